@@ -1,0 +1,498 @@
+"""A naive unit-commitment model, written from the documented rules alone, as a test oracle.
+
+It shares no code with poolmarket and is deliberately not tightened. A case is the dict that
+tomllib gives for a case file, with `market.periods` set and without file references or a network.
+Periods count from 0 here.
+"""
+
+import math
+from collections import namedtuple
+from itertools import pairwise
+
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.solvers.highs import Highs
+
+ROUNDING = 1e-6
+PRICE_SETTING_MW = 0.001
+FARM_KINDS = ("wind", "solar", "hydro", "renewable")
+SOLVER_OPTIONS = {
+    "presolve": "off",  # so that a fault in presolve cannot hit the product and the oracle alike
+    "mip_rel_gap": 0,
+    "mip_abs_gap": 0,
+    "mip_feasibility_tolerance": 1e-8,  # what leaks past a big-M must stay far below 0.001 MW
+}
+
+Block = namedtuple("Block", "start end price")
+# An offer that may set a highest-offer price: `used` is 1 wherever `mw` is above zero.
+Candidate = namedtuple("Candidate", "price used mw")
+
+
+def optimum(case):
+    """The least offer cost, or the greatest producer benefit; None if the case is infeasible."""
+    model = Model(case)
+    if model.market.get("objective") == "producer-benefit":
+        loss = model.minimise(-producer_benefit(model))
+        return None if loss is None else -loss
+    return model.minimise(model.offer_cost())
+
+
+def price_error(case, output):
+    """The duality gap that `output`'s prices leave in the LP with its integers fixed.
+
+    It is 0 exactly when they are valid marginal prices, and infinite if that LP is infeasible.
+    """
+    model = Model(case)
+    fix_integers(model, output["schedule"])
+    primal = model.minimise(model.offer_cost())
+    if primal is None:
+        return math.inf
+    model.pyomo.clearing.deactivate()
+    prices = output["prices"]
+    lagrangian = model.offer_cost()
+    for t in model.periods:
+        lagrangian += model.h * prices["energy"]["system"][t] * model.energy_missing(t)
+        if "reserve" in case:
+            lagrangian += model.h * prices["reserve"]["spinning"][t] * model.reserve_missing(t)
+    return primal - model.minimise(lagrangian)
+
+
+class Model:
+    """All the constraints of a case, and the terms from which either objective is summed."""
+
+    def __init__(self, case):
+        self.case = case
+        self.market = case["market"]
+        self.periods = range(self.market["periods"])
+        self.h = self.market.get("period_minutes", 60) / 60
+
+        self.pyomo = pyo.ConcreteModel()
+        self.pyomo.x = pyo.VarList()
+        self.pyomo.limits = pyo.ConstraintList()
+        self.pyomo.clearing = pyo.ConstraintList()
+        self.pyomo.objective = pyo.Objective(expr=0)
+
+        self.costs, self.reserve_costs = [], []
+        self.supply = [[] for _ in self.periods]
+        self.awards = [[] for _ in self.periods]
+        self.firm_load = [0 for _ in self.periods]
+
+        add_loads(self)
+        add_reserve_requirement(self)
+        self.units = [Thermal(self, data) for data in case.get("thermal", [])]
+        self.farms = [Farm(self, data) for kind in FARM_KINDS for data in case.get(kind, [])]
+        self.stores = [Store(self, data) for data in case.get("storage", [])]
+        for t in self.periods:
+            self.pyomo.clearing.add(self.energy_missing(t) == 0)
+            self.pyomo.clearing.add(self.reserve_missing(t) == 0)
+
+    def energy_missing(self, t):
+        return self.firm_load[t] - sum(self.supply[t])
+
+    def reserve_missing(self, t):
+        return self.requirement[t] - sum(self.awards[t])
+
+    def offer_cost(self):
+        return sum(self.costs) + sum(self.reserve_costs)
+
+    def series(self, value):
+        return [value[t] if isinstance(value, list) else value for t in self.periods]
+
+    def whole_periods(self, hours):
+        return math.ceil(max(0, hours) / self.h - 1e-9)
+
+    def variable(self, low, high, domain=pyo.Reals):
+        x = self.pyomo.x.add()
+        x.domain = domain
+        x.bounds = (low, high)
+        return x
+
+    def integer(self, high=1):
+        return self.variable(0, high, pyo.Integers)
+
+    def require(self, relation):
+        self.pyomo.limits.add(relation)
+
+    def minimise(self, expression):
+        self.pyomo.objective.set_value(expression)
+        result = Highs().solve(
+            self.pyomo,
+            solver_options=SOLVER_OPTIONS,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+        )
+        ending = result.termination_condition
+        if ending == TerminationCondition.convergenceCriteriaSatisfied:
+            return result.incumbent_objective
+        if ending == TerminationCondition.provenInfeasible:
+            return None
+        raise RuntimeError(f"the textbook model ended with {ending}")
+
+
+def add_loads(model):
+    sheddable = [0 for _ in model.periods]
+    for load in model.case.get("load", []):
+        for t, mw in enumerate(model.series(load["mw"])):
+            if "price" in load:
+                served = model.variable(0, mw)
+                model.supply[t].append(-served)
+                model.costs.append(-model.h * load["price"] * served)
+            else:
+                model.firm_load[t] += mw
+                sheddable[t] += max(0, mw)
+    for t in model.periods:
+        shed = model.variable(0, sheddable[t] if model.market.get("shortage") == "price" else 0)
+        model.supply[t].append(shed)
+        model.costs.append(model.h * model.market.get("price_cap", 10000) * shed)
+
+
+def add_reserve_requirement(model):
+    reserve = model.case.get("reserve", {})
+    if "share_of_demand" in reserve:
+        model.requirement = [reserve["share_of_demand"] * max(0, mw) for mw in model.firm_load]
+    else:
+        model.requirement = model.series(reserve.get("mw", 0))
+    for t in model.periods:
+        # The bound is never reached, so no price above shortage_price can pass as a valid dual.
+        short = model.variable(0, model.requirement[t] + 1 if "shortage_price" in reserve else 0)
+        model.awards[t].append(short)
+        model.reserve_costs.append(model.h * reserve.get("shortage_price", 0) * short)
+
+
+def quadratic_offer(data, low, top):
+    a, b, c = (data["cost"].get(key, 0) for key in "abc")
+
+    def cost(mw):
+        return a + b * mw + c * mw**2
+
+    if top - low < ROUNDING:
+        return cost(low), [Block(low, low, b + 2 * c * top)]
+    count = data.get("segments", 3)
+    ends = [low + (top - low) * k / count for k in range(count + 1)]
+    spans = pairwise(ends)
+    return cost(low), [Block(p, q, (cost(q) - cost(p)) / (q - p)) for p, q in spans]
+
+
+def block_offer(data, low, top, markup):
+    at_minimum, blocks, start = data.get("no_load_cost", 0), [], 0
+    for block in data.get("blocks", [{"up_to_mw": top, "price": 0}]):
+        end = block["up_to_mw"]
+        if abs(end - top) < ROUNDING:
+            end = top
+        at_minimum += markup * block["price"] * max(0, min(end, low) - start)
+        blocks.append(Block(start, end, block["price"]))
+        start = end
+    return at_minimum, blocks
+
+
+class Thermal:
+    def __init__(self, model, data):
+        self.model, self.data = model, data
+        self.low = data.get("min_mw", 0)
+        self.high = model.series(data["max_mw"])
+        self.top = max(self.high)
+        self.available = [mw > 0 and mw > self.low - ROUNDING for mw in self.high]
+        self.big = self.top + data.get("initial_mw", 0)
+        self.initial_hours = data.get("initial_hours", -math.inf)
+        self.read_offer()
+
+        self.on = [model.integer(int(available)) for available in self.available]
+        self.mw = [model.variable(0, mw) for mw in self.high]
+        most = data.get("reserve_max_mw", self.top) if "reserve" in model.case else 0
+        self.reserve = [model.variable(0, most) for _ in model.periods]
+        self.fill = [
+            [model.variable(0, block.end - block.start) for block in self.blocks] for _ in self.on
+        ]
+        self.used = [[model.integer() for _ in self.blocks] for _ in self.on]
+
+        self.add_initial_state()
+        for t in model.periods:
+            self.add_output(t)
+            self.add_blocks(t)
+            self.add_minimum_times(t)
+            self.add_ramps(t)
+            self.add_start_and_stop_limits(t)
+            self.add_start_cost(t)
+
+    def read_offer(self):
+        """The hourly cost at the minimum, the blocks above it, and the reserve price."""
+        data = self.data
+        markup = data.get("strategy", {}).get("factor", 1)
+        if "cost" in data:
+            self.cost_at_minimum, blocks = quadratic_offer(data, self.low, self.top)
+        else:
+            self.cost_at_minimum, blocks = block_offer(data, self.low, self.top, markup)
+        above = [block for block in blocks if block.end > self.low + ROUNDING]
+        self.blocks = [Block(max(p, self.low), q, markup * price) for p, q, price in above]
+        self.price_at_minimum = markup * (above[0] if above else blocks[-1]).price
+        share = data.get("reserve_price_share", 0)
+        self.reserve_price = data.get("reserve_price", share * max(b.price for b in blocks))
+
+    def was_on(self, t):
+        return self.on[t - 1] if t > 0 else int(self.initial_hours > 0)
+
+    def until_outage(self, first, count):
+        for t in self.model.periods[first : first + count]:
+            if not self.available[t]:
+                return
+            yield t
+
+    def periods_owed(self):
+        """How long the unit must keep the state it had before the day."""
+        key = "min_up_hours" if self.initial_hours > 0 else "min_down_hours"
+        return self.model.whole_periods(self.data.get(key, 0) - abs(self.initial_hours))
+
+    def add_initial_state(self):
+        model, data = self.model, self.data
+        if self.initial_hours > 0:
+            for t in self.until_outage(0, self.periods_owed()):
+                model.require(self.on[t] == 1)
+        else:
+            for t in model.periods[: self.periods_owed()]:
+                model.require(self.on[t] == 0)
+        held = data.get("initial_mw", 0) + data.get("initial_reserve_mw", 0)
+        if held > data.get("stop_max_mw", math.inf) + ROUNDING and self.available[0]:
+            model.require(self.on[0] == 1)
+
+    def add_output(self, t):
+        model = self.model
+        model.require(self.mw[t] == self.low * self.on[t] + sum(self.fill[t]))
+        model.require(self.mw[t] + self.reserve[t] <= self.high[t] * self.on[t])
+        if self.data.get("must_run") and self.available[t]:
+            model.require(self.on[t] == 1)
+        model.supply[t].append(self.mw[t])
+        model.awards[t].append(self.reserve[t])
+        model.costs.append(model.h * self.cost_at_minimum * self.on[t])
+        model.reserve_costs.append(model.h * self.reserve_price * self.reserve[t])
+
+    def add_blocks(self, t):
+        model, fill, used = self.model, self.fill[t], self.used[t]
+        for k, block in enumerate(self.blocks):
+            model.require(fill[k] <= fill[k].ub * used[k])
+            if k > 0:
+                model.require(fill[k - 1] >= fill[k - 1].ub * used[k])
+            model.costs.append(model.h * block.price * fill[k])
+
+    def add_minimum_times(self, t):
+        model = self.model
+        change = self.on[t] - self.was_on(t)
+        up = model.whole_periods(self.data.get("min_up_hours", 0))
+        down = model.whole_periods(self.data.get("min_down_hours", 0))
+        for later in self.until_outage(t, up):
+            model.require(self.on[later] >= change)
+        for later in model.periods[t : t + down]:
+            model.require(1 - self.on[later] >= -change)
+
+    def add_ramps(self, t):
+        model, data = self.model, self.data
+        if t == 0 and "initial_mw" not in data:
+            return
+        before = self.mw[t - 1] if t > 0 else data["initial_mw"]
+        unless_off = self.big * (2 - self.on[t] - self.was_on(t))
+        if "ramp_up_mw_per_hour" in data:
+            rise = self.mw[t] + self.reserve[t] - before
+            model.require(rise <= data["ramp_up_mw_per_hour"] * model.h + unless_off)
+        if "ramp_down_mw_per_hour" in data:
+            fall = before - self.mw[t]
+            model.require(fall <= data["ramp_down_mw_per_hour"] * model.h + unless_off)
+
+    def add_start_and_stop_limits(self, t):
+        model, data = self.model, self.data
+        held = self.mw[t] + self.reserve[t]
+        if "start_max_mw" in data:
+            model.require(held <= data["start_max_mw"] + self.big * self.was_on(t))
+        if "stop_max_mw" in data and t + 1 in model.periods:
+            model.require(held <= data["stop_max_mw"] + self.big * self.on[t + 1])
+
+    def start_cost(self, off_hours):
+        steps = self.data.get("start_cost", 0)
+        if not isinstance(steps, list):
+            return steps
+        reached = [step for step in steps if off_hours >= step["off_hours"] - 1e-9]
+        return (reached[-1] if reached else steps[0])["cost"]
+
+    def add_start_cost(self, t):
+        """One row for each exact length of the stop, so that later steps may also be cheaper."""
+        model = self.model
+        cost = model.variable(0, None)
+        model.costs.append(cost)
+        for stop in range(t):
+            pattern = self.was_on(stop) - sum(self.on[stop:t]) + self.on[t] - 1
+            model.require(cost >= self.start_cost((t - stop) * model.h) * pattern)
+        if self.initial_hours <= 0:
+            first_start = self.on[t] - sum(self.on[:t])
+            model.require(cost >= self.start_cost(t * model.h - self.initial_hours) * first_start)
+
+    def needs_no_commitment(self):
+        model, data = self.model, self.data
+        steps = data.get("start_cost", 0)
+        start_costs = [step["cost"] for step in steps] if isinstance(steps, list) else [steps]
+        times = [data.get(key, 0) for key in ("min_up_hours", "min_down_hours")]
+        limits = [data.get(f"ramp_{way}_mw_per_hour", math.inf) * model.h for way in ("up", "down")]
+        limits += [data.get(key, math.inf) for key in ("start_max_mw", "stop_max_mw")]
+        return (
+            not any([self.low, self.cost_at_minimum, *start_costs, self.periods_owed()])
+            and model.whole_periods(max(times)) <= 1
+            and min(limits) >= self.top
+        )
+
+    def fix(self, schedule):
+        stays_available = self.needs_no_commitment()
+        for t in self.model.periods:
+            pin(self.on[t], self.available[t] if stays_available else schedule["on"][t])
+            # Only a fall in price needs a decision: rising blocks fill in order by themselves.
+            for k, block in enumerate(self.blocks):
+                if k > 0 and block.price < self.blocks[k - 1].price - ROUNDING:
+                    pin(self.used[t][k], schedule["mw"][t] > block.start + ROUNDING)
+
+    def energy_candidates(self, t):
+        if self.low > 0:
+            yield Candidate(self.price_at_minimum, self.on[t], self.mw[t])
+        for block, used, fill in zip(self.blocks, self.used[t], self.fill[t], strict=True):
+            yield Candidate(block.price, used, fill)
+
+
+def best_quantity(outcomes, low, high, imbalance):
+    surplus = imbalance.get("surplus_factor", 0.5)
+    shortfall = imbalance.get("shortfall_factor", 1.5)
+
+    def income(sale):
+        return sale + sum(
+            probability * (surplus * max(mw - sale, 0) - shortfall * max(sale - mw, 0))
+            for probability, mw in outcomes
+        )
+
+    corners = [low, high] + [mw for _, mw in outcomes if low < mw < high]
+    best = max(map(income, corners))
+    return min(sale for sale in corners if income(sale) >= best - 1e-9)
+
+
+class Farm:
+    def __init__(self, model, data):
+        self.model, self.data = model, data
+        self.price = data.get("price", 0)
+        self.low = model.series(data.get("min_mw", 0))
+        self.mw = [model.variable(self.low[t], self.offered(t)) for t in model.periods]
+        for t in model.periods:
+            model.supply[t].append(self.mw[t])
+            model.costs.append(model.h * self.price * self.mw[t])
+
+    def offered(self, t):
+        model, data = self.model, self.data
+        scenarios = data.get("scenarios") or [{"probability": 1, "mw": data["forecast_mw"]}]
+        outcomes = [(each["probability"], model.series(each["mw"])[t]) for each in scenarios]
+        if data.get("strategy", {}).get("kind") == "expected":
+            return max(self.low[t], sum(probability * mw for probability, mw in outcomes))
+        high = model.series(data["max_mw"])[t]
+        return best_quantity(outcomes, self.low[t], high, model.case.get("imbalance", {}))
+
+
+class Mode:
+    """Pumping or generating: whether the plant is in it, on how many machines, at what power."""
+
+    def __init__(self, model, data, verb):
+        self.units = data.get("units", 1)
+        self.low, high = data.get(f"{verb}_min_mw", 0), data[f"{verb}_max_mw"]
+        self.active = [model.integer() for _ in model.periods]
+        self.machines = [model.integer(self.units) for _ in model.periods]
+        self.mw = [model.variable(0, self.units * high) for _ in model.periods]
+        for t in model.periods:
+            model.require(self.machines[t] <= self.units * self.active[t])
+            model.require(self.mw[t] >= self.low * self.machines[t])
+            model.require(self.mw[t] <= high * self.machines[t])
+
+    def fix(self, t, active, machines):
+        pin(self.active[t], active)
+        pin(self.machines[t], active * (machines if self.low > 0 else self.units))
+
+
+class Store:
+    def __init__(self, model, data):
+        self.model, self.data = model, data
+        self.pump = Mode(model, data, "pump")
+        self.generate = Mode(model, data, "generate")
+        self.add_energy()
+        self.add_changeover(self.pump, self.generate, "pumping")
+        self.add_changeover(self.generate, self.pump, "generating")
+
+    def add_energy(self):
+        model, data = self.model, self.data
+        before = data["initial_mwh"]
+        for t in model.periods:
+            pumped, generated = self.pump.mw[t], self.generate.mw[t]
+            inflow = pumped * data.get("pump_efficiency", 1)
+            outflow = generated / data.get("generate_efficiency", 1)
+            level = model.variable(data.get("energy_min_mwh", 0), data["energy_max_mwh"])
+            model.require(level == before + model.h * (inflow - outflow))
+            model.supply[t].append(generated - pumped)
+            model.costs.append(model.h * data.get("cost_per_mwh", 0) * (generated + pumped))
+            before = level
+        model.require(level == data.get("final_mwh", data["initial_mwh"]))
+
+    def add_changeover(self, first, second, name_of_first):
+        model, data = self.model, self.data
+        hours = data.get("changeover_hours", 0)
+        for t in model.periods:
+            for later in model.periods[t : t + model.whole_periods(hours) + 1]:
+                model.require(first.active[t] + second.active[later] <= 1)
+        if data.get("initial_mode") == name_of_first:
+            owed = model.whole_periods(hours - data.get("initial_idle_hours", 0))
+            for t in model.periods[:owed]:
+                model.require(second.active[t] == 0)
+
+    def fix(self, schedule):
+        for t in self.model.periods:
+            mw, machines = schedule["mw"][t], schedule["machines"][t]
+            self.generate.fix(t, mw > ROUNDING, machines)
+            self.pump.fix(t, mw < -ROUNDING, machines)
+
+
+def pin(variable, value):
+    variable.bounds = (round(value), round(value))
+
+
+def fix_integers(model, schedule):
+    for x in model.pyomo.x.values():
+        x.domain = pyo.Reals
+    for participant in model.units + model.stores:
+        participant.fix(schedule[participant.data["name"]])
+
+
+def producer_benefit(model):
+    pay_as_bid = model.case.get("reserve", {}).get("pricing") == "pay-as-bid"
+    revenue = sum(model.reserve_costs) if pay_as_bid else 0
+    for t in model.periods:
+        energy = [each for unit in model.units for each in unit.energy_candidates(t)]
+        energy += [candidate(model, farm.price, farm.mw[t]) for farm in model.farms]
+        # Net of pumping, the producers together sell exactly the load.
+        revenue += model.h * model.firm_load[t] * highest_offer(model, energy)
+        if model.requirement[t] > 0 and not pay_as_bid:
+            held = [candidate(model, unit.reserve_price, unit.reserve[t]) for unit in model.units]
+            revenue += model.h * model.requirement[t] * highest_offer(model, held)
+    return revenue - sum(model.costs)
+
+
+def candidate(model, price, mw):
+    used = model.integer()
+    model.require(mw <= mw.ub * used)
+    return Candidate(price, used, mw)
+
+
+def highest_offer(model, candidates):
+    """The clipped price of the dearest candidate in use, or 0 if none is.
+
+    It is held from both sides, because under a negative load the producers want it low.
+    """
+    chosen = [(each, model.integer()) for each in candidates]
+    nobody = model.integer()
+    model.require(nobody + sum(sets for _, sets in chosen) == 1)
+    for each, sets in chosen:
+        model.require(each.mw >= PRICE_SETTING_MW * sets)
+        model.require(sets <= each.used)
+        model.require(each.used <= sum(s for other, s in chosen if other.price >= each.price))
+
+    def clipped(price):
+        floor, cap = model.market.get("price_floor", -500), model.market.get("price_cap", 10000)
+        return min(max(price, floor), cap)
+
+    return clipped(0) * nobody + sum(clipped(each.price) * sets for each, sets in chosen)
