@@ -1,0 +1,39 @@
+"""What every participant in a case has in common."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import PlainValidator, model_validator
+
+from poolmarket.agents.strategies import Truthful, kind_of, read_strategy
+from poolmarket.agents.strategies.protocol import Context, Strategy
+from poolmarket.market.limits import Participant
+from poolmarket.market.offers import Offer
+
+
+class Asset(Participant):
+    """A participant as its owner knows it."""
+
+    strategy_kinds: ClassVar[tuple[str, ...]] = ("truthful",)
+
+    strategy: Annotated[Strategy, PlainValidator(read_strategy)] = Truthful()
+
+    @model_validator(mode="after")
+    def _strategy_fits(self) -> Self:
+        kind = kind_of(self.strategy)
+        if kind not in (*self.strategy_kinds, "external", None):
+            choices = " or ".join(self.strategy_kinds)
+            raise ValueError(
+                f"strategy {kind!r} is not for this kind of participant; use {choices}"
+            )
+        return self
+
+    def offer(self, context: Context) -> Offer:
+        """The truthful offer: a strategy's starting point."""
+        raise NotImplementedError
+
+    def _terms(self, shared: type[Participant], periods: int) -> Mapping[str, Any]:
+        """The stated keys that pass into the offer as they are, with series cut to the day."""
+        series = {key: values[:periods] for key, values in self.lists()}
+        stated = self.stated() | series
+        return {key: value for key, value in stated.items() if key in shared.model_fields}

@@ -1,0 +1,102 @@
+"""Ask every strategy for its offers, and check that the assets could deliver them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.load import Load
+from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.storage import Storage
+from poolmarket.agents.strategies.protocol import Context
+from poolmarket.agents.thermal import Thermal
+from poolmarket.market.errors import CaseError
+from poolmarket.market.offers import LoadBid, Offer, RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.quantities import ROUNDING, per_period
+from poolmarket.market.record import Series
+
+_OFFER_TYPES = {
+    Thermal: ThermalOffer,
+    Renewable: RenewableOffer,
+    Storage: StorageOffer,
+    Load: LoadBid,
+}
+# An offer may hold back, but not promise more than the asset can do.
+_CEILINGS = (
+    *("max_mw", "ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw"),
+    *("reserve_max_mw", "units", "generate_max_mw", "pump_max_mw", "energy_max_mwh"),
+)
+_FLOORS = (
+    *("min_mw", "min_up_hours", "min_down_hours", "must_run"),
+    *("generate_min_mw", "pump_min_mw", "energy_min_mwh", "changeover_hours"),
+)
+_FACTS = (
+    *("company", "bus", "initial_hours", "initial_mw", "initial_reserve_mw", "initial_mwh"),
+    *("pump_efficiency", "generate_efficiency", "initial_mode", "initial_idle_hours"),
+)
+
+
+def make_offers(assets: Iterable[Asset], context: Context) -> list[Offer]:
+    """One offer for each asset, sorted by name."""
+    offers: list[Offer] = []
+    for portfolio in _portfolios(assets):
+        strategy = portfolio[0].strategy
+        made = list(strategy.offers(portfolio, context) or ())
+        if fault := next(_faults(portfolio, made, context.periods), None):
+            raise CaseError(
+                f"strategy {type(strategy).__name__} of {portfolio[0].company!r} {fault}"
+            )
+        offers += made
+    return sorted(offers, key=lambda offer: offer.name)
+
+
+def _portfolios(assets: Iterable[Asset]) -> Iterator[tuple[Asset, ...]]:
+    """The assets of one owner that use one strategy. A user's strategy need not be hashable."""
+    by_owner: dict[str, list[Asset]] = defaultdict(list)
+    for asset in sorted(assets, key=lambda asset: asset.name):
+        by_owner[asset.company].append(asset)
+    for left in by_owner.values():
+        while left:
+            chosen = left[0].strategy
+            same = [asset.strategy is chosen or asset.strategy == chosen for asset in left]
+            yield tuple(asset for asset, is_same in zip(left, same, strict=True) if is_same)
+            left = [asset for asset, is_same in zip(left, same, strict=True) if not is_same]
+
+
+def _faults(portfolio: Sequence[Asset], offers: list[Offer], periods: int) -> Iterator[str]:
+    by_name = {getattr(offer, "name", None): offer for offer in offers}
+    for asset in portfolio:
+        wanted = next(made for kind, made in _OFFER_TYPES.items() if isinstance(asset, kind))
+        offer = by_name.get(asset.name)
+        if not isinstance(offer, wanted):
+            yield f"returned no {wanted.__name__} for {asset.name!r}; use asset.offer(context)"
+            return
+        for key, values in offer.lists():
+            if len(values) != periods:
+                yield f"gives {asset.name!r} {len(values)} values of {key}; give {periods}"
+        for key in _overstated(asset, offer, periods):
+            yield f"offers {key} beyond what {asset.name!r} can do; keep within the asset's limits"
+    if len(offers) != len(portfolio):
+        yield f"returned {len(offers)} offers for {len(portfolio)} assets; return one for each"
+
+
+def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
+    def exceeds(value: Series | None, limit: Series | None) -> bool:
+        if limit is None or value == limit:
+            return False
+        return value is None or bool(
+            np.any(per_period(value, periods) > per_period(limit, periods) + ROUNDING)
+        )
+
+    shared = type(asset).model_fields.keys() & type(offer).model_fields.keys() | {"company"}
+    for key in sorted(shared):
+        true, offered = getattr(asset, key), getattr(offer, key)
+        if (
+            (key in _CEILINGS and exceeds(offered, true))
+            or (key in _FLOORS and exceeds(true, offered))
+            or (key in _FACTS and offered != true)
+        ):
+            yield key
+    if isinstance(asset, Renewable) and isinstance(offer, RenewableOffer):
+        yield from ["mw"] * exceeds(offer.mw, asset.max_mw)

@@ -1,0 +1,19 @@
+"""Offer what things are."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from poolmarket.agents.strategies.protocol import Context
+from poolmarket.market.offers import Offer
+from poolmarket.market.record import Record
+
+
+class Truthful(Record):
+    """True costs and true limits."""
+
+    def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
+        return [asset.offer(context) for asset in portfolio]
+
+
+class Expected(Truthful):
+    """A renewable plant's mean output, which is its truthful offer."""

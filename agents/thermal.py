@@ -1,0 +1,73 @@
+"""A thermal unit."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.strategies.protocol import Context
+from poolmarket.market.limits import Block, Blocks, ThermalTerms
+from poolmarket.market.offers import ThermalOffer, cost_in_blocks
+from poolmarket.market.quantities import ROUNDING, Floats, per_period
+from poolmarket.market.record import Count, Number, Record
+
+
+class Quadratic(Record):
+    """a + b*P + c*P^2 an hour, when on."""
+
+    a: Number = 0.0
+    b: Number = 0.0
+    c: Number = 0.0
+
+    def at(self, mw: Any) -> Any:
+        return self.a + self.b * mw + self.c * mw**2
+
+
+class Thermal(Asset, ThermalTerms):
+    """Its true cost is `cost`, or `blocks` with `no_load_cost`."""
+
+    strategy_kinds = ("truthful", "markup")
+    alternatives = (
+        (("cost", "segments"), ("blocks", "no_load_cost")),
+        (("reserve_price",), ("reserve_price_share",)),
+    )
+
+    cost: Quadratic | None = None
+    segments: Annotated[Count, Field(le=1000)] = 3
+    blocks: Blocks | None = None
+    reserve_price_share: Number | None = None
+
+    @model_validator(mode="after")
+    def _blocks_cover_the_range(self) -> Self:
+        if self.blocks:
+            self._require_blocks_reach_max(self.blocks)
+        return self
+
+    def hourly_cost(self, mw: Floats) -> Floats:
+        """The true cost of an hour on at each output."""
+        if self.blocks:
+            return self.no_load_cost + cost_in_blocks(self.blocks, 0.0, mw)
+        return np.asarray(self.no_load_cost + (self.cost or Quadratic()).at(mw))
+
+    def offer(self, context: Context) -> ThermalOffer:
+        terms = dict(self._terms(ThermalTerms, context.periods))
+        blocks = self.blocks
+        if blocks is None:
+            blocks = self._chords(per_period(self.max_mw, context.periods).max())
+            at_minimum = float(self.hourly_cost(np.array(self.min_mw)))
+            terms |= {"no_load_cost": at_minimum, "blocks_from_mw": self.min_mw}
+        if self.reserve_price_share is not None:
+            terms["reserve_price"] = self.reserve_price_share * max(b.price for b in blocks)
+        return ThermalOffer(**terms, blocks=blocks)
+
+    def _chords(self, peak_mw: float) -> tuple[Block, ...]:
+        """Equal blocks from the minimum up. With no range, one block at the tangent's slope."""
+        cost = self.cost or Quadratic()
+        segments = self.segments if cost.c and peak_mw > self.min_mw + ROUNDING else 1
+        ends = np.linspace(self.min_mw, max(peak_mw, self.min_mw), segments + 1).tolist()
+        return tuple(
+            Block(up_to_mw=high, price=cost.b + cost.c * (low + high))
+            for low, high in pairwise(ends)
+        )

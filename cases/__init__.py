@@ -1,0 +1,1 @@
+"""Cases, and the files they come from and go to."""

@@ -1,0 +1,191 @@
+"""A market day: its rules and its participants."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import PrivateAttr, model_validator
+
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.load import Load
+from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.storage import Storage
+from poolmarket.agents.thermal import Thermal
+from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.plain import first_list_length, to_plain
+from poolmarket.cases.references import Resolver
+from poolmarket.market.errors import CaseError, naming, suggest
+from poolmarket.market.record import Count, Record, Text
+from poolmarket.market.settings import Imbalance, Market, Reserve
+
+FORMAT = 1
+KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "load")
+COLUMN_SUFFIXES = ("on", "reserve_mw", "machines")  # of NAME.suffix columns in a schedule file
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a case came from. It is no part of the case's value, so any two are equal."""
+
+    label: str | None = None
+    files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Source)
+
+    def __hash__(self) -> int:
+        return 0
+
+
+class Case(Record):
+    """Immutable: `set` and `without` return new cases. Keys are those of the case file."""
+
+    format: Count = FORMAT
+    name: Text
+    market: Market = Market()
+    reserve: Reserve | None = None
+    imbalance: Imbalance = Imbalance()
+    load: tuple[Load, ...] = ()
+    thermal: tuple[Thermal, ...] = ()
+    wind: tuple[Renewable, ...] = ()
+    solar: tuple[Renewable, ...] = ()
+    hydro: tuple[Renewable, ...] = ()
+    renewable: tuple[Renewable, ...] = ()
+    storage: tuple[Storage, ...] = ()
+
+    _source: Source = PrivateAttr(default=Source())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable(cls, data: Any) -> Any:
+        if isinstance(data.get("format"), int) and data["format"] > FORMAT:
+            raise ValueError(f"format {data['format']} is newer than {FORMAT}; upgrade poolmarket")
+        for key in ("line", "link"):
+            if key in data:
+                raise ValueError(
+                    f"[[{key}]] is not supported yet: every participant is on one node. "
+                    f"Remove each {key} to clear the case without its network"
+                )
+        return data
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.load:
+            raise ValueError("load is missing; add a [[load]] with its name and mw")
+        names = Counter(asset.name for _, asset in self.participants())
+        for kind, asset in self.participants():
+            if names[asset.name] > 1:
+                raise ValueError(f"{kind} {asset.name!r}: the name is used twice; rename one")
+            stem, _, suffix = asset.name.rpartition(".")
+            if asset.name == "period" or (stem in names and suffix in COLUMN_SUFFIXES):
+                raise ValueError(
+                    f"{kind} {asset.name!r}: that name is a schedule column; rename it"
+                )
+        self._require_one_length()
+        return self
+
+    def _require_one_length(self) -> None:
+        lengths = dict(self._lengths())
+        stated = self.market.periods
+        if not lengths and stated is None:
+            raise ValueError("no series is a list, so the day has no length; set market.periods")
+        periods = stated or Counter(lengths.values()).most_common(1)[0][0]
+        for place, length in lengths.items():
+            if length < periods or (length > periods and stated is None):
+                model = next((p for p, n in lengths.items() if n == periods and not stated), None)
+                wanted = f"{model} has {periods}" if model else f"market.periods is {periods}"
+                raise ValueError(f"{place} has {length} values, but {wanted}; give one a period")
+
+    def _lengths(self) -> Iterator[tuple[str, int]]:
+        for kind, asset in self.participants():
+            for key, values in asset.lists():
+                yield f"{kind} {asset.name!r}: {key}", len(values)
+        for key, values in self.reserve.lists() if self.reserve else ():
+            yield f"reserve.{key}", len(values)
+
+    def participants(self) -> Iterator[tuple[str, Asset]]:
+        """Every participant, with its kind."""
+        return ((kind, asset) for kind in KINDS for asset in getattr(self, kind))
+
+    @property
+    def periods(self) -> int:
+        return self.market.periods or next(self._lengths())[1]
+
+    @property
+    def source(self) -> Source:
+        return self._source
+
+    @property
+    def label(self) -> str:
+        """How messages name the case: by its file, if it has one."""
+        return self._source.label or self.name
+
+    def set(self, key: str, value: Any) -> "Case":
+        """A new case with one key changed, such as "thermal.G1.max_mw". None removes the key."""
+        return self.set_all({key: value})
+
+    def set_all(self, changes: Mapping[str, Any]) -> "Case":
+        """A new case with several keys changed, and checked only once they all are."""
+        return case_from(self.to_dict(), self._source, changes, self.periods)
+
+    def without(self, *names: str) -> "Case":
+        """A new case without these kinds, participants or owners."""
+        with naming(self.label):
+            gone = {name for word in names for name in self._matching(word)}
+            data = self.to_dict()
+            for kind in KINDS:
+                data[kind] = [asset for asset in data.get(kind, ()) if asset["name"] not in gone]
+            if not data["load"]:
+                raise CaseError(f"without {', '.join(names)} no load is left; keep at least one")
+        kept = {key: value for key, value in data.items() if value != []}
+        return case_from(kept, self._source, periods=self.periods)
+
+    def _matching(self, word: str) -> list[str]:
+        labels = {a.name: (kind, a.name, a.company) for kind, a in self.participants()}
+        found = [name for name, known in labels.items() if word in known]
+        if not found and "," in word:
+            return [name for part in word.split(",") for name in self._matching(part.strip())]
+        if not found:
+            known = [label for group in zip(*labels.values(), strict=True) for label in group]
+            raise CaseError(
+                f"without {word!r}: no kind, name or owner matches; {suggest(word, known)}"
+            )
+        return found
+
+    def to_dict(self) -> dict[str, Any]:
+        """The stated keys as plain lists and dicts; `Case(**that)` gives the case again."""
+        data: dict[str, Any] = to_plain(self)
+        return data
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{len(getattr(self, k))} {k}" for k in KINDS if getattr(self, k))
+        return f"<Case {self.name!r}: {self.periods} periods; {counts}>"
+
+    __str__ = __repr__
+
+
+def case_from(
+    data: dict[str, Any],
+    source: Source,
+    changes: Mapping[str, Any] | None = None,
+    periods: int | None = None,
+) -> Case:
+    """Validate plain data, after changing it.
+
+    Files named in a change are found from the working folder. `periods` is the day's length,
+    should the change have taken the last list away.
+    """
+    resolver = Resolver(Path())
+    with naming(source.label):
+        if changes:
+            periods = periods or first_list_length(data)
+            data = resolver.resolve(apply_changes(data, changes, Case), Case)
+        market = data.get("market", {})
+        if periods and isinstance(market, dict) and not first_list_length(data):
+            data = data | {"market": {"periods": periods} | market}
+        case = Case(**data)
+    case._source = Source(source.label, (*source.files, *resolver.files), source.notes)
+    return case

@@ -1,0 +1,1 @@
+"""Other tools' files. Each reader produces only what a TOML case can state."""

@@ -1,0 +1,44 @@
+"""Records as the lists and dicts that TOML and JSON hold."""
+
+from numbers import Real
+from typing import Any
+
+from poolmarket.agents.strategies import kind_of
+from poolmarket.market.record import Record
+
+
+def to_plain(value: Any) -> Any:
+    """Only stated keys are kept. A user's own strategy stays the object it is."""
+    if isinstance(value, tuple):
+        return list(value) if value and isinstance(value[0], float) else [*map(to_plain, value)]
+    if not isinstance(value, Record):
+        return value
+    keys = {key: to_plain(part) for key, part in value.stated().items()}
+    kind = kind_of(value)
+    return {"kind": kind} | keys if kind else keys
+
+
+def without_code(value: Any) -> Any:
+    """Plain data that can be saved: a user's own strategy is replaced by its name."""
+    if isinstance(value, dict):
+        return {key: without_code(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return [without_code(part) for part in value]
+    if isinstance(value, str | float | int):
+        return value
+    return {"kind": "external", "name": type(value).__name__}
+
+
+def first_list_length(value: Any) -> int | None:
+    """The length of the first list of numbers found anywhere in unvalidated data."""
+    if isinstance(value, Record):
+        value = to_plain(value)
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        value = value.values()
+    elif not isinstance(value, list | tuple | range):
+        return None
+    elif value and isinstance(value[0], Real):
+        return len(value)
+    return next(filter(None, map(first_list_length, value)), None)

@@ -1,0 +1,84 @@
+"""Open a case: a bundled name, a TOML file, or another tool's file, recognised by content."""
+
+import json
+import tomllib
+from collections import Counter
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from poolmarket.cases.case import Case, Source, case_from
+from poolmarket.cases.files import read_text
+from poolmarket.cases.formats import pglib_uc
+from poolmarket.cases.references import Resolver
+from poolmarket.market.errors import CaseError, naming, suggest
+
+_LIBRARY = Path(__file__).parent / "library"
+
+
+def bundled_cases() -> dict[str, str]:
+    """The names of the cases that come with poolmarket, each with a line about it."""
+    paths = sorted(_LIBRARY.glob("*.toml"))
+    return {path.stem: read_text(path).splitlines()[0].lstrip("# ") for path in paths}
+
+
+def bundled_path(name: str) -> Path | None:
+    """A bundled case's file, unless the user has a file of that name."""
+    known = name in bundled_cases() and not Path(name).is_file()
+    return _LIBRARY / f"{name}.toml" if known else None
+
+
+def load(case: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
+    """Read a bundled case or a file. `changes` are applied before the case is checked."""
+    label = str(case)
+    path = bundled_path(label) or Path(case)
+    resolver, notes = Resolver(path.parent), list[str]()
+    with naming(label):
+        if not path.suffix and not _exists(path):
+            known = [*bundled_cases(), *(near.name for near in Path().glob("*.toml"))]
+            raise CaseError(f"no such file or bundled case; {suggest(label, known)}")
+        text = read_text(path)
+        if text.lstrip().startswith("{"):
+            data, notes = _from_json(parse_json(text), path.stem)
+        else:
+            data = resolver.resolve(_parse_toml(text), Case)
+    source = Source(label, (path.absolute(), *resolver.files), tuple(notes))
+    return case_from(data, source, changes)
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return False
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise CaseError(f"is not valid TOML: {error}; correct that line") from None
+
+
+def parse_json(text: str) -> Any:
+    def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        table = dict(pairs)
+        if len(table) < len(pairs):
+            twice = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise CaseError(f"the name or key {twice!r} is used twice; rename or remove one")
+        return table
+
+    try:
+        return json.loads(text, object_pairs_hook=no_repeats)
+    except (ValueError, RecursionError) as error:
+        raise CaseError(f"is not valid JSON: {error}; correct that line") from None
+
+
+def _from_json(data: dict[str, Any], name: str) -> tuple[dict[str, Any], list[str]]:
+    if not pglib_uc.recognises(data):
+        raise CaseError(
+            "this JSON is not a PGLib-UC instance, which has thermal_generators and demand; "
+            "other cases must be TOML"
+        )
+    return pglib_uc.convert(data, name)

@@ -1,0 +1,1 @@
+"""The operator. It sees offers, never true costs."""

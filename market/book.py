@@ -1,0 +1,107 @@
+"""Everything the operator knows when the market closes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.extension import Extension
+from poolmarket.market.limits import Participant
+from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, per_period
+from poolmarket.market.settings import Market, Reserve
+
+
+def column(offers: Iterable[Any], key: str, absent: float = np.inf) -> Floats:
+    """One key of each offer, shaped to broadcast over periods."""
+    values = (getattr(offer, key) for offer in offers)
+    return np.array([absent if v is None else v for v in values], dtype=float).reshape(-1, 1)
+
+
+@dataclass(frozen=True)
+class OrderBook:
+    """The rules and the offers, each kind sorted by name. Arrays are participant x period."""
+
+    market: Market
+    reserve: Reserve
+    periods: int
+    thermal: tuple[ThermalOffer, ...]
+    renewables: tuple[RenewableOffer, ...]
+    storage: tuple[StorageOffer, ...]
+    loads: tuple[LoadBid, ...]
+    extension: Extension | None = None
+
+    @property
+    def hours(self) -> float:
+        """The length of a period."""
+        return self.market.period_minutes / 60
+
+    @property
+    def producers(self) -> tuple[Participant, ...]:
+        return (*self.thermal, *self.renewables, *self.storage)
+
+    @property
+    def participants(self) -> tuple[Participant, ...]:
+        return (*self.producers, *self.loads)
+
+    @property
+    def buses(self) -> list[str]:
+        return sorted({participant.bus for participant in self.participants})
+
+    def table(self, offers: Sequence[Participant], key: str) -> Floats:
+        """One series of each offer."""
+        rows = [per_period(getattr(offer, key), self.periods) for offer in offers]
+        return np.array(rows, dtype=float).reshape(len(offers), self.periods)
+
+    @cached_property
+    def available(self) -> Flags:
+        """Where a thermal unit may be on."""
+        max_mw = self.table(self.thermal, "max_mw")
+        return (max_mw > 0) & (max_mw >= column(self.thermal, "min_mw") - ROUNDING)
+
+    @cached_property
+    def offered_mw(self) -> Floats:
+        """What each renewable plant offers."""
+        return self.table(self.renewables, "mw")
+
+    @cached_property
+    def uncurtailable_mw(self) -> Floats:
+        return np.minimum(self.table(self.renewables, "min_mw"), self.offered_mw)
+
+    @cached_property
+    def load_mw(self) -> Floats:
+        """What each load asks for."""
+        return self.table(self.loads, "mw")
+
+    @cached_property
+    def firm(self) -> Flags:
+        """Which loads have no price."""
+        return np.array([load.price is None for load in self.loads], dtype=bool)
+
+    @cached_property
+    def firm_mw(self) -> Floats:
+        """Net firm demand in each period."""
+        return np.sum(self.load_mw[self.firm], axis=0)
+
+    @cached_property
+    def sheddable_mw(self) -> Floats:
+        """The firm load that may be shed in each period."""
+        consumed = np.sum(np.maximum(self.load_mw[self.firm], 0), axis=0)
+        return consumed if self.market.shortage == "price" else np.zeros(self.periods)
+
+    @cached_property
+    def reserve_mw(self) -> Floats:
+        """The spinning requirement in each period."""
+        if self.reserve.mw is not None:
+            return per_period(self.reserve.mw, self.periods)
+        return (self.reserve.share_of_demand or 0.0) * np.maximum(self.firm_mw, 0)
+
+    @property
+    def hard_reserve_mw(self) -> Floats:
+        """The requirement that cannot be bought off at a shortage price."""
+        return self.reserve_mw * (self.reserve.shortage_price is None)
+
+    def clipped(self, prices: Floats) -> Floats:
+        return np.clip(prices, self.market.price_floor, self.market.price_cap)

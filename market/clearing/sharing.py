@@ -1,0 +1,36 @@
+"""Share out what the solver would give to whichever of two equal offers came first."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.offers import LoadBid, RenewableOffer
+from poolmarket.market.quantities import Floats, tidy
+from poolmarket.market.schedule import Schedule, ratio
+
+
+def share_equal_offers(book: OrderBook, schedule: Schedule) -> Schedule:
+    """Curtail renewables at one price in proportion, and likewise loads at one price."""
+    constrained = book.extension.names() if book.extension else set()
+
+    def shared(
+        offers: Sequence[RenewableOffer | LoadBid], mw: Floats, least: Floats, most: Floats
+    ) -> Floats:
+        mw = mw.copy()
+        prices = [None if offer.name in constrained else offer.price for offer in offers]
+        for price in set(prices) - {None}:
+            group = np.array([other == price for other in prices])
+            room = most[group] - least[group]
+            taken = ratio((mw[group] - least[group]).sum(axis=0), room.sum(axis=0))
+            mw[group] = least[group] + taken * room
+        return tidy(mw)
+
+    load_range = np.minimum(book.load_mw, 0), np.maximum(book.load_mw, 0)
+    farm_range = book.uncurtailable_mw, book.offered_mw
+    return replace(
+        schedule,
+        renewable_mw=shared(book.renewables, schedule.renewable_mw, *farm_range),
+        load_mw=shared(book.loads, schedule.load_mw, *load_range),
+    )

@@ -1,0 +1,45 @@
+"""What a schedule costs as offered, by plain arithmetic."""
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.limits import ThermalTerms
+from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.schedule import Schedule
+
+
+def cost_of_starts(unit: ThermalTerms, on: Flags, hours: float) -> float:
+    """The cost of all a unit's starts in the day."""
+    running = np.flatnonzero(on)
+    idle_periods = np.diff(running, prepend=-1) - 1
+    off_hours = idle_periods * float(hours)
+    off_hours[:1] += unit.initial_off_hours
+    return float(unit.start_cost_after(off_hours[off_hours > 0]).sum())
+
+
+def energy_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
+    """Each producer's offered cost of energy, no-load and starts, in the order of the book."""
+    thermal = [
+        book.hours * unit.hourly_cost(mw[on]).sum() + cost_of_starts(unit, on, book.hours)
+        for unit, on, mw in zip(book.thermal, schedule.on, schedule.thermal_mw, strict=True)
+    ]
+    farms = column(book.renewables, "price") * schedule.renewable_mw
+    storage = column(book.storage, "cost_per_mwh") * np.abs(schedule.storage_mw)
+    return np.concatenate([thermal, book.hours * np.vstack([farms, storage]).sum(axis=1)])
+
+
+def reserve_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
+    """Each thermal unit's reserve offer times its award."""
+    awarded = column(book.thermal, "reserve_price") * schedule.reserve_mw
+    return book.hours * np.sum(awarded, axis=1)
+
+
+def offer_cost(book: OrderBook, schedule: Schedule) -> float:
+    """All offers and shortages, less the value of the priced load served."""
+    hourly = (
+        book.market.price_cap * schedule.unserved_mw(book).sum()
+        + (book.reserve.shortage_price or 0.0) * schedule.reserve_short_mw(book).sum()
+        - (column(book.loads, "price", 0.0) * schedule.load_mw).sum()
+    )
+    offered = energy_offer_costs(book, schedule).sum() + reserve_offer_costs(book, schedule).sum()
+    return float(offered + book.hours * hourly)

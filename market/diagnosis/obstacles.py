@@ -1,0 +1,83 @@
+"""What holds each producer back in one period of the closest schedule."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import number
+from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.quantities import Flags
+from poolmarket.market.schedule import Schedule
+
+_NEAR_MW = 1e-4
+
+
+def _near(value: float, limit: float | None) -> bool:
+    return limit is not None and abs(value - limit) <= _NEAR_MW
+
+
+def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[str]:
+    """Why there is no more supply or reserve. Units at their full size go without saying."""
+    for s, plant in enumerate(book.storage):
+        mw = schedule.storage_mw[s, t]
+        if mw < 0:
+            yield f"{plant.name} pumps {number(-mw, 3)} MW to keep its reservoir within limits"
+        elif mw < plant.units * plant.generate_max_mw - _NEAR_MW:
+            yield f"{plant.name} generates only {number(mw, 3)} MW (stored energy, machine limits)"
+    max_mw = book.table(book.thermal, "max_mw")[:, t]
+    for g in np.argsort([-unit.peak_mw for unit in book.thermal], kind="stable"):
+        unit, on = book.thermal[g], schedule.on[g]
+        carried = schedule.thermal_mw[g, t] + schedule.reserve_mw[g, t]
+        if not book.available[g, t]:
+            yield f"{unit.name} is out (max_mw)"
+        elif not on[t]:
+            yield f"{unit.name} is off ({_why_off(unit, book.hours)})"
+        elif carried < unit.peak_mw - _NEAR_MW:
+            cause = _why_low(unit, on, t, carried, schedule.reserve_mw[g, t], max_mw[g])
+            yield f"{unit.name} carries only {number(carried, 3)} MW ({cause})"
+
+
+def against_less(book: OrderBook, schedule: Schedule, t: int) -> Iterator[str]:
+    """Why there is no less supply."""
+    for s, plant in enumerate(book.storage):
+        mw = schedule.storage_mw[s, t]
+        if mw > 0:
+            yield f"{plant.name} generates {number(mw, 3)} MW to keep its reservoir within limits"
+        elif -mw < plant.units * plant.pump_max_mw - _NEAR_MW:
+            yield f"{plant.name} pumps only {number(-mw, 3)} MW (room to store, machine limits)"
+    for g in np.argsort(-schedule.thermal_mw[:, t], kind="stable"):
+        unit, mw = book.thermal[g], schedule.thermal_mw[g, t]
+        if mw > 0:
+            causes = ["min_mw" if _near(mw, unit.min_mw) else "its ramps"]
+            causes += ["must_run"] if unit.must_run else _minimum_times(unit, book.hours)
+            yield f"{unit.name} runs at {number(mw, 3)} MW ({', '.join(causes)})"
+    for farm, mw in zip(book.renewables, book.uncurtailable_mw[:, t], strict=True):
+        if mw > 0:
+            yield f"{farm.name} cannot be curtailed below {number(mw, 3)} MW"
+
+
+def _minimum_times(unit: ThermalOffer, hours: float) -> list[str]:
+    times = {key: getattr(unit, key) for key in ("min_up_hours", "min_down_hours")}
+    return [f"{key} {number(time)}" for key, time in times.items() if time > hours]
+
+
+def _why_off(unit: ThermalOffer, hours: float) -> str:
+    causes = [f"min_mw {number(unit.min_mw)}"] if unit.min_mw else []
+    return ", ".join(causes + _minimum_times(unit, hours)) or "its state before the day"
+
+
+def _why_low(
+    unit: ThermalOffer, on: Flags, t: int, carried: float, reserve_mw: float, max_mw: float
+) -> str:
+    started = not (on[t - 1] if t else unit.initially_on)
+    stopping = t + 1 < len(on) and not on[t + 1]
+    ramps = [k for k in ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour") if k in unit.stated()]
+    causes = {
+        "max_mw": _near(carried, max_mw),
+        "start_max_mw": started and _near(carried, unit.start_max_mw),
+        "stop_max_mw": stopping and _near(carried, unit.stop_max_mw),
+        "reserve_max_mw": _near(reserve_mw, unit.reserve_max_mw),
+    }
+    binding = [key for key, binds in causes.items() if binds]
+    return ", ".join(binding or ramps) or "no more is needed of it"

@@ -1,0 +1,117 @@
+"""Causes that arithmetic proves. Each check passes every case that has a schedule."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.diagnosis.reach import Reach, reach_of
+from poolmarket.market.errors import number, periods_text
+from poolmarket.market.quantities import ROUNDING, Flags, whole_periods
+
+SHED_HINT = 'To shed load instead, set market.shortage to "price".'
+RESERVE_HINT = "To let reserve fall short instead, set reserve.shortage_price."
+
+
+def explain_simply(book: OrderBook) -> str | None:
+    reach = reach_of(book)
+    checks = (_must_run, _first_period, _final_levels, _too_little, _too_much, _too_little_reserve)
+    return next(chain.from_iterable(check(book, reach) for check in checks), None)
+
+
+def _mw(value: float) -> str:
+    return f"{number(value, 5)} MW"
+
+
+def _in_periods(failing: Flags, clauses: list[str], hint: str = "") -> str:
+    first = int(np.argmax(failing))
+    others = failing & (np.arange(failing.size) > first)
+    also = f" Likewise in {periods_text(others)}." if others.any() else ""
+    return f"period {first + 1}: {'; '.join(clauses)}.{also} {hint}".strip()
+
+
+def _must_run(book: OrderBook, reach: Reach) -> Iterator[str]:
+    fleet = reach.fleet
+    for g, unit in enumerate(book.thermal):
+        if not unit.must_run:
+            continue
+        barred = ~fleet.may_run[g]
+        was_on = np.append(unit.initially_on, fleet.must_run[g, :-1])
+        for stop in np.flatnonzero(was_on & ~book.available[g]):
+            barred[stop : stop + fleet.down_periods[g, 0]] = True
+        for t in np.flatnonzero(barred & fleet.must_run[g]):
+            yield (
+                f"period {t + 1}: {unit.name} must run, but has not yet been off for its "
+                f"min_down_hours of {number(unit.min_down_hours)}. Lower that, or drop must_run."
+            )
+
+
+def _first_period(book: OrderBook, reach: Reach) -> Iterator[str]:
+    fleet = reach.fleet
+    too_low = fleet.must_run[:, 0] & (fleet.initial_mw + fleet.ramp_up_mw < -ROUNDING)[:, 0]
+    for g in np.flatnonzero(too_low):
+        yield (
+            f"period 1: {book.thermal[g].name} must stay on, but cannot climb from initial_mw to "
+            "min_mw. Raise initial_mw or ramp_up_mw_per_hour."
+        )
+    for g, t in np.argwhere(reach.least_mw > fleet.min_mw + fleet.span_mw + ROUNDING):
+        yield (
+            f"period {t + 1}: {book.thermal[g].name} must stay on, but can only ramp down to "
+            f"{_mw(reach.least_mw[g, t])}, above its max_mw. Raise ramp_down_mw_per_hour or max_mw."
+        )
+
+
+def _final_levels(book: OrderBook, reach: Reach) -> Iterator[str]:
+    for plant in book.storage:
+        change_mwh = plant.end_mwh - plant.initial_mwh
+        if change_mwh > 0:
+            verb, other_mode, mw = "store", "generating", plant.pump_max_mw * plant.pump_efficiency
+        else:
+            verb, other_mode = "release", "pumping"
+            mw = plant.generate_max_mw / plant.generate_efficiency
+        wait = whole_periods(plant.changeover_hours - plant.initial_idle_hours, book.hours)
+        periods = max(book.periods - wait * (plant.initial_mode == other_mode), 0)
+        most_mwh = plant.units * mw * periods * book.hours
+        if abs(change_mwh) > most_mwh + ROUNDING:
+            yield (
+                f"storage {plant.name} must {verb} {number(abs(change_mwh))} MWh to go from "
+                f"initial_mwh to final_mwh by period {book.periods}, but can {verb} at most "
+                f"{number(most_mwh)} MWh. Move final_mwh nearer to initial_mwh."
+            )
+
+
+def _too_little(book: OrderBook, reach: Reach) -> Iterator[str]:
+    storage_mw = np.sum(column(book.storage, "generate_max_mw") * column(book.storage, "units"))
+    offered_by_loads = -np.minimum(book.load_mw[~book.firm], 0).sum(axis=0)
+    supply = reach.most_mw.sum(axis=0) + book.offered_mw.sum(axis=0) + storage_mw + offered_by_loads
+    demand, reserve = book.firm_mw - book.sheddable_mw, book.hard_reserve_mw
+    failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
+    for t in np.flatnonzero(failing):
+        plus = f" plus reserve {_mw(reserve[t])}" if reserve[t] > 0 else ""
+        claim = f"demand {_mw(demand[t])}{plus} exceeds the {_mw(supply[t])} available"
+        hint = SHED_HINT if demand[t] > supply[t] + ROUNDING else RESERVE_HINT
+        yield _in_periods(failing, [claim, *reach.why_not_more(t)], hint)
+
+
+def _too_much(book: OrderBook, reach: Reach) -> Iterator[str]:
+    pumps_mw = np.sum(column(book.storage, "pump_max_mw") * column(book.storage, "units"))
+    taken = book.firm_mw + np.maximum(book.load_mw[~book.firm], 0).sum(axis=0) + pumps_mw
+    forced = reach.least_mw.sum(axis=0) + book.uncurtailable_mw.sum(axis=0)
+    failing = forced > taken + ROUNDING
+    for t in np.flatnonzero(failing):
+        takers = "demand and pumping" if pumps_mw else "demand"
+        claim = f"output cannot go below {_mw(forced[t])}, but {takers} can take {_mw(taken[t])}"
+        yield _in_periods(failing, [claim, *reach.why_not_less(t)])
+
+
+def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
+    room_mw = np.maximum(reach.most_mw - np.maximum(reach.least_mw, reach.fleet.min_mw), 0)
+    most = np.minimum(room_mw, column(book.thermal, "reserve_max_mw")).sum(axis=0)
+    failing = book.hard_reserve_mw > most + ROUNDING
+    for t in np.flatnonzero(failing):
+        claim = (
+            f"reserve {_mw(book.reserve_mw[t])} exceeds the {_mw(most[t])} that thermal units can "
+            "hold above their minimum and within reserve_max_mw"
+        )
+        yield _in_periods(failing, [claim, *reach.why_not_more(t)], RESERVE_HINT)

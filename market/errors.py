@@ -1,0 +1,75 @@
+"""What can go wrong, and the exit status each gives the command line."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class PoolmarketError(Exception):
+    """The base of every error raised here; on its own, a failure of ours or of the solver."""
+
+    exit_status = 1
+
+
+class CaseError(PoolmarketError):
+    """Bad input. The message names the place and the fix."""
+
+    exit_status = 2
+
+
+class InfeasibleError(PoolmarketError):
+    """No schedule meets every limit. The message says where and why."""
+
+    exit_status = 3
+
+
+class TimeLimitError(PoolmarketError):
+    """Time ran out before any schedule was found."""
+
+    exit_status = 4
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a place, such as the file, in front of any of our errors raised inside."""
+    try:
+        yield
+    except PoolmarketError as error:
+        if place:
+            error.args = (f"{place}: {error}",)
+        raise
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The end of a message about a mistyped word: the nearest known one, or the choices."""
+    choices = list(dict.fromkeys(known))
+    folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word.casefold(), folded, n=1)
+    if nearest:
+        return f"did you mean {folded[nearest[0]]}?"
+    return f"choose from {some_of(choices, 25)}" if choices else "there are none"
+
+
+def some_of(words: Iterable[object], most: int = 5, separator: str = ", ") -> str:
+    """Join the first few words and count the rest."""
+    texts = [str(word) for word in words]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return separator.join(texts[:most]) + rest
+
+
+def number(value: float, decimals: int = 6) -> str:
+    """A quantity as a message shows it: 1,500 or 12.25."""
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def periods_text(chosen: Iterable[object]) -> str:
+    """Name the periods that are marked true: "period 3", or "periods 1 to 4, 9"."""
+    spans: list[list[int]] = []
+    for period in (period for period, marked in enumerate(chosen, 1) if marked):
+        if spans and spans[-1][1] == period - 1:
+            spans[-1][1] = period
+        else:
+            spans.append([period, period])
+    words = [str(first) if first == last else f"{first} to {last}" for first, last in spans]
+    single = len(spans) == 1 and spans[0][0] == spans[0][1]
+    return f"period{'' if single else 's'} {some_of(words, 8)}"

@@ -1,0 +1,1 @@
+"""The constraint families, one file each. docs/formulation.md lists them by name."""

@@ -1,0 +1,55 @@
+"""Renewables, loads, and the balance of supply and demand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.solver.model import Index, Model, Terms, everywhere
+
+
+class Balance(NamedTuple):
+    renewable: Index
+    served: Index  # of loads with a price
+    shed: Index
+
+
+def add_balance(model: Model, book: OrderBook, supply: Terms) -> Balance:
+    """energy.balance:  supply + renewables + shed - priced load served = firm load"""
+    renewable = model.add_variables(
+        "renewable.mw",
+        everywhere(*book.offered_mw.shape),
+        lower=book.uncurtailable_mw,
+        upper=book.offered_mw,
+        cost=book.hours * column(book.renewables, "price"),
+    )
+    served = model.add_variables(
+        "load.served",
+        everywhere(*book.load_mw.shape) & ~book.firm[:, None],
+        lower=np.minimum(book.load_mw, 0),
+        upper=np.maximum(book.load_mw, 0),
+        cost=-book.hours * column(book.loads, "price", 0.0),
+    )
+    shed = model.add_variables(
+        "load.shed",
+        book.sheddable_mw > 0,
+        upper=book.sheddable_mw,
+        cost=book.hours * book.market.price_cap,
+    )
+    terms = [*supply, (1, renewable), (1, shed), (-1, served)]
+    model.add_rows("energy.balance", everywhere(book.periods), terms, equals=book.firm_mw)
+    return Balance(renewable, served, shed)
+
+
+def add_cover(model: Model, book: OrderBook, fleet: Fleet, on: Index) -> None:
+    """energy.cover:  sum of max_mw * on >= what nothing else could supply, plus reserve
+
+    The other rows imply it. Stated in binaries alone, it is a knapsack the solver can cut on.
+    """
+    storage_mw = np.sum(column(book.storage, "generate_max_mw") * column(book.storage, "units"))
+    injected_mw = -np.minimum(book.load_mw[~book.firm], 0).sum(axis=0)
+    others_mw = book.offered_mw.sum(axis=0) + storage_mw + injected_mw + book.sheddable_mw
+    need_mw = book.firm_mw - others_mw + book.hard_reserve_mw
+    terms = [(fleet.min_mw + fleet.span_mw, on)]
+    model.add_rows("energy.cover", need_mw > 0, terms, lower=need_mw - 1e-9)

@@ -1,0 +1,96 @@
+"""Output above the minimum, and the offered blocks it is made of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.formulation.capacity import add_limit
+from poolmarket.market.formulation.commitment import Commitment
+from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.quantities import ROUNDING, Floats, Ints
+from poolmarket.market.solver.model import ABSENT, Index, Model
+
+
+@dataclass(frozen=True)
+class Output:
+    """`above` is unit x period. The rest has a row for each block, unit after unit."""
+
+    above: Index
+    filled: Index
+    unit: Ints
+    begin_mw: Floats  # above the minimum
+    width_mw: Floats  # by period, since a derating cuts blocks short
+    price: Floats
+
+
+def add_output(
+    model: Model, book: OrderBook, fleet: Fleet, c: Commitment, given_mw: Floats | None = None
+) -> Output:
+    """thermal.output:  above[t] = sum of filled[block, t]
+    thermal.block:   filled[block, t] <= its width while on, less start and stop cuts
+
+    A unit with one block needs neither: its block is `above` itself.
+    """
+    offered = [unit.blocks_above_minimum() for unit in book.thermal]
+    counts = np.array([len(blocks) for blocks in offered], dtype=int)
+    unit = np.repeat(np.arange(len(offered)), counts)
+    listed = np.array([block for blocks in offered for block in blocks]).reshape(-1, 2)
+    begin, price = listed[:, :1] - fleet.min_mw[unit], listed[:, 1:]
+    is_last = (np.diff(unit, append=-1) != 0)[:, None]
+    end = np.where(is_last, np.inf, np.roll(begin, -1, axis=0))
+    width = np.maximum(np.minimum(end, fleet.span_mw[unit]) - begin, 0)
+
+    several = (counts > 1)[:, None]
+    only_price = np.where(several, 0, price[is_last[:, 0]])
+    above = model.add_variables(
+        "thermal.above_min", fleet.may_run, upper=fleet.span_mw, cost=book.hours * only_price
+    )
+    cells = (fleet.may_run & several)[unit] & (width > 0)
+    filled = model.add_variables("thermal.filled", cells, upper=width, cost=book.hours * price)
+    rows = model.add_rows("thermal.output", fleet.may_run & several, [(-1, above)], equals=0)
+    model.add_terms(rows[unit], [(1, filled)])
+    add_limit(
+        model,
+        "thermal.block",
+        cells,
+        [(1, filled)],
+        Commitment(*(index[unit] for index in c)),
+        width,
+        width - np.clip(fleet.start_mw[unit] - begin, 0, width),
+        width - np.clip(fleet.stop_mw[unit] - begin, 0, width),
+        fleet.shortest_run[unit],
+    )
+    output = Output(above, np.where(several[unit], filled, above[unit]), unit, begin, width, price)
+    _add_order(model, fleet, output, given_mw)
+    return output
+
+
+def _add_order(model: Model, fleet: Fleet, output: Output, given_mw: Floats | None) -> None:
+    """Where the price falls, a binary says that output has passed that point.
+
+    thermal.order_before:  filled[block] >= width * passed[the next fall]
+    thermal.order_after:   filled[block] <= width * passed[the last fall]
+    """
+    unit, price, width = output.unit, output.price[:, 0], output.width_mw
+    falls = (np.diff(unit, prepend=-1) == 0) & (np.diff(price, prepend=0) < -ROUNDING)
+    if not falls.any():
+        return
+    cells = falls[:, None] & (output.filled != ABSENT)
+    if given_mw is None:
+        passed = model.add_variables("thermal.passed", cells, upper=1, integer=True)
+    else:
+        beyond = (given_mw - fleet.min_mw)[unit] > output.begin_mw + ROUNDING
+        passed = model.add_variables("thermal.passed", cells, lower=beyond, upper=beyond)
+
+    fall = np.flatnonzero(falls)
+    following = np.searchsorted(fall, np.arange(len(unit)), side="right")
+    for name, neighbour, sign in [("before", following, -1), ("after", following - 1, 1)]:
+        chosen = fall[np.clip(neighbour, 0, len(fall) - 1)]
+        exists = (neighbour >= 0) & (neighbour < len(fall)) & (unit[chosen] == unit)
+        model.add_rows(
+            f"thermal.order_{name}",
+            exists[:, None] & cells[chosen] & (output.filled != ABSENT),
+            [(sign, output.filled), (-sign * width, passed[chosen])],
+            upper=0,
+        )

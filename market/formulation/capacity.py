@@ -1,0 +1,82 @@
+"""How much a unit can carry: its range, less what a nearby start or stop takes away."""
+
+import numpy as np
+
+from poolmarket.market.formulation.commitment import Commitment
+from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.quantities import Flags, Floats, Ints
+from poolmarket.market.solver.model import Index, Model, Terms, earlier, later
+
+
+def add_limit(
+    model: Model,
+    name: str,
+    where: Flags,
+    used: Terms,
+    c: Commitment,
+    width_mw: Floats,
+    start_cut_mw: Floats,
+    stop_cut_mw: Floats,
+    shortest_run: Ints,
+) -> Index:
+    """NAME:  used[t] <= width * on[t] - start_cut * start[t] - stop_cut * stop[t+1]
+
+    A unit that can start and stop in one period must not lose both cuts. It takes two rows,
+    NAME and NAME_brief, each with one whole cut and what the other exceeds it by.
+    """
+    brief = (shortest_run == 1) & (start_cut_mw > 0) & (stop_cut_mw > 0)
+    both = np.minimum(start_cut_mw, stop_cut_mw) * brief
+    shared = [*used, (-width_mw, c.on)]
+    stop = later(c.stop)
+    second = [*shared, (start_cut_mw - both, c.start), (stop_cut_mw, stop)]
+    model.add_rows(f"{name}_brief", where & brief, second, upper=0)
+    first = [*shared, (start_cut_mw, c.start), (stop_cut_mw - both, stop)]
+    return model.add_rows(name, where, first, upper=0)
+
+
+def add_capacity(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: Index) -> None:
+    """thermal.capacity:  the limit above, on output plus reserve, and i periods after a start
+
+    thermal.descent:  output alone, i periods before a stop
+    """
+
+    def cut(limit_mw: Floats, ramp_mw: Floats, periods: int) -> Floats:
+        reach_mw = limit_mw + periods * ramp_mw if periods else limit_mw
+        return np.maximum(fleet.span_mw - reach_mw, 0)
+
+    def after_start(lag: int) -> Floats:
+        return cut(fleet.start_mw, fleet.ramp_up_mw, lag)
+
+    def before_stop(lag: int) -> Floats:
+        return cut(fleet.stop_mw, fleet.ramp_down_mw, lag)
+
+    run = fleet.shortest_run
+    lags = range(run.max(initial=0))
+    rows = add_limit(
+        model,
+        "thermal.capacity",
+        fleet.may_run,
+        [(1, above), (1, reserve)],
+        c,
+        fleet.span_mw,
+        after_start(0),
+        before_stop(0),
+        run,
+    )
+    # A row may hold only starts and stops that minimum up time keeps from happening together.
+    climbs = ((after_start(i) * (i <= run - 2), earlier(c.start, i)) for i in lags[1:])
+    model.add_terms(rows, climbs)
+
+    descent = np.zeros(fleet.span_mw.shape, dtype=int)  # periods before a stop that are cut
+    for lag in lags:
+        descent += (before_stop(lag) > 0) & (lag < run) & (later(c.stop, lag + 1) >= 0)
+    rows = model.add_rows(
+        "thermal.descent",
+        fleet.may_run & (descent > 1),
+        [(1, above), (-fleet.span_mw, c.on)],
+        upper=0,
+    )
+    for lag in lags:
+        stop = before_stop(lag) * (lag < descent), later(c.stop, lag + 1)
+        start = after_start(lag) * (lag < run - descent), earlier(c.start, lag)
+        model.add_terms(rows, [stop, start])

@@ -1,0 +1,79 @@
+"""On, start and stop, and minimum times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.solver.model import Index, Model, earlier, everywhere
+
+
+class Commitment(NamedTuple):
+    on: Index
+    start: Index
+    stop: Index  # 1 in the first period off
+
+
+def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
+    """thermal.switch:  on[t] - on[t-1] = start[t] - stop[t]"""
+    cells = everywhere(*fleet.may_run.shape)
+    coldest = np.array([unit.start_cost[-1].cost for unit in book.thermal]).reshape(-1, 1)
+    on = model.add_variables(
+        "thermal.on",
+        cells,
+        lower=fleet.must_run | (fleet.free & fleet.may_run),
+        upper=fleet.may_run,
+        cost=_cost_at_minimum(book),
+        integer=True,
+    )
+    start = model.add_variables("thermal.start", cells, upper=1, cost=coldest, integer=True)
+    stop = model.add_variables("thermal.stop", cells, upper=1, integer=True)
+    model.add_rows(
+        "thermal.switch",
+        cells,
+        [(1, on), (-1, earlier(on)), (-1, start), (1, stop)],
+        equals=fleet.initially_on & (np.arange(book.periods) == 0),
+    )
+    commitment = Commitment(on, start, stop)
+    _add_minimum_times(model, book, fleet, commitment)
+    return commitment
+
+
+def add_given_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
+    """The same columns as constants, for a fleet that is already committed."""
+    on = fleet.must_run
+    before = np.hstack([fleet.initially_on, on[:, :-1]])
+
+    def constant(name: str, where: Flags, cost: Floats | float = 0.0) -> Index:
+        return model.add_variables(name, where, lower=1, upper=1, cost=cost)
+
+    return Commitment(
+        constant("thermal.on", on, _cost_at_minimum(book)),
+        constant("thermal.start", on & ~before),
+        constant("thermal.stop", ~on & before),
+    )
+
+
+def _cost_at_minimum(book: OrderBook) -> Floats:
+    hourly = [unit.hourly_cost(np.array(unit.min_mw)) for unit in book.thermal]
+    return book.hours * np.array(hourly).reshape(-1, 1)
+
+
+def _add_minimum_times(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> None:
+    """thermal.min_up:    starts in the last up_periods, and since any outage,  <= on[t]
+    thermal.min_down:  stops in the last down_periods  <= 1 - on[t]
+    """
+    period = np.arange(book.periods)
+    last_outage = np.maximum.accumulate(np.where(book.available, -1, period), axis=1)
+    reach = np.clip(period - last_outage, 1, fleet.up_periods)
+    cells = everywhere(*c.on.shape)
+
+    up = model.add_rows("thermal.min_up", cells, [(-1, c.on)], upper=0)
+    lags = range(reach.max(initial=0))
+    model.add_terms(up, ((lag < reach, earlier(c.start, lag)) for lag in lags))
+
+    down = model.add_rows("thermal.min_down", cells, [(1, c.on)], upper=1)
+    lags = range(fleet.down_periods.max(initial=0))
+    model.add_terms(down, ((lag < fleet.down_periods, earlier(c.stop, lag)) for lag in lags))

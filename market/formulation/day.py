@@ -1,0 +1,106 @@
+"""The families put together into one day, and a schedule read back out of a solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.formulation.balance import Balance, add_balance, add_cover
+from poolmarket.market.formulation.blocks import Output, add_output
+from poolmarket.market.formulation.capacity import add_capacity
+from poolmarket.market.formulation.commitment import (
+    Commitment,
+    add_commitment,
+    add_given_commitment,
+)
+from poolmarket.market.formulation.fleet import Fleet, fleet_of
+from poolmarket.market.formulation.ramps import add_ramps
+from poolmarket.market.formulation.reserve import add_reserve
+from poolmarket.market.formulation.start_costs import add_start_costs
+from poolmarket.market.formulation.storage import Storage, add_storage
+from poolmarket.market.formulation.user_rows import Quantities, add_user_rows
+from poolmarket.market.quantities import ROUNDING, Floats, tidy
+from poolmarket.market.schedule import Schedule, fewest_machines, share_shed_load
+from poolmarket.market.solver.model import Index, Model, Terms, values_at
+
+
+@dataclass(frozen=True)
+class Day:
+    book: OrderBook
+    model: Model
+    fleet: Fleet
+    commitment: Commitment
+    output: Output
+    reserve: Index
+    storage: Storage
+    balance: Balance
+
+    def schedule(self, x: Floats) -> Schedule:
+        """The schedule in a solution, without the solver's noise or its arbitrary choices."""
+        book, fleet = self.book, self.fleet
+
+        def at(index: Index) -> Floats:
+            return values_at(x, index)
+
+        on = at(self.commitment.on) > 0.5
+        thermal_mw = tidy(on * (fleet.min_mw + at(self.output.above)))
+        reserve_mw = tidy(on * at(self.reserve))
+        idle = fleet.free & ~fleet_of(book).must_run & (thermal_mw + reserve_mw <= 0)
+
+        generate, pump = (
+            at(mode.mw) * (at(mode.active) > 0.5)
+            for mode in (self.storage.generate, self.storage.pump)
+        )
+        storage_mw = tidy(np.where(np.abs(generate - pump) > ROUNDING, generate - pump, 0))
+        counted = at(self.storage.generate.machines) + at(self.storage.pump.machines)
+        machines = np.minimum(fewest_machines(book, storage_mw), np.ceil(counted - 1e-4).clip(1))
+
+        wanted_mw = np.where(book.firm[:, None], book.load_mw, at(self.balance.served))
+        own = self.model.columns.get("extend.variable", np.zeros(0, dtype=int))
+        whole = (
+            [variable.integer for variable in book.extension.variables] if book.extension else []
+        )
+        return Schedule(
+            on=on & ~idle,
+            thermal_mw=thermal_mw,
+            reserve_mw=reserve_mw,
+            renewable_mw=tidy(at(self.balance.renewable)),
+            storage_mw=storage_mw,
+            machines=machines.astype(int),
+            load_mw=tidy(share_shed_load(book, wanted_mw, at(self.balance.shed))),
+            own_values=np.where(whole, np.round(at(own)), at(own)),
+        )
+
+
+def build_day(book: OrderBook, given: Schedule | None = None, *, cover: bool = True) -> Day:
+    """The least-cost MILP; or, for a given schedule, the LP that its integer decisions leave."""
+    model, fleet = Model(), fleet_of(book)
+    if given is None:
+        commitment = add_commitment(model, book, fleet)
+        add_start_costs(model, book, fleet, commitment)
+        if cover:
+            add_cover(model, book, fleet, commitment.on)
+    else:
+        fleet = fleet.committed(given.on)
+        commitment = add_given_commitment(model, book, fleet)
+    output = add_output(model, book, fleet, commitment, given.thermal_mw if given else None)
+    reserve = add_reserve(model, book, fleet, commitment)
+    add_capacity(model, fleet, commitment, output.above, reserve)
+    add_ramps(model, fleet, commitment, output.above, reserve)
+    storage = add_storage(model, book, given)
+
+    thermal_mw: Terms = [(fleet.min_mw, commitment.on), (1, output.above)]
+    storage_mw: Terms = [(1, storage.generate.mw), (-1, storage.pump.mw)]
+    balance = add_balance(model, book, [*thermal_mw, *storage_mw])
+    if book.extension:
+        quantities: Quantities = [
+            ("on", book.thermal, [(1, commitment.on)]),
+            ("mw", book.thermal, thermal_mw),
+            ("reserve_mw", book.thermal, [(1, reserve)]),
+            ("mw", book.renewables, [(1, balance.renewable)]),
+            ("mw", book.storage, storage_mw),
+            ("stored_mwh", book.storage, [(1, storage.stored_mwh)]),
+        ]
+        own = given.own_values if given else None
+        add_user_rows(model, book, book.extension, quantities, balance, own)
+    return Day(book, model, fleet, commitment, output, reserve, storage, balance)

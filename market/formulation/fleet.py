@@ -1,0 +1,87 @@
+"""The thermal offers as arrays, counted in periods and in MW above the minimum."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, whole_periods
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Arrays are unit x period, or unit x 1. An absent limit is infinite."""
+
+    min_mw: Floats
+    span_mw: Floats  # max_mw less min_mw
+    start_mw: Floats
+    stop_mw: Floats
+    ramp_up_mw: Floats  # a period
+    ramp_down_mw: Floats
+    initial_mw: Floats  # NaN if not stated, or if the unit begins the day off
+    initially_on: Flags
+    up_periods: Ints  # at least 1
+    down_periods: Ints
+    shortest_run: Ints  # up_periods, unless an outage can cut a run short
+    may_run: Flags
+    must_run: Flags
+    free: Flags  # being on costs nothing and binds nothing, so it is no decision
+
+    def committed(self, on: Flags) -> Self:
+        """The fleet under a given commitment, which may break minimum times."""
+        on = on | (self.free & self.may_run)
+        return replace(self, may_run=on, must_run=on, shortest_run=np.ones_like(self.shortest_run))
+
+
+def fleet_of(book: OrderBook) -> Fleet:
+    units, hours, available = book.thermal, book.hours, book.available
+    min_mw = column(units, "min_mw")
+    initially_on = column(units, "initially_on") > 0
+    initial_hours = np.abs(column(units, "initial_hours"))
+
+    def periods(times: Floats) -> Ints:
+        counts = [min(whole_periods(time, hours), book.periods) for time in times.ravel()]
+        return np.array(counts, dtype=int).reshape(-1, 1)
+
+    up_hours, down_hours = column(units, "min_up_hours"), column(units, "min_down_hours")
+    period = np.arange(book.periods)
+    held_on = initially_on & (period < periods(up_hours - initial_hours))
+    held_on &= np.logical_and.accumulate(available, axis=1)
+    held_off = ~initially_on & (period < periods(down_hours - initial_hours))
+    before_mw = column(units, "initial_mw", 0.0) + column(units, "initial_reserve_mw")
+    held_on |= initially_on & (period == 0) & (before_mw > column(units, "stop_max_mw") + ROUNDING)
+
+    up_periods = np.maximum(periods(up_hours), 1)
+    watched = book.extension.names("on") if book.extension else set()
+    free = [unit.name not in watched and _is_free(unit, hours) for unit in units]
+    return Fleet(
+        min_mw=min_mw,
+        span_mw=np.maximum(book.table(units, "max_mw") - min_mw, 0),
+        start_mw=np.maximum(column(units, "start_max_mw") - min_mw, 0),
+        stop_mw=np.maximum(column(units, "stop_max_mw") - min_mw, 0),
+        ramp_up_mw=column(units, "ramp_up_mw_per_hour") * hours,
+        ramp_down_mw=column(units, "ramp_down_mw_per_hour") * hours,
+        initial_mw=np.where(initially_on, column(units, "initial_mw", np.nan) - min_mw, np.nan),
+        initially_on=initially_on,
+        up_periods=up_periods,
+        down_periods=np.maximum(periods(down_hours), 1),
+        shortest_run=np.where(available.all(axis=1, keepdims=True), up_periods, 1),
+        may_run=available & ~held_off,
+        must_run=available & (held_on | (column(units, "must_run") > 0)),
+        free=np.array(free, dtype=bool).reshape(-1, 1),
+    )
+
+
+def _is_free(unit: ThermalOffer, hours: float) -> bool:
+    ramps = [unit.ramp_up_mw_per_hour, unit.ramp_down_mw_per_hour]
+    limits = [unit.start_max_mw, unit.stop_max_mw, *(ramp and ramp * hours for ramp in ramps)]
+    reach_mw = max(unit.peak_mw, unit.initial_mw or 0.0)
+    return (
+        unit.min_mw == 0
+        and unit.no_load_cost == 0
+        and all(step.cost == 0 for step in unit.start_cost)
+        and whole_periods(max(unit.min_up_hours, unit.min_down_hours), hours) <= 1
+        and all(limit is None or limit >= reach_mw for limit in limits)
+    )

@@ -1,0 +1,128 @@
+"""The producers' benefit at highest-offer prices, as an exact MILP.
+
+Net output equals demand, so revenue is price times a constant. The price is chosen by naming the
+one offer that sets it, which must then be in use.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.formulation.day import Day
+from poolmarket.market.quantities import Floats
+from poolmarket.market.solver.model import ABSENT, Index, everywhere
+from poolmarket.market.solver.protocol import Problem
+
+IN_USE_MW = 0.001  # what a block or a reserve offer must carry to set a price
+
+
+def benefit_problem(day: Day) -> Problem:
+    """The day with minus the benefit as its cost."""
+    book = day.book
+    _add_energy_price(day)
+    own_offer = book.reserve.pricing == "pay-as-bid"
+    if not own_offer:
+        _add_reserve_price(day)
+    problem = day.model.problem()
+    # A reserve offer is no cost to its maker; paid as bid, it is income.
+    cost, reserve = problem.cost.copy(), day.reserve[day.reserve != ABSENT]
+    cost[reserve] *= -1 if own_offer else 0
+    return replace(problem, cost=cost)
+
+
+def _add_energy_price(day: Day) -> None:
+    """price.one_setter:  sum of sets[offer, t] = 1, where "nobody" is an offer at 0
+    price.unit_on:     sum over a unit's blocks of sets <= on
+    price.block_used:  filled[block] >= 0.001 * sets[block] + width * sets[each later block]
+    price.farm_used:   mw[farm] >= 0.001 * sets[farm]
+    """
+    book, model, fleet, output = day.book, day.model, day.fleet, day.output
+    unit, first = output.unit, output.begin_mw == 0
+    revenue = -book.hours * book.firm_mw
+    farm_price = column(book.renewables, "price")
+    # A unit at a minimum above zero is already using its first block.
+    needs_mw = np.where(first & (fleet.min_mw[unit] > 0), 0, IN_USE_MW)
+    by_block = model.add_variables(
+        "price.set_by_block",
+        fleet.may_run[unit] & (output.width_mw >= needs_mw),
+        upper=1,
+        cost=revenue * book.clipped(output.price),
+        integer=True,
+    )
+    by_farm = model.add_variables(
+        "price.set_by_farm",
+        book.offered_mw >= IN_USE_MW,
+        upper=1,
+        cost=revenue * book.clipped(farm_price),
+        integer=True,
+    )
+    periods = everywhere(book.periods)
+    nobody = model.add_variables(
+        "price.set_by_nobody", periods, upper=1, cost=revenue * book.clipped(np.zeros(1))
+    )
+    model.add_rows(
+        "price.one_setter", periods, [(1, by_block), (1, by_farm), (1, nobody)], equals=1
+    )
+
+    rows = model.add_rows("price.unit_on", fleet.may_run, [(-1, day.commitment.on)], upper=0)
+    model.add_terms(rows[unit], [(1, by_block)])
+    terms = [(1, output.filled), (-needs_mw, by_block)]
+    rows = model.add_rows("price.block_used", by_block != ABSENT, terms, lower=0)
+    for step in range(1, np.bincount(unit).max(initial=0)):
+        same_unit = (unit[:-step] == unit[step:])[:, None]
+        model.add_terms(rows[:-step], [(-output.width_mw[:-step] * same_unit, by_block[step:])])
+    terms = [(1, day.balance.renewable), (-IN_USE_MW, by_farm)]
+    model.add_rows("price.farm_used", by_farm != ABSENT, terms, lower=0)
+
+    setters = np.vstack([by_block, by_farm])
+    _add_highest(day, setters, np.vstack([output.price, farm_price]))
+
+
+def _add_highest(day: Day, setters: Index, price: Floats) -> None:
+    """price.highest:  what an offer carries <= its size * sum of sets[offers at least as dear]
+
+    Wanting a high price is enough to find the highest offer in use. These rows are for where it
+    is not: demand is negative, or a negative offer would hide behind "nobody".
+    """
+    book, output = day.book, day.output
+    cells = (book.firm_mw < 0) | (price < 0)
+    if not cells.any():
+        return
+    blocks = len(output.unit)
+    at_minimum = (output.begin_mw == 0) * day.fleet.min_mw[output.unit]
+    size_mw = np.vstack([output.width_mw + at_minimum, book.offered_mw])
+    carried = np.vstack([output.filled, day.balance.renewable])
+    rows = day.model.add_rows("price.highest", cells, [(1, carried)], upper=0)
+    day.model.add_terms(rows[:blocks], [(at_minimum, day.commitment.on[output.unit])])
+    for setter, offered in zip(setters, price[:, 0], strict=True):
+        day.model.add_terms(rows, [(-size_mw * (offered >= price), setter)])
+
+
+def _add_reserve_price(day: Day) -> None:
+    """price.one_reserve_setter:  sum of sets[unit, t] = 1, where reserve is needed
+    price.reserve_used:        reserve[unit] >= 0.001 * sets[unit]
+    price.reserve_on:          sets[unit] <= on[unit]
+    """
+    book, model = day.book, day.model
+    needed = book.reserve_mw >= IN_USE_MW
+    cells = (day.reserve != ABSENT) & needed
+    income = book.hours * book.reserve_mw * book.clipped(column(book.thermal, "reserve_price"))
+    sets = model.add_variables("price.set_by_reserve", cells, upper=1, cost=-income, integer=True)
+    model.add_rows("price.one_reserve_setter", needed, [(1, sets)], equals=1)
+    model.add_rows("price.reserve_used", cells, [(1, day.reserve), (-IN_USE_MW, sets)], lower=0)
+    model.add_rows("price.reserve_on", cells, [(1, sets), (-1, day.commitment.on)], upper=0)
+
+
+def refusal(book: OrderBook) -> str | None:
+    """Why this objective cannot serve the case, if so. Each would make revenue nonlinear."""
+    priced = next((load.name for load in book.loads if load.price is not None), None)
+    if book.market.pricing != "highest-offer":
+        return f'pricing {book.market.pricing!r}; set market.pricing to "highest-offer"'
+    if priced is not None:
+        return f"price-sensitive load; remove price from load {priced!r}"
+    if book.market.shortage == "price":
+        return 'priced shortage; set market.shortage to "error"'
+    if book.reserve.shortage_price is not None:
+        return "priced shortage; remove reserve.shortage_price"
+    return None

@@ -1,0 +1,49 @@
+"""Ramps between two periods on, written only where they can bind."""
+
+import numpy as np
+
+from poolmarket.market.formulation.commitment import Commitment
+from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.solver.model import Index, Model, earlier
+
+
+def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: Index) -> None:
+    """With p the output above the minimum, and the start and stop limits counted the same way:
+
+    thermal.ramp_up:    p[t] + reserve[t] - p[t-1] <= up * on[t] + (start_mw - up) * start[t]
+    thermal.ramp_down:  p[t-1] - p[t] <= down * on[t-1] + (stop_mw - down) * stop[t]
+    """
+    span, span_before = fleet.span_mw, np.roll(fleet.span_mw, 1, axis=1)
+    linked = fleet.may_run & np.roll(fleet.may_run, 1, axis=1)
+    linked[:, 0] = False
+    up, down = np.minimum(fleet.ramp_up_mw, span), np.minimum(fleet.ramp_down_mw, span_before)
+    start_mw, stop_mw = np.minimum(fleet.start_mw, span), np.minimum(fleet.stop_mw, span_before)
+    model.add_rows(
+        "thermal.ramp_up",
+        linked & (up < span),
+        [(1, above), (1, reserve), (-1, earlier(above)), (-up, c.on), (up - start_mw, c.start)],
+        upper=0,
+    )
+    model.add_rows(
+        "thermal.ramp_down",
+        linked & (down < span_before),
+        [(1, earlier(above)), (-1, above), (-down, earlier(c.on)), (down - stop_mw, c.stop)],
+        upper=0,
+    )
+    _add_first_ramps(model, fleet, c.on[:, :1], above[:, :1], reserve[:, :1])
+
+
+def _add_first_ramps(model: Model, fleet: Fleet, on: Index, above: Index, reserve: Index) -> None:
+    """thermal.first_ramp_up:    p[1] + reserve[1] <= (p[0] + up) * on[1]
+    thermal.first_ramp_down:  p[1] >= (p[0] - down) * on[1]
+    """
+    highest, lowest = fleet.initial_mw + fleet.ramp_up_mw, fleet.initial_mw - fleet.ramp_down_mw
+    running = fleet.may_run[:, :1]
+    model.add_rows(
+        "thermal.first_ramp_up",
+        running & (highest < fleet.span_mw[:, :1]),
+        [(1, above), (1, reserve), (-highest, on)],
+        upper=0,
+    )
+    terms = [(1, above), (-lowest, on)]
+    model.add_rows("thermal.first_ramp_down", running & (lowest > 0), terms, lower=0)

@@ -1,0 +1,31 @@
+"""Spinning reserve."""
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.formulation.commitment import Commitment
+from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.solver.model import Index, Model
+
+
+def add_reserve(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> Index:
+    """reserve.requirement:  sum of reserve[unit, t] + short[t] = requirement[t]
+    reserve.limit:        reserve[unit, t] <= reserve_max_mw * on[unit, t]
+
+    Periods that need no reserve get no columns.
+    """
+    needed = book.reserve_mw > 0
+    most_mw = np.minimum(column(book.thermal, "reserve_max_mw"), fleet.span_mw)
+    cells = fleet.may_run & needed & (most_mw > 0)
+    cost = book.hours * column(book.thermal, "reserve_price")
+    reserve = model.add_variables("thermal.reserve", cells, upper=most_mw, cost=cost)
+    terms = [(1, reserve), (-most_mw, c.on)]
+    model.add_rows("reserve.limit", cells & (most_mw < fleet.span_mw), terms, upper=0)
+
+    price = book.reserve.shortage_price
+    short = model.add_variables(
+        "reserve.short", needed & (price is not None), cost=book.hours * (price or 0.0)
+    )
+    terms = [(1, reserve), (1, short)]
+    model.add_rows("reserve.requirement", needed, terms, equals=book.reserve_mw)
+    return reserve

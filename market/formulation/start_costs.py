@@ -1,0 +1,71 @@
+"""Start costs that depend on the time off, as a matching of stops to starts."""
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.formulation.commitment import Commitment
+from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.quantities import Flags, Floats, Ints
+from poolmarket.market.solver.model import Model, everywhere
+
+
+def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> None:
+    """A start pays the last step; a pair (stop, later start) corrects that to its own step.
+
+    thermal.match_start:  pairs that end at t    <= start[t]
+    thermal.match_stop:   pairs that begin at t  <= stop[t]
+
+    Where a longer stop can be cheaper, a start would like an earlier stop than its own. There
+    every start must be matched, which leaves only the true pairs.
+    """
+    stepped = [g for g, unit in enumerate(book.thermal) if len(unit.start_cost) > 1]
+    if not stepped:
+        return
+    exact = np.array([_falls(unit) for unit in book.thermal])
+    found = [_pairs(book, book.thermal[g], fleet.down_periods[g, 0], exact[g]) for g in stepped]
+    unit = np.repeat(stepped, [len(pairs[0]) for pairs in found])
+    stop, start, correction = (np.concatenate(part) for part in zip(*found, strict=True))
+    pair = model.add_variables("thermal.pair", everywhere(len(unit)), upper=1, cost=correction)
+
+    def touched(periods: Ints, width: int) -> Flags:
+        cells = np.zeros((len(book.thermal), width), dtype=bool)
+        cells[unit, periods] = True
+        return cells
+
+    starts = model.add_rows(
+        "thermal.match_start",
+        touched(start, book.periods),
+        [(-1, c.start)],
+        lower=np.where(exact[:, None], 0, -np.inf),
+        upper=0,
+    )
+    # The extra last column, reached as -1, is the stop before the day.
+    before_day = np.arange(book.periods + 1) == book.periods
+    stops = model.add_rows("thermal.match_stop", touched(stop, book.periods + 1), upper=before_day)
+    model.add_terms(stops[:, :-1], [(-1, c.stop)])
+    model.add_terms(starts[unit, start], [(1, pair)])
+    model.add_terms(stops[unit, stop], [(1, pair)])
+
+
+def _falls(unit: ThermalOffer) -> bool:
+    return bool((np.diff([step.cost for step in unit.start_cost]) < 0).any())
+
+
+def _pairs(
+    book: OrderBook, unit: ThermalOffer, down_periods: int, every: bool
+) -> tuple[Ints, Ints, Floats]:
+    """Each pair's stop period (-1: before the day), start period and correction."""
+    coldest = unit.start_cost[-1].cost
+    lags = np.arange(down_periods, book.periods)
+    if not every:
+        lags = lags[unit.start_cost_after(lags * book.hours) != coldest]
+    period = np.arange(book.periods)
+    stop, which = np.nonzero(period[:, None] + lags < book.periods)
+    start, off_hours = stop + lags[which], lags[which] * book.hours
+    if not unit.initially_on:
+        stop, start = np.append(stop, np.full(book.periods, -1)), np.append(start, period)
+        off_hours = np.append(off_hours, unit.initial_off_hours + period * book.hours)
+    correction = unit.start_cost_after(off_hours) - coldest
+    kept = every | (correction != 0)
+    return stop[kept], start[kept], correction[kept]

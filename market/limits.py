@@ -1,0 +1,203 @@
+"""Who a participant is and what it can do: the keys that an asset and its offer share."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self, TypeAlias
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from poolmarket.market.errors import number
+from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats
+from poolmarket.market.record import (
+    Capacity,
+    Count,
+    NonNegative,
+    Number,
+    Positive,
+    Record,
+    Series,
+    Text,
+)
+
+
+class Block(Record):
+    """Output from the end of the block before up to `up_to_mw`, at one price."""
+
+    up_to_mw: NonNegative
+    price: Number
+
+
+class StartStep(Record):
+    """What a start costs once the unit has been off for `off_hours`."""
+
+    off_hours: NonNegative
+    cost: Number
+
+
+def _rising_ends(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
+    for before, after in pairwise(blocks):
+        if after.up_to_mw < before.up_to_mw - ROUNDING:
+            raise ValueError(
+                f"must rise in up_to_mw, but {number(after.up_to_mw)} follows "
+                f"{number(before.up_to_mw)}; give each block's end, counted from 0 MW"
+            )
+    return blocks
+
+
+def _as_steps(value: Any) -> Any:
+    return value if isinstance(value, list | tuple | dict) else [{"off_hours": 0, "cost": value}]
+
+
+def _rising_hours(steps: tuple[StartStep, ...]) -> tuple[StartStep, ...]:
+    if any(after.off_hours <= before.off_hours for before, after in pairwise(steps)):
+        raise ValueError("must rise in off_hours; list the steps from the shortest stop up")
+    return steps
+
+
+Blocks: TypeAlias = Annotated[tuple[Block, ...], Field(min_length=1), AfterValidator(_rising_ends)]
+StartCost: TypeAlias = Annotated[
+    tuple[StartStep, ...],
+    Field(min_length=1),
+    AfterValidator(_rising_hours),
+    BeforeValidator(_as_steps),
+]
+Efficiency: TypeAlias = Annotated[Positive, Field(le=1)]
+
+
+class Participant(Record):
+    """Anyone who buys or sells."""
+
+    name: Text
+    owner: Text | None = None
+    bus: Text = "system"
+
+    @property
+    def company(self) -> str:
+        """The owner, which is the participant itself unless one is named."""
+        return self.owner or self.name
+
+    def _require_order(self, low: str, high: str) -> None:
+        below, above = getattr(self, low), getattr(self, high)
+        if below is not None and above is not None and below > above + ROUNDING:
+            raise ValueError(
+                f"{high} ({number(above)}) is below {low} ({number(below)}); "
+                f"raise {high} or lower {low}"
+            )
+
+
+class ThermalTerms(Participant):
+    """A thermal unit's limits, state and fixed costs."""
+
+    min_mw: NonNegative = 0.0
+    max_mw: Capacity
+    no_load_cost: Number = 0.0
+    start_cost: StartCost = (StartStep(off_hours=0, cost=0),)
+    min_up_hours: NonNegative = 0.0
+    min_down_hours: NonNegative = 0.0
+    initial_hours: Number | None = None
+    initial_mw: NonNegative | None = None
+    initial_reserve_mw: NonNegative = 0.0
+    ramp_up_mw_per_hour: NonNegative | None = None
+    ramp_down_mw_per_hour: NonNegative | None = None
+    start_max_mw: NonNegative | None = None
+    stop_max_mw: NonNegative | None = None
+    must_run: bool = False
+    reserve_price: Number = 0.0
+    reserve_max_mw: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _consistent_limits(self) -> Self:
+        self._require_order("min_mw", "start_max_mw")
+        self._require_order("min_mw", "stop_max_mw")
+        if self.initial_hours == 0:
+            raise ValueError(
+                "initial_hours is 0, which is neither on nor off; "
+                "give the hours on as a positive number or the hours off as a negative one"
+            )
+        for key in ("initial_mw", "initial_reserve_mw"):
+            if not self.initially_on and (getattr(self, key) or 0) > ROUNDING:
+                raise ValueError(
+                    f"{key} is above 0, but the unit begins the day off; "
+                    "set initial_hours to the hours it has been on"
+                )
+        return self
+
+    def _require_blocks_reach_max(self, blocks: tuple[Block, ...]) -> None:
+        if blocks[-1].up_to_mw < self.peak_mw - ROUNDING:
+            raise ValueError(
+                f"blocks end at {number(blocks[-1].up_to_mw)} MW, below max_mw "
+                f"({number(self.peak_mw)}); extend the last block or lower max_mw"
+            )
+
+    @property
+    def peak_mw(self) -> float:
+        """The largest `max_mw` of any period."""
+        return max(self.max_mw) if isinstance(self.max_mw, tuple) else self.max_mw
+
+    @property
+    def initially_on(self) -> bool:
+        return self.initial_hours is not None and self.initial_hours > 0
+
+    @property
+    def initial_off_hours(self) -> float:
+        """Time off before the day: 0 if on, infinite if not stated."""
+        return np.inf if self.initial_hours is None else max(-self.initial_hours, 0.0)
+
+    def start_cost_after(self, off_hours: Floats) -> Floats:
+        """The cost of a start after each of these times off."""
+        thresholds = [step.off_hours - HOUR_ROUNDING for step in self.start_cost[1:]]
+        costs = np.array([step.cost for step in self.start_cost])
+        return costs[np.searchsorted(thresholds, off_hours, side="right")]
+
+
+class RenewableTerms(Participant):
+    """What a wind, solar or other renewable plant states in every offer."""
+
+    min_mw: Capacity = 0.0
+    price: Number = 0.0
+
+
+class StorageTerms(Participant):
+    """A pumped-storage plant of identical machines."""
+
+    units: Count = 1
+    generate_min_mw: NonNegative = 0.0
+    generate_max_mw: NonNegative
+    pump_min_mw: NonNegative = 0.0
+    pump_max_mw: NonNegative
+    energy_min_mwh: NonNegative = 0.0
+    energy_max_mwh: NonNegative
+    initial_mwh: NonNegative
+    final_mwh: NonNegative | None = None
+    pump_efficiency: Efficiency = 1.0
+    generate_efficiency: Efficiency = 1.0
+    cost_per_mwh: Number = 0.0
+    changeover_hours: NonNegative = 0.0
+    initial_mode: Literal["idle", "pumping", "generating"] = "idle"
+    initial_idle_hours: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _consistent_limits(self) -> Self:
+        self._require_order("generate_min_mw", "generate_max_mw")
+        self._require_order("pump_min_mw", "pump_max_mw")
+        for level in ("initial_mwh", "final_mwh"):
+            self._require_order("energy_min_mwh", level)
+            self._require_order(level, "energy_max_mwh")
+        return self
+
+    @property
+    def end_mwh(self) -> float:
+        """The level at which the day must end."""
+        return self.initial_mwh if self.final_mwh is None else self.final_mwh
+
+    def stored_mwh(self, mw: Floats, hours: float) -> Floats:
+        """The level at each period's end, given generation less pumping."""
+        drawn = np.where(mw > 0, mw / self.generate_efficiency, mw * self.pump_efficiency)
+        return self.initial_mwh - hours * np.cumsum(drawn)
+
+
+class LoadTerms(Participant):
+    """Demand: firm, or worth `price` a MWh."""
+
+    mw: Series
+    price: Number | None = None

@@ -1,0 +1,41 @@
+"""Choose one price vector where several are valid."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.solver.lp import solve_lp
+from poolmarket.market.solver.model import ABSENT, Index, values_at
+from poolmarket.market.solver.protocol import Problem
+
+
+def nearest_zero_duals(problem: Problem, x: Floats, priced: Index) -> Floats:
+    """The optimal duals of the `priced` equalities with the least sum of w[k] * |dual[k]|.
+
+    `x` is an optimum of the LP. Keep only the limits that bind there, move them to zero, and
+    let priced row k move by w[k]: the dual of that LP is the choice described. No rational mix
+    of the weights 1 + sin(k)/100 vanishes, so the choice is unique.
+    """
+
+    def cone(value: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        return (
+            np.where(value - lower <= ROUNDING, 0.0, -np.inf),
+            np.where(upper - value <= ROUNDING, 0.0, np.inf),
+        )
+
+    lower, upper = cone(x, problem.lower, problem.upper)
+    row_lower, row_upper = cone(problem.matrix @ x, problem.row_lower, problem.row_upper)
+    present = priced != ABSENT
+    weights = (1 + np.sin(np.arange(1, priced.size + 1)) / 100).reshape(priced.shape)[present]
+    row_lower[priced[present]], row_upper[priced[present]] = -weights, weights
+    duals = solve_lp(
+        replace(problem, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    ).duals
+    if duals is None:
+        raise PoolmarketError(
+            "the pricing LP is too badly scaled to give prices; look for very large or very "
+            "small numbers in the case, or use highest-offer pricing"
+        )
+    return values_at(duals, priced)

@@ -1,0 +1,31 @@
+"""Array types, and the one place where hours become periods."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+
+ROUNDING = 1e-6  # smaller differences in MW or price are not differences
+HOUR_ROUNDING = 1e-9  # 3 periods of 20 minutes must reach 1 hour
+
+
+def whole_periods(hours: float, period_hours: float) -> int:
+    """The periods needed to cover a time, rounded up; none for a time already past."""
+    return math.ceil(max(hours - HOUR_ROUNDING, 0.0) / period_hours)
+
+
+def per_period(series: float | tuple[float, ...], periods: int) -> Floats:
+    """One value for each period."""
+    if isinstance(series, tuple):
+        return np.array(series[:periods], dtype=float)
+    return np.full(periods, series, dtype=float)
+
+
+def tidy(values: Floats) -> Floats:
+    """Drop solver noise and negative zero, far below a cent on any real quantity."""
+    return np.round(values, 9) + 0.0

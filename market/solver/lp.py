@@ -1,0 +1,30 @@
+"""The LP that is left once integer decisions are fixed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.solver.highs import Highs
+from poolmarket.market.solver.protocol import Options, Problem, Solution
+
+
+def fixed(problem: Problem, columns: Flags, x: Floats) -> Problem:
+    """The LP in which the chosen columns, which include every integer, keep their value in x."""
+    return replace(
+        problem,
+        lower=np.where(columns, x, problem.lower),
+        upper=np.where(columns, x, problem.upper),
+        integer=np.zeros_like(problem.integer),
+    )
+
+
+def solve_lp(problem: Problem) -> Solution:
+    """Solve to the end: optimal or infeasible, the latter confirmed without presolve."""
+    for presolve in (True, False):
+        solution = Highs().solve(problem, Options(presolve=presolve))
+        if solution.status == "interrupted":
+            raise KeyboardInterrupt
+        if solution.status == "optimal":
+            break
+    return solution

@@ -1,0 +1,70 @@
+"""What a solver is given, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol, TypeAlias
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from poolmarket.market.quantities import Flags, Floats
+
+Status: TypeAlias = Literal["optimal", "time-limit", "interrupted", "infeasible"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Minimise offset + cost @ x, for lower <= x <= upper, row_lower <= matrix @ x <= row_upper."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    offset: float = 0.0
+
+    def value(self, x: Floats) -> float:
+        return self.offset + float(self.cost @ x)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a solve stands. The objective is infinite until a schedule is found."""
+
+    seconds: float
+    objective: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True)
+class Options:
+    gap: float = 0.0
+    time_limit: float | None = None  # seconds
+    threads: int = 1
+    presolve: bool = True
+    progress: Callable[[Progress], None] | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Status
+    x: Floats | None = None
+    bound: float = -np.inf  # no solution is cheaper
+    duals: Floats | None = None  # of an LP's rows: the cost of raising a row's limits by 1
+
+
+class Solver(Protocol):
+    def solve(self, problem: Problem, options: Options) -> Solution: ...
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """The distance to the bound as a share of the objective, or of 1 if that is smaller."""
+    if not np.isfinite(objective):
+        return np.inf
+    return abs(objective - bound) / max(abs(objective), 1.0)

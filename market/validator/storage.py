@@ -1,0 +1,67 @@
+"""The rules of a storage plant."""
+
+import math
+from collections.abc import Iterator
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import number
+from poolmarket.market.offers import StorageOffer
+from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats, Ints
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.validator.violation import TOLERANCE, Violation
+
+
+def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
+    for plant, mw, running in zip(
+        book.storage, schedule.storage_mw, schedule.machines, strict=True
+    ):
+        yield from _machines(plant, mw, running)
+        yield from _changeover(plant, mw, book.hours)
+        yield from _levels(plant, mw, book.hours)
+
+
+def _machines(plant: StorageOffer, flows: Floats, running: Ints) -> Iterator[Violation]:
+    for period, (mw, count) in enumerate(zip(flows, running, strict=True), 1):
+        generating = plant.generate_min_mw, plant.generate_max_mw
+        pumping = plant.pump_min_mw, plant.pump_max_mw
+        least, most = generating if mw > 0 else pumping if mw < 0 else min(generating, pumping)
+        if count > plant.units:
+            yield Violation("units", plant.name, period, f"runs {count} of {plant.units} machines")
+        elif not count * least - TOLERANCE <= abs(mw) <= count * most + TOLERANCE:
+            message = (
+                f"{'pumps' if mw < 0 else 'generates'} {number(abs(mw))} MW with {count} running, "
+                f"of machines that take {number(least)} to {number(most)} MW each"
+            )
+            yield Violation("machines", plant.name, period, message)
+
+
+def _changeover(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Violation]:
+    mode: str = plant.initial_mode
+    idle_hours = math.inf if mode == "idle" else plant.initial_idle_hours
+    for period, mw in enumerate(flows, 1):
+        if abs(mw) <= ROUNDING:
+            idle_hours += hours
+            continue
+        now = "generating" if mw > 0 else "pumping"
+        if now != mode and idle_hours < plant.changeover_hours - HOUR_ROUNDING:
+            message = (
+                f"is {now} {number(idle_hours)} h after {mode}; "
+                f"changeover_hours is {number(plant.changeover_hours)}"
+            )
+            yield Violation("changeover_hours", plant.name, period, message)
+        mode, idle_hours = now, 0.0
+
+
+def _levels(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Violation]:
+    def fault(rule: str, period: int, level: float, limit: float) -> Violation:
+        message = f"holds {number(level)} MWh; {rule} is {number(limit)}"
+        return Violation(rule, plant.name, period, message)
+
+    levels = plant.stored_mwh(flows, hours)
+    for period, level in enumerate(levels, 1):
+        if level < plant.energy_min_mwh - TOLERANCE:
+            yield fault("energy_min_mwh", period, level, plant.energy_min_mwh)
+        if level > plant.energy_max_mwh + TOLERANCE:
+            yield fault("energy_max_mwh", period, level, plant.energy_max_mwh)
+    if abs(levels[-1] - plant.end_mwh) > TOLERANCE:
+        yield fault("final_mwh", len(levels), levels[-1], plant.end_mwh)

@@ -1,0 +1,126 @@
+"""The rules of a thermal unit, one function each."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import number
+from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.validator.violation import TOLERANCE, Violation
+
+Faults: TypeAlias = Iterator[tuple[str, int, str]]  # rule, period from 0, message
+
+
+@dataclass(frozen=True)
+class _Day:
+    unit: ThermalOffer
+    hours: float
+    max_mw: list[float]
+    on: list[bool]
+    mw: list[float]
+    reserve_mw: list[float]
+
+    def out(self, t: int) -> bool:
+        return self.max_mw[t] <= 0 or self.max_mw[t] < self.unit.min_mw - ROUNDING
+
+    def was_on(self, t: int) -> bool:
+        return self.on[t - 1] if t else self.unit.initially_on
+
+
+def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
+    arrays = (
+        book.table(book.thermal, "max_mw"),
+        schedule.on,
+        schedule.thermal_mw,
+        schedule.reserve_mw,
+    )
+    for g, unit in enumerate(book.thermal):
+        day = _Day(unit, book.hours, *(array[g].tolist() for array in arrays))
+        for check in (_status, _range, _reserve, _minimum_times, _ramps, _starts, _stops):
+            for rule, t, message in check(day):
+                yield Violation(rule, unit.name, t + 1, message)
+
+
+def _status(day: _Day) -> Faults:
+    for t, on in enumerate(day.on):
+        if on and day.out(t):
+            yield "outage", t, "is on during an outage"
+        if not on and day.unit.must_run and not day.out(t):
+            yield "must_run", t, "is off, but must run"
+        if not on and abs(day.mw[t]) + abs(day.reserve_mw[t]) > TOLERANCE:
+            yield "off", t, "is off, but has output or reserve"
+
+
+def _range(day: _Day) -> Faults:
+    for t, mw in enumerate(day.mw):
+        if not day.on[t] or day.out(t):
+            continue
+        if mw < day.unit.min_mw - TOLERANCE:
+            yield "min_mw", t, f"{number(mw)} MW is below min_mw {number(day.unit.min_mw)}"
+        carried, most = mw + day.reserve_mw[t], day.max_mw[t]
+        if carried > most + TOLERANCE:
+            yield "max_mw", t, _too_much(carried, "max_mw", most)
+
+
+def _reserve(day: _Day) -> Faults:
+    most = day.unit.reserve_max_mw
+    for t, mw in enumerate(day.reserve_mw):
+        if mw < -TOLERANCE:
+            yield "reserve_mw", t, f"holds {number(mw)} MW of reserve, below 0"
+        if most is not None and mw > most + TOLERANCE:
+            yield "reserve_max_mw", t, f"{number(mw)} MW of reserve exceeds {number(most)}"
+
+
+def _minimum_times(day: _Day) -> Faults:
+    unit = day.unit
+    spell_hours = math.inf if unit.initial_hours is None else abs(unit.initial_hours)
+    for t, on in enumerate(day.on):
+        if on != day.was_on(t):
+            rule, verb = ("min_down_hours", "starts") if on else ("min_up_hours", "stops")
+            least = getattr(unit, rule)
+            if spell_hours < least - HOUR_ROUNDING and (on or not day.out(t)):
+                yield rule, t, f"{verb} after {number(spell_hours)} h; {rule} is {number(least)}"
+            spell_hours = 0.0
+        spell_hours += day.hours
+
+
+def _ramps(day: _Day) -> Faults:
+    for t, mw in enumerate(day.mw):
+        before = day.mw[t - 1] if t else day.unit.initial_mw
+        if before is None or not (day.on[t] and day.was_on(t)):
+            continue
+        for rule, what, change in [
+            ("ramp_up_mw_per_hour", "output plus reserve rises", mw + day.reserve_mw[t] - before),
+            ("ramp_down_mw_per_hour", "output falls", before - mw),
+        ]:
+            ramp = getattr(day.unit, rule)
+            if ramp is not None and change > ramp * day.hours + TOLERANCE:
+                allowed = number(ramp * day.hours)
+                yield rule, t, f"{what} by {number(change)} MW; {rule} allows {allowed}"
+
+
+def _starts(day: _Day) -> Faults:
+    most = day.unit.start_max_mw
+    for t, on in enumerate(day.on):
+        carried = day.mw[t] + day.reserve_mw[t]
+        if most is not None and on and not day.was_on(t) and carried > most + TOLERANCE:
+            yield "start_max_mw", t, _too_much(carried, "start_max_mw", most)
+
+
+def _stops(day: _Day) -> Faults:
+    unit, most = day.unit, day.unit.stop_max_mw
+    for t, on in enumerate(day.on):
+        if most is None or on or not day.was_on(t) or (t == 0 and day.out(t)):
+            continue
+        initial = (unit.initial_mw or 0.0) + unit.initial_reserve_mw
+        carried = day.mw[t - 1] + day.reserve_mw[t - 1] if t else initial
+        if carried > most + TOLERANCE:
+            yield "stop_max_mw", t, f"stops, but its last {_too_much(carried, 'stop_max_mw', most)}"
+
+
+def _too_much(mw: float, key: str, limit: float) -> str:
+    return f"output plus reserve of {number(mw)} MW exceeds {key} {number(limit)}"

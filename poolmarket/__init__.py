@@ -1,0 +1,82 @@
+"""A day-ahead electricity pool market: offers, clearing, prices and profits."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from poolmarket.agents.load import Load
+    from poolmarket.agents.renewable import Renewable
+    from poolmarket.agents.storage import Storage
+    from poolmarket.agents.strategies.protocol import Context, Strategy
+    from poolmarket.agents.thermal import Thermal
+    from poolmarket.cases.case import Case
+    from poolmarket.cases.reading import bundled_cases, load
+    from poolmarket.day import run, settle
+    from poolmarket.market.errors import CaseError, InfeasibleError, PoolmarketError, TimeLimitError
+    from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+    from poolmarket.market.settings import Imbalance, Market, Reserve
+    from poolmarket.results.comparison import Comparison
+    from poolmarket.results.loading import load_result
+    from poolmarket.results.result import Result
+    from poolmarket.studies.compare import compare
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "Comparison",
+    "Context",
+    "Imbalance",
+    "InfeasibleError",
+    "Load",
+    "LoadBid",
+    "Market",
+    "PoolmarketError",
+    "Renewable",
+    "RenewableOffer",
+    "Reserve",
+    "Result",
+    "Storage",
+    "StorageOffer",
+    "Strategy",
+    "Thermal",
+    "ThermalOffer",
+    "TimeLimitError",
+    "bundled_cases",
+    "compare",
+    "load",
+    "load_result",
+    "run",
+    "settle",
+]
+
+# Names are imported on first use, so that the command line starts at once.
+_HOMES = {
+    "agents.load": ("Load",),
+    "agents.renewable": ("Renewable",),
+    "agents.storage": ("Storage",),
+    "agents.strategies.protocol": ("Context", "Strategy"),
+    "agents.thermal": ("Thermal",),
+    "cases.case": ("Case",),
+    "cases.reading": ("bundled_cases", "load"),
+    "day": ("run", "settle"),
+    "market.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
+    "market.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
+    "market.settings": ("Imbalance", "Market", "Reserve"),
+    "results.comparison": ("Comparison",),
+    "results.loading": ("load_result",),
+    "results.result": ("Result",),
+    "studies.compare": ("compare",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"poolmarket.{module}"), name)
+    raise AttributeError(f"module 'poolmarket' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

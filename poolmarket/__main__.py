@@ -1,0 +1,5 @@
+"""`python -m poolmarket`."""
+
+from poolmarket.cli import main
+
+main()

@@ -1,0 +1,103 @@
+"""What `check` understood of a case."""
+
+import logging
+from typing import Any
+
+from poolmarket.cases.case import KINDS, Case
+from poolmarket.cases.order_book import input_notes, order_book
+from poolmarket.cases.plain import to_plain
+from poolmarket.cli import layout
+from poolmarket.cli.layout import cents, megawatts, natural
+from poolmarket.market.clearing import require_clearable
+from poolmarket.market.diagnosis import explain_simply
+from poolmarket.market.errors import naming
+from poolmarket.market.offers import ThermalOffer
+
+
+def understand(case: Case) -> dict[str, Any]:
+    """The JSON of `check`. Nothing is solved, so a case that passes may still be infeasible."""
+    with naming(case.label):
+        book = order_book(case)
+        require_clearable(book)
+    notes = input_notes(case, book)
+    if reason := explain_simply(book):
+        notes.append(f"the input is valid, but has no feasible schedule: {reason}")
+    for note in notes:
+        logging.getLogger("poolmarket").warning("%s", note)
+    size_mw = {unit.name: unit.peak_mw for unit in book.thermal}
+    size_mw |= {plant.name: plant.units * plant.generate_max_mw for plant in book.storage}
+    for offers, mw in [(book.renewables, book.offered_mw), (book.loads, book.load_mw)]:
+        size_mw |= {offer.name: float(row.max()) for offer, row in zip(offers, mw, strict=True)}
+    members = {kind: getattr(case, kind) for kind in KINDS if getattr(case, kind)}
+    return {
+        "case": case.name,
+        "periods": case.periods,
+        "market": case.market.model_dump(),
+        "imbalance": case.imbalance.model_dump(),
+        "participants": {
+            kind: {"count": len(assets), "peak_mw": sum(size_mw[asset.name] for asset in assets)}
+            for kind, assets in members.items()
+        },
+        "demand_mw": book.load_mw.sum(axis=0).tolist(),
+        "reserve_mw": book.reserve_mw.tolist(),
+        "thermal_offers": {unit.name: _offer(unit) for unit in book.thermal},
+        "offered_mw": dict(
+            zip((f.name for f in book.renewables), book.offered_mw.tolist(), strict=True)
+        ),
+        "notes": notes,
+    }
+
+
+def _offer(unit: ThermalOffer) -> dict[str, Any]:
+    keys = (
+        "min_mw",
+        "max_mw",
+        "no_load_cost",
+        "blocks_from_mw",
+        "blocks",
+        "start_cost",
+        "reserve_price",
+    )
+    return {key: to_plain(getattr(unit, key)) for key in keys}
+
+
+def show(data: dict[str, Any]) -> None:
+    market, hours = data["market"], data["market"]["period_minutes"] / 60
+    layout.say(
+        f"{data['case']} is valid: {data['periods']} periods of {60 * hours:g} minutes", "bold"
+    )
+    rules = ("objective", "pricing", "make_whole", "shortage", "gap")
+    layout.say("; ".join(f"{key} {market[key]}" for key in rules))
+    demand_mwh = megawatts(sum(data["demand_mw"]) * hours)
+    layout.say(f"demand {_span(data['demand_mw'], megawatts)} MW, {demand_mwh} MWh in all")
+    layout.say(f"reserve {_span(data['reserve_mw'], megawatts)} MW")
+    rows = [
+        [k, f"{v['count']:,}", megawatts(v["peak_mw"])] for k, v in data["participants"].items()
+    ]
+    layout.table("Participants", ["kind", "count", "peak MW offered or asked"], rows)
+
+    offers = data["thermal_offers"]
+    rows = [
+        [
+            name,
+            megawatts(offer["min_mw"]),
+            _span(
+                offer["max_mw"] if isinstance(offer["max_mw"], list) else [offer["max_mw"]],
+                megawatts,
+            ),
+            str(len(offer["blocks"])),
+            _span([block["price"] for block in offer["blocks"]], cents),
+            _span([step["cost"] for step in offer["start_cost"]], megawatts),
+            cents(offer["reserve_price"]),
+        ]
+        for name, offer in sorted(offers.items(), key=lambda item: natural(item[0]))
+    ]
+    header = ["unit", "min MW", "max MW", "blocks", "block prices", "start cost", "reserve price"]
+    if rows:
+        layout.table("Thermal offers", header, rows[: layout.MOST_ROWS])
+    if len(rows) > layout.MOST_ROWS:
+        layout.say(f"... and {len(rows) - layout.MOST_ROWS:,} more; --json lists them all.")
+
+
+def _span(values: list[float], spell: Any) -> str:
+    return " to ".join(dict.fromkeys([spell(min(values)), spell(max(values))]))

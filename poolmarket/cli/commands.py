@@ -1,0 +1,179 @@
+"""The commands and their help."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import poolmarket
+from poolmarket.cli import options as o
+
+app = typer.Typer(
+    help=(
+        "Clear a day-ahead electricity pool, set its prices and settle it.\n\n"
+        "\b\nTry:  poolmarket compare ten-unit-pool --without wind --without storage"
+    ),
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"poolmarket {poolmarket.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    case: o.CaseName,
+    pricing: o.Pricing = None,
+    objective: o.Objective = None,
+    without: o.Without = None,
+    changes: o.Set = None,
+    gap: o.Gap = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = 1,
+    solver: o.SolverName = "highs",
+    lost_opportunity: o.LostOpportunity = False,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Clear, price and settle a day."""
+    from poolmarket.cli import progress, steps
+
+    steps.refuse_lost_opportunity(lost_opportunity)
+    day = steps.open_case(case, changes, without, pricing=pricing, objective=objective, gap=gap)
+    steps.require_run_folder(out, day)
+    with progress.shown() as show:
+        result = poolmarket.run(
+            day, time_limit=time_limit, threads=threads, solver=solver, progress=show
+        )
+    steps.deliver(result, out, as_json)
+
+
+@app.command()
+def compare(
+    case: o.CaseName,
+    without: o.Variants = None,
+    pricing: o.Rules = None,
+    objective: o.Objective = None,
+    changes: o.Set = None,
+    gap: o.Gap = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = 1,
+    solver: o.SolverName = "highs",
+    lost_opportunity: o.LostOpportunity = False,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Set a case and its what-ifs side by side."""
+    from poolmarket.cli import progress, steps
+
+    steps.refuse_lost_opportunity(lost_opportunity)
+    first_rule = pricing and pricing.split(",")[0].strip()
+    base = steps.open_case(case, changes, None, pricing=first_rule, objective=objective, gap=gap)
+    cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
+    steps.require_comparison_folder(out, base)
+    with progress.shown() as show:
+        comparison = poolmarket.compare(
+            cases,
+            pricing=pricing,
+            time_limit=time_limit,
+            threads=threads,
+            solver=solver,
+            progress=show,
+        )
+    steps.deliver(comparison, out, as_json)
+
+
+@app.command()
+def settle(
+    case: o.CaseName,
+    schedule: Annotated[
+        Path,
+        typer.Argument(metavar="SCHEDULE.csv", help="A period column, and each producer's MW."),
+    ],
+    pricing: o.Pricing = None,
+    objective: o.Objective = None,
+    without: o.Without = None,
+    changes: o.Set = None,
+    lost_opportunity: o.LostOpportunity = False,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Price a given schedule, and list what it violates."""
+    from poolmarket.cli import steps
+
+    steps.refuse_lost_opportunity(lost_opportunity)
+    day = steps.open_case(case, changes, without, pricing=pricing, objective=objective)
+    steps.require_run_folder(out, day, schedule)
+    steps.deliver(poolmarket.settle(day, schedule), out, as_json)
+
+
+@app.command()
+def check(
+    case: o.CaseName,
+    pricing: o.Pricing = None,
+    objective: o.Objective = None,
+    without: o.Without = None,
+    changes: o.Set = None,
+    gap: o.Gap = None,
+    as_json: o.Json = False,
+) -> None:
+    """Validate a case, and print what was understood."""
+    from poolmarket.cli import case_view, steps
+
+    day = steps.open_case(case, changes, without, pricing=pricing, objective=objective, gap=gap)
+    understood = case_view.understand(day)
+    if as_json:
+        steps.print_json(understood)
+    else:
+        case_view.show(understood)
+
+
+@app.command()
+def cases(as_json: o.Json = False) -> None:
+    """List the bundled cases."""
+    from poolmarket.cli import steps
+
+    bundled = poolmarket.bundled_cases()
+    if as_json:
+        steps.print_json({"cases": bundled})
+    else:
+        print("\n".join(f"{name:<15}{about}" for name, about in bundled.items()))
+
+
+@app.command()
+def new(
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="The new case: NAME.toml is written.")
+    ],
+    source: Annotated[
+        str, typer.Option("--from", metavar="CASE", help="The case to begin from.")
+    ] = "three-unit",
+    as_json: o.Json = False,
+) -> None:
+    """Write a case out to edit."""
+    from shlex import quote
+
+    from poolmarket.cases.writing import write_new_case
+    from poolmarket.cli import steps
+
+    path = write_new_case(name, source)
+    if as_json:
+        steps.print_json({"file": str(path)})
+    else:
+        print(f"Wrote {path}. Edit it, then: poolmarket run {quote(str(path))}")

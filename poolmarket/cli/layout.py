@@ -1,0 +1,90 @@
+"""Plain tables that fit the terminal. Numbers are never cut; wide tables continue below."""
+
+import re
+import shutil
+import textwrap
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+ABSENT = "-"
+MOST_ROWS = 30  # more participants than this are summarised
+MOST_PERIODS = 48
+_NAME_WIDTH = 26
+_GAP = 2
+_RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+
+
+def cents(amount: float | None) -> str:
+    return ABSENT if amount is None else f"{round(amount, 2) + 0.0:,.2f}"
+
+
+def megawatts(mw: float) -> str:
+    return f"{round(mw, 1) + 0.0:,.1f}".removesuffix(".0")
+
+
+def percent(share: float | None) -> str:
+    return ABSENT if share is None else f"{100 * share:.3g}%"
+
+
+def natural(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts G2 before G10."""
+    parts = re.findall(r"[0-9]+|[^0-9]+", name)
+    return [(len(part.lstrip("0")) if part[0] in "0123456789" else 1000, part) for part in parts]
+
+
+def _console() -> Console:
+    width = max(shutil.get_terminal_size().columns, 60)
+    return Console(width=width, markup=False, emoji=False, highlight=False)
+
+
+def say(text: str, style: str = "") -> None:
+    console = _console()
+    console.print(Text(textwrap.fill(text, console.width), style=style))
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """The first column names the rows, and is repeated where the table continues."""
+    console, rows = _console(), list(rows)
+    widths = [
+        min(max(map(cell_len, [*label.split(), *(row[i] for row in rows)]), default=1), _NAME_WIDTH)
+        for i, label in enumerate(header)
+    ]
+    whole = [
+        max(width, min(cell_len(label), _NAME_WIDTH))
+        for width, label in zip(widths, header, strict=True)
+    ]
+    if sum(whole) + _GAP * (len(header) - 1) <= console.width:
+        widths = whole
+    pages: list[list[int]] = [[0]]
+    for i in range(1, len(header)):
+        if sum(widths[j] + _GAP for j in pages[-1]) + widths[i] > console.width:
+            pages.append([0])
+        pages[-1].append(i)
+
+    console.print()
+    say(title, "bold")
+    for page in pages:
+        shown = Table(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 0, 0, _GAP - 1))
+        for i in page:
+            label = Text(header[i])
+            shown.add_column(
+                label, justify="right" if i else "left", width=widths[i], overflow="fold"
+            )
+        for row in rows:
+            shown.add_row(*(Text(row[i]) for i in page))
+        if page is not pages[0]:
+            console.print()
+        console.print(shown)
+
+
+def by_period(title: str, columns: dict[str, list[str]]) -> None:
+    """A row for each period, up to a few screens' worth."""
+    rows = [[str(t), *cells] for t, cells in enumerate(zip(*columns.values(), strict=True), 1)]
+    table(title, ["period", *columns], rows[:MOST_PERIODS])
+    if len(rows) > MOST_PERIODS:
+        say(f"... and {len(rows) - MOST_PERIODS:,} more periods; --out DIR saves them all.")

@@ -1,0 +1,44 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+
+def _option(flag: str, value: str, text: str) -> Any:
+    return Option(flag, metavar=value, help=text, show_default=False)
+
+
+CaseName = Annotated[
+    str, Argument(metavar="CASE", help="A TOML or PGLib-UC file, or a bundled case's name.")
+]
+Pricing = Annotated[str | None, _option("--pricing", "RULE", "highest-offer or marginal.")]
+Rules = Annotated[
+    str | None, _option("--pricing", "A,B", "Settle each run under each of these pricing rules.")
+]
+Objective = Annotated[str | None, _option("--objective", "NAME", "cost or producer-benefit.")]
+Without = Annotated[
+    list[str] | None, _option("--without", "X", "Leave out a kind, name or owner. Repeatable.")
+]
+Variants = Annotated[
+    list[str] | None,
+    _option("--without", "X[,Y]", "Add a run without these kinds, names or owners. Repeatable."),
+]
+Set = Annotated[
+    list[str] | None,
+    _option("--set", "KEY=VALUE", "Change a key, as in thermal.G1.max_mw=400. Repeatable."),
+]
+Gap = Annotated[
+    float | None, _option("--gap", "G", "Relative gap to prove: 0.001 is 0.1%, 0 the optimum.")
+]
+TimeLimit = Annotated[
+    float | None, _option("--time-limit", "S", "Take the best schedule after this many seconds.")
+]
+Threads = Annotated[int, _option("--threads", "N", "Threads for the solver; default 1.")]
+SolverName = Annotated[
+    str, _option("--solver", "NAME", "highs (the default), or any solver Pyomo drives.")
+]
+Out = Annotated[Path | None, _option("--out", "DIR", "Save the result and its tables here.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
+LostOpportunity = Annotated[bool, Option("--lost-opportunity", hidden=True)]

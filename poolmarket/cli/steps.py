@@ -1,0 +1,77 @@
+"""What commands do before and after their own work."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from poolmarket.cases.case import Case
+from poolmarket.cases.changes import read_assignment
+from poolmarket.cases.reading import load
+from poolmarket.market.errors import CaseError, PoolmarketError
+from poolmarket.results import saving
+from poolmarket.results.comparison import Comparison
+from poolmarket.results.result import Result
+
+
+def open_case(
+    name: str, changes: list[str] | None, without: list[str] | None, **rules: Any
+) -> Case:
+    """Load a case with its `--set` changes, then the options that stand for `[market]` keys."""
+    assignments = dict(map(read_assignment, changes or ()))
+    assignments |= {f"market.{key}": value for key, value in rules.items() if value is not None}
+    case = load(name, assignments)
+    return case.without(*without) if without else case
+
+
+def refuse_lost_opportunity(asked: bool) -> None:
+    if asked:
+        raise CaseError("--lost-opportunity is not supported yet; leave it out")
+
+
+def require_run_folder(out: Path | None, case: Case, *inputs: Path) -> None:
+    """Find out now, not after a long solve, that the result cannot be saved."""
+    if out is not None:
+        saving.require_writable(out, saving.RUN_FILES, (*case.source.files, *inputs))
+
+
+def require_comparison_folder(out: Path | None, case: Case) -> None:
+    if out is not None:
+        saving.require_writable(out, saving.COMPARISON_FILES, case.source.files)
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, allow_nan=False))
+
+
+def deliver(result: Result | Comparison, out: Path | None, as_json: bool) -> None:
+    """Save and print a result, then end with the exit status it calls for."""
+    try:
+        if out is not None:
+            result.save(out)
+            print(f"Saved to {out}", file=sys.stderr)
+    finally:  # a result that cannot be saved is still worth reading
+        _print(result, as_json)
+    runs = [result] if isinstance(result, Result) else list(result.runs.values())
+    if faults := [v for run in runs if run.status != "given" for v in run.violations]:
+        raise PoolmarketError(
+            f"our own schedule failed the validator ({faults[0]['message']}). Do not use it, and "
+            "please report this with the case."
+        )
+    if runs[0].status == "interrupted" or (isinstance(result, Comparison) and result.interrupted):
+        print("Interrupted.", file=sys.stderr)
+        raise typer.Exit(130)
+
+
+def _print(result: Result | Comparison, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+        return
+    from poolmarket.cli import comparison_view, result_view
+
+    if isinstance(result, Result):
+        result_view.show(result)
+    else:
+        comparison_view.show(result)

@@ -1,0 +1,1 @@
+"""Results in memory, as text, and on disk."""

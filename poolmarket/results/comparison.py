@@ -1,0 +1,80 @@
+"""Several results side by side."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from poolmarket.results import saving, tables
+from poolmarket.results.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Comparison:
+    """Each table has a column for each run. `comparison[label]` is that run's Result."""
+
+    def __init__(self, runs: Mapping[str, Result], *, interrupted: bool = False) -> None:
+        self._runs, self._interrupted = dict(runs), interrupted
+
+    def __getitem__(self, label: str) -> Result:
+        return self._runs[label]
+
+    @property
+    def runs(self) -> Mapping[str, Result]:
+        return MappingProxyType(self._runs)
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C cut the comparison short, so that runs may be missing."""
+        return self._interrupted
+
+    @property
+    def benefit(self) -> pd.DataFrame:
+        """Kind x run. A kind that a run lacks earns 0."""
+        rows = tables.benefit_by_kind(self._data())
+        return tables.frame(rows, "kind", list(self._runs)).astype(float).fillna(0.0)
+
+    @property
+    def profit(self) -> pd.DataFrame:
+        """Producer x run. A producer that a run lacks earns 0."""
+        return self._joined({k: r.settlement["profit"] for k, r in self._runs.items()}).fillna(0.0)
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """Period x (run, bus)."""
+        return self._joined({label: run.prices for label, run in self._runs.items()})
+
+    @property
+    def ledger(self) -> pd.DataFrame:
+        return self._joined({label: run.ledger for label, run in self._runs.items()})
+
+    def _joined(self, parts: Mapping[str, Any]) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(pd.concat(parts, axis=1))
+
+    def _data(self) -> dict[str, dict[str, Any]]:
+        return {label: run._data for label, run in self._runs.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `compare --json` prints."""
+        return {"runs": {label: run.to_dict() for label, run in self._runs.items()}}
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the benefit table, and each run in a folder of its own."""
+        files, inputs = {}, list[Path]()
+        for number, (label, run) in enumerate(self._runs.items(), 1):
+            inner = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', label)[:60]}".rstrip("-")
+            files |= {f"{inner}/{name}": text for name, text in run._files().items()}
+            inputs += run._input_files()
+        runs = {label: (run.case, run._data, run.settings) for label, run in self._runs.items()}
+        saving.save(Path(folder), saving.comparison_files(runs, self._interrupted, files), inputs)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(map(repr, self._runs))}>"

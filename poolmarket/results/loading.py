@@ -1,0 +1,47 @@
+"""Read back what `--out` wrote."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from poolmarket.cases.case import Source, case_from
+from poolmarket.cases.files import read_text
+from poolmarket.cases.reading import parse_json
+from poolmarket.market.errors import CaseError, naming
+from poolmarket.market.settings import Market
+from poolmarket.results.comparison import Comparison
+from poolmarket.results.result import Result
+from poolmarket.results.saving import FORMAT, MAIN
+
+_WRAPPING = ("format", "versions", "files", "settings", "case_data")
+_NEEDED = (
+    *("status", "offer_cost", "objective", "bound", "gap", "true_cost", "costs", "prices"),
+    *("schedule", "unserved_mw", "settlement", "payments", "benefit", "ledger"),
+    *("violations", "notes", "settings", "case_data"),
+)
+_NOT_OURS = "is not a whole poolmarket result; write it again with --out"
+
+
+def load_result(folder: str | PathLike[str]) -> Result | Comparison:
+    """The Result that `run` or `settle` saved, or the Comparison that `compare` did."""
+    path = Path(folder) if Path(folder).is_file() else Path(folder) / MAIN
+    with naming(path):
+        saved = parse_json(read_text(path))
+        if not isinstance(saved, dict) or not isinstance(saved.get("format"), int):
+            raise CaseError(_NOT_OURS)
+        if saved["format"] > FORMAT:
+            raise CaseError(f"format {saved['format']} is newer than {FORMAT}; upgrade poolmarket")
+        if isinstance(saved.get("runs"), dict):
+            runs = {label: _result(run) for label, run in saved["runs"].items()}
+            return Comparison(runs, interrupted=bool(saved.get("interrupted")))
+        return _result(saved)
+
+
+def _result(saved: Any) -> Result:
+    if not isinstance(saved, dict) or any(key not in saved for key in _NEEDED):
+        raise CaseError(_NOT_OURS)
+    if not (isinstance(saved["case_data"], dict) and isinstance(saved["settings"], dict)):
+        raise CaseError(_NOT_OURS)
+    data = {key: value for key, value in saved.items() if key not in _WRAPPING}
+    settings = {key: v for key, v in saved["settings"].items() if key not in Market.model_fields}
+    return Result(case_from(saved["case_data"], Source()), data, settings)

@@ -1,0 +1,164 @@
+"""The outcome of one day."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+from poolmarket.cases.case import Case
+from poolmarket.results import saving, tables
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """Read-only. Each table is a fresh pandas object; periods count from 1."""
+
+    def __init__(
+        self,
+        case: Case,
+        data: dict[str, Any],
+        settings: Mapping[str, Any],
+        inputs: tuple[Path, ...] = (),
+    ) -> None:
+        self._case, self._data, self._settings, self._inputs = case, data, dict(settings), inputs
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return copy.deepcopy(self._data)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `--out` writes; `load_result` reads it back."""
+        saving.save(Path(folder), self._files(), self._input_files())
+
+    def _files(self) -> dict[str, str]:
+        return saving.result_files(self._case, self._data, self._settings)
+
+    def _input_files(self) -> tuple[Path, ...]:
+        return (*self._case.source.files, *self._inputs)
+
+    @property
+    def case(self) -> Case:
+        """The case as it was run, with every override."""
+        return self._case
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The solver, time limit and threads, and whether `extend` was used."""
+        return dict(self._settings)
+
+    @property
+    def status(self) -> str:
+        """One of optimal (within the gap), time-limit, interrupted and given."""
+        return str(self._data["status"])
+
+    @property
+    def offer_cost(self) -> float:
+        return float(self._data["offer_cost"])
+
+    @property
+    def true_cost(self) -> float:
+        return float(self._data["true_cost"])
+
+    @property
+    def objective(self) -> float:
+        return float(self._data["objective"])
+
+    @property
+    def bound(self) -> float | None:
+        """No schedule has a better objective. None for a given schedule, or if none is proven."""
+        return cast(float | None, self._data["bound"])
+
+    @property
+    def gap(self) -> float | None:
+        return cast(float | None, self._data["gap"])
+
+    @property
+    def violations(self) -> list[dict[str, Any]]:
+        """Each has a rule, participant, period and message."""
+        return [dict(violation) for violation in self._data["violations"]]
+
+    @property
+    def notes(self) -> list[str]:
+        """A gap not reached, load shed, a price cut off, a value assumed."""
+        return list(self._data["notes"])
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """Energy prices: period x bus."""
+        return self._by_period(self._data["prices"]["energy"])
+
+    @property
+    def reserve_prices(self) -> pd.DataFrame:
+        """Period x product; the one product is "spinning"."""
+        return self._by_period(self._data["prices"]["reserve"])
+
+    @property
+    def schedule(self) -> pd.DataFrame:
+        """MW: period x participant. Storage is generation less pumping; load is as served."""
+        return self._quantity("mw")
+
+    @property
+    def on(self) -> pd.DataFrame:
+        """1 or 0: period x thermal unit."""
+        return self._quantity("on")
+
+    @property
+    def reserve_mw(self) -> pd.DataFrame:
+        return self._quantity("reserve_mw")
+
+    @property
+    def stored_mwh(self) -> pd.DataFrame:
+        """At each period's end: period x storage plant."""
+        return self._quantity("stored_mwh")
+
+    @property
+    def offered_mw(self) -> pd.DataFrame:
+        """Period x renewable plant."""
+        return self._quantity("offered_mw")
+
+    @property
+    def unserved_mw(self) -> pd.Series[float]:
+        return self._by_period({"unserved_mw": self._data["unserved_mw"]})["unserved_mw"]
+
+    @property
+    def settlement(self) -> pd.DataFrame:
+        """Producer x kind, owner, revenues, cost and profit."""
+        return tables.frame(self._data["settlement"], "producer", tables.SETTLEMENT_KEYS)
+
+    @property
+    def payments(self) -> pd.DataFrame:
+        """Load x owner, mwh, and what it pays for energy, reserve and make-whole."""
+        return tables.frame(self._data["payments"], "load", tables.PAYMENT_KEYS)
+
+    @property
+    def benefit(self) -> pd.Series[float]:
+        """Profit by kind, and in total."""
+        return tables.series(self._data["benefit"], "benefit")
+
+    @property
+    def costs(self) -> pd.Series[float]:
+        """The parts of the true cost."""
+        return tables.series(self._data["costs"], "costs")
+
+    @property
+    def ledger(self) -> pd.Series[float]:
+        return tables.series(self._data["ledger"], "ledger")
+
+    def _quantity(self, quantity: str) -> pd.DataFrame:
+        return self._by_period(tables.quantity(self._data, quantity))
+
+    def _by_period(self, columns: Mapping[str, list[float]]) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self._case.periods + 1, name="period"))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self._case.name!r}: {self.status}, offer cost {self.offer_cost:,.2f}, "
+            f"total benefit {self._data['benefit']['total']:,.2f}>"
+        )

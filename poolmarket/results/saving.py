@@ -1,0 +1,139 @@
+"""The folder that `--out` writes. result.json holds everything; the rest is for people."""
+
+import json
+import platform
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from poolmarket.cases.case import COLUMN_SUFFIXES, Case
+from poolmarket.cases.files import require_not_input, write_files, writing
+from poolmarket.cases.plain import without_code
+from poolmarket.cases.tables import csv_text
+from poolmarket.cases.writing import case_text
+from poolmarket.market.errors import CaseError
+from poolmarket.results import tables
+
+FORMAT = 1
+MAIN = "result.json"
+RUN_FILES = (
+    *("case.toml", "schedule.csv", "state.csv", "prices.csv", "settlement.csv", "payments.csv"),
+    *("benefit.csv", "ledger.csv", MAIN),
+)
+COMPARISON_FILES = ("benefit.csv", MAIN)
+_LIBRARIES = ("poolmarket", "highspy", "numpy", "scipy", "pandas", "pyomo", "pydantic")
+
+
+def result_files(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, str]:
+    def by_period(columns: Mapping[str, Sequence[float]]) -> str:
+        return csv_text(
+            [["period", *columns], *zip(range(1, case.periods + 1), *columns.values(), strict=True)]
+        )
+
+    def suffixed(keys: Iterable[str]) -> dict[str, list[float]]:
+        return {f"{n}.{key}": row for key in keys for n, row in tables.quantity(data, key).items()}
+
+    prices = {
+        f"{kind}.{n}": row for kind, rows in data["prices"].items() for n, row in rows.items()
+    }
+    state = suffixed(["stored_mwh", "offered_mw"]) | {
+        k: data[k] for k in ("unserved_mw", "reserve_short_mw")
+    }
+    files = {
+        "case.toml": case_text(case),
+        "schedule.csv": by_period(tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES)),
+        "state.csv": by_period(state),
+        "prices.csv": by_period(prices),
+        "settlement.csv": _rows("producer", data["settlement"], tables.SETTLEMENT_KEYS),
+        "payments.csv": _rows("load", data["payments"], tables.PAYMENT_KEYS),
+        "benefit.csv": csv_text([("kind", "benefit"), *data["benefit"].items()]),
+        "ledger.csv": csv_text([("item", "amount"), *data["ledger"].items()]),
+    }
+    return _with_main(files, _run(case, data, settings))
+
+
+def comparison_files(
+    runs: Mapping[str, tuple[Case, dict[str, Any], Mapping[str, Any]]],
+    interrupted: bool,
+    inner_files: dict[str, str],
+) -> dict[str, str]:
+    by_kind = tables.benefit_by_kind({label: data for label, (_, data, _) in runs.items()})
+    filled = {kind: {k: v or 0.0 for k, v in row.items()} for kind, row in by_kind.items()}
+    content = {
+        "interrupted": interrupted,
+        "runs": {label: _run(*run) for label, run in runs.items()},
+    }
+    return _with_main(inner_files | {"benefit.csv": _rows("kind", filled, list(runs))}, content)
+
+
+def _run(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+    used = case.market.model_dump() | dict(settings)
+    return data | {"settings": used, "case_data": without_code(case.to_dict())}
+
+
+def _rows(index: str, rows: Mapping[str, Mapping[str, Any]], keys: Sequence[str]) -> str:
+    return csv_text(
+        [[index, *keys], *([n, *(row[key] for key in keys)] for n, row in rows.items())]
+    )
+
+
+def _with_main(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]:
+    header = {
+        "format": FORMAT,
+        "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+        "files": {name: _digest(text.encode()) for name, text in files.items()},
+    }
+    return files | {MAIN: json.dumps(header | content, allow_nan=False) + "\n"}
+
+
+def _digest(content: bytes) -> str:
+    return sha256(content).hexdigest()
+
+
+def save(folder: Path, files: dict[str, str], inputs: Iterable[Path]) -> None:
+    """Replace an earlier result, but nothing that the user wrote or has changed since."""
+    inputs = list(inputs)
+    earlier = require_writable(folder, files, inputs)
+    write_files({folder / name: text for name, text in files.items()})
+    for stale in earlier - {folder / name for name in files}:
+        with suppress(OSError, CaseError):
+            require_not_input([stale], inputs)
+            stale.unlink()
+            stale.parent.rmdir()  # succeeds only once an earlier run's folder is empty
+
+
+def require_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> set[Path]:
+    """Refuse a folder where these files would destroy something; return an earlier result's."""
+    with writing(folder):
+        blocked = next((place for place in (folder, *folder.parents) if place.exists()), folder)
+        if not blocked.is_dir():
+            raise CaseError(f"cannot write to {folder}: {blocked} is a file; choose another folder")
+        if folder.suffix.lower() == ".xlsx":
+            raise CaseError(f"{folder}: workbooks are not supported yet; name a folder")
+        targets = [folder / name for name in names]
+        require_not_input(targets, inputs)
+        earlier = _untouched_files(folder)
+        for path in targets:
+            if path.exists() and path not in earlier:
+                raise CaseError(
+                    f"{path} was not written by poolmarket, or has been edited since, and would be "
+                    "overwritten; move it or choose another folder"
+                )
+    return earlier
+
+
+def _untouched_files(folder: Path) -> set[Path]:
+    try:
+        digests = dict(json.loads((folder / MAIN).read_bytes())["files"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return set()
+    # Only what is really in the folder counts, whatever paths result.json may name.
+    present = [path for pattern in ("*", "*/*") for path in folder.glob(pattern) if path.is_file()]
+    listed = {path: digests.get(path.relative_to(folder).as_posix()) for path in present}
+    same = {
+        path for path, digest in listed.items() if digest and digest == _digest(path.read_bytes())
+    }
+    return same | {folder / MAIN}

@@ -1,0 +1,1 @@
+"""True cost and profit: what the operator cannot see."""

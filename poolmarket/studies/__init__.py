@@ -1,0 +1,1 @@
+"""Studies that clear more than one day."""
