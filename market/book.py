@@ -86,6 +86,12 @@ class OrderBook:
         return np.sum(self.load_mw[self.firm], axis=0)
 
     @cached_property
+    def flexible_supply_mw(self) -> Floats:
+        """The most that storage, and negative loads with a price, can give in each period."""
+        storage_mw = sum(plant.units * plant.generate_max_mw for plant in self.storage)
+        return storage_mw - np.sum(np.minimum(self.load_mw[~self.firm], 0), axis=0)
+
+    @cached_property
     def sheddable_mw(self) -> Floats:
         """The firm load that may be shed in each period."""
         consumed = np.sum(np.maximum(self.load_mw[self.firm], 0), axis=0)

@@ -54,7 +54,7 @@ def _headroom_mw(book: OrderBook, on: Flags, mw: Floats) -> Floats:
         book.table(units, "max_mw"), np.where(was_on, ramped_mw, column(units, "start_max_mw"))
     )
     top_mw = np.where(stays_on, top_mw, np.minimum(top_mw, column(units, "stop_max_mw")))
-    return on * np.clip(top_mw - mw, 0, column(units, "reserve_max_mw"))
+    return np.where(on, np.clip(top_mw - mw, 0, column(units, "reserve_max_mw")), 0.0)
 
 
 def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Floats:

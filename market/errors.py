@@ -44,7 +44,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """The end of a message about a mistyped word: the nearest known one, or the choices."""
     choices = list(dict.fromkeys(known))
     folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(word.casefold(), folded, n=1)
+    longer = [choice for choice in folded if word and choice.startswith(word.casefold())]
+    nearest = get_close_matches(word.casefold(), longer, n=1) or get_close_matches(
+        word.casefold(), folded, n=1
+    )
     if nearest:
         return f"did you mean {folded[nearest[0]]}?"
     return f"choose from {some_of(choices, 25)}" if choices else "there are none"

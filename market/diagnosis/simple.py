@@ -82,12 +82,10 @@ def _final_levels(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 
 def _too_little(book: OrderBook, reach: Reach) -> Iterator[str]:
-    storage_mw = np.sum(column(book.storage, "generate_max_mw") * column(book.storage, "units"))
-    offered_by_loads = -np.minimum(book.load_mw[~book.firm], 0).sum(axis=0)
-    supply = reach.most_mw.sum(axis=0) + book.offered_mw.sum(axis=0) + storage_mw + offered_by_loads
+    supply = reach.most_mw.sum(axis=0) + book.offered_mw.sum(axis=0) + book.flexible_supply_mw
     demand, reserve = book.firm_mw - book.sheddable_mw, book.hard_reserve_mw
     failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
-    for t in np.flatnonzero(failing):
+    for t in np.flatnonzero(failing).tolist():
         plus = f" plus reserve {_mw(reserve[t])}" if reserve[t] > 0 else ""
         claim = f"demand {_mw(demand[t])}{plus} exceeds the {_mw(supply[t])} available"
         hint = SHED_HINT if demand[t] > supply[t] + ROUNDING else RESERVE_HINT
@@ -99,7 +97,7 @@ def _too_much(book: OrderBook, reach: Reach) -> Iterator[str]:
     taken = book.firm_mw + np.maximum(book.load_mw[~book.firm], 0).sum(axis=0) + pumps_mw
     forced = reach.least_mw.sum(axis=0) + book.uncurtailable_mw.sum(axis=0)
     failing = forced > taken + ROUNDING
-    for t in np.flatnonzero(failing):
+    for t in np.flatnonzero(failing).tolist():
         takers = "demand and pumping" if pumps_mw else "demand"
         claim = f"output cannot go below {_mw(forced[t])}, but {takers} can take {_mw(taken[t])}"
         yield _in_periods(failing, [claim, *reach.why_not_less(t)])
@@ -109,7 +107,7 @@ def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
     room_mw = np.maximum(reach.most_mw - np.maximum(reach.least_mw, reach.fleet.min_mw), 0)
     most = np.minimum(room_mw, column(book.thermal, "reserve_max_mw")).sum(axis=0)
     failing = book.hard_reserve_mw > most + ROUNDING
-    for t in np.flatnonzero(failing):
+    for t in np.flatnonzero(failing).tolist():
         claim = (
             f"reserve {_mw(book.reserve_mw[t])} exceeds the {_mw(most[t])} that thermal units can "
             "hold above their minimum and within reserve_max_mw"

@@ -42,14 +42,18 @@ def add_balance(model: Model, book: OrderBook, supply: Terms) -> Balance:
     return Balance(renewable, served, shed)
 
 
-def add_cover(model: Model, book: OrderBook, fleet: Fleet, on: Index) -> None:
-    """energy.cover:  sum of max_mw * on >= what nothing else could supply, plus reserve
+def add_cover(
+    model: Model, book: OrderBook, fleet: Fleet, on: Index, storage_mw: Terms, balance: Balance
+) -> None:
+    """energy.cover:       sum of max_mw * on >= what nothing else could supply, plus reserve
+    energy.cover_flows:  the same, with storage, priced load and shed load at their values
 
-    The other rows imply it. Stated in binaries alone, it is a knapsack the solver can cut on.
+    Other rows imply both. They are knapsacks that the solver can cut on.
     """
-    storage_mw = np.sum(column(book.storage, "generate_max_mw") * column(book.storage, "units"))
-    injected_mw = -np.minimum(book.load_mw[~book.firm], 0).sum(axis=0)
-    others_mw = book.offered_mw.sum(axis=0) + storage_mw + injected_mw + book.sheddable_mw
-    need_mw = book.firm_mw - others_mw + book.hard_reserve_mw
-    terms = [(fleet.min_mw + fleet.span_mw, on)]
-    model.add_rows("energy.cover", need_mw > 0, terms, lower=need_mw - 1e-9)
+    committed: Terms = [(fleet.min_mw + fleet.span_mw, on)]
+    need_mw = book.firm_mw + book.hard_reserve_mw - book.offered_mw.sum(axis=0) - 1e-9
+    least_mw = need_mw - book.flexible_supply_mw - book.sheddable_mw
+    model.add_rows("energy.cover", least_mw > 0, committed, lower=least_mw)
+    if book.storage or not book.firm.all() or book.sheddable_mw.any():
+        flows = [*committed, *storage_mw, (1, balance.shed), (-1, balance.served)]
+        model.add_rows("energy.cover_flows", need_mw > 0, flows, lower=need_mw)

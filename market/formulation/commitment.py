@@ -7,7 +7,7 @@ import numpy as np
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.quantities import Flags, Floats
-from poolmarket.market.solver.model import Index, Model, earlier, everywhere
+from poolmarket.market.solver.model import ABSENT, Index, Model, earlier, everywhere
 
 
 class Commitment(NamedTuple):
@@ -17,7 +17,7 @@ class Commitment(NamedTuple):
 
 
 def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
-    """thermal.switch:  on[t] - on[t-1] = start[t] - stop[t]"""
+    """thermal.switch:  on[t] - on[t-1] = start[t] - stop[t], where starts and stops matter"""
     cells = everywhere(*fleet.may_run.shape)
     coldest = np.array([unit.start_cost[-1].cost for unit in book.thermal]).reshape(-1, 1)
     on = model.add_variables(
@@ -28,6 +28,7 @@ def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
         cost=_cost_at_minimum(book),
         integer=True,
     )
+    cells = cells & fleet.linked
     start = model.add_variables("thermal.start", cells, upper=1, cost=coldest, integer=True)
     stop = model.add_variables("thermal.stop", cells, upper=1, integer=True)
     model.add_rows(
@@ -68,7 +69,7 @@ def _add_minimum_times(model: Model, book: OrderBook, fleet: Fleet, c: Commitmen
     period = np.arange(book.periods)
     last_outage = np.maximum.accumulate(np.where(book.available, -1, period), axis=1)
     reach = np.clip(period - last_outage, 1, fleet.up_periods)
-    cells = everywhere(*c.on.shape)
+    cells = c.start != ABSENT
 
     up = model.add_rows("thermal.min_up", cells, [(-1, c.on)], upper=0)
     lags = range(reach.max(initial=0))

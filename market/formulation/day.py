@@ -78,8 +78,6 @@ def build_day(book: OrderBook, given: Schedule | None = None, *, cover: bool = T
     if given is None:
         commitment = add_commitment(model, book, fleet)
         add_start_costs(model, book, fleet, commitment)
-        if cover:
-            add_cover(model, book, fleet, commitment.on)
     else:
         fleet = fleet.committed(given.on)
         commitment = add_given_commitment(model, book, fleet)
@@ -92,6 +90,8 @@ def build_day(book: OrderBook, given: Schedule | None = None, *, cover: bool = T
     thermal_mw: Terms = [(fleet.min_mw, commitment.on), (1, output.above)]
     storage_mw: Terms = [(1, storage.generate.mw), (-1, storage.pump.mw)]
     balance = add_balance(model, book, [*thermal_mw, *storage_mw])
+    if cover and given is None:
+        add_cover(model, book, fleet, commitment.on, storage_mw, balance)
     if book.extension:
         quantities: Quantities = [
             ("on", book.thermal, [(1, commitment.on)]),

@@ -27,6 +27,7 @@ class Fleet:
     shortest_run: Ints  # up_periods, unless an outage can cut a run short
     may_run: Flags
     must_run: Flags
+    linked: Flags  # a start or a stop has a cost or a consequence
     free: Flags  # being on costs nothing and binds nothing, so it is no decision
 
     def committed(self, on: Flags) -> Self:
@@ -42,7 +43,7 @@ def fleet_of(book: OrderBook) -> Fleet:
     initial_hours = np.abs(column(units, "initial_hours"))
 
     def periods(times: Floats) -> Ints:
-        counts = [min(whole_periods(time, hours), book.periods) for time in times.ravel()]
+        counts = [min(whole_periods(time, hours), book.periods) for time in times.ravel().tolist()]
         return np.array(counts, dtype=int).reshape(-1, 1)
 
     up_hours, down_hours = column(units, "min_up_hours"), column(units, "min_down_hours")
@@ -55,7 +56,8 @@ def fleet_of(book: OrderBook) -> Fleet:
 
     up_periods = np.maximum(periods(up_hours), 1)
     watched = book.extension.names("on") if book.extension else set()
-    free = [unit.name not in watched and _is_free(unit, hours) for unit in units]
+    linked = np.array([_links_periods(unit, hours) for unit in units], dtype=bool).reshape(-1, 1)
+    costless = [u.min_mw == 0 and u.no_load_cost == 0 and u.name not in watched for u in units]
     return Fleet(
         min_mw=min_mw,
         span_mw=np.maximum(book.table(units, "max_mw") - min_mw, 0),
@@ -70,18 +72,17 @@ def fleet_of(book: OrderBook) -> Fleet:
         shortest_run=np.where(available.all(axis=1, keepdims=True), up_periods, 1),
         may_run=available & ~held_off,
         must_run=available & (held_on | (column(units, "must_run") > 0)),
-        free=np.array(free, dtype=bool).reshape(-1, 1),
+        linked=linked,
+        free=~linked & np.array(costless, dtype=bool).reshape(-1, 1),
     )
 
 
-def _is_free(unit: ThermalOffer, hours: float) -> bool:
+def _links_periods(unit: ThermalOffer, hours: float) -> bool:
     ramps = [unit.ramp_up_mw_per_hour, unit.ramp_down_mw_per_hour]
-    limits = [unit.start_max_mw, unit.stop_max_mw, *(ramp and ramp * hours for ramp in ramps)]
-    reach_mw = max(unit.peak_mw, unit.initial_mw or 0.0)
+    span_mw = max(unit.peak_mw, unit.initial_mw or 0.0) - unit.min_mw
     return (
-        unit.min_mw == 0
-        and unit.no_load_cost == 0
-        and all(step.cost == 0 for step in unit.start_cost)
-        and whole_periods(max(unit.min_up_hours, unit.min_down_hours), hours) <= 1
-        and all(limit is None or limit >= reach_mw for limit in limits)
+        any(step.cost != 0 for step in unit.start_cost)
+        or whole_periods(max(unit.min_up_hours, unit.min_down_hours), hours) > 1
+        or any(mw is not None and mw < unit.peak_mw for mw in (unit.start_max_mw, unit.stop_max_mw))
+        or any(ramp is not None and ramp * hours < span_mw for ramp in ramps)
     )

@@ -11,7 +11,7 @@ import numpy as np
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.model import ABSENT, Index, everywhere
+from poolmarket.market.solver.model import ABSENT, Index, Terms, everywhere
 from poolmarket.market.solver.protocol import Problem
 
 IN_USE_MW = 0.001  # what a block or a reserve offer must carry to set a price
@@ -67,7 +67,7 @@ def _add_energy_price(day: Day) -> None:
 
     rows = model.add_rows("price.unit_on", fleet.may_run, [(-1, day.commitment.on)], upper=0)
     model.add_terms(rows[unit], [(1, by_block)])
-    terms = [(1, output.filled), (-needs_mw, by_block)]
+    terms: Terms = [(1, output.filled), (-needs_mw, by_block)]
     rows = model.add_rows("price.block_used", by_block != ABSENT, terms, lower=0)
     for step in range(1, np.bincount(unit).max(initial=0)):
         same_unit = (unit[:-step] == unit[step:])[:, None]

@@ -4,7 +4,7 @@ import numpy as np
 
 from poolmarket.market.formulation.commitment import Commitment
 from poolmarket.market.formulation.fleet import Fleet
-from poolmarket.market.solver.model import Index, Model, earlier
+from poolmarket.market.solver.model import Index, Model, Terms, earlier
 
 
 def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: Index) -> None:
@@ -45,5 +45,5 @@ def _add_first_ramps(model: Model, fleet: Fleet, on: Index, above: Index, reserv
         [(1, above), (1, reserve), (-highest, on)],
         upper=0,
     )
-    terms = [(1, above), (-lowest, on)]
+    terms: Terms = [(1, above), (-lowest, on)]
     model.add_rows("thermal.first_ramp_down", running & (lowest > 0), terms, lower=0)

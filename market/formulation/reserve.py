@@ -5,21 +5,22 @@ import numpy as np
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.formulation.commitment import Commitment
 from poolmarket.market.formulation.fleet import Fleet
-from poolmarket.market.solver.model import Index, Model
+from poolmarket.market.solver.model import Index, Model, Terms
 
 
 def add_reserve(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> Index:
     """reserve.requirement:  sum of reserve[unit, t] + short[t] = requirement[t]
     reserve.limit:        reserve[unit, t] <= reserve_max_mw * on[unit, t]
 
-    Periods that need no reserve get no columns.
+    A period that needs no reserve gets no columns, unless a negative offer gives it a price.
     """
-    needed = book.reserve_mw > 0
+    paid_to_hold = book.reserve_mw.any() and any(unit.reserve_price < 0 for unit in book.thermal)
+    needed = (book.reserve_mw > 0) | paid_to_hold
     most_mw = np.minimum(column(book.thermal, "reserve_max_mw"), fleet.span_mw)
     cells = fleet.may_run & needed & (most_mw > 0)
     cost = book.hours * column(book.thermal, "reserve_price")
     reserve = model.add_variables("thermal.reserve", cells, upper=most_mw, cost=cost)
-    terms = [(1, reserve), (-most_mw, c.on)]
+    terms: Terms = [(1, reserve), (-most_mw, c.on)]
     model.add_rows("reserve.limit", cells & (most_mw < fleet.span_mw), terms, upper=0)
 
     price = book.reserve.shortage_price

@@ -19,7 +19,9 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) 
     Where a longer stop can be cheaper, a start would like an earlier stop than its own. There
     every start must be matched, which leaves only the true pairs.
     """
-    stepped = [g for g, unit in enumerate(book.thermal) if len(unit.start_cost) > 1]
+    stepped = [
+        g for g, unit in enumerate(book.thermal) if len({s.cost for s in unit.start_cost}) > 1
+    ]
     if not stepped:
         return
     exact = np.array([_falls(unit) for unit in book.thermal])

@@ -7,7 +7,7 @@ import numpy as np
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.quantities import Flags, Ints, whole_periods
 from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.model import Index, Model, earlier, everywhere
+from poolmarket.market.solver.model import Index, Model, Terms, earlier, everywhere
 
 
 class Mode(NamedTuple):
@@ -72,7 +72,7 @@ def _add_mode(
     )
     model.add_rows(f"{name}_min", where & (least > 0), [(1, mw), (-least, machines)], lower=0)
     model.add_rows(f"{name}_max", where, [(1, mw), (-most, machines)], upper=0)
-    terms = [(1, machines), (-units, active)]
+    terms: Terms = [(1, machines), (-units, active)]
     model.add_rows(f"{name}_machines", where & deciding, terms, upper=0)
     return Mode(mw, active, machines)
 
@@ -82,7 +82,7 @@ def _add_changeover(model: Model, book: OrderBook, generating: Index, pumping: I
     idle = [whole_periods(plant.changeover_hours, book.hours) for plant in book.storage]
     reach = min(max(idle, default=0), book.periods - 1)
     lags = np.arange(-reach, reach + 1)
-    shifted = np.stack([earlier(pumping, lag) for lag in lags])
+    shifted = np.stack([earlier(pumping, lag) for lag in lags.tolist()])
     near = np.abs(lags)[:, None, None] <= np.array(idle).reshape(-1, 1)
     cells = near & (shifted >= 0) & (generating >= 0)
     model.add_rows("storage.changeover", cells, [(1, generating), (1, shifted)], upper=1)

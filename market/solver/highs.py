@@ -109,6 +109,8 @@ def _loaded(problem: Problem, options: Options) -> Any:
         "threads": options.threads,
         "mip_rel_gap": options.gap,
         "time_limit": np.inf if options.time_limit is None else float(options.time_limit),
+        # Halves the time of the bundled cases, and costs nothing on average at 73 units.
+        "mip_heuristic_run_root_reduced_cost": False,
         "presolve": "choose" if options.presolve else "off",
     }
     for name, value in settings.items():

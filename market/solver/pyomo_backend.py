@@ -125,7 +125,7 @@ def to_pyomo(problem: Problem) -> Any:
     return model
 
 
-def _finite(limit: float) -> float | None:
+def _finite(limit: Any) -> float | None:
     return float(limit) if np.isfinite(limit) else None
 
 

@@ -13,5 +13,5 @@ class Violation:
     message: str
 
     def __str__(self) -> str:
-        place = [self.participant, self.period and f"period {self.period}"]
+        place = [self.participant, f"period {self.period}" if self.period else None]
         return ": ".join(filter(None, [", ".join(filter(None, place)), self.message]))

@@ -15,7 +15,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    logging.getLogger("poolmarket").addHandler(_Notes())
+    logging.getLogger("poolmarket").addHandler(_NOTES)
     status = _exit_status()
     if any(thread.name == "poolmarket-highs" for thread in threading.enumerate()):
         # An abandoned solve may not notice for minutes, and a normal exit would wait for it.
@@ -52,3 +52,6 @@ class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time: the progress line redirects standard error while it shows.
         print(f"note: {record.getMessage()}", file=sys.stderr)
+
+
+_NOTES = _Notes()

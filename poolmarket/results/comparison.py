@@ -68,7 +68,7 @@ class Comparison:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the benefit table, and each run in a folder of its own."""
-        files, inputs = {}, list[Path]()
+        files, inputs = dict[str, str](), list[Path]()
         for number, (label, run) in enumerate(self._runs.items(), 1):
             inner = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', label)[:60]}".rstrip("-")
             files |= {f"{inner}/{name}": text for name, text in run._files().items()}

@@ -1,0 +1,48 @@
+import json
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from poolmarket.cli import main
+
+ROOT = Path(__file__).parent.parent
+
+
+@dataclass
+class Done:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tmp_path):
+    """Run the command in this process, from an empty folder, on an 80-column screen."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr(os, "_exit", sys.exit)
+
+    def run(*arguments):
+        capfd.readouterr()
+        monkeypatch.setattr(sys, "argv", ["poolmarket", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return Done(ending.value.code, *capfd.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def pglib_uc():
+    folder = ROOT / os.environ.get("POOLMARKET_DATA", "../shared/data") / "pglib-uc"
+    if not folder.is_dir():
+        pytest.skip("PGLib-UC is not here; set POOLMARKET_DATA to the folder that holds pglib-uc")
+    return folder.resolve()
