@@ -20,11 +20,9 @@ def fixed(problem: Problem, columns: Flags, x: Floats) -> Problem:
 
 
 def solve_lp(problem: Problem) -> Solution:
-    """Solve to the end: optimal or infeasible, the latter confirmed without presolve."""
-    for presolve in (True, False):
-        solution = Highs().solve(problem, Options(presolve=presolve))
-        if solution.status == "interrupted":
-            raise KeyboardInterrupt
-        if solution.status == "optimal":
-            break
+    """Solve to the end: optimal or infeasible."""
+    # With the commitment fixed, presolve takes longer than the simplex it would shorten.
+    solution = Highs().solve(problem, Options(presolve=False))
+    if solution.status == "interrupted":
+        raise KeyboardInterrupt
     return solution

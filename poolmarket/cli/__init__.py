@@ -6,7 +6,6 @@ import sys
 import threading
 from contextlib import suppress
 
-from poolmarket.cli.commands import app
 from poolmarket.market.errors import PoolmarketError
 
 
@@ -27,6 +26,8 @@ def main() -> None:
 
 def _exit_status() -> int:
     try:
+        from poolmarket.cli.commands import app  # here, so that an early Ctrl-C is caught
+
         app(prog_name="poolmarket")
     except SystemExit as ending:
         return int(ending.code or 0)

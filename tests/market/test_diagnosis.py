@@ -19,7 +19,10 @@ INFEASIBLE = {
     ),
     "outage": (case([50, 50], unit("G", [100, 0], 10)), "0 MW available; G is out"),
     "ramp from the initial state": (
-        case([50, 90], unit("G", 100, 10, initial_mw=40, ramp_up_mw_per_hour=10, start_max_mw=9, **ON)),
+        case(
+            [50, 90],
+            unit("G", 100, 10, initial_mw=40, ramp_up_mw_per_hour=10, start_max_mw=9, **ON),
+        ),
         "period 2: demand 90 MW exceeds the 60 MW available; G can reach only 60 MW",
     ),
     "too much must-run": (

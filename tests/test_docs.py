@@ -1,0 +1,122 @@
+"""The manual is run: its commands, its Python, and its lists of keys and rows."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from random_cases import random_case
+
+import poolmarket as pm
+from poolmarket.agents.asset import Asset
+from poolmarket.cases.order_book import order_book
+from poolmarket.market.formulation.day import build_day
+from poolmarket.market.formulation.producer_benefit import benefit_problem
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LOOSE = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def read(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", read(page), re.DOTALL | re.MULTILINE)
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [p for p in PAGES if blocks(p, language)], ids=lambda p: p.name
+    )
+
+
+def matches(shown, printed):
+    # Schedules of one cost can differ by cents of profit, and the solver may pick either.
+    texts = (re.sub(r"(,\d{3})\.\d\d", r"\1", text) for text in (shown, printed))
+    return doctest.OutputChecker().check_output(*texts, LOOSE)
+
+
+@pages_with("console")
+def test_commands_print_what_is_shown(page, cli):
+    for block in blocks(page, "(?:toml|csv)"):
+        name, content = block.split("\n", 1)
+        Path(name.removeprefix("# ")).write_text(content)
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        line, shown = example.split("\n", 1)
+        program, *arguments = shlex.split(line)
+        if program == "python":
+            printed = subprocess.check_output([sys.executable, ROOT / arguments[0]], text=True)
+        else:
+            done = cli(*arguments)
+            printed = done.out + re.sub(r"solving: .*\n", "", done.err)
+        assert matches(shown, printed), f"{line}\n{printed}"
+
+
+@pages_with("pycon")
+def test_python_gives_what_is_shown(page):
+    examples = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    assert doctest.DocTestRunner(optionflags=LOOSE).run(examples).failed == 0
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(page)):
+        headings = re.findall(
+            r"^#+ (.*)", read(page.parent / target if target else page), re.MULTILINE
+        )
+        assert not anchor or anchor in [
+            re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
+        ]
+
+
+def first_column(text):
+    return {
+        name
+        for cell in re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)
+        for name in re.findall("`(.*?)`", cell)
+    }
+
+
+def section(page, heading):
+    return read(page).split(f"\n## {heading}")[1].split("\n## ")[0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "record"),
+    [
+        ("Top level", pm.Case),
+        ("`[market]`", pm.Market),
+        ("`[reserve]`", pm.Reserve),
+        ("`[imbalance]`", pm.Imbalance),
+        ("Every participant", Asset),
+        ("`[[load]]`", pm.Load),
+        ("`[[thermal]]`", pm.Thermal),
+        ("`[[wind]]`", pm.Renewable),
+        ("`[[storage]]`", pm.Storage),
+    ],
+)
+def test_the_case_reference_lists_exactly_the_keys(heading, record):
+    shared = Asset.model_fields.keys() if Asset in record.__bases__ else set()
+    assert first_column(section("docs/case.md", heading)) == record.model_fields.keys() - shared
+
+
+def test_the_json_keys_are_those_listed():
+    assert (
+        first_column(section("docs/commands.md", "JSON")) == pm.run("three-unit").to_dict().keys()
+    )
+
+
+def test_the_formulation_lists_exactly_the_rows():
+    built = {"extend.row"}
+    for seed in range(60):
+        day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
+        benefit_problem(day)
+        built |= day.model.rows.keys()
+    assert first_column(read("docs/formulation.md")) == built
