@@ -33,6 +33,7 @@ _FLOORS = (
 )
 _FACTS = (
     *("company", "bus", "initial_hours", "initial_mw", "initial_reserve_mw", "initial_mwh"),
+    "end_mwh",
     *("pump_efficiency", "generate_efficiency", "initial_mode", "initial_idle_hours"),
 )
 
@@ -89,14 +90,19 @@ def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
             np.any(per_period(value, periods) > per_period(limit, periods) + ROUNDING)
         )
 
-    shared = type(asset).model_fields.keys() & type(offer).model_fields.keys() | {"company"}
+    shared = type(asset).model_fields.keys() & type(offer).model_fields.keys() | {
+        "company",
+        "end_mwh",
+    }
     for key in sorted(shared):
-        true, offered = getattr(asset, key), getattr(offer, key)
+        true, offered = getattr(asset, key, None), getattr(offer, key, None)
         if (
             (key in _CEILINGS and exceeds(offered, true))
             or (key in _FLOORS and exceeds(true, offered))
             or (key in _FACTS and offered != true)
         ):
-            yield key
+            yield {"company": "owner", "end_mwh": "final_mwh"}.get(key, key)
     if isinstance(asset, Renewable) and isinstance(offer, RenewableOffer):
         yield from ["mw"] * exceeds(offer.mw, asset.max_mw)
+    if isinstance(asset, Load) and isinstance(offer, LoadBid):
+        yield from ["mw"] * (exceeds(offer.mw, asset.mw) or exceeds(asset.mw, offer.mw))

@@ -45,6 +45,13 @@ class Thermal(Asset, ThermalTerms):
             self._require_blocks_reach_max(self.blocks)
         return self
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_fixed_cost(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("cost") is not None and "no_load_cost" in data:
+            raise ValueError("cost and no_load_cost do not go together; put it in cost.a")
+        return data
+
     def hourly_cost(self, mw: Floats) -> Floats:
         """The true cost of an hour on at each output."""
         if self.blocks:

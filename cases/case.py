@@ -16,12 +16,15 @@ from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
+from poolmarket.cases.topology import require_connected
 from poolmarket.market.errors import CaseError, naming, suggest
+from poolmarket.market.lines import Line, Link
 from poolmarket.market.record import Count, Record, Text
 from poolmarket.market.settings import Imbalance, Market, Reserve
 
 FORMAT = 1
 KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "load")
+_LISTS = (*KINDS, "line", "link")
 COLUMN_SUFFIXES = ("on", "reserve_mw", "machines")  # of NAME.suffix columns in a schedule file
 
 
@@ -55,6 +58,8 @@ class Case(Record):
     hydro: tuple[Renewable, ...] = ()
     renewable: tuple[Renewable, ...] = ()
     storage: tuple[Storage, ...] = ()
+    line: tuple[Line, ...] = ()
+    link: tuple[Link, ...] = ()
 
     _source: Source = PrivateAttr(default=Source())
 
@@ -63,28 +68,28 @@ class Case(Record):
     def _readable(cls, data: Any) -> Any:
         if isinstance(data.get("format"), int) and data["format"] > FORMAT:
             raise ValueError(f"format {data['format']} is newer than {FORMAT}; upgrade poolmarket")
-        for key in ("line", "link"):
-            if key in data:
-                raise ValueError(
-                    f"[[{key}]] is not supported yet: every participant is on one node. "
-                    f"Remove each {key} to clear the case without its network"
-                )
         return data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not self.load:
             raise ValueError("load is missing; add a [[load]] with its name and mw")
+        links = {link.name for link in self.link}
         names = Counter(asset.name for _, asset in self.participants())
         for kind, asset in self.participants():
             if names[asset.name] > 1:
                 raise ValueError(f"{kind} {asset.name!r}: the name is used twice; rename one")
             stem, _, suffix = asset.name.rpartition(".")
-            if asset.name == "period" or (stem in names and suffix in COLUMN_SUFFIXES):
+            if (
+                asset.name == "period"
+                or (stem in names and suffix in COLUMN_SUFFIXES)
+                or (stem in links and suffix == "flow_mw")
+            ):
                 raise ValueError(
                     f"{kind} {asset.name!r}: that name is a schedule column; rename it"
                 )
         self._require_one_length()
+        require_connected(self.participants(), self.line, self.link)
         return self
 
     def _require_one_length(self) -> None:
@@ -132,19 +137,23 @@ class Case(Record):
         return case_from(self.to_dict(), self._source, changes, self.periods)
 
     def without(self, *names: str) -> "Case":
-        """A new case without these kinds, participants or owners."""
+        """A new case without these kinds, participants, owners, lines or links."""
         with naming(self.label):
-            gone = {name for word in names for name in self._matching(word)}
+            gone = {found for word in names for found in self._matching(word)}
             data = self.to_dict()
-            for kind in KINDS:
-                data[kind] = [asset for asset in data.get(kind, ()) if asset["name"] not in gone]
+            for kind in _LISTS:
+                data[kind] = [
+                    part for part in data.get(kind, ()) if (kind, part["name"]) not in gone
+                ]
             if not data["load"]:
                 raise CaseError(f"without {', '.join(names)} no load is left; keep at least one")
         kept = {key: value for key, value in data.items() if value != []}
         return case_from(kept, self._source, periods=self.periods)
 
-    def _matching(self, word: str) -> list[str]:
-        labels = {a.name: (kind, a.name, a.company) for kind, a in self.participants()}
+    def _matching(self, word: str) -> list[tuple[str, str]]:
+        labels = {(kind, a.name): (kind, a.name, a.company) for kind, a in self.participants()}
+        for kind in ("line", "link"):
+            labels |= {(kind, b.name): (kind, b.name, b.name) for b in getattr(self, kind)}
         found = [name for name, known in labels.items() if word in known]
         if not found and "," in word:
             return [name for part in word.split(",") for name in self._matching(part.strip())]
@@ -161,7 +170,7 @@ class Case(Record):
         return data
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{len(getattr(self, k))} {k}" for k in KINDS if getattr(self, k))
+        counts = ", ".join(f"{len(getattr(self, k))} {k}" for k in _LISTS if getattr(self, k))
         return f"<Case {self.name!r}: {self.periods} periods; {counts}>"
 
     __str__ = __repr__

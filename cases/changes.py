@@ -51,7 +51,10 @@ def _changed(holder: Any, path: list[str], value: Any, schema: Any) -> Any:
         new = _changed(holder[at], path[1:], value, schema)
         return [*holder[:at], *([] if new is None else [new]), *holder[at + 1 :]]
     if not isinstance(holder, dict):
-        raise CaseError(f"{path[0]} is inside {holder!r:.40}, which is not a table")
+        raise CaseError(
+            f"{path[0]} is inside {holder!r:.40}, which is no table or list; "
+            "a series that varies is set whole, as in [100, 0, 100]"
+        )
 
     key = path[0]
     dropped = [key] if value is None else list(schema.cleared_by(key)) if schema else []

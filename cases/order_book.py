@@ -4,7 +4,9 @@ import numpy as np
 
 from poolmarket.agents.bidding import make_offers
 from poolmarket.agents.strategies.protocol import Context
+from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.case import Case
+from poolmarket.cases.topology import suspect_buses
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import some_of
 from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
@@ -32,17 +34,27 @@ def order_book(case: Case) -> OrderBook:
         renewables=tuple(offer for offer in offers if isinstance(offer, RenewableOffer)),
         storage=tuple(offer for offer in offers if isinstance(offer, StorageOffer)),
         loads=tuple(offer for offer in offers if isinstance(offer, LoadBid)),
+        lines=tuple(sorted(case.line, key=lambda line: line.name)),
+        links=tuple(sorted(case.link, key=lambda link: link.name)),
     )
 
 
 def input_notes(case: Case, book: OrderBook) -> list[str]:
     """What is legal in a case, but would surprise its author if it went unsaid."""
     notes = list(case.source.notes)
-    if len(book.buses) > 1:
-        notes.append(f"the case has no lines, so its buses are one node: {some_of(book.buses)}")
+    if len(book.grid.buses) > book.grid.size:
+        notes.append(
+            f"the case has no lines, so its buses are one node: {some_of(book.grid.buses)}"
+        )
+    notes += suspect_buses(book.participants, book.grid.branches)
     units = zip(book.thermal, book.available, strict=True)
     if never := [unit.name for unit, can_run in units if unit.peak_mw > 0 and not can_run.any()]:
         notes.append(f"off all day, since max_mw is below min_mw: {some_of(never)}")
-    if costless := sorted(u.name for u in case.thermal if u.cost is None and u.blocks is None):
-        notes.append(f"energy costs nothing, since there is no cost or blocks: {some_of(costless)}")
+    unpriced = (u for u in case.thermal if not u.blocks and not {"b", "c"} & _cost_keys(u))
+    if costless := sorted(unit.name for unit in unpriced):
+        notes.append(f"energy costs nothing, with neither blocks nor cost.b: {some_of(costless)}")
     return notes
+
+
+def _cost_keys(unit: Thermal) -> set[str]:
+    return unit.cost.model_fields_set if unit.cost else set()

@@ -5,6 +5,7 @@ from typing import Any
 
 from poolmarket.agents.strategies import kind_of
 from poolmarket.market.record import Record
+from poolmarket.market.settings import name_of
 
 
 def to_plain(value: Any) -> Any:
@@ -19,14 +20,14 @@ def to_plain(value: Any) -> Any:
 
 
 def without_code(value: Any) -> Any:
-    """Plain data that can be saved: a user's own strategy is replaced by its name."""
+    """Plain data that can be saved: a user's own strategy or rule is replaced by its name."""
     if isinstance(value, dict):
         return {key: without_code(part) for key, part in value.items()}
     if isinstance(value, list):
         return [without_code(part) for part in value]
     if isinstance(value, str | float | int):
         return value
-    return {"kind": "external", "name": type(value).__name__}
+    return {"kind": "external", "name": name_of(value)}
 
 
 def first_list_length(value: Any) -> int | None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from poolmarket.cases.case import Case, Source, case_from
 from poolmarket.cases.files import read_text
-from poolmarket.cases.formats import pglib_uc
+from poolmarket.cases.formats import matpower, pglib_uc
 from poolmarket.cases.references import Resolver
 from poolmarket.market.errors import CaseError, naming, suggest
 
@@ -41,6 +41,8 @@ def load(case: str | PathLike[str], changes: Mapping[str, Any] | None = None) ->
         text = read_text(path)
         if text.lstrip().startswith("{"):
             data, notes = _from_json(parse_json(text), path.stem)
+        elif matpower.recognises(text):
+            data, notes = matpower.convert(text, path.stem)
         else:
             data = resolver.resolve(_parse_toml(text), Case)
     source = Source(label, (path.absolute(), *resolver.files), tuple(notes))
@@ -79,6 +81,6 @@ def _from_json(data: dict[str, Any], name: str) -> tuple[dict[str, Any], list[st
     if not pglib_uc.recognises(data):
         raise CaseError(
             "this JSON is not a PGLib-UC instance, which has thermal_generators and demand; "
-            "other cases must be TOML"
+            "other cases must be TOML or MATPOWER"
         )
     return pglib_uc.convert(data, name)

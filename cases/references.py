@@ -1,6 +1,7 @@
 """Replace each `{ file = ... }` by what the file holds, before anything is validated."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ from poolmarket.cases.tables import Table, as_typed, is_number, read_table
 from poolmarket.market.errors import CaseError, naming, some_of, suggest
 from poolmarket.market.input_messages import record_type
 
-_TEXT_KEYS = ("name", "owner", "bus")
+_TEXT_KEYS = ("name", "owner", "bus", "from_bus", "to_bus")
+_COUNTER = re.compile(r"^(period|hour|time|date|day|year|index|t|h|)$", re.IGNORECASE)
 _OTHER_UNIT = re.compile(r"(?<![a-z])([kg]wh?|mwh)(?![a-z])", re.IGNORECASE)
 
 
@@ -65,8 +67,9 @@ class Resolver:
 def _series(table: Table, column: str | None) -> list[float]:
     if column is None:
         numeric = [name for name, cells in table.columns.items() if any(map(is_number, cells))]
-        if len(numeric) != 1:
-            choices = some_of(numeric or table.columns, 10)
+        # If the values are unreadable, a row counter is left as the only column of numbers.
+        if len(numeric) != 1 or (len(table.columns) > 1 and _counts_rows(table, numeric[0])):
+            choices = some_of(table.columns, 10)
             raise CaseError(f'say which column to read, with column = "..."; it has {choices}')
         column = numeric[0]
         if is_number(column):
@@ -74,11 +77,22 @@ def _series(table: Table, column: str | None) -> list[float]:
     values = table.numbers(column)
     if unit := _OTHER_UNIT.search(column):
         raise CaseError(f"column {column!r} is in {unit[0]}; convert it to MW, and rename it")
-    if "period" in table.columns and all(map(is_number, table.columns["period"])):
-        periods = table.numbers("period")
-        if periods != sorted(set(periods)):
-            raise CaseError("its periods repeat or are out of order; sort the rows by period")
+    for name, cells in table.columns.items():
+        if name.casefold() == "period" and all(map(is_number, cells)):
+            for line, (before, after) in zip(
+                table.lines[1:], pairwise(table.numbers(name)), strict=True
+            ):
+                if after != before + 1:
+                    raise CaseError(
+                        f"line {line}: period {after:g} follows {before:g}, so rows are missing, "
+                        "repeated or out of order; give one row for each period, in order"
+                    )
     return values
+
+
+def _counts_rows(table: Table, column: str) -> bool:
+    steps = pairwise(float(cell) for cell in table.columns[column] if is_number(cell))
+    return bool(_COUNTER.search(column)) or {after - before for before, after in steps} == {1}
 
 
 def _records(table: Table, schema: Any) -> list[dict[str, Any]]:

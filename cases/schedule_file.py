@@ -43,15 +43,19 @@ def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Sched
         f"{u.name}.{key}": (u.name, key) for u in book.thermal for key in ("on", "reserve_mw")
     }
     known |= {f"{plant.name}.machines": (plant.name, "machines") for plant in book.storage}
+    known |= {f"{link.name}.flow_mw": (link.name, "flow_mw") for link in book.links}
     # Cells are read without the spaces around them, so a name with such spaces needs this.
     known = {column.strip(): meaning for column, meaning in known.items()} | known
 
     order = np.argsort(columns["period"])
-    if columns["period"][order].tolist() != list(range(1, book.periods + 1)):
-        raise CaseError(
-            f"the period column has {len(order)} rows; it must count from 1 to {book.periods}, "
-            "one row for each period of the case"
+    wanted = range(1, book.periods + 1)
+    if columns["period"][order].tolist() != list(wanted):
+        stray = [period for period in columns["period"].tolist() if period not in wanted]
+        absent = sorted(set(wanted) - set(columns["period"].tolist()))
+        fault = (
+            f"holds {stray[0]:g}" if stray else f"lacks {absent[0]}" if absent else "repeats one"
         )
+        raise CaseError(f"the period column {fault}; it must count from 1 to {book.periods}")
     given = {}
     for column, values in columns.items():
         if column == "period":

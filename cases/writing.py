@@ -44,6 +44,8 @@ def _inline(value: Any) -> str:
 def write_new_case(name: str, source: str) -> Path:
     """Write NAME.toml to edit. A bundled case keeps its comments."""
     path = Path(name if name.endswith(".toml") else f"{name}.toml")
+    if path.name == ".toml":
+        raise CaseError(f"{name!r} is not a name; write one, as in: poolmarket new mine")
     if path.exists():
         raise CaseError(f"{path} already exists; choose another name, or remove it first")
     text = case_text(load(source, {"name": path.stem}))

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from poolmarket.market.extension import Extension
+from poolmarket.market.grid import Grid
 from poolmarket.market.limits import Participant
+from poolmarket.market.lines import Line, Link
 from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, per_period
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, per_period, ratio
 from poolmarket.market.settings import Market, Reserve
 
 
@@ -31,6 +33,8 @@ class OrderBook:
     renewables: tuple[RenewableOffer, ...]
     storage: tuple[StorageOffer, ...]
     loads: tuple[LoadBid, ...]
+    lines: tuple[Line, ...] = ()
+    links: tuple[Link, ...] = ()
     extension: Extension | None = None
 
     @property
@@ -46,9 +50,9 @@ class OrderBook:
     def participants(self) -> tuple[Participant, ...]:
         return (*self.producers, *self.loads)
 
-    @property
-    def buses(self) -> list[str]:
-        return sorted({participant.bus for participant in self.participants})
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid((participant.bus for participant in self.participants), self.lines, self.links)
 
     def table(self, offers: Sequence[Participant], key: str) -> Floats:
         """One series of each offer."""
@@ -92,10 +96,22 @@ class OrderBook:
         return storage_mw - np.sum(np.minimum(self.load_mw[~self.firm], 0), axis=0)
 
     @cached_property
+    def most_taken_mw(self) -> Floats:
+        """The most that all loads and pumps together can take in each period."""
+        pumps_mw = sum(plant.units * plant.pump_max_mw for plant in self.storage)
+        return self.firm_mw + np.sum(np.maximum(self.load_mw[~self.firm], 0), axis=0) + pumps_mw
+
+    @cached_property
     def sheddable_mw(self) -> Floats:
-        """The firm load that may be shed in each period."""
-        consumed = np.sum(np.maximum(self.load_mw[self.firm], 0), axis=0)
-        return consumed if self.market.shortage == "price" else np.zeros(self.periods)
+        """The firm load that may be shed: node x period."""
+        consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
+        return self.grid.by_node(self.loads, consumed) * (self.market.shortage == "price")
+
+    @cached_property
+    def shed_share(self) -> Floats:
+        """Each load's part of what is shed at its node, in proportion to what it consumes."""
+        consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
+        return ratio(consumed, self.sheddable_mw[self.grid.nodes_of(self.loads)])
 
     @cached_property
     def reserve_mw(self) -> Floats:

@@ -5,9 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
+from poolmarket.market.formulation.network import add_network
+from poolmarket.market.formulation.slack import add_slack
 from poolmarket.market.limits import Participant
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, tidy
-from poolmarket.market.schedule import Schedule, fewest_machines, ratio
+from poolmarket.market.lines import Link
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, ratio, tidy
+from poolmarket.market.schedule import Schedule, fewest_machines
+from poolmarket.market.solver.lp import solve_lp
+from poolmarket.market.solver.model import Model, everywhere, values_at
+from poolmarket.market.validator.violation import TOLERANCE
 
 
 def complete(
@@ -15,7 +21,7 @@ def complete(
 ) -> tuple[Schedule, list[str]]:
     """`given` maps a name and a quantity to its values, and holds every producer's MW."""
 
-    def stated(offers: Sequence[Participant], quantity: str) -> Floats:
+    def stated(offers: Sequence[Participant | Link], quantity: str) -> Floats:
         unknown = np.full(book.periods, np.nan)
         rows = [given.get((offer.name, quantity), unknown) for offer in offers]
         return np.array(rows).reshape(len(offers), book.periods)
@@ -25,10 +31,15 @@ def complete(
     storage_mw = np.where(np.abs(storage_mw) > ROUNDING, storage_mw, 0.0)
     on, reserve_mw = stated(book.thermal, "on"), stated(book.thermal, "reserve_mw")
     running = np.where(np.isnan(on), thermal_mw > ROUNDING, on > 0)
-    supply_mw = np.vstack([thermal_mw, renewable_mw, storage_mw]).sum(axis=0)
+    supply_mw = book.grid.by_node(book.producers, np.vstack([thermal_mw, renewable_mw, storage_mw]))
+    load_mw = _serve_load(book, supply_mw, stated(book.loads, "mw"))
+    link_mw = stated(book.links, "flow_mw")
     notes = []
     if book.reserve_mw.any() and np.isnan(reserve_mw).any():
         notes.append("reserve that the schedule does not state is bought from the cheapest offers")
+    if np.isnan(link_mw).any():
+        link_mw = _route(book, supply_mw - book.grid.by_node(book.loads, load_mw), link_mw)
+        notes.append("links that the schedule does not state carry the least that it needs")
     schedule = Schedule(
         on=running,
         thermal_mw=thermal_mw,
@@ -38,7 +49,8 @@ def complete(
         machines=np.where(np.isnan(machines), fewest_machines(book, storage_mw), machines).astype(
             int
         ),
-        load_mw=_serve_load(book, supply_mw, stated(book.loads, "mw")),
+        load_mw=load_mw,
+        link_mw=link_mw,
     )
     return schedule, notes
 
@@ -73,8 +85,32 @@ def _serve_load(book: OrderBook, supply_mw: Floats, stated_mw: Floats) -> Floats
     most_mw = np.where(firm, book.load_mw, np.maximum(book.load_mw, 0))
     base_mw = np.where(unknown, least_mw, stated_mw)
     order = -column(book.loads, "price")[:, 0]
-    left_mw = supply_mw - base_mw.sum(axis=0)
-    return tidy(base_mw + _fill((most_mw - least_mw) * unknown, order, left_mw))
+    region = book.grid.region
+    at = region[book.grid.nodes_of(book.loads)]
+    for each in np.unique(at):
+        here = at == each
+        left_mw = supply_mw[region == each].sum(axis=0) - base_mw[here].sum(axis=0)
+        base_mw[here] += _fill(((most_mw - least_mw) * unknown)[here], order[here], left_mw)
+    # A supply that the validator accepts sheds nothing, which would move the price to the cap.
+    return tidy(np.where(firm & (np.abs(base_mw - most_mw) <= TOLERANCE), most_mw, base_mw))
+
+
+def _route(book: OrderBook, injected_mw: Floats, stated_mw: Floats) -> Floats:
+    """The smallest link flows that balance the islands and spare the lines, as far as any can."""
+    model = Model()
+    balance = model.add_rows("balance", everywhere(*injected_mw.shape), equals=-injected_mw)
+    network = add_network(model, book, balance)
+    network.overload_cost = 1e3
+    unknown = np.isnan(stated_mw)
+    model.narrow(
+        network.link, np.where(unknown, -np.inf, stated_mw), np.where(unknown, np.inf, stated_mw)
+    )
+    model.add_rows("idle", unknown, [(1, network.link)], equals=0)
+    add_slack(model, "idle", 1.0, 1.0)
+    add_slack(model, "balance", 1e6, 1e6)
+    x = network.within_limits(lambda: solve_lp(model.problem()).x)
+    assert x is not None  # every row has slack
+    return tidy(np.where(unknown, values_at(x, network.link), stated_mw))
 
 
 def _fill(room_mw: Floats, rank: Floats, wanted_mw: Floats) -> Floats:

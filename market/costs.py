@@ -8,24 +8,25 @@ from poolmarket.market.quantities import Flags, Floats
 from poolmarket.market.schedule import Schedule
 
 
-def cost_of_starts(unit: ThermalTerms, on: Flags, hours: float) -> float:
-    """The cost of all a unit's starts in the day."""
+def start_costs(unit: ThermalTerms, on: Flags, hours: float) -> Floats:
+    """What a unit pays for starting, in each period."""
     running = np.flatnonzero(on)
-    idle_periods = np.diff(running, prepend=-1) - 1
-    off_hours = idle_periods * float(hours)
+    off_hours = (running - np.append(-1, running[:-1]) - 1) * float(hours)
     off_hours[:1] += unit.initial_off_hours
-    return float(unit.start_cost_after(off_hours[off_hours > 0]).sum())
+    costs = np.zeros(len(on))
+    costs[running] = unit.start_cost_after(off_hours) * (off_hours > 0)
+    return costs
 
 
 def energy_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
-    """Each producer's offered cost of energy, no-load and starts, in the order of the book."""
+    """The offered cost of energy, no-load and starts: producer x period."""
     thermal = [
-        book.hours * unit.hourly_cost(mw[on]).sum() + cost_of_starts(unit, on, book.hours)
+        book.hours * unit.hourly_cost(mw) * on + start_costs(unit, on, book.hours)
         for unit, on, mw in zip(book.thermal, schedule.on, schedule.thermal_mw, strict=True)
     ]
     farms = column(book.renewables, "price") * schedule.renewable_mw
     storage = column(book.storage, "cost_per_mwh") * np.abs(schedule.storage_mw)
-    return np.concatenate([thermal, book.hours * np.vstack([farms, storage]).sum(axis=1)])
+    return np.vstack([*thermal, book.hours * farms, book.hours * storage])
 
 
 def reserve_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:

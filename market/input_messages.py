@@ -42,7 +42,7 @@ def explain(error: ValidationError, owner: Any, data: Mapping[str, Any]) -> str:
     # A misspelt key also shows as a missing one, and the spelling is the cause.
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     who = ""
-    if "bus" in owner.model_fields and isinstance(data.get("name"), str):
+    if {"bus", "to_bus"} & owner.model_fields.keys() and isinstance(data.get("name"), str):
         who = f"{owner.__name__} {data['name']!r}"
     keys: list[str] = []
     value: Any = data

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from poolmarket.market.errors import number
-from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats
+from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats, whole_periods
 from poolmarket.market.record import (
     Capacity,
     Count,
@@ -189,6 +189,11 @@ class StorageTerms(Participant):
     def end_mwh(self) -> float:
         """The level at which the day must end."""
         return self.initial_mwh if self.final_mwh is None else self.final_mwh
+
+    def periods_barred_after(self, mode: str, hours: float) -> int:
+        """How long the day waits for the changeover, if `mode` was the last one before it."""
+        left_hours = self.changeover_hours - self.initial_idle_hours
+        return whole_periods(left_hours, hours) if self.initial_mode == mode else 0
 
     def stored_mwh(self, mw: Floats, hours: float) -> Floats:
         """The level at each period's end, given generation less pumping."""

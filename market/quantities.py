@@ -29,3 +29,8 @@ def per_period(series: float | tuple[float, ...], periods: int) -> Floats:
 def tidy(values: Floats) -> Floats:
     """Drop solver noise and negative zero, far below a cent on any real quantity."""
     return np.round(values, 9) + 0.0
+
+
+def ratio(part: Floats, whole: Floats) -> Floats:
+    """part / whole, and 0 where there is no whole."""
+    return np.divide(part, whole, out=np.zeros(np.shape(part)), where=np.abs(whole) > 1e-9)

@@ -117,7 +117,10 @@ class Record(BaseModel, metaclass=_Explained):
         for groups in self.alternatives:
             given = [[key for key in group if key in self.stated()] for group in groups]
             if all(given):
-                raise ValueError(f"{given[0][0]} and {given[1][0]} do not go together; keep one")
+                raise ValueError(
+                    f"{given[0][0]} and {given[1][0]} do not go together; "
+                    f"use {' with '.join(groups[0])}, or {' with '.join(groups[1])}"
+                )
 
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
         """Each series given as a list, under its key."""

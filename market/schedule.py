@@ -19,11 +19,20 @@ class Schedule:
     storage_mw: Floats  # generation less pumping
     machines: Ints  # running, in the mode that the sign of storage_mw gives
     load_mw: Floats  # served
+    link_mw: Floats
     own_values: Floats = field(default_factory=lambda: np.zeros(0))  # of an extension's variables
 
     @property
     def producer_mw(self) -> Floats:
         return np.vstack([self.thermal_mw, self.renewable_mw, self.storage_mw])
+
+    def injected_mw(self, book: OrderBook) -> Floats:
+        """Output less load: node x period."""
+        return book.grid.by_node(book.participants, np.vstack([self.producer_mw, -self.load_mw]))
+
+    def flows_mw(self, book: OrderBook) -> Floats:
+        """On lines, then on links."""
+        return tidy(book.grid.flows_mw(self.injected_mw(book), self.link_mw))
 
     def unserved_mw(self, book: OrderBook) -> Floats:
         """Firm load shed in each period."""
@@ -61,17 +70,6 @@ def fewest_machines(book: OrderBook, storage_mw: Floats) -> Ints:
     )
     needed = np.ceil((np.abs(storage_mw) - ROUNDING) / np.maximum(each_mw, ROUNDING))
     return np.clip(needed, 0, column(book.storage, "units")).astype(int)
-
-
-def share_shed_load(book: OrderBook, load_mw: Floats, shed_mw: Floats) -> Floats:
-    """Take shed load off the firm loads, in proportion to what each consumes."""
-    consumed = np.maximum(load_mw, 0) * book.firm[:, None]
-    return load_mw - consumed * ratio(shed_mw, consumed.sum(axis=0))
-
-
-def ratio(part: Floats, whole: Floats) -> Floats:
-    """part / whole, and 0 where there is no whole."""
-    return np.divide(part, whole, out=np.zeros(np.shape(part)), where=whole > 0)
 
 
 def _beyond_rounding(mw: Floats) -> Floats:

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from poolmarket.cases.reading import bundled_cases, load
     from poolmarket.day import run, settle
     from poolmarket.market.errors import CaseError, InfeasibleError, PoolmarketError, TimeLimitError
+    from poolmarket.market.lines import Line, Link
     from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+    from poolmarket.market.pricing.own_rule import ClearedDay
     from poolmarket.market.settings import Imbalance, Market, Reserve
     from poolmarket.results.comparison import Comparison
     from poolmarket.results.loading import load_result
@@ -25,10 +27,13 @@ if TYPE_CHECKING:
 __all__ = [
     "Case",
     "CaseError",
+    "ClearedDay",
     "Comparison",
     "Context",
     "Imbalance",
     "InfeasibleError",
+    "Line",
+    "Link",
     "Load",
     "LoadBid",
     "Market",
@@ -62,6 +67,8 @@ _HOMES = {
     "cases.reading": ("bundled_cases", "load"),
     "day": ("run", "settle"),
     "market.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
+    "market.lines": ("Line", "Link"),
+    "market.pricing.own_rule": ("ClearedDay",),
     "market.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
     "market.settings": ("Imbalance", "Market", "Reserve"),
     "results.comparison": ("Comparison",),

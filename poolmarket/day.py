@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
@@ -15,25 +16,32 @@ from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.reading import load
 from poolmarket.cases.schedule_file import frame_columns, read_columns, schedule_from
 from poolmarket.market.clearing import clear, require_clearable
+from poolmarket.market.clearing.alternatives import find_alternatives
 from poolmarket.market.errors import CaseError, naming
+from poolmarket.market.pricing import rule_prices
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options, Progress, Solver
 from poolmarket.results.result import Result
+from poolmarket.settlement.market_day import MarketDay
 from poolmarket.settlement.outcome import outcome
 
 if TYPE_CHECKING:
     import pandas as pd
 
 CaseLike: TypeAlias = Case | str | PathLike[str]
+Rule: TypeAlias = str | Callable[[Any], Any]
 _log = logging.getLogger("poolmarket")
 
 
 def run(
     case: CaseLike,
     *,
-    pricing: str | None = None,
+    pricing: Rule | None = None,
     objective: str | None = None,
     gap: float | None = None,
+    lost_opportunity: bool = False,
+    alternatives: int = 0,
+    alternatives_tolerance: float = 1e-4,
     time_limit: float | None = None,
     threads: int = 1,
     solver: str | Solver = "highs",
@@ -42,16 +50,20 @@ def run(
 ) -> Result:
     """Clear, price and settle a day.
 
-    `pricing`, `objective` and `gap` override the case's. After `time_limit` seconds of search,
-    or Ctrl-C, the best schedule is returned, and `status` says so. `solver` is "highs" or any
-    name Pyomo knows. `extend` is given a Pyomo model to add linear constraints to. `progress` is
-    called now and then with `seconds`, `objective`, `bound` and `gap`.
+    `pricing` (a rule's name, or a function of your own), `objective` and `gap` override the case's.
+    `alternatives` settles up to that many other commitments within the tolerance, a share of the
+    least cost. After `time_limit` seconds of search, or Ctrl-C, the best schedule is returned, and
+    `status` says so. `solver` is "highs" or any name Pyomo knows. `extend` is given a Pyomo model
+    to add linear constraints to. `progress` is called now and then with how the search stands.
     """
     results = run_under_rules(
         case,
         [pricing],
         objective=objective,
         gap=gap,
+        lost_opportunity=lost_opportunity,
+        alternatives=alternatives,
+        alternatives_tolerance=alternatives_tolerance,
         time_limit=time_limit,
         threads=threads,
         solver=solver,
@@ -63,10 +75,13 @@ def run(
 
 def run_under_rules(
     case: CaseLike,
-    rules: Sequence[str | None],
+    rules: Sequence[Rule | None],
     *,
     objective: str | None = None,
     gap: float | None = None,
+    lost_opportunity: bool = False,
+    alternatives: int = 0,
+    alternatives_tolerance: float = 1e-4,
     time_limit: float | None = None,
     threads: int = 1,
     solver: str | Solver = "highs",
@@ -74,43 +89,50 @@ def run_under_rules(
     progress: Callable[[Progress], None] | None = None,
 ) -> Iterator[Result]:
     """Clear once, and settle that schedule under each pricing rule."""
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
-        raise CaseError(f"the time limit must be a number of seconds above 0, not {time_limit!r}")
-    if not (isinstance(threads, Integral) and 1 <= threads <= 256):
-        raise CaseError(f"threads must be a whole number from 1 to 256, not {threads!r}")
+    _require("threads", threads, Integral, 1, 256)
+    _require("alternatives", alternatives, Integral, 0, 10_000)
+    _require("the alternatives' tolerance", alternatives_tolerance, Real, 0, 1)
+    if extend is not None and lost_opportunity:
+        raise CaseError("lost opportunity cannot honour the rows of extend; leave one of them out")
     backend = find_solver(solver)
     cases = [_with_rules(case, pricing=rule, objective=objective, gap=gap) for rule in rules]
+    options = Options(cases[0].market.gap, _seconds(time_limit), int(threads), progress=progress)
+    settings = {
+        "solver": solver if isinstance(solver, str) else type(solver).__name__,
+        "time_limit": options.time_limit,
+        "threads": options.threads,
+        "extended": extend is not None,
+    }
     with naming(cases[0].label):
         book = order_book(cases[0])
         if extend is not None:
             from poolmarket.market.solver.pyomo_extension import read_extension
 
             book = replace(book, extension=read_extension(book, extend))
-        books = [replace(book, market=each.market) for each in cases]
-        for each_book in books:
-            require_clearable(each_book)
-        options = Options(book.market.gap, time_limit, int(threads), progress=progress)
-        cleared = clear(book, backend, options)
-        settings = {
-            "solver": solver if isinstance(solver, str) else type(solver).__name__,
-            "time_limit": time_limit and float(time_limit),
-            "threads": int(threads),
-            "extended": extend is not None,
-        }
+        for each in cases:
+            require_clearable(replace(book, market=each.market))
+        cleared, others = clear(book, backend, options), None
+        if alternatives and cleared.status != "interrupted":
+            count, tolerance = int(alternatives), float(alternatives_tolerance)
+            others = find_alternatives(book, cleared, count, tolerance, backend, options)
         notes = input_notes(cases[0], book)
-        for each, each_book in zip(cases, books, strict=True):
-            yield Result(each, outcome(each, each_book, cleared.schedule, cleared, notes), settings)
+        for each, data in MarketDay(book, cleared, others, options, lost_opportunity).under(cases):
+            yield Result(each, data | {"notes": [*notes, *data["notes"]]}, settings)
 
 
 def settle(
     case: CaseLike,
     schedule: str | PathLike[str] | pd.DataFrame,
     *,
-    pricing: str | None = None,
+    pricing: Rule | None = None,
     objective: str | None = None,
+    lost_opportunity: bool = False,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Price and settle a schedule from a CSV file or a DataFrame, and list its violations."""
     case = _with_rules(case, pricing=pricing, objective=objective)
+    options = Options(time_limit=_seconds(time_limit), progress=progress)
     with naming(case.label):
         book = order_book(case)
         require_clearable(book)
@@ -118,7 +140,11 @@ def settle(
     with naming(files[0] if files else "the schedule"):
         columns = read_columns(files[0]) if files else frame_columns(schedule)
         given, notes = schedule_from(columns, book)
-        data = outcome(case, book, given, None, [*input_notes(case, book), *notes])
+        prices = rule_prices(book, given, options)
+        if prices.interrupted:
+            raise KeyboardInterrupt
+        data = outcome(case, book, given, prices, None, lost_opportunity)
+    data["notes"] = [*input_notes(case, book), *notes, *data["notes"]]
     return announce(Result(case, data, {}, tuple(path.absolute() for path in files)))
 
 
@@ -130,6 +156,20 @@ def announce(result: Result, label: str | None = None) -> Result:
     for note in notes:
         _log.warning("%s", f"{label}: {note}" if label else note)
     return result
+
+
+def _require(name: str, value: Any, kind: Any, least: float, most: float) -> None:
+    if not (isinstance(value, kind) and least <= value <= most):
+        what = "a whole number" if kind is Integral else "a number"
+        raise CaseError(f"{name} must be {what} from {least} to {most}, not {value!r}")
+
+
+def _seconds(time_limit: Any) -> float | None:
+    if time_limit is None or time_limit == math.inf:
+        return None
+    if not (isinstance(time_limit, Real) and float(time_limit) > 0):
+        raise CaseError(f"the time limit must be a number of seconds above 0, not {time_limit!r}")
+    return float(time_limit)
 
 
 def _with_rules(case: CaseLike, **rules: Any) -> Case:

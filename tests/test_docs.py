@@ -14,7 +14,7 @@ import poolmarket as pm
 from poolmarket.agents.asset import Asset
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.formulation.day import build_day
-from poolmarket.market.formulation.producer_benefit import benefit_problem
+from poolmarket.market.formulation.producer_benefit import aim_at_benefit
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -114,9 +114,10 @@ def test_the_json_keys_are_those_listed():
 
 
 def test_the_formulation_lists_exactly_the_rows():
-    built = {"extend.row"}
+    built = {"extend.row", "network.line", "run.output", "run.reserve", "alternative.cost"}
+    built.add("alternative.differs")
     for seed in range(60):
         day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
-        benefit_problem(day)
+        aim_at_benefit(day)
         built |= day.model.rows.keys()
     assert first_column(read("docs/formulation.md")) == built

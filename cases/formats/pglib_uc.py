@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from poolmarket.cases.formats.cost_points import blocks_through
 from poolmarket.market.errors import CaseError, naming, some_of
 from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING
 from poolmarket.market.record import Capacity, Count, NonNegative, Number, Record, Series, Text
@@ -110,7 +111,7 @@ def _thermal(name: str, unit: _Thermal) -> dict[str, Any]:
         "name": name,
         "min_mw": min_mw,
         "max_mw": unit.power_output_maximum,
-        **_costs(unit.piecewise_production),
+        **blocks_through([(point.mw, point.cost) for point in unit.piecewise_production]),
         "start_cost": [{"off_hours": step.lag, "cost": step.cost} for step in unit.startup],
         "min_up_hours": unit.time_up_minimum,
         "min_down_hours": unit.time_down_minimum,
@@ -123,16 +124,6 @@ def _thermal(name: str, unit: _Thermal) -> dict[str, Any]:
         "stop_max_mw": min(unit.ramp_shutdown_limit, min_mw + unit.ramp_down_limit),
         "must_run": unit.must_run,
     }
-
-
-def _costs(points: tuple[_Point, ...]) -> dict[str, Any]:
-    """Blocks from 0 MW that pass through every point. A lone point is offered at its average."""
-    first = points[0]
-    blocks = [
-        {"up_to_mw": after.mw, "price": (after.cost - before.cost) / (after.mw - before.mw)}
-        for before, after in pairwise(points)
-    ] or [{"up_to_mw": first.mw, "price": first.cost / first.mw if first.mw else 0.0}]
-    return {"no_load_cost": first.cost - blocks[0]["price"] * first.mw, "blocks": blocks}
 
 
 def _renewable(name: str, unit: _Renewable) -> dict[str, Any]:

@@ -17,20 +17,19 @@ from poolmarket.market.solver.model import ABSENT
 from poolmarket.market.solver.protocol import Problem
 
 
-def polish_cost(day: Day, x: Floats) -> Schedule:
-    rough = day.schedule(x)
-    dispatch = build_day(day.book, rough)
-    best = solve_lp(dispatch.model.problem()).x
-    return rough if best is None else dispatch.schedule(best)  # the validator judges `rough`
+def polish_cost(day: Day, x: Floats) -> Schedule | None:
+    """None if the commitment has no dispatch within every limit."""
+    dispatch = build_day(day.book, day.schedule(x))
+    dispatch.network.watch(day.network.watched)
+    best = dispatch.solve_lp()
+    return None if best is None else dispatch.schedule(best)
 
 
-def polish_benefit(day: Day, problem: Problem, x: Floats) -> Schedule:
+def polish_benefit(day: Day, problem: Problem, x: Floats) -> Schedule | None:
     best = solve_lp(fixed(problem, problem.integer, np.round(x))).x
-    if best is None:
-        return day.schedule(x)
-    if day.book.reserve.pricing is None:
+    if best is not None and day.book.reserve.pricing is None:
         best = _with_cheapest_reserve(day, problem, best)
-    return day.schedule(best)
+    return None if best is None else day.schedule(best)
 
 
 def _with_cheapest_reserve(day: Day, problem: Problem, x: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Share out what the solver would give to whichever of two equal offers came first."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,21 +8,23 @@ import numpy as np
 
 from poolmarket.market.book import OrderBook
 from poolmarket.market.offers import LoadBid, RenewableOffer
-from poolmarket.market.quantities import Floats, tidy
-from poolmarket.market.schedule import Schedule, ratio
+from poolmarket.market.quantities import Floats, ratio, tidy
+from poolmarket.market.schedule import Schedule
 
 
 def share_equal_offers(book: OrderBook, schedule: Schedule) -> Schedule:
-    """Curtail renewables at one price in proportion, and likewise loads at one price."""
+    """Curtail renewables at one node and price in proportion, and likewise loads."""
     constrained = book.extension.names() if book.extension else set()
 
     def shared(
         offers: Sequence[RenewableOffer | LoadBid], mw: Floats, least: Floats, most: Floats
     ) -> Floats:
         mw = mw.copy()
-        prices = [None if offer.name in constrained else offer.price for offer in offers]
-        for price in set(prices) - {None}:
-            group = np.array([other == price for other in prices])
+        groups = defaultdict(list)
+        for at, offer in enumerate(offers):
+            if offer.price is not None and offer.name not in constrained:
+                groups[book.grid.node[offer.bus], offer.price].append(at)
+        for group in groups.values():
             room = most[group] - least[group]
             taken = ratio((mw[group] - least[group]).sum(axis=0), room.sum(axis=0))
             mw[group] = least[group] + taken * room

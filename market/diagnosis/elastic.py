@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from poolmarket.market.book import OrderBook
-from poolmarket.market.diagnosis.obstacles import against_less, against_more
-from poolmarket.market.diagnosis.simple import RESERVE_HINT, SHED_HINT
-from poolmarket.market.errors import number, some_of
+from poolmarket.market.diagnosis import hints
+from poolmarket.market.diagnosis.obstacles import against_more
+from poolmarket.market.diagnosis.places import overloaded_lines, unbalanced
+from poolmarket.market.errors import number, periods_text, some_of
 from poolmarket.market.formulation.day import Day, build_day
 from poolmarket.market.formulation.slack import add_slack
 from poolmarket.market.quantities import ROUNDING, Floats
@@ -17,8 +18,9 @@ from poolmarket.market.solver.model import values_at
 from poolmarket.market.solver.protocol import Options, Solution
 
 _SECONDS = 60.0
-# What is given up first: reserve, then the balance, then a final level, then the user's rows.
+# The cheapest is given up first, and so gets the blame.
 _WEIGHTS = {
+    "network.line": 0.01,
     "reserve.requirement": 1.0,
     "energy.balance": 2.0,
     "storage.final": 1e3,
@@ -44,13 +46,22 @@ def explain_by_search(book: OrderBook, options: Options) -> str:
             "the solver finds none, though every limit can be met to within rounding. Loosen the "
             "tightest limit a little."
         )
-    findings = some_of(_findings(day, solution.x, missed), 4, "\n  ")
-    hints = [
-        hint
-        for family, hint in [("energy.balance", SHED_HINT), ("reserve.requirement", RESERVE_HINT)]
-        if family in missed and (missed[family] > 0).any()
+    findings = list(_findings(day, solution.x, missed))
+    if len(findings) > 4:
+        findings[4:] = [f"and {len(findings) - 4:,} more like these"]
+    short = {family for family, amount in missed.items() if (amount > 0).any()}
+    unserved = "network.line" in missed or "energy.balance" in short
+    advice = [
+        hints.to_shed(book) * (unserved and bool((book.firm_mw > 0).any())),
+        hints.to_lack_reserve(book) * ("reserve.requirement" in short),
+        hints.TO_ABSORB * bool((missed.get("energy.balance", np.zeros(0)) < 0).any()),
     ]
-    return "\n".join([f"the closest schedule found misses this:\n  {findings}", *hints])
+    lines = [
+        "the closest schedule found misses this:",
+        *(f"  {text}" for text in findings),
+        *advice,
+    ]
+    return "\n".join(filter(None, lines))
 
 
 def _closest(
@@ -58,21 +69,22 @@ def _closest(
 ) -> tuple[Day, Solution, dict[str, Floats] | None]:
     """The elastic day, its solution, and by how much each missed family stays under its limits."""
     day = build_day(book, cover=False)
-    offers = day.model.problem().cost.size
-    slacks = {
-        family: add_slack(day.model, family, weight, weight)
-        for family, weight in weights.items()
-        if family in day.model.rows
-    }
-    problem = day.model.problem()
-    cost = np.where(np.arange(problem.cost.size) < offers, 0.0, problem.cost)
-    solution = Highs().solve(replace(problem, cost=cost), options)
-    if solution.status == "interrupted":
-        raise KeyboardInterrupt
-    if solution.x is None:
-        return day, solution, None
+    for columns in day.model.columns.values():
+        day.model.scale_costs(columns, 0)
+    for family in sorted(weights.keys() & day.model.rows.keys()):
+        add_slack(day.model, family, weights[family], weights[family])
+    day.network.overload_cost = weights["network.line"]
+    while True:
+        solution = Highs().solve(day.model.problem(), options)
+        if solution.status == "interrupted":
+            raise KeyboardInterrupt
+        if solution.x is None:
+            return day, solution, None
+        if not day.network.watch_overloads(solution.x):
+            break
     missed = {}
-    for family, (under, over) in slacks.items():
+    for family in weights.keys() & day.model.rows.keys():
+        under, over = (day.model.columns[f"{family}.{side}"] for side in ("under", "over"))
         amount = values_at(solution.x, under) - values_at(solution.x, over)
         if (np.abs(amount) > ROUNDING).any():
             missed[family] = np.where(np.abs(amount) > ROUNDING, amount, 0.0)
@@ -92,17 +104,21 @@ def _findings(day: Day, x: Floats, missed: dict[str, Floats]) -> Iterator[str]:
             f"{'below' if short > 0 else 'above'} final_mwh; its minimum loads, changeover and "
             "reservoir limits allow no nearer level"
         )
-    energy, reserve = (missed.get(f, nothing) for f in ("energy.balance", "reserve.requirement"))
-    for t in np.flatnonzero((energy != 0) | (reserve != 0)).tolist():
-        demand, clauses = f"demand {number(book.firm_mw[t], 5)} MW", []
-        if energy[t]:
-            side = "short of" if energy[t] > 0 else "above"
-            clauses.append(f"supply is {number(abs(energy[t]), 5)} MW {side} {demand}")
+    yield from overloaded_lines(book, missed.get("network.line", np.zeros((0, book.periods))))
+    energy = missed.get("energy.balance", np.zeros((book.grid.size, book.periods)))
+    reserve = missed.get("reserve.requirement", nothing)
+    for t in np.flatnonzero(energy.any(axis=0) | (reserve != 0)).tolist():
+        clauses, islands = [], book.grid.island
+        for island in np.unique(islands[energy[:, t] != 0]):
+            clauses += unbalanced(
+                book, schedule, t, islands == island, energy[islands == island, t].sum()
+            )
         if reserve[t]:
             needed = number(book.reserve_mw[t], 5)
-            clauses.append(f"reserve is {number(reserve[t], 5)} MW short of {needed} MW")
-        obstacles = (against_less if energy[t] < 0 else against_more)(book, schedule, t)
-        yield f"period {t + 1}: " + "; ".join(filter(None, [*clauses, some_of(obstacles, 4, "; ")]))
+            claim = f"reserve is {number(reserve[t], 5)} MW short of {needed} MW"
+            obstacles = () if clauses else (text for _, text in against_more(book, schedule, t))
+            clauses += [claim, some_of(obstacles, 4, "; ")]
+        yield f"period {t + 1}: " + "; ".join(filter(None, clauses))
 
 
 def _lone_unit(book: OrderBook, options: Options) -> str:
@@ -115,7 +131,13 @@ def _lone_unit(book: OrderBook, options: Options) -> str:
     alone = replace(book, thermal=units, extension=None)
     if _closest(alone, options)[1].status != "infeasible":
         return "the bounds on a variable added by extend contradict each other."
+    unit, max_mw = units[0], book.table(units, "max_mw")[0]
+    state = "its state before the day"
+    if unit.initial_mw is not None:
+        state = f"initial_mw {number(unit.initial_mw)}"
+    drops = max_mw < np.append(unit.initial_mw or 0, max_mw[:-1])
+    target = f"max_mw of {periods_text(drops)}" if drops.any() else "max_mw"
     return (
-        f"{units[0].name} cannot follow its own limits: from its state before the day, its ramps, "
-        "stop_max_mw and minimum times do not let it come down to a lower max_mw or stop in time."
+        f"{unit.name} cannot follow its own limits: from {state}, it can neither come down to its "
+        f"{target} nor stop in time. Raise its ramps or stop_max_mw, or shorten its minimum times."
     )

@@ -1,4 +1,4 @@
-"""What holds each producer back in one period of the closest schedule."""
+"""What holds each producer back in one period of the closest schedule: its bus, and why."""
 
 from collections.abc import Iterator
 
@@ -11,50 +11,63 @@ from poolmarket.market.quantities import Flags
 from poolmarket.market.schedule import Schedule
 
 _NEAR_MW = 1e-4
+_RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")
 
 
 def _near(value: float, limit: float | None) -> bool:
     return limit is not None and abs(value - limit) <= _NEAR_MW
 
 
-def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[str]:
+def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[str, str]]:
     """Why there is no more supply or reserve. Units at their full size go without saying."""
     for s, plant in enumerate(book.storage):
         mw = schedule.storage_mw[s, t]
         if mw < 0:
-            yield f"{plant.name} pumps {number(-mw, 3)} MW to keep its reservoir within limits"
+            yield (
+                plant.bus,
+                f"{plant.name} pumps {number(-mw, 3)} MW (final_mwh, reservoir limits)",
+            )
         elif mw < plant.units * plant.generate_max_mw - _NEAR_MW:
-            yield f"{plant.name} generates only {number(mw, 3)} MW (stored energy, machine limits)"
+            yield (
+                plant.bus,
+                f"{plant.name} generates only {number(mw, 3)} MW (stored energy, machine limits)",
+            )
     max_mw = book.table(book.thermal, "max_mw")[:, t]
     for g in np.argsort([-unit.peak_mw for unit in book.thermal], kind="stable"):
         unit, on = book.thermal[g], schedule.on[g]
         carried = schedule.thermal_mw[g, t] + schedule.reserve_mw[g, t]
         if not book.available[g, t]:
-            yield f"{unit.name} is out (max_mw)"
+            yield unit.bus, f"{unit.name} is out (max_mw)"
         elif not on[t]:
-            yield f"{unit.name} is off ({_why_off(unit, book.hours)})"
+            yield unit.bus, f"{unit.name} is off ({_why_off(unit, book.hours)})"
         elif carried < unit.peak_mw - _NEAR_MW:
             cause = _why_low(unit, on, t, carried, schedule.reserve_mw[g, t], max_mw[g])
-            yield f"{unit.name} carries only {number(carried, 3)} MW ({cause})"
+            yield unit.bus, f"{unit.name} carries only {number(carried, 3)} MW ({cause})"
 
 
-def against_less(book: OrderBook, schedule: Schedule, t: int) -> Iterator[str]:
+def against_less(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[str, str]]:
     """Why there is no less supply."""
     for s, plant in enumerate(book.storage):
         mw = schedule.storage_mw[s, t]
         if mw > 0:
-            yield f"{plant.name} generates {number(mw, 3)} MW to keep its reservoir within limits"
+            yield (
+                plant.bus,
+                f"{plant.name} generates {number(mw, 3)} MW (final_mwh, reservoir limits)",
+            )
         elif -mw < plant.units * plant.pump_max_mw - _NEAR_MW:
-            yield f"{plant.name} pumps only {number(-mw, 3)} MW (room to store, machine limits)"
+            yield (
+                plant.bus,
+                f"{plant.name} pumps only {number(-mw, 3)} MW (room to store, machine limits)",
+            )
     for g in np.argsort(-schedule.thermal_mw[:, t], kind="stable"):
         unit, mw = book.thermal[g], schedule.thermal_mw[g, t]
         if mw > 0:
             causes = ["min_mw" if _near(mw, unit.min_mw) else "its ramps"]
             causes += ["must_run"] if unit.must_run else _minimum_times(unit, book.hours)
-            yield f"{unit.name} runs at {number(mw, 3)} MW ({', '.join(causes)})"
+            yield unit.bus, f"{unit.name} runs at {number(mw, 3)} MW ({', '.join(causes)})"
     for farm, mw in zip(book.renewables, book.uncurtailable_mw[:, t], strict=True):
         if mw > 0:
-            yield f"{farm.name} cannot be curtailed below {number(mw, 3)} MW"
+            yield farm.bus, f"{farm.name} cannot be curtailed below {number(mw, 3)} MW"
 
 
 def _minimum_times(unit: ThermalOffer, hours: float) -> list[str]:
@@ -64,6 +77,9 @@ def _minimum_times(unit: ThermalOffer, hours: float) -> list[str]:
 
 def _why_off(unit: ThermalOffer, hours: float) -> str:
     causes = [f"min_mw {number(unit.min_mw)}"] if unit.min_mw else []
+    known = unit.initial_mw is not None
+    ramps = [f"{key} {number(getattr(unit, key))}" for key in _RAMPS if key in unit.stated()]
+    causes += [*ramps, *[f"initial_mw {number(unit.initial_mw or 0)}"] * (known and bool(ramps))]
     return ", ".join(causes + _minimum_times(unit, hours)) or "its state before the day"
 
 
@@ -72,7 +88,7 @@ def _why_low(
 ) -> str:
     started = not (on[t - 1] if t else unit.initially_on)
     stopping = t + 1 < len(on) and not on[t + 1]
-    ramps = [k for k in ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour") if k in unit.stated()]
+    ramps = [k for k in _RAMPS if k in unit.stated()]
     causes = {
         "max_mw": _near(carried, max_mw),
         "start_max_mw": started and _near(carried, unit.start_max_mw),

@@ -6,12 +6,10 @@ from itertools import chain
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
+from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.reach import Reach, reach_of
 from poolmarket.market.errors import number, periods_text
-from poolmarket.market.quantities import ROUNDING, Flags, whole_periods
-
-SHED_HINT = 'To shed load instead, set market.shortage to "price".'
-RESERVE_HINT = "To let reserve fall short instead, set reserve.shortage_price."
+from poolmarket.market.quantities import ROUNDING, Flags
 
 
 def explain_simply(book: OrderBook) -> str | None:
@@ -70,8 +68,7 @@ def _final_levels(book: OrderBook, reach: Reach) -> Iterator[str]:
         else:
             verb, other_mode = "release", "pumping"
             mw = plant.generate_max_mw / plant.generate_efficiency
-        wait = whole_periods(plant.changeover_hours - plant.initial_idle_hours, book.hours)
-        periods = max(book.periods - wait * (plant.initial_mode == other_mode), 0)
+        periods = max(book.periods - plant.periods_barred_after(other_mode, book.hours), 0)
         most_mwh = plant.units * mw * periods * book.hours
         if abs(change_mwh) > most_mwh + ROUNDING:
             yield (
@@ -83,24 +80,25 @@ def _final_levels(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 def _too_little(book: OrderBook, reach: Reach) -> Iterator[str]:
     supply = reach.most_mw.sum(axis=0) + book.offered_mw.sum(axis=0) + book.flexible_supply_mw
-    demand, reserve = book.firm_mw - book.sheddable_mw, book.hard_reserve_mw
+    demand, reserve = book.firm_mw - book.sheddable_mw.sum(axis=0), book.hard_reserve_mw
     failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
     for t in np.flatnonzero(failing).tolist():
         plus = f" plus reserve {_mw(reserve[t])}" if reserve[t] > 0 else ""
         claim = f"demand {_mw(demand[t])}{plus} exceeds the {_mw(supply[t])} available"
-        hint = SHED_HINT if demand[t] > supply[t] + ROUNDING else RESERVE_HINT
+        hint = (hints.to_shed if demand[t] > supply[t] + ROUNDING else hints.to_lack_reserve)(book)
         yield _in_periods(failing, [claim, *reach.why_not_more(t)], hint)
 
 
 def _too_much(book: OrderBook, reach: Reach) -> Iterator[str]:
-    pumps_mw = np.sum(column(book.storage, "pump_max_mw") * column(book.storage, "units"))
-    taken = book.firm_mw + np.maximum(book.load_mw[~book.firm], 0).sum(axis=0) + pumps_mw
+    taken = book.most_taken_mw
     forced = reach.least_mw.sum(axis=0) + book.uncurtailable_mw.sum(axis=0)
     failing = forced > taken + ROUNDING
     for t in np.flatnonzero(failing).tolist():
-        takers = "demand and pumping" if pumps_mw else "demand"
+        takers = "demand and pumping" if book.storage else "demand"
         claim = f"output cannot go below {_mw(forced[t])}, but {takers} can take {_mw(taken[t])}"
-        yield _in_periods(failing, [claim, *reach.why_not_less(t)])
+        if taken[t] < 0:
+            claim = f"negative load injects {_mw(-taken[t])} more than {takers} can take"
+        yield _in_periods(failing, [claim, *reach.why_not_less(t)], hints.TO_ABSORB)
 
 
 def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
@@ -112,4 +110,4 @@ def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
             f"reserve {_mw(book.reserve_mw[t])} exceeds the {_mw(most[t])} that thermal units can "
             "hold above their minimum and within reserve_max_mw"
         )
-        yield _in_periods(failing, [claim, *reach.why_not_more(t)], RESERVE_HINT)
+        yield _in_periods(failing, [claim, *reach.why_not_more(t)], hints.to_lack_reserve(book))

@@ -10,13 +10,14 @@ from poolmarket.market.solver.model import Index, Model, Terms, everywhere
 
 
 class Balance(NamedTuple):
+    rows: Index  # node x period
     renewable: Index
     served: Index  # of loads with a price
     shed: Index
 
 
-def add_balance(model: Model, book: OrderBook, supply: Terms) -> Balance:
-    """energy.balance:  supply + renewables + shed - priced load served = firm load"""
+def add_balance(model: Model, book: OrderBook, thermal_mw: Terms, storage_mw: Terms) -> Balance:
+    """energy.balance, at each node:  output + shed - priced load served - exports = firm load"""
     renewable = model.add_variables(
         "renewable.mw",
         everywhere(*book.offered_mw.shape),
@@ -37,9 +38,14 @@ def add_balance(model: Model, book: OrderBook, supply: Terms) -> Balance:
         upper=book.sheddable_mw,
         cost=book.hours * book.market.price_cap,
     )
-    terms = [*supply, (1, renewable), (1, shed), (-1, served)]
-    model.add_rows("energy.balance", everywhere(book.periods), terms, equals=book.firm_mw)
-    return Balance(renewable, served, shed)
+    grid = book.grid
+    firm_mw = grid.by_node(book.loads, book.load_mw * book.firm[:, None])
+    rows = model.add_rows("energy.balance", everywhere(*firm_mw.shape), [(1, shed)], equals=firm_mw)
+    model.add_terms(rows[grid.nodes_of(book.thermal)], thermal_mw)
+    model.add_terms(rows[grid.nodes_of(book.storage)], storage_mw)
+    model.add_terms(rows[grid.nodes_of(book.renewables)], [(1, renewable)])
+    model.add_terms(rows[grid.nodes_of(book.loads)], [(-1, served)])
+    return Balance(rows, renewable, served, shed)
 
 
 def add_cover(
@@ -52,7 +58,7 @@ def add_cover(
     """
     committed: Terms = [(fleet.min_mw + fleet.span_mw, on)]
     need_mw = book.firm_mw + book.hard_reserve_mw - book.offered_mw.sum(axis=0) - 1e-9
-    least_mw = need_mw - book.flexible_supply_mw - book.sheddable_mw
+    least_mw = need_mw - book.flexible_supply_mw - book.sheddable_mw.sum(axis=0)
     model.add_rows("energy.cover", least_mw > 0, committed, lower=least_mw)
     if book.storage or not book.firm.all() or book.sheddable_mw.any():
         flows = [*committed, *storage_mw, (1, balance.shed), (-1, balance.served)]

@@ -8,7 +8,7 @@ from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.capacity import add_limit
 from poolmarket.market.formulation.commitment import Commitment
 from poolmarket.market.formulation.fleet import Fleet
-from poolmarket.market.quantities import ROUNDING, Floats, Ints
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints
 from poolmarket.market.solver.model import ABSENT, Index, Model
 
 
@@ -22,6 +22,16 @@ class Output:
     begin_mw: Floats  # above the minimum
     width_mw: Floats  # by period, since a derating cuts blocks short
     price: Floats
+
+    @property
+    def falls(self) -> Flags:
+        """The blocks that are cheaper than the one before."""
+        cheaper = np.diff(self.price[:, 0], prepend=0) < -ROUNDING
+        return cheaper & (np.diff(self.unit, prepend=-1) == 0)
+
+    def reached(self, above_mw: Floats) -> Flags:
+        """The blocks that this output above the minimum has entered."""
+        return above_mw[self.unit] > self.begin_mw + ROUNDING
 
 
 def add_output(
@@ -62,26 +72,26 @@ def add_output(
         fleet.shortest_run[unit],
     )
     output = Output(above, np.where(several[unit], filled, above[unit]), unit, begin, width, price)
-    _add_order(model, fleet, output, given_mw)
+    _add_order(model, fleet, c, output, given_mw)
     return output
 
 
-def _add_order(model: Model, fleet: Fleet, output: Output, given_mw: Floats | None) -> None:
+def _add_order(
+    model: Model, fleet: Fleet, c: Commitment, output: Output, given_mw: Floats | None
+) -> None:
     """Where the price falls, a binary says that output has passed that point.
 
     thermal.order_before:  filled[block] >= width * passed[the next fall]
     thermal.order_after:   filled[block] <= width * passed[the last fall]
     """
-    unit, price, width = output.unit, output.price[:, 0], output.width_mw
-    falls = (np.diff(unit, prepend=-1) == 0) & (np.diff(price, prepend=0) < -ROUNDING)
+    unit, falls, width = output.unit, output.falls, output.width_mw
     if not falls.any():
         return
     cells = falls[:, None] & (output.filled != ABSENT)
     if given_mw is None:
         passed = model.add_variables("thermal.passed", cells, upper=1, integer=True)
     else:
-        beyond = (given_mw - fleet.min_mw)[unit] > output.begin_mw + ROUNDING
-        passed = model.add_variables("thermal.passed", cells, lower=beyond, upper=beyond)
+        passed = np.where(output.reached(given_mw - fleet.min_mw), c.on[unit], ABSENT)
 
     fall = np.flatnonzero(falls)
     following = np.searchsorted(fall, np.arange(len(unit)), side="right")

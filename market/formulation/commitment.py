@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.market.book import OrderBook
+from poolmarket.market.costs import start_costs
 from poolmarket.market.formulation.fleet import Fleet
-from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.model import ABSENT, Index, Model, earlier, everywhere
 
 
@@ -42,19 +43,29 @@ def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
     return commitment
 
 
-def add_given_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
-    """The same columns as constants, for a fleet that is already committed."""
+def add_given_commitment(model: Model, book: OrderBook, fleet: Fleet, scaled: bool) -> Commitment:
+    """For a fleet that is already committed: one column stands for all of a run of periods on.
+
+    It is 1, unless `scaled` lets it shrink the run's fixed costs and limits together.
+    """
     on = fleet.must_run
-    before = np.hstack([fleet.initially_on, on[:, :-1]])
-
-    def constant(name: str, where: Flags, cost: Floats | float = 0.0) -> Index:
-        return model.add_variables(name, where, lower=1, upper=1, cost=cost)
-
-    return Commitment(
-        constant("thermal.on", on, _cost_at_minimum(book)),
-        constant("thermal.start", on & ~before),
-        constant("thermal.stop", ~on & before),
+    begins = on & ~np.pad(on, ((0, 0), (1, 0)))[:, :-1]
+    run = (np.cumsum(begins) - 1).reshape(on.shape)[on]
+    starts = [
+        start_costs(unit, day, book.hours) for unit, day in zip(book.thermal, on, strict=True)
+    ]
+    cost = _cost_at_minimum(book) + np.array(starts).reshape(on.shape)
+    columns = model.add_variables(
+        "thermal.run",
+        everywhere(int(begins.sum())),
+        lower=(np.bincount(run, fleet.obliged[on]) > 0) | (not scaled),
+        upper=1,
+        cost=np.bincount(run, cost[on]),
     )
+    index = np.full(on.shape, ABSENT)
+    index[on] = columns[run]
+    started = begins & ~(fleet.initially_on & (np.arange(book.periods) == 0))
+    return Commitment(index, np.where(started, index, ABSENT), np.where(on, ABSENT, earlier(index)))
 
 
 def _cost_at_minimum(book: OrderBook) -> Floats:

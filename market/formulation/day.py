@@ -1,6 +1,7 @@
 """The families put together into one day, and a schedule read back out of a solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +15,15 @@ from poolmarket.market.formulation.commitment import (
     add_given_commitment,
 )
 from poolmarket.market.formulation.fleet import Fleet, fleet_of
+from poolmarket.market.formulation.network import Network, add_network
 from poolmarket.market.formulation.ramps import add_ramps
 from poolmarket.market.formulation.reserve import add_reserve
 from poolmarket.market.formulation.start_costs import add_start_costs
 from poolmarket.market.formulation.storage import Storage, add_storage
 from poolmarket.market.formulation.user_rows import Quantities, add_user_rows
 from poolmarket.market.quantities import ROUNDING, Floats, tidy
-from poolmarket.market.schedule import Schedule, fewest_machines, share_shed_load
+from poolmarket.market.schedule import Schedule, fewest_machines
+from poolmarket.market.solver.lp import relaxed, solve_lp
 from poolmarket.market.solver.model import Index, Model, Terms, values_at
 
 
@@ -34,6 +37,38 @@ class Day:
     reserve: Index
     storage: Storage
     balance: Balance
+    network: Network
+
+    @property
+    def priced(self) -> Index:
+        """The rows whose duals are prices: period x (each node, then reserve)."""
+        return np.vstack([self.balance.rows, self.model.rows["reserve.requirement"]]).T
+
+    def solve_lp(self, *, presolve: bool = False) -> Floats | None:
+        """An optimum with the integers relaxed, within every line limit; None if there is none."""
+        return self.network.within_limits(
+            lambda: solve_lp(relaxed(self.model.problem()), presolve=presolve).x
+        )
+
+    def decisions(self, schedule: Schedule, size: int) -> Floats:
+        """A schedule's integer decisions, as a point of the MILP. The other columns are 0."""
+        fleet, columns = self.fleet, self.model.columns
+        on = fleet.committed(schedule.on).must_run
+        before = np.hstack([fleet.initially_on, on[:, :-1]])
+        parts: list[tuple[Index, Any]] = [
+            *zip(self.commitment, (on, on & ~before, ~on & before), strict=True)
+        ]
+        if "thermal.passed" in columns:
+            parts.append(
+                (columns["thermal.passed"], self.output.reached(schedule.thermal_mw - fleet.min_mw))
+            )
+        for mode, sign in [(self.storage.generate, 1), (self.storage.pump, -1)]:
+            active = sign * schedule.storage_mw > 0
+            parts += [(mode.active, active), (mode.machines, active * schedule.machines)]
+        x = np.zeros(size + 1)  # the last place takes what is absent
+        for index, values in parts:
+            x[index] = values
+        return x[:-1]
 
     def schedule(self, x: Floats) -> Schedule:
         """The schedule in a solution, without the solver's noise or its arbitrary choices."""
@@ -45,7 +80,7 @@ class Day:
         on = at(self.commitment.on) > 0.5
         thermal_mw = tidy(on * (fleet.min_mw + at(self.output.above)))
         reserve_mw = tidy(on * at(self.reserve))
-        idle = fleet.free & ~fleet_of(book).must_run & (thermal_mw + reserve_mw <= 0)
+        idle = fleet.free & ~fleet.obliged & ~fleet.too_high & (thermal_mw + reserve_mw <= 0)
 
         generate, pump = (
             at(mode.mw) * (at(mode.active) > 0.5)
@@ -56,6 +91,7 @@ class Day:
         machines = np.minimum(fewest_machines(book, storage_mw), np.ceil(counted - 1e-4).clip(1))
 
         wanted_mw = np.where(book.firm[:, None], book.load_mw, at(self.balance.served))
+        shed_mw = at(self.balance.shed)[book.grid.nodes_of(book.loads)]
         own = self.model.columns.get("extend.variable", np.zeros(0, dtype=int))
         whole = (
             [variable.integer for variable in book.extension.variables] if book.extension else []
@@ -67,20 +103,31 @@ class Day:
             renewable_mw=tidy(at(self.balance.renewable)),
             storage_mw=storage_mw,
             machines=machines.astype(int),
-            load_mw=tidy(share_shed_load(book, wanted_mw, at(self.balance.shed))),
+            load_mw=tidy(wanted_mw - book.shed_share * shed_mw),
+            link_mw=tidy(at(self.network.link)),
             own_values=np.where(whole, np.round(at(own)), at(own)),
         )
 
 
-def build_day(book: OrderBook, given: Schedule | None = None, *, cover: bool = True) -> Day:
-    """The least-cost MILP; or, for a given schedule, the LP that its integer decisions leave."""
+def build_day(
+    book: OrderBook, given: Schedule | None = None, *, cover: bool = True, scaled: bool = False
+) -> Day:
+    """The least-cost MILP; or, for a given schedule, the LP that its integer decisions leave.
+
+    Cover rows speed up the search, but would take a share of a relaxation's duals.
+    `scaled` lets each run of a given commitment shrink.
+    """
     model, fleet = Model(), fleet_of(book)
+    if given is None and cover:
+        # A backstop of 1e9 MW would let a solver run it at an `on` within its tolerance of 0.
+        useful_mw = book.most_taken_mw + book.reserve_mw
+        fleet = replace(fleet, span_mw=np.minimum(fleet.span_mw, np.maximum(useful_mw, 1)))
     if given is None:
         commitment = add_commitment(model, book, fleet)
         add_start_costs(model, book, fleet, commitment)
     else:
         fleet = fleet.committed(given.on)
-        commitment = add_given_commitment(model, book, fleet)
+        commitment = add_given_commitment(model, book, fleet, scaled)
     output = add_output(model, book, fleet, commitment, given.thermal_mw if given else None)
     reserve = add_reserve(model, book, fleet, commitment)
     add_capacity(model, fleet, commitment, output.above, reserve)
@@ -89,7 +136,8 @@ def build_day(book: OrderBook, given: Schedule | None = None, *, cover: bool = T
 
     thermal_mw: Terms = [(fleet.min_mw, commitment.on), (1, output.above)]
     storage_mw: Terms = [(1, storage.generate.mw), (-1, storage.pump.mw)]
-    balance = add_balance(model, book, [*thermal_mw, *storage_mw])
+    balance = add_balance(model, book, thermal_mw, storage_mw)
+    network = add_network(model, book, balance.rows)
     if cover and given is None:
         add_cover(model, book, fleet, commitment.on, storage_mw, balance)
     if book.extension:
@@ -103,4 +151,4 @@ def build_day(book: OrderBook, given: Schedule | None = None, *, cover: bool = T
         ]
         own = given.own_values if given else None
         add_user_rows(model, book, book.extension, quantities, balance, own)
-    return Day(book, model, fleet, commitment, output, reserve, storage, balance)
+    return Day(book, model, fleet, commitment, output, reserve, storage, balance, network)

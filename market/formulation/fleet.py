@@ -27,6 +27,8 @@ class Fleet:
     shortest_run: Ints  # up_periods, unless an outage can cut a run short
     may_run: Flags
     must_run: Flags
+    obliged: Flags  # by must_run, or by minimum up time from before the day
+    too_high: Flags  # to stop in period 1
     linked: Flags  # a start or a stop has a cost or a consequence
     free: Flags  # being on costs nothing and binds nothing, so it is no decision
 
@@ -51,8 +53,9 @@ def fleet_of(book: OrderBook) -> Fleet:
     held_on = initially_on & (period < periods(up_hours - initial_hours))
     held_on &= np.logical_and.accumulate(available, axis=1)
     held_off = ~initially_on & (period < periods(down_hours - initial_hours))
+    obliged = available & (held_on | (column(units, "must_run") > 0))
     before_mw = column(units, "initial_mw", 0.0) + column(units, "initial_reserve_mw")
-    held_on |= initially_on & (period == 0) & (before_mw > column(units, "stop_max_mw") + ROUNDING)
+    too_high = initially_on & (period == 0) & (before_mw > column(units, "stop_max_mw") + ROUNDING)
 
     up_periods = np.maximum(periods(up_hours), 1)
     watched = book.extension.names("on") if book.extension else set()
@@ -71,7 +74,9 @@ def fleet_of(book: OrderBook) -> Fleet:
         down_periods=np.maximum(periods(down_hours), 1),
         shortest_run=np.where(available.all(axis=1, keepdims=True), up_periods, 1),
         may_run=available & ~held_off,
-        must_run=available & (held_on | (column(units, "must_run") > 0)),
+        must_run=obliged | (available & too_high),
+        obliged=obliged,
+        too_high=too_high,
         linked=linked,
         free=~linked & np.array(costless, dtype=bool).reshape(-1, 1),
     )

@@ -4,31 +4,24 @@ Net output equals demand, so revenue is price times a constant. The price is cho
 one offer that sets it, which must then be in use.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.model import ABSENT, Index, Terms, everywhere
-from poolmarket.market.solver.protocol import Problem
 
 IN_USE_MW = 0.001  # what a block or a reserve offer must carry to set a price
 
 
-def benefit_problem(day: Day) -> Problem:
-    """The day with minus the benefit as its cost."""
-    book = day.book
+def aim_at_benefit(day: Day) -> None:
+    """Make minus the benefit the day's cost."""
     _add_energy_price(day)
-    own_offer = book.reserve.pricing == "pay-as-bid"
+    own_offer = day.book.reserve.pricing == "pay-as-bid"
     if not own_offer:
         _add_reserve_price(day)
-    problem = day.model.problem()
     # A reserve offer is no cost to its maker; paid as bid, it is income.
-    cost, reserve = problem.cost.copy(), day.reserve[day.reserve != ABSENT]
-    cost[reserve] *= -1 if own_offer else 0
-    return replace(problem, cost=cost)
+    day.model.scale_costs(day.reserve, -1 if own_offer else 0)
 
 
 def _add_energy_price(day: Day) -> None:
@@ -115,10 +108,12 @@ def _add_reserve_price(day: Day) -> None:
 
 
 def refusal(book: OrderBook) -> str | None:
-    """Why this objective cannot serve the case, if so. Each would make revenue nonlinear."""
+    """Why this objective cannot serve the case, if so."""
     priced = next((load.name for load in book.loads if load.price is not None), None)
     if book.market.pricing != "highest-offer":
-        return f'pricing {book.market.pricing!r}; set market.pricing to "highest-offer"'
+        return f'pricing {book.market.pricing_name!r}; set market.pricing to "highest-offer"'
+    if book.grid.branches:
+        return "lines or links; remove them"
     if priced is not None:
         return f"price-sensitive load; remove price from load {priced!r}"
     if book.market.shortage == "price":

@@ -37,11 +37,7 @@ def add_storage(model: Model, book: OrderBook, given: Schedule | None = None) ->
 
 def _rested(book: OrderBook, other_mode: str) -> Flags:
     """Where the changeover from the mode before the day is over."""
-    waits = [
-        whole_periods(plant.changeover_hours - plant.initial_idle_hours, book.hours)
-        * (plant.initial_mode == other_mode)
-        for plant in book.storage
-    ]
+    waits = [plant.periods_barred_after(other_mode, book.hours) for plant in book.storage]
     return np.arange(book.periods) >= np.array(waits).reshape(-1, 1)
 
 

@@ -9,7 +9,6 @@ from poolmarket.market.extension import OWN, Extension
 from poolmarket.market.formulation.balance import Balance
 from poolmarket.market.limits import Participant
 from poolmarket.market.quantities import Floats
-from poolmarket.market.schedule import ratio
 from poolmarket.market.solver.model import Index, Model, Terms, everywhere
 
 Quantities = Sequence[tuple[str, Sequence[Participant], Terms]]
@@ -58,8 +57,8 @@ def add_user_rows(
 def _served(model: Model, book: OrderBook, balance: Balance) -> Terms:
     firm_mw = book.load_mw * book.firm[:, None]
     one = model.add_variables("extend.one", everywhere(1), lower=1, upper=1)
-    share = ratio(np.maximum(firm_mw, 0), book.sheddable_mw)
-    return [(1, balance.served), (firm_mw, one), (-share, balance.shed)]
+    shed = balance.shed[book.grid.nodes_of(book.loads)]
+    return [(1, balance.served), (firm_mw, one), (-book.shed_share, shed)]
 
 
 def _by_name(quantities: Quantities) -> Mapping[tuple[str, str], list[tuple[Floats, Index]]]:

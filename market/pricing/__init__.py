@@ -1,29 +1,51 @@
 """Pricing rules. Each prices a schedule from the book and the schedule alone."""
 
 from dataclasses import replace
+from functools import partial
 
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import periods_text
+from poolmarket.market.pricing.average_incremental import average_incremental_prices
+from poolmarket.market.pricing.convex_hull import convex_hull_prices
 from poolmarket.market.pricing.highest_offer import highest_offer_prices
 from poolmarket.market.pricing.marginal import marginal_prices
+from poolmarket.market.pricing.own_rule import own_prices
+from poolmarket.market.pricing.pay_as_bid import average_reserve_price, pay_as_bid_prices
 from poolmarket.market.pricing.protocol import Prices, PricingRule
+from poolmarket.market.pricing.relaxed import relaxed_prices
 from poolmarket.market.quantities import ROUNDING, tidy
-from poolmarket.market.schedule import Schedule, ratio
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import Options
 
 RULES: dict[str, PricingRule] = {
     "highest-offer": highest_offer_prices,
     "marginal": marginal_prices,
+    "relaxed": relaxed_prices,
+    "convex-hull": convex_hull_prices,
+    "average-incremental": average_incremental_prices,
+    "pay-as-bid": pay_as_bid_prices,
 }
+# These price the offers and not the schedule, and take a search of their own to do it.
+OF_THE_OFFERS = ("relaxed", "convex-hull")
+# These take participants or runs one at a time, which a row across several does not allow.
+WITHOUT_USER_ROWS = ("convex-hull", "average-incremental")
 
 
-def find_prices(book: OrderBook, schedule: Schedule) -> Prices:
-    """The prices that settlement uses: the rule's, clipped to the floor and the cap."""
-    found = RULES[book.market.pricing](book, schedule)
+def rule_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
+    """What the book's rule gives, before the floor and the cap."""
+    chosen = book.market.pricing
+    rule = RULES[chosen] if isinstance(chosen, str) else partial(own_prices, chosen, RULES)
+    return rule(book, schedule, options)
+
+
+def as_paid(book: OrderBook, schedule: Schedule, found: Prices) -> Prices:
+    """The prices that settlement uses: clipped, unless they are averages of what is paid."""
+    if found.as_bid:
+        return found
     energy, reserve = book.clipped(found.energy), book.clipped(found.reserve)
-    clipped = abs(energy - found.energy) > ROUNDING
+    clipped = abs(energy - found.energy).max(axis=0) > ROUNDING
     if book.reserve.pricing == "pay-as-bid":
-        paid = (column(book.thermal, "reserve_price") * schedule.reserve_mw).sum(axis=0)
-        reserve = ratio(paid, schedule.reserve_mw.sum(axis=0))
+        reserve = average_reserve_price(book, schedule)
     else:
         clipped |= abs(reserve - found.reserve) > ROUNDING
     notes = found.notes

@@ -7,9 +7,10 @@ from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import Options
 
 
-def highest_offer_prices(book: OrderBook, schedule: Schedule) -> Prices:
+def highest_offer_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
     outputs = zip(book.thermal, schedule.thermal_mw, strict=True)
     blocks = np.array([_dearest_block(unit, mw) for unit, mw in outputs]).reshape(-1, book.periods)
     farms = book.table(book.renewables, "price")
@@ -20,7 +21,7 @@ def highest_offer_prices(book: OrderBook, schedule: Schedule) -> Prices:
     reserve = _highest(column(book.thermal, "reserve_price"), schedule.reserve_mw)
     if book.reserve.shortage_price is not None:
         reserve[schedule.reserve_short_mw(book) > 0] = book.reserve.shortage_price
-    return Prices(energy, reserve)
+    return Prices(np.tile(energy, (book.grid.size, 1)), reserve)
 
 
 def _dearest_block(unit: ThermalOffer, mw: Floats) -> Floats:

@@ -2,20 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from poolmarket.market.book import OrderBook
 from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import Options
+
+
+class Proof(NamedTuple):
+    """The dual value that some prices reach, and a value that no prices exceed."""
+
+    value: float
+    bound: float
 
 
 @dataclass(frozen=True)
 class Prices:
-    """One of each for every period."""
-
-    energy: Floats  # a MWh
-    reserve: Floats  # a MW held for an hour
+    energy: Floats  # a MWh: node x period
+    reserve: Floats  # a MW held for an hour: by period
     notes: tuple[str, ...] = ()
+    as_bid: bool = False  # producers get their offers, and these are only the averages
+    proof: Proof | None = None
+    interrupted: bool = False
 
 
-PricingRule: TypeAlias = Callable[[OrderBook, Schedule], Prices]
+PricingRule: TypeAlias = Callable[[OrderBook, Schedule, Options], Prices]
+
+
+def prices_from(duals: Floats, book: OrderBook, notes: tuple[str, ...] = ()) -> Prices:
+    """From the duals of `Day.priced`, which are for a period and not for an hour."""
+    return Prices(duals.T[:-1] / book.hours, duals.T[-1] / book.hours, notes)

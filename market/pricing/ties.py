@@ -5,24 +5,26 @@ from dataclasses import replace
 import numpy as np
 
 from poolmarket.market.errors import PoolmarketError
-from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.lp import solve_lp
 from poolmarket.market.solver.model import ABSENT, Index, values_at
 from poolmarket.market.solver.protocol import Problem
 
+FINE = 1e-8  # where columns are shares of a unit, 1e-6 of one can be more than a rounding in MW
 
-def nearest_zero_duals(problem: Problem, x: Floats, priced: Index) -> Floats:
+
+def nearest_zero_duals(problem: Problem, x: Floats, priced: Index, tolerance: float) -> Floats:
     """The optimal duals of the `priced` equalities with the least sum of w[k] * |dual[k]|.
 
-    `x` is an optimum of the LP. Keep only the limits that bind there, move them to zero, and
-    let priced row k move by w[k]: the dual of that LP is the choice described. No rational mix
+    `x` is an optimum of the LP. Keep only the limits within `tolerance` of it, move them to zero,
+    and let priced row k move by w[k]: the dual of that LP is the choice described. No rational mix
     of the weights 1 + sin(k)/100 vanishes, so the choice is unique.
     """
 
     def cone(value: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
         return (
-            np.where(value - lower <= ROUNDING, 0.0, -np.inf),
-            np.where(upper - value <= ROUNDING, 0.0, np.inf),
+            np.where(value - lower <= tolerance, 0.0, -np.inf),
+            np.where(upper - value <= tolerance, 0.0, np.inf),
         )
 
     lower, upper = cone(x, problem.lower, problem.upper)

@@ -10,13 +10,13 @@ import numpy as np
 from poolmarket.market.errors import PoolmarketError
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.protocol import Options, Problem, Progress, Solution, Status
+from poolmarket.market.threads import SOLVER_THREAD
 
 _POLL_SECONDS = 0.1
 # HiGHS can go minutes without looking at its clock or at a request to stop. After these waits
 # it is left to wind down alone, and the best solution it has reported is the answer.
 _STOP_WAIT_SECONDS = 0.1
 _OVERTIME_SECONDS = 1.0
-THREAD_NAME = "poolmarket-highs"
 
 _State = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
@@ -37,7 +37,7 @@ class Highs:
         began = time.monotonic()
         deadline = np.inf if options.time_limit is None else options.time_limit + _OVERTIME_SECONDS
         try:
-            threading.Thread(target=search.run, name=THREAD_NAME).start()
+            threading.Thread(target=search.run, name=SOLVER_THREAD).start()
             while not search.finished.wait(_POLL_SECONDS):
                 seconds = time.monotonic() - began
                 if seconds > deadline:
@@ -60,7 +60,7 @@ class _Search:
         self.best: Floats | None = None
         self.objective, self.bound = np.inf, -np.inf
         self.is_mip = bool(problem.integer.any())
-        self.highs = _loaded(problem, options)
+        self.highs = loaded(problem, options)
 
     def run(self) -> None:
         if self.is_mip:
@@ -102,7 +102,8 @@ class _Search:
         return Solution(status)
 
 
-def _loaded(problem: Problem, options: Options) -> Any:
+def loaded(problem: Problem, options: Options) -> Any:
+    """A silent HiGHS that holds the problem."""
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     settings = {
         "output_flag": False,

@@ -1,4 +1,4 @@
-"""The LP that is left once integer decisions are fixed."""
+"""The LPs of a MILP: with its integers fixed, or relaxed."""
 
 from dataclasses import replace
 
@@ -12,17 +12,22 @@ from poolmarket.market.solver.protocol import Options, Problem, Solution
 def fixed(problem: Problem, columns: Flags, x: Floats) -> Problem:
     """The LP in which the chosen columns, which include every integer, keep their value in x."""
     return replace(
-        problem,
+        relaxed(problem),
         lower=np.where(columns, x, problem.lower),
         upper=np.where(columns, x, problem.upper),
-        integer=np.zeros_like(problem.integer),
     )
 
 
-def solve_lp(problem: Problem) -> Solution:
-    """Solve to the end: optimal or infeasible."""
-    # With the commitment fixed, presolve takes longer than the simplex it would shorten.
-    solution = Highs().solve(problem, Options(presolve=False))
+def relaxed(problem: Problem) -> Problem:
+    return replace(problem, integer=np.zeros_like(problem.integer))
+
+
+def solve_lp(problem: Problem, *, presolve: bool = False) -> Solution:
+    """Solve to the end: optimal or infeasible.
+
+    With the commitment fixed, presolve takes longer than the simplex it would shorten.
+    """
+    solution = Highs().solve(problem, Options(presolve=presolve))
     if solution.status == "interrupted":
         raise KeyboardInterrupt
-    return solution
+    return solve_lp(problem) if presolve and solution.status == "infeasible" else solution

@@ -23,7 +23,8 @@ class Model:
     def __init__(self) -> None:
         self.columns: dict[str, Index] = {}
         self.rows: dict[str, Index] = {}
-        self.offset = 0.0
+        self._scaled: list[tuple[Index, float]] = []
+        self._narrowed: list[tuple[Index, Floats, Floats]] = []
         self._parts: dict[str, list[NDArray[Any]]] = defaultdict(list)
         self._width = self._height = 0
 
@@ -37,10 +38,10 @@ class Model:
         cost: ArrayLike = 0.0,
         integer: ArrayLike = False,
     ) -> Index:
-        self.columns[name] = _numbered(where, self._width)
+        columns = _numbered(where, self._width, self.columns, name)
         self._width += int(where.sum())
         self._keep(where, lower=lower, upper=upper, cost=cost, integer=integer)
-        return self.columns[name]
+        return columns
 
     def add_rows(
         self,
@@ -52,7 +53,7 @@ class Model:
         upper: ArrayLike = np.inf,
         equals: ArrayLike | None = None,
     ) -> Index:
-        rows = self.rows[name] = _numbered(where, self._height)
+        rows = _numbered(where, self._height, self.rows, name)
         self._height += int(where.sum())
         if equals is not None:
             lower = upper = equals
@@ -67,20 +68,33 @@ class Model:
             used = (row != ABSENT) & (column != ABSENT) & (np.abs(value) > _NOISE)
             self._keep(used, row=row, column=column, value=value)
 
+    def scale_costs(self, columns: Index, factor: float) -> None:
+        self._scaled.append((columns[columns != ABSENT], factor))
+
+    def narrow(self, columns: Index, lower: Floats, upper: Floats) -> None:
+        """Keep columns within further bounds, as far as their own allow."""
+        present = columns != ABSENT
+        self._narrowed.append((columns[present], lower[present], upper[present]))
+
     def problem(self) -> Problem:
         def joined(part: str, kind: type = float) -> NDArray[Any]:
             return np.concatenate([np.zeros(0, kind), *self._parts[part]]).astype(kind)
 
         entries = joined("value"), (joined("row", np.int32), joined("column", np.int32))
+        cost = joined("cost")
+        for columns, factor in self._scaled:
+            cost[columns] *= factor
+        lower, upper = joined("lower"), joined("upper")
+        for columns, *bounds in self._narrowed:
+            lower[columns], upper[columns] = np.clip(bounds, lower[columns], upper[columns])
         return Problem(
-            cost=joined("cost"),
-            lower=joined("lower"),
-            upper=joined("upper"),
+            cost=cost,
+            lower=lower,
+            upper=upper,
             integer=joined("integer", bool),
             matrix=csr_array(entries, shape=(self._height, self._width)),
             row_lower=joined("row_lower"),
             row_upper=joined("row_upper"),
-            offset=self.offset,
         )
 
     def _keep(self, where: Flags, **parts: ArrayLike) -> None:
@@ -88,9 +102,11 @@ class Model:
             self._parts[part].append(np.broadcast_to(values, where.shape)[where])
 
 
-def _numbered(where: Flags, first: int) -> Index:
+def _numbered(where: Flags, first: int, families: dict[str, Index], name: str) -> Index:
+    """Number the new members. A family that is added to again keeps its earlier ones."""
     index = np.full(where.shape, ABSENT)
     index[where] = first + np.arange(where.sum())
+    families[name] = np.where(where, index, families.get(name, ABSENT))
     return index
 
 

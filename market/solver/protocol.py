@@ -1,13 +1,13 @@
 """What a solver is given, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.quantities import Flags, Floats, Ints
 
 Status: TypeAlias = Literal["optimal", "time-limit", "interrupted", "infeasible"]
 
@@ -28,6 +28,18 @@ class Problem:
     def value(self, x: Floats) -> float:
         return self.offset + float(self.cost @ x)
 
+    def part(self, rows: Ints, columns: Ints, matrix: csr_array | None = None) -> "Problem":
+        """These rows and columns alone. Their `matrix` may be given, if it is at hand."""
+        return Problem(
+            self.cost[columns],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+            self.matrix[rows][:, columns] if matrix is None else matrix,
+            self.row_lower[rows],
+            self.row_upper[rows],
+        )
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -36,6 +48,7 @@ class Progress:
     seconds: float
     objective: float
     bound: float
+    task: str = "solving"
 
     @property
     def gap(self) -> float:
@@ -49,6 +62,16 @@ class Options:
     threads: int = 1
     presolve: bool = True
     progress: Callable[[Progress], None] | None = None
+
+    def after(self, seconds: float) -> "Options":
+        """The options for a further solve, once this much of the time is used."""
+        left = None if self.time_limit is None else max(self.time_limit - seconds, 0.1)
+        return replace(self, time_limit=left)
+
+    def telling(self, change: Callable[[Progress], Progress]) -> "Options":
+        """The same options, with progress passed through `change`."""
+        report = self.progress
+        return replace(self, progress=report and (lambda at: report(change(at))))
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """The second back end: the same sparse model, handed to any solver that Pyomo drives."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +39,8 @@ class Pyomo:
     def __init__(self, name: str) -> None:
         self.name = name
         self.dialect = next((words for key, words in _DIALECTS.items() if key in name), None)
+        if "/" in name or "\\" in name:
+            raise CaseError(f"solver {name!r} is a path; put its folder on PATH, and give its name")
         with _quiet():
             try:
                 found = pyo.SolverFactory(name).available(exception_flag=False)
@@ -54,11 +58,14 @@ class Pyomo:
         solver = pyo.SolverFactory(self.name)
         for key, value in self._settings(options).items():
             solver.options[key] = value
+        began = time.monotonic()
         with _quiet():
             try:
                 results = solver.solve(model, load_solutions=False)
             except Exception as error:
                 raise PoolmarketError(f"solver {self.name!r} failed: {error}") from error
+            if time.monotonic() - began < (options.time_limit or 0):
+                options = replace(options, time_limit=None)  # so time is not why it stopped
             return self._read(results, model, problem, options)
 
     def _settings(self, options: Options) -> dict[str, Any]:

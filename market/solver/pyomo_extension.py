@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.repn import generate_standard_repn
 
 from poolmarket.market.book import OrderBook
@@ -29,8 +30,14 @@ def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extensio
         variables = pyo.Var([offer.name for offer in offers], model.periods, domain=domain)
         model.add_component(quantity, variables)
         promised |= {id(v): (quantity, name, t - 1) for (name, t), v in variables.items()}
-    extend(model)
-
+    if not callable(extend):
+        raise CaseError(f"extend must be a function that takes a Pyomo model, not {extend!r}")
+    for loose in (extend(model), *vars(model).values()):
+        if isinstance(loose, RelationalExpression):
+            raise CaseError(
+                f"extend: {loose!s:.60} is not a constraint yet; "
+                "write model.NAME = pyo.Constraint(expr=...)"
+            )
     for part in model.component_objects(active=True):
         if part.ctype not in _READABLE:
             raise CaseError(
@@ -61,11 +68,18 @@ def _bound_rows(variables: list[Any], places: dict[int, tuple[str, str, int]]) -
     """What `fix`, `setlb` and `setub` said about the promised variables."""
     for variable in variables:
         term, bounds = Term(1.0, *places[id(variable)]), _bounds(variable)
+        if variable.is_integer() and term.quantity != "on":
+            raise CaseError(
+                f"extend: {variable.name} cannot be made whole; "
+                "add an integer variable of your own, and a constraint that equates the two"
+            )
         if bounds != ((0, 1) if term.quantity == "on" else (-np.inf, np.inf)):
             yield Row(variable.name, (term,), *bounds)
 
 
 def _bounds(variable: Any) -> tuple[float, float]:
+    if variable.fixed and variable.value is None:
+        raise CaseError(f"extend: {variable.name} is fixed at no value; write fix(VALUE)")
     return (float(variable.value),) * 2 if variable.fixed else _limits(variable)
 
 

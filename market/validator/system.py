@@ -1,4 +1,4 @@
-"""Balance, reserve, the ranges of renewables and loads, and a user's own rows."""
+"""Reserve, the ranges of renewables and loads, and a user's own rows."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,16 +14,8 @@ from poolmarket.market.validator.violation import TOLERANCE, Violation
 
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    for check in (_balance, _reserve, _renewables, _loads, _user_rows):
+    for check in (_reserve, _renewables, _loads, _user_rows):
         yield from check(book, schedule)
-
-
-def _balance(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    totals = zip(schedule.producer_mw.sum(axis=0), schedule.load_mw.sum(axis=0), strict=True)
-    for period, (supply, load) in enumerate(totals, 1):
-        if abs(supply - load) > TOLERANCE:
-            message = f"supply is {number(supply)} MW, but load is {number(load)} MW"
-            yield Violation("balance", None, period, message)
 
 
 def _reserve(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:

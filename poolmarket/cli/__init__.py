@@ -3,10 +3,10 @@
 import logging
 import os
 import sys
-import threading
 from contextlib import suppress
 
 from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.threads import solver_is_running
 
 
 def main() -> None:
@@ -16,7 +16,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     logging.getLogger("poolmarket").addHandler(_NOTES)
     status = _exit_status()
-    if any(thread.name == "poolmarket-highs" for thread in threading.enumerate()):
+    if solver_is_running():
         # An abandoned solve may not notice for minutes, and a normal exit would wait for it.
         with suppress(OSError):
             sys.stdout.flush()

@@ -32,11 +32,17 @@ def understand(case: Case) -> dict[str, Any]:
     return {
         "case": case.name,
         "periods": case.periods,
-        "market": case.market.model_dump(),
+        "market": case.market.in_full(),
         "imbalance": case.imbalance.model_dump(),
         "participants": {
             kind: {"count": len(assets), "peak_mw": sum(size_mw[asset.name] for asset in assets)}
             for kind, assets in members.items()
+        },
+        "network": {
+            "buses": len(book.grid.buses),
+            "lines": len(book.lines),
+            "links": len(book.links),
+            "islands": int(book.grid.island.max()) + 1,
         },
         "demand_mw": book.load_mw.sum(axis=0).tolist(),
         "reserve_mw": book.reserve_mw.tolist(),
@@ -71,6 +77,8 @@ def show(data: dict[str, Any]) -> None:
     demand_mwh = megawatts(sum(data["demand_mw"]) * hours)
     layout.say(f"demand {_span(data['demand_mw'], megawatts)} MW, {demand_mwh} MWh in all")
     layout.say(f"reserve {_span(data['reserve_mw'], megawatts)} MW")
+    if data["network"]["lines"] or data["network"]["links"]:
+        layout.say("; ".join(f"{part} {count:,}" for part, count in data["network"].items()))
     rows = [
         [k, f"{v['count']:,}", megawatts(v["peak_mw"])] for k, v in data["participants"].items()
     ]

@@ -48,18 +48,26 @@ def run(
     threads: o.Threads = 1,
     solver: o.SolverName = "highs",
     lost_opportunity: o.LostOpportunity = False,
+    alternatives: o.Alternatives = 0,
+    tolerance: o.Tolerance = 1e-4,
     out: o.Out = None,
     as_json: o.Json = False,
 ) -> None:
     """Clear, price and settle a day."""
     from poolmarket.cli import progress, steps
 
-    steps.refuse_lost_opportunity(lost_opportunity)
     day = steps.open_case(case, changes, without, pricing=pricing, objective=objective, gap=gap)
     steps.require_run_folder(out, day)
     with progress.shown() as show:
         result = poolmarket.run(
-            day, time_limit=time_limit, threads=threads, solver=solver, progress=show
+            day,
+            lost_opportunity=lost_opportunity,
+            alternatives=alternatives,
+            alternatives_tolerance=tolerance,
+            time_limit=time_limit,
+            threads=threads,
+            solver=solver,
+            progress=show,
         )
     steps.deliver(result, out, as_json)
 
@@ -76,13 +84,14 @@ def compare(
     threads: o.Threads = 1,
     solver: o.SolverName = "highs",
     lost_opportunity: o.LostOpportunity = False,
+    alternatives: o.Alternatives = 0,
+    tolerance: o.Tolerance = 1e-4,
     out: o.Out = None,
     as_json: o.Json = False,
 ) -> None:
     """Set a case and its what-ifs side by side."""
     from poolmarket.cli import progress, steps
 
-    steps.refuse_lost_opportunity(lost_opportunity)
     first_rule = pricing and pricing.split(",")[0].strip()
     base = steps.open_case(case, changes, None, pricing=first_rule, objective=objective, gap=gap)
     cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
@@ -91,6 +100,9 @@ def compare(
         comparison = poolmarket.compare(
             cases,
             pricing=pricing,
+            lost_opportunity=lost_opportunity or None,
+            alternatives=alternatives,
+            alternatives_tolerance=tolerance,
             time_limit=time_limit,
             threads=threads,
             solver=solver,
@@ -110,17 +122,21 @@ def settle(
     objective: o.Objective = None,
     without: o.Without = None,
     changes: o.Set = None,
+    time_limit: o.TimeLimit = None,
     lost_opportunity: o.LostOpportunity = False,
     out: o.Out = None,
     as_json: o.Json = False,
 ) -> None:
     """Price a given schedule, and list what it violates."""
-    from poolmarket.cli import steps
+    from poolmarket.cli import progress, steps
 
-    steps.refuse_lost_opportunity(lost_opportunity)
     day = steps.open_case(case, changes, without, pricing=pricing, objective=objective)
     steps.require_run_folder(out, day, schedule)
-    steps.deliver(poolmarket.settle(day, schedule), out, as_json)
+    with progress.shown() as show:
+        result = poolmarket.settle(
+            day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
+        )
+    steps.deliver(result, out, as_json)
 
 
 @app.command()

@@ -3,7 +3,7 @@
 import re
 import shutil
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from rich import box
 from rich.cells import cell_len
@@ -16,6 +16,7 @@ MOST_ROWS = 30  # more participants than this are summarised
 MOST_PERIODS = 48
 _NAME_WIDTH = 26
 _GAP = 2
+_WORD = re.compile(r"[^\s-]+-?")
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -47,31 +48,48 @@ def say(text: str, style: str = "") -> None:
     console.print(Text(textwrap.fill(text, console.width), style=style))
 
 
-def table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """The first column names the rows, and is repeated where the table continues."""
-    console, rows = _console(), list(rows)
-    widths = [
-        min(max(map(cell_len, [*label.split(), *(row[i] for row in rows)]), default=1), _NAME_WIDTH)
-        for i, label in enumerate(header)
-    ]
-    whole = [
-        max(width, min(cell_len(label), _NAME_WIDTH))
-        for width, label in zip(widths, header, strict=True)
-    ]
-    if sum(whole) + _GAP * (len(header) - 1) <= console.width:
-        widths = whole
-    pages: list[list[int]] = [[0]]
-    for i in range(1, len(header)):
-        if sum(widths[j] + _GAP for j in pages[-1]) + widths[i] > console.width:
+def either_way(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """A table, turned on its side if it then needs fewer pages."""
+    turned = [list(row) for row in zip(["", *header[1:]], *rows, strict=True)]
+    if len(_pages(_widths(turned[0], turned[1:]))) < len(_pages(_widths(header, rows))):
+        header, *rows = turned
+    table(title, header, rows)
+
+
+def _widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
+    """Headings stay on one line if the table then fits, and otherwise break between words."""
+
+    def needed(parts: Callable[[str], list[str]]) -> list[int]:
+        columns = ([*parts(label), *(row[i] for row in rows)] for i, label in enumerate(header))
+        return [min(max(map(cell_len, cells), default=1), _NAME_WIDTH) for cells in columns]
+
+    whole = needed(lambda label: [label])
+    return (
+        whole
+        if len(_pages(whole)) == 1
+        else needed(lambda label: [*_WORD.findall(label), label[:7]])
+    )
+
+
+def _pages(widths: list[int]) -> list[list[int]]:
+    pages = [[0]]
+    for i in range(1, len(widths)):
+        if sum(widths[j] + _GAP for j in pages[-1]) + widths[i] > _console().width:
             pages.append([0])
         pages[-1].append(i)
+    return pages
 
+
+def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """The first column names the rows, and is repeated where the table continues."""
+    console, widths = _console(), _widths(header, rows)
+    pages = _pages(widths)
     console.print()
     say(title, "bold")
     for page in pages:
         shown = Table(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 0, 0, _GAP - 1))
         for i in page:
-            label = Text(header[i])
+            label = Text("\n".join(textwrap.wrap(header[i], widths[i], break_long_words=False)))
             shown.add_column(
                 label, justify="right" if i else "left", width=widths[i], overflow="fold"
             )

@@ -11,9 +11,16 @@ def _option(flag: str, value: str, text: str) -> Any:
 
 
 CaseName = Annotated[
-    str, Argument(metavar="CASE", help="A TOML or PGLib-UC file, or a bundled case's name.")
+    str, Argument(metavar="CASE", help="A TOML, PGLib-UC or MATPOWER file, or a bundled case.")
 ]
-Pricing = Annotated[str | None, _option("--pricing", "RULE", "highest-offer or marginal.")]
+Pricing = Annotated[
+    str | None,
+    _option(
+        "--pricing",
+        "RULE",
+        "highest-offer, marginal, relaxed, convex-hull, average-incremental or pay-as-bid.",
+    ),
+]
 Rules = Annotated[
     str | None, _option("--pricing", "A,B", "Settle each run under each of these pricing rules.")
 ]
@@ -41,4 +48,15 @@ SolverName = Annotated[
 ]
 Out = Annotated[Path | None, _option("--out", "DIR", "Save the result and its tables here.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
-LostOpportunity = Annotated[bool, Option("--lost-opportunity", hidden=True)]
+LostOpportunity = Annotated[
+    bool, Option("--lost-opportunity", help="Also find each producer's best day at the prices.")
+]
+Alternatives = Annotated[
+    int, _option("--alternatives", "N", "Also settle up to N commitments of nearly the same cost.")
+]
+Tolerance = Annotated[
+    float,
+    _option(
+        "--alternatives-tolerance", "T", "How much dearer they may be; default 0.0001 (0.01%)."
+    ),
+]

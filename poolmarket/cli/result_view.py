@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from poolmarket.cli import layout
+from poolmarket.cli import layout, network_view, ranges_view
 from poolmarket.cli.layout import cents, megawatts, natural, percent
 from poolmarket.market.validator import Violation
 from poolmarket.results.result import Result
@@ -24,7 +24,7 @@ def show(result: Result) -> None:
     data, market = result.to_dict(), result.case.market
     layout.say(
         f"{data['case']}: {result.case.periods} periods of {market.period_minutes:g} minutes, "
-        f"{market.pricing} prices",
+        f"{market.pricing_name} prices",
         "bold",
     )
     state = (
@@ -37,13 +37,21 @@ def show(result: Result) -> None:
     )
     if market.objective != "cost":
         layout.say(f"objective: producer benefit {cents(result.objective)}")
+    if hull := result.convex_hull:
+        layout.say(f"convex hull: dual value {cents(hull['value'])}, gap {percent(hull['gap'])}")
     kinds = {kind: _names_of(data, kind) for kind in data["benefit"] if kind != "total"}
     _prices(data, kinds)
     _schedule(data, kinds)
+    if data["flows"]:
+        network_view.show(data, result.case)
     _producers(data, kinds)
+    _owners(data)
+    _lost_opportunity(data)
     _ledger(data)
     rows = {kind: _sum(data, names) for kind, names in kinds.items()}
     _money_table("Benefit", "kind", rows | {"total": _sum(data, data["settlement"])})
+    if "alternatives" in data:
+        ranges_view.show(data)
     _violations(data["violations"], result.status)
 
 
@@ -57,7 +65,7 @@ def _total_mw(data: dict[str, Any], names: Iterable[str], key: str = "mw") -> li
 
 
 def _prices(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
-    columns = {"energy price": [*map(cents, next(iter(data["prices"]["energy"].values())))]}
+    columns = network_view.price_columns(data)
     if any(any(data["schedule"][n]["reserve_mw"]) for n in kinds.get("thermal", ())) or any(
         data["reserve_short_mw"]
     ):
@@ -94,6 +102,25 @@ def _producers(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
         _money_table(title, "producer", {name: settlement[name] for name in names})
 
 
+def _owners(data: dict[str, Any]) -> None:
+    if data["profit_by_owner"].keys() != data["settlement"].keys():
+        _largest("Profit by owner", ["owner", "profit"], data["profit_by_owner"])
+
+
+def _lost_opportunity(data: dict[str, Any]) -> None:
+    lost = {name: row.get("lost_opportunity", 0) for name, row in data["settlement"].items()}
+    if amounts := {name: amount for name, amount in lost.items() if round(amount, 2)}:
+        _largest("Lost opportunity (not paid)", ["producer", "amount"], amounts)
+
+
+def _largest(title: str, header: list[str], amounts: dict[str, float]) -> None:
+    names = sorted(amounts, key=natural)
+    if len(names) > layout.MOST_ROWS:
+        title += f": the 15 largest of {len(names):,}"
+        names = sorted(names, key=lambda name: -abs(amounts[name]))[:15]
+    layout.table(title, header, [[name, cents(amounts[name])] for name in names])
+
+
 def _sum(data: dict[str, Any], names: Iterable[str]) -> dict[str, float]:
     return {key: sum(data["settlement"][name][key] for name in names) for key in _MONEY}
 
@@ -105,19 +132,31 @@ def _money_table(title: str, index: str, rows: dict[str, dict[str, float]]) -> N
     layout.table(title, [index, *(_MONEY[key] for key in keys)], cells)
 
 
-def ledger_rows(ledger: dict[str, float]) -> dict[str, float]:
-    return {
-        "load pays for energy": ledger["load_payment"],
-        "load pays for reserve": ledger["reserve_payment"],
-        "load pays for make-whole": ledger["make_whole"],
-        "imbalance to producers": ledger["imbalance"],
-        "residual": ledger["residual"],
+_LEDGER_LABELS = {
+    "load_payment": "load pays for energy",
+    "reserve_payment": "load pays for reserve",
+    "make_whole": "load pays for make-whole",
+    "congestion_rent": "congestion rent",
+    "imbalance": "imbalance to producers",
+    "residual": "residual",
+    "lost_opportunity": "lost opportunity, unpaid",
+}
+
+
+def ledger_of(data: dict[str, Any]) -> dict[str, float]:
+    """The ledger's entries that apply to this result, and lost opportunity if it was asked for."""
+    ledger = {
+        key: v for key, v in data["ledger"].items() if data["flows"] or key != "congestion_rent"
     }
+    lost = [
+        row["lost_opportunity"] for row in data["settlement"].values() if "lost_opportunity" in row
+    ]
+    return ledger | ({"lost_opportunity": sum(lost)} if lost else {})
 
 
 def _ledger(data: dict[str, Any]) -> None:
-    rows = ledger_rows(data["ledger"]).items()
-    layout.table("Ledger", ["item", "amount"], [[item, cents(amount)] for item, amount in rows])
+    rows = [[_LEDGER_LABELS[key], cents(amount)] for key, amount in ledger_of(data).items()]
+    layout.table("Ledger", ["item", "amount"], rows)
 
 
 def _violations(violations: list[dict[str, Any]], status: str) -> None:

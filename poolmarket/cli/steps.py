@@ -10,7 +10,7 @@ import typer
 from poolmarket.cases.case import Case
 from poolmarket.cases.changes import read_assignment
 from poolmarket.cases.reading import load
-from poolmarket.market.errors import CaseError, PoolmarketError
+from poolmarket.market.errors import PoolmarketError
 from poolmarket.results import saving
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.result import Result
@@ -24,11 +24,6 @@ def open_case(
     assignments |= {f"market.{key}": value for key, value in rules.items() if value is not None}
     case = load(name, assignments)
     return case.without(*without) if without else case
-
-
-def refuse_lost_opportunity(asked: bool) -> None:
-    if asked:
-        raise CaseError("--lost-opportunity is not supported yet; leave it out")
 
 
 def require_run_folder(out: Path | None, case: Case, *inputs: Path) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from poolmarket.results import saving, tables
+from poolmarket.results import firmness, saving, tables
 from poolmarket.results.result import Result
 
 if TYPE_CHECKING:
@@ -46,6 +46,23 @@ class Comparison:
         return self._joined({k: r.settlement["profit"] for k, r in self._runs.items()}).fillna(0.0)
 
     @property
+    def profit_by_owner(self) -> pd.DataFrame:
+        return self._joined({k: run.profit_by_owner for k, run in self._runs.items()}).fillna(0.0)
+
+    @property
+    def lost_opportunity(self) -> pd.DataFrame:
+        """Producer x run; missing where it was not worked out."""
+        lost = {
+            k: run.settlement.reindex(columns=["lost_opportunity"]) for k, run in self._runs.items()
+        }
+        return self._joined({k: table["lost_opportunity"] for k, table in lost.items()})
+
+    @property
+    def within_ranges(self) -> dict[str, dict[str, Any]]:
+        """With alternatives: by run, which differences could be the solver's choice."""
+        return firmness.within_ranges(self._data())
+
+    @property
     def prices(self) -> pd.DataFrame:
         """Period x (run, bus)."""
         return self._joined({label: run.prices for label, run in self._runs.items()})
@@ -64,7 +81,8 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """What `compare --json` prints."""
-        return {"runs": {label: run.to_dict() for label, run in self._runs.items()}}
+        data = {"runs": {label: run.to_dict() for label, run in self._runs.items()}}
+        return data | ({"within_ranges": marks} if (marks := self.within_ranges) else {})
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the benefit table, and each run in a folder of its own."""

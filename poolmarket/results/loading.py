@@ -13,10 +13,11 @@ from poolmarket.results.comparison import Comparison
 from poolmarket.results.result import Result
 from poolmarket.results.saving import FORMAT, MAIN
 
-_WRAPPING = ("format", "versions", "files", "settings", "case_data")
+_WRAPPING = ("format", "versions", "files", "digest", "settings", "case_data")
 _NEEDED = (
     *("status", "offer_cost", "objective", "bound", "gap", "true_cost", "costs", "prices"),
     *("schedule", "unserved_mw", "settlement", "payments", "benefit", "ledger"),
+    *("flows", "price_parts", "profit_by_owner"),
     *("violations", "notes", "settings", "case_data"),
 )
 _NOT_OURS = "is not a whole poolmarket result; write it again with --out"

@@ -93,6 +93,32 @@ class Result:
         return self._by_period(self._data["prices"]["energy"])
 
     @property
+    def price_parts(self) -> pd.DataFrame:
+        """Period x (part, bus). The parts, "energy" and "congestion", sum to the price."""
+        import pandas as pd
+
+        parts = {part: self._by_period(rows) for part, rows in self._data["price_parts"].items()}
+        return pd.concat(parts, axis=1)
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """MW from from_bus to to_bus: period x line or link."""
+        return self._by_period(self._data["flows"])
+
+    @property
+    def convex_hull(self) -> dict[str, float | None] | None:
+        """Under that rule: the dual `value` of the prices, its proven `bound`, and their `gap`."""
+        return copy.copy(self._data.get("convex_hull"))
+
+    @property
+    def ranges(self) -> pd.DataFrame:
+        """The min and max of each price and profit across the alternatives; empty without them."""
+        import pandas as pd
+
+        table = pd.DataFrame(tables.ranges(self._data), columns=list(tables.RANGE_KEYS))
+        return table.astype({"period": "Int64"})
+
+    @property
     def reserve_prices(self) -> pd.DataFrame:
         """Period x product; the one product is "spinning"."""
         return self._by_period(self._data["prices"]["reserve"])
@@ -128,7 +154,9 @@ class Result:
     @property
     def settlement(self) -> pd.DataFrame:
         """Producer x kind, owner, revenues, cost and profit."""
-        return tables.frame(self._data["settlement"], "producer", tables.SETTLEMENT_KEYS)
+        return tables.frame(
+            self._data["settlement"], "producer", tables.settlement_keys(self._data)
+        )
 
     @property
     def payments(self) -> pd.DataFrame:
@@ -139,6 +167,10 @@ class Result:
     def benefit(self) -> pd.Series[float]:
         """Profit by kind, and in total."""
         return tables.series(self._data["benefit"], "benefit")
+
+    @property
+    def profit_by_owner(self) -> pd.Series[float]:
+        return tables.series(self._data["profit_by_owner"], "profit")
 
     @property
     def costs(self) -> pd.Series[float]:

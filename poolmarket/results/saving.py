@@ -21,7 +21,7 @@ FORMAT = 1
 MAIN = "result.json"
 RUN_FILES = (
     *("case.toml", "schedule.csv", "state.csv", "prices.csv", "settlement.csv", "payments.csv"),
-    *("benefit.csv", "ledger.csv", MAIN),
+    *("flows.csv", "owners.csv", "benefit.csv", "ledger.csv", MAIN),
 )
 COMPARISON_FILES = ("benefit.csv", MAIN)
 _LIBRARIES = ("poolmarket", "highspy", "numpy", "scipy", "pandas", "pyomo", "pydantic")
@@ -39,19 +39,26 @@ def result_files(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) 
     prices = {
         f"{kind}.{n}": row for kind, rows in data["prices"].items() for n, row in rows.items()
     }
+    for part, rows in data["price_parts"].items() if data["flows"] else ():
+        prices |= {f"{part}_part.{bus}": row for bus, row in rows.items()}
     state = suffixed(["stored_mwh", "offered_mw"]) | {
         k: data[k] for k in ("unserved_mw", "reserve_short_mw")
     }
+    links = {f"{link.name}.flow_mw": data["flows"][link.name] for link in case.link}
     files = {
         "case.toml": case_text(case),
-        "schedule.csv": by_period(tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES)),
+        "schedule.csv": by_period(tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES) | links),
         "state.csv": by_period(state),
         "prices.csv": by_period(prices),
-        "settlement.csv": _rows("producer", data["settlement"], tables.SETTLEMENT_KEYS),
+        "flows.csv": by_period(data["flows"]),
+        "owners.csv": csv_text([("owner", "profit"), *data["profit_by_owner"].items()]),
+        "settlement.csv": _rows("producer", data["settlement"], tables.settlement_keys(data)),
         "payments.csv": _rows("load", data["payments"], tables.PAYMENT_KEYS),
         "benefit.csv": csv_text([("kind", "benefit"), *data["benefit"].items()]),
         "ledger.csv": csv_text([("item", "amount"), *data["ledger"].items()]),
     }
+    if "alternatives" in data:
+        files["ranges.csv"] = csv_text([tables.RANGE_KEYS, *tables.ranges(data)])
     return _with_main(files, _run(case, data, settings))
 
 
@@ -70,7 +77,7 @@ def comparison_files(
 
 
 def _run(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
-    used = case.market.model_dump() | dict(settings)
+    used = case.market.in_full() | dict(settings)
     return data | {"settings": used, "case_data": without_code(case.to_dict())}
 
 
@@ -86,7 +93,9 @@ def _with_main(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]
         "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
         "files": {name: _digest(text.encode()) for name, text in files.items()},
     }
-    return files | {MAIN: json.dumps(header | content, allow_nan=False) + "\n"}
+    saved = header | content
+    saved["digest"] = _digest(json.dumps(saved, allow_nan=False).encode())
+    return files | {MAIN: json.dumps(saved) + "\n"}
 
 
 def _digest(content: bytes) -> str:
@@ -127,8 +136,10 @@ def require_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path])
 
 def _untouched_files(folder: Path) -> set[Path]:
     try:
-        digests = dict(json.loads((folder / MAIN).read_bytes())["files"])
-    except (OSError, ValueError, LookupError, TypeError):
+        saved = dict(json.loads((folder / MAIN).read_bytes()))
+        intact = saved.pop("digest") == _digest(json.dumps(saved).encode())
+        digests = dict(saved["files"] if intact else {})
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return set()
     # Only what is really in the folder counts, whatever paths result.json may name.
     present = [path for pattern in ("*", "*/*") for path in folder.glob(pattern) if path.is_file()]
@@ -136,4 +147,4 @@ def _untouched_files(folder: Path) -> set[Path]:
     same = {
         path for path, digest in listed.items() if digest and digest == _digest(path.read_bytes())
     }
-    return same | {folder / MAIN}
+    return same | {folder / MAIN} if intact else set()

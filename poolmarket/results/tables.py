@@ -10,11 +10,32 @@ from poolmarket.cases.case import KINDS
 if TYPE_CHECKING:
     import pandas as pd
 
-SETTLEMENT_KEYS = (
+_SETTLEMENT_KEYS = (
     *("kind", "owner", "energy_revenue", "reserve_revenue"),
     *("imbalance", "make_whole", "cost", "profit"),
 )
+RANGE_KEYS = ("figure", "name", "period", "min", "max")
 PAYMENT_KEYS = ("owner", "mwh", "energy", "reserve", "make_whole")
+
+
+def settlement_keys(data: Mapping[str, Any]) -> Sequence[str]:
+    """With lost_opportunity, if that was asked for."""
+    return list(next(iter(data["settlement"].values()), _SETTLEMENT_KEYS))
+
+
+def ranges(data: Mapping[str, Any]) -> list[tuple[str, str, int | None, float, float]]:
+    """The ranges across alternatives as rows of RANGE_KEYS."""
+    found = data.get("alternatives", {})
+    rows: list[tuple[str, str, int | None, float, float]] = [
+        (figure, name, None, span["min"], span["max"])
+        for figure in ("benefit", "profit", "profit_by_owner", "ledger")
+        for name, span in found.get(figure, {}).items()
+    ]
+    for product, spans in found.get("prices", {}).items():
+        for name, span in spans.items():
+            ends = enumerate(zip(span["min"], span["max"], strict=True), 1)
+            rows += [(f"{product}_price", name, t, low, high) for t, (low, high) in ends]
+    return rows
 
 
 def quantity(data: Mapping[str, Any], key: str) -> dict[str, list[float]]:

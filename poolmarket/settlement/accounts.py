@@ -1,5 +1,6 @@
 """The money of one day, under the keys of the JSON output."""
 
+from collections import defaultdict
 from math import fsum
 from typing import Any
 
@@ -17,7 +18,12 @@ def money(amount: Any) -> float:
 
 
 def accounts(
-    case: Case, book: OrderBook, days: dict[str, dict[str, Floats]], prices: Prices, paid: Payments
+    case: Case,
+    book: OrderBook,
+    days: dict[str, dict[str, Floats]],
+    prices: Prices,
+    paid: Payments,
+    lost: Floats | None,
 ) -> dict[str, Any]:
     """`days` is each participant's schedule by quantity."""
     assets = {asset.name: (kind, asset) for kind, asset in case.participants()}
@@ -26,19 +32,25 @@ def accounts(
     for i, offer in enumerate(book.producers):
         (kind, asset), day = assets[offer.name], days[offer.name]
         costs.append(true_cost(asset, day, book.hours))
+        at_bus = prices.energy[book.grid.node[offer.bus]]
         income = {
             "energy_revenue": paid.energy_revenue[i],
             "reserve_revenue": paid.reserve_revenue[i],
-            "imbalance": expected_imbalance(asset, day, prices.energy, case.imbalance, book.hours),
+            "imbalance": expected_imbalance(asset, day, at_bus, case.imbalance, book.hours),
             "make_whole": paid.make_whole[i],
         }
         cost = sum(costs[-1])
         amounts = income | {"cost": cost, "profit": sum(income.values()) - cost}
+        if lost is not None:
+            amounts["lost_opportunity"] = lost[i]
         settlement[offer.name] = {"kind": kind, "owner": asset.company} | _in_money(amounts)
 
     def total(key: str, kind: str | None = None) -> float:
         return money(fsum(row[key] for row in settlement.values() if kind in (None, row["kind"])))
 
+    profits = defaultdict(list)
+    for row in settlement.values():
+        profits[row["owner"]].append(row["profit"])
     kinds = [kind for kind in KINDS if kind != "load" and getattr(case, kind)]
     return {
         "true_cost": total("cost"),
@@ -46,11 +58,12 @@ def accounts(
         "settlement": settlement,
         "payments": _load_payments(book, paid),
         "benefit": {kind: total("profit", kind) for kind in kinds} | {"total": total("profit")},
+        "profit_by_owner": {owner: money(fsum(profits[owner])) for owner in sorted(profits)},
         "ledger": {
             "load_payment": money(paid.load_energy.sum()),
             "reserve_payment": money(paid.reserve_payment),
             "make_whole": total("make_whole"),
-            "congestion_rent": 0.0,  # one node has no flows
+            "congestion_rent": money(paid.congestion_rent),
             "imbalance": total("imbalance"),
             "residual": round(paid.residual, 4) + 0.0,
         },

@@ -8,7 +8,7 @@ from poolmarket.agents.asset import Asset
 from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.thermal import Thermal
-from poolmarket.market.costs import cost_of_starts
+from poolmarket.market.costs import start_costs
 from poolmarket.market.imbalance import expected_imbalance_mw
 from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.settings import Imbalance
@@ -24,7 +24,7 @@ def true_cost(asset: Asset, day: dict[str, Floats], hours: float) -> TrueCost:
     if isinstance(asset, Thermal):
         on = day["on"] > 0
         running = hours * float(asset.hourly_cost(day["mw"][on]).sum())
-        return TrueCost(running=running, starts=cost_of_starts(asset, on, hours))
+        return TrueCost(running=running, starts=float(start_costs(asset, on, hours).sum()))
     if isinstance(asset, Storage):
         return TrueCost(storage=hours * asset.cost_per_mwh * float(np.abs(day["mw"]).sum()))
     return TrueCost()

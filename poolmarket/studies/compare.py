@@ -3,39 +3,53 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from poolmarket.day import CaseLike, announce, run_under_rules
+from poolmarket.day import CaseLike, Rule, announce, run_under_rules
 from poolmarket.market.errors import CaseError, naming
+from poolmarket.market.settings import name_of
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.result import Result
 
 
 def compare(
-    cases: Mapping[str, CaseLike], *, pricing: str | Sequence[str] | None = None, **options: Any
+    cases: Mapping[str, CaseLike], *, pricing: Rule | Sequence[Rule] | None = None, **options: Any
 ) -> Comparison:
     """Run each labelled case; `options` are those of `run`.
 
-    With several pricing rules, each case is cleared once and settled under each. Runs are then
-    labelled "RULE, LABEL", or just "RULE" for the case labelled "base". Ctrl-C keeps finished runs.
+    With several pricing rules, each case is cleared once and settled under each, with lost
+    opportunity unless that is turned off. Runs are then labelled "RULE, LABEL", or just "RULE" for
+    the case labelled "base". Ctrl-C keeps the finished runs.
     """
     if not isinstance(cases, Mapping) or not cases:
         raise CaseError('compare needs labelled cases, as in {"base": case, "no wind": other}')
-    listed = [rule.strip() for rule in pricing.split(",")] if isinstance(pricing, str) else pricing
-    rules: list[str | None] = [*dict.fromkeys(listed)] if listed else [None]
+    rules = _rules(pricing)
+    if options.get("lost_opportunity") is None:
+        options["lost_opportunity"] = len(rules) > 1 and options.get("extend") is None
     runs: dict[str, Result] = {}
-    for label, case in cases.items():
-        names = [str(label)]
-        if len(rules) > 1:
-            names = [str(rule) if label == "base" else f"{rule}, {label}" for rule in rules]
-        try:
+    try:
+        for label, case in cases.items():
             with naming(label):
-                for name, result in zip(
-                    names, run_under_rules(case, rules, **options), strict=True
-                ):
+                for result in run_under_rules(case, rules, **options):
+                    name, rule = str(label), result.case.market.pricing_name
+                    if len(rules) > 1:
+                        name = rule if label == "base" else f"{rule}, {label}"
                     runs[name] = announce(result, name)
-        except KeyboardInterrupt:
-            if not runs:
-                raise
-            return Comparison(runs, interrupted=True)
-        if runs[names[0]].status == "interrupted":
-            return Comparison(runs, interrupted=True)
+                    if result.status == "interrupted":
+                        return Comparison(runs, interrupted=True)
+    except KeyboardInterrupt:
+        if not runs:
+            raise
+        return Comparison(runs, interrupted=True)
     return Comparison(runs)
+
+
+def _rules(pricing: Rule | Sequence[Rule] | None) -> Sequence[Rule | None]:
+    if isinstance(pricing, str):
+        pricing = [rule.strip() for rule in pricing.split(",")]
+    if not pricing or callable(pricing):
+        return [pricing or None]  # type: ignore[list-item]
+    named: dict[str, Rule] = {}
+    for rule in pricing:
+        name = rule if isinstance(rule, str) else name_of(rule)
+        if named.setdefault(name, rule) != rule:
+            raise CaseError(f"two pricing rules are both called {name}; give one another name")
+    return list(named.values())

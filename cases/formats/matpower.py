@@ -1,0 +1,162 @@
+"""MATPOWER cases (format 2), as one hour of DC dispatch by MATPOWER's own convention."""
+
+import math
+import re
+from collections import Counter
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+from poolmarket.cases.formats.cost_points import blocks_through
+from poolmarket.cases.formats.matlab import read_fields
+from poolmarket.market.errors import CaseError, naming, some_of
+from poolmarket.market.grid import BASE_MVA
+
+Row: TypeAlias = list[float]
+SEGMENTS = 100  # 25 leave some published optima more than 0.01% off
+_WIDTHS = {"baseMVA": 1, "bus": 5, "gen": 10, "branch": 11, "gencost": 4}
+_ISOLATED = 4
+_LABELS = ("version", "areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel")
+
+
+def recognises(text: str) -> bool:
+    return re.search(r"^[ \t]*mpc\.(baseMVA|bus)[ \t]*=", text, re.MULTILINE) is not None
+
+
+def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
+    """The case's keys, and notes on what was left out."""
+    fields = read_fields(text)
+    _require_tables(fields)
+    base_mva = fields["baseMVA"][0][0]
+    buses = {row[0]: row for row in fields["bus"]}
+
+    def in_service(table: str, status: int, *ends: int) -> list[tuple[int, Row]]:
+        for number, row in enumerate(fields.get(table, ()), 1):
+            for end in ends:
+                if row[end] not in buses:
+                    raise CaseError(
+                        f"mpc.{table}, row {number}: bus {_bus(row[end])} is not in mpc.bus; add it"
+                    )
+        rows = enumerate(fields.get(table, ()), 1)
+        return [
+            (n, r)
+            for n, r in rows
+            if r[status] > 0 and all(buses[r[e]][1] != _ISOLATED for e in ends)
+        ]
+
+    thermal = []
+    for number, row in in_service("gen", 7, 0):
+        with naming(f"mpc.gen, row {number}"):
+            thermal.append(_unit(number, row, fields["gencost"][number - 1]))
+    # A shunt's conductance draws its rating at the flat voltage of a DC flow.
+    loads = [
+        {"name": f"load-{_bus(row[0])}", "bus": _bus(row[0]), "mw": row[2] + row[4]}
+        for row in fields["bus"]
+        if row[1] != _ISOLATED and row[2] + row[4] != 0
+    ]
+    case = {
+        "name": name,
+        "market": {"periods": 1},
+        "load": loads,
+        "thermal": thermal,
+        "line": _named([_line(row, base_mva) for _, row in in_service("branch", 10, 0, 1)], ""),
+        "link": _named(
+            [_link(number, row) for number, row in in_service("dcline", 2, 0, 1)], "dc-"
+        ),
+    }
+    notes = []
+    if ignored := [field for field in fields if field not in (*_WIDTHS, "dcline", *_LABELS)]:
+        notes.append(f"left out, since a DC dispatch does not use them: mpc.{some_of(ignored, 8)}")
+    idle = [u["name"] for u in thermal if u["max_mw"] == 0 and u.get("cost", {}).get("a")]
+    if idle:
+        notes.append(f"the constant cost of units with Pmax 0 is not counted: {some_of(idle)}")
+    return {key: value for key, value in case.items() if value != []}, notes
+
+
+def _require_tables(fields: dict[str, list[Row]]) -> None:
+    for field, width in (_WIDTHS | {"dcline": 17}).items():
+        rows = fields.get(field, [])
+        if not rows and field not in ("dcline", "branch"):
+            raise CaseError(f"mpc.{field} is missing or empty; a dispatch needs it")
+        for number, row in enumerate(rows, 1):
+            ragged = len(row) != len(rows[0]) and field != "gencost"
+            if len(row) < width or ragged or any(map(math.isnan, row)):
+                raise CaseError(
+                    f"mpc.{field}, row {number}: give {max(width, len(rows[0]))} numbers, none NaN"
+                )
+    if not 0 < fields["baseMVA"][0][0] < math.inf:
+        raise CaseError("mpc.baseMVA must be above 0")
+    if len(fields["gencost"]) < len(fields["gen"]):
+        raise CaseError("mpc.gencost has fewer rows than mpc.gen; give each unit a cost")
+    for bus, count in Counter(row[0] for row in fields["bus"]).items():
+        if count > 1:
+            raise CaseError(f"mpc.bus: bus {_bus(bus)} is there twice; renumber one")
+
+
+def _bus(number: float) -> str:
+    return f"{number:.15g}"
+
+
+def _unit(number: int, row: Row, cost: Row) -> dict[str, Any]:
+    max_mw, min_mw = row[8:10]
+    if min_mw < 0:
+        raise CaseError("Pmin is below 0, which a thermal unit cannot be; move that part to Pd")
+    model, count, values = cost[0], cost[3], cost[4:]
+    needed = count * (2 if model == 1 else 1)
+    if model not in (1, 2) or not (count.is_integer() and 0 <= needed <= len(values)):
+        raise CaseError(
+            "its row of mpc.gencost must be model 1 or 2, with as many values as it says"
+        )
+    costs = (_points if model == 1 else _polynomial)(values[: int(needed)], max_mw)
+    limits = {"name": f"gen-{number}", "bus": _bus(row[0]), "min_mw": min_mw, "max_mw": max_mw}
+    return limits | costs | {"must_run": True, "initial_hours": 1}
+
+
+def _polynomial(values: Row, max_mw: float) -> dict[str, Any]:
+    *higher, c, b, a = [0.0, 0.0, 0.0, *values]
+    if any(higher):
+        raise CaseError("its cost has a power above 2; give a quadratic or a piecewise linear cost")
+    return {"cost": {"a": a, "b": b, "c": c}, "segments": SEGMENTS}
+
+
+def _points(values: Row, max_mw: float) -> dict[str, Any]:
+    points = list(zip(values[::2], values[1::2], strict=True))
+    if len(points) < 2 or any(after[0] <= before[0] for before, after in pairwise(points)):
+        raise CaseError("its cost needs two points or more, rising in MW; correct mpc.gencost")
+    costs = blocks_through(points)
+    last = costs["blocks"][-1]
+    last["up_to_mw"] = max(last["up_to_mw"], max_mw)  # MATPOWER carries the last slope on
+    return costs
+
+
+def _line(row: Row, base_mva: float) -> dict[str, Any]:
+    line: dict[str, Any] = {"from_bus": _bus(row[0]), "to_bus": _bus(row[1])}
+    line["reactance"] = row[3] * (row[8] or 1.0) * BASE_MVA / base_mva
+    if row[5] not in (0, math.inf):
+        line["limit_mw"] = row[5]
+    if row[9]:
+        line["phase_shift_degrees"] = row[9]
+    angles = row[11:13]
+    for key, degrees in zip(("angle_min_degrees", "angle_max_degrees"), angles, strict=False):
+        if any(angles) and abs(degrees) < 360:
+            line[key] = degrees
+    return line
+
+
+def _link(number: int, row: Row) -> dict[str, Any]:
+    if row[9] != -row[10] or any(row[15:17]):
+        raise CaseError(
+            f"mpc.dcline, row {number}: a link has no losses and one limit both ways; "
+            "set LOSS0 and LOSS1 to 0 and PMIN to -PMAX, or take it out of service"
+        )
+    return {"from_bus": _bus(row[0]), "to_bus": _bus(row[1]), "limit_mw": row[10]}
+
+
+def _named(branches: list[dict[str, Any]], prefix: str) -> list[dict[str, Any]]:
+    """FROM-TO; a second circuit between the same buses is FROM-TO-2."""
+    seen: Counter[str] = Counter()
+    named = []
+    for branch in branches:
+        name = f"{prefix}{branch['from_bus']}-{branch['to_bus']}"
+        seen[name] += 1
+        named.append({"name": name if seen[name] == 1 else f"{name}-{seen[name]}"} | branch)
+    return named

@@ -1,0 +1,107 @@
+"""Solve a day's MILP, adding line limits as its answers break them."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.clearing.polish import polish_benefit, polish_cost
+from poolmarket.market.clearing.sharing import share_equal_offers
+from poolmarket.market.costs import offer_cost
+from poolmarket.market.errors import TimeLimitError
+from poolmarket.market.formulation.day import Day, build_day
+from poolmarket.market.formulation.producer_benefit import aim_at_benefit
+from poolmarket.market.quantities import ROUNDING
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import (
+    Options,
+    Problem,
+    Solution,
+    Solver,
+    Status,
+    relative_gap,
+)
+
+_NEARLY_FULL = 0.8  # a further MILP costs far more than a few rows that turn out slack
+
+
+@dataclass(frozen=True)
+class Cleared:
+    """`value` and `bound` are of what the solver minimised: the cost, or minus the benefit."""
+
+    schedule: Schedule
+    status: Status
+    value: float
+    bound: float
+
+
+def clearing_day(book: OrderBook) -> Day:
+    """The MILP for the book's objective."""
+    day = build_day(book)
+    if book.market.objective == "producer-benefit":
+        aim_at_benefit(day)
+    return day
+
+
+def search(day: Day, solver: Solver, options: Options) -> Cleared | None:
+    """The best schedule, or None if there is none. A model with fewer lines still gives a bound."""
+    book, network, began = day.book, day.network, time.monotonic()
+    if book.market.objective != "cost":
+        options = options.telling(lambda at: replace(at, objective=-at.objective, bound=-at.bound))
+    if any(line.limit_mw is not None for line in book.lines) and not network.watched.any():
+        day.solve_lp(presolve=True)  # the relaxation finds most of the lines that bind, cheaply
+    best, bound = None, -np.inf
+    while True:
+        problem = day.model.problem()
+        found = _solve(problem, solver, options.after(time.monotonic() - began))
+        bound = max(bound, found.bound)
+        if found.x is None:
+            break
+        overloaded = (network.spare_mw(found.x) < -ROUNDING) & ~network.watched
+        if not overloaded.any():
+            schedule = _polished(day, problem, found) or day.schedule(found.x)
+            best = _better(best, Cleared(schedule, found.status, problem.value(found.x), bound))
+            break
+        # This commitment, dispatched within the limits, may be good enough already.
+        if repaired := _polished(day, problem, found):
+            best = _better(best, Cleared(repaired, found.status, offer_cost(book, repaired), bound))
+        if found.status != "optimal" or (best and relative_gap(best.value, bound) <= options.gap):
+            break
+        nearly_full = network.spare_mw(found.x, _NEARLY_FULL) < 0
+        network.watch(overloaded | (nearly_full & overloaded.any(axis=1, keepdims=True)))
+    return _conclude(book, best, found.status, bound)
+
+
+def _solve(problem: Problem, solver: Solver, options: Options) -> Solution:
+    began = time.monotonic()
+    solution = solver.solve(problem, options)
+    if solution.status != "infeasible":
+        return solution
+    # Presolve's tolerances can lose a schedule that fits exactly.
+    return solver.solve(problem, replace(options.after(time.monotonic() - began), presolve=False))
+
+
+def _polished(day: Day, problem: Problem, found: Solution) -> Schedule | None:
+    assert found.x is not None
+    if day.book.market.objective == "cost":
+        return polish_cost(day, found.x)
+    return polish_benefit(day, problem, found.x)
+
+
+def _better(first: Cleared | None, second: Cleared) -> Cleared:
+    return first if first and first.value < second.value else second
+
+
+def _conclude(
+    book: OrderBook, best: Cleared | None, status: Status, bound: float
+) -> Cleared | None:
+    if status == "infeasible":
+        return None
+    if best is None and status == "interrupted":
+        raise KeyboardInterrupt
+    if best is None:
+        raise TimeLimitError(
+            "time ran out before any schedule was found; raise the time limit or leave it out"
+        )
+    return Cleared(share_equal_offers(book, best.schedule), status, best.value, bound)

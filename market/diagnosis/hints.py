@@ -1,0 +1,15 @@
+"""What a user can do about a day with no schedule."""
+
+from poolmarket.market.book import OrderBook
+
+TO_ABSORB = "To absorb a surplus, add a load with a price, such as 0."
+
+
+def to_shed(book: OrderBook) -> str:
+    possible = book.market.objective == "cost" and book.market.shortage == "error"
+    return 'To shed load instead, set market.shortage to "price".' if possible else ""
+
+
+def to_lack_reserve(book: OrderBook) -> str:
+    possible = book.market.objective == "cost"
+    return "To let reserve fall short instead, set reserve.shortage_price." if possible else ""

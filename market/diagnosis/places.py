@@ -1,0 +1,48 @@
+"""Where in the network the closest schedule fails."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.diagnosis.obstacles import against_less, against_more
+from poolmarket.market.errors import number, periods_text, some_of
+from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.schedule import Schedule
+
+
+def overloaded_lines(book: OrderBook, excess_mw: Floats) -> Iterator[str]:
+    """The worst first. `excess_mw` is line x period, and negative for flow towards to_bus."""
+    worst = np.abs(excess_mw).max(axis=1)
+    for i in np.argsort(-worst, kind="stable")[: np.count_nonzero(worst)]:
+        line, t = book.lines[i], np.abs(excess_mw[i]).argmax()
+        ends = [line.from_bus, line.to_bus][:: 1 if excess_mw[i, t] < 0 else -1]
+        limit = line.limit_mw or 0.0
+        yield (
+            f"{periods_text(excess_mw[i])}: line {line.name} would have to carry "
+            f"{'up to ' * int(np.count_nonzero(excess_mw[i]) > 1)}{number(limit + worst[i], 3)} MW "
+            f"from {ends[0]} to {ends[1]}, but its limit_mw is {number(limit)}"
+        )
+
+
+def unbalanced(
+    book: OrderBook, schedule: Schedule, t: int, nodes: Flags, short_mw: float
+) -> list[str]:
+    """How far an island is from its balance, and what there holds it back."""
+    grid = book.grid
+    here = {bus for bus in grid.buses if nodes[grid.node[bus]]}
+    place = "" if nodes.all() else f" at {some_of(sorted(here), 3)}"
+    demand_mw = book.load_mw[book.firm & nodes[grid.nodes_of(book.loads)], t].sum()
+    side = "short of" if short_mw > 0 else "above"
+    claim = (
+        f"supply{place} is {number(abs(short_mw), 5)} MW {side} demand {number(demand_mw, 5)} MW"
+    )
+    reasons = [
+        f"link {link.name} is at its limit_mw of {number(link.limit_mw)}"
+        for link, mw in zip(book.links, schedule.link_mw[:, t], strict=True)
+        if (link.from_bus in here) != (link.to_bus in here)
+        and link.limit_mw is not None
+        and abs(mw) > link.limit_mw - 1e-4
+    ]
+    obstacles = (against_more if short_mw > 0 else against_less)(book, schedule, t)
+    return [claim, some_of([*reasons, *(text for bus, text in obstacles if bus in here)], 4, "; ")]

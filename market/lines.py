@@ -1,0 +1,41 @@
+"""The network's parts, as a case states them."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from poolmarket.market.record import NonNegative, Number, Record, Text
+
+
+class Branch(Record):
+    """Joins two buses. Flow is positive from `from_bus` to `to_bus`."""
+
+    name: Text
+    from_bus: Text
+    to_bus: Text
+    limit_mw: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _two_ends(self) -> Self:
+        if self.from_bus == self.to_bus:
+            raise ValueError(f"from_bus and to_bus are both {self.to_bus!r}; correct one of them")
+        return self
+
+
+class Line(Branch):
+    """Carries 100 / reactance MW for each radian of angle across it, less its phase shift."""
+
+    reactance: Number
+    phase_shift_degrees: Number = 0.0
+    angle_min_degrees: Number | None = None
+    angle_max_degrees: Number | None = None
+
+    @model_validator(mode="after")
+    def _has_reactance(self) -> Self:
+        if abs(self.reactance) < 1e-9:
+            raise ValueError("reactance is 0; give it a small value, or make its two buses one")
+        return self
+
+
+class Link(Branch):
+    """A lossless DC link, whose flow the operator chooses."""

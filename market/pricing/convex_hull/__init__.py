@@ -1,0 +1,86 @@
+"""Exact convex-hull prices, by generating commitments.
+
+The master mixes, for each plant, the commitments found so far, each with a dispatch of its own.
+Its value bounds the dual from above. Each plant's best response to its prices gives the dual value
+at those prices, and any better commitment. Since a column brings all of a commitment's dispatches
+at once, few rounds are needed, and they end at the exact optimum.
+"""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import InfeasibleError
+from poolmarket.market.pricing.convex_hull.master import Master, Point
+from poolmarket.market.pricing.protocol import Prices, Proof, prices_from
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import Options, Progress, relative_gap
+
+_FIRST_BOX = 0.02  # of the mean price: how far the first round may move from the relaxed prices
+_WIDEST_BOX = 1e10
+
+
+def convex_hull_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
+    search = _Search(Master(book, schedule), options)
+    stopped = None
+    try:
+        search.maximise()
+        search.break_ties()
+    except KeyboardInterrupt:
+        stopped = "the search for convex-hull prices was interrupted"
+    except TimeoutError:
+        stopped = "time ran out in the search for convex-hull prices"
+        search.bound = min(search.bound, search.master.value_without_box())
+    proof = Proof(search.value, max(search.bound, search.value))
+    prices = replace(prices_from(search.duals, book), proof=proof)
+    if stopped is None:
+        return prices
+    gap = relative_gap(proof.bound, proof.value)
+    reached = f"a gap of {100 * gap:.3g}%" if np.isfinite(gap) else "no bound"
+    note = f"{stopped}: these are the best found, with {reached}"
+    return replace(prices, notes=(note,), interrupted="interrupted" in stopped)
+
+
+class _Search:
+    """The best prices so far, their dual value, and the bound."""
+
+    def __init__(self, master: Master, options: Options) -> None:
+        self.master, self.options, self.began = master, options, time.monotonic()
+        start = master.relaxation()
+        self.duals, self.bound = start.duals, np.inf
+        self.value, _ = master.respond(start, seeding=True)
+
+    def maximise(self) -> None:
+        """Prices stay in a box around the best so far, which grows while it is all that binds."""
+        width = _FIRST_BOX * max(float(np.abs(self.duals[:, :-1]).mean()), 1e-3)
+        while width < _WIDEST_BOX:
+            self._check_in()
+            point = self.master.solve(self.duals, width)
+            if not point.boxed:
+                self.bound = min(self.bound, point.value)
+            value, found = self.master.respond(point)
+            if value > self.value or not found:
+                self.value, self.duals = value, point.duals
+            if not found and not point.boxed:
+                return
+            width *= 1 if found else 4
+        raise InfeasibleError("convex-hull prices are unbounded: the case has no feasible schedule")
+
+    def break_ties(self) -> None:
+        """The master's prices nearest zero are the true ones once no plant does better at them."""
+        while True:
+            self._check_in()
+            point: Point = self.master.nearest_zero()
+            value, found = self.master.respond(point)
+            if not found:
+                self.value, self.duals = value, point.duals
+                return
+
+    def _check_in(self) -> None:
+        seconds = time.monotonic() - self.began
+        if self.options.progress:
+            self.options.progress(Progress(seconds, self.value, self.bound, "convex hull"))
+        if self.options.time_limit is not None and seconds > self.options.time_limit:
+            raise TimeoutError

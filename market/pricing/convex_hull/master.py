@@ -1,0 +1,181 @@
+"""The market, with each plant confined to mixes of the commitments found so far."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import InfeasibleError
+from poolmarket.market.formulation.day import build_day
+from poolmarket.market.pricing.convex_hull.pieces import Piece, piece_of
+from poolmarket.market.pricing.ties import FINE, nearest_zero_duals
+from poolmarket.market.quantities import Floats
+from poolmarket.market.response.plants import Plant, net_costs, split
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.lp import relaxed, solve_lp
+from poolmarket.market.solver.model import ABSENT, Index, values_at
+from poolmarket.market.solver.protocol import Problem
+
+
+@dataclass(frozen=True)
+class Point:
+    """An optimum of the master, in the day's own columns, with duals that support it."""
+
+    x: Floats
+    duals: Floats
+    value: float
+    boxed: bool = False
+
+
+@dataclass(frozen=True)
+class _Lp:
+    problem: Problem
+    to_day: csr_array
+    priced: Index
+
+
+class Master:
+    def __init__(self, book: OrderBook, schedule: Schedule) -> None:
+        self.day = build_day(book, cover=False)
+        self.problem = self.day.model.problem()
+        # A unit with no link between periods and no falling price is its own relaxation's hull.
+        plain = ~self.day.fleet.linked[:, 0]
+        plain[self.day.output.unit[self.day.output.falls]] = False
+        plants = split(self.day, self.problem)
+        self.plants = [p for i, p in enumerate(plants) if i >= len(plain) or not plain[i]]
+        self.pieces: dict[str, dict[bytes, Piece]] = {plant.name: {} for plant in self.plants}
+        cleared = self.day.decisions(schedule, self.problem.cost.size)
+        for plant in self.plants:
+            self._add(plant, cleared[plant.columns])
+
+    def _add(self, plant: Plant, x: Floats) -> bool:
+        limits = plant.problem
+        decisions = np.round(np.clip(x, limits.lower, limits.upper)) + 0.0
+        known, key = self.pieces[plant.name], decisions[limits.integer].tobytes()
+        if key in known:
+            return False
+        known[key] = piece_of(plant, decisions)
+        return True
+
+    def relaxation(self) -> Point:
+        """The starting point: the whole day with its integers relaxed."""
+        while True:
+            problem = relaxed(self.day.model.problem())
+            found = solve_lp(problem, presolve=True)
+            if found.x is None or found.duals is None:
+                raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
+            if not self.day.network.watch_overloads(found.x):
+                return Point(found.x, values_at(found.duals, self.day.priced), found.bound)
+
+    def respond(self, point: Point, seeding: bool = False) -> tuple[float, bool]:
+        """The dual value at the point's prices, and whether some plant had a new commitment.
+
+        Whatever is not a plant is already at its best in the point, so only plants can fall short.
+        """
+        net_cost = net_costs(self.problem, self.day.priced, point.duals)
+        value, found = point.value, False
+        for plant in self.plants:
+            now = float(net_cost[plant.columns] @ point.x[plant.columns])
+            to_beat = np.inf if seeding else now - 1e-7 - 1e-10 * abs(now)
+            best, x = plant.respond(net_cost, to_beat)
+            value += best - now
+            found |= x is not None and self._add(plant, x)
+        return value, found
+
+    def solve(self, centre: Floats, width: float) -> Point:
+        """Solve with every dual within `width` of the centre."""
+        while True:
+            lp = self._assemble()
+            found = solve_lp(_boxed(lp, centre, width), presolve=True)
+            if found.x is None or found.duals is None:
+                raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
+            mix, traded = np.split(found.x, [lp.problem.cost.size])
+            x = lp.to_day @ mix
+            if not self.day.network.watch_overloads(x):
+                boxed = bool(traded.max() > FINE)
+                return Point(x, values_at(found.duals, lp.priced), found.bound, boxed)
+
+    def nearest_zero(self) -> Point:
+        """Solve with no box, and take the duals that the rule for ties picks."""
+        while True:
+            lp = self._assemble()
+            found = solve_lp(lp.problem, presolve=True)
+            if found.x is None:
+                raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
+            x = lp.to_day @ found.x
+            if not self.day.network.watch_full(x):
+                return Point(
+                    x, nearest_zero_duals(lp.problem, found.x, lp.priced, FINE), found.bound
+                )
+
+    def value_without_box(self) -> float:
+        """A bound on the dual; infinite if the commitments so far cannot serve the market."""
+
+        def solve() -> Floats | None:
+            lp = self._assemble()
+            mix = solve_lp(lp.problem, presolve=True).x
+            return None if mix is None else lp.to_day @ mix
+
+        x = self.day.network.within_limits(solve)
+        return np.inf if x is None else self.problem.value(x)
+
+    def _assemble(self) -> _Lp:
+        """The market's rows; a row for each plant, whose weights sum to 1; each piece's rows."""
+        day = self.day.model.problem()  # it gains rows as lines are found to bind
+        none = np.zeros(0, dtype=int)
+        plant_columns = np.concatenate([none, *(plant.columns for plant in self.plants)])
+        plant_rows = np.concatenate([none, *(plant.rows for plant in self.plants)])
+        columns = np.setdiff1d(np.arange(day.cost.size), plant_columns)
+        rows = np.setdiff1d(np.arange(day.row_lower.size), plant_rows)
+
+        blocks = [day.part(none, columns)]
+        maps, owner = [eye_array(columns.size, format="csr")], []
+        for number, plant in enumerate(self.plants):
+            pieces = list(self.pieces[plant.name].values())
+            blocks += [piece.weighted if len(pieces) > 1 else piece.whole for piece in pieces]
+            maps.append(hstack([piece.to_plant for piece in pieces], format="csr"))
+            owner += [number] * len(pieces)
+        to_day = block_diag(maps, format="csr")[np.argsort(np.append(columns, plant_columns))]
+        weights = np.cumsum([block.cost.size for block in blocks])[1:] - 1
+        mixing = csr_array(
+            (np.ones(len(owner)), (owner, weights)), shape=(len(self.plants), to_day.shape[1])
+        )
+
+        def joined(part: str, *before: Floats) -> Floats:
+            return np.concatenate([*before, *(getattr(block, part) for block in blocks)])
+
+        ones = np.ones(len(self.plants))
+        own = block_diag([block.matrix for block in blocks], format="csr")
+        problem = Problem(
+            cost=joined("cost"),
+            lower=joined("lower"),
+            upper=joined("upper"),
+            integer=np.zeros(to_day.shape[1], dtype=bool),
+            matrix=csr_array(vstack([day.matrix[rows] @ to_day, mixing, own], format="csr")),
+            row_lower=joined("row_lower", day.row_lower[rows], ones),
+            row_upper=joined("row_upper", day.row_upper[rows], ones),
+        )
+        priced = self.day.priced
+        return _Lp(
+            problem, to_day, np.where(priced == ABSENT, ABSENT, np.searchsorted(rows, priced))
+        )
+
+
+def _boxed(lp: _Lp, centre: Floats, width: float) -> Problem:
+    """Add a seller of any amount at the top of the box, and a buyer at its bottom."""
+    problem, present = lp.problem, lp.priced != ABSENT
+    count = int(present.sum())
+    sells = csr_array(
+        (np.ones(count), (lp.priced[present], np.arange(count))),
+        shape=(problem.row_lower.size, count),
+    )
+    return Problem(
+        cost=np.concatenate([problem.cost, centre[present] + width, width - centre[present]]),
+        lower=np.append(problem.lower, np.zeros(2 * count)),
+        upper=np.append(problem.upper, np.full(2 * count, np.inf)),
+        integer=np.zeros(problem.cost.size + 2 * count, dtype=bool),
+        matrix=csr_array(hstack([problem.matrix, sells, -sells], format="csr")),
+        row_lower=problem.row_lower,
+        row_upper=problem.row_upper,
+    )

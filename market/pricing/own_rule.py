@@ -1,0 +1,97 @@
+"""A user's own pricing rule: what it is shown, and how its answer is read."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import CaseError, suggest
+from poolmarket.market.pricing.protocol import Prices, PricingRule
+from poolmarket.market.quantities import Floats
+from poolmarket.market.record import LARGEST
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import Options
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class ClearedDay:
+    """What the operator knows once the day is cleared. Tables are period x name."""
+
+    def __init__(
+        self, book: OrderBook, schedule: Schedule, rules: Mapping[str, Callable[[], Prices]]
+    ) -> None:
+        self._book, self._rules = book, rules
+        self.market, self.periods, self.buses = book.market, book.periods, list(book.grid.buses)
+        self.offers = {offer.name: offer for offer in book.participants}
+        days = schedule.quantities(book)
+        self.schedule, self.on, self.reserve_mw = (
+            self._table({name: day[key] for name, day in days.items() if key in day})
+            for key in ("mw", "on", "reserve_mw")
+        )
+        names = (branch.name for branch in book.grid.branches)
+        self.flows = self._table(dict(zip(names, schedule.flows_mw(book), strict=True)))
+
+    def prices(self, rule: str) -> tuple[pd.DataFrame, pd.Series[float]]:
+        """A built-in rule's energy prices by bus and its reserve prices, before clipping."""
+        if rule not in self._rules:
+            raise CaseError(f"{rule!r} is not available here; {suggest(rule, self._rules)}")
+        found = self._rules[rule]()
+        reserve = self._table({"spinning": found.reserve})["spinning"]
+        return self._table(self._book.grid.by_bus(found.energy)), reserve
+
+    def _table(self, columns: Mapping[str, Any]) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self.periods + 1, name="period"))
+
+
+def own_prices(
+    rule: Callable[[ClearedDay], Any],
+    built_in: Mapping[str, PricingRule],
+    book: OrderBook,
+    schedule: Schedule,
+    options: Options,
+) -> Prices:
+    """Call the rule, which returns energy prices and reserve prices."""
+    notes: list[str] = []
+
+    def bound(other: PricingRule) -> Callable[[], Prices]:
+        def call() -> Prices:
+            found = other(book, schedule, options)
+            if found.interrupted:
+                raise KeyboardInterrupt
+            notes.extend(found.notes)
+            return found
+
+        return call
+
+    answer = rule(ClearedDay(book, schedule, {name: bound(r) for name, r in built_in.items()}))
+    try:
+        energy, reserve = answer if isinstance(answer, tuple) else ()
+        return Prices(_by_node(energy, book), _series(reserve, book), tuple(notes))
+    except (TypeError, ValueError, KeyError):
+        raise CaseError(
+            f"pricing rule {book.market.pricing_name} must return (energy, reserve): each a finite "
+            f"number or {book.periods} of them. Energy may also be a table with a column for each "
+            "bus, which can differ only where there are lines or links"
+        ) from None
+
+
+def _by_node(energy: Any, book: OrderBook) -> Floats:
+    by_bus = isinstance(energy, Mapping) or hasattr(energy, "columns")
+    rows = np.array([_series(energy[bus] if by_bus else energy, book) for bus in book.grid.buses])
+    if not book.grid.branches and (rows != rows[0]).any():
+        raise ValueError
+    return rows[: book.grid.size]
+
+
+def _series(values: Any, book: OrderBook) -> Floats:
+    series = np.asarray(values, dtype=float)
+    if series.shape not in ((), (book.periods,)) or not (np.abs(series) <= LARGEST).all():
+        raise ValueError
+    return np.broadcast_to(series, book.periods).copy()

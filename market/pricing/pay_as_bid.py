@@ -1,0 +1,22 @@
+"""Each producer is paid its offer. The prices are only the averages of that."""
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.costs import energy_offer_costs
+from poolmarket.market.pricing.protocol import Prices
+from poolmarket.market.quantities import Floats, ratio, tidy
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import Options
+
+
+def pay_as_bid_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
+    paid = energy_offer_costs(book, schedule).sum(axis=0)
+    average = tidy(ratio(paid, book.hours * schedule.load_mw.sum(axis=0)))
+    reserve = tidy(average_reserve_price(book, schedule))
+    return Prices(np.tile(average, (book.grid.size, 1)), reserve, as_bid=True)
+
+
+def average_reserve_price(book: OrderBook, schedule: Schedule) -> Floats:
+    paid = (column(book.thermal, "reserve_price") * schedule.reserve_mw).sum(axis=0)
+    return ratio(paid, schedule.reserve_mw.sum(axis=0))

@@ -1,0 +1,1 @@
+"""Each producer's own best day at given prices."""

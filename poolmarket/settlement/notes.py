@@ -1,0 +1,48 @@
+"""What a reader must be told about a result."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.errors import number, periods_text, some_of
+from poolmarket.market.grid import BASE_MVA
+from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.schedule import Schedule
+
+SOLVER_NOISE = 1e-6  # relative: how far a MILP's value can be from that of its exact schedule
+CAUSES = {"time-limit": "time ran out", "interrupted": "the search was interrupted"}
+
+
+def on_gap(book: OrderBook, status: str, gap: float | None) -> Iterator[str]:
+    if gap is None or gap > book.market.gap + SOLVER_NOISE:
+        reached = "no bound" if gap is None else f"a gap of {100 * gap:.3g}%"
+        yield (
+            f"{CAUSES.get(status, 'the solver stopped')}: this is the best schedule found, with "
+            f"{reached} where {100 * book.market.gap:.3g}% was asked"
+        )
+
+
+def on_shortage(book: OrderBook, schedule: Schedule) -> Iterator[str]:
+    shed, short = schedule.unserved_mw(book), schedule.reserve_short_mw(book)
+    if shed.any():
+        effect = ", which sets the price at price_cap" * (book.market.pricing == "highest-offer")
+        mwh = number(shed.sum() * book.hours)
+        yield f"{mwh} MWh of load is shed, in {periods_text(shed)}{effect}"
+    if short.any():
+        yield f"reserve is up to {number(short.max())} MW short, in {periods_text(short)}"
+
+
+def on_angles(book: OrderBook, flows_mw: Floats) -> Iterator[str]:
+    lines = book.lines
+    radians = flows_mw[: len(lines)] * column(lines, "reactance") / BASE_MVA
+    degrees = np.degrees(radians) + column(lines, "phase_shift_degrees")
+    beyond = np.maximum(
+        degrees - column(lines, "angle_max_degrees"),
+        column(lines, "angle_min_degrees", -np.inf) - degrees,
+    ).max(axis=1)
+    if broken := [line.name for line, by in zip(lines, beyond, strict=True) if by > ROUNDING]:
+        yield (
+            f"angle limits are checked but not enforced, and are passed by up to "
+            f"{number(beyond.max(), 2)} degrees on {some_of(broken)}; lower limit_mw to keep them"
+        )
