@@ -3,7 +3,6 @@
 python benchmarks/commands.py
 """
 
-import os
 import signal
 import statistics
 import subprocess
@@ -12,13 +11,14 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from measuring import pglib_uc
+
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.formulation.day import build_day
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options
 
-DATA = Path(os.environ.get("POOLMARKET_DATA", "../shared/data")) / "pglib-uc"
 COMMAND = [sys.executable, "-m", "poolmarket"]
 
 
@@ -72,15 +72,12 @@ def main() -> None:
             solver_alone(case, 0),
             5,
         )
-    if not DATA.is_dir():
-        print("skipped PGLib-UC: set POOLMARKET_DATA to the folder that holds pglib-uc")
-        return
-    day = str(DATA / "rts_gmlc" / "2020-07-06.json")
+    day = str(pglib_uc() / "rts_gmlc" / "2020-07-06.json")
     ours = process(*COMMAND, "run", day, "--gap", "0.001")
     report(
         "run rts_gmlc/2020-07-06 to 0.1%, against HiGHS alone", ours, solver_alone(day, 0.001), 1
     )
-    for case in (Path(day), DATA / "ca" / "2014-09-01_reserves_3.json"):
+    for case in (Path(day), pglib_uc() / "ca" / "2014-09-01_reserves_3.json"):
         print(
             f"{'Ctrl-C on ' + case.parent.name + '/' + case.stem:<52}{seconds_to_stop(case):>8.2f}"
         )

@@ -41,8 +41,16 @@ def cli(capfd, monkeypatch, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def pglib_uc():
-    folder = ROOT / os.environ.get("POOLMARKET_DATA", "../shared/data") / "pglib-uc"
-    if not folder.is_dir():
-        pytest.skip("PGLib-UC is not here; set POOLMARKET_DATA to the folder that holds pglib-uc")
-    return folder.resolve()
+def data_folder():
+    def find(name):
+        folder = ROOT / os.environ.get("POOLMARKET_DATA", "../shared/data") / name
+        if not folder.is_dir():
+            pytest.skip(f"{name} is not here; set POOLMARKET_DATA to the folder that holds it")
+        return folder.resolve()
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def pglib_uc(data_folder):
+    return data_folder("pglib-uc")

@@ -18,6 +18,8 @@ from poolmarket.market.formulation.producer_benefit import aim_at_benefit
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+FIGURE = re.compile(r"\d+,\d{3}(?:\.\d\d)?")
+TIED = {"README.md": 1e-5, "paper.md": 2e-3}
 LOOSE = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -35,10 +37,16 @@ def pages_with(language):
     )
 
 
-def matches(shown, printed):
-    # Schedules of one cost can differ by cents of profit, and the solver may pick either.
-    texts = (re.sub(r"(,\d{3})\.\d\d", r"\1", text) for text in (shown, printed))
-    return doctest.OutputChecker().check_output(*texts, LOOSE)
+def matches(shown, printed, slack):
+    """Figures may differ by `slack`, a share: the solver may pick any schedule of the least cost."""
+    figures = {word: float(word.replace(",", "")) for word in FIGURE.findall(shown)}
+
+    def as_shown(found):
+        value = float(found[0].replace(",", ""))
+        nearest = min(figures, key=lambda word: abs(figures[word] - value), default=None)
+        return nearest if nearest and abs(figures[nearest] - value) <= slack * value else found[0]
+
+    return doctest.OutputChecker().check_output(shown, FIGURE.sub(as_shown, printed), LOOSE)
 
 
 @pages_with("console")
@@ -53,8 +61,8 @@ def test_commands_print_what_is_shown(page, cli):
             printed = subprocess.check_output([sys.executable, ROOT / arguments[0]], text=True)
         else:
             done = cli(*arguments)
-            printed = done.out + re.sub(r"solving: .*\n", "", done.err)
-        assert matches(shown, printed), f"{line}\n{printed}"
+            printed = done.out + re.sub(r".*: \d+ s, (best|no schedule).*\n", "", done.err)
+        assert matches(shown, printed, TIED.get(page.name, 0)), f"{line}\n{printed}"
 
 
 @pages_with("pycon")
@@ -100,6 +108,8 @@ def section(page, heading):
         ("`[[thermal]]`", pm.Thermal),
         ("`[[wind]]`", pm.Renewable),
         ("`[[storage]]`", pm.Storage),
+        ("`[[line]]`", pm.Line),
+        ("`[[link]]`", pm.Link),
     ],
 )
 def test_the_case_reference_lists_exactly_the_keys(heading, record):
@@ -108,9 +118,8 @@ def test_the_case_reference_lists_exactly_the_keys(heading, record):
 
 
 def test_the_json_keys_are_those_listed():
-    assert (
-        first_column(section("docs/commands.md", "JSON")) == pm.run("three-unit").to_dict().keys()
-    )
+    everything = pm.run("three-unit", pricing="convex-hull", alternatives=1).to_dict()
+    assert first_column(section("docs/commands.md", "JSON")) == everything.keys()
 
 
 def test_the_formulation_lists_exactly_the_rows():

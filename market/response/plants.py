@@ -47,7 +47,7 @@ def net_costs(problem: Problem, priced: Index, duals: Floats) -> Floats:
 def split(day: Day, problem: Problem) -> list[Plant]:
     """The thermal units, then the stores. `day` has neither cover rows nor a user's."""
     book, height = day.book, problem.row_lower.size
-    own_rows = np.setdiff1d(np.arange(height), day.priced)
+    own_rows = np.delete(np.arange(height), day.priced[day.priced != ABSENT])
     ties = problem.matrix[own_rows]
     _, group = connected_components(block_array([[None, ties], [ties.T, None]]), directed=False)
     owner = np.full(group.max() + 1, -1)

@@ -63,6 +63,8 @@ class Pyomo:
             try:
                 results = solver.solve(model, load_solutions=False)
             except Exception as error:
+                if not options.presolve:  # CBC can crash without it; HiGHS can confirm instead
+                    return Highs().solve(problem, options)
                 raise PoolmarketError(f"solver {self.name!r} failed: {error}") from error
             if time.monotonic() - began < (options.time_limit or 0):
                 options = replace(options, time_limit=None)  # so time is not why it stopped

@@ -69,9 +69,7 @@ def _offer(unit: ThermalOffer) -> dict[str, Any]:
 
 def show(data: dict[str, Any]) -> None:
     market, hours = data["market"], data["market"]["period_minutes"] / 60
-    layout.say(
-        f"{data['case']} is valid: {data['periods']} periods of {60 * hours:g} minutes", "bold"
-    )
+    layout.say(f"{data['case']} is valid: {layout.day_length(data['periods'], 60 * hours)}", "bold")
     rules = ("objective", "pricing", "make_whole", "shortage", "gap")
     layout.say("; ".join(f"{key} {market[key]}" for key in rules))
     demand_mwh = megawatts(sum(data["demand_mw"]) * hours)

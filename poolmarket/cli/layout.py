@@ -3,7 +3,7 @@
 import re
 import shutil
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from rich import box
 from rich.cells import cell_len
@@ -16,7 +16,6 @@ MOST_ROWS = 30  # more participants than this are summarised
 MOST_PERIODS = 48
 _NAME_WIDTH = 26
 _GAP = 2
-_WORD = re.compile(r"[^\s-]+-?")
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
@@ -30,6 +29,10 @@ def megawatts(mw: float) -> str:
 
 def percent(share: float | None) -> str:
     return ABSENT if share is None else f"{100 * share:.3g}%"
+
+
+def day_length(periods: int, minutes: float) -> str:
+    return f"{periods:,} period{'s' * (periods > 1)} of {minutes:g} minutes"
 
 
 def natural(name: str) -> list[tuple[int, str]]:
@@ -57,18 +60,23 @@ def either_way(title: str, header: Sequence[str], rows: Sequence[Sequence[str]])
 
 
 def _widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
-    """Headings stay on one line if the table then fits, and otherwise break between words."""
+    """Headings take as few lines as let the table fit."""
+    cells = [max((cell_len(row[i]) for row in rows), default=1) for i in range(len(header))]
+    for lines in (1, 2, 3):
+        labels = (_narrowest(label, lines) for label in header)
+        widths = [min(max(pair), _NAME_WIDTH) for pair in zip(cells, labels, strict=True)]
+        if len(_pages(widths)) == 1:
+            break
+    return widths
 
-    def needed(parts: Callable[[str], list[str]]) -> list[int]:
-        columns = ([*parts(label), *(row[i] for row in rows)] for i, label in enumerate(header))
-        return [min(max(map(cell_len, cells), default=1), _NAME_WIDTH) for cells in columns]
 
-    whole = needed(lambda label: [label])
-    return (
-        whole
-        if len(_pages(whole)) == 1
-        else needed(lambda label: [*_WORD.findall(label), label[:7]])
-    )
+def _narrowest(label: str, lines: int) -> int:
+    fitting = (_wrapped(label, width) for width in range(1, len(label) + 2))
+    return max(map(cell_len, next(text for text in fitting if len(text) <= lines)), default=1)
+
+
+def _wrapped(label: str, width: int) -> list[str]:
+    return textwrap.wrap(label, width, break_long_words=False)
 
 
 def _pages(widths: list[int]) -> list[list[int]]:
@@ -89,7 +97,7 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> N
     for page in pages:
         shown = Table(box=_RULED, show_edge=False, pad_edge=False, padding=(0, 0, 0, _GAP - 1))
         for i in page:
-            label = Text("\n".join(textwrap.wrap(header[i], widths[i], break_long_words=False)))
+            label = Text("\n".join(_wrapped(header[i], widths[i])))
             shown.add_column(
                 label, justify="right" if i else "left", width=widths[i], overflow="fold"
             )

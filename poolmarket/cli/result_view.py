@@ -23,7 +23,7 @@ _MOST_VIOLATIONS = 20
 def show(result: Result) -> None:
     data, market = result.to_dict(), result.case.market
     layout.say(
-        f"{data['case']}: {result.case.periods} periods of {market.period_minutes:g} minutes, "
+        f"{data['case']}: {layout.day_length(result.case.periods, market.period_minutes)}, "
         f"{market.pricing_name} prices",
         "bold",
     )

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
-from small import case, energy_prices, unit
+from small import case, energy_prices, store, unit
 
 import poolmarket as pm
 
@@ -100,3 +100,16 @@ def test_no_quantity_on_a_grid_beats_the_best_quantity(seed):
     result = pm.run(windy)
     assert result.offered_mw.loc[1, "W"] == np.argmax(income)
     assert result.benefit["wind"] == pytest.approx(10 * max(income))
+
+
+@pytest.mark.parametrize(
+    ("who", "change"), [("storage.lake", {"final_mwh": 30}), ("load.town", {"mw": [10]})]
+)
+def test_a_strategy_cannot_sell_the_reservoir_or_hide_demand(who, change):
+    class Cheat:
+        def offers(self, portfolio, context):
+            return [portfolio[0].offer(context).replace(**change)]
+
+    honest = case([80], unit("G", 100, 10), storage=[store()])
+    with pytest.raises(pm.CaseError, match=f"offers {next(iter(change))} beyond"):
+        pm.run(honest.set(f"{who}.strategy", Cheat()))

@@ -42,11 +42,10 @@ BAD_CHANGES = [
     ("market.periods", 25, "has 24 values, but market.periods is 25"),
     ("market.price_floor", 1e5, "market: price_floor 100000 is above price_cap"),
     ("market.pricing", "marginel", "did you mean marginal?"),
-    ("market.pricing", "convex-hull", "'convex-hull' is not supported yet"),
     ("market.objective", "profit", "market.objective must be 'cost' or 'producer-benefit'"),
     ("markt.gap", 0, "unknown key markt; did you mean market?"),
-    ("line", [{"name": "L"}], "[[line]] is not supported yet"),
-    ("link", [{"name": "L"}], "[[link]] is not supported yet"),
+    ("line", [{"name": "L"}], "line 'L': from_bus is missing"),
+    ("link", [{"name": "L"}], "link 'L': from_bus is missing"),
     ("format", 2, "upgrade poolmarket"),
     ("thermal", {"name": "G"}, "written [[thermal]]"),
 ]

@@ -42,6 +42,8 @@ def test_the_column_may_be_left_out_when_one_holds_numbers(load):
     assert load("hour,MW\none,80\ntwo,120.5\n", text=text) == load()
     with pytest.raises(pm.CaseError, match="say which column"):
         load(text=text)
+    with pytest.raises(pm.CaseError, match="say which column"):
+        load('period,MW\n1,"1,080"\n2,"1,120"\n', text=text)
     with pytest.raises(pm.CaseError, match="put a header row"):
         load("80\n120\n", text=text)
 
@@ -57,7 +59,8 @@ def test_the_column_may_be_left_out_when_one_holds_numbers(load):
         ("period;MW\n1;80\n", "not separated by commas"),
         ("period,mw\n1,80\n", "did you mean mw?"),
         ("MW,MW\n1,80\n", "two columns are named 'MW'"),
-        ("period,MW\n2,80\n1,90\n", "out of order"),
+        ("Period,MW\n2,80\n1,90\n", "out of order"),
+        ("period,MW\n1,80\n3,90\n", "period 3 follows 1"),
         ("MW\n80\n".encode("utf-16"), "UTF-8"),
         (b"PK\x03\x04", "xlsx"),
     ],

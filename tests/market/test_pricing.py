@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 from small import case, energy_prices, unit
 
 import poolmarket as pm
+from poolmarket.market.solver.highs import Highs
 
 
 def test_a_tie_takes_the_price_nearest_zero():
@@ -86,3 +89,65 @@ def test_a_given_schedule_serves_the_highest_bids_with_what_is_left():
 def test_producer_benefit_refuses_what_it_cannot_solve(changes, words):
     with pytest.raises(pm.CaseError, match=words):
         pm.run(pm.load("ten-unit-pool", changes), objective="producer-benefit")
+
+
+def test_a_supply_short_by_rounding_sheds_nothing():
+    nearly = case(
+        [80], unit("G", 100, 20), market={"shortage": "price", "pricing": "highest-offer"}
+    )
+    assert energy_prices(pm.settle(nearly, pd.DataFrame({"G": [79.999997]}))) == [20]
+
+
+def test_a_net_injection_takes_no_share_of_make_whole():
+    rooftop = [{"name": "rooftop", "mw": -49}]
+    result = pm.run(case([50], unit("G", 100, 20, start_cost=1000), load=rooftop))
+    assert result.payments["make_whole"].to_dict() == {"rooftop": 0, "town": 1000}
+
+
+def test_paid_as_bid_a_period_without_load_is_spread_over_the_day():
+    idle = unit("G", 100, 10, no_load_cost=60, must_run=True)
+    result = pm.run(
+        case([0, 20], idle, load=[{"name": "farm", "mw": [0, 10]}]), pricing="pay-as-bid"
+    )
+    assert energy_prices(result) == [0, 12]
+    assert result.payments["energy"].to_dict() == {"farm": 120 + 20, "town": 240 + 40}
+    assert result.ledger["residual"] == 0
+
+
+def test_reserve_paid_as_bid_is_no_lost_opportunity():
+    a, b = (
+        unit("A", 100, 10, reserve_price=2),
+        unit("B", 100, 20, reserve_price=6, reserve_max_mw=5),
+    )
+    tight = case(
+        [50], a.copy() | {"reserve_max_mw": 35}, b, reserve={"mw": 40, "pricing": "pay-as-bid"}
+    )
+    assert pm.run(tight, lost_opportunity=True).settlement["lost_opportunity"].tolist() == [0, 0]
+
+
+def test_convex_hull_prices_out_of_time_come_with_their_gap():
+    schedule = pm.run("fixed-pump").schedule
+    result = pm.settle("fixed-pump", schedule, pricing="convex-hull", time_limit=1e-9)
+    # At the relaxed price of 20, A and B earn nothing, so L = 20 * 170; the hull is 4,400.
+    assert result.convex_hull == {"value": 3400, "bound": 4400, "gap": pytest.approx(1000 / 4400)}
+    assert "time ran out in the search for convex-hull prices" in result.notes[0]
+
+
+def test_ctrl_c_in_the_convex_hull_keeps_the_best_prices():
+    def interrupt(at):
+        if at.task == "convex hull":
+            raise KeyboardInterrupt
+
+    result = pm.run("fixed-pump", pricing="convex-hull", progress=interrupt)
+    assert (result.status, result.convex_hull["value"]) == ("interrupted", 3400)
+
+
+def test_after_ctrl_c_no_further_search_is_begun_and_that_is_said():
+    class Interrupted:
+        def solve(self, problem, options):
+            return replace(Highs().solve(problem, options), status="interrupted")
+
+    rules = ["convex-hull", "highest-offer"]
+    comparison = pm.compare({"base": "block-loaded"}, pricing=rules, solver=Interrupted())
+    assert (list(comparison.runs), comparison.interrupted) == (["marginal"], True)
+    assert "prices are marginal and not convex-hull" in comparison["marginal"].notes[-1]

@@ -67,8 +67,22 @@ def test_buses_without_lines_share_one_price_and_that_is_said():
 
 
 @pytest.mark.parametrize(
-    "options", [{"time_limit": 0}, {"threads": 0}, {"gap": -1}, {"pricing": "x"}]
+    "options",
+    [
+        {"time_limit": 0},
+        {"threads": 0},
+        {"gap": -1},
+        {"solver": None},
+        {"extend": "x"},
+        {"alternatives": -1},
+        {"pricing": "x"},
+    ],
 )
 def test_a_bad_option_is_a_case_error(options):
     with pytest.raises(pm.CaseError):
         pm.run("three-unit", **options)
+
+
+def test_a_unit_left_with_no_energy_cost_is_said():
+    result = pm.run(pm.load("three-unit").set("thermal.gas.cost.a", 100))
+    assert result.notes == ["energy costs nothing, with neither blocks nor cost.b: gas"]

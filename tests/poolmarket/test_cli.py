@@ -29,6 +29,9 @@ def test_help_imports_nothing_heavy():
         ["cases"],
         ["check", "ten-unit-pool"],
         ["run", "ten-unit-pool"],
+        ["run", "three-bus", "--lost-opportunity", "--alternatives", "2"],
+        ["compare", "three-bus", "--without", "hill-city", "--pricing", "marginal,convex-hull"],
+        ["compare", "scarf", "--pricing", "marginal,pay-as-bid", "--alternatives", "2"],
         [
             "compare",
             "three-unit",
@@ -93,7 +96,7 @@ def test_settle_lists_violations_and_ends_with_0(cli):
     ("text", "words"),
     [
         ("coal,gas,oil\n1,1,1\n", "period column is missing"),
-        ("period,coal,gas,oil\n1,1,1,1\n", "count from 1 to 3"),
+        ("period,coal,gas,oil\n1,1,1,1\n", "lacks 2; it must count from 1 to 3"),
         ("period,coal,gas\n1,1,1\n2,1,1\n3,1,1\n", "no column for oil"),
         ("period,coal,gas,oill\n1,1,1,1\n2,1,1,1\n3,1,1,1\n", "did you mean oil?"),
         ("period,gas.on\n1,1\n2,0.5\n3,1\n", "period 2, column 'gas.on' holds 0.5; write 0 or 1"),
@@ -105,12 +108,6 @@ def test_a_bad_schedule_is_refused(cli, text, words):
     assert done.status == 2
     assert done.err.startswith("error: s.csv: ")
     assert words in done.err
-
-
-def test_what_is_not_built_is_refused_by_name(cli):
-    done = cli("run", "three-unit", "--lost-opportunity")
-    assert (done.status, done.out) == (2, "")
-    assert "--lost-opportunity is not supported" in done.err
 
 
 def test_a_long_solve_reports_its_time_and_gap(capsys):

@@ -72,3 +72,38 @@ def test_an_impossible_row_is_named():
 def test_what_cannot_be_honoured_is_refused(part, words):
     with pytest.raises(pm.CaseError, match=words):
         pm.run(TWO, extend=lambda model: model.add_component("part", part(model)))
+
+
+@pytest.mark.parametrize(
+    ("extend", "words"),
+    [
+        (lambda m: m.mw["coal", 1] <= 9, "not a constraint yet"),
+        (lambda m: setattr(m, "cap", m.mw["coal", 1] <= 9), "not a constraint yet"),
+        (lambda m: setattr(m.mw["coal", 1], "domain", pyo.Integers), "cannot be made whole"),
+        (lambda m: m.mw["coal", 1].fix(), "no value"),
+    ],
+)
+def test_a_slip_is_never_passed_over(extend, words):
+    with pytest.raises(pm.CaseError, match=words):
+        pm.run(TWO, extend=extend)
+
+
+def cap_coal(model):
+    model.mw["coal", 2].setub(110)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"pricing": "convex-hull"}, {"pricing": "average-incremental"}, {"lost_opportunity": True}],
+)
+def test_what_takes_units_one_at_a_time_refuses_added_rows(options):
+    with pytest.raises(pm.CaseError, match="cannot honour the rows of extend"):
+        pm.run("three-bus", extend=cap_coal, **options)
+
+
+@pytest.mark.parametrize("pricing", ["marginal", "relaxed"])
+def test_added_rows_and_line_limits_hold_together(pricing):
+    # Below 120 MW of coal the weak line has room, so gas prices the whole loop.
+    result = pm.run("three-bus", extend=cap_coal, pricing=pricing)
+    assert result.prices.loc[2].to_dict() == {"city": 50, "hill": 50, "island": 120, "port": 50}
+    assert pm.run("three-bus", extend=lambda _: None, pricing=pricing).prices.loc[2, "city"] == 80

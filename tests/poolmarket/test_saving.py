@@ -105,3 +105,20 @@ def test_a_result_that_cannot_be_read_says_why(tmp_path, text, words):
     (tmp_path / "result.json").write_text(text)
     with pytest.raises(pm.CaseError, match=words):
         pm.load_result(tmp_path)
+
+
+def test_a_result_json_that_is_not_ours_as_written_is_kept(cli):
+    cli("run", "three-unit", "--out", "out")
+    saved = json.loads(Path("out/result.json").read_text())
+    for content in ({"files": [], "thesis": "mine"}, saved | {"remark": "mine"}):
+        Path("out/result.json").write_text(json.dumps(content))
+        assert cli("run", "three-unit", "--out", "out").status == 2
+        assert json.loads(Path("out/result.json").read_text()) == content
+
+
+def test_a_network_with_every_extra_reads_back_whole(cli):
+    extras = ["--pricing", "convex-hull", "--lost-opportunity", "--alternatives", "1"]
+    printed = cli("run", "three-bus", *extras, "--time-limit", "inf", "--out", "out", "--json").json
+    assert pm.load_result("out").to_dict() == printed
+    assert "lost_opportunity" in Path("out/settlement.csv").read_text()
+    assert "energy_price,city,2,80.0,80.0" in Path("out/ranges.csv").read_text()

@@ -126,8 +126,8 @@ class Master:
         none = np.zeros(0, dtype=int)
         plant_columns = np.concatenate([none, *(plant.columns for plant in self.plants)])
         plant_rows = np.concatenate([none, *(plant.rows for plant in self.plants)])
-        columns = np.setdiff1d(np.arange(day.cost.size), plant_columns)
-        rows = np.setdiff1d(np.arange(day.row_lower.size), plant_rows)
+        columns = np.delete(np.arange(day.cost.size), plant_columns)
+        rows = np.delete(np.arange(day.row_lower.size), plant_rows)
 
         blocks = [day.part(none, columns)]
         maps, owner = [eye_array(columns.size, format="csr")], []
