@@ -1,9 +1,11 @@
-"""Small seeded cases on one bus that between them use every key and edge of the case format.
+"""Small seeded cases that between them use every key and edge of the case format.
 
 Numbers come from coarse grids, so that ties and exact boundaries are common.
 """
 
 import random
+
+from textbook_network import is_well_conditioned
 
 SHARES = [[1], [0.5, 0.5], [0.4, 0.6], [0.25, 0.5, 0.25], [0.1, 0.2, 0.7], [0.2, 0.3, 0.3, 0.2]]
 
@@ -11,6 +13,11 @@ SHARES = [[1], [0.5, 0.5], [0.4, 0.6], [0.25, 0.5, 0.25], [0.1, 0.2, 0.7], [0.2,
 def random_case(seed, objective="cost"):
     """A valid case as the dict that tomllib would give. About four in five are feasible."""
     return CaseMaker(seed, objective).case()
+
+
+def random_network_case(seed):
+    """A valid case on two to five buses, often congested. About three in four are feasible."""
+    return NetworkMaker(seed).case()
 
 
 class CaseMaker(random.Random):
@@ -240,6 +247,70 @@ class CaseMaker(random.Random):
         if low:
             store["energy_min_mwh"] = low * self.h
         self.maybe(store, 0.35, "final_mwh", final * self.h)
+
+
+class NetworkMaker(CaseMaker):
+    def __init__(self, seed):
+        super().__init__(f"network-{seed}", "cost")
+        self.periods = self.length = min(self.periods, self.randint(2, 5))
+        self.buses = self.sample("ABCDE", self.choice([2, 3, 3, 4, 4, 5, 5]))
+        split = len(self.buses) >= 4 and self.chance(0.3)
+        self.islands = [self.buses[:-2], self.buses[-2:]] if split else [self.buses]
+
+    def case(self):
+        case = super().case()
+        case["market"]["pricing"] = "marginal"
+        for part in case.values():
+            for participant in part if isinstance(part, list) else []:
+                participant["bus"] = self.choice(self.islands[0])
+        self.add_local_participants(case)
+        lines, links = self.branches()
+        for key, branches in (("line", lines), ("link", links)):
+            if branches:
+                case[key] = [{"name": f"{key}{k}"} | each for k, each in enumerate(branches)]
+        return case
+
+    def add_local_participants(self, case):
+        """Towns, and units near the load, without which most congested days are infeasible."""
+        buses = [case["load"][0]["bus"]] if self.chance(0.75) else []
+        for island in self.islands:
+            bus = self.choice(island)
+            mw = self.series(lambda: self.grid(0, 50))
+            case["load"].append({"name": f"town-{bus}", "bus": bus, "mw": mw})
+            if island is not self.islands[0] or self.chance(0.3):
+                buses.append(self.choice([bus, *island]))
+        case["thermal"] += [self.flexible(f"L{k}") | {"bus": bus} for k, bus in enumerate(buses)]
+
+    def branches(self):
+        while True:
+            lines, links = [], []
+            for ends in (pair for island in self.islands for pair in self.corridors(island)):
+                if self.chance(0.12):
+                    links.append(self.link(ends))
+                else:
+                    lines.append(self.line(ends))
+            if len(self.islands) > 1 and self.chance(0.4):
+                links.append(self.link([self.choice(island) for island in self.islands]))
+            if is_well_conditioned({"line": lines, "link": links}):
+                return lines, links
+
+    def corridors(self, buses):
+        """A tree that reaches every bus, and a few more pairs, which make loops and parallels."""
+        tree = [[bus, self.choice(buses[:k])] for k, bus in enumerate(buses) if k > 0]
+        return tree + [self.sample(buses, 2) for _ in range(self.randint(0, len(buses) - 1))]
+
+    def ends(self, pair):
+        return dict(zip(("from_bus", "to_bus"), self.sample(pair, 2), strict=True))
+
+    def link(self, pair):
+        return self.ends(pair) | {"limit_mw": self.grid(10, 60)}
+
+    def line(self, pair):
+        reactances = [-0.02, -0.05, -0.3] if self.chance(0.1) else [0.05, 0.1, 0.1, 0.2, 0.25]
+        line = self.ends(pair) | {"reactance": self.choice(reactances)}
+        self.maybe(line, 0.75, "limit_mw", self.grid(15, 80))
+        self.maybe(line, 0.12, "phase_shift_degrees", self.choice([-3, -1, 0.5, 2]))
+        return line
 
 
 def at(series, t):

@@ -1,26 +1,30 @@
 """A naive unit-commitment model, written from the documented rules alone, as a test oracle.
 
 It shares no code with poolmarket and is deliberately not tightened. A case is the dict that
-tomllib gives for a case file, with `market.periods` set and without file references or a network.
+tomllib gives for a case file, with `market.periods` set and without file references.
 Periods count from 0 here.
 """
 
 import math
 from collections import namedtuple
-from itertools import pairwise
+from itertools import pairwise, product
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
+from textbook_network import add_network, node_of, nodes
 
 ROUNDING = 1e-6
 PRICE_SETTING_MW = 0.001
+RESERVE = ("reserve",)  # not a string, so that no bus can have this name
 FARM_KINDS = ("wind", "solar", "hydro", "renewable")
 SOLVER_OPTIONS = {
     "presolve": "off",  # so that a fault in presolve cannot hit the product and the oracle alike
+    "output_flag": False,
     "mip_rel_gap": 0,
     "mip_abs_gap": 0,
     "mip_feasibility_tolerance": 1e-8,  # what leaks past a big-M must stay far below 0.001 MW
+    "mip_heuristic_run_feasibility_jump": False,  # it takes longer than solving models this small
 }
 
 Block = namedtuple("Block", "start end price")
@@ -44,28 +48,30 @@ def price_error(case, output):
     """
     model = Model(case)
     fix_integers(model, output["schedule"])
-    primal = model.minimise(model.offer_cost())
-    if primal is None:
-        return math.inf
-    model.pyomo.clearing.deactivate()
-    prices = output["prices"]
-    lagrangian = model.offer_cost()
-    for t in model.periods:
-        lagrangian += model.h * prices["energy"]["system"][t] * model.energy_missing(t)
-        if "reserve" in case:
-            lagrangian += model.h * prices["reserve"]["spinning"][t] * model.reserve_missing(t)
-    return primal - model.minimise(lagrangian)
+    for unit in model.units:
+        if unit.reserve_price < 0:  # the others stay, to show up a price that nobody should pay
+            unit.withhold_unneeded_reserve()
+    return model.duality_gap(output["prices"])
 
 
-class Model:
-    """All the constraints of a case, and the terms from which either objective is summed."""
+def producers(case):
+    """The class that models each producer, and its data."""
+    classes = {"thermal": Thermal} | dict.fromkeys(FARM_KINDS, Farm) | {"storage": Store}
+    return [(build, data) for kind, build in classes.items() for data in case.get(kind, [])]
+
+
+class Problem:
+    """An empty model, to which participants add their limits, costs and what they supply."""
 
     def __init__(self, case):
         self.case = case
         self.market = case["market"]
         self.periods = range(self.market["periods"])
         self.h = self.market.get("period_minutes", 60) / 60
+        self.nodes = nodes(case)
+        self.requirement = reserve_requirement(self)
 
+        self.solver = Highs()
         self.pyomo = pyo.ConcreteModel()
         self.pyomo.x = pyo.VarList()
         self.pyomo.limits = pyo.ConstraintList()
@@ -73,24 +79,39 @@ class Model:
         self.pyomo.objective = pyo.Objective(expr=0)
 
         self.costs, self.reserve_costs = [], []
-        self.supply = [[] for _ in self.periods]
-        self.awards = [[] for _ in self.periods]
-        self.firm_load = [0 for _ in self.periods]
+        # Each row is a node or RESERVE, and a period. Clearing makes its terms sum to zero.
+        self.rows = {(place, t): [] for place in [*self.nodes, RESERVE] for t in self.periods}
 
-        add_loads(self)
-        add_reserve_requirement(self)
-        self.units = [Thermal(self, data) for data in case.get("thermal", [])]
-        self.farms = [Farm(self, data) for kind in FARM_KINDS for data in case.get(kind, [])]
-        self.stores = [Store(self, data) for data in case.get("storage", [])]
-        for t in self.periods:
-            self.pyomo.clearing.add(self.energy_missing(t) == 0)
-            self.pyomo.clearing.add(self.reserve_missing(t) == 0)
+    def supply(self, data, t, mw):
+        self.rows[node_of(self.case, data), t].append(mw)
 
-    def energy_missing(self, t):
-        return self.firm_load[t] - sum(self.supply[t])
+    def award(self, t, mw):
+        self.rows[RESERVE, t].append(mw)
 
-    def reserve_missing(self, t):
-        return self.requirement[t] - sum(self.awards[t])
+    def add_clearing(self):
+        """The constraints, by row."""
+        clearing = self.pyomo.clearing
+        return {row: clearing.add(sum(terms) == 0) for row, terms in self.rows.items()}
+
+    def by_row(self, prices):
+        """The `prices` of a result, keyed like `rows`."""
+        energy = prices["energy"]
+        if len(self.nodes) == 1:
+            energy = {self.nodes[0]: next(iter(energy.values()))}
+        lists = energy | {RESERVE: prices.get("reserve", {}).get("spinning", 0)}
+        return {(place, t): self.series(lists[place])[t] for place, t in self.rows}
+
+    def loss(self, prices):
+        """Offered cost less revenue, at prices by row."""
+        sales = (prices[row] * mw for row, terms in self.rows.items() for mw in terms)
+        return self.offer_cost() - self.h * sum(sales)
+
+    def duality_gap(self, prices):
+        primal = self.minimise(self.offer_cost())
+        if primal is None:
+            return math.inf
+        self.pyomo.clearing.deactivate()
+        return primal - self.minimise(self.loss(self.by_row(prices)))
 
     def offer_cost(self):
         return sum(self.costs) + sum(self.reserve_costs)
@@ -115,47 +136,100 @@ class Model:
 
     def minimise(self, expression):
         self.pyomo.objective.set_value(expression)
-        result = Highs().solve(
+        self.result = self.solver.solve(
             self.pyomo,
             solver_options=SOLVER_OPTIONS,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
         )
-        ending = result.termination_condition
+        ending = self.result.termination_condition
         if ending == TerminationCondition.convergenceCriteriaSatisfied:
-            return result.incumbent_objective
+            return self.result.incumbent_objective
         if ending == TerminationCondition.provenInfeasible:
             return None
         raise RuntimeError(f"the textbook model ended with {ending}")
 
 
+class Model(Problem):
+    """All the constraints of a case, and the terms from which either objective is summed."""
+
+    def __init__(self, case):
+        super().__init__(case)
+        add_demand(self)
+        add_network(self)
+        built = [build(self, data) for build, data in producers(case)]
+        self.units, self.farms, self.stores = (
+            [each for each in built if isinstance(each, kind)] for kind in (Thermal, Farm, Store)
+        )
+        self.add_clearing()
+
+
+def firm_loads(case):
+    return [load for load in case.get("load", []) if "price" not in load]
+
+
+def firm_load(model, t):
+    return sum(model.series(load["mw"])[t] for load in firm_loads(model.case))
+
+
+def reserve_requirement(model):
+    reserve = model.case.get("reserve", {})
+    if "share_of_demand" in reserve:
+        return [reserve["share_of_demand"] * max(0, firm_load(model, t)) for t in model.periods]
+    return model.series(reserve.get("mw", 0))
+
+
+def add_demand(model):
+    """Loads, the reserve requirement and the shortage of either."""
+    model.served, model.shed, model.short = {}, {}, {}
+    add_loads(model)
+    add_shedding(model)
+    add_reserve_requirement(model)
+
+
+def demand_values(model, schedule):
+    """Each variable of `add_demand`, with the value that a schedule gives it."""
+    for (name, t), served in model.served.items():
+        yield served, schedule[name]["mw"][t]
+    for (node, t), shed in model.shed.items():
+        loads = firm_loads_at(model.case, node)
+        yield shed, sum(model.series(x["mw"])[t] - schedule[x["name"]]["mw"][t] for x in loads)
+    for t, short in model.short.items():
+        held = sum(own["reserve_mw"][t] for own in schedule.values() if "reserve_mw" in own)
+        yield short, model.requirement[t] - held
+
+
 def add_loads(model):
-    sheddable = [0 for _ in model.periods]
     for load in model.case.get("load", []):
         for t, mw in enumerate(model.series(load["mw"])):
+            served = mw
             if "price" in load:
-                served = model.variable(0, mw)
-                model.supply[t].append(-served)
+                served = model.served[load["name"], t] = model.variable(0, mw)
                 model.costs.append(-model.h * load["price"] * served)
-            else:
-                model.firm_load[t] += mw
-                sheddable[t] += max(0, mw)
-    for t in model.periods:
-        shed = model.variable(0, sheddable[t] if model.market.get("shortage") == "price" else 0)
-        model.supply[t].append(shed)
+            model.supply(load, t, -served)
+
+
+def firm_loads_at(case, node):
+    return [load for load in firm_loads(case) if node_of(case, load) == node]
+
+
+def add_shedding(model):
+    allowed = model.market.get("shortage") == "price"
+    for node, t in product(model.nodes, model.periods):
+        loads = firm_loads_at(model.case, node)
+        sheddable = sum(max(0, model.series(load["mw"])[t]) for load in loads)
+        shed = model.shed[node, t] = model.variable(0, sheddable if allowed else 0)
+        model.rows[node, t].append(shed)
         model.costs.append(model.h * model.market.get("price_cap", 10000) * shed)
 
 
 def add_reserve_requirement(model):
     reserve = model.case.get("reserve", {})
-    if "share_of_demand" in reserve:
-        model.requirement = [reserve["share_of_demand"] * max(0, mw) for mw in model.firm_load]
-    else:
-        model.requirement = model.series(reserve.get("mw", 0))
     for t in model.periods:
         # The bound is never reached, so no price above shortage_price can pass as a valid dual.
         short = model.variable(0, model.requirement[t] + 1 if "shortage_price" in reserve else 0)
-        model.awards[t].append(short)
+        model.short[t] = short
+        model.award(t, short - model.requirement[t])
         model.reserve_costs.append(model.h * reserve.get("shortage_price", 0) * short)
 
 
@@ -185,7 +259,9 @@ def block_offer(data, low, top, markup):
     return at_minimum, blocks
 
 
-class Thermal:
+class ThermalOffer:
+    """What a unit's data mean, before any variable is made."""
+
     def __init__(self, model, data):
         self.model, self.data = model, data
         self.low = data.get("min_mw", 0)
@@ -196,6 +272,52 @@ class Thermal:
         self.initial_hours = data.get("initial_hours", -math.inf)
         self.read_offer()
 
+    def read_offer(self):
+        """The hourly cost at the minimum, the blocks above it, and the reserve price."""
+        data = self.data
+        markup = data.get("strategy", {}).get("factor", 1)
+        if "cost" in data:
+            self.cost_at_minimum, blocks = quadratic_offer(data, self.low, self.top)
+        else:
+            self.cost_at_minimum, blocks = block_offer(data, self.low, self.top, markup)
+        above = [block for block in blocks if block.end > self.low + ROUNDING]
+        self.blocks = [Block(max(p, self.low), q, markup * price) for p, q, price in above]
+        self.price_at_minimum = markup * (above[0] if above else blocks[-1]).price
+        share = data.get("reserve_price_share", 0)
+        self.reserve_price = data.get("reserve_price", share * max(b.price for b in blocks))
+
+    def periods_owed(self):
+        """How long the unit must keep the state it had before the day."""
+        key = "min_up_hours" if self.initial_hours > 0 else "min_down_hours"
+        return self.model.whole_periods(self.data.get(key, 0) - abs(self.initial_hours))
+
+    def start_cost(self, off_hours):
+        steps = self.data.get("start_cost", 0)
+        if not isinstance(steps, list):
+            return steps
+        reached = [step for step in steps if off_hours >= step["off_hours"] - 1e-9]
+        return (reached[-1] if reached else steps[0])["cost"]
+
+    def needs_no_commitment(self):
+        model, data = self.model, self.data
+        steps = data.get("start_cost", 0)
+        start_costs = [step["cost"] for step in steps] if isinstance(steps, list) else [steps]
+        times = [data.get(key, 0) for key in ("min_up_hours", "min_down_hours")]
+        limits = [data.get(f"ramp_{way}_mw_per_hour", math.inf) * model.h for way in ("up", "down")]
+        limits += [data.get(key, math.inf) for key in ("start_max_mw", "stop_max_mw")]
+        return (
+            not any([self.low, self.cost_at_minimum, *start_costs, self.periods_owed()])
+            and model.whole_periods(max(times)) <= 1
+            and min(limits) >= self.top
+        )
+
+    def falls_at(self, k):
+        return k > 0 and self.blocks[k].price < self.blocks[k - 1].price - ROUNDING
+
+
+class Thermal(ThermalOffer):
+    def __init__(self, model, data):
+        super().__init__(model, data)
         self.on = [model.integer(int(available)) for available in self.available]
         self.mw = [model.variable(0, mw) for mw in self.high]
         most = data.get("reserve_max_mw", self.top) if "reserve" in model.case else 0
@@ -214,20 +336,6 @@ class Thermal:
             self.add_start_and_stop_limits(t)
             self.add_start_cost(t)
 
-    def read_offer(self):
-        """The hourly cost at the minimum, the blocks above it, and the reserve price."""
-        data = self.data
-        markup = data.get("strategy", {}).get("factor", 1)
-        if "cost" in data:
-            self.cost_at_minimum, blocks = quadratic_offer(data, self.low, self.top)
-        else:
-            self.cost_at_minimum, blocks = block_offer(data, self.low, self.top, markup)
-        above = [block for block in blocks if block.end > self.low + ROUNDING]
-        self.blocks = [Block(max(p, self.low), q, markup * price) for p, q, price in above]
-        self.price_at_minimum = markup * (above[0] if above else blocks[-1]).price
-        share = data.get("reserve_price_share", 0)
-        self.reserve_price = data.get("reserve_price", share * max(b.price for b in blocks))
-
     def was_on(self, t):
         return self.on[t - 1] if t > 0 else int(self.initial_hours > 0)
 
@@ -236,11 +344,6 @@ class Thermal:
             if not self.available[t]:
                 return
             yield t
-
-    def periods_owed(self):
-        """How long the unit must keep the state it had before the day."""
-        key = "min_up_hours" if self.initial_hours > 0 else "min_down_hours"
-        return self.model.whole_periods(self.data.get(key, 0) - abs(self.initial_hours))
 
     def add_initial_state(self):
         model, data = self.model, self.data
@@ -260,8 +363,8 @@ class Thermal:
         model.require(self.mw[t] + self.reserve[t] <= self.high[t] * self.on[t])
         if self.data.get("must_run") and self.available[t]:
             model.require(self.on[t] == 1)
-        model.supply[t].append(self.mw[t])
-        model.awards[t].append(self.reserve[t])
+        model.supply(self.data, t, self.mw[t])
+        model.award(t, self.reserve[t])
         model.costs.append(model.h * self.cost_at_minimum * self.on[t])
         model.reserve_costs.append(model.h * self.reserve_price * self.reserve[t])
 
@@ -304,13 +407,6 @@ class Thermal:
         if "stop_max_mw" in data and t + 1 in model.periods:
             model.require(held <= data["stop_max_mw"] + self.big * self.on[t + 1])
 
-    def start_cost(self, off_hours):
-        steps = self.data.get("start_cost", 0)
-        if not isinstance(steps, list):
-            return steps
-        reached = [step for step in steps if off_hours >= step["off_hours"] - 1e-9]
-        return (reached[-1] if reached else steps[0])["cost"]
-
     def add_start_cost(self, t):
         """One row for each exact length of the stop, so that later steps may also be cheaper."""
         model = self.model
@@ -323,18 +419,11 @@ class Thermal:
             first_start = self.on[t] - sum(self.on[:t])
             model.require(cost >= self.start_cost(t * model.h - self.initial_hours) * first_start)
 
-    def needs_no_commitment(self):
-        model, data = self.model, self.data
-        steps = data.get("start_cost", 0)
-        start_costs = [step["cost"] for step in steps] if isinstance(steps, list) else [steps]
-        times = [data.get(key, 0) for key in ("min_up_hours", "min_down_hours")]
-        limits = [data.get(f"ramp_{way}_mw_per_hour", math.inf) * model.h for way in ("up", "down")]
-        limits += [data.get(key, math.inf) for key in ("start_max_mw", "stop_max_mw")]
-        return (
-            not any([self.low, self.cost_at_minimum, *start_costs, self.periods_owed()])
-            and model.whole_periods(max(times)) <= 1
-            and min(limits) >= self.top
-        )
+    def withhold_unneeded_reserve(self):
+        """Nobody can sell reserve in a period that requires none, even at a negative offer."""
+        for reserve, required in zip(self.reserve, self.model.requirement, strict=True):
+            if required <= 0:
+                pin(reserve, 0)
 
     def fix(self, schedule):
         stays_available = self.needs_no_commitment()
@@ -342,7 +431,7 @@ class Thermal:
             pin(self.on[t], self.available[t] if stays_available else schedule["on"][t])
             # Only a fall in price needs a decision: rising blocks fill in order by themselves.
             for k, block in enumerate(self.blocks):
-                if k > 0 and block.price < self.blocks[k - 1].price - ROUNDING:
+                if self.falls_at(k):
                     pin(self.used[t][k], schedule["mw"][t] > block.start + ROUNDING)
 
     def energy_candidates(self, t):
@@ -374,7 +463,7 @@ class Farm:
         self.low = model.series(data.get("min_mw", 0))
         self.mw = [model.variable(self.low[t], self.offered(t)) for t in model.periods]
         for t in model.periods:
-            model.supply[t].append(self.mw[t])
+            model.supply(data, t, self.mw[t])
             model.costs.append(model.h * self.price * self.mw[t])
 
     def offered(self, t):
@@ -424,7 +513,7 @@ class Store:
             outflow = generated / data.get("generate_efficiency", 1)
             level = model.variable(data.get("energy_min_mwh", 0), data["energy_max_mwh"])
             model.require(level == before + model.h * (inflow - outflow))
-            model.supply[t].append(generated - pumped)
+            model.supply(data, t, generated - pumped)
             model.costs.append(model.h * data.get("cost_per_mwh", 0) * (generated + pumped))
             before = level
         model.require(level == data.get("final_mwh", data["initial_mwh"]))
@@ -465,7 +554,7 @@ def producer_benefit(model):
         energy = [each for unit in model.units for each in unit.energy_candidates(t)]
         energy += [candidate(model, farm.price, farm.mw[t]) for farm in model.farms]
         # Net of pumping, the producers together sell exactly the load.
-        revenue += model.h * model.firm_load[t] * highest_offer(model, energy)
+        revenue += model.h * firm_load(model, t) * highest_offer(model, energy)
         if model.requirement[t] > 0 and not pay_as_bid:
             held = [candidate(model, unit.reserve_price, unit.reserve[t]) for unit in model.units]
             revenue += model.h * model.requirement[t] * highest_offer(model, held)
