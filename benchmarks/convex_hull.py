@@ -28,9 +28,8 @@ def measure(name: str, gap: float) -> None:
     began = time.perf_counter()
     proof = pm.settle(case, schedule, pricing="convex-hull").convex_hull
     pricing = time.perf_counter() - began
-    print(
-        f"{name:<28}{clearing:>10.1f}{pricing:>10.1f}{pricing / clearing:>8.2f}{proof['gap']:>10.0e}"
-    )
+    ratio = pricing / clearing
+    print(f"{name:<28}{clearing:>10.1f}{pricing:>10.1f}{ratio:>8.2f}{proof['gap']:>10.0e}")
 
 
 if __name__ == "__main__":

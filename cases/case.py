@@ -60,6 +60,7 @@ class Case(Record):
     storage: tuple[Storage, ...] = ()
     line: tuple[Line, ...] = ()
     link: tuple[Link, ...] = ()
+    islands: tuple[Text, ...] = ()
 
     _source: Source = PrivateAttr(default=Source())
 
@@ -89,7 +90,7 @@ class Case(Record):
                     f"{kind} {asset.name!r}: that name is a schedule column; rename it"
                 )
         self._require_one_length()
-        require_connected(self.participants(), self.line, self.link)
+        require_connected(list(self.participants()), self.line, self.link, self.islands)
         return self
 
     def _require_one_length(self) -> None:
@@ -147,6 +148,10 @@ class Case(Record):
                 ]
             if not data["load"]:
                 raise CaseError(f"without {', '.join(names)} no load is left; keep at least one")
+        if self.line or self.link:  # a bus that loses its last line stands alone
+            left = (*data["line"], *data["link"])
+            reached = {branch[end] for branch in left for end in ("from_bus", "to_bus")}
+            data["islands"] = sorted({asset.bus for _, asset in self.participants()} - reached)
         kept = {key: value for key, value in data.items() if value != []}
         return case_from(kept, self._source, periods=self.periods)
 

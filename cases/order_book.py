@@ -36,6 +36,7 @@ def order_book(case: Case) -> OrderBook:
         loads=tuple(offer for offer in offers if isinstance(offer, LoadBid)),
         lines=tuple(sorted(case.line, key=lambda line: line.name)),
         links=tuple(sorted(case.link, key=lambda link: link.name)),
+        islands=case.islands,
     )
 
 

@@ -35,6 +35,7 @@ class OrderBook:
     loads: tuple[LoadBid, ...]
     lines: tuple[Line, ...] = ()
     links: tuple[Link, ...] = ()
+    islands: tuple[str, ...] = ()
     extension: Extension | None = None
 
     @property
@@ -52,7 +53,12 @@ class OrderBook:
 
     @cached_property
     def grid(self) -> Grid:
-        return Grid((participant.bus for participant in self.participants), self.lines, self.links)
+        return Grid(
+            (participant.bus for participant in self.participants),
+            self.lines,
+            self.links,
+            bool(self.islands),
+        )
 
     def table(self, offers: Sequence[Participant], key: str) -> Floats:
         """One series of each offer."""

@@ -5,14 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
-from poolmarket.market.formulation.network import add_network
-from poolmarket.market.formulation.slack import add_slack
 from poolmarket.market.limits import Participant
 from poolmarket.market.lines import Link
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, ratio, tidy
+from poolmarket.market.routing import route
 from poolmarket.market.schedule import Schedule, fewest_machines
-from poolmarket.market.solver.lp import solve_lp
-from poolmarket.market.solver.model import Model, everywhere, values_at
 from poolmarket.market.validator.violation import TOLERANCE
 
 
@@ -32,14 +29,17 @@ def complete(
     on, reserve_mw = stated(book.thermal, "on"), stated(book.thermal, "reserve_mw")
     running = np.where(np.isnan(on), thermal_mw > ROUNDING, on > 0)
     supply_mw = book.grid.by_node(book.producers, np.vstack([thermal_mw, renewable_mw, storage_mw]))
-    load_mw = _serve_load(book, supply_mw, stated(book.loads, "mw"))
-    link_mw = stated(book.links, "flow_mw")
-    notes = []
+    least_mw, most_mw = _load_range(book, stated(book.loads, "mw"))
+    link_mw, notes = stated(book.links, "flow_mw"), []
     if book.reserve_mw.any() and np.isnan(reserve_mw).any():
         notes.append("reserve that the schedule does not state is bought from the cheapest offers")
     if np.isnan(link_mw).any():
-        link_mw = _route(book, supply_mw - book.grid.by_node(book.loads, load_mw), link_mw)
         notes.append("links that the schedule does not state carry the least that it needs")
+    if (least_mw < most_mw).any():
+        notes.append("loads that the schedule does not state get its supply: firm, then by bid")
+    if book.grid.branches and (np.isnan(link_mw).any() or (least_mw < most_mw).any()):
+        supply_mw, link_mw = route(book, supply_mw, least_mw, most_mw, link_mw)
+    load_mw = _serve_load(book, supply_mw, least_mw, most_mw)
     schedule = Schedule(
         on=running,
         thermal_mw=thermal_mw,
@@ -77,40 +77,27 @@ def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Flo
     return tidy(held_mw + _fill(headroom_mw * open_to_buy, prices[:, 0], wanted_mw))
 
 
-def _serve_load(book: OrderBook, supply_mw: Floats, stated_mw: Floats) -> Floats:
-    """Loads without a column take what is supplied: firm load first, then the highest bids."""
-    unknown, firm = np.isnan(stated_mw), book.firm[:, None]
+def _load_range(book: OrderBook, stated_mw: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each load may have been served."""
+    firm = book.firm[:, None]
     optional = ~firm | (book.market.shortage == "price")
     least_mw = np.where(optional, np.minimum(book.load_mw, 0), book.load_mw)
     most_mw = np.where(firm, book.load_mw, np.maximum(book.load_mw, 0))
-    base_mw = np.where(unknown, least_mw, stated_mw)
-    order = -column(book.loads, "price")[:, 0]
-    region = book.grid.region
-    at = region[book.grid.nodes_of(book.loads)]
-    for each in np.unique(at):
-        here = at == each
-        left_mw = supply_mw[region == each].sum(axis=0) - base_mw[here].sum(axis=0)
-        base_mw[here] += _fill(((most_mw - least_mw) * unknown)[here], order[here], left_mw)
-    # A supply that the validator accepts sheds nothing, which would move the price to the cap.
-    return tidy(np.where(firm & (np.abs(base_mw - most_mw) <= TOLERANCE), most_mw, base_mw))
-
-
-def _route(book: OrderBook, injected_mw: Floats, stated_mw: Floats) -> Floats:
-    """The smallest link flows that balance the islands and spare the lines, as far as any can."""
-    model = Model()
-    balance = model.add_rows("balance", everywhere(*injected_mw.shape), equals=-injected_mw)
-    network = add_network(model, book, balance)
-    network.overload_cost = 1e3
     unknown = np.isnan(stated_mw)
-    model.narrow(
-        network.link, np.where(unknown, -np.inf, stated_mw), np.where(unknown, np.inf, stated_mw)
-    )
-    model.add_rows("idle", unknown, [(1, network.link)], equals=0)
-    add_slack(model, "idle", 1.0, 1.0)
-    add_slack(model, "balance", 1e6, 1e6)
-    x = network.within_limits(lambda: solve_lp(model.problem()).x)
-    assert x is not None  # every row has slack
-    return tidy(np.where(unknown, values_at(x, network.link), stated_mw))
+    return np.where(unknown, least_mw, stated_mw), np.where(unknown, most_mw, stated_mw)
+
+
+def _serve_load(book: OrderBook, supply_mw: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
+    """Share out each node's supply: firm load first, then the highest bids."""
+    order, node = -column(book.loads, "price")[:, 0], book.grid.nodes_of(book.loads)
+    served_mw = least_mw.copy()
+    for each in np.unique(node):
+        here = node == each
+        left_mw = supply_mw[each] - least_mw[here].sum(axis=0)
+        served_mw[here] += _fill((most_mw - least_mw)[here], order[here], left_mw)
+    # A supply that the validator accepts sheds nothing, which would move the price to the cap.
+    nearly_all = book.firm[:, None] & (most_mw - served_mw <= TOLERANCE)
+    return tidy(np.where(nearly_all, most_mw, served_mw))
 
 
 def _fill(room_mw: Floats, rank: Floats, wanted_mw: Floats) -> Floats:

@@ -16,15 +16,18 @@ BASE_MVA = 100.0
 
 
 class Grid:
-    """Each bus is a node, in the order of their names. With no branches, all are one node."""
+    """Each bus is a node, in the order of their names. Without a network, all are one node."""
 
-    def __init__(self, buses: Iterable[str], lines: Sequence[Line], links: Sequence[Link]) -> None:
+    def __init__(
+        self, buses: Iterable[str], lines: Sequence[Line], links: Sequence[Link], apart: bool
+    ) -> None:
         self.lines, self.links = lines, links
         self.branches: tuple[Branch, ...] = (*lines, *links)
         ends = (bus for branch in self.branches for bus in (branch.from_bus, branch.to_bus))
         self.buses = sorted({*buses, *ends})
-        self.node = {bus: i if self.branches else 0 for i, bus in enumerate(self.buses)}
-        self.size = len(self.buses) if self.branches else 1
+        self.networked = apart or bool(self.branches)
+        self.node = {bus: i if self.networked else 0 for i, bus in enumerate(self.buses)}
+        self.size = len(self.buses) if self.networked else 1
 
     def nodes_of(self, participants: Sequence[Participant]) -> Ints:
         return np.array([self.node[participant.bus] for participant in participants], dtype=int)
@@ -52,21 +55,13 @@ class Grid:
     @cached_property
     def island(self) -> Ints:
         """For each node, the number of the group that lines join it to."""
-        return self._groups(self.lines)
-
-    @cached_property
-    def region(self) -> Ints:
-        """Likewise, for lines and links together."""
-        return self._groups(self.branches)
-
-    def _groups(self, branches: Sequence[Branch]) -> Ints:
         group = np.arange(self.size)
-        if branches:
+        if self.lines:
             import networkx
 
             graph: Any = networkx.Graph()
             graph.add_nodes_from(range(self.size))
-            graph.add_edges_from(np.transpose(self.ends(branches)).tolist())
+            graph.add_edges_from(np.transpose(self.ends(self.lines)).tolist())
             for number, nodes in enumerate(sorted(networkx.connected_components(graph), key=min)):
                 group[list(nodes)] = number
         return group

@@ -70,6 +70,8 @@ def _sentence(fault: ErrorDetails, key: str, parent: Any, owner: Any) -> str:
     if fault["type"] == "extra_forbidden":
         return f"unknown key {key}; {suggest(str(fault['loc'][-1]), parent.model_fields)}"
     phrase = _PHRASES.get(fault["type"])
+    if fault["type"] == "tuple_type" and owner is None:
+        phrase = 'must be a list of names, as in ["north"], not {input}'
     text = fault["msg"]
     if phrase:
         text = phrase.format(key=key, input=f"{fault['input']!r:.60}", **fault.get("ctx", {}))

@@ -39,6 +39,10 @@ def _pricing_rule(rule: Any) -> Any:
         raise ValueError(f"is a class; pass an instance, {rule.__name__}()")
     if isinstance(rule, dict) and rule.get("kind") == "external":
         return ExternalRule(str(rule.get("name")))
+    if callable(rule) and name_of(rule) in PRICING_RULES:
+        raise ValueError(f"of your own is named {name_of(rule)}, like a built-in rule; rename it")
+    if isinstance(rule, str) and "," in rule:
+        raise ValueError(f"takes one rule, not {rule!r}; for several, use compare")
     if not callable(rule) and not (isinstance(rule, str) and rule in PRICING_RULES):
         raise ValueError(f"{rule!r} is not a pricing rule; {suggest(str(rule), PRICING_RULES)}")
     return rule

@@ -38,7 +38,7 @@ def pages_with(language):
 
 
 def matches(shown, printed, slack):
-    """Figures may differ by `slack`, a share: the solver may pick any schedule of the least cost."""
+    """Figures may differ by the share `slack`, where several schedules have the least cost."""
     figures = {word: float(word.replace(",", "")) for word in FIGURE.findall(shown)}
 
     def as_shown(found):

@@ -13,7 +13,7 @@ _IGNORED = re.compile(
     rf"{_TEXT}|^[ \t]*%\{{[ \t]*$(?s:.*?)^[ \t]*%\}}|[%#].*|\.\.\..*\n", re.MULTILINE
 )
 _STATEMENT = re.compile(
-    r"\s*(?:function\b.*|end\b;?|return\b;?|mpc\.(?P<field>[\w.]+)\s*=\s*"
+    r"\s*(?:function\b.*|end\b;?|(?P<done>return\b)|mpc\.(?P<field>[\w.]+)\s*=\s*"
     r"(?:\[(?P<table>[^\]]*)\]|\{[^}]*\}|(?P<number>[-+.\deE]+)|'')[ \t]*(?:;|$))",
     re.MULTILINE,
 )
@@ -33,6 +33,8 @@ def read_fields(text: str) -> dict[str, list[list[float]]]:
                 f"{statement!r:.70} is code, and a case file never runs code; "
                 "load the case in MATPOWER and write it out with savecase"
             )
+        if found["done"]:
+            break
         if found["field"]:
             fields[found["field"]] = _rows(found["field"], found["table"] or found["number"] or "")
         at = found.end()

@@ -53,7 +53,7 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
         for row in fields["bus"]
         if row[1] != _ISOLATED and row[2] + row[4] != 0
     ]
-    case = {
+    case: dict[str, Any] = {
         "name": name,
         "market": {"periods": 1},
         "load": loads,
@@ -63,22 +63,30 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
             [_link(number, row) for number, row in in_service("dcline", 2, 0, 1)], "dc-"
         ),
     }
+    reached = {b[end] for b in (*case["line"], *case["link"]) for end in ("from_bus", "to_bus")}
+    if len(buses) > 1:
+        case["islands"] = sorted({part["bus"] for part in (*loads, *thermal)} - reached)
     notes = []
     if ignored := [field for field in fields if field not in (*_WIDTHS, "dcline", *_LABELS)]:
-        notes.append(f"left out, since a DC dispatch does not use them: mpc.{some_of(ignored, 8)}")
-    idle = [u["name"] for u in thermal if u["max_mw"] == 0 and u.get("cost", {}).get("a")]
+        notes.append(f"these fields of mpc are not applied: {some_of(ignored, 8)}")
+    idle = [
+        u["name"]
+        for u in thermal
+        if u["max_mw"] == 0 and u.get("cost", {"a": u.get("no_load_cost")})["a"]
+    ]
     if idle:
         notes.append(f"the constant cost of units with Pmax 0 is not counted: {some_of(idle)}")
     return {key: value for key, value in case.items() if value != []}, notes
 
 
 def _require_tables(fields: dict[str, list[Row]]) -> None:
+    optional = ("dcline", "branch") if len(fields.get("bus", ())) == 1 else ("dcline",)
     for field, width in (_WIDTHS | {"dcline": 17}).items():
         rows = fields.get(field, [])
-        if not rows and field not in ("dcline", "branch"):
+        if not rows and field not in optional:
             raise CaseError(f"mpc.{field} is missing or empty; a dispatch needs it")
         for number, row in enumerate(rows, 1):
-            ragged = len(row) != len(rows[0]) and field != "gencost"
+            ragged = len(row) != len(rows[0])
             if len(row) < width or ragged or any(map(math.isnan, row)):
                 raise CaseError(
                     f"mpc.{field}, row {number}: give {max(width, len(rows[0]))} numbers, none NaN"

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import OrderBook, column
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
 from poolmarket.market.errors import TimeLimitError
 from poolmarket.market.formulation.day import Day
@@ -59,7 +59,18 @@ def find_alternatives(
 
 
 def _exclude(day: Day, schedule: Schedule) -> None:
-    """alternative.differs:  at least one unit's on or off differs, where that is a decision"""
-    sign = np.where(schedule.on, -1.0, 1.0) * ~day.fleet.free
+    """alternative.differs:  at least one unit's on or off differs
+
+    Being on at no output counts only where it costs something.
+    """
+    units = day.book.thermal
+    costly = (column(units, "min_mw") > 0) | (column(units, "no_load_cost") != 0)
+    pays_to_start = np.array([any(step.cost for step in u.start_cost) for u in units]).reshape(
+        -1, 1
+    )
+    may_stop = schedule.on & (costly | (schedule.thermal_mw + schedule.reserve_mw > 0))
+    unused = ~schedule.on.any(axis=1, keepdims=True)
+    may_start = ~schedule.on & (costly | ((pays_to_start > 0) & unused))
+    sign = (may_start.astype(float) - may_stop) * ~day.fleet.free
     terms = [(sign.ravel(), day.commitment.on.ravel())]
     day.model.add_rows("alternative.differs", everywhere(1), terms, lower=1 - (sign < 0).sum())

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from poolmarket.market.book import OrderBook
+from poolmarket.market.clearing.methods import solve_day
 from poolmarket.market.clearing.polish import polish_benefit, polish_cost
 from poolmarket.market.clearing.sharing import share_equal_offers
 from poolmarket.market.costs import offer_cost
@@ -54,7 +55,7 @@ def search(day: Day, solver: Solver, options: Options) -> Cleared | None:
     best, bound = None, -np.inf
     while True:
         problem = day.model.problem()
-        found = _solve(problem, solver, options.after(time.monotonic() - began))
+        found = solve_day(day, problem, solver, options.after(time.monotonic() - began))
         bound = max(bound, found.bound)
         if found.x is None:
             break
@@ -71,15 +72,6 @@ def search(day: Day, solver: Solver, options: Options) -> Cleared | None:
         nearly_full = network.spare_mw(found.x, _NEARLY_FULL) < 0
         network.watch(overloaded | (nearly_full & overloaded.any(axis=1, keepdims=True)))
     return _conclude(book, best, found.status, bound)
-
-
-def _solve(problem: Problem, solver: Solver, options: Options) -> Solution:
-    began = time.monotonic()
-    solution = solver.solve(problem, options)
-    if solution.status != "infeasible":
-        return solution
-    # Presolve's tolerances can lose a schedule that fits exactly.
-    return solver.solve(problem, replace(options.after(time.monotonic() - began), presolve=False))
 
 
 def _polished(day: Day, problem: Problem, found: Solution) -> Schedule | None:

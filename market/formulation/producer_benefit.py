@@ -112,8 +112,8 @@ def refusal(book: OrderBook) -> str | None:
     priced = next((load.name for load in book.loads if load.price is not None), None)
     if book.market.pricing != "highest-offer":
         return f'pricing {book.market.pricing_name!r}; set market.pricing to "highest-offer"'
-    if book.grid.branches:
-        return "lines or links; remove them"
+    if book.grid.networked:
+        return "lines or links, or islands; remove them"
     if priced is not None:
         return f"price-sensitive load; remove price from load {priced!r}"
     if book.market.shortage == "price":

@@ -12,10 +12,9 @@ def add_reserve(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> I
     """reserve.requirement:  sum of reserve[unit, t] + short[t] = requirement[t]
     reserve.limit:        reserve[unit, t] <= reserve_max_mw * on[unit, t]
 
-    A period that needs no reserve gets no columns, unless a negative offer gives it a price.
+    A period that needs no reserve has no market for it, and gets no columns.
     """
-    paid_to_hold = book.reserve_mw.any() and any(unit.reserve_price < 0 for unit in book.thermal)
-    needed = (book.reserve_mw > 0) | paid_to_hold
+    needed = book.reserve_mw > 0
     most_mw = np.minimum(column(book.thermal, "reserve_max_mw"), fleet.span_mw)
     cells = fleet.may_run & needed & (most_mw > 0)
     cost = book.hours * column(book.thermal, "reserve_price")

@@ -17,6 +17,7 @@ EPSILON_MW = 0.001
 def average_incremental_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
     day = build_day(book, schedule, scaled=True)
     _cap_runs(day, schedule)
+    _accept_mismatch(day, schedule)
     shed_mw = book.grid.by_node(book.loads, (book.load_mw - schedule.load_mw) * book.firm[:, None])
     for columns, scheduled_mw in [
         (day.balance.renewable, schedule.renewable_mw),
@@ -28,6 +29,19 @@ def average_incremental_prices(book: OrderBook, schedule: Schedule, options: Opt
     ]:
         day.model.narrow(columns, scheduled_mw - EPSILON_MW, scheduled_mw + EPSILON_MW)
     return dual_prices(day, tolerance=FINE)
+
+
+def _accept_mismatch(day: Day, schedule: Schedule) -> None:
+    """A given schedule may miss demand by more than epsilon. Price what it does supply."""
+    book, grid = day.book, day.book.grid
+    net_mw = schedule.injected_mw(book) - grid.incidence(grid.branches).T @ schedule.flows_mw(book)
+    over_mw = schedule.reserve_mw.sum(axis=0) - book.reserve_mw
+    if book.reserve.shortage_price is not None:
+        over_mw = np.maximum(over_mw, 0)
+    mismatch_mw = np.vstack([net_mw, over_mw]).T
+    cells = (np.abs(mismatch_mw) > EPSILON_MW / 10) & (day.priced != ABSENT)
+    taken = day.model.add_variables("run.mismatch", cells, lower=mismatch_mw, upper=mismatch_mw)
+    day.model.add_terms(day.priced, [(-1, taken)])
 
 
 def _cap_runs(day: Day, schedule: Schedule) -> None:

@@ -1,5 +1,7 @@
 """Prices as the duals of an LP."""
 
+import numpy as np
+
 from poolmarket.market.errors import PoolmarketError
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.formulation.slack import add_slack
@@ -13,7 +15,7 @@ _OWN_LIMITS = (
     *("thermal.ramp_up", "thermal.ramp_down", "thermal.first_ramp_up", "thermal.first_ramp_down"),
     *("thermal.capacity", "thermal.capacity_brief", "thermal.block", "thermal.block_brief"),
     *("thermal.order_before", "storage.generate_min", "storage.pump_min", "storage.balance"),
-    *("run.output", "run.reserve"),
+    *("run.output", "run.reserve", "network.line"),
 )
 
 
@@ -31,7 +33,9 @@ def dual_prices(day: Day, *, presolve: bool = False, tolerance: float = ROUNDING
         rule = day.book.market.pricing_name
         raise PoolmarketError(f"this schedule has no {rule} prices; use highest-offer pricing")
     day.network.watch_full(x)
-    duals = nearest_zero_duals(relaxed(day.model.problem()), x, day.priced, tolerance)
+    problem = relaxed(day.model.problem())
+    x = np.pad(x, (0, problem.cost.size - x.size))  # a softened line brings its slack
+    duals = nearest_zero_duals(problem, x, day.priced, tolerance)
     return prices_from(duals, day.book, tuple(notes))
 
 
@@ -41,6 +45,7 @@ def _soften(day: Day) -> None:
     last_resort = 10 * max(abs(cap), abs(floor), 1.0)
     add_slack(model, "energy.balance", under=cap, over=-floor)
     add_slack(model, "reserve.requirement", under=cap, over=last_resort)
+    day.network.overload_cost = last_resort
     for family in _OWN_LIMITS:
         if family in model.rows:
             add_slack(model, family, under=last_resort, over=last_resort)

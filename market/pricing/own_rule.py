@@ -77,7 +77,7 @@ def own_prices(
     except (TypeError, ValueError, KeyError):
         raise CaseError(
             f"pricing rule {book.market.pricing_name} must return (energy, reserve): each a finite "
-            f"number or {book.periods} of them. Energy may also be a table with a column for each "
+            f"number or one a period. Energy may also be a table with a column for each "
             "bus, which can differ only where there are lines or links"
         ) from None
 
@@ -85,12 +85,19 @@ def own_prices(
 def _by_node(energy: Any, book: OrderBook) -> Floats:
     by_bus = isinstance(energy, Mapping) or hasattr(energy, "columns")
     rows = np.array([_series(energy[bus] if by_bus else energy, book) for bus in book.grid.buses])
-    if not book.grid.branches and (rows != rows[0]).any():
+    if by_bus and len(list(energy)) != len(book.grid.buses):
+        raise ValueError
+    if not book.grid.networked and (rows != rows[0]).any():
         raise ValueError
     return rows[: book.grid.size]
 
 
 def _series(values: Any, book: OrderBook) -> Floats:
+    if hasattr(values, "loc"):  # pandas: go by the periods it names, not by their order
+        counted_from_0 = list(values.index) == list(range(book.periods))
+        values = values if counted_from_0 else values.sort_index()
+        if not counted_from_0 and list(values.index) != list(range(1, book.periods + 1)):
+            raise ValueError
     series = np.asarray(values, dtype=float)
     if series.shape not in ((), (book.periods,)) or not (np.abs(series) <= LARGEST).all():
         raise ValueError

@@ -4,6 +4,7 @@ import numpy as np
 
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.costs import energy_offer_costs
+from poolmarket.market.errors import periods_text
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.quantities import Floats, ratio, tidy
 from poolmarket.market.schedule import Schedule
@@ -14,7 +15,13 @@ def pay_as_bid_prices(book: OrderBook, schedule: Schedule, options: Options) -> 
     paid = energy_offer_costs(book, schedule).sum(axis=0)
     average = tidy(ratio(paid, book.hours * schedule.load_mw.sum(axis=0)))
     reserve = tidy(average_reserve_price(book, schedule))
-    return Prices(np.tile(average, (book.grid.size, 1)), reserve, as_bid=True)
+    notes = []
+    if (beyond := book.clipped(average) != average).any():
+        notes.append(
+            f"the average paid is beyond price_floor or price_cap in {periods_text(beyond)}, "
+            "where little net load bears the cost"
+        )
+    return Prices(np.tile(average, (book.grid.size, 1)), reserve, tuple(notes), as_bid=True)
 
 
 def average_reserve_price(book: OrderBook, schedule: Schedule) -> Floats:

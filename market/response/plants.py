@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import block_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import block_array, csr_array
 
 from poolmarket.market.errors import InfeasibleError
 from poolmarket.market.formulation.day import Day
@@ -44,34 +43,41 @@ def net_costs(problem: Problem, priced: Index, duals: Floats) -> Floats:
     return problem.cost - problem.matrix[priced[present]].T @ duals[present]
 
 
-def split(day: Day, problem: Problem) -> list[Plant]:
-    """The thermal units, then the stores. `day` has neither cover rows nor a user's."""
-    book, height = day.book, problem.row_lower.size
-    own_rows = np.delete(np.arange(height), day.priced[day.priced != ABSENT])
+def owners(day: Day, problem: Problem) -> tuple[Ints, Ints]:
+    """The plant of each row and of each column: thermal units, then stores; -1 for the market."""
+    from scipy.sparse.csgraph import connected_components
+
+    is_own = np.zeros(problem.row_lower.size + 1, dtype=bool)  # the last place takes what is absent
+    for family, rows in day.model.rows.items():
+        is_own[rows] = family.startswith(("thermal.", "storage.", "reserve.limit"))
+    own_rows = np.flatnonzero(is_own[:-1])
     ties = problem.matrix[own_rows]
     _, group = connected_components(block_array([[None, ties], [ties.T, None]]), directed=False)
-    owner = np.full(group.max() + 1, -1)
+    row_group, column_group = np.split(group, [len(own_rows)])
+    owner = np.full(group.max(initial=0) + 1, -1)
     storage = [*day.storage.generate, *day.storage.pump, day.storage.stored_mwh]
     thermal = [day.commitment.on, day.output.above, day.reserve]
-    for first, families in [(0, thermal), (len(book.thermal), storage)]:
+    for first, families in [(0, thermal), (len(day.book.thermal), storage)]:
         for index in families:
-            plant, _ = np.nonzero(index != ABSENT)
-            owner[group[len(own_rows) + index[index != ABSENT]]] = first + plant
+            owner[column_group[index[index != ABSENT]]] = first + np.nonzero(index != ABSENT)[0]
+    by_row = np.full(problem.row_lower.size, -1)
+    by_row[own_rows] = owner[row_group]
+    return by_row, owner[column_group]
 
-    offers = (*book.thermal, *book.storage)
-    row_groups = _grouped(owner[group[: len(own_rows)]], len(offers))
-    column_groups = _grouped(owner[group[len(own_rows) :]], len(offers))
-    # Once the columns are in order of owner, each plant is a cheap slice.
-    ordered = ties[:, np.concatenate([np.zeros(0, dtype=int), *column_groups])]
-    plants, first = [], 0
+
+def split(day: Day, problem: Problem) -> list[Plant]:
+    """The thermal units, then the stores."""
+    offers = (*day.book.thermal, *day.book.storage)
+    row_groups, column_groups = (_grouped(owner, len(offers)) for owner in owners(day, problem))
+    place = np.zeros(problem.cost.size, dtype=np.int32)  # of each column within its plant
+    plants = []
     for offer, rows, columns in zip(offers, row_groups, column_groups, strict=True):
-        matrix = ordered[rows][:, first : first + len(columns)]
-        plants.append(
-            Plant(
-                offer.name, own_rows[rows], columns, problem.part(own_rows[rows], columns, matrix)
-            )
+        place[columns] = np.arange(len(columns))
+        wide = problem.matrix[rows]
+        matrix = csr_array(
+            (wide.data, place[wide.indices], wide.indptr), shape=(len(rows), len(columns))
         )
-        first += len(columns)
+        plants.append(Plant(offer.name, rows, columns, problem.part(rows, columns, matrix)))
     return plants
 
 

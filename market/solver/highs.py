@@ -21,6 +21,8 @@ _OVERTIME_SECONDS = 1.0
 _State = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
     _State.kOptimal: "optimal",
+    _State.kObjectiveTarget: "optimal",
+    _State.kSolutionLimit: "optimal",
     _State.kTimeLimit: "time-limit",
     _State.kInterrupt: "interrupted",
     _State.kInfeasible: "infeasible",
@@ -96,7 +98,7 @@ class _Search:
         status, info, found = _STATUS[state], self.highs.getInfo(), self.highs.getSolution()
         if self.is_mip and status != "infeasible" and found.value_valid:
             return Solution(status, np.array(found.col_value), info.mip_dual_bound)
-        if status == "optimal":
+        if status == "optimal" and not self.is_mip:
             value = info.objective_function_value
             return Solution(status, np.array(found.col_value), value, np.array(found.row_dual))
         return Solution(status)
@@ -112,6 +114,8 @@ def loaded(problem: Problem, options: Options) -> Any:
         "time_limit": np.inf if options.time_limit is None else float(options.time_limit),
         # Halves the time of the bundled cases, and costs nothing on average at 73 units.
         "mip_heuristic_run_root_reduced_cost": False,
+        "objective_target": options.target,
+        "mip_max_nodes": options.most_nodes or highspy.kHighsIInf,
         "presolve": "choose" if options.presolve else "off",
     }
     for name, value in settings.items():
@@ -136,6 +140,10 @@ def loaded(problem: Problem, options: Options) -> Any:
     )
     if status == highspy.HighsStatus.kError:
         raise PoolmarketError("HiGHS refused the model; look for very large numbers in the case")
+    if options.start is not None and problem.integer.any():
+        start = highspy.HighsSolution()
+        start.col_value = options.start.tolist()
+        highs.setSolution(start)
     return highs
 
 

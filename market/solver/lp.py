@@ -1,12 +1,19 @@
 """The LPs of a MILP: with its integers fixed, or relaxed."""
 
 from dataclasses import replace
+from hashlib import blake2b
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array, hstack
 
-from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.quantities import Flags, Floats, Ints
 from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.protocol import Options, Problem, Solution
+from poolmarket.market.solver.reduction import reduce
+
+# Marginal pricing usually asks for the very LP that the clearing has just ended with.
+_last: dict[tuple[bool, bytes], Solution] = {}
 
 
 def fixed(problem: Problem, columns: Flags, x: Floats) -> Problem:
@@ -27,7 +34,46 @@ def solve_lp(problem: Problem, *, presolve: bool = False) -> Solution:
 
     With the commitment fixed, presolve takes longer than the simplex it would shorten.
     """
+    key = presolve, _fingerprint(problem)
+    if remembered := _last.get(key):
+        return remembered
     solution = Highs().solve(problem, Options(presolve=presolve))
     if solution.status == "interrupted":
         raise KeyboardInterrupt
-    return solve_lp(problem) if presolve and solution.status == "infeasible" else solution
+    if presolve and solution.status == "infeasible":
+        return solve_lp(problem)
+    _last.clear()
+    _last[key] = solution
+    return solution
+
+
+def _fingerprint(problem: Problem) -> bytes:
+    matrix, digest = problem.matrix, blake2b(repr((problem.offset, problem.matrix.shape)).encode())
+    for part in (problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper):
+        digest.update(part.tobytes())
+    for entries in (matrix.data, matrix.indices, matrix.indptr):
+        digest.update(entries.tobytes())
+    return digest.digest()
+
+
+def solve_reduced(problem: Problem) -> Floats | None:
+    """An optimum of an LP whose columns are mostly fixed."""
+    reduction = reduce(problem)
+    x = solve_lp(reduction.problem).x
+    return None if x is None else reduction.restore(x)
+
+
+def with_slack(problem: Problem, rows: Ints, under: ArrayLike, over: ArrayLike) -> Problem:
+    """Two more columns for each of these rows, which let it be missed at these costs."""
+    count = len(rows)
+    slack = csr_array(
+        (np.ones(count), (rows, np.arange(count))), shape=(problem.row_lower.size, count)
+    )
+    return replace(
+        problem,
+        cost=np.concatenate([problem.cost, *(np.broadcast_to(c, count) for c in (under, over))]),
+        lower=np.append(problem.lower, np.zeros(2 * count)),
+        upper=np.append(problem.upper, np.full(2 * count, np.inf)),
+        integer=np.append(problem.integer, np.zeros(2 * count, dtype=bool)),
+        matrix=csr_array(hstack([problem.matrix, slack, -slack], format="csr")),
+    )

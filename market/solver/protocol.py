@@ -61,6 +61,11 @@ class Options:
     time_limit: float | None = None  # seconds
     threads: int = 1
     presolve: bool = True
+    # Hints, which a solver may ignore: a solution to begin from, a value that is good enough, and
+    # how long to branch. A search that ends on either of the last two is "optimal".
+    start: Floats | None = None
+    target: float = -np.inf
+    most_nodes: int | None = None
     progress: Callable[[Progress], None] | None = None
 
     def after(self, seconds: float) -> "Options":

@@ -15,6 +15,7 @@ _TOLERANCE = 1e-9
 class Reduction:
     problem: Problem
     columns: Flags  # of the original, which are still in it
+    rows: Flags
     fixed: Floats  # the original's columns, with the values of those that are not
 
     def restore(self, x: Floats) -> Floats:
@@ -22,18 +23,26 @@ class Reduction:
         whole[self.columns] = x
         return whole
 
+    def restore_duals(self, duals: Floats) -> Floats:
+        """A row that was dropped, or became a bound, gets 0."""
+        whole = np.zeros(self.rows.size)
+        whole[self.rows] = duals
+        return whole
+
 
 def reduce(problem: Problem) -> Reduction:
-    """A smaller problem with the same solutions. Its duals are not the original's."""
+    """A smaller problem with the same solutions."""
     columns, fixed = np.ones(problem.cost.size, dtype=bool), np.zeros(problem.cost.size)
+    rows = np.ones(problem.row_lower.size, dtype=bool)
     for _ in range(_PASSES):
         gone = problem.lower == problem.upper
         places = np.flatnonzero(columns)[gone]
         columns[places], fixed[places] = False, problem.lower[gone]
-        problem = _without_dead_rows(_rows_to_bounds(_without_columns(problem, gone)))
+        problem, dead = _without_dead_rows(_rows_to_bounds(_without_columns(problem, gone)))
+        rows[np.flatnonzero(rows)[dead]] = False
         if not (problem.lower == problem.upper).any():
             break
-    return Reduction(problem, columns, fixed)
+    return Reduction(problem, columns, rows, fixed)
 
 
 def _without_columns(problem: Problem, gone: Flags) -> Problem:
@@ -71,7 +80,7 @@ def _rows_to_bounds(problem: Problem) -> Problem:
     )
 
 
-def _without_dead_rows(problem: Problem) -> Problem:
+def _without_dead_rows(problem: Problem) -> tuple[Problem, Flags]:
     """Drop the rows that the bounds alone already satisfy."""
     rising, falling = problem.matrix.maximum(0), problem.matrix.minimum(0)
     least = rising @ problem.lower + falling @ problem.upper
@@ -82,4 +91,4 @@ def _without_dead_rows(problem: Problem) -> Problem:
         matrix=problem.matrix[~dead],
         row_lower=problem.row_lower[~dead],
         row_upper=problem.row_upper[~dead],
-    )
+    ), dead

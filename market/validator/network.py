@@ -16,7 +16,7 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     branches = (*book.lines, *book.links)
     ends = [bus for branch in branches for bus in (branch.from_bus, branch.to_bus)]
     buses = list(dict.fromkeys([*ends, *(participant.bus for participant in book.participants)]))
-    node = {bus: i if branches else 0 for i, bus in enumerate(buses)}
+    node = {bus: i if branches or book.islands else 0 for i, bus in enumerate(buses)}
     supply_mw, load_mw = np.zeros((2, max(node.values()) + 1, book.periods))
     for producer, mw in zip(book.producers, schedule.producer_mw, strict=True):
         supply_mw[node[producer.bus]] += mw

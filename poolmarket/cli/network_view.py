@@ -26,7 +26,8 @@ def price_columns(data: dict[str, Any]) -> dict[str, list[str]]:
 
 def show(data: dict[str, Any], case: Case) -> None:
     _buses(data)
-    _branches(data, case)
+    if data["flows"]:
+        _branches(data, case)
 
 
 def _buses(data: dict[str, Any]) -> None:

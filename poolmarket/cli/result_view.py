@@ -42,7 +42,7 @@ def show(result: Result) -> None:
     kinds = {kind: _names_of(data, kind) for kind in data["benefit"] if kind != "total"}
     _prices(data, kinds)
     _schedule(data, kinds)
-    if data["flows"]:
+    if data["flows"] or result.case.islands:
         network_view.show(data, result.case)
     _producers(data, kinds)
     _owners(data)

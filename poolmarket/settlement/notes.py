@@ -46,3 +46,9 @@ def on_angles(book: OrderBook, flows_mw: Floats) -> Iterator[str]:
             f"angle limits are checked but not enforced, and are passed by up to "
             f"{number(beyond.max(), 2)} degrees on {some_of(broken)}; lower limit_mw to keep them"
         )
+
+
+def on_lost_opportunity(book: OrderBook, lost: Floats | None) -> Iterator[str]:
+    if lost is not None and (lost < -0.005).any():
+        names = some_of(book.producers[i].name for i in np.flatnonzero(lost < -0.005))
+        yield f"lost opportunity is negative where the schedule is beyond the limits of {names}"

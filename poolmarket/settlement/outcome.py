@@ -69,6 +69,7 @@ def outcome(
             *(notes.on_gap(book, cleared.status, gap) if cleared else ()),
             *notes.on_shortage(book, schedule),
             *notes.on_angles(book, flows),
+            *notes.on_lost_opportunity(book, lost),
             *prices.notes,
         ],
     }

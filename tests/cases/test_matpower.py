@@ -71,6 +71,8 @@ def test_a_table_we_do_not_use_is_said(load):
         ("mpc.bus_name", "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nmpc.bus_name", "never runs code"),
         ("baseMVA = 50;", "baseMVA = 50 * 2;", "never runs code"),
         ("20 1 90", "20 1 90/2", "mpc.bus, row 2"),
+        ("0.01 10 5", "0,01 10 5", "mpc.gencost, row 2"),
+        ("mpc.branch", "mpc.brunch", "mpc.branch is missing"),
         ("mpc.gencost", "mpc.cost", "mpc.gencost is missing"),
         ("1 30 0", "1 31 0", "mpc.branch, row 4: bus 31 is not in mpc.bus"),
         ("50 10;", "50 -10;", "mpc.gen, row 3: Pmin is below 0"),

@@ -113,6 +113,7 @@ def test_an_infeasible_day_names_the_line(absent, words):
         ("thermal.gas.bus", None, "bus 'system', the default"),
         ("line.hill-port.to_bus", "hill", "line 'hill-port': from_bus and to_bus are both 'hill'"),
         ("link.cable.name", "hill-port", "the name is used twice"),
+        ("link.cable.name", "gas", "the name is used twice"),
         ("line.hill-port.reactance", -0.2, "reactance cancels"),
     ],
 )
@@ -137,3 +138,32 @@ def test_an_angle_limit_is_checked_afterwards():
 def test_producer_benefit_refuses_a_network():
     with pytest.raises(pm.CaseError, match="lines or links"):
         pm.run(LOOP, objective="producer-benefit", pricing="highest-offer")
+
+
+def test_a_bus_that_loses_its_last_line_is_an_island(tmp_path):
+    cut_off = pm.run(two_buses(line("L")).without("L"))
+    assert (cut_off.offer_cost, cut_off.prices.loc[1, "b"]) == (4000, 40)
+    cut_off.save(tmp_path)
+    assert pm.run(tmp_path / "case.toml").offer_cost == 4000
+    assert pm.run(LOOP.without("cable")).schedule["diesel"].tolist() == [15, 40]
+    assert pm.run(LOOP.set_all({"line": [], "link": []})).offer_cost == 20 * 325
+
+
+def test_load_that_a_schedule_does_not_state_is_shed_behind_the_full_line():
+    short = two_buses(line("L", limit_mw=50)).without("dear").set("market.shortage", "price")
+    short = short.set("load", [*short.load, {"name": "near", "bus": "a", "mw": 50}])
+    result = pm.settle(short, pd.DataFrame({"cheap": [100]}))
+    assert (result.schedule.loc[1, ["near", "town"]].tolist(), result.violations) == ([50, 50], [])
+
+
+@pytest.mark.parametrize("pricing", ["marginal", "relaxed", "average-incremental"])
+def test_a_loop_that_a_phase_shift_overloads_can_still_be_settled(pricing):
+    loop = two_buses(line("L", limit_mw=50), line("M", limit_mw=50, phase_shift_degrees=20))
+    result = pm.settle(loop, pd.DataFrame({"cheap": [0], "dear": [100]}), pricing=pricing)
+    assert [violation["participant"] for violation in result.violations] == ["L", "M"]
+
+
+def test_a_rounded_schedule_keeps_its_average_incremental_prices():
+    rounded = pd.DataFrame({"cheap": [99.99], "dear": [0]})
+    result = pm.settle(two_buses(line("L")), rounded, pricing="average-incremental")
+    assert result.prices.loc[1].tolist() == [10, 10]

@@ -88,3 +88,8 @@ def test_a_comparison_marks_the_differences_within_the_ranges(cli):
         "0.01",
     )
     assert "~-505.00" in done.out
+
+
+def test_idling_at_no_cost_does_not_use_up_the_count():
+    spare = unit("spare", 50, 99, ramp_up_mw_per_hour=10)
+    assert search(1, 0.005, CLOSE.set("thermal", [*CLOSE.thermal, spare]))["offer_costs"] == [1005]

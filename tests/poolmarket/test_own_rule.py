@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import poolmarket as pm
@@ -30,7 +31,15 @@ def test_a_rule_sees_offers_and_the_schedule_and_is_clipped():
 
 
 @pytest.mark.parametrize(
-    "answer", [None, [1, 2], ([1, 2], 0), (float("nan"), 0), ({"nowhere": 1}, 0)]
+    "answer",
+    [
+        None,
+        [1, 2],
+        ([1, 2], 0),
+        (float("nan"), 0),
+        ({"nowhere": 1}, 0),
+        (pd.Series([1, 2, 3], index=[*"abc"]), 0),
+    ],
 )
 def test_a_bad_answer_is_refused(answer):
     with pytest.raises(pm.CaseError, match=r"must return \(energy, reserve\)"):
@@ -44,3 +53,12 @@ def test_a_saved_result_names_the_rule_and_never_runs_without_it(tmp_path):
     with pytest.raises(pm.CaseError, match="zonal came from a script"):
         pm.run(tmp_path / "case.toml")
     assert pm.run(tmp_path / "case.toml", pricing=zonal).to_dict() == result.to_dict()
+
+
+def test_a_series_is_read_by_its_periods():
+    backwards = pd.Series([3, 2, 1], index=[3, 2, 1])
+    assert pm.run("three-unit", pricing=lambda _: (backwards, 0)).prices["system"].tolist() == [
+        1,
+        2,
+        3,
+    ]

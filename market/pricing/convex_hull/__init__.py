@@ -13,7 +13,7 @@ import numpy as np
 
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import InfeasibleError
-from poolmarket.market.pricing.convex_hull.master import Master, Point
+from poolmarket.market.pricing.convex_hull.master import Master
 from poolmarket.market.pricing.protocol import Prices, Proof, prices_from
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import Options, Progress, relative_gap
@@ -24,12 +24,12 @@ _WIDEST_BOX = 1e10
 
 def convex_hull_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
     search = _Search(Master(book, schedule), options)
-    stopped = None
+    stopped, interrupted = None, False
     try:
         search.maximise()
         search.break_ties()
     except KeyboardInterrupt:
-        stopped = "the search for convex-hull prices was interrupted"
+        stopped, interrupted = "the search for convex-hull prices was interrupted", True
     except TimeoutError:
         stopped = "time ran out in the search for convex-hull prices"
         search.bound = min(search.bound, search.master.value_without_box())
@@ -40,7 +40,7 @@ def convex_hull_prices(book: OrderBook, schedule: Schedule, options: Options) ->
     gap = relative_gap(proof.bound, proof.value)
     reached = f"a gap of {100 * gap:.3g}%" if np.isfinite(gap) else "no bound"
     note = f"{stopped}: these are the best found, with {reached}"
-    return replace(prices, notes=(note,), interrupted="interrupted" in stopped)
+    return replace(prices, notes=(note,), interrupted=interrupted)
 
 
 class _Search:
@@ -72,7 +72,7 @@ class _Search:
         """The master's prices nearest zero are the true ones once no plant does better at them."""
         while True:
             self._check_in()
-            point: Point = self.master.nearest_zero()
+            point = self.master.nearest_zero()
             value, found = self.master.respond(point)
             if not found:
                 self.value, self.duals = value, point.duals

@@ -1,6 +1,7 @@
 """The market, with each plant confined to mixes of the commitments found so far."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
@@ -13,7 +14,7 @@ from poolmarket.market.pricing.ties import FINE, nearest_zero_duals
 from poolmarket.market.quantities import Floats
 from poolmarket.market.response.plants import Plant, net_costs, split
 from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.lp import relaxed, solve_lp
+from poolmarket.market.solver.lp import relaxed, solve_lp, with_slack
 from poolmarket.market.solver.model import ABSENT, Index, values_at
 from poolmarket.market.solver.protocol import Problem
 
@@ -60,13 +61,28 @@ class Master:
 
     def relaxation(self) -> Point:
         """The starting point: the whole day with its integers relaxed."""
-        while True:
+
+        def whole_day() -> _Lp:
             problem = relaxed(self.day.model.problem())
-            found = solve_lp(problem, presolve=True)
+            return _Lp(problem, eye_array(problem.cost.size, format="csr"), self.day.priced)
+
+        return self._optimum(whole_day)[0]
+
+    def _optimum(
+        self, build: Callable[[], _Lp], *, full: bool = False
+    ) -> tuple[Point, _Lp, Floats]:
+        """Solve, adding the line limits that the answer breaks or, with `full`, reaches."""
+        network = self.day.network
+        while True:
+            lp = build()
+            found = solve_lp(lp.problem, presolve=True)
             if found.x is None or found.duals is None:
                 raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
-            if not self.day.network.watch_overloads(found.x):
-                return Point(found.x, values_at(found.duals, self.day.priced), found.bound)
+            mix, traded = np.split(found.x, [lp.to_day.shape[1]])
+            x = lp.to_day @ mix
+            if not (network.watch_full if full else network.watch_overloads)(x):
+                boxed = bool(traded.max(initial=0) > FINE)
+                return Point(x, values_at(found.duals, lp.priced), found.bound, boxed), lp, found.x
 
     def respond(self, point: Point, seeding: bool = False) -> tuple[float, bool]:
         """The dual value at the point's prices, and whether some plant had a new commitment.
@@ -85,40 +101,19 @@ class Master:
 
     def solve(self, centre: Floats, width: float) -> Point:
         """Solve with every dual within `width` of the centre."""
-        while True:
-            lp = self._assemble()
-            found = solve_lp(_boxed(lp, centre, width), presolve=True)
-            if found.x is None or found.duals is None:
-                raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
-            mix, traded = np.split(found.x, [lp.problem.cost.size])
-            x = lp.to_day @ mix
-            if not self.day.network.watch_overloads(x):
-                boxed = bool(traded.max() > FINE)
-                return Point(x, values_at(found.duals, lp.priced), found.bound, boxed)
+        return self._optimum(lambda: _boxed(self._assemble(), centre, width))[0]
 
     def nearest_zero(self) -> Point:
         """Solve with no box, and take the duals that the rule for ties picks."""
-        while True:
-            lp = self._assemble()
-            found = solve_lp(lp.problem, presolve=True)
-            if found.x is None:
-                raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
-            x = lp.to_day @ found.x
-            if not self.day.network.watch_full(x):
-                return Point(
-                    x, nearest_zero_duals(lp.problem, found.x, lp.priced, FINE), found.bound
-                )
+        point, lp, mix = self._optimum(self._assemble, full=True)
+        return replace(point, duals=nearest_zero_duals(lp.problem, mix, lp.priced, FINE))
 
     def value_without_box(self) -> float:
         """A bound on the dual; infinite if the commitments so far cannot serve the market."""
-
-        def solve() -> Floats | None:
-            lp = self._assemble()
-            mix = solve_lp(lp.problem, presolve=True).x
-            return None if mix is None else lp.to_day @ mix
-
-        x = self.day.network.within_limits(solve)
-        return np.inf if x is None else self.problem.value(x)
+        try:
+            return self._optimum(self._assemble)[0].value
+        except InfeasibleError:
+            return np.inf
 
     def _assemble(self) -> _Lp:
         """The market's rows; a row for each plant, whose weights sum to 1; each piece's rows."""
@@ -162,20 +157,8 @@ class Master:
         )
 
 
-def _boxed(lp: _Lp, centre: Floats, width: float) -> Problem:
+def _boxed(lp: _Lp, centre: Floats, width: float) -> _Lp:
     """Add a seller of any amount at the top of the box, and a buyer at its bottom."""
-    problem, present = lp.problem, lp.priced != ABSENT
-    count = int(present.sum())
-    sells = csr_array(
-        (np.ones(count), (lp.priced[present], np.arange(count))),
-        shape=(problem.row_lower.size, count),
-    )
-    return Problem(
-        cost=np.concatenate([problem.cost, centre[present] + width, width - centre[present]]),
-        lower=np.append(problem.lower, np.zeros(2 * count)),
-        upper=np.append(problem.upper, np.full(2 * count, np.inf)),
-        integer=np.zeros(problem.cost.size + 2 * count, dtype=bool),
-        matrix=csr_array(hstack([problem.matrix, sells, -sells], format="csr")),
-        row_lower=problem.row_lower,
-        row_upper=problem.row_upper,
-    )
+    present = lp.priced != ABSENT
+    top, bottom = centre[present] + width, centre[present] - width
+    return replace(lp, problem=with_slack(lp.problem, lp.priced[present], top, -bottom))

@@ -1,0 +1,44 @@
+"""Ways to solve a day's MILP. The day's structure picks one; each ends in the plain solve if its
+short cut does not reach the gap, so all give a proven answer.
+"""
+
+from collections.abc import Callable
+
+from poolmarket.market.clearing.methods.core import solve_by_core
+from poolmarket.market.clearing.methods.counts import identical_groups, solve_by_counts
+from poolmarket.market.clearing.methods.from_prices import solve_from_prices
+from poolmarket.market.clearing.methods.hunt import Hunt, Stop
+from poolmarket.market.clearing.methods.plain import solve_plainly
+from poolmarket.market.formulation.day import Day
+from poolmarket.market.solver.highs import Highs
+from poolmarket.market.solver.protocol import Options, Problem, Solution, Solver
+
+Method = Callable[[Hunt], None]
+# In unit-periods whose commitment is open:
+_MANY = 8_000  # the whole relaxation takes longer than guessing and checking
+_SOME = 1_500  # the solver's own first schedules come late
+
+
+def choose(day: Day, solver: Solver) -> Method:
+    book, fleet = day.book, day.fleet
+    if not isinstance(solver, Highs) or book.extension or book.market.objective != "cost":
+        return solve_plainly
+    open_periods = (fleet.may_run & ~fleet.must_run & ~fleet.free).sum(axis=1)
+    copies = [g for group in identical_groups(day) for g in group[1:]]
+    if open_periods.sum() - open_periods[copies].sum() > _MANY:
+        return solve_from_prices
+    if open_periods[copies].any():
+        return solve_by_counts
+    return solve_by_core if open_periods.sum() > _SOME else solve_plainly
+
+
+def solve_day(day: Day, problem: Problem, solver: Solver, options: Options) -> Solution:
+    hunt = Hunt(day, problem, solver, options)
+    try:
+        choose(day, solver)(hunt)
+        solve_plainly(hunt)
+    except Stop as stop:
+        return hunt.solution(stop.status)
+    except KeyboardInterrupt:
+        return hunt.solution("interrupted")
+    raise AssertionError("the plain solve always ends the hunt")

@@ -1,0 +1,83 @@
+"""Count identical units instead of telling them apart, which rids the search of their symmetry.
+
+One unit's limits times n are a relaxation of n such units, so its bound always holds. Where ramps
+cannot bind it is exact, and the counts split back into units at the same cost.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.clearing.methods.core import with_commitment
+from poolmarket.market.clearing.methods.hunt import Hunt
+from poolmarket.market.clearing.methods.splitting import split_counts
+from poolmarket.market.formulation.day import Day
+from poolmarket.market.quantities import Floats
+from poolmarket.market.response.plants import owners
+from poolmarket.market.solver.lp import fixed, solve_reduced
+from poolmarket.market.solver.model import ABSENT, values_at
+
+_RAMPS = (
+    "thermal.ramp_up",
+    "thermal.ramp_down",
+    "thermal.first_ramp_up",
+    "thermal.first_ramp_down",
+)
+_IDENTITY = {"name", "owner", "bus", "initial_mw", "initial_reserve_mw"}
+
+
+def identical_groups(day: Day) -> list[list[int]]:
+    """Units with one offer, state and node, whose ramps and blocks let them be counted."""
+    book, fleet, rows = day.book, day.fleet, day.model.rows
+    if "alternative.differs" in rows:  # that row tells the units apart
+        return []
+    countable = book.available.all(axis=1) & ~fleet.free[:, 0]
+    countable[day.output.unit[day.output.falls]] = False
+    for family in _RAMPS:
+        countable &= (rows[family] == ABSENT).all(axis=1)
+    groups = defaultdict(list)
+    for g in np.flatnonzero(countable).tolist():
+        unit = book.thermal[g]
+        terms = tuple(value for key, value in unit if key not in _IDENTITY)
+        groups[terms, book.grid.node[unit.bus], fleet.must_run[g].tobytes()].append(g)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def solve_by_counts(hunt: Hunt) -> None:
+    day, problem, groups = hunt.day, hunt.problem, identical_groups(hunt.day)
+    copies = np.ones(len(day.book.thermal) + len(day.book.storage) + 1)  # the last is the market
+    for first, *others in groups:
+        copies[first], copies[others] = 1 + len(others), 0
+    by_row, by_column = (copies[owner] for owner in owners(day, problem))
+    rows, columns = np.flatnonzero(by_row), np.flatnonzero(by_column)
+    kept = problem.part(rows, columns)
+    counted = replace(
+        kept,
+        lower=kept.lower * by_column[columns],
+        upper=kept.upper * by_column[columns],
+        row_lower=kept.row_lower * by_row[rows],
+        row_upper=kept.row_upper * by_row[rows],
+    )
+    found = hunt.solve(counted, whole=True)
+    x = None
+    if found.x is not None:
+        totals = np.zeros(problem.cost.size)
+        totals[columns] = found.x
+        x = _by_unit(hunt, groups, np.round(totals))
+    hunt.record(found.status, x, found.bound)
+
+
+def _by_unit(hunt: Hunt, groups: list[list[int]], totals: Floats) -> Floats | None:
+    """The best dispatch of the counts, split among the units; None if there is none."""
+    day, problem = hunt.day, hunt.problem
+    counts, starts = (values_at(totals, index).astype(int) for index in day.commitment[:2])
+    on = counts > 0
+    for group in groups:
+        on[group] = split_counts(day, group, counts[group[0]], starts[group[0]])
+    others = problem.integer.copy()
+    for index in day.commitment:
+        others[index[index != ABSENT]] = False
+    return solve_reduced(
+        with_commitment(hunt, fixed(problem, others, totals), on, np.ones_like(on))
+    )

@@ -1,0 +1,65 @@
+"""For thousands of decisions: guess most from prices, relax the rest, and check the guesses.
+
+The relaxation with guesses fixed is no bound. Its duals are prices, though, and what every plant
+could gain at those prices by its own relaxation, taken off its value, leaves one.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.clearing.methods.core import relax, search_cores, with_commitment
+from poolmarket.market.clearing.methods.guess import running_shares
+from poolmarket.market.clearing.methods.hunt import Hunt
+from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.response.plants import Plant, owners, split
+from poolmarket.market.solver.lp import relaxed, with_slack
+from poolmarket.market.solver.model import values_at
+
+_MOST_ROUNDS = 12
+_SLACK = 2.0  # times the highest guessed price; any price gives a valid bound
+_SHARE_OF_GAP = 0.3  # that the bound may leave unclaimed
+
+
+def solve_from_prices(hunt: Hunt) -> None:
+    day, problem = hunt.day, relaxed(hunt.problem)
+    shares, peak_price = running_shares(day, hunt.check_in)
+    on, settled = shares > 0.5, (shares == 0) | (shares == 1)
+    market = np.flatnonzero(owners(day, problem)[0] < 0)
+    units = split(day, problem)[: len(on)]
+    slack_price = _SLACK * peak_price * day.book.hours
+    for _ in range(_MOST_ROUNDS):
+        # With slack, bad guesses raise the prices instead of leaving no solution.
+        elastic = with_slack(problem, market, slack_price, slack_price)
+        found = relax(hunt, with_commitment(hunt, elastic, on, settled))
+        if found is None:
+            return
+        x, slack = np.split(found.x, [problem.cost.size])
+        reduced_costs = found.reduced_costs[: x.size]
+        net_cost = problem.cost - problem.matrix[market].T @ found.duals[market]
+        gain, wanted = _check_guesses(hunt, units, net_cost, x, settled)
+        hunt.record(bound=found.value - gain)
+        settled &= np.abs(wanted - on) < 1e-6
+        close = gain <= _SHARE_OF_GAP * max(hunt.options.gap, 1e-4) * abs(found.value)
+        if slack.max() > 1e-6:
+            slack_price *= 10 if close else 2
+        elif close:
+            break
+    search_cores(hunt, x, reduced_costs)
+
+
+def _check_guesses(
+    hunt: Hunt, units: list[Plant], net_cost: Floats, x: Floats, settled: Flags
+) -> tuple[float, Floats]:
+    """What the units would gain if nothing were guessed, and how far each would then be on."""
+    fleet, gain, wanted = hunt.day.fleet, 0.0, x.copy()
+    for g in np.flatnonzero((settled & fleet.may_run & ~fleet.must_run & ~fleet.free).any(axis=1)):
+        unit = replace(units[g])  # a copy, so that a thousand solvers do not stay in memory
+        now = float(net_cost[unit.columns] @ x[unit.columns])
+        best, better = unit.respond(net_cost, now - 1e-7 - 1e-9 * abs(now))
+        gain += max(now - best, 0.0)
+        if better is not None:
+            wanted[unit.columns] = better
+        if g % 100 == 0:
+            hunt.check_in()
+    return gain, values_at(wanted, hunt.day.commitment.on)

@@ -1,0 +1,57 @@
+"""Rough prices by a subgradient method, to see which commitments are beyond doubt.
+
+Ramps, storage and lines are left out. That only makes the guess worse; it is checked afterwards.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from poolmarket.market.book import column
+from poolmarket.market.formulation.day import Day
+from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.response.hourly import Hourly
+from poolmarket.market.response.spells import Spells
+
+_STEPS = 120
+_WATCHED = 40  # the last steps, whose commitments are compared
+_DOUBT = 0.02  # a commitment is also open if prices this share higher or lower would change it
+
+
+def running_shares(day: Day, check_in: Callable[[], None]) -> tuple[Floats, float]:
+    """How often each unit was on in each period, near the last prices; and the highest price."""
+    book, hourly, spells = day.book, Hourly(day), Spells(day)
+    farm_price, bid = column(book.renewables, "price"), column(book.loads, "price")
+
+    def respond(energy: Floats, reserve: Floats) -> tuple[Flags, Floats, Floats]:
+        profit, mw, reserve_mw = hourly.best(energy, reserve)
+        on = spells.best(*profit)
+        before = np.hstack([day.fleet.initially_on, on[:, :-1]])
+        stops = ~np.hstack([on[:, 1:], on[:, -1:]])
+        which = np.where(~before, 1, np.where(stops, 2, 0))
+        farms = np.where(energy > farm_price, book.offered_mw, book.uncurtailable_mw).sum(axis=0)
+        short = (
+            (book.load_mw * (energy < bid)).sum(axis=0)
+            - farms
+            - (np.choose(which, mw) * on).sum(axis=0)
+        )
+        return on, short, book.reserve_mw - (np.choose(which, reserve_mw) * on).sum(axis=0)
+
+    demand_mw = np.maximum(book.firm_mw - book.offered_mw.sum(axis=0), 0)
+    prices = np.array([hourly.merit_price(demand_mw + book.reserve_mw), np.zeros(book.periods)])
+    level = max(float(np.abs(prices[0]).mean()), 1e-6)
+    # Each price has a step of its own, which grows while it keeps its direction.
+    steps, last = np.full(prices.shape, 0.05 * level), np.zeros(prices.shape)
+    seen = []
+    for number in range(_STEPS):
+        check_in()
+        on, *missing = respond(*prices)
+        direction = np.sign(missing)
+        steps = np.clip(steps * np.where(direction == last, 1.2, 0.6), 0.002 * level, level)
+        prices, last = prices + steps * direction, direction
+        prices[1] = np.maximum(prices[1], 0)
+        if number >= _STEPS - _WATCHED:
+            seen.append(on)
+    for sign in (-1, 1):
+        seen.append(respond(prices[0] + sign * _DOUBT * np.abs(prices[0]), prices[1])[0])
+    return np.mean(seen, axis=0), max(float(np.abs(prices).max()), level)

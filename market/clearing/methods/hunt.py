@@ -1,0 +1,80 @@
+"""The best solution and the best valid bound so far, shared by the steps of a method."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.formulation.day import Day
+from poolmarket.market.quantities import Floats
+from poolmarket.market.solver.protocol import (
+    Options,
+    Problem,
+    Progress,
+    Solution,
+    Solver,
+    Status,
+    relative_gap,
+)
+
+
+class Stop(Exception):
+    """The hunt is over, for this reason."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class Hunt:
+    def __init__(self, day: Day, problem: Problem, solver: Solver, options: Options) -> None:
+        self.day, self.problem, self.solver, self.options = day, problem, solver, options
+        self.x: Floats | None = None
+        self.value, self.bound = np.inf, -np.inf
+        self._began = time.monotonic()
+
+    @property
+    def target(self) -> float:
+        """A solution of this value would meet the gap."""
+        gap = self.options.gap
+        return self.bound / (1 - gap if self.bound > 0 else 1 + gap)
+
+    def solve(self, problem: Problem, *, whole: bool = False, **changes: Any) -> Solution:
+        """Run the solver on the clock. Only a `whole` problem's bound holds for the day."""
+        self.check_in()
+        used = time.monotonic() - self._began
+
+        def in_context(at: Progress) -> Progress:
+            bound = max(self.bound, at.bound) if whole else self.bound
+            return replace(
+                at, seconds=used + at.seconds, objective=min(self.value, at.objective), bound=bound
+            )
+
+        return self.solver.solve(
+            problem, replace(self.options.after(used).telling(in_context), **changes)
+        )
+
+    def record(
+        self, status: Status = "optimal", x: Floats | None = None, bound: float = -np.inf
+    ) -> None:
+        """Keep what is better, and stop if the gap is met or the step was cut short."""
+        self.bound = max(self.bound, bound)
+        if x is not None and self.problem.value(x) < self.value:
+            self.x, self.value = x, self.problem.value(x)
+        if status == "interrupted":
+            raise Stop(status)
+        if relative_gap(self.value, min(self.bound, self.value)) <= max(self.options.gap, 1e-10):
+            raise Stop("optimal")
+        if status == "time-limit":
+            raise Stop(status)
+
+    def check_in(self) -> None:
+        """For steps that run outside the solver: report progress, and mind the time limit."""
+        seconds = time.monotonic() - self._began
+        if self.options.progress:
+            self.options.progress(Progress(seconds, self.value, self.bound))
+        if self.options.time_limit is not None and seconds > self.options.time_limit:
+            raise Stop("time-limit")
+
+    def solution(self, status: Status) -> Solution:
+        return Solution(status, self.x, self.bound)

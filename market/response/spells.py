@@ -1,0 +1,79 @@
+"""Every thermal unit's best spells on and off, by one dynamic program across all units."""
+
+import numpy as np
+
+from poolmarket.market.formulation.day import Day
+from poolmarket.market.quantities import Flags, Floats
+
+_BARRED = 1e13  # far above any profit, and still small enough to sum in doubles
+
+
+class Spells:
+    """Keeps minimum times, stepped start costs, the initial state, outages and must-run."""
+
+    def __init__(self, day: Day) -> None:
+        book, self.fleet = day.book, day.fleet
+        lags = np.arange(book.periods + 1)
+        after_stop = np.array([unit.start_cost_after(lags * book.hours) for unit in book.thermal])
+        self.restart = np.where(lags < self.fleet.down_periods, np.inf, after_stop)
+        self.first_start = np.array(
+            [
+                unit.start_cost_after(unit.initial_off_hours + lags * book.hours)
+                for unit in book.thermal
+            ]
+        )
+        # Beyond this many periods off, every unit's start costs the same however long it was.
+        varies = (self.restart != self.restart[:, -1:]).any(axis=0)
+        self.memory = int(np.flatnonzero(varies).max(initial=0)) + 1
+
+    def best(self, profit: Floats, first_profit: Floats, last_profit: Floats) -> Flags:
+        """Who is on when, given a period's profit: ordinarily, when first on, and when last on."""
+        fleet, (units, periods) = self.fleet, profit.shape
+        every, was_on = np.arange(units), fleet.initially_on[:, 0]
+        forced = fleet.must_run | (fleet.free & fleet.may_run)
+        worth = np.where(fleet.may_run, profit, -_BARRED) + _BARRED * 1e-3 * forced
+        earned = np.pad(np.cumsum(worth, axis=1), ((0, 0), (1, 0)))
+        # begun[s]: best up to a start at s, less earned[s]. ended[t]: best up to a stop at t.
+        begun, ended = np.full((2, units, periods + 1), -np.inf)
+        stop_before, start_before = np.full((2, units, periods + 1), -1)
+        run, run_start = np.where(was_on, 0.0, -np.inf), np.full(units, -1)
+        cold, cold_stop = np.full(units, -np.inf), np.full(units, -1)
+        for t in range(periods):
+            ripe = np.maximum(t - fleet.shortest_run[:, 0], 0)
+            better = (t >= fleet.shortest_run[:, 0]) & (begun[every, ripe] > run)
+            run, run_start = (
+                np.where(better, begun[every, ripe], run),
+                np.where(better, ripe, run_start),
+            )
+            ended[:, t] = (
+                run + earned[:, t] + (last_profit[:, t - 1] - profit[:, t - 1] if t else 0.0)
+            )
+            start_before[:, t] = run_start
+
+            oldest = max(t - self.memory, 0)
+            if oldest:
+                better = ended[:, oldest - 1] > cold
+                cold, cold_stop = (
+                    np.maximum(cold, ended[:, oldest - 1]),
+                    np.where(better, oldest - 1, cold_stop),
+                )
+            never_on = np.where(was_on, -np.inf, -self.first_start[:, t])
+            recent = ended[:, oldest : t + 1] - self.restart[:, t - oldest :: -1]
+            options = np.column_stack([never_on, cold - self.restart[:, -1], recent])
+            chosen = options.argmax(axis=1)
+            stop_before[:, t] = np.where(
+                chosen > 1, oldest + chosen - 2, np.where(chosen, cold_stop, -1)
+            )
+            begun[:, t] = options[every, chosen] + first_profit[:, t] - profit[:, t] - earned[:, t]
+
+        # The day may end in any spell, however short.
+        to_end = np.column_stack([np.where(was_on, 0.0, -np.inf), begun[:, :-1]])
+        start_before[:, -1] = to_end.argmax(axis=1) - 1
+        ended[:, -1] = to_end.max(axis=1) + earned[:, -1]
+        stop = np.where(was_on | (ended.max(axis=1) > 0), ended.argmax(axis=1), -1)
+        on, period = np.zeros(profit.shape, dtype=bool), np.arange(periods)
+        while (stop >= 0).any():
+            start = np.where(stop >= 0, start_before[every, stop], -1)
+            on |= (period >= start[:, None]) & (period < stop[:, None])
+            stop = np.where(start >= 0, stop_before[every, start], -1)
+        return on
