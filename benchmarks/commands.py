@@ -4,14 +4,12 @@ python benchmarks/commands.py
 """
 
 import signal
-import statistics
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 
-from measuring import pglib_uc
+from measuring import pglib_uc, seconds
 
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
@@ -20,15 +18,6 @@ from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options
 
 COMMAND = [sys.executable, "-m", "poolmarket"]
-
-
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return statistics.median(times)
 
 
 def process(*arguments: str) -> Callable[[], object]:

@@ -9,7 +9,8 @@ from random_cases import random_case, random_network_case
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.clearing import methods
-from poolmarket.market.clearing.methods import core
+from poolmarket.market.clearing.methods import restriction
+from poolmarket.market.clearing.search import clearing_day
 from poolmarket.market.costs import start_costs
 from poolmarket.market.formulation.day import build_day
 from poolmarket.market.response.hourly import Hourly
@@ -44,7 +45,7 @@ def run_with(monkeypatch, method, case, gap):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_method_is_within_its_gap_on_a_valid_bound(monkeypatch, seed):
-    monkeypatch.setattr(core, "_FEW_COLUMNS", 1)
+    monkeypatch.setattr(restriction, "_FEW_COLUMNS", 1)
     case = with_twins(seed)
     plain = run_with(monkeypatch, methods.solve_plainly, case, 0)
     for method in SHORT_CUTS:
@@ -64,7 +65,8 @@ def no_fallback(monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_counts_split_back_at_the_same_cost(monkeypatch, seed):
     case = with_twins(2 * seed)
-    if plain := run_with(monkeypatch, methods.solve_plainly, case, 0):
+    plain = run_with(monkeypatch, methods.solve_plainly, case, 0)
+    if plain and methods.identical_groups(clearing_day(order_book(case))):
         no_fallback(monkeypatch)
         counted = run_with(monkeypatch, methods.solve_by_counts, case, 1e-7)
         assert counted.offer_cost == pytest.approx(plain.offer_cost, abs=0.01)

@@ -25,11 +25,12 @@ def choose(day: Day, solver: Solver) -> Method:
         return solve_plainly
     open_periods = (fleet.may_run & ~fleet.must_run & ~fleet.free).sum(axis=1)
     copies = [g for group in identical_groups(day) for g in group[1:]]
-    if open_periods.sum() - open_periods[copies].sum() > _MANY:
+    distinct = open_periods.sum() - open_periods[copies].sum()
+    if distinct > _MANY:
         return solve_from_prices
-    if open_periods[copies].any():
-        return solve_by_counts
-    return solve_by_core if open_periods.sum() > _SOME else solve_plainly
+    if distinct > _SOME:
+        return solve_by_core
+    return solve_by_counts if open_periods[copies].any() else solve_plainly
 
 
 def solve_day(day: Day, problem: Problem, solver: Solver, options: Options) -> Solution:

@@ -9,12 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.clearing.methods.core import with_commitment
 from poolmarket.market.clearing.methods.hunt import Hunt
+from poolmarket.market.clearing.methods.restriction import with_commitment
 from poolmarket.market.clearing.methods.splitting import split_counts
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.quantities import Floats
-from poolmarket.market.response.plants import owners
 from poolmarket.market.solver.lp import fixed, solve_reduced
 from poolmarket.market.solver.model import ABSENT, values_at
 
@@ -46,10 +45,12 @@ def identical_groups(day: Day) -> list[list[int]]:
 
 def solve_by_counts(hunt: Hunt) -> None:
     day, problem, groups = hunt.day, hunt.problem, identical_groups(hunt.day)
+    if not groups:
+        return
     copies = np.ones(len(day.book.thermal) + len(day.book.storage) + 1)  # the last is the market
     for first, *others in groups:
         copies[first], copies[others] = 1 + len(others), 0
-    by_row, by_column = (copies[owner] for owner in owners(day, problem))
+    by_row, by_column = (copies[owner] for owner in hunt.owners)
     rows, columns = np.flatnonzero(by_row), np.flatnonzero(by_column)
     kept = problem.part(rows, columns)
     counted = replace(
@@ -59,7 +60,16 @@ def solve_by_counts(hunt: Hunt) -> None:
         row_lower=kept.row_lower * by_row[rows],
         row_upper=kept.row_upper * by_row[rows],
     )
-    found = hunt.solve(counted, whole=True)
+    start = None
+    if hunt.x is not None:
+        start, own = (
+            hunt.x.copy(),
+            [np.flatnonzero(hunt.owners[1] == g) for g in range(len(copies))],
+        )
+        for first, *others in groups:
+            start[own[first]] += sum(hunt.x[own[g]] for g in others)
+        start = start[columns]
+    found = hunt.solve(counted, whole=True, start=start, target=hunt.target)
     x = None
     if found.x is not None:
         totals = np.zeros(problem.cost.size)

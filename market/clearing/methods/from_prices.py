@@ -8,11 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.clearing.methods.core import relax, search_cores, with_commitment
+from poolmarket.market.clearing.methods.core import search_around
 from poolmarket.market.clearing.methods.guess import running_shares
 from poolmarket.market.clearing.methods.hunt import Hunt
+from poolmarket.market.clearing.methods.restriction import relax, with_commitment
 from poolmarket.market.quantities import Flags, Floats
-from poolmarket.market.response.plants import Plant, owners, split
+from poolmarket.market.response.plants import Plant, split
 from poolmarket.market.solver.lp import relaxed, with_slack
 from poolmarket.market.solver.model import values_at
 
@@ -25,7 +26,7 @@ def solve_from_prices(hunt: Hunt) -> None:
     day, problem = hunt.day, relaxed(hunt.problem)
     shares, peak_price = running_shares(day, hunt.check_in)
     on, settled = shares > 0.5, (shares == 0) | (shares == 1)
-    market = np.flatnonzero(owners(day, problem)[0] < 0)
+    market = np.flatnonzero(hunt.owners[0] < 0)
     units = split(day, problem)[: len(on)]
     slack_price = _SLACK * peak_price * day.book.hours
     for _ in range(_MOST_ROUNDS):
@@ -34,18 +35,17 @@ def solve_from_prices(hunt: Hunt) -> None:
         found = relax(hunt, with_commitment(hunt, elastic, on, settled))
         if found is None:
             return
-        x, slack = np.split(found.x, [problem.cost.size])
-        reduced_costs = found.reduced_costs[: x.size]
         net_cost = problem.cost - problem.matrix[market].T @ found.duals[market]
-        gain, wanted = _check_guesses(hunt, units, net_cost, x, settled)
+        gain, wanted = _check_guesses(hunt, units, net_cost, found.x, settled)
         hunt.record(bound=found.value - gain)
         settled &= np.abs(wanted - on) < 1e-6
         close = gain <= _SHARE_OF_GAP * max(hunt.options.gap, 1e-4) * abs(found.value)
-        if slack.max() > 1e-6:
+        if found.value - problem.value(found.x) > 1e-5 * slack_price:  # some slack is in use
             slack_price *= 10 if close else 2
         elif close:
             break
-    search_cores(hunt, x, reduced_costs)
+    if found:
+        search_around(hunt, found)
 
 
 def _check_guesses(

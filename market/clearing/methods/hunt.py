@@ -2,12 +2,14 @@
 
 import time
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from poolmarket.market.formulation.day import Day
-from poolmarket.market.quantities import Floats
+from poolmarket.market.quantities import Floats, Ints
+from poolmarket.market.response.plants import owners
 from poolmarket.market.solver.protocol import (
     Options,
     Problem,
@@ -32,6 +34,11 @@ class Hunt:
         self.x: Floats | None = None
         self.value, self.bound = np.inf, -np.inf
         self._began = time.monotonic()
+
+    @cached_property
+    def owners(self) -> tuple[Ints, Ints]:
+        """The plant of each row and of each column."""
+        return owners(self.day, self.problem)
 
     @property
     def target(self) -> float:
