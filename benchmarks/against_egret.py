@@ -57,9 +57,8 @@ def show(tool: str, file: Path, run: Measured) -> None:
 
 
 def report(name: str, runs: Runs) -> None:
-    print(
-        f"\n{name + f', gap {SETS[name][0]:.2%}':<31}{'s':>7}{'MB':>7} {'objective':>16}{'bound':>16}"
-    )
+    title = f"{name}, gap {SETS[name][0]:.2%}"
+    print(f"\n{title:<31}{'s':>7}{'MB':>7} {'objective':>16}{'bound':>16}")
     pairs = []
     for file, (ours, egret) in runs.items():
         show("ours", file, ours.result())
@@ -67,11 +66,12 @@ def report(name: str, runs: Runs) -> None:
             show("Egret", file, egret.result())
             pairs.append((ours.result(), egret.result()))
     seconds = [ours.result().seconds for ours, _ in runs.values()]
+    memory = max(ours.megabytes / egret.megabytes for ours, egret in pairs)
     ratios = [egret.seconds / ours.seconds for ours, egret in pairs]
     print(
         f"ours: mean {statistics.geometric_mean(seconds):.1f} s, most {max(seconds):.1f} s; "
         f"faster by {statistics.geometric_mean(ratios):.1f} times, at least {min(ratios):.1f}; "
-        f"memory at most {max(ours.megabytes / egret.megabytes for ours, egret in pairs):.2f} of Egret's",
+        f"memory at most {memory:.2f} of Egret's",
         flush=True,
     )
 

@@ -16,7 +16,7 @@ import poolmarket as pm
 from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.repeated import Repeated
 
-SIZES = [(100, 24), (1_000, 24), (10_000, 24), (1_000, 48), (1_000, 168)]
+SIZES = [(100, 24), (1_000, 24), (10_000, 24), (500, 24), (500, 72), (500, 168)]
 GAP = 0.001
 
 

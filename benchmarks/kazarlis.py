@@ -12,13 +12,12 @@ import poolmarket as pm
 def write(copies: int, folder: Path) -> Path:
     case = pm.load("kazarlis-10")
     demand = copies * np.array(case.load[0].mw)
+    units = [_unit(u) | {"name": f"{u.name}-{n}"} for u in case.thermal for n in range(copies)]
     instance = {
         "time_periods": case.periods,
         "demand": demand.tolist(),
         "reserves": (demand / 10).tolist(),
-        "thermal_generators": {
-            f"{u.name}-{n}": _unit(u) for u in case.thermal for n in range(copies)
-        },
+        "thermal_generators": {unit["name"]: unit for unit in units},
         "renewable_generators": {},
     }
     path = folder / f"kazarlis-{10 * copies}.json"

@@ -135,7 +135,7 @@ class Case(Record):
 
     def set_all(self, changes: Mapping[str, Any]) -> "Case":
         """A new case with several keys changed, and checked only once they all are."""
-        return case_from(self.to_dict(), self._source, changes, self.periods)
+        return case_from(self.stated(), self._source, changes, self.periods)
 
     def without(self, *names: str) -> "Case":
         """A new case without these kinds, participants, owners, lines or links."""
@@ -197,7 +197,7 @@ def case_from(
         if changes:
             periods = periods or first_list_length(data)
             data = resolver.resolve(apply_changes(data, changes, Case), Case)
-        market = data.get("market", {})
+        market = to_plain(data.get("market", {}))
         if periods and isinstance(market, dict) and not first_list_length(data):
             data = data | {"market": {"periods": periods} | market}
         case = Case(**data)

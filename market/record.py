@@ -97,7 +97,9 @@ class Record(BaseModel, metaclass=_Explained):
     def stated(self) -> dict[str, Any]:
         """The keys that were given, in the order they are declared."""
         given = self.model_fields_set
-        return {key: value for key, value in self if key in given and value is not None}
+        return {
+            key: value for key, value in vars(self).items() if key in given and value is not None
+        }
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some keys changed."""
@@ -114,8 +116,9 @@ class Record(BaseModel, metaclass=_Explained):
         return ()
 
     def model_post_init(self, context: Any, /) -> None:
+        stated = self.stated() if self.alternatives else {}
         for groups in self.alternatives:
-            given = [[key for key in group if key in self.stated()] for group in groups]
+            given = [[key for key in group if key in stated] for group in groups]
             if all(given):
                 raise ValueError(
                     f"{given[0][0]} and {given[1][0]} do not go together; "
@@ -124,7 +127,7 @@ class Record(BaseModel, metaclass=_Explained):
 
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
         """Each series given as a list, under its key."""
-        for key, value in self:
+        for key, value in vars(self).items():
             if not isinstance(value, tuple) or not value:
                 continue
             if isinstance(value[0], float):

@@ -4,6 +4,7 @@ The relaxation with guesses fixed is no bound. Its duals are prices, though, and
 could gain at those prices by its own relaxation, taken off its value, leaves one.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from poolmarket.market.solver.lp import relaxed, with_slack
 from poolmarket.market.solver.model import values_at
 
 _MOST_ROUNDS = 12
+_BATCH = 50  # units checked between two looks at the clock
 _SLACK = 2.0  # times the highest guessed price; any price gives a valid bound
 _SHARE_OF_GAP = 0.3  # that the bound may leave unclaimed
 
@@ -53,13 +55,21 @@ def _check_guesses(
 ) -> tuple[float, Floats]:
     """What the units would gain if nothing were guessed, and how far each would then be on."""
     fleet, gain, wanted = hunt.day.fleet, 0.0, x.copy()
-    for g in np.flatnonzero((settled & fleet.may_run & ~fleet.must_run & ~fleet.free).any(axis=1)):
-        unit = replace(units[g])  # a copy, so that a thousand solvers do not stay in memory
+    guessed = (settled & fleet.may_run & ~fleet.must_run & ~fleet.free).any(axis=1)
+
+    def check(unit: Plant) -> tuple[float, Floats | None]:
         now = float(net_cost[unit.columns] @ x[unit.columns])
-        best, better = unit.respond(net_cost, now - 1e-7 - 1e-9 * abs(now))
-        gain += max(now - best, 0.0)
-        if better is not None:
-            wanted[unit.columns] = better
-        if g % 100 == 0:
+        # A copy, so that a thousand solvers do not stay in memory.
+        best, better = replace(unit).respond(net_cost, now - 1e-7 - 1e-9 * abs(now))
+        return max(now - best, 0.0), better
+
+    chosen = [units[g] for g in np.flatnonzero(guessed)]
+    with ThreadPoolExecutor(hunt.options.threads) as pool:
+        for first in range(0, len(chosen), _BATCH):
             hunt.check_in()
+            batch = chosen[first : first + _BATCH]
+            for unit, (more, better) in zip(batch, pool.map(check, batch), strict=True):
+                gain += more
+                if better is not None:
+                    wanted[unit.columns] = better
     return gain, values_at(wanted, hunt.day.commitment.on)
