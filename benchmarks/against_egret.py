@@ -12,6 +12,7 @@ import statistics
 import sys
 import tempfile
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import kazarlis
@@ -56,21 +57,34 @@ def show(tool: str, file: Path, run: Measured) -> None:
     print(f"{file.stem:<24}{tool:<7}{run.seconds:>7.1f}{run.megabytes:>7.0f} {found}", flush=True)
 
 
+def confirm(ours: Measured, egret: Measured | None, gap: float) -> None:
+    """A wrong answer is no speed-up: each tool's bound must lie below the other's schedule."""
+    if ours.answer:
+        assert (ours.answer["status"], ours.answer["violations"]) == ("optimal", [])
+        assert ours.answer["gap"] <= gap + 1e-6
+    if ours.answer and egret and egret.answer:
+        answers = ours.answer, egret.answer
+        assert max(a["bound"] for a in answers) <= min(a["objective"] for a in answers) * (1 + 1e-7)
+
+
 def report(name: str, runs: Runs) -> None:
     title = f"{name}, gap {SETS[name][0]:.2%}"
     print(f"\n{title:<31}{'s':>7}{'MB':>7} {'objective':>16}{'bound':>16}")
     pairs = []
     for file, (ours, egret) in runs.items():
         show("ours", file, ours.result())
+        confirm(ours.result(), egret and egret.result(), SETS[name][0])
         if egret:
             show("Egret", file, egret.result())
             pairs.append((ours.result(), egret.result()))
     seconds = [ours.result().seconds for ours, _ in runs.values()]
     memory = max(ours.megabytes / egret.megabytes for ours, egret in pairs)
+    more = "" if all(egret.answer for _, egret in pairs) else "over "
     ratios = [egret.seconds / ours.seconds for ours, egret in pairs]
     print(
-        f"ours: mean {statistics.geometric_mean(seconds):.1f} s, most {max(seconds):.1f} s; "
-        f"faster by {statistics.geometric_mean(ratios):.1f} times, at least {min(ratios):.1f}; "
+        f"ours: geometric mean {statistics.geometric_mean(seconds):.1f} s, "
+        f"most {max(seconds):.1f} s; "
+        f"faster by {more}{statistics.geometric_mean(ratios):.1f} times, least {min(ratios):.1f}; "
         f"memory at most {memory:.2f} of Egret's",
         flush=True,
     )
@@ -82,6 +96,9 @@ if __name__ == "__main__":
     parser.add_argument("--jobs", type=int, default=1, help="processes at a time")
     asked = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(asked.jobs) as workers:
-        every = {name: submit(name, Path(folder), workers) for name in asked.sets or SETS}
+        every = {}
+        with suppress(SystemExit):  # without the data, report the sets that need none
+            for name in asked.sets or SETS:
+                every[name] = submit(name, Path(folder), workers)
         for each in every.items():
             report(*each)

@@ -61,7 +61,7 @@ def test_commands_print_what_is_shown(page, cli):
             printed = subprocess.check_output([sys.executable, ROOT / arguments[0]], text=True)
         else:
             done = cli(*arguments)
-            printed = done.out + re.sub(r".*: \d+ s, (best|no schedule).*\n", "", done.err)
+            printed = done.out + re.sub(r".*: \d+ s\b.*\n", "", done.err)
         assert matches(shown, printed, TIED.get(page.name, 0)), f"{line}\n{printed}"
 
 

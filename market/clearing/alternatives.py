@@ -7,6 +7,7 @@ import numpy as np
 
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
+from poolmarket.market.costs import offer_cost
 from poolmarket.market.errors import TimeLimitError
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.schedule import Schedule
@@ -32,18 +33,19 @@ def find_alternatives(
     """
     day = clearing_day(book)
     cost = day.model.problem().cost
-    scale = max(abs(best.value), 1.0)
-    limit = best.value + (tolerance + 1e-9) * scale
+    least = offer_cost(book, best.schedule) if book.market.objective == "cost" else best.value
+    scale = max(abs(least), 1.0)
+    limit = least + (tolerance + 1e-9) * scale
     day.model.add_rows(
         "alternative.cost", everywhere(1), [(cost, np.arange(cost.size))], upper=limit
     )
     found = Alternatives(count, tolerance, (), "enough")
     latest = best
-    for number in range(1, count + 1):
+    while len(found.schedules) < count:
+        number = len(found.schedules) + 1
         _exclude(day, latest.schedule)
-        task = f"alternative {number} of {count}"
         try:
-            other = search(day, solver, options.telling(lambda at, t=task: replace(at, task=t)))  # type: ignore[misc]
+            other = search(day, solver, options.doing(f"alternative {number} of {count}"))
         except TimeLimitError:
             return replace(found, ending="time-limit")
         except KeyboardInterrupt:
@@ -52,8 +54,8 @@ def find_alternatives(
             return replace(found, ending="all")
         if other.value <= limit + 1e-9 * scale:  # a schedule mended for the lines can be dearer
             found = replace(found, schedules=(*found.schedules, other.schedule))
-        if other.status == "interrupted":
-            return replace(found, ending="interrupted")
+        if other.status in ("interrupted", "time-limit"):
+            return replace(found, ending=other.status)
         latest = other
     return found
 

@@ -13,12 +13,11 @@ from poolmarket.market.costs import offer_cost
 from poolmarket.market.errors import TimeLimitError
 from poolmarket.market.formulation.day import Day, build_day
 from poolmarket.market.formulation.producer_benefit import aim_at_benefit
-from poolmarket.market.quantities import ROUNDING
+from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import (
     Options,
     Problem,
-    Solution,
     Solver,
     Status,
     relative_gap,
@@ -50,35 +49,35 @@ def search(day: Day, solver: Solver, options: Options) -> Cleared | None:
     book, network, began = day.book, day.network, time.monotonic()
     if book.market.objective != "cost":
         options = options.telling(lambda at: replace(at, objective=-at.objective, bound=-at.bound))
-    if any(line.limit_mw is not None for line in book.lines) and not network.watched.any():
-        day.solve_lp(presolve=True)  # the relaxation finds most of the lines that bind, cheaply
     best, bound = None, -np.inf
     while True:
-        problem = day.model.problem()
-        found = solve_day(day, problem, solver, options.after(time.monotonic() - began))
-        bound = max(bound, found.bound)
+        found = solve_day(day, solver, options.after(time.monotonic() - began), bound)
+        status, bound = found.status, max(bound, found.bound)
         if found.x is None:
             break
+        problem = day.model.problem()
+        try:
+            schedule = _polished(day, problem, found.x)
+        except KeyboardInterrupt:  # too close to a result to give it up
+            schedule, status = _polished(day, problem, found.x), "interrupted"
         overloaded = (network.spare_mw(found.x) < -ROUNDING) & ~network.watched
         if not overloaded.any():
-            schedule = _polished(day, problem, found) or day.schedule(found.x)
-            best = _better(best, Cleared(schedule, found.status, problem.value(found.x), bound))
+            schedule = schedule or day.schedule(found.x)  # the validator judges the latter
+            best = _better(best, Cleared(schedule, status, problem.value(found.x), bound))
             break
-        # This commitment, dispatched within the limits, may be good enough already.
-        if repaired := _polished(day, problem, found):
-            best = _better(best, Cleared(repaired, found.status, offer_cost(book, repaired), bound))
-        if found.status != "optimal" or (best and relative_gap(best.value, bound) <= options.gap):
+        if schedule:  # this commitment, dispatched within the limits, may be good enough already
+            best = _better(best, Cleared(schedule, status, offer_cost(book, schedule), bound))
+        if status != "optimal" or (best and relative_gap(best.value, bound) <= options.gap):
             break
         nearly_full = network.spare_mw(found.x, _NEARLY_FULL) < 0
         network.watch(overloaded | (nearly_full & overloaded.any(axis=1, keepdims=True)))
-    return _conclude(book, best, found.status, bound)
+    return _conclude(book, best, status, bound)
 
 
-def _polished(day: Day, problem: Problem, found: Solution) -> Schedule | None:
-    assert found.x is not None
+def _polished(day: Day, problem: Problem, x: Floats) -> Schedule | None:
     if day.book.market.objective == "cost":
-        return polish_cost(day, found.x)
-    return polish_benefit(day, problem, found.x)
+        return polish_cost(day, x)
+    return polish_benefit(day, problem, x)
 
 
 def _better(first: Cleared | None, second: Cleared) -> Cleared:

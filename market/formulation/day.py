@@ -25,6 +25,7 @@ from poolmarket.market.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.schedule import Schedule, fewest_machines
 from poolmarket.market.solver.lp import relaxed, solve_lp
 from poolmarket.market.solver.model import Index, Model, Terms, values_at
+from poolmarket.market.solver.protocol import Report
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,10 @@ class Day:
         """The rows whose duals are prices: period x (each node, then reserve)."""
         return np.vstack([self.balance.rows, self.model.rows["reserve.requirement"]]).T
 
-    def solve_lp(self, *, presolve: bool = False) -> Floats | None:
+    def solve_lp(self, *, presolve: bool = False, progress: Report | None = None) -> Floats | None:
         """An optimum with the integers relaxed, within every line limit; None if there is none."""
         return self.network.within_limits(
-            lambda: solve_lp(relaxed(self.model.problem()), presolve=presolve).x
+            lambda: solve_lp(relaxed(self.model.problem()), presolve=presolve, progress=progress).x
         )
 
     def decisions(self, schedule: Schedule, size: int) -> Floats:

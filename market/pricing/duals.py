@@ -9,6 +9,7 @@ from poolmarket.market.pricing.protocol import Prices, prices_from
 from poolmarket.market.pricing.ties import nearest_zero_duals
 from poolmarket.market.quantities import ROUNDING
 from poolmarket.market.solver.lp import relaxed
+from poolmarket.market.solver.protocol import Report
 
 # The rows that a schedule from outside can make impossible, besides the priced ones.
 _OWN_LIMITS = (
@@ -19,9 +20,11 @@ _OWN_LIMITS = (
 )
 
 
-def dual_prices(day: Day, *, presolve: bool = False, tolerance: float = ROUNDING) -> Prices:
+def dual_prices(
+    day: Day, *, presolve: bool = False, tolerance: float = ROUNDING, progress: Report | None = None
+) -> Prices:
     """The duals of the day with its integers relaxed. A limit within `tolerance` binds."""
-    x, notes = day.solve_lp(presolve=presolve), []
+    x, notes = day.solve_lp(presolve=presolve, progress=progress), []
     if x is None:
         _soften(day)
         x = day.solve_lp()

@@ -10,4 +10,5 @@ from poolmarket.market.solver.protocol import Options
 
 
 def relaxed_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
-    return dual_prices(build_day(book, cover=False), presolve=True, tolerance=FINE)
+    day, progress = build_day(book, cover=False), options.doing("relaxed prices").progress
+    return dual_prices(day, presolve=True, tolerance=FINE, progress=progress)

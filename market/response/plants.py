@@ -65,10 +65,12 @@ def owners(day: Day, problem: Problem) -> tuple[Ints, Ints]:
     return by_row, owner[column_group]
 
 
-def split(day: Day, problem: Problem) -> list[Plant]:
-    """The thermal units, then the stores."""
+def split(day: Day, problem: Problem, known: tuple[Ints, Ints] | None = None) -> list[Plant]:
+    """The thermal units, then the stores. `known` spares working out the owners again."""
     offers = (*day.book.thermal, *day.book.storage)
-    row_groups, column_groups = (_grouped(owner, len(offers)) for owner in owners(day, problem))
+    row_groups, column_groups = (
+        grouped(owner, len(offers)) for owner in known or owners(day, problem)
+    )
     place = np.zeros(problem.cost.size, dtype=np.int32)  # of each column within its plant
     plants = []
     for offer, rows, columns in zip(offers, row_groups, column_groups, strict=True):
@@ -81,6 +83,7 @@ def split(day: Day, problem: Problem) -> list[Plant]:
     return plants
 
 
-def _grouped(owner: Ints, count: int) -> list[Ints]:
+def grouped(owner: Ints, count: int) -> list[Ints]:
+    """The places that belong to each of the first `count` owners."""
     order = np.argsort(owner, kind="stable")
     return np.split(order, np.searchsorted(owner[order], np.arange(count)))[1:]

@@ -17,6 +17,7 @@ _POLL_SECONDS = 0.1
 # it is left to wind down alone, and the best solution it has reported is the answer.
 _STOP_WAIT_SECONDS = 0.1
 _OVERTIME_SECONDS = 1.0
+_LONG_LP_COLUMNS = 160_000  # a smaller LP ends soon by itself, and asking slows every iteration
 
 _State = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
@@ -68,6 +69,8 @@ class _Search:
         if self.is_mip:
             self.highs.cbMipImprovingSolution.subscribe(self._on_solution)
             self.highs.cbMipInterrupt.subscribe(self._on_check)
+        elif self.highs.getNumCol() > _LONG_LP_COLUMNS:
+            self.highs.cbSimplexInterrupt.subscribe(self._on_iteration)
         try:
             self.highs.run()
         finally:
@@ -81,6 +84,9 @@ class _Search:
 
     def _on_check(self, event: Any) -> None:
         self.bound = event.data_out.mip_dual_bound
+        event.data_in.user_interrupt = self.stopping
+
+    def _on_iteration(self, event: Any) -> None:
         event.data_in.user_interrupt = self.stopping
 
     def abandon(self, status: Status) -> Solution:

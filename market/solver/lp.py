@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack
 
 from poolmarket.market.quantities import Flags, Floats, Ints
 from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.protocol import Options, Problem, Solution
+from poolmarket.market.solver.protocol import Options, Problem, Report, Solution
 from poolmarket.market.solver.reduction import reduce
 
 # Marginal pricing usually asks for the very LP that the clearing has just ended with.
@@ -29,7 +29,9 @@ def relaxed(problem: Problem) -> Problem:
     return replace(problem, integer=np.zeros_like(problem.integer))
 
 
-def solve_lp(problem: Problem, *, presolve: bool = False) -> Solution:
+def solve_lp(
+    problem: Problem, *, presolve: bool = False, progress: Report | None = None
+) -> Solution:
     """Solve to the end: optimal or infeasible.
 
     With the commitment fixed, presolve takes longer than the simplex it would shorten.
@@ -37,11 +39,11 @@ def solve_lp(problem: Problem, *, presolve: bool = False) -> Solution:
     key = presolve, _fingerprint(problem)
     if remembered := _last.get(key):
         return remembered
-    solution = Highs().solve(problem, Options(presolve=presolve))
+    solution = Highs().solve(problem, Options(presolve=presolve, progress=progress))
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     if presolve and solution.status == "infeasible":
-        return solve_lp(problem)
+        return solve_lp(problem, progress=progress)
     _last.clear()
     _last[key] = solution
     return solution

@@ -55,6 +55,9 @@ class Progress:
         return relative_gap(self.objective, self.bound)
 
 
+Report: TypeAlias = Callable[[Progress], None]
+
+
 @dataclass(frozen=True)
 class Options:
     gap: float = 0.0
@@ -66,12 +69,16 @@ class Options:
     start: Floats | None = None
     target: float = -np.inf
     most_nodes: int | None = None
-    progress: Callable[[Progress], None] | None = None
+    progress: Report | None = None
 
     def after(self, seconds: float) -> "Options":
         """The options for a further solve, once this much of the time is used."""
         left = None if self.time_limit is None else max(self.time_limit - seconds, 0.1)
         return replace(self, time_limit=left)
+
+    def doing(self, task: str) -> "Options":
+        """The same options, with progress reported under this name."""
+        return self.telling(lambda at: replace(at, task=task))
 
     def telling(self, change: Callable[[Progress], Progress]) -> "Options":
         """The same options, with progress passed through `change`."""

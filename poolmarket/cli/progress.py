@@ -12,9 +12,11 @@ _LOG_EVERY_SECONDS = 5.0
 
 
 def describe(at: Progress) -> str:
-    best = f"best {at.objective:,.2f}" if math.isfinite(at.objective) else "no schedule yet"
+    best = ", no schedule yet" if at.task == "solving" else ""
+    if math.isfinite(at.objective):
+        best = f", best {at.objective:,.2f}"
     gap = f", gap {100 * at.gap:.3g}%" if math.isfinite(at.gap) else ""
-    return f"{at.task}: {at.seconds:.0f} s, {best}{gap}"
+    return f"{at.task}: {at.seconds:.0f} s{best}{gap}"
 
 
 @contextmanager

@@ -62,14 +62,20 @@ def no_fallback(monkeypatch):
     monkeypatch.setattr(methods, "solve_plainly", lambda _: pytest.fail("the short cut fell short"))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_counts_split_back_at_the_same_cost(monkeypatch, seed):
+def excess_of_counts(monkeypatch, seed):
     case = with_twins(2 * seed)
     plain = run_with(monkeypatch, methods.solve_plainly, case, 0)
-    if plain and methods.identical_groups(clearing_day(order_book(case))):
-        no_fallback(monkeypatch)
-        counted = run_with(monkeypatch, methods.solve_by_counts, case, 1e-7)
-        assert counted.offer_cost == pytest.approx(plain.offer_cost, abs=0.01)
+    if not (plain and methods.identical_groups(clearing_day(order_book(case)))):
+        return None
+    with monkeypatch.context() as patch:
+        no_fallback(patch)
+        return run_with(patch, methods.solve_by_counts, case, 1e-7).offer_cost - plain.offer_cost
+
+
+def test_counts_split_back_at_the_same_cost(monkeypatch):
+    excess = [e for seed in SEEDS if (e := excess_of_counts(monkeypatch, seed)) is not None]
+    assert len(excess) > len(SEEDS) / 3
+    assert excess == pytest.approx([0] * len(excess), abs=0.01)
 
 
 def kazarlis(copies, spread=0):
@@ -103,6 +109,50 @@ def test_a_hundred_units_reach_the_optimum_of_an_independent_model(monkeypatch):
     result = pm.run(kazarlis(10), gap=1e-4)
     assert result.bound <= 5_597_972.8 <= result.offer_cost + 0.1
     assert result.violations == []
+
+
+def busy_day():
+    """Distinct units, one slow to stop, with storage, wind, priced reserve and a full line."""
+    data = kazarlis(3, spread=7).to_dict()
+    slow = {"name": "slow", "min_mw": 10, "max_mw": 100, "cost": {"b": 90}, "initial_hours": 5}
+    slow |= {"initial_mw": 100, "ramp_down_mw_per_hour": 20, "stop_max_mw": 10}
+    far = [u | {"bus": "far"} if u["name"].startswith("G1-") else u for u in data["thermal"]]
+    pool = pm.load("ten-unit-pool").to_dict()
+    line = {"name": "L", "from_bus": "far", "to_bus": "system", "reactance": 0.1, "limit_mw": 1200}
+    data |= {
+        "thermal": [*far, slow],
+        "wind": pool["wind"],
+        "storage": pool["storage"],
+        "line": [line],
+    }
+    return pm.Case(**data).set("reserve.shortage_price", 500)
+
+
+@pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
+def test_a_short_cut_serves_every_kind_of_participant_by_itself(monkeypatch, method):
+    no_fallback(monkeypatch)
+    result = run_with(monkeypatch, method, busy_day(), 0.005)
+    assert (result.status, result.violations) == ("optimal", [])
+    assert result.flows["L"].max() == pytest.approx(1200)
+    assert pm.run(busy_day(), gap=0.005, threads=2).offer_cost == result.offer_cost
+
+
+@pytest.mark.parametrize("method", SHORT_CUTS)
+def test_a_short_cut_minds_the_time_limit(monkeypatch, method):
+    monkeypatch.setattr(methods, "choose", lambda *_: method)
+    with pytest.raises(pm.TimeLimitError):
+        pm.run(kazarlis(3), time_limit=1e-9)
+
+
+@pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
+def test_ctrl_c_in_a_short_cut_keeps_its_schedule(monkeypatch, method):
+    def interrupt(at):
+        if np.isfinite(at.objective):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(methods, "choose", lambda *_: method)
+    result = pm.run(kazarlis(3, spread=7), gap=0, progress=interrupt)
+    assert (result.status, result.violations, result.gap > 0) == ("interrupted", [], True)
 
 
 def test_610_units_lie_within_the_gap_of_the_best_known(monkeypatch, pglib_uc):

@@ -1,5 +1,6 @@
-"""Ways to solve a day's MILP. The day's structure picks one; each ends in the plain solve if its
-short cut does not reach the gap, so all give a proven answer.
+"""Ways to solve a day's MILP, of which the day's structure picks one.
+
+A short cut that does not reach the gap hands its schedule and its bound to the plain solve.
 """
 
 from collections.abc import Callable
@@ -9,12 +10,13 @@ from poolmarket.market.clearing.methods.counts import identical_groups, solve_by
 from poolmarket.market.clearing.methods.from_prices import solve_from_prices
 from poolmarket.market.clearing.methods.hunt import Hunt, Stop
 from poolmarket.market.clearing.methods.plain import solve_plainly
+from poolmarket.market.clearing.methods.restriction import relax_whole_day
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.protocol import Options, Problem, Solution, Solver
+from poolmarket.market.solver.protocol import Options, Solution, Solver
 
 Method = Callable[[Hunt], None]
-# In unit-periods whose commitment is open:
+# Sizes in unit-periods whose commitment is open, above which:
 _MANY = 8_000  # the whole relaxation takes longer than guessing and checking
 _SOME = 1_500  # the solver's own first schedules come late
 
@@ -28,15 +30,21 @@ def choose(day: Day, solver: Solver) -> Method:
     distinct = open_periods.sum() - open_periods[copies].sum()
     if distinct > _MANY:
         return solve_from_prices
-    if distinct > _SOME:
+    if distinct > _SOME and open_periods.sum() <= _MANY:
         return solve_by_core
     return solve_by_counts if open_periods[copies].any() else solve_plainly
 
 
-def solve_day(day: Day, problem: Problem, solver: Solver, options: Options) -> Solution:
-    hunt = Hunt(day, problem, solver, options)
+def solve_day(day: Day, solver: Solver, options: Options, bound: float) -> Solution:
+    """Solve the day with the lines it has so far. `bound` is one that is known already."""
+    hunt, method = Hunt(day, day.model.problem(), solver, options, bound), choose(day, solver)
+    unexplored = (
+        any(line.limit_mw is not None for line in day.book.lines) and not day.network.watched.any()
+    )
     try:
-        choose(day, solver)(hunt)
+        if unexplored and method in (solve_plainly, solve_by_counts):
+            relax_whole_day(hunt)
+        method(hunt)
         solve_plainly(hunt)
     except Stop as stop:
         return hunt.solution(stop.status)

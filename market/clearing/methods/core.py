@@ -6,7 +6,7 @@ from poolmarket.market.clearing.methods.counts import solve_by_counts
 from poolmarket.market.clearing.methods.hunt import Hunt
 from poolmarket.market.clearing.methods.restriction import (
     Relaxation,
-    relax,
+    relax_whole_day,
     search_part,
     with_commitment,
     with_firm_dispatch,
@@ -16,8 +16,7 @@ from poolmarket.market.solver.model import values_at
 
 
 def solve_by_core(hunt: Hunt) -> None:
-    if relaxation := relax(hunt, hunt.problem):
-        hunt.record(bound=relaxation.value)
+    if relaxation := relax_whole_day(hunt):
         # At this size the solver's own cuts soon close a small gap from below.
         search_around(hunt, relaxation, near=1.5 * hunt.options.gap)
         solve_by_counts(hunt)

@@ -14,6 +14,7 @@ from poolmarket.market.clearing.methods.restriction import with_commitment
 from poolmarket.market.clearing.methods.splitting import split_counts
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.quantities import Floats
+from poolmarket.market.response.plants import grouped
 from poolmarket.market.solver.lp import fixed, solve_reduced
 from poolmarket.market.solver.model import ABSENT, values_at
 
@@ -62,10 +63,7 @@ def solve_by_counts(hunt: Hunt) -> None:
     )
     start = None
     if hunt.x is not None:
-        start, own = (
-            hunt.x.copy(),
-            [np.flatnonzero(hunt.owners[1] == g) for g in range(len(copies))],
-        )
+        start, own = hunt.x.copy(), grouped(hunt.owners[1], len(copies))
         for first, *others in groups:
             start[own[first]] += sum(hunt.x[own[g]] for g in others)
         start = start[columns]

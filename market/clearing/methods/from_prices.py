@@ -14,30 +14,40 @@ from poolmarket.market.clearing.methods.guess import running_shares
 from poolmarket.market.clearing.methods.hunt import Hunt
 from poolmarket.market.clearing.methods.restriction import relax, with_commitment
 from poolmarket.market.quantities import Flags, Floats
-from poolmarket.market.response.plants import Plant, split
+from poolmarket.market.response.plants import Plant, net_costs, split
 from poolmarket.market.solver.lp import relaxed, with_slack
 from poolmarket.market.solver.model import values_at
+from poolmarket.market.solver.repeated import Repeated
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 30
 _BATCH = 50  # units checked between two looks at the clock
 _SLACK = 2.0  # times the highest guessed price; any price gives a valid bound
+_DEAREST_SLACK = 1e4  # times the first price of slack
 _SHARE_OF_GAP = 0.3  # that the bound may leave unclaimed
 
 
 def solve_from_prices(hunt: Hunt) -> None:
-    day, problem = hunt.day, relaxed(hunt.problem)
+    day = hunt.day
     shares, peak_price = running_shares(day, hunt.check_in)
     on, settled = shares > 0.5, (shares == 0) | (shares == 1)
-    market = np.flatnonzero(hunt.owners[0] < 0)
-    units = split(day, problem)[: len(on)]
+    units = split(day, relaxed(hunt.problem), hunt.owners)[: len(on)]
     slack_price = _SLACK * peak_price * day.book.hours
+    dearest = _DEAREST_SLACK * slack_price
+    found = None
     for _ in range(_MOST_ROUNDS):
+        problem, market = hunt.problem, np.flatnonzero(hunt.owners[0] < 0)
         # With slack, bad guesses raise the prices instead of leaving no solution.
         elastic = with_slack(problem, market, slack_price, slack_price)
         found = relax(hunt, with_commitment(hunt, elastic, on, settled))
         if found is None:
-            return
-        net_cost = problem.cost - problem.matrix[market].T @ found.duals[market]
+            impossible = _impossible_guesses(hunt, on, settled)
+            if not impossible.any():
+                return
+            settled[impossible] = False
+            continue
+        if hunt.add_broken_lines(found.x):
+            continue
+        net_cost = net_costs(problem, market, found.duals[market])
         gain, wanted = _check_guesses(hunt, units, net_cost, found.x, settled)
         hunt.record(bound=found.value - gain)
         settled &= np.abs(wanted - on) < 1e-6
@@ -46,8 +56,18 @@ def solve_from_prices(hunt: Hunt) -> None:
             slack_price *= 10 if close else 2
         elif close:
             break
+        if slack_price > dearest:  # the day probably has no schedule, which the plain solve proves
+            return
     if found:
         search_around(hunt, found)
+
+
+def _impossible_guesses(hunt: Hunt, on: Flags, settled: Flags) -> Flags:
+    """The units whose ramps, which the guess left out, do not let them follow it."""
+    guessed = relaxed(with_commitment(hunt, hunt.problem, on, settled))
+    alone = (unit.problem for unit in split(hunt.day, guessed, hunt.owners)[: len(on)])
+    cannot = np.array([Repeated(problem).minimise(problem.cost)[1] is None for problem in alone])
+    return cannot & settled.any(axis=1)
 
 
 def _check_guesses(

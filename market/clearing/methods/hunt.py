@@ -29,10 +29,12 @@ class Stop(Exception):
 
 
 class Hunt:
-    def __init__(self, day: Day, problem: Problem, solver: Solver, options: Options) -> None:
+    def __init__(
+        self, day: Day, problem: Problem, solver: Solver, options: Options, bound: float
+    ) -> None:
         self.day, self.problem, self.solver, self.options = day, problem, solver, options
         self.x: Floats | None = None
-        self.value, self.bound = np.inf, -np.inf
+        self.value, self.bound = np.inf, bound
         self._began = time.monotonic()
 
     @cached_property
@@ -46,7 +48,9 @@ class Hunt:
         gap = self.options.gap
         return self.bound / (1 - gap if self.bound > 0 else 1 + gap)
 
-    def solve(self, problem: Problem, *, whole: bool = False, **changes: Any) -> Solution:
+    def solve(
+        self, problem: Problem, *, whole: bool = False, solver: Solver | None = None, **changes: Any
+    ) -> Solution:
         """Run the solver on the clock. Only a `whole` problem's bound holds for the day."""
         self.check_in()
         used = time.monotonic() - self._began
@@ -57,7 +61,7 @@ class Hunt:
                 at, seconds=used + at.seconds, objective=min(self.value, at.objective), bound=bound
             )
 
-        return self.solver.solve(
+        return (solver or self.solver).solve(
             problem, replace(self.options.after(used).telling(in_context), **changes)
         )
 
@@ -74,6 +78,14 @@ class Hunt:
             raise Stop("optimal")
         if status == "time-limit":
             raise Stop(status)
+
+    def add_broken_lines(self, x: Floats) -> bool:
+        """Add the line limits that a relaxation breaks, before any schedule is sought."""
+        if not self.day.network.watch_overloads(x):
+            return False
+        self.problem = self.day.model.problem()
+        vars(self).pop("owners", None)
+        return True
 
     def check_in(self) -> None:
         """For steps that run outside the solver: report progress, and mind the time limit."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from poolmarket.market.clearing.methods.hunt import Hunt
 from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.lp import relaxed
 from poolmarket.market.solver.model import ABSENT
 from poolmarket.market.solver.protocol import Problem
@@ -28,7 +29,7 @@ def relax(hunt: Hunt, problem: Problem) -> Relaxation | None:
     """The optimum without integrality; None if there is none. Added columns are left off."""
     reduction = reduce(relaxed(problem))
     left = reduction.problem
-    found = hunt.solve(left)
+    found = hunt.solve(left, solver=Highs())
     hunt.record(found.status)
     if found.x is None or found.duals is None:
         return None
@@ -36,6 +37,15 @@ def relax(hunt: Hunt, problem: Problem) -> Relaxation | None:
     reduced_costs[reduction.columns] = left.cost - left.matrix.T @ found.duals
     size, duals = hunt.problem.cost.size, reduction.restore_duals(found.duals)
     return Relaxation(found.bound, reduction.restore(found.x)[:size], duals, reduced_costs[:size])
+
+
+def relax_whole_day(hunt: Hunt) -> Relaxation | None:
+    """The day's relaxation within every line limit. It finds most lines that bind, and cheaply."""
+    while (found := relax(hunt, hunt.problem)) and hunt.add_broken_lines(found.x):
+        pass
+    if found:
+        hunt.record(bound=found.value)
+    return found
 
 
 def search_part(hunt: Hunt, part: Problem) -> None:

@@ -48,7 +48,7 @@ class _Search:
 
     def __init__(self, master: Master, options: Options) -> None:
         self.master, self.options, self.began = master, options, time.monotonic()
-        start = master.relaxation()
+        start = master.relaxation(options.doing("relaxed prices").progress)
         self.duals, self.bound = start.duals, np.inf
         self.value, _ = master.respond(start, seeding=True)
 

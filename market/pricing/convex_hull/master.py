@@ -16,7 +16,7 @@ from poolmarket.market.response.plants import Plant, net_costs, split
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.lp import relaxed, solve_lp, with_slack
 from poolmarket.market.solver.model import ABSENT, Index, values_at
-from poolmarket.market.solver.protocol import Problem
+from poolmarket.market.solver.protocol import Problem, Report
 
 
 @dataclass(frozen=True)
@@ -59,23 +59,23 @@ class Master:
         known[key] = piece_of(plant, decisions)
         return True
 
-    def relaxation(self) -> Point:
+    def relaxation(self, progress: Report | None) -> Point:
         """The starting point: the whole day with its integers relaxed."""
 
         def whole_day() -> _Lp:
             problem = relaxed(self.day.model.problem())
             return _Lp(problem, eye_array(problem.cost.size, format="csr"), self.day.priced)
 
-        return self._optimum(whole_day)[0]
+        return self._optimum(whole_day, progress=progress)[0]
 
     def _optimum(
-        self, build: Callable[[], _Lp], *, full: bool = False
+        self, build: Callable[[], _Lp], *, full: bool = False, progress: Report | None = None
     ) -> tuple[Point, _Lp, Floats]:
         """Solve, adding the line limits that the answer breaks or, with `full`, reaches."""
         network = self.day.network
         while True:
             lp = build()
-            found = solve_lp(lp.problem, presolve=True)
+            found = solve_lp(lp.problem, presolve=True, progress=progress)
             if found.x is None or found.duals is None:
                 raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
             mix, traded = np.split(found.x, [lp.to_day.shape[1]])
