@@ -58,7 +58,7 @@ def one_size(units: int, periods: int) -> None:
 def main() -> None:
     print("  units periods  solver, s outside, s     MB  outside, microseconds a unit-period")
     for units, periods in SIZES:
-        run = measure([sys.executable, __file__, str(units), str(periods)], 600)
+        run = measure([sys.executable, __file__, str(units), str(periods)], 330)
         solver, outside = run.answer.values() if run.answer else (np.nan, np.nan)
         each = 1e6 * outside / (units * periods)
         print(

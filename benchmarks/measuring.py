@@ -46,8 +46,8 @@ def measure(command: list[str], limit: float) -> Measured:
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         timer.cancel()
-        if seconds >= limit:
-            return Measured(limit, usage.ru_maxrss / 1024, None)
+        if seconds >= limit or os.waitstatus_to_exitcode(status) == 4:  # ours: no schedule in time
+            return Measured(min(seconds, limit), usage.ru_maxrss / 1024, None)
         out.seek(0), err.seek(0)
         if status:
             raise RuntimeError(f"{' '.join(command)} failed:\n{err.read()[-2000:]}")

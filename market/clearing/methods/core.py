@@ -23,14 +23,16 @@ def solve_by_core(hunt: Hunt) -> None:
 
 
 def search_around(hunt: Hunt, relaxation: Relaxation, near: float = 0.0) -> None:
-    """Free the fractional commitments; failing that, their units' whole days. Then improve."""
+    """Free the fractional commitments, and more until there is a schedule. Then improve it."""
     share = values_at(relaxation.x, hunt.day.commitment.on)
     fractional = np.abs(share - np.round(share)) > 1e-6
     units = np.any(fractional, axis=1)
-    core = with_commitment(hunt, hunt.problem, share > 0.5, ~fractional)
-    search_part(hunt, with_firm_dispatch(hunt, core, relaxation.x, relaxation, units))
-    if hunt.x is None:
-        switches = np.diff(share, axis=1).any(axis=1)
-        settled = np.broadcast_to(~(units | switches)[:, None], share.shape)
-        search_part(hunt, with_commitment(hunt, hunt.problem, share > 0.5, settled))
+    whole_days = np.broadcast_to(units[:, None], share.shape)
+    for open_, firm in [(fractional, True), (whole_days, True), (whole_days, False)]:
+        core = with_commitment(hunt, hunt.problem, share > 0.5, ~open_)
+        if firm:
+            core = with_firm_dispatch(hunt, core, relaxation.x, relaxation, units)
+        search_part(hunt, core)
+        if hunt.x is not None:
+            break
     search_windows(hunt, relaxation, near)
