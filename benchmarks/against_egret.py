@@ -82,9 +82,8 @@ def report(name: str, runs: Runs) -> None:
             show("Egret", file, egret.result())
             pairs.append((ours.result(), egret.result()))
     seconds = [ours.result().seconds for ours, _ in runs.values()]
-    print(
-        f"ours: geometric mean {statistics.geometric_mean(seconds):.1f} s, most {max(seconds):.1f} s"
-    )
+    typical = statistics.geometric_mean(seconds)
+    print(f"ours: geometric mean {typical:.1f} s, most {max(seconds):.1f} s", flush=True)
     if not pairs:
         return
     memory = max(ours.megabytes / egret.megabytes for ours, egret in pairs)
