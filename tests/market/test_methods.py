@@ -96,7 +96,7 @@ def kazarlis(copies, spread=0):
 
 def test_the_structure_picks_the_method():
     def chosen(case):
-        return methods.choose(build_day(order_book(case)), Highs())
+        return methods.choose(build_day(order_book(case)), Highs(), 0.001)
 
     assert chosen(kazarlis(1)) is methods.solve_plainly
     assert chosen(kazarlis(50)) is methods.solve_by_counts

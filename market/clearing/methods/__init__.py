@@ -19,9 +19,10 @@ Method = Callable[[Hunt], None]
 # Sizes in unit-periods whose commitment is open, above which:
 _MANY = 8_000  # the whole relaxation takes longer than guessing and checking
 _SOME = 1_500  # the solver's own first schedules come late
+_TIGHT = 0.002  # a gap that, at middling size, takes the solver's cuts and not just the relaxation
 
 
-def choose(day: Day, solver: Solver) -> Method:
+def choose(day: Day, solver: Solver, gap: float) -> Method:
     book, fleet = day.book, day.fleet
     if not isinstance(solver, Highs) or book.extension or book.market.objective != "cost":
         return solve_plainly
@@ -30,14 +31,18 @@ def choose(day: Day, solver: Solver) -> Method:
     distinct = open_periods.sum() - open_periods[copies].sum()
     if distinct > _MANY:
         return solve_from_prices
-    if distinct > _SOME and open_periods.sum() <= _MANY:
-        return solve_by_core
-    return solve_by_counts if open_periods[copies].any() else solve_plainly
+    counted = open_periods[copies].any()
+    if counted and (distinct <= _SOME or open_periods.sum() > _MANY or gap < _TIGHT):
+        return solve_by_counts
+    return solve_by_core if distinct > _SOME else solve_plainly
 
 
 def solve_day(day: Day, solver: Solver, options: Options, bound: float) -> Solution:
     """Solve the day with the lines it has so far. `bound` is one that is known already."""
-    hunt, method = Hunt(day, day.model.problem(), solver, options, bound), choose(day, solver)
+    hunt, method = (
+        Hunt(day, day.model.problem(), solver, options, bound),
+        choose(day, solver, options.gap),
+    )
     unexplored = (
         any(line.limit_mw is not None for line in day.book.lines) and not day.network.watched.any()
     )
