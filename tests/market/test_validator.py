@@ -1,5 +1,7 @@
 """Each kind of violation is planted in a schedule that is otherwise sound."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 from small import case, store, unit
@@ -120,7 +122,12 @@ def test_a_stop_in_period_one_is_held_to_the_initial_output():
 
 
 def test_a_fault_in_the_formulation_ends_a_run_with_status_1(cli, monkeypatch):
-    monkeypatch.setattr(day, "add_ramps", lambda *_: None)
+    add_ramps = day.add_ramps
+
+    def too_loose(model, fleet, *columns):
+        add_ramps(model, replace(fleet, ramp_up_mw=100 * fleet.ramp_up_mw), *columns)
+
+    monkeypatch.setattr(day, "add_ramps", too_loose)
     monkeypatch.setattr(clearing, "explain_simply", lambda _: None)
     done = cli("run", "three-unit", "--set", "thermal.coal.ramp_up_mw_per_hour=1")
     assert done.status == 1
