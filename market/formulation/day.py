@@ -55,9 +55,8 @@ class Day:
         """A schedule's integer decisions, as a point of the MILP. The other columns are 0."""
         fleet, columns = self.fleet, self.model.columns
         on = fleet.committed(schedule.on).must_run
-        before = np.hstack([fleet.initially_on, on[:, :-1]])
         parts: list[tuple[Index, Any]] = [
-            *zip(self.commitment, (on, on & ~before, ~on & before), strict=True)
+            *zip(self.commitment, (on, *fleet.switches(on)), strict=True)
         ]
         if "thermal.passed" in columns:
             parts.append(

@@ -32,6 +32,16 @@ class Fleet:
     linked: Flags  # a start or a stop has a cost or a consequence
     free: Flags  # being on costs nothing and binds nothing, so it is no decision
 
+    @property
+    def undecided(self) -> Flags:
+        """Where being on or off is a decision."""
+        return self.may_run & ~self.must_run & ~self.free
+
+    def switches(self, on: Flags) -> tuple[Flags, Flags]:
+        """The starts and the stops of a commitment. A stop is in the first period off."""
+        before = np.hstack([self.initially_on, on[:, :-1]])
+        return on & ~before, ~on & before
+
     def committed(self, on: Flags) -> Self:
         """The fleet under a given commitment, which may break minimum times."""
         on = on | (self.free & self.may_run)

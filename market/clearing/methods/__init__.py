@@ -26,7 +26,7 @@ def choose(day: Day, solver: Solver, gap: float) -> Method:
     book, fleet = day.book, day.fleet
     if not isinstance(solver, Highs) or book.extension or book.market.objective != "cost":
         return solve_plainly
-    open_periods = (fleet.may_run & ~fleet.must_run & ~fleet.free).sum(axis=1)
+    open_periods = fleet.undecided.sum(axis=1)
     copies = [g for group in identical_groups(day) for g in group[1:]]
     distinct = open_periods.sum() - open_periods[copies].sum()
     if distinct > _MANY:

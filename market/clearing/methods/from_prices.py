@@ -75,7 +75,7 @@ def _check_guesses(
 ) -> tuple[float, Floats]:
     """What the units would gain if nothing were guessed, and how far each would then be on."""
     fleet, gain, wanted = hunt.day.fleet, 0.0, x.copy()
-    guessed = (settled & fleet.may_run & ~fleet.must_run & ~fleet.free).any(axis=1)
+    guessed = (settled & fleet.undecided).any(axis=1)
 
     def check(unit: Plant) -> tuple[float, Floats | None]:
         now = float(net_cost[unit.columns] @ x[unit.columns])

@@ -63,10 +63,9 @@ def search_part(hunt: Hunt, part: Problem) -> None:
 def with_commitment(hunt: Hunt, problem: Problem, on: Flags, settled: Flags) -> Problem:
     """The problem with `on` fixed where it is settled, and the starts and stops that follow."""
     day = hunt.day
-    before = np.hstack([day.fleet.initially_on, on[:, :-1]])
     known = settled & np.pad(settled, ((0, 0), (1, 0)), constant_values=True)[:, :-1]
     lower, upper = problem.lower.copy(), problem.upper.copy()
-    values = on, on & ~before, ~on & before
+    values = on, *day.fleet.switches(on)
     for index, value, where in zip(day.commitment, values, (settled, known, known), strict=True):
         chosen = where & (index != ABSENT)
         columns = index[chosen]
