@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from poolmarket.agents.asset import Asset
+from poolmarket.agents.interconnector import Interconnector
 from poolmarket.agents.load import Load
 from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.storage import Storage
@@ -19,6 +20,7 @@ from poolmarket.market.record import Series
 _OFFER_TYPES = {
     Thermal: ThermalOffer,
     Renewable: RenewableOffer,
+    Interconnector: RenewableOffer,
     Storage: StorageOffer,
     Load: LoadBid,
 }
@@ -26,14 +28,16 @@ _OFFER_TYPES = {
 _CEILINGS = (
     *("max_mw", "ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw"),
     *("reserve_max_mw", "units", "generate_max_mw", "pump_max_mw", "energy_max_mwh"),
+    *("inflow_mw", "energy_budget_mwh", "lower_max_mwh"),
 )
 _FLOORS = (
     *("min_mw", "min_up_hours", "min_down_hours", "must_run"),
     *("generate_min_mw", "pump_min_mw", "energy_min_mwh", "changeover_hours"),
+    *("reserve_hours", "lower_min_mwh"),
 )
 _FACTS = (
     *("company", "bus", "initial_hours", "initial_mw", "initial_reserve_mw", "initial_mwh"),
-    "end_mwh",
+    *("end_mwh", "leakage_per_hour", "lower_initial_mwh", "head_m"),
     *("pump_efficiency", "generate_efficiency", "initial_mode", "initial_idle_hours"),
 )
 
@@ -102,7 +106,10 @@ def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
             or (key in _FACTS and offered != true)
         ):
             yield {"company": "owner", "end_mwh": "final_mwh"}.get(key, key)
-    if isinstance(asset, Renewable) and isinstance(offer, RenewableOffer):
+    if isinstance(asset, Renewable | Interconnector) and isinstance(offer, RenewableOffer):
+        yield from ["reserve_max_mw"] * (
+            offer.reserve_max_mw > 0 and "reserve_max_mw" not in shared
+        )
         yield from ["mw"] * exceeds(offer.mw, asset.max_mw)
     if isinstance(asset, Load) and isinstance(offer, LoadBid):
         yield from ["mw"] * (exceeds(offer.mw, asset.mw) or exceeds(asset.mw, offer.mw))

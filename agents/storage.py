@@ -1,13 +1,114 @@
 """A pumped-storage plant."""
 
+import math
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import Field
+
 from poolmarket.agents.asset import Asset
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.limits import StorageTerms
+from poolmarket.market.errors import number
 from poolmarket.market.offers import StorageOffer
+from poolmarket.market.quantities import ROUNDING
+from poolmarket.market.record import NonNegative
+from poolmarket.market.reservoirs import StorageTerms, mwh_per_m3
+
+Share: TypeAlias = Annotated[NonNegative, Field(le=1)]
+
+# Keys that stand for one in MW or MWh.
+_SHARES = {
+    "min_share": "energy_min_mwh",
+    "max_share": "energy_max_mwh",
+    "initial_share": "initial_mwh",
+    "final_share": "final_mwh",
+}
+_VOLUMES = {"volume_m3": "capacity_mwh"} | {
+    f"lower_{level}_m3": f"lower_{level}_mwh" for level in ("min", "max", "initial")
+}
+_FLOWS = {
+    f"{mode}_{end}_m3_per_s": f"{mode}_{end}_mw"
+    for mode in ("generate", "pump")
+    for end in ("min", "max")
+}
+_REQUIRED = ("generate_max_mw", "pump_max_mw", "energy_max_mwh", "initial_mwh")
 
 
 class Storage(Asset, StorageTerms):
-    """Its true cost is `cost_per_mwh`, on energy generated and on energy pumped."""
+    """Its true cost is `cost_per_mwh`, on energy generated and on energy pumped.
+
+    A limit that is stated as a share, a volume or a flow can also be read in MW or MWh.
+    """
+
+    alternatives = tuple(((key,), (plain,)) for key, plain in (_SHARES | _VOLUMES).items())
+
+    generate_max_mw: NonNegative = math.inf
+    pump_max_mw: NonNegative = math.inf
+    energy_max_mwh: NonNegative = math.inf
+    initial_mwh: NonNegative = math.inf
+    capacity_mwh: NonNegative | None = None
+    min_share: Share | None = None
+    max_share: Share | None = None
+    initial_share: Share | None = None
+    final_share: Share | None = None
+    volume_m3: NonNegative | None = None
+    lower_min_m3: NonNegative | None = None
+    lower_max_m3: NonNegative | None = None
+    lower_initial_m3: NonNegative | None = None
+    generate_min_m3_per_s: NonNegative | None = None
+    generate_max_m3_per_s: NonNegative | None = None
+    pump_min_m3_per_s: NonNegative | None = None
+    pump_max_m3_per_s: NonNegative | None = None
+
+    def model_post_init(self, context: Any, /) -> None:
+        super().model_post_init(context)
+        # Implied values are readable but not stated, so they follow when a key is changed.
+        vars(self).update(self._implied() | self.stated())
+        for key in _REQUIRED:
+            if getattr(self, key) == math.inf:
+                raise ValueError(f"{key} is missing; add it")
+        self._require_order("energy_max_mwh", "capacity_mwh")
+        limits = self._limits()
+        for mode in ("generate", "pump"):
+            least, most = limits.get(f"{mode}_min_mw", 0.0), limits[f"{mode}_max_mw"]
+            if least > most + ROUNDING and any(key.startswith(mode) for key in self._flows()):
+                raise ValueError(
+                    f"its limits on flow and power leave it to {mode} at least {number(least)} MW "
+                    f"and at most {number(most)} MW; widen one of them"
+                )
+
+    def _flows(self) -> dict[str, float]:
+        return {key: flow for key, flow in self.stated().items() if key in _FLOWS}
+
+    def _implied(self) -> dict[str, float]:
+        stated = self.stated()
+        found = {_VOLUMES[key]: self._mwh(key) for key in _VOLUMES if key in stated}
+        for key in self._flows():
+            losses = 1 / self.pump_efficiency if "pump" in key else self.generate_efficiency
+            found[_FLOWS[key]] = 3600 * self._mwh(key) * losses
+        capacity_mwh = found.get("capacity_mwh", self.capacity_mwh)
+        if capacity_mwh is not None:
+            found["energy_max_mwh"] = capacity_mwh
+        whole_mwh = stated.get("energy_max_mwh") if capacity_mwh is None else capacity_mwh
+        for key in (key for key in _SHARES if key in stated):
+            if whole_mwh is None:
+                raise ValueError(
+                    f"{key} is a share of the reservoir; add capacity_mwh or volume_m3"
+                )
+            found[_SHARES[key]] = stated[key] * whole_mwh
+        return found
+
+    def _mwh(self, key: str) -> float:
+        if self.head_m is None:
+            raise ValueError(f"{key} needs the height between the reservoirs; add head_m")
+        return float(getattr(self, key) * mwh_per_m3(self.head_m))
+
+    def _limits(self) -> dict[str, Any]:
+        """The keys of its offer. Where both a flow and a power are stated, the tighter holds."""
+        implied = self._implied()
+        limits = implied | self.stated()
+        for key in implied.keys() & _FLOWS.values():
+            limits[key] = (max if "min" in key else min)(implied[key], limits[key])
+        return {key: value for key, value in limits.items() if key in StorageTerms.model_fields}
 
     def offer(self, context: Context) -> StorageOffer:
-        return StorageOffer(**self._terms(StorageTerms, context.periods))
+        return StorageOffer(**self._limits())

@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 
 from poolmarket.agents.asset import Asset
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.limits import Block, Blocks, ThermalTerms
+from poolmarket.market.limits import Block, Blocks, StartStep, ThermalTerms
 from poolmarket.market.offers import ThermalOffer, cost_in_blocks
 from poolmarket.market.quantities import ROUNDING, Floats, per_period
-from poolmarket.market.record import Count, Number, Record
+from poolmarket.market.record import Count, Number, Positive, Record
 
 
 class Quadratic(Record):
@@ -23,6 +23,13 @@ class Quadratic(Record):
 
     def at(self, mw: Any) -> Any:
         return self.a + self.b * mw + self.c * mw**2
+
+
+class Cooling(Record):
+    """What a start costs on top of `start_cost`: cost * (1 - exp(-hours off / hours))."""
+
+    cost: Number
+    hours: Positive
 
 
 class Thermal(Asset, ThermalTerms):
@@ -38,6 +45,7 @@ class Thermal(Asset, ThermalTerms):
     segments: Annotated[Count, Field(le=1000)] = 3
     blocks: Blocks | None = None
     reserve_price_share: Number | None = None
+    start_cooling: Cooling | None = None
 
     @model_validator(mode="after")
     def _blocks_cover_the_range(self) -> Self:
@@ -58,6 +66,10 @@ class Thermal(Asset, ThermalTerms):
             return self.no_load_cost + cost_in_blocks(self.blocks, 0.0, mw)
         return np.asarray(self.no_load_cost + (self.cost or Quadratic()).at(mw))
 
+    def start_cost_after(self, off_hours: Floats) -> Floats:
+        stepped, cooling = super().start_cost_after(off_hours), self.start_cooling
+        return stepped - cooling.cost * np.expm1(-off_hours / cooling.hours) if cooling else stepped
+
     def offer(self, context: Context) -> ThermalOffer:
         terms = dict(self._terms(ThermalTerms, context.periods))
         blocks = self.blocks
@@ -67,7 +79,22 @@ class Thermal(Asset, ThermalTerms):
             terms |= {"no_load_cost": at_minimum, "blocks_from_mw": self.min_mw}
         if self.reserve_price_share is not None:
             terms["reserve_price"] = self.reserve_price_share * max(b.price for b in blocks)
+        if self.start_cooling:
+            terms["start_cost"] = self._cooling_steps(context)
         return ThermalOffer(**terms, blocks=blocks)
+
+    def _cooling_steps(self, context: Context) -> tuple[StartStep, ...]:
+        """A step at each time off that the day allows, so that the offer is the exact curve."""
+        within = np.arange(context.periods + 1) * context.market.period_minutes / 60
+        off_hours = np.unique(np.append(within[1:], self.initial_off_hours + within))
+        costs = np.round(self.start_cost_after(off_hours), 6)
+        if np.isinf(off_hours[-1]):  # off for very long
+            off_hours[-1] = 2 * within[-1]
+        new = (np.diff(costs, prepend=np.nan) != 0) & (np.diff(off_hours, prepend=-1) > 1e-8)
+        return tuple(
+            StartStep(off_hours=hours, cost=cost)
+            for hours, cost in zip(off_hours[new], costs[new], strict=True)
+        )
 
     def _chords(self, peak_mw: float) -> tuple[Block, ...]:
         """Equal blocks from the minimum up. With no range, one block at the tangent's slope."""

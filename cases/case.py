@@ -9,6 +9,8 @@ from typing import Any, Self
 from pydantic import PrivateAttr, model_validator
 
 from poolmarket.agents.asset import Asset
+from poolmarket.agents.hydro import Hydro
+from poolmarket.agents.interconnector import Interconnector
 from poolmarket.agents.load import Load
 from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.storage import Storage
@@ -23,7 +25,7 @@ from poolmarket.market.record import Count, Record, Text
 from poolmarket.market.settings import Imbalance, Market, Reserve
 
 FORMAT = 1
-KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "load")
+KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "interconnector", "load")
 _LISTS = (*KINDS, "line", "link")
 COLUMN_SUFFIXES = ("on", "reserve_mw", "machines")  # of NAME.suffix columns in a schedule file
 
@@ -55,9 +57,10 @@ class Case(Record):
     thermal: tuple[Thermal, ...] = ()
     wind: tuple[Renewable, ...] = ()
     solar: tuple[Renewable, ...] = ()
-    hydro: tuple[Renewable, ...] = ()
+    hydro: tuple[Hydro, ...] = ()
     renewable: tuple[Renewable, ...] = ()
     storage: tuple[Storage, ...] = ()
+    interconnector: tuple[Interconnector, ...] = ()
     line: tuple[Line, ...] = ()
     link: tuple[Link, ...] = ()
     islands: tuple[Text, ...] = ()

@@ -39,9 +39,8 @@ def frame_columns(frame: Any) -> dict[str, Floats]:
 def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Schedule, list[str]]:
     """The schedule that the columns state or imply, and notes on what was filled in."""
     known = {p.name: (p.name, "mw") for p in book.participants}
-    known |= {
-        f"{u.name}.{key}": (u.name, key) for u in book.thermal for key in ("on", "reserve_mw")
-    }
+    known |= {f"{unit.name}.on": (unit.name, "on") for unit in book.thermal}
+    known |= {f"{p.name}.reserve_mw": (p.name, "reserve_mw") for p in book.producers}
     known |= {f"{plant.name}.machines": (plant.name, "machines") for plant in book.storage}
     known |= {f"{link.name}.flow_mw": (link.name, "flow_mw") for link in book.links}
     # Cells are read without the spaces around them, so a name with such spaces needs this.

@@ -45,7 +45,12 @@ class OrderBook:
 
     @property
     def producers(self) -> tuple[Participant, ...]:
-        return (*self.thermal, *self.renewables, *self.storage)
+        return (*self.thermal, *self.plants)
+
+    @property
+    def plants(self) -> tuple[RenewableOffer | StorageOffer, ...]:
+        """The producers after the thermal units."""
+        return (*self.renewables, *self.storage)
 
     @property
     def participants(self) -> tuple[Participant, ...]:
@@ -75,6 +80,15 @@ class OrderBook:
     def offered_mw(self) -> Floats:
         """What each renewable plant offers."""
         return self.table(self.renewables, "mw")
+
+    @cached_property
+    def renewable_price(self) -> Floats:
+        return self.table(self.renewables, "price")
+
+    @cached_property
+    def reserve_price(self) -> Floats:
+        """Each producer's reserve offer: producer x 1."""
+        return column(self.producers, "reserve_price")
 
     @cached_property
     def uncurtailable_mw(self) -> Floats:

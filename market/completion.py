@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
+from poolmarket.market.headroom import reserve_ceilings_mw
 from poolmarket.market.limits import Participant
 from poolmarket.market.lines import Link
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, ratio, tidy
@@ -26,7 +27,9 @@ def complete(
     thermal_mw, renewable_mw = stated(book.thermal, "mw"), stated(book.renewables, "mw")
     storage_mw, machines = stated(book.storage, "mw"), stated(book.storage, "machines")
     storage_mw = np.where(np.abs(storage_mw) > ROUNDING, storage_mw, 0.0)
-    on, reserve_mw = stated(book.thermal, "on"), stated(book.thermal, "reserve_mw")
+    on, reserve_mw = stated(book.thermal, "on"), stated(book.producers, "reserve_mw")
+    unoffered = np.append(np.zeros(len(on), bool), column(book.plants, "reserve_max_mw") == 0)
+    reserve_mw[unoffered] = np.nan_to_num(reserve_mw[unoffered])
     running = np.where(np.isnan(on), thermal_mw > ROUNDING, on > 0)
     supply_mw = book.grid.by_node(book.producers, np.vstack([thermal_mw, renewable_mw, storage_mw]))
     least_mw, most_mw = _load_range(book, stated(book.loads, "mw"))
@@ -40,10 +43,18 @@ def complete(
     if book.grid.branches and (np.isnan(link_mw).any() or (least_mw < most_mw).any()):
         supply_mw, link_mw = route(book, supply_mw, least_mw, most_mw, link_mw)
     load_mw = _serve_load(book, supply_mw, least_mw, most_mw)
+    headroom_mw = [
+        np.min(list(reserve_ceilings_mw(plant, mw, book.hours).values()), axis=0)
+        for plant, mw in zip(book.plants, [*renewable_mw, *storage_mw], strict=True)
+    ]
+    reserve_mw = _buy_reserve(
+        book, np.vstack([_headroom_mw(book, running, thermal_mw), *headroom_mw]), reserve_mw
+    )
     schedule = Schedule(
         on=running,
         thermal_mw=thermal_mw,
-        reserve_mw=_buy_reserve(book, _headroom_mw(book, running, thermal_mw), reserve_mw),
+        reserve_mw=reserve_mw[: len(on)],
+        plant_reserve_mw=reserve_mw[len(on) :],
         renewable_mw=renewable_mw,
         storage_mw=storage_mw,
         machines=np.where(np.isnan(machines), fewest_machines(book, storage_mw), machines).astype(
@@ -70,7 +81,7 @@ def _headroom_mw(book: OrderBook, on: Flags, mw: Floats) -> Floats:
 
 
 def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Floats:
-    prices, limit = column(book.thermal, "reserve_price"), book.reserve.shortage_price
+    prices, limit = book.reserve_price, book.reserve.shortage_price
     open_to_buy = np.isnan(stated_mw) & (prices <= (np.inf if limit is None else limit))
     held_mw = np.nan_to_num(stated_mw)
     wanted_mw = book.reserve_mw - held_mw.sum(axis=0)

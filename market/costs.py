@@ -24,14 +24,14 @@ def energy_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
         book.hours * unit.hourly_cost(mw) * on + start_costs(unit, on, book.hours)
         for unit, on, mw in zip(book.thermal, schedule.on, schedule.thermal_mw, strict=True)
     ]
-    farms = column(book.renewables, "price") * schedule.renewable_mw
+    farms = book.renewable_price * schedule.renewable_mw
     storage = column(book.storage, "cost_per_mwh") * np.abs(schedule.storage_mw)
     return np.vstack([*thermal, book.hours * farms, book.hours * storage])
 
 
 def reserve_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
-    """Each thermal unit's reserve offer times its award."""
-    awarded = column(book.thermal, "reserve_price") * schedule.reserve_mw
+    """Each producer's reserve offer times its award."""
+    awarded = book.reserve_price * schedule.producer_reserve_mw
     return book.hours * np.sum(awarded, axis=1)
 
 

@@ -1,16 +1,15 @@
 """Who a participant is and what it can do: the keys that an asset and its offer share."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from poolmarket.market.errors import number
-from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats, whole_periods
+from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats
 from poolmarket.market.record import (
     Capacity,
-    Count,
     NonNegative,
     Number,
     Positive,
@@ -157,48 +156,18 @@ class RenewableTerms(Participant):
     price: Number = 0.0
 
 
-class StorageTerms(Participant):
-    """A pumped-storage plant of identical machines."""
+class ReserveTerms(Participant):
+    """The reserve offer of a plant that holds none unless it says how much."""
 
-    units: Count = 1
-    generate_min_mw: NonNegative = 0.0
-    generate_max_mw: NonNegative
-    pump_min_mw: NonNegative = 0.0
-    pump_max_mw: NonNegative
-    energy_min_mwh: NonNegative = 0.0
-    energy_max_mwh: NonNegative
-    initial_mwh: NonNegative
-    final_mwh: NonNegative | None = None
-    pump_efficiency: Efficiency = 1.0
-    generate_efficiency: Efficiency = 1.0
-    cost_per_mwh: Number = 0.0
-    changeover_hours: NonNegative = 0.0
-    initial_mode: Literal["idle", "pumping", "generating"] = "idle"
-    initial_idle_hours: NonNegative = 0.0
+    reserve_max_mw: NonNegative = 0.0
+    reserve_price: Number = 0.0
 
     @model_validator(mode="after")
-    def _consistent_limits(self) -> Self:
-        self._require_order("generate_min_mw", "generate_max_mw")
-        self._require_order("pump_min_mw", "pump_max_mw")
-        for level in ("initial_mwh", "final_mwh"):
-            self._require_order("energy_min_mwh", level)
-            self._require_order(level, "energy_max_mwh")
+    def _offers_reserve(self) -> Self:
+        for key in sorted(self.model_fields_set & {"reserve_price", "reserve_hours"}):
+            if "reserve_max_mw" not in self.model_fields_set:
+                raise ValueError(f"{key} is set, but no reserve is offered; add reserve_max_mw")
         return self
-
-    @property
-    def end_mwh(self) -> float:
-        """The level at which the day must end."""
-        return self.initial_mwh if self.final_mwh is None else self.final_mwh
-
-    def periods_barred_after(self, mode: str, hours: float) -> int:
-        """How long the day waits for the changeover, if `mode` was the last one before it."""
-        left_hours = self.changeover_hours - self.initial_idle_hours
-        return whole_periods(left_hours, hours) if self.initial_mode == mode else 0
-
-    def stored_mwh(self, mw: Floats, hours: float) -> Floats:
-        """The level at each period's end, given generation less pumping."""
-        drawn = np.where(mw > 0, mw / self.generate_efficiency, mw * self.pump_efficiency)
-        return self.initial_mwh - hours * np.cumsum(drawn)
 
 
 class LoadTerms(Participant):

@@ -12,11 +12,11 @@ from poolmarket.market.limits import (
     Blocks,
     LoadTerms,
     RenewableTerms,
-    StorageTerms,
     ThermalTerms,
 )
 from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.market.record import Capacity, NonNegative
+from poolmarket.market.record import Capacity, NonNegative, Series
+from poolmarket.market.reservoirs import HydroTerms, StorageTerms
 
 
 def cost_in_blocks(blocks: tuple[Block, ...], from_mw: float, mw: Floats) -> Floats:
@@ -61,10 +61,17 @@ class ThermalOffer(ThermalTerms):
         return found or [(self.min_mw, self.blocks[-1].price)]
 
 
-class RenewableOffer(RenewableTerms):
-    """Up to `mw` at one price, of which `min_mw` must be taken."""
+class RenewableOffer(RenewableTerms, HydroTerms):
+    """Up to `mw` at `price`, of which `min_mw` must be taken. Imports are offered this way too."""
 
     mw: Capacity
+    price: Series = 0.0  # type: ignore[assignment]
+
+    @property
+    def links_quantities(self) -> bool:
+        """Whether its output bears on its reserve, or on its output in other periods."""
+        watered = self.inflow_mw is not None or self.energy_budget_mwh is not None
+        return watered or self.reserve_max_mw > 0
 
     @model_validator(mode="after")
     def _covers_minimum(self) -> Self:
@@ -75,7 +82,9 @@ class RenewableOffer(RenewableTerms):
 
 
 class StorageOffer(StorageTerms):
-    """A plant that the operator schedules, at `cost_per_mwh`."""
+    """A plant that the operator schedules at `cost_per_mwh`, unless `fixed_mw` is its schedule."""
+
+    fixed_mw: Series | None = None  # generation less pumping
 
 
 class LoadBid(LoadTerms):

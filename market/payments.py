@@ -40,9 +40,6 @@ class Payments:
 def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
     hours, grid = book.hours, book.grid
 
-    def by_producer(thermal: Floats) -> Floats:
-        return np.pad(thermal, (0, len(book.producers) - len(book.thermal)))
-
     load_mwh = hours * schedule.load_mw.sum(axis=1)
     consumed_mwh = np.maximum(load_mwh, 0)  # a net injection takes no share of the bills
     weights = consumed_mwh if consumed_mwh.sum() > ROUNDING else np.ones(len(load_mwh))
@@ -51,8 +48,8 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
 
     offered = energy_offer_costs(book, schedule)
     revenue = hours * schedule.producer_mw * prices.energy[grid.nodes_of(book.producers)]
-    reserve_offered = by_producer(reserve_offer_costs(book, schedule))
-    reserve_revenue = by_producer(hours * schedule.reserve_mw @ prices.reserve)
+    reserve_offered = reserve_offer_costs(book, schedule)
+    reserve_revenue = hours * schedule.producer_reserve_mw @ prices.reserve
     if prices.as_bid or book.reserve.pricing == "pay-as-bid":
         reserve_revenue = reserve_offered
     if prices.as_bid:
@@ -65,12 +62,14 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
     leaves, arrives = grid.ends(grid.branches)
     rent = schedule.flows_mw(book) * (prices.energy[arrives] - prices.energy[leaves])
     bought_mw = book.reserve_mw - schedule.reserve_short_mw(book)
+    # A plant that chose its own schedule bears its own loss.
+    dispatched = np.array([getattr(offer, "fixed_mw", None) is None for offer in book.producers])
     return Payments(
         energy_revenue=revenue.sum(axis=1),
         reserve_revenue=reserve_revenue,
         energy_offered=offered.sum(axis=1),
         offered_profit=profit,
-        make_whole=np.maximum(-profit, 0) * (book.market.make_whole == "day"),
+        make_whole=np.maximum(-profit, 0) * (book.market.make_whole == "day") * dispatched,
         load_mwh=load_mwh,
         load_energy=load_energy,
         load_share=load_share,

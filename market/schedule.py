@@ -14,17 +14,22 @@ class Schedule:
 
     on: Flags
     thermal_mw: Floats
-    reserve_mw: Floats
+    reserve_mw: Floats  # of thermal units
     renewable_mw: Floats
     storage_mw: Floats  # generation less pumping
     machines: Ints  # running, in the mode that the sign of storage_mw gives
     load_mw: Floats  # served
     link_mw: Floats
+    plant_reserve_mw: Floats  # of renewables, then storage
     own_values: Floats = field(default_factory=lambda: np.zeros(0))  # of an extension's variables
 
     @property
     def producer_mw(self) -> Floats:
         return np.vstack([self.thermal_mw, self.renewable_mw, self.storage_mw])
+
+    @property
+    def producer_reserve_mw(self) -> Floats:
+        return np.vstack([self.reserve_mw, self.plant_reserve_mw])
 
     def injected_mw(self, book: OrderBook) -> Floats:
         """Output less load: node x period."""
@@ -39,13 +44,7 @@ class Schedule:
         return _beyond_rounding(np.sum((book.load_mw - self.load_mw)[book.firm], axis=0))
 
     def reserve_short_mw(self, book: OrderBook) -> Floats:
-        return _beyond_rounding(book.reserve_mw - self.reserve_mw.sum(axis=0))
-
-    def stored_mwh(self, book: OrderBook) -> Floats:
-        """Each plant's level at each period's end."""
-        plants = zip(book.storage, self.storage_mw, strict=True)
-        levels = [plant.stored_mwh(mw, book.hours) for plant, mw in plants]
-        return np.array(levels).reshape(self.storage_mw.shape)
+        return _beyond_rounding(book.reserve_mw - self.producer_reserve_mw.sum(axis=0))
 
     def quantities(self, book: OrderBook) -> dict[str, dict[str, Floats]]:
         """The same numbers by participant's name, then by quantity."""
@@ -55,11 +54,19 @@ class Schedule:
             (book.thermal, "on", self.on.astype(int)),
             (book.thermal, "reserve_mw", self.reserve_mw),
             (book.renewables, "offered_mw", book.offered_mw),
-            (book.storage, "stored_mwh", np.round(self.stored_mwh(book), 7) + 0.0),
-            (book.storage, "machines", self.machines),
         ]:
             for offer, row in zip(offers, values, strict=True):
                 found[offer.name][quantity] = row
+        for farm, mw in zip(book.renewables, self.renewable_mw, strict=True):
+            if farm.inflow_mw is not None:
+                level = farm.stored_mwh(mw, book.hours)
+                spilled_mw = (farm.water_mwh(mw, book.hours) - level) / book.hours
+                found[farm.name] |= _rounded({"stored_mwh": level, "spilled_mw": spilled_mw})
+        for store, mw, running in zip(book.storage, self.storage_mw, self.machines, strict=True):
+            found[store.name] |= _rounded(store.water(mw, book.hours)) | {"machines": running}
+        for plant, held_mw in zip(book.plants, self.plant_reserve_mw, strict=True):
+            if plant.reserve_max_mw or held_mw.any():
+                found[plant.name]["reserve_mw"] = held_mw
         return found
 
 
@@ -70,6 +77,10 @@ def fewest_machines(book: OrderBook, storage_mw: Floats) -> Ints:
     )
     needed = np.ceil((np.abs(storage_mw) - ROUNDING) / np.maximum(each_mw, ROUNDING))
     return np.clip(needed, 0, column(book.storage, "units")).astype(int)
+
+
+def _rounded(quantities: dict[str, Floats]) -> dict[str, Floats]:
+    return {key: np.round(values, 7) + 0.0 for key, values in quantities.items()}
 
 
 def _beyond_rounding(mw: Floats) -> Floats:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from poolmarket.agents.hydro import Hydro
+    from poolmarket.agents.interconnector import Interconnector
     from poolmarket.agents.load import Load
     from poolmarket.agents.renewable import Renewable
     from poolmarket.agents.storage import Storage
@@ -30,8 +32,10 @@ __all__ = [
     "ClearedDay",
     "Comparison",
     "Context",
+    "Hydro",
     "Imbalance",
     "InfeasibleError",
+    "Interconnector",
     "Line",
     "Link",
     "Load",
@@ -58,6 +62,8 @@ __all__ = [
 
 # Names are imported on first use, so that the command line starts at once.
 _HOMES = {
+    "agents.hydro": ("Hydro",),
+    "agents.interconnector": ("Interconnector",),
     "agents.load": ("Load",),
     "agents.renewable": ("Renewable",),
     "agents.storage": ("Storage",),

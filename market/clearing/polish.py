@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import column
 from poolmarket.market.formulation.day import Day, build_day
 from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
@@ -34,9 +33,9 @@ def polish_benefit(day: Day, problem: Problem, x: Floats) -> Schedule | None:
 
 def _with_cheapest_reserve(day: Day, problem: Problem, x: Floats) -> Floats:
     """At one reserve price, the benefit does not care who holds the reserve."""
-    held = day.reserve != ABSENT
+    held = day.producer_reserve != ABSENT
     settled, cost = np.ones(x.size, dtype=bool), np.zeros(x.size)
-    settled[day.reserve[held]] = False
-    cost[day.reserve[held]] = (column(day.book.thermal, "reserve_price") * held)[held]
+    settled[day.producer_reserve[held]] = False
+    cost[day.producer_reserve[held]] = (day.book.reserve_price * held)[held]
     cheapest = solve_lp(replace(fixed(problem, settled, x), cost=cost)).x
     return x if cheapest is None else cheapest

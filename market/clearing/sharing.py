@@ -15,6 +15,7 @@ from poolmarket.market.schedule import Schedule
 def share_equal_offers(book: OrderBook, schedule: Schedule) -> Schedule:
     """Curtail renewables at one node and price in proportion, and likewise loads."""
     constrained = book.extension.names() if book.extension else set()
+    constrained |= {plant.name for plant in book.renewables if plant.links_quantities}
 
     def shared(
         offers: Sequence[RenewableOffer | LoadBid], mw: Floats, least: Floats, most: Floats

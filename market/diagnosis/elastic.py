@@ -25,6 +25,7 @@ _WEIGHTS = {
     "energy.balance": 2.0,
     "storage.final": 1e3,
     "extend.row": 1e4,
+    "storage.balance": 1e5,
 }
 
 
@@ -71,7 +72,10 @@ def _closest(
     day = build_day(book, cover=False)
     for columns in day.model.columns.values():
         day.model.scale_costs(columns, 0)
-    for family in sorted(weights.keys() & day.model.rows.keys()):
+    families = weights.keys() & day.model.rows.keys()
+    if not any(plant.leakage_per_hour for plant in book.storage):  # else idling keeps every level
+        families.remove("storage.balance")
+    for family in sorted(families):
         add_slack(day.model, family, weights[family], weights[family])
     day.network.overload_cost = weights["network.line"]
     while True:
@@ -83,7 +87,7 @@ def _closest(
         if not day.network.watch_overloads(solution.x):
             break
     missed = {}
-    for family in weights.keys() & day.model.rows.keys():
+    for family in families:
         under, over = (day.model.columns[f"{family}.{side}"] for side in ("under", "over"))
         amount = values_at(solution.x, under) - values_at(solution.x, over)
         if (np.abs(amount) > ROUNDING).any():
@@ -103,6 +107,11 @@ def _findings(day: Day, x: Floats, missed: dict[str, Floats]) -> Iterator[str]:
             f"storage {book.storage[s].name} ends {number(abs(short), 5)} MWh "
             f"{'below' if short > 0 else 'above'} final_mwh; its minimum loads, changeover and "
             "reservoir limits allow no nearer level"
+        )
+    for s in np.flatnonzero(missed.get("storage.balance", np.zeros((0, 1))).any(axis=1)):
+        yield (
+            f"storage {book.storage[s].name} cannot pump so as to make up for leakage_per_hour "
+            f"within its reservoir limits, in {periods_text(missed['storage.balance'][s])}"
         )
     yield from overloaded_lines(book, missed.get("network.line", np.zeros((0, book.periods))))
     energy = missed.get("energy.balance", np.zeros((book.grid.size, book.periods)))

@@ -32,6 +32,12 @@ def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
                 plant.bus,
                 f"{plant.name} generates only {number(mw, 3)} MW (stored energy, machine limits)",
             )
+    for i, farm in enumerate(book.renewables):
+        carried = schedule.renewable_mw[i, t] + schedule.plant_reserve_mw[i, t]
+        keys = [key for key in ("energy_budget_mwh", "inflow_mw") if key in farm.stated()]
+        if keys and carried < book.offered_mw[i, t] - _NEAR_MW:
+            cause = f"its water: {', '.join(keys)}"
+            yield farm.bus, f"{farm.name} carries only {number(carried, 3)} MW ({cause})"
     max_mw = book.table(book.thermal, "max_mw")[:, t]
     for g in np.argsort([-unit.peak_mw for unit in book.thermal], kind="stable"):
         unit, on = book.thermal[g], schedule.on[g]

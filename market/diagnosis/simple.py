@@ -9,12 +9,16 @@ from poolmarket.market.book import OrderBook, column
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.reach import Reach, reach_of
 from poolmarket.market.errors import number, periods_text
-from poolmarket.market.quantities import ROUNDING, Flags
+from poolmarket.market.quantities import ROUNDING, Flags, per_period
+from poolmarket.market.schedule import fewest_machines
+from poolmarket.market.validator.plants import water_violations
+from poolmarket.market.validator.storage import plant_violations
 
 
 def explain_simply(book: OrderBook) -> str | None:
     reach = reach_of(book)
-    checks = (_must_run, _first_period, _final_levels, _too_little, _too_much, _too_little_reserve)
+    own = (_must_run, _first_period, _final_levels, _fixed_storage, _too_little_water)
+    checks = (*own, _too_little, _too_much, _too_little_reserve)
     return next(chain.from_iterable(check(book, reach) for check in checks), None)
 
 
@@ -62,19 +66,38 @@ def _first_period(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 def _final_levels(book: OrderBook, reach: Reach) -> Iterator[str]:
     for plant in book.storage:
-        change_mwh = plant.end_mwh - plant.initial_mwh
+        idle_mwh = plant.stored_mwh(np.zeros(book.periods), book.hours)[-1]
+        change_mwh = plant.end_mwh - idle_mwh
         if change_mwh > 0:
-            verb, other_mode, mw = "store", "generating", plant.pump_max_mw * plant.pump_efficiency
+            verb, other_mode, mw = "store", "generating", -plant.pump_max_mw
         else:
-            verb, other_mode = "release", "pumping"
-            mw = plant.generate_max_mw / plant.generate_efficiency
-        periods = max(book.periods - plant.periods_barred_after(other_mode, book.hours), 0)
-        most_mwh = plant.units * mw * periods * book.hours
+            verb, other_mode, mw = "release", "pumping", plant.generate_max_mw
+        free = np.arange(book.periods) >= plant.periods_barred_after(other_mode, book.hours)
+        most_mwh = abs(plant.stored_mwh(plant.units * mw * free, book.hours)[-1] - idle_mwh)
+        advice = "Lower final_mwh or leakage_per_hour" if plant.leakage_per_hour else None
         if abs(change_mwh) > most_mwh + ROUNDING:
             yield (
                 f"storage {plant.name} must {verb} {number(abs(change_mwh))} MWh to go from "
                 f"initial_mwh to final_mwh by period {book.periods}, but can {verb} at most "
-                f"{number(most_mwh)} MWh. Move final_mwh nearer to initial_mwh."
+                f"{number(most_mwh)} MWh. {advice or 'Move final_mwh nearer to initial_mwh'}."
+            )
+
+
+def _fixed_storage(book: OrderBook, reach: Reach) -> Iterator[str]:
+    mw = np.array([per_period(plant.fixed_mw or 0.0, book.periods) for plant in book.storage])
+    machines = fewest_machines(book, mw.reshape(-1, book.periods))
+    for s, plant in enumerate(book.storage):
+        if plant.fixed_mw is not None:
+            for fault in plant_violations(plant, mw[s], machines[s], book.hours):
+                yield f"a storage plant cannot follow its own fixed_mw: {fault}. Change that offer."
+
+
+def _too_little_water(book: OrderBook, reach: Reach) -> Iterator[str]:
+    for plant, least_mw in zip(book.renewables, book.uncurtailable_mw, strict=True):
+        for fault in water_violations(plant, least_mw, book.hours):
+            yield (
+                f"period {fault.period}: even at its min_mw, hydro {plant.name} {fault.message}. "
+                "Give it more water, or ask less of it."
             )
 
 
@@ -104,10 +127,12 @@ def _too_much(book: OrderBook, reach: Reach) -> Iterator[str]:
 def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
     room_mw = np.maximum(reach.most_mw - np.maximum(reach.least_mw, reach.fleet.min_mw), 0)
     most = np.minimum(room_mw, column(book.thermal, "reserve_max_mw")).sum(axis=0)
+    most += column(book.plants, "reserve_max_mw").sum()
+    holders = "producers" if any(p.reserve_max_mw for p in book.plants) else "thermal units"
     failing = book.hard_reserve_mw > most + ROUNDING
     for t in np.flatnonzero(failing).tolist():
         claim = (
-            f"reserve {_mw(book.reserve_mw[t])} exceeds the {_mw(most[t])} that thermal units can "
+            f"reserve {_mw(book.reserve_mw[t])} exceeds the {_mw(most[t])} that {holders} can "
             "hold above their minimum and within reserve_max_mw"
         )
         yield _in_periods(failing, [claim, *reach.why_not_more(t)], hints.to_lack_reserve(book))

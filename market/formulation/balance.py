@@ -1,4 +1,4 @@
-"""Renewables, loads, and the balance of supply and demand."""
+"""Loads, and the balance of supply and demand."""
 
 from typing import NamedTuple
 
@@ -16,15 +16,10 @@ class Balance(NamedTuple):
     shed: Index
 
 
-def add_balance(model: Model, book: OrderBook, thermal_mw: Terms, storage_mw: Terms) -> Balance:
+def add_balance(
+    model: Model, book: OrderBook, thermal_mw: Terms, renewable: Index, storage_mw: Terms
+) -> Balance:
     """energy.balance, at each node:  output + shed - priced load served - exports = firm load"""
-    renewable = model.add_variables(
-        "renewable.mw",
-        everywhere(*book.offered_mw.shape),
-        lower=book.uncurtailable_mw,
-        upper=book.offered_mw,
-        cost=book.hours * column(book.renewables, "price"),
-    )
     served = model.add_variables(
         "load.served",
         everywhere(*book.load_mw.shape) & ~book.firm[:, None],
@@ -49,10 +44,10 @@ def add_balance(model: Model, book: OrderBook, thermal_mw: Terms, storage_mw: Te
 
 
 def add_cover(
-    model: Model, book: OrderBook, fleet: Fleet, on: Index, storage_mw: Terms, balance: Balance
+    model: Model, book: OrderBook, fleet: Fleet, on: Index, storage: Terms, balance: Balance
 ) -> None:
     """energy.cover:       sum of max_mw * on >= what nothing else could supply, plus reserve
-    energy.cover_flows:  the same, with storage, priced load and shed load at their values
+    energy.cover_flows:  the same, with storage, its reserve, and priced and shed load as they are
 
     Other rows imply both. They are knapsacks that the solver can cut on.
     """
@@ -61,5 +56,5 @@ def add_cover(
     least_mw = need_mw - book.flexible_supply_mw - book.sheddable_mw.sum(axis=0)
     model.add_rows("energy.cover", least_mw > 0, committed, lower=least_mw)
     if book.storage or not book.firm.all() or book.sheddable_mw.any():
-        flows = [*committed, *storage_mw, (1, balance.shed), (-1, balance.served)]
+        flows = [*committed, *storage, (1, balance.shed), (-1, balance.served)]
         model.add_rows("energy.cover_flows", need_mw > 0, flows, lower=need_mw)

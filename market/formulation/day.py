@@ -17,6 +17,7 @@ from poolmarket.market.formulation.commitment import (
 from poolmarket.market.formulation.fleet import Fleet, fleet_of
 from poolmarket.market.formulation.network import Network, add_network
 from poolmarket.market.formulation.ramps import add_ramps
+from poolmarket.market.formulation.renewables import add_renewables
 from poolmarket.market.formulation.reserve import add_reserve
 from poolmarket.market.formulation.start_costs import add_start_costs
 from poolmarket.market.formulation.storage import Storage, add_storage
@@ -35,10 +36,15 @@ class Day:
     fleet: Fleet
     commitment: Commitment
     output: Output
-    reserve: Index
+    producer_reserve: Index
     storage: Storage
     balance: Balance
     network: Network
+
+    @property
+    def reserve(self) -> Index:
+        """Of the thermal units."""
+        return self.producer_reserve[: len(self.book.thermal)]
 
     @property
     def priced(self) -> Index:
@@ -105,6 +111,7 @@ class Day:
             machines=machines.astype(int),
             load_mw=tidy(wanted_mw - book.shed_share * shed_mw),
             link_mw=tidy(at(self.network.link)),
+            plant_reserve_mw=tidy(at(self.producer_reserve[len(on) :])),
             own_values=np.where(whole, np.round(at(own)), at(own)),
         )
 
@@ -129,26 +136,30 @@ def build_day(
         fleet = fleet.committed(given.on)
         commitment = add_given_commitment(model, book, fleet, scaled)
     output = add_output(model, book, fleet, commitment, given.thermal_mw if given else None)
-    reserve = add_reserve(model, book, fleet, commitment)
+    held = add_reserve(model, book, fleet, commitment)
+    reserve, renewable_reserve, storage_reserve = np.split(
+        held, np.cumsum([len(book.thermal), len(book.renewables)])
+    )
     add_capacity(model, fleet, commitment, output.above, reserve)
     add_ramps(model, fleet, commitment, output.above, reserve)
-    storage = add_storage(model, book, given)
+    storage = add_storage(model, book, storage_reserve, given)
+    renewable = add_renewables(model, book, renewable_reserve)
 
     thermal_mw: Terms = [(fleet.min_mw, commitment.on), (1, output.above)]
     storage_mw: Terms = [(1, storage.generate.mw), (-1, storage.pump.mw)]
-    balance = add_balance(model, book, thermal_mw, storage_mw)
+    balance = add_balance(model, book, thermal_mw, renewable, storage_mw)
     network = add_network(model, book, balance.rows)
     if cover and given is None:
-        add_cover(model, book, fleet, commitment.on, storage_mw, balance)
+        add_cover(model, book, fleet, commitment.on, [*storage_mw, (1, storage_reserve)], balance)
     if book.extension:
         quantities: Quantities = [
             ("on", book.thermal, [(1, commitment.on)]),
             ("mw", book.thermal, thermal_mw),
-            ("reserve_mw", book.thermal, [(1, reserve)]),
+            ("reserve_mw", book.producers, [(1, held)]),
             ("mw", book.renewables, [(1, balance.renewable)]),
             ("mw", book.storage, storage_mw),
             ("stored_mwh", book.storage, [(1, storage.stored_mwh)]),
         ]
         own = given.own_values if given else None
         add_user_rows(model, book, book.extension, quantities, balance, own)
-    return Day(book, model, fleet, commitment, output, reserve, storage, balance, network)
+    return Day(book, model, fleet, commitment, output, held, storage, balance, network)

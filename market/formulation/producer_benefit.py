@@ -6,7 +6,7 @@ one offer that sets it, which must then be in use.
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.model import ABSENT, Index, Terms, everywhere
@@ -21,7 +21,7 @@ def aim_at_benefit(day: Day) -> None:
     if not own_offer:
         _add_reserve_price(day)
     # A reserve offer is no cost to its maker; paid as bid, it is income.
-    day.model.scale_costs(day.reserve, -1 if own_offer else 0)
+    day.model.scale_costs(day.producer_reserve, -1 if own_offer else 0)
 
 
 def _add_energy_price(day: Day) -> None:
@@ -33,7 +33,7 @@ def _add_energy_price(day: Day) -> None:
     book, model, fleet, output = day.book, day.model, day.fleet, day.output
     unit, first = output.unit, output.begin_mw == 0
     revenue = -book.hours * book.firm_mw
-    farm_price = column(book.renewables, "price")
+    farm_price = book.renewable_price
     # A unit at a minimum above zero is already using its first block.
     needs_mw = np.where(first & (fleet.min_mw[unit] > 0), 0, IN_USE_MW)
     by_block = model.add_variables(
@@ -69,7 +69,9 @@ def _add_energy_price(day: Day) -> None:
     model.add_rows("price.farm_used", by_farm != ABSENT, terms, lower=0)
 
     setters = np.vstack([by_block, by_farm])
-    _add_highest(day, setters, np.vstack([output.price, farm_price]))
+    _add_highest(
+        day, setters, np.vstack([np.broadcast_to(output.price, by_block.shape), farm_price])
+    )
 
 
 def _add_highest(day: Day, setters: Index, price: Floats) -> None:
@@ -88,7 +90,7 @@ def _add_highest(day: Day, setters: Index, price: Floats) -> None:
     carried = np.vstack([output.filled, day.balance.renewable])
     rows = day.model.add_rows("price.highest", cells, [(1, carried)], upper=0)
     day.model.add_terms(rows[:blocks], [(at_minimum, day.commitment.on[output.unit])])
-    for setter, offered in zip(setters, price[:, 0], strict=True):
+    for setter, offered in zip(setters, price, strict=True):
         day.model.add_terms(rows, [(-size_mw * (offered >= price), setter)])
 
 
@@ -99,12 +101,14 @@ def _add_reserve_price(day: Day) -> None:
     """
     book, model = day.book, day.model
     needed = book.reserve_mw >= IN_USE_MW
-    cells = (day.reserve != ABSENT) & needed
-    income = book.hours * book.reserve_mw * book.clipped(column(book.thermal, "reserve_price"))
+    reserve, units = day.producer_reserve, len(book.thermal)
+    cells = (reserve != ABSENT) & needed
+    income = book.hours * book.reserve_mw * book.clipped(book.reserve_price)
     sets = model.add_variables("price.set_by_reserve", cells, upper=1, cost=-income, integer=True)
     model.add_rows("price.one_reserve_setter", needed, [(1, sets)], equals=1)
-    model.add_rows("price.reserve_used", cells, [(1, day.reserve), (-IN_USE_MW, sets)], lower=0)
-    model.add_rows("price.reserve_on", cells, [(1, sets), (-1, day.commitment.on)], upper=0)
+    model.add_rows("price.reserve_used", cells, [(1, reserve), (-IN_USE_MW, sets)], lower=0)
+    terms: Terms = [(1, sets[:units]), (-1, day.commitment.on)]
+    model.add_rows("price.reserve_on", cells[:units], terms, upper=0)
 
 
 def refusal(book: OrderBook) -> str | None:

@@ -9,18 +9,23 @@ from poolmarket.market.solver.model import Index, Model, Terms
 
 
 def add_reserve(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> Index:
-    """reserve.requirement:  sum of reserve[unit, t] + short[t] = requirement[t]
+    """reserve.requirement:  sum of reserve[producer, t] + short[t] = requirement[t]
     reserve.limit:        reserve[unit, t] <= reserve_max_mw * on[unit, t]
 
-    A period that needs no reserve has no market for it, and gets no columns.
+    Returns producer x period. A period that needs no reserve has no market for it, and no columns.
     """
     needed = book.reserve_mw > 0
     most_mw = np.minimum(column(book.thermal, "reserve_max_mw"), fleet.span_mw)
     cells = fleet.may_run & needed & (most_mw > 0)
-    cost = book.hours * column(book.thermal, "reserve_price")
+    cost, plant_cost = np.split(book.hours * book.reserve_price, [len(book.thermal)])
     reserve = model.add_variables("thermal.reserve", cells, upper=most_mw, cost=cost)
     terms: Terms = [(1, reserve), (-most_mw, c.on)]
     model.add_rows("reserve.limit", cells & (most_mw < fleet.span_mw), terms, upper=0)
+    most_mw = column(book.plants, "reserve_max_mw")
+    held = model.add_variables(
+        "plant.reserve", needed & (most_mw > 0), upper=most_mw, cost=plant_cost
+    )
+    reserve = np.vstack([reserve, held])
 
     price = book.reserve.shortage_price
     short = model.add_variables(

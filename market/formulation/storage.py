@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
-from poolmarket.market.quantities import Flags, Ints, whole_periods
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, per_period, whole_periods
 from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.model import Index, Model, Terms, earlier, everywhere
+from poolmarket.market.solver.model import ABSENT, Index, Model, Terms, earlier, everywhere
 
 
 class Mode(NamedTuple):
@@ -24,7 +24,9 @@ class Storage(NamedTuple):
     stored_mwh: Index
 
 
-def add_storage(model: Model, book: OrderBook, given: Schedule | None = None) -> Storage:
+def add_storage(
+    model: Model, book: OrderBook, reserve: Index, given: Schedule | None = None
+) -> Storage:
     if given is None:
         generate = _add_mode(model, book, "generate", _rested(book, "pumping"))
         pump = _add_mode(model, book, "pump", _rested(book, "generating"))
@@ -32,7 +34,14 @@ def add_storage(model: Model, book: OrderBook, given: Schedule | None = None) ->
     else:
         generate = _add_mode(model, book, "generate", given.storage_mw > 0, given.machines)
         pump = _add_mode(model, book, "pump", given.storage_mw < 0, given.machines)
-    return Storage(generate, pump, _add_reservoir(model, book, generate.mw, pump.mw))
+    storage = Storage(generate, pump, _add_reservoir(model, book, generate.mw, pump.mw))
+    _add_reserve_limits(model, book, storage, reserve)
+    for s, plant in enumerate(book.storage):
+        if plant.fixed_mw is not None:
+            mw = per_period(plant.fixed_mw, book.periods)
+            model.narrow(generate.mw[s], mw, mw)
+            model.narrow(pump.mw[s], -mw, -mw)
+    return storage
 
 
 def _rested(book: OrderBook, other_mode: str) -> Flags:
@@ -73,38 +82,74 @@ def _add_mode(
     return Mode(mw, active, machines)
 
 
+def _idle_periods(book: OrderBook) -> Ints:
+    idle = [whole_periods(plant.changeover_hours, book.hours) for plant in book.storage]
+    return np.minimum(idle, book.periods - 1).astype(int).reshape(-1, 1)
+
+
+def _level_range(book: OrderBook) -> tuple[Floats, Floats]:
+    least, most = np.array([plant.level_range_mwh for plant in book.storage]).reshape(-1, 2).T
+    return least[:, None], most[:, None]
+
+
 def _add_changeover(model: Model, book: OrderBook, generating: Index, pumping: Index) -> None:
     """storage.changeover:  generating[t] + pumping[s] <= 1, for s within the changeover of t"""
-    idle = [whole_periods(plant.changeover_hours, book.hours) for plant in book.storage]
-    reach = min(max(idle, default=0), book.periods - 1)
+    idle = _idle_periods(book)
+    reach = idle.max(initial=0)
     lags = np.arange(-reach, reach + 1)
     shifted = np.stack([earlier(pumping, lag) for lag in lags.tolist()])
-    near = np.abs(lags)[:, None, None] <= np.array(idle).reshape(-1, 1)
+    near = np.abs(lags)[:, None, None] <= idle
     cells = near & (shifted >= 0) & (generating >= 0)
     model.add_rows("storage.changeover", cells, [(1, generating), (1, shifted)], upper=1)
 
 
 def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) -> Index:
-    """storage.balance:  level[t] = level[t-1] + hours * pump_efficiency * pump[t]
-                                            - hours / generate_efficiency * generate[t]
+    """storage.balance:  level[t] = kept * level[t-1] + hours * pump_efficiency * pump[t]
+                                                   - hours / generate_efficiency * generate[t]
     storage.final:    level[last] = final_mwh
     """
-    plants = book.storage
+    plants, (least, most) = book.storage, _level_range(book)
+    # A schedule that the plant fixed itself meets its levels only to within rounding.
+    give = 5 * ROUNDING * np.array([p.fixed_mw is not None for p in plants]).reshape(-1, 1)
     before_day, initial = np.arange(book.periods + 1) == 0, column(plants, "initial_mwh")
     level = model.add_variables(
         "storage.level",
         everywhere(len(plants), book.periods + 1),
-        lower=np.where(before_day, initial, np.minimum(column(plants, "energy_min_mwh"), initial)),
-        upper=np.where(before_day, initial, np.maximum(column(plants, "energy_max_mwh"), initial)),
+        lower=np.where(before_day, initial, np.minimum(least, initial) - give),
+        upper=np.where(before_day, initial, np.maximum(most, initial) + give),
     )
+    kept = (1 - column(plants, "leakage_per_hour")) ** book.hours
     stored = book.hours * column(plants, "pump_efficiency")
     drawn = book.hours / column(plants, "generate_efficiency")
     model.add_rows(
         "storage.balance",
         everywhere(*pump.shape),
-        [(1, level[:, 1:]), (-1, level[:, :-1]), (-stored, pump), (drawn, generate)],
+        [(1, level[:, 1:]), (-kept, level[:, :-1]), (-stored, pump), (drawn, generate)],
         equals=0,
     )
-    last = everywhere(len(plants), 1)
-    model.add_rows("storage.final", last, [(1, level[:, -1:])], equals=column(plants, "end_mwh"))
+    last, end = everywhere(len(plants), 1), column(plants, "end_mwh")
+    model.add_rows("storage.final", last, [(1, level[:, -1:])], lower=end - give, upper=end + give)
     return level[:, 1:]
+
+
+def _add_reserve_limits(model: Model, book: OrderBook, storage: Storage, reserve: Index) -> None:
+    """storage.headroom:  reserve[t] + generate[t] - pump[t] <= size * (1 - pumping[s]),
+                       for s = t and each s in the changeover before it
+    storage.backing:   reserve_hours / generate_efficiency * reserve[t] <= level[t] - its minimum
+    """
+    plants, held = book.storage, reserve != ABSENT
+    size_mw = column(plants, "units") * column(plants, "generate_max_mw") * _rested(book, "pumping")
+    idle = _idle_periods(book)
+    lags = np.arange(idle.max(initial=0) + 1)[:, None, None]
+    pumping = np.stack([earlier(storage.pump.active, lag) for lag in range(len(lags))])
+    model.add_rows(
+        "storage.headroom",
+        held & (lags <= idle) & ((lags == 0) | (pumping != ABSENT)),
+        [(1, reserve), (1, storage.generate.mw), (-1, storage.pump.mw), (size_mw, pumping)],
+        upper=size_mw,
+    )
+    drawn = column(plants, "reserve_hours") / column(plants, "generate_efficiency")
+    least = np.minimum(_level_range(book)[0], column(plants, "initial_mwh"))
+    model.add_rows(
+        "storage.backing", held, [(1, storage.stored_mwh), (-drawn, reserve)], lower=least
+    )

@@ -23,6 +23,7 @@ def average_incremental_prices(book: OrderBook, schedule: Schedule, options: Opt
         (day.balance.renewable, schedule.renewable_mw),
         (day.storage.generate.mw, schedule.storage_mw),
         (day.storage.pump.mw, -schedule.storage_mw),
+        (day.model.columns["plant.reserve"], schedule.plant_reserve_mw),
         (day.balance.served, schedule.load_mw),
         (day.balance.shed, shed_mw),
         (day.model.columns["reserve.short"], schedule.reserve_short_mw(book)),
@@ -35,7 +36,7 @@ def _accept_mismatch(day: Day, schedule: Schedule) -> None:
     """A given schedule may miss demand by more than epsilon. Price what it does supply."""
     book, grid = day.book, day.book.grid
     net_mw = schedule.injected_mw(book) - grid.incidence(grid.branches).T @ schedule.flows_mw(book)
-    over_mw = schedule.reserve_mw.sum(axis=0) - book.reserve_mw
+    over_mw = schedule.producer_reserve_mw.sum(axis=0) - book.reserve_mw
     if book.reserve.shortage_price is not None:
         over_mw = np.maximum(over_mw, 0)
     mismatch_mw = np.vstack([net_mw, over_mw]).T

@@ -16,7 +16,8 @@ _OWN_LIMITS = (
     *("thermal.ramp_up", "thermal.ramp_down", "thermal.first_ramp_up", "thermal.first_ramp_down"),
     *("thermal.capacity", "thermal.capacity_brief", "thermal.block", "thermal.block_brief"),
     *("thermal.order_before", "storage.generate_min", "storage.pump_min", "storage.balance"),
-    *("run.output", "run.reserve", "network.line"),
+    *("storage.headroom", "storage.backing", "renewable.capacity", "renewable.budget"),
+    *("renewable.water", "renewable.backing", "run.output", "run.reserve", "network.line"),
 )
 
 

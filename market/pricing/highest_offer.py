@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import OrderBook
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.quantities import ROUNDING, Floats
@@ -13,12 +13,12 @@ from poolmarket.market.solver.protocol import Options
 def highest_offer_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
     outputs = zip(book.thermal, schedule.thermal_mw, strict=True)
     blocks = np.array([_dearest_block(unit, mw) for unit, mw in outputs]).reshape(-1, book.periods)
-    farms = book.table(book.renewables, "price")
     energy = _highest(
-        np.vstack([blocks, farms]), np.vstack([schedule.thermal_mw, schedule.renewable_mw])
+        np.vstack([blocks, book.renewable_price]),
+        np.vstack([schedule.thermal_mw, schedule.renewable_mw]),
     )
     energy[schedule.unserved_mw(book) > 0] = book.market.price_cap
-    reserve = _highest(column(book.thermal, "reserve_price"), schedule.reserve_mw)
+    reserve = _highest(book.reserve_price, schedule.producer_reserve_mw)
     if book.reserve.shortage_price is not None:
         reserve[schedule.reserve_short_mw(book) > 0] = book.reserve.shortage_price
     return Prices(np.tile(energy, (book.grid.size, 1)), reserve)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import OrderBook
 from poolmarket.market.costs import energy_offer_costs
 from poolmarket.market.errors import periods_text
 from poolmarket.market.pricing.protocol import Prices
@@ -25,5 +25,5 @@ def pay_as_bid_prices(book: OrderBook, schedule: Schedule, options: Options) -> 
 
 
 def average_reserve_price(book: OrderBook, schedule: Schedule) -> Floats:
-    paid = (column(book.thermal, "reserve_price") * schedule.reserve_mw).sum(axis=0)
-    return ratio(paid, schedule.reserve_mw.sum(axis=0))
+    held_mw = schedule.producer_reserve_mw
+    return ratio((book.reserve_price * held_mw).sum(axis=0), held_mw.sum(axis=0))

@@ -56,6 +56,7 @@ def owners(day: Day, problem: Problem) -> tuple[Ints, Ints]:
     row_group, column_group = np.split(group, [len(own_rows)])
     owner = np.full(group.max(initial=0) + 1, -1)
     storage = [*day.storage.generate, *day.storage.pump, day.storage.stored_mwh]
+    storage.append(day.producer_reserve[len(day.book.thermal) + len(day.book.renewables) :])
     thermal = [day.commitment.on, day.output.above, day.reserve]
     for first, families in [(0, thermal), (len(day.book.thermal), storage)]:
         for index in families:

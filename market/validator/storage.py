@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import number
 from poolmarket.market.offers import StorageOffer
-from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats, Ints
+from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats, Ints, per_period
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
@@ -15,9 +15,21 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     for plant, mw, running in zip(
         book.storage, schedule.storage_mw, schedule.machines, strict=True
     ):
-        yield from _machines(plant, mw, running)
-        yield from _changeover(plant, mw, book.hours)
-        yield from _levels(plant, mw, book.hours)
+        yield from plant_violations(plant, mw, running, book.hours)
+
+
+def plant_violations(
+    plant: StorageOffer, mw: Floats, running: Ints, hours: float
+) -> Iterator[Violation]:
+    yield from _machines(plant, mw, running)
+    yield from _changeover(plant, mw, hours)
+    yield from _levels(plant, mw, hours)
+    if plant.fixed_mw is not None:
+        pairs = zip(mw, per_period(plant.fixed_mw, len(mw)), strict=True)
+        for period, (flow, fixed) in enumerate(pairs, 1):
+            if abs(flow - fixed) > TOLERANCE:
+                message = f"is at {number(flow)} MW, but scheduled itself at {number(fixed)} MW"
+                yield Violation("fixed_mw", plant.name, period, message)
 
 
 def _machines(plant: StorageOffer, flows: Floats, running: Ints) -> Iterator[Violation]:
@@ -54,7 +66,8 @@ def _changeover(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Vi
 
 def _levels(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Violation]:
     def fault(rule: str, period: int, level: float, limit: float) -> Violation:
-        message = f"holds {number(level)} MWh; {rule} is {number(limit)}"
+        place = " in its lower reservoir" * rule.startswith("lower")
+        message = f"holds {number(level)} MWh{place}; {rule} is {number(limit)}"
         return Violation(rule, plant.name, period, message)
 
     levels = plant.stored_mwh(flows, hours)
@@ -63,5 +76,11 @@ def _levels(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Violat
             yield fault("energy_min_mwh", period, level, plant.energy_min_mwh)
         if level > plant.energy_max_mwh + TOLERANCE:
             yield fault("energy_max_mwh", period, level, plant.energy_max_mwh)
+        if plant.lower_initial_mwh is not None:
+            lower = plant.lower_initial_mwh + plant.initial_mwh - level
+            if lower < plant.lower_min_mwh - TOLERANCE:
+                yield fault("lower_min_mwh", period, lower, plant.lower_min_mwh)
+            if plant.lower_max_mwh is not None and lower > plant.lower_max_mwh + TOLERANCE:
+                yield fault("lower_max_mwh", period, lower, plant.lower_max_mwh)
     if abs(levels[-1] - plant.end_mwh) > TOLERANCE:
         yield fault("final_mwh", len(levels), levels[-1], plant.end_mwh)

@@ -20,7 +20,7 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
 
 def _reserve(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     may_fall_short = book.reserve.shortage_price is not None
-    totals = zip(schedule.reserve_mw.sum(axis=0), book.reserve_mw, strict=True)
+    totals = zip(schedule.producer_reserve_mw.sum(axis=0), book.reserve_mw, strict=True)
     for period, (held, needed) in enumerate(totals, 1):
         if held > needed + TOLERANCE or (held < needed - TOLERANCE and not may_fall_short):
             message = f"reserve is {number(held)} MW, but the requirement is {number(needed)} MW"

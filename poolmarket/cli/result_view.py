@@ -42,6 +42,7 @@ def show(result: Result) -> None:
     kinds = {kind: _names_of(data, kind) for kind in data["benefit"] if kind != "total"}
     _prices(data, kinds)
     _schedule(data, kinds)
+    _water(data)
     if data["flows"] or result.case.islands:
         network_view.show(data, result.case)
     _producers(data, kinds)
@@ -66,9 +67,8 @@ def _total_mw(data: dict[str, Any], names: Iterable[str], key: str = "mw") -> li
 
 def _prices(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
     columns = network_view.price_columns(data)
-    if any(any(data["schedule"][n]["reserve_mw"]) for n in kinds.get("thermal", ())) or any(
-        data["reserve_short_mw"]
-    ):
+    held = (day.get("reserve_mw", ()) for day in data["schedule"].values())
+    if any(map(any, held)) or any(data["reserve_short_mw"]):
         columns["reserve price"] = [*map(cents, data["prices"]["reserve"]["spinning"])]
     columns["load"] = _total_mw(data, data["payments"])
     columns |= {kind: _total_mw(data, names) for kind, names in kinds.items()}
@@ -88,6 +88,19 @@ def _schedule(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
         cells = zip(day["mw"], on, strict=True)
         columns[name] = [megawatts(mw) if mw or running else layout.ABSENT for mw, running in cells]
     layout.by_period("Schedule, MW", columns)
+
+
+def _water(data: dict[str, Any]) -> None:
+    """The reservoirs of plants that are stated in water, in both units."""
+    labels = {"stored_mwh": "MWh", "stored_m3": "m3", "flow_m3_per_s": "m3/s down"}
+    columns = {
+        f"{name} {label}": [*map(megawatts, day[key])]
+        for name, day in data["schedule"].items()
+        for key, label in labels.items()
+        if "stored_m3" in day
+    }
+    if 0 < len(columns) <= _MOST_COLUMNS:
+        layout.by_period("Reservoirs at each period's end", columns)
 
 
 def _producers(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:

@@ -52,9 +52,10 @@ def accounts(
     for row in settlement.values():
         profits[row["owner"]].append(row["profit"])
     kinds = [kind for kind in KINDS if kind != "load" and getattr(case, kind)]
+    parts = [key for key in TrueCost._fields if key != "imports" or case.interconnector]
     return {
         "true_cost": total("cost"),
-        "costs": {key: money(fsum(getattr(c, key) for c in costs)) for key in TrueCost._fields},
+        "costs": {key: money(fsum(getattr(c, key) for c in costs)) for key in parts},
         "settlement": settlement,
         "payments": _load_payments(book, paid),
         "benefit": {kind: total("profit", kind) for kind in kinds} | {"total": total("profit")},

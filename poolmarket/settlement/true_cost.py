@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.agents.asset import Asset
+from poolmarket.agents.interconnector import Interconnector
 from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.thermal import Thermal
 from poolmarket.market.costs import start_costs
 from poolmarket.market.imbalance import expected_imbalance_mw
-from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.quantities import ROUNDING, Floats, per_period
 from poolmarket.market.settings import Imbalance
 
 
@@ -18,6 +19,7 @@ class TrueCost(NamedTuple):
     running: float = 0.0
     starts: float = 0.0
     storage: float = 0.0
+    imports: float = 0.0
 
 
 def true_cost(asset: Asset, day: dict[str, Floats], hours: float) -> TrueCost:
@@ -27,6 +29,8 @@ def true_cost(asset: Asset, day: dict[str, Floats], hours: float) -> TrueCost:
         return TrueCost(running=running, starts=float(start_costs(asset, on, hours).sum()))
     if isinstance(asset, Storage):
         return TrueCost(storage=hours * asset.cost_per_mwh * float(np.abs(day["mw"]).sum()))
+    if isinstance(asset, Interconnector):
+        return TrueCost(imports=hours * float(per_period(asset.tariff, len(day["mw"])) @ day["mw"]))
     return TrueCost()
 
 

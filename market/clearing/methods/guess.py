@@ -21,7 +21,7 @@ _DOUBT = 0.02  # a commitment is also open if prices this share higher or lower 
 def running_shares(day: Day, check_in: Callable[[], None]) -> tuple[Floats, float]:
     """How often each unit was on in each period, near the last prices; and the highest price."""
     book, hourly, spells = day.book, Hourly(day), Spells(day)
-    farm_price, bid = column(book.renewables, "price"), column(book.loads, "price")
+    farm_price, bid = book.renewable_price, column(book.loads, "price")
 
     def respond(energy: Floats, reserve: Floats) -> tuple[Flags, Floats, Floats]:
         profit, mw, reserve_mw = hourly.best(energy, reserve)

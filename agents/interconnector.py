@@ -1,0 +1,38 @@
+"""Imports from a neighbouring system."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.strategies.protocol import Context
+from poolmarket.market.errors import number
+from poolmarket.market.limits import ReserveTerms
+from poolmarket.market.offers import RenewableOffer
+from poolmarket.market.quantities import ROUNDING, per_period
+from poolmarket.market.record import Capacity, Series
+
+
+class Interconnector(Asset, ReserveTerms):
+    """Buys abroad at `tariff`, which is its true cost, and sells in the pool."""
+
+    min_mw: Capacity = 0.0
+    max_mw: Capacity
+    tariff: Series
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        periods = min((len(values) for _, values in self.lists()), default=1)
+        least, most = per_period(self.min_mw, periods), per_period(self.max_mw, periods)
+        for t in np.flatnonzero(least > most + ROUNDING):
+            raise ValueError(
+                f"in period {t + 1}, min_mw ({number(least[t])}) is above max_mw "
+                f"({number(most[t])}); lower min_mw or raise max_mw"
+            )
+        return self
+
+    def offer(self, context: Context) -> RenewableOffer:
+        series = {"min_mw": self.min_mw, "mw": self.max_mw, "price": self.tariff}
+        day = {key: per_period(values, context.periods) for key, values in series.items()}
+        return RenewableOffer(**self._terms(ReserveTerms, context.periods), **day)
