@@ -107,13 +107,16 @@ def section(page, heading):
         ("`[[load]]`", pm.Load),
         ("`[[thermal]]`", pm.Thermal),
         ("`[[wind]]`", pm.Renewable),
+        ("`[[hydro]]`", pm.Hydro),
+        ("`[[interconnector]]`", pm.Interconnector),
         ("`[[storage]]`", pm.Storage),
         ("`[[line]]`", pm.Line),
         ("`[[link]]`", pm.Link),
     ],
 )
 def test_the_case_reference_lists_exactly_the_keys(heading, record):
-    shared = Asset.model_fields.keys() if Asset in record.__bases__ else set()
+    parent = next((base for base in record.__bases__ if issubclass(base, Asset)), None)
+    shared = parent.model_fields.keys() if parent else set()
     assert first_column(section("docs/case.md", heading)) == record.model_fields.keys() - shared
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import OrderBook, column
 from poolmarket.market.formulation.balance import Balance, add_balance, add_cover
 from poolmarket.market.formulation.blocks import Output, add_output
 from poolmarket.market.formulation.capacity import add_capacity
@@ -94,7 +94,10 @@ class Day:
         )
         storage_mw = tidy(np.where(np.abs(generate - pump) > ROUNDING, generate - pump, 0))
         counted = at(self.storage.generate.machines) + at(self.storage.pump.machines)
-        machines = np.minimum(fewest_machines(book, storage_mw), np.ceil(counted - 1e-4).clip(1))
+        least = (column(book.storage, f"{mode}_min_mw") for mode in ("generate", "pump"))
+        decided = np.where(storage_mw > 0, *least) > 0  # elsewhere the count is not whole
+        most = np.where(decided, np.round(counted).clip(1), np.inf)
+        machines = np.minimum(fewest_machines(book, storage_mw), most)
 
         wanted_mw = np.where(book.firm[:, None], book.load_mw, at(self.balance.served))
         shed_mw = at(self.balance.shed)[book.grid.nodes_of(book.loads)]

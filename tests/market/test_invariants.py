@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import textbook
 from random_cases import random_case, random_network_case
+from random_plants import random_plants_case
 from textbook_dual import Dual
 from textbook_incremental import EPSILON, incremental_price_error
 from textbook_network import branches, node_of, nodes, power_flow
@@ -19,7 +20,7 @@ from textbook_network import branches, node_of, nodes, power_flow
 import poolmarket as pm
 
 COUNT = int(os.environ.get("POOLMARKET_SEEDS", 200))
-MAKERS = {"node": random_case, "network": random_network_case}
+MAKERS = {"node": random_case, "network": random_network_case, "plants": random_plants_case}
 DUAL_RULES = ["marginal", "relaxed", "convex-hull", "average-incremental"]
 RULES = [*DUAL_RULES, "highest-offer", "pay-as-bid"]
 TOLERANCE = 2e-3
@@ -59,6 +60,7 @@ def tight(data):
     drop(data, "storage")
     for unit in data["thermal"]:
         drop(unit, "ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw")
+        drop(unit, "start_cooling")
         if isinstance(unit.get("start_cost"), list):
             unit["start_cost"] = unit["start_cost"][-1]["cost"]
         blocks = unit.get("blocks", [])
@@ -286,7 +288,8 @@ def can_stay_idle(study, build, data):
     if build is textbook.Farm:
         return not any(study.terms.series(data.get("min_mw", 0)))
     if build is textbook.Store:
-        return data.get("final_mwh", data["initial_mwh"]) == data["initial_mwh"]
+        kept = data.get("final_mwh", data["initial_mwh"]) == data["initial_mwh"]
+        return kept and "leakage_per_hour" not in data
     held = data.get("initial_mw", 0) + data.get("initial_reserve_mw", 0)
     can_stop = held <= data.get("stop_max_mw", held)
     return can_stop and not is_forced_on(textbook.ThermalOffer(study.terms, data))

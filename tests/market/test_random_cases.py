@@ -9,6 +9,7 @@ import random
 import pytest
 import textbook
 from random_cases import random_case
+from random_plants import random_plants_case
 
 import poolmarket as pm
 
@@ -47,6 +48,15 @@ def test_least_cost_and_marginal_prices_match_the_textbook(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_producer_benefit_matches_the_textbook(seed):
     data = random_case(seed, "producer-benefit")
+    result = run_or_none(data)
+    assert objective(result) == near(textbook.optimum(data))
+    assert result is None or result.violations == []
+
+
+@pytest.mark.parametrize("goal", ["cost", "producer-benefit"])
+@pytest.mark.parametrize("seed", FEWER)
+def test_hydro_imports_and_storage_reserve_match_the_textbook(seed, goal):
+    data = random_plants_case(seed, goal)
     result = run_or_none(data)
     assert objective(result) == near(textbook.optimum(data))
     assert result is None or result.violations == []

@@ -17,7 +17,7 @@ from textbook_network import add_network, node_of, nodes
 ROUNDING = 1e-6
 PRICE_SETTING_MW = 0.001
 RESERVE = ("reserve",)  # not a string, so that no bus can have this name
-FARM_KINDS = ("wind", "solar", "hydro", "renewable")
+FARM_KINDS = ("wind", "solar", "hydro", "renewable", "interconnector")
 SOLVER_OPTIONS = {
     "presolve": "off",  # so that a fault in presolve cannot hit the product and the oracle alike
     "output_flag": False,
@@ -292,6 +292,11 @@ class ThermalOffer:
         return self.model.whole_periods(self.data.get(key, 0) - abs(self.initial_hours))
 
     def start_cost(self, off_hours):
+        cooling = self.data.get("start_cooling", {"cost": 0, "hours": 1})
+        cooled = 1 - math.exp(-off_hours / cooling["hours"])
+        return self.stepped_start_cost(off_hours) + cooling["cost"] * cooled
+
+    def stepped_start_cost(self, off_hours):
         steps = self.data.get("start_cost", 0)
         if not isinstance(steps, list):
             return steps
@@ -307,6 +312,7 @@ class ThermalOffer:
         limits += [data.get(key, math.inf) for key in ("start_max_mw", "stop_max_mw")]
         return (
             not any([self.low, self.cost_at_minimum, *start_costs, self.periods_owed()])
+            and "start_cooling" not in data
             and model.whole_periods(max(times)) <= 1
             and min(limits) >= self.top
         )
@@ -456,18 +462,52 @@ def best_quantity(outcomes, low, high, imbalance):
     return min(sale for sale in corners if income(sale) >= best - 1e-9)
 
 
+def add_plant_reserve(model, data):
+    """The reserve of a hydro plant, an import or a store, by period."""
+    price = data.get("reserve_price", 0)
+    reserve = [
+        model.variable(0, data.get("reserve_max_mw", 0) * (r > 0)) for r in model.requirement
+    ]
+    for t, mw in enumerate(reserve):
+        model.award(t, mw)
+        model.reserve_costs.append(model.h * price * mw)
+    return price, reserve
+
+
 class Farm:
     def __init__(self, model, data):
         self.model, self.data = model, data
-        self.price = data.get("price", 0)
+        self.price = model.series(data.get("tariff", data.get("price", 0)))
         self.low = model.series(data.get("min_mw", 0))
         self.mw = [model.variable(self.low[t], self.offered(t)) for t in model.periods]
         for t in model.periods:
             model.supply(data, t, self.mw[t])
-            model.costs.append(model.h * self.price * self.mw[t])
+            model.costs.append(model.h * self.price[t] * self.mw[t])
+        self.reserve_price, self.reserve = add_plant_reserve(model, data)
+        for t in model.periods:
+            model.require(self.mw[t] + self.reserve[t] <= self.offered(t))
+        if "energy_budget_mwh" in data:
+            model.require(model.h * sum(self.mw) <= data["energy_budget_mwh"])
+        if "inflow_mw" in data:
+            self.add_lake()
+
+    def add_lake(self):
+        model, data = self.model, self.data
+        before, least = data.get("initial_mwh", 0), data.get("energy_min_mwh", 0)
+        for t, inflow in enumerate(model.series(data["inflow_mw"])):
+            level, spilled = (
+                model.variable(least, data.get("energy_max_mwh", 0)),
+                model.variable(0, 1e4),
+            )
+            model.require(level == before + model.h * (inflow - self.mw[t]) - spilled)
+            model.require(data.get("reserve_hours", 1) * self.reserve[t] <= level + spilled - least)
+            before = level
+        model.require(level >= data.get("final_mwh", data.get("initial_mwh", 0)))
 
     def offered(self, t):
         model, data = self.model, self.data
+        if "tariff" in data:
+            return model.series(data["max_mw"])[t]
         scenarios = data.get("scenarios") or [{"probability": 1, "mw": data["forecast_mw"]}]
         outcomes = [(each["probability"], model.series(each["mw"])[t]) for each in scenarios]
         if data.get("strategy", {}).get("kind") == "expected":
@@ -500,23 +540,48 @@ class Store:
         self.model, self.data = model, data
         self.pump = Mode(model, data, "pump")
         self.generate = Mode(model, data, "generate")
+        self.reserve_price, self.reserve = add_plant_reserve(model, data)
         self.add_energy()
+        self.add_swing()
         self.add_changeover(self.pump, self.generate, "pumping")
         self.add_changeover(self.generate, self.pump, "generating")
 
     def add_energy(self):
         model, data = self.model, self.data
-        before = data["initial_mwh"]
+        before, lower = data["initial_mwh"], data.get("lower_initial_mwh")
         for t in model.periods:
             pumped, generated = self.pump.mw[t], self.generate.mw[t]
             inflow = pumped * data.get("pump_efficiency", 1)
             outflow = generated / data.get("generate_efficiency", 1)
             level = model.variable(data.get("energy_min_mwh", 0), data["energy_max_mwh"])
-            model.require(level == before + model.h * (inflow - outflow))
+            leaked = before * (1 - (1 - data.get("leakage_per_hour", 0)) ** model.h)
+            gained = model.h * (inflow - outflow) - leaked
+            model.require(level == before + gained)
+            called = (
+                data.get("reserve_hours", 1) * self.reserve[t] / data.get("generate_efficiency", 1)
+            )
+            model.require(level - called >= data.get("energy_min_mwh", 0))
+            if lower is not None:
+                lower = lower - gained
+                model.require(lower >= data.get("lower_min_mwh", 0))
+                model.require(lower + called <= data.get("lower_max_mwh", 1e4))
             model.supply(data, t, generated - pumped)
             model.costs.append(model.h * data.get("cost_per_mwh", 0) * (generated + pumped))
             before = level
         model.require(level == data.get("final_mwh", data["initial_mwh"]))
+
+    def add_swing(self):
+        """Reserve is pumping dropped, and turbines that no recent pumping keeps from starting."""
+        model, data = self.model, self.data
+        size, hours = self.generate.mw[0].ub, data.get("changeover_hours", 0)
+        owed = model.whole_periods(hours - data.get("initial_idle_hours", 0))
+        for t in model.periods:
+            barred = data.get("initial_mode") == "pumping" and t < owed
+            turbines = model.variable(0, 0 if barred else size)
+            model.require(self.reserve[t] <= self.pump.mw[t] + turbines)
+            model.require(turbines + self.generate.mw[t] <= size)
+            for earlier in model.periods[max(t - model.whole_periods(hours), 0) : t + 1]:
+                model.require(turbines <= size * (1 - self.pump.active[earlier]))
 
     def add_changeover(self, first, second, name_of_first):
         model, data = self.model, self.data
@@ -552,11 +617,12 @@ def producer_benefit(model):
     revenue = sum(model.reserve_costs) if pay_as_bid else 0
     for t in model.periods:
         energy = [each for unit in model.units for each in unit.energy_candidates(t)]
-        energy += [candidate(model, farm.price, farm.mw[t]) for farm in model.farms]
+        energy += [candidate(model, farm.price[t], farm.mw[t]) for farm in model.farms]
         # Net of pumping, the producers together sell exactly the load.
         revenue += model.h * firm_load(model, t) * highest_offer(model, energy)
         if model.requirement[t] > 0 and not pay_as_bid:
-            held = [candidate(model, unit.reserve_price, unit.reserve[t]) for unit in model.units]
+            plants = [each for each in model.farms + model.stores if each.reserve[t].ub]
+            held = [candidate(model, x.reserve_price, x.reserve[t]) for x in model.units + plants]
             revenue += model.h * model.requirement[t] * highest_offer(model, held)
     return revenue - sum(model.costs)
 

@@ -42,9 +42,9 @@ def scheduled_plan(case, build, data, schedule):
     """A producer's schedule with its offered cost, which is None if it breaks a limit."""
     part, own = Part(case, build, data), schedule[data["name"]]
     mw = {(node_of(case, data), t): own["mw"][t] for t in part.periods}
+    mw |= {(RESERVE, t): held for t, held in enumerate(own.get("reserve_mw", []))}
     if build is Thermal:
         for t in part.periods:
-            mw[RESERVE, t] = own["reserve_mw"][t]
             part.require(part.participant.on[t] == own["on"][t])
     for row, value in mw.items():
         part.require((value - ROUNDING, sum(part.rows[row]), value + ROUNDING))

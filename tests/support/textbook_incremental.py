@@ -48,14 +48,22 @@ def hold_demand(model, schedule):
         hold(model, variable, scheduled)
 
 
+def hold_reserve(model, plant, own):
+    for t, scheduled in enumerate(own.get("reserve_mw", [])):
+        hold(model, plant.reserve[t], scheduled)
+
+
 def add_farm(model, data, own):
-    for mw, scheduled in zip(Farm(model, data).mw, own["mw"], strict=True):
+    farm = Farm(model, data)
+    hold_reserve(model, farm, own)
+    for mw, scheduled in zip(farm.mw, own["mw"], strict=True):
         hold(model, mw, scheduled)
 
 
 def add_store(model, data, own):
     store = Store(model, data)
     store.fix(own)
+    hold_reserve(model, store, own)
     for t in model.periods:
         hold(model, store.generate.mw[t] - store.pump.mw[t], own["mw"][t])
 
