@@ -32,6 +32,7 @@ class Renewable(Asset, RenewableTerms):
     max_mw: Capacity
     scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1)] | None = None
     forecast_mw: Capacity | None = None
+    actual_mw: Capacity | None = None  # what really blew; no bid may look at it
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -42,12 +43,14 @@ class Renewable(Asset, RenewableTerms):
             )
         periods = min((len(values) for _, values in self.lists()), default=1)
         highest = self.outcomes_mw(periods).max(axis=0)
+        most = per_period(self.max_mw, periods)
         outcome = "scenarios" if self.scenarios else "forecast_mw"
         if not self.scenarios and self.forecast_mw is None:
             outcome = "max_mw"
         for low, below, high, above in [
-            (outcome, highest, "max_mw", per_period(self.max_mw, periods)),
+            (outcome, highest, "max_mw", most),
             ("min_mw", per_period(self.min_mw, periods), outcome, highest),
+            ("actual_mw", per_period(self.actual_mw or 0.0, periods), "max_mw", most),
         ]:
             for t in np.flatnonzero(below > above + ROUNDING):
                 raise ValueError(
