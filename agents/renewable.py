@@ -1,56 +1,75 @@
 """Wind, solar, run-of-river hydro and other plants whose output the weather decides."""
 
-from typing import Annotated, Self
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import PlainValidator, PrivateAttr, model_validator
 
 from poolmarket.agents.asset import Asset
+from poolmarket.agents.physics.plant import WeatherPlant
+from poolmarket.agents.physics.solar import BRIGHTEST_W_PER_M2
+from poolmarket.agents.scenarios.forecast_errors import ForecastErrors, made_scenarios
+from poolmarket.agents.scenarios.scenario import WEATHER_KEYS, Scenario, Scenarios, probabilities_of
 from poolmarket.agents.strategies import BestQuantity, read_strategy
 from poolmarket.agents.strategies.protocol import Context, Strategy
-from poolmarket.market.errors import number
+from poolmarket.market.errors import CaseError, naming, number
 from poolmarket.market.limits import RenewableTerms
 from poolmarket.market.offers import RenewableOffer
-from poolmarket.market.quantities import ROUNDING, Floats, per_period
-from poolmarket.market.record import Capacity, NonNegative, Record
+from poolmarket.market.quantities import ROUNDING, Floats, per_period, tidy
+from poolmarket.market.record import Capacity, Record
+
+_SOURCES = ("scenarios", "forecast_mw", *WEATHER_KEYS)
 
 
-class Scenario(Record):
-    """One way the day may turn out."""
+class Horizon(NamedTuple):
+    """What a plant must know of its case to make scenarios."""
 
-    probability: NonNegative
-    mw: Capacity
+    periods: int
+    hours: float = 1.0
+    solar: bool = False
+    start: str = ""  # tells one day from another
 
 
-class Renewable(Asset, RenewableTerms):
-    """With neither `scenarios` nor `forecast_mw`, all of `max_mw` is there for sure."""
+class Renewable(WeatherPlant, Asset, RenewableTerms):
+    """With no scenarios, forecast or weather, all of `max_mw` is there for sure."""
 
-    strategy_kinds = ("best-quantity", "expected")
-    alternatives = ((("scenarios",), ("forecast_mw",)),)
+    strategy_kinds = ("best-quantity", "expected", "risk-averse", "joint")
+    alternatives = tuple(
+        ((first,), (second,))
+        for first, second in [*combinations(_SOURCES, 2), ("scenarios", "errors")]
+    )
 
     strategy: Annotated[Strategy, PlainValidator(read_strategy)] = BestQuantity()
-    max_mw: Capacity
-    scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1)] | None = None
+    max_mw: Capacity = np.inf  # when left out, the physics fills it in
+    scenarios: Scenarios | None = None
     forecast_mw: Capacity | None = None
+    speed_m_per_s: Capacity | None = None
+    irradiance_w_per_m2: Capacity | None = None
+    errors: ForecastErrors | None = None
     actual_mw: Capacity | None = None  # what really blew; no bid may look at it
+
+    _horizon: Horizon | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        total = sum(scenario.probability for scenario in self._scenarios())
-        if abs(total - 1) > ROUNDING * 1.001:
-            raise ValueError(
-                f"scenarios' probability values sum to {total:.9g}; make them sum to 1"
-            )
-        periods = min((len(values) for _, values in self.lists()), default=1)
-        highest = self.outcomes_mw(periods).max(axis=0)
-        most = per_period(self.max_mw, periods)
-        outcome = "scenarios" if self.scenarios else "forecast_mw"
-        if not self.scenarios and self.forecast_mw is None:
-            outcome = "max_mw"
+        scenarios, periods = self._scenarios(), self._own_periods
+        probabilities_of(scenarios)
+        self._require_physics({scenario.key for scenario in scenarios})
+        source = next((key for key in _SOURCES if getattr(self, key) is not None), "max_mw")
+        if source == "max_mw" and (self.weather_key or self.errors):
+            needed = self.weather_key or "forecast_mw"
+            raise ValueError(f"{needed} is missing; add it{', or scenarios' * (not self.errors)}")
+        possible = per_period(self.max_mw, periods)
+        if "max_mw" not in self.model_fields_set:
+            possible = np.full(periods, self._imply_max_mw())
+        highest, most = self._stated_mw(periods).max(axis=0), per_period(self.max_mw, periods)
+        outcome = f"the output at {source}" if source in WEATHER_KEYS else source
         for low, below, high, above in [
             (outcome, highest, "max_mw", most),
             ("min_mw", per_period(self.min_mw, periods), outcome, highest),
-            ("actual_mw", per_period(self.actual_mw or 0.0, periods), "max_mw", most),
+            ("actual_mw", per_period(self.actual_mw or 0.0, periods), "max_mw", possible),
         ]:
             for t in np.flatnonzero(below > above + ROUNDING):
                 raise ValueError(
@@ -59,18 +78,96 @@ class Renewable(Asset, RenewableTerms):
                 )
         return self
 
+    def _imply_max_mw(self) -> float:
+        """Fill `max_mw` in, without stating it. Returns the most that could really come."""
+        if not self.weather_key:
+            raise ValueError("max_mw is missing; add it")
+        weather = [np.max(s.series) for s in self._scenarios() if s.key != "mw"]
+        # Panels pass their rating under a brighter sun than the standard one.
+        most = max(self._rating_mw, self._output_mw(np.array([0.0, *weather])).max())
+        vars(self)["max_mw"] = round(float(most), 9)
+        return max(
+            most, 0.0 if self.curve else float(self._output_mw(np.array(BRIGHTEST_W_PER_M2)))
+        )
+
+    @classmethod
+    def cleared_by(cls, key: str) -> tuple[str, ...]:
+        pairs = [*cls.alternatives, *((second, first) for first, second in cls.alternatives)]
+        return tuple(other for mine, others in pairs if key == mine[0] for other in others)
+
+    def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
+        found = dict(super().lists())
+        for key in ("errors", "strategy"):
+            if isinstance(part := getattr(self, key), Record):
+                found |= {f"{key}.{inner}": values for inner, values in part.lists()}
+        return iter(found.items())
+
+    @property
+    def _own_periods(self) -> int:
+        return min((len(values) for _, values in self.lists()), default=1)
+
     def _scenarios(self) -> tuple[Scenario, ...]:
-        sure_mw = self.max_mw if self.forecast_mw is None else self.forecast_mw
-        return self.scenarios or (Scenario.model_construct(probability=1.0, mw=sure_mw),)
+        if self.scenarios:
+            return self.scenarios
+        sure = {key: getattr(self, key) for key in WEATHER_KEYS}
+        mw = self.max_mw if self.forecast_mw is None else self.forecast_mw
+        return (Scenario.model_construct(probability=1.0, mw=mw, **sure),)
+
+    def uncapped_mw(self, periods: int) -> Floats:
+        """The stated outcomes in MW, before `max_mw` and `errors`: scenario x period."""
+        rows = [(s.key, per_period(s.series, periods)) for s in self._scenarios()]
+        return np.array([row if key == "mw" else tidy(self._output_mw(row)) for key, row in rows])
+
+    def _stated_mw(self, periods: int) -> Floats:
+        from_weather = np.array([[scenario.key != "mw"] for scenario in self._scenarios()])
+        cap = np.where(from_weather, per_period(self.max_mw, periods), np.inf)
+        return np.minimum(self.uncapped_mw(periods), cap)
+
+    def _made(self) -> tuple[Floats, Floats]:
+        """The outcomes and probabilities that `errors` gives."""
+        assert self.errors
+        day = self._horizon or Horizon(self._own_periods)
+        forecast, most = self._stated_mw(day.periods)[0], per_period(self.max_mw, day.periods)
+        if day.solar or self.irradiance_w_per_m2 is not None:
+            most = np.where(forecast > 0, most, 0.0)  # no error lights the night
+        # Other plants and other days draw other errors; another size of plant draws the same.
+        stated = self._scenarios()[0].series
+        salt = repr(
+            (self.name, day.start, stated[: day.periods] if isinstance(stated, tuple) else ())
+        )
+        with naming(repr(self.name)):
+            return made_scenarios(self.errors, tuple(forecast), tuple(most), day.hours, salt)
+
+    def placed(self, horizon: Horizon) -> Self:
+        """The same plant, making its scenarios for this day."""
+        copy = self.model_copy()
+        copy._horizon = horizon
+        return copy
+
+    def certain(self, mw: Floats) -> Self:
+        """The same plant on a day that is sure to give this output."""
+        most = np.maximum(per_period(self.max_mw, len(mw)), mw)
+        least = np.minimum(per_period(self.min_mw, len(mw)), mw)
+        gone = dict.fromkeys([*WeatherPlant.model_fields, "errors", "actual_mw"])
+        return self.replace(**gone, forecast_mw=mw, min_mw=least, max_mw=most)
+
+    def mw_per_m2(self, periods: int) -> Floats:
+        """What one m² of panel or of swept area gives, before `errors`: scenario x period."""
+        if self.area_m2 is None or any(scenario.key == "mw" for scenario in self._scenarios()):
+            raise CaseError(
+                f"{self.name!r} has no output per m²; give area_m2, and the weather as "
+                f"{' or '.join(WEATHER_KEYS)}"
+            )
+        weather = np.array([per_period(scenario.series, periods) for scenario in self._scenarios()])
+        return self.model_copy(update={"area_m2": 1.0})._output_mw(weather)
 
     @property
     def probabilities(self) -> Floats:
-        stated = np.array([scenario.probability for scenario in self._scenarios()])
-        return np.asarray(stated / stated.sum())  # they may be off by rounding
+        return self._made()[1].copy() if self.errors else probabilities_of(self._scenarios())
 
     def outcomes_mw(self, periods: int) -> Floats:
         """What is available: scenario x period."""
-        return np.array([per_period(scenario.mw, periods) for scenario in self._scenarios()])
+        return self._made()[0][:, :periods].copy() if self.errors else self._stated_mw(periods)
 
     def offer(self, context: Context) -> RenewableOffer:
         """The expected output, and at least what cannot be curtailed."""

@@ -1,0 +1,1 @@
+"""From weather, water and a plant's dimensions to MW."""
