@@ -54,9 +54,9 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        scenarios, periods = self._scenarios(), self._own_periods
-        probabilities_of(scenarios)
-        self._require_physics({scenario.key for scenario in scenarios})
+        periods = self._own_periods
+        probabilities_of(self._scenarios())
+        self._require_physics(self.given_as)
         source = next((key for key in _SOURCES if getattr(self, key) is not None), "max_mw")
         if source == "max_mw" and (self.weather_key or self.errors):
             needed = self.weather_key or "forecast_mw"
@@ -64,7 +64,7 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
         possible = per_period(self.max_mw, periods)
         if "max_mw" not in self.model_fields_set:
             possible = np.full(periods, self._imply_max_mw())
-        highest, most = self._stated_mw(periods).max(axis=0), per_period(self.max_mw, periods)
+        highest, most = self.stated_mw(periods).max(axis=0), per_period(self.max_mw, periods)
         outcome = f"the output at {source}" if source in WEATHER_KEYS else source
         for low, below, high, above in [
             (outcome, highest, "max_mw", most),
@@ -113,12 +113,18 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
         mw = self.max_mw if self.forecast_mw is None else self.forecast_mw
         return (Scenario.model_construct(probability=1.0, mw=mw, **sure),)
 
+    @property
+    def given_as(self) -> set[str]:
+        """How the outcomes are stated: as "mw", or under a weather key."""
+        return {scenario.key for scenario in self._scenarios()}
+
     def uncapped_mw(self, periods: int) -> Floats:
         """The stated outcomes in MW, before `max_mw` and `errors`: scenario x period."""
         rows = [(s.key, per_period(s.series, periods)) for s in self._scenarios()]
         return np.array([row if key == "mw" else tidy(self._output_mw(row)) for key, row in rows])
 
-    def _stated_mw(self, periods: int) -> Floats:
+    def stated_mw(self, periods: int) -> Floats:
+        """The same, with what the weather gives held to `max_mw`."""
         from_weather = np.array([[scenario.key != "mw"] for scenario in self._scenarios()])
         cap = np.where(from_weather, per_period(self.max_mw, periods), np.inf)
         return np.minimum(self.uncapped_mw(periods), cap)
@@ -127,7 +133,7 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
         """The outcomes and probabilities that `errors` gives."""
         assert self.errors
         day = self._horizon or Horizon(self._own_periods)
-        forecast, most = self._stated_mw(day.periods)[0], per_period(self.max_mw, day.periods)
+        forecast, most = self.stated_mw(day.periods)[0], per_period(self.max_mw, day.periods)
         if day.solar or self.irradiance_w_per_m2 is not None:
             most = np.where(forecast > 0, most, 0.0)  # no error lights the night
         # Other plants and other days draw other errors; another size of plant draws the same.
@@ -153,7 +159,7 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
 
     def mw_per_m2(self, periods: int) -> Floats:
         """What one m² of panel or of swept area gives, before `errors`: scenario x period."""
-        if self.area_m2 is None or any(scenario.key == "mw" for scenario in self._scenarios()):
+        if self.area_m2 is None or "mw" in self.given_as:
             raise CaseError(
                 f"{self.name!r} has no output per m²; give area_m2, and the weather as "
                 f"{' or '.join(WEATHER_KEYS)}"
@@ -167,7 +173,7 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
 
     def outcomes_mw(self, periods: int) -> Floats:
         """What is available: scenario x period."""
-        return self._made()[0][:, :periods].copy() if self.errors else self._stated_mw(periods)
+        return self._made()[0][:, :periods].copy() if self.errors else self.stated_mw(periods)
 
     def offer(self, context: Context) -> RenewableOffer:
         """The expected output, and at least what cannot be curtailed."""

@@ -89,8 +89,8 @@ class ForecastErrors(Record):
         day = self.periods_per_day or round(24 / hours)
         if len(errors) % day or len(errors) < periods:
             raise CaseError(
-                f"errors: the history has {len(errors):,} values; give whole days of {day} periods, "
-                f"and at least {periods:,} values, or set periods_per_day"
+                f"errors: the history has {len(errors):,} values; give whole days of {day} "
+                f"periods, and at least {periods:,} values, or set periods_per_day"
             )
         paths = np.lib.stride_tricks.sliding_window_view(errors, periods)[::day]
         if len(paths) > MOST_SCENARIOS:

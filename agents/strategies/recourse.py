@@ -1,0 +1,91 @@
+"""Storage that is run anew in each scenario: the model that the joint bid and its settlement share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.formulation.storage import add_storage
+from poolmarket.market.offers import StorageOffer
+from poolmarket.market.quantities import ROUNDING, Floats, tidy
+from poolmarket.market.settings import Imbalance, Market, Reserve
+from poolmarket.market.solver.highs import Highs
+from poolmarket.market.solver.lp import fixed, relaxed, solve_lp
+from poolmarket.market.solver.model import Index, Model, everywhere, values_at
+from poolmarket.market.solver.protocol import Options
+
+
+@dataclass(frozen=True)
+class Days:
+    """Several days of the same plants, each within every limit. Indices are day x plant x period."""
+
+    model: Model
+    plants: Sequence[StorageOffer]
+    generate: Index
+    pump: Index
+
+    @classmethod
+    def of(
+        cls, plants: Sequence[StorageOffer], costs: Floats, market: Market, periods: int
+    ) -> "Days":
+        """`costs` is the cost per MWh of each day x plant."""
+        copies = tuple(
+            plant.model_copy(update={"cost_per_mwh": cost})
+            for day in costs
+            for plant, cost in zip(plants, day, strict=True)
+        )
+        book = OrderBook(market, Reserve(mw=0), periods, (), (), copies, ())
+        model, shape = Model(), (*costs.shape, periods)
+        storage = add_storage(model, book)
+        return cls(model, plants, storage.generate.mw.reshape(shape), storage.pump.mw.reshape(shape))
+
+    def add_imbalance(
+        self, wind_mw: Floats, worth: Floats, factors: Imbalance, reach_mw: float
+    ) -> Index:
+        """joint.imbalance:  wind + generate - pump - surplus + shortfall = 0, for the first days
+
+        `wind_mw` and `worth`, the value of a MW at the price, are day x period. The caller takes
+        what was sold off the rows. `reach_mw` bounds the wind's miss.
+        """
+        model, cells, days = self.model, everywhere(*wind_mw.shape), len(wind_mw)
+        most = reach_mw + sum(p.units * (p.generate_max_mw + p.pump_max_mw) for p in self.plants)
+        paid, charged = worth * factors.surplus_factor, worth * factors.shortfall_factor
+        surplus = model.add_variables("joint.surplus", cells, upper=most, cost=-paid)
+        shortfall = model.add_variables("joint.shortfall", cells, upper=most, cost=charged)
+        # Where being long and short at once would pay, as at a negative price, choose one.
+        either = paid > charged
+        long = model.add_variables("joint.long", either, upper=1, integer=True)
+        model.add_rows("joint.long", either, [(1, surplus), (-most, long)], upper=0)
+        model.add_rows("joint.short", either, [(1, shortfall), (most, long)], upper=most)
+        rows = model.add_rows(
+            "joint.imbalance", cells, [(-1, surplus), (1, shortfall)], equals=-wind_mw
+        )
+        model.add_terms(rows[:, None], [(1, self.generate[:days]), (-1, self.pump[:days])])
+        return rows
+
+    def solve(self, gap: float) -> Floats | None:
+        """The best solution; None if a plant has no day within its limits."""
+        problem = self.model.problem()
+        x = solve_lp(relaxed(problem), presolve=True).x
+        if x is None or self._needs_no_integers(x):
+            return x
+        found = Highs().solve(problem, Options(gap))
+        if found.status == "interrupted":
+            raise KeyboardInterrupt
+        if found.x is None:
+            return None
+        exact = solve_lp(fixed(problem, problem.integer, np.round(found.x)), presolve=True).x
+        return found.x if exact is None else exact
+
+    def _needs_no_integers(self, x: Floats) -> bool:
+        both = np.minimum(values_at(x, self.generate), values_at(x, self.pump))
+        return not (
+            any(p.generate_min_mw or p.pump_min_mw or p.changeover_hours for p in self.plants)
+            or (self.model.columns["joint.long"] >= 0).any()
+            or both.max() > ROUNDING / 100
+        )
+
+    def mw(self, x: Floats) -> Floats:
+        """Generation less pumping."""
+        return tidy(values_at(x, self.generate) - values_at(x, self.pump))

@@ -1,0 +1,96 @@
+"""What an owner's storage saves of its wind's imbalance, and what that costs it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from poolmarket.agents.strategies.joint import delivered_mw, farms_and_stores, lined_up
+from poolmarket.agents.strategies.recourse import Days
+from poolmarket.cases.case import Case
+from poolmarket.cases.weather import joint_portfolios
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.imbalance import expected_imbalance_mw
+from poolmarket.market.offers import StorageOffer
+from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.settlement.true_cost import expected_imbalance
+
+
+class Cover(NamedTuple):
+    """What joint settlement adds to a storage plant's account, in expectation."""
+
+    imbalance: float = 0.0
+    cost: float = 0.0
+
+
+def covers(
+    case: Case, book: OrderBook, days: dict[str, dict[str, Floats]], prices: Floats
+) -> dict[str, Cover]:
+    """By plant. Farms keep the imbalance they have alone, so each owner's sum is what is left.
+
+    `prices` is node x period.
+    """
+    found: dict[str, Cover] = {}
+    for portfolio in joint_portfolios(asset for _, asset in case.participants()):
+        at_bus = prices[book.grid.node[portfolio[0].bus]]
+        found |= _covers(portfolio, case, book, days, at_bus)
+    return found
+
+
+def _covers(
+    portfolio: Sequence[Any],
+    case: Case,
+    book: OrderBook,
+    days: dict[str, dict[str, Floats]],
+    prices: Floats,
+) -> dict[str, Cover]:
+    def table(assets: Sequence[Any], quantity: str) -> Floats:
+        return np.array([days[asset.name][quantity] for asset in assets])
+
+    farms, stores = farms_and_stores(portfolio)
+    outcomes, chances = lined_up(farms, book.periods)
+    sold, planned = table(farms, "mw"), table(stores, "mw")
+    curtailed = sold < table(farms, "offered_mw") - ROUNDING
+    missed = delivered_mw(outcomes, sold, curtailed).sum(axis=0) - sold.sum(axis=0)
+    offers = {offer.name: offer for offer in book.storage}
+    plants = [_freed(offers[s.name], mw, book.hours) for s, mw in zip(stores, planned, strict=True)]
+    run = np.array([_rerun_mw(plants, planned, mw, prices, case, book) for mw in missed])
+
+    left = missed + (run - planned).sum(axis=1)
+    left_mw = expected_imbalance_mw(np.zeros(book.periods), left, chances, case.imbalance)
+    saving = book.hours * float(left_mw @ prices) - sum(
+        expected_imbalance(farm, days[farm.name], prices, case.imbalance, book.hours)
+        for farm in farms
+    )
+    extra_mwh = book.hours * chances @ (np.abs(run) - np.abs(planned)).sum(axis=2)
+    moved = chances @ np.abs(run - planned).sum(axis=2)
+    shares = moved / moved.sum() if moved.any() else np.full(len(stores), 1 / len(stores))
+    return {
+        store.name: Cover(float(saving * share), float(store.cost_per_mwh * mwh))
+        for store, share, mwh in zip(stores, shares, extra_mwh, strict=True)
+    }
+
+
+def _freed(plant: StorageOffer, planned_mw: Floats, hours: float) -> StorageOffer:
+    """Free of its position, but bound to end the day where that does."""
+    level_mwh = plant.stored_mwh(planned_mw, hours)[-1]
+    level_mwh = np.clip(level_mwh, plant.energy_min_mwh, plant.energy_max_mwh)
+    return plant.replace(fixed_mw=None, final_mwh=float(level_mwh))
+
+
+def _rerun_mw(
+    plants: Sequence[StorageOffer],
+    planned_mw: Floats,
+    missed_mw: Floats,
+    prices: Floats,
+    case: Case,
+    book: OrderBook,
+) -> Floats:
+    """The plants' best day in one scenario: plant x period."""
+    days = Days.of(plants, column(plants, "cost_per_mwh").T, book.market, book.periods)
+    wind_mw = missed_mw - planned_mw.sum(axis=0)
+    reach_mw = float(np.abs(wind_mw).max())
+    days.add_imbalance(wind_mw[None], book.hours * prices[None], case.imbalance, reach_mw)
+    x = days.solve(gap=0)
+    # Only a given schedule can be out of the plants' reach, and its violations are listed.
+    return planned_mw if x is None else days.mw(x)[0]
