@@ -1,6 +1,6 @@
 """What every participant in a case has in common."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, model_validator
@@ -9,6 +9,7 @@ from poolmarket.agents.strategies import Truthful, kind_of, read_strategy
 from poolmarket.agents.strategies.protocol import Context, Strategy
 from poolmarket.market.limits import Participant
 from poolmarket.market.offers import Offer
+from poolmarket.market.record import Record
 
 
 class Asset(Participant):
@@ -27,6 +28,12 @@ class Asset(Participant):
                 f"strategy {kind!r} is not for this kind of participant; use {choices}"
             )
         return self
+
+    def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
+        """Its own series, and those of a built-in strategy."""
+        yield from super().lists()
+        if isinstance(self.strategy, Record) and kind_of(self.strategy):
+            yield from ((f"strategy.{key}", values) for key, values in self.strategy.lists())
 
     def offer(self, context: Context) -> Offer:
         """The truthful offer: a strategy's starting point."""

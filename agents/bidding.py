@@ -10,6 +10,7 @@ from poolmarket.agents.load import Load
 from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.strategies.protocol import Context
+from poolmarket.agents.strategies.withholding import Withholding
 from poolmarket.agents.thermal import Thermal
 from poolmarket.market.errors import CaseError
 from poolmarket.market.offers import LoadBid, Offer, RenewableOffer, StorageOffer, ThermalOffer
@@ -50,6 +51,13 @@ def make_offers(assets: Iterable[Asset], context: Context) -> list[Offer]:
             )
         offers += made
     return sorted(offers, key=lambda offer: offer.name)
+
+
+def strategy_notes(assets: Iterable[Asset], context: Context) -> Iterator[str]:
+    """Where a strategy cannot do all that it was told to."""
+    for portfolio in _portfolios(assets):
+        if isinstance(strategy := portfolio[0].strategy, Withholding):
+            yield from strategy.notes(portfolio, context)
 
 
 def _portfolios(assets: Iterable[Asset]) -> Iterator[tuple[Asset, ...]]:

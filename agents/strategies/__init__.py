@@ -6,7 +6,9 @@ from typing import Any
 from poolmarket.agents.strategies.best_quantity import BestQuantity
 from poolmarket.agents.strategies.external import External
 from poolmarket.agents.strategies.markup import Markup
+from poolmarket.agents.strategies.self_schedule import SelfSchedule
 from poolmarket.agents.strategies.truthful import Expected, Truthful
+from poolmarket.agents.strategies.withholding import Withholding
 from poolmarket.market.errors import CaseError, suggest
 from poolmarket.market.record import Record
 
@@ -15,6 +17,8 @@ __all__ = ["BestQuantity", "Expected", "External", "Markup", "Truthful", "kind_o
 KINDS: dict[str, type[Record]] = {
     "truthful": Truthful,
     "markup": Markup,
+    "withholding": Withholding,
+    "self-schedule": SelfSchedule,
     "best-quantity": BestQuantity,
     "expected": Expected,
     "external": External,

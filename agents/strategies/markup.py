@@ -4,14 +4,30 @@ from collections.abc import Sequence
 from typing import Any
 
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.offers import Offer
+from poolmarket.market.limits import Block
+from poolmarket.market.offers import Offer, ThermalOffer
 from poolmarket.market.record import NonNegative, Record
 
 
 class Markup(Record):
-    """Block prices times `factor`; start, no-load and reserve offers stay as they are."""
+    """Block prices times `factor`; start, no-load and reserve offers stay as they are.
+
+    Make-whole and pay-as-bid pay an offer in full, whatever the price cap. With `capped`, the
+    markup lifts no block above that cap.
+    """
 
     factor: NonNegative
+    capped: bool = False
 
     def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
-        return [unit.offer(context).marked_up(self.factor) for unit in portfolio]
+        truthful = [unit.offer(context) for unit in portfolio]
+        if self.capped:
+            return [self._up_to(context.market.price_cap, offer) for offer in truthful]
+        return [offer.marked_up(self.factor) for offer in truthful]
+
+    def _up_to(self, cap: float, offer: ThermalOffer) -> ThermalOffer:
+        blocks = [
+            Block(up_to_mw=b.up_to_mw, price=min(b.price * self.factor, max(cap, b.price)))
+            for b in offer.blocks
+        ]
+        return offer.replace(blocks=blocks)

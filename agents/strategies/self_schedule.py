@@ -1,0 +1,56 @@
+"""Storage that plans its own day against a forecast of prices."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from poolmarket.agents.strategies.protocol import Context
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import InfeasibleError, number
+from poolmarket.market.offers import Offer, StorageOffer
+from poolmarket.market.quantities import Floats, per_period
+from poolmarket.market.record import Record, Series
+from poolmarket.market.settings import Reserve
+
+_RELUCTANCE = 1e-5  # per MWh, so that of two equally good days the plant takes the quieter
+
+
+class SelfSchedule(Record):
+    """The best day at `price_forecast`, which the operator must take whatever the prices are."""
+
+    price_forecast: Series
+
+    def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
+        prices = per_period(self.price_forecast, context.periods)
+        plants = [plant.offer(context) for plant in portfolio]
+        return [plant.replace(fixed_mw=_best_day_mw(plant, prices, context)) for plant in plants]
+
+
+def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Floats:
+    # Imported here, since reading a case should not load the solver.
+    from poolmarket.market.formulation.day import build_day
+    from poolmarket.market.response.plants import net_costs, split
+
+    book = OrderBook(
+        market=context.market,
+        reserve=Reserve(mw=0),
+        periods=context.periods,
+        thermal=(),
+        renewables=(),
+        storage=(plant.replace(cost_per_mwh=plant.cost_per_mwh + _RELUCTANCE),),
+        loads=(),
+    )
+    day = build_day(book, cover=False)
+    problem = day.model.problem()
+    duals = book.hours * np.column_stack([prices, np.zeros(book.periods)])
+    (own,) = split(day, problem)
+    x = np.zeros(problem.cost.size)
+    try:
+        x[own.columns] = own.respond(net_costs(problem, day.priced, duals))[1]
+    except InfeasibleError:
+        raise InfeasibleError(
+            f"storage {plant.name!r} cannot get from {number(plant.initial_mwh)} to "
+            f"{number(plant.end_mwh)} MWh within its own limits; change final_mwh"
+        ) from None
+    return day.schedule(x).storage_mw[0]
