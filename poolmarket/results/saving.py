@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from hashlib import sha256
 from importlib.metadata import version
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,12 @@ from poolmarket.cases.plain import without_code
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.errors import CaseError
+from poolmarket.report.replacing import require_folder, require_replaceable
 from poolmarket.results import tables
 
 FORMAT = 1
 MAIN = "result.json"
+HEADER_KEYS = ("format", "versions", "files", "digest", "study")
 RUN_FILES = (
     *("case.toml", "schedule.csv", "state.csv", "prices.csv", "settlement.csv", "payments.csv"),
     *("flows.csv", "owners.csv", "benefit.csv", "ledger.csv", MAIN),
@@ -102,6 +105,30 @@ def _digest(content: bytes) -> str:
     return sha256(content).hexdigest()
 
 
+def save_study(
+    folder: str | PathLike[str],
+    study: str,
+    content: Mapping[str, Any],
+    csv_rows: Mapping[str, Iterable[Iterable[object]]],
+    inputs: Iterable[Path] = (),
+) -> None:
+    """Save a study as a run is saved: `content` in result.json, beside a CSV for each table.
+
+    `csv_rows` is by file name, such as "runs.csv", each with its header first. `content` is plain
+    JSON data without the keys of HEADER_KEYS.
+    """
+    files = {name: csv_text(rows) for name, rows in csv_rows.items()}
+    save(Path(folder), _with_main(files, {"study": study, **content}), inputs)
+
+
+def require_study_folder(
+    folder: str | PathLike[str] | None, names: Iterable[str] = (), inputs: Iterable[Path] = ()
+) -> None:
+    """Find out now, not after a long study, that these files cannot be saved. None passes."""
+    if folder is not None:
+        require_writable(Path(folder), (*names, MAIN), inputs)
+
+
 def save(folder: Path, files: dict[str, str], inputs: Iterable[Path]) -> None:
     """Replace an earlier result, but nothing that the user wrote or has changed since."""
     inputs = list(inputs)
@@ -117,20 +144,13 @@ def save(folder: Path, files: dict[str, str], inputs: Iterable[Path]) -> None:
 def require_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> set[Path]:
     """Refuse a folder where these files would destroy something; return an earlier result's."""
     with writing(folder):
-        blocked = next((place for place in (folder, *folder.parents) if place.exists()), folder)
-        if not blocked.is_dir():
-            raise CaseError(f"cannot write to {folder}: {blocked} is a file; choose another folder")
+        require_folder(folder)
         if folder.suffix.lower() == ".xlsx":
             raise CaseError(f"{folder}: workbooks are not supported yet; name a folder")
-        targets = [folder / name for name in names]
-        require_not_input(targets, inputs)
         earlier = _untouched_files(folder)
-        for path in targets:
-            if path.exists() and path not in earlier:
-                raise CaseError(
-                    f"{path} was not written by poolmarket, or has been edited since, and would be "
-                    "overwritten; move it or choose another folder"
-                )
+    inputs = list(inputs)
+    for name in names:
+        require_replaceable(folder / name, inputs, earlier.__contains__)
     return earlier
 
 

@@ -1,0 +1,55 @@
+"""What a page holds. All text is plain, and is escaped when the page is rendered."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+Cell: TypeAlias = str | int | float | None
+Figure: TypeAlias = Any  # a plotly Figure, or a dict of its data and layout
+
+
+@dataclass(frozen=True)
+class Table:
+    """A float is shown to the cent, an int whole, and None as a dash. A long table starts folded.
+
+    The first `text_columns` are set to the left. With `total`, the last row stands out.
+    """
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    text_columns: int = 1
+    total: bool = False
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A menu, and the parts that each of its options shows."""
+
+    label: str
+    options: Mapping[str, Sequence["Part"]]
+    chosen: str | None = None  # at first; by default the first option
+
+
+@dataclass(frozen=True)
+class Section:
+    """Parts are paragraphs, Tables, figures, Choices and Sections. None is left out."""
+
+    title: str
+    parts: Sequence["Part"]
+
+
+Part: TypeAlias = str | Table | Choice | Section | Figure | None
+
+
+@dataclass(frozen=True)
+class Page:
+    """`facts` are the headline figures. `alerts` say what makes the result unfit to rely on."""
+
+    title: str
+    sections: Sequence[Section | None]
+    subtitle: str = ""
+    facts: Mapping[str, Cell] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    alerts: Sequence[str] = ()

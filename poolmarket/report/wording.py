@@ -1,0 +1,27 @@
+"""Numbers and names as people read them, in the terminal and on a page."""
+
+import re
+
+ABSENT = "-"
+
+
+def cents(amount: float | None) -> str:
+    return ABSENT if amount is None else f"{round(amount, 2) + 0.0:,.2f}"
+
+
+def megawatts(mw: float) -> str:
+    return f"{round(mw, 1) + 0.0:,.1f}".removesuffix(".0")
+
+
+def percent(share: float | None) -> str:
+    return ABSENT if share is None else f"{100 * share:.3g}%"
+
+
+def day_length(periods: int, minutes: float) -> str:
+    return f"{periods:,} period{'s' * (periods > 1)} of {minutes:g} minutes"
+
+
+def natural(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts G2 before G10."""
+    parts = re.findall(r"[0-9]+|[^0-9]+", name)
+    return [(len(part.lstrip("0")) if part[0] in "0123456789" else 1000, part) for part in parts]
