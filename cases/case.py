@@ -16,6 +16,7 @@ from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
+from poolmarket.cases.timestamps import Timestamps, require_spacing
 from poolmarket.cases.topology import require_connected
 from poolmarket.market.errors import CaseError, naming, suggest
 from poolmarket.market.lines import Line, Link
@@ -61,8 +62,10 @@ class Case(Record):
     line: tuple[Line, ...] = ()
     link: tuple[Link, ...] = ()
     islands: tuple[Text, ...] = ()
+    timestamps: Timestamps = ()
 
     _source: Source = PrivateAttr(default=Source())
+    _all_timestamps: tuple[str, ...] = PrivateAttr(default=())
 
     @model_validator(mode="before")
     @classmethod
@@ -90,6 +93,7 @@ class Case(Record):
                     f"{kind} {asset.name!r}: that name is a schedule column; rename it"
                 )
         self._require_one_length()
+        self._fit_timestamps()
         require_connected(list(self.participants()), self.line, self.link, self.islands)
         return self
 
@@ -104,6 +108,20 @@ class Case(Record):
                 model = next((p for p, n in lengths.items() if n == periods and not stated), None)
                 wanted = f"{model} has {periods}" if model else f"market.periods is {periods}"
                 raise ValueError(f"{place} has {length} values, but {wanted}; give one a period")
+
+    def _fit_timestamps(self) -> None:
+        """Show the day's own, and keep the rest, as series do, for a longer `market.periods`."""
+        if 0 < len(self.timestamps) < self.periods:
+            raise ValueError(
+                f"timestamps has {len(self.timestamps)} values, but the day has {self.periods} "
+                "periods; give one a period, or set timestamps to []"
+            )
+        self._all_timestamps = self._all_timestamps or self.timestamps
+        vars(self)["timestamps"] = self.timestamps[: self.periods]
+        require_spacing(self.timestamps, self.market.period_minutes)
+
+    def stated(self) -> dict[str, Any]:
+        return super().stated() | ({"timestamps": self._all_timestamps} if self.timestamps else {})
 
     def _lengths(self) -> Iterator[tuple[str, int]]:
         for kind, asset in self.participants():

@@ -65,7 +65,7 @@ def test_a_bad_value(key, value, words):
         (b"name = ", "not valid TOML"),
         (b"", "name is missing"),
         (b'name = "x"\n[[load]]\nname = "a"\nmw = 5', "set market.periods"),
-        (b"\xff\xfen\x00", "UTF-8"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\r", "is not text"),
         (b"{", "not valid JSON"),
         (b'{"elements": {}}', "not a PGLib-UC instance"),
         (b"a = " + b"[" * 5000, "not valid TOML"),
