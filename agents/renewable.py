@@ -18,7 +18,7 @@ from poolmarket.market.errors import CaseError, naming, number
 from poolmarket.market.limits import RenewableTerms
 from poolmarket.market.offers import RenewableOffer
 from poolmarket.market.quantities import ROUNDING, Floats, per_period, tidy
-from poolmarket.market.record import Capacity, Record
+from poolmarket.market.record import Capacity
 
 _SOURCES = ("scenarios", "forecast_mw", *WEATHER_KEYS)
 
@@ -28,8 +28,8 @@ class Horizon(NamedTuple):
 
     periods: int
     hours: float = 1.0
-    solar: bool = False
     start: str = ""  # tells one day from another
+    solar: bool = False
 
 
 class Renewable(WeatherPlant, Asset, RenewableTerms):
@@ -96,11 +96,9 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
         return tuple(other for mine, others in pairs if key == mine[0] for other in others)
 
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
-        found = dict(super().lists())
-        for key in ("errors", "strategy"):
-            if isinstance(part := getattr(self, key), Record):
-                found |= {f"{key}.{inner}": values for inner, values in part.lists()}
-        return iter(found.items())
+        yield from super().lists()
+        for key, values in self.errors.lists() if self.errors else ():
+            yield f"errors.{key}", values
 
     @property
     def _own_periods(self) -> int:

@@ -62,6 +62,8 @@ def weather_notes(assets: Iterable[Asset], periods: int) -> Iterator[str]:
             "a joint bid is settled as if its storage knew the whole day's wind, and ran again for "
             "the most profit at the cleared prices; the storage's imbalance holds the saving"
         ].append(portfolio[0].company)
+        for store in (asset for asset in portfolio if getattr(asset, "reserve_max_mw", 0)):
+            names["storage in a joint bid offers no reserve"].append(store.name)
         if portfolio[0].strategy.price_forecast is None:
             note = "with no price_forecast, a joint bid plans no trade between cheap and dear hours"
             names[note].append(portfolio[0].company)

@@ -68,5 +68,7 @@ def _one_length(record: Record) -> int:
     places = {len(values): key for key, values in record.lists()}
     if len(places) > 1:
         (length, key), (other_length, other), *_ = places.items()
-        raise CaseError(f"{other} has {other_length} values, but {key} has {length}; give one a period")
+        raise CaseError(
+            f"{other} has {other_length} values, but {key} has {length}; give one a period"
+        )
     return next(iter(places), 1)

@@ -12,10 +12,11 @@ from poolmarket.agents.strategies.best_quantity import (
 )
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.errors import CaseError, InfeasibleError, some_of
-from poolmarket.market.limits import RenewableTerms, StorageTerms
+from poolmarket.market.limits import RenewableTerms
 from poolmarket.market.offers import Offer, StorageOffer
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, per_period, tidy
 from poolmarket.market.record import Record, Series
+from poolmarket.market.reservoirs import StorageTerms
 
 MOST_SCENARIOS = 200
 _FLAT_PRICE = 100.0  # any would do, since nothing is weighed against it
@@ -34,10 +35,17 @@ class Joint(Record):
     def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
         farms, stores = farms_and_stores(portfolio)
         require_concave_income("joint", farms[0].name, context)
-        plants = [store.offer(context) for store in stores]
+        winds = [farm.offer(context) for farm in farms]
+        for offer in (offer for offer in winds if offer.links_quantities):
+            raise CaseError(
+                f"{offer.name!r}: strategy 'joint' is not for a plant with inflow, an energy "
+                "budget or reserve; choose another strategy for it"
+            )
+        # Power and water held as reserve could not also cover the wind.
+        plants = [store.offer(context).replace(reserve_max_mw=0) for store in stores]
         wind_mw, storage_mw = self._plan(farms, plants, context)
         return [
-            *(farm.offer(context).replace(mw=mw) for farm, mw in zip(farms, wind_mw, strict=True)),
+            *(wind.replace(mw=mw) for wind, mw in zip(winds, wind_mw, strict=True)),
             *(plant.replace(fixed_mw=mw) for plant, mw in zip(plants, storage_mw, strict=True)),
         ]
 
@@ -51,7 +59,9 @@ class Joint(Record):
 
         periods, hours = context.periods, context.market.period_minutes / 60
         flat = self.price_forecast is None
-        prices = per_period(_FLAT_PRICE if self.price_forecast is None else self.price_forecast, periods)
+        prices = per_period(
+            _FLAT_PRICE if self.price_forecast is None else self.price_forecast, periods
+        )
         scale = float(np.abs(prices).max()) or 1.0
         outcomes, chances = lined_up(farms, periods)
         alone = np.array([best_mw(farm, context) for farm in farms])
@@ -61,10 +71,15 @@ class Joint(Record):
         outcomes = delivered_mw(outcomes, least, out & (alone > least + ROUNDING))
 
         costs = np.array([0.0 if flat else plant.cost_per_mwh for plant in plants])
-        costs = np.outer(np.append(chances, 0), costs) + _RUNNING * scale * np.append(chances, 1)[:, None]
+        costs = (
+            np.outer(np.append(chances, 0), costs)
+            + _RUNNING * scale * np.append(chances, 1)[:, None]
+        )
         days = Days.of(plants, costs, context.market, periods)
         model, worth, cells = days.model, hours * prices, everywhere(*alone.shape)
-        wind = model.add_variables("joint.wind", cells, lower=least, upper=np.where(out, least, most))
+        wind = model.add_variables(
+            "joint.wind", cells, lower=least, upper=np.where(out, least, most)
+        )
         moved = model.add_variables("joint.moved", cells, cost=_MOVING * scale * hours)
         model.add_rows("joint.raised", cells, [(1, moved), (-1, wind)], lower=-alone)
         model.add_rows("joint.lowered", cells, [(1, moved), (1, wind)], lower=alone)

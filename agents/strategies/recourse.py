@@ -1,4 +1,4 @@
-"""Storage that is run anew in each scenario: the model that the joint bid and its settlement share."""
+"""Storage run anew in each scenario: the model that the joint bid and its settlement share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,13 +12,13 @@ from poolmarket.market.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.settings import Imbalance, Market, Reserve
 from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.lp import fixed, relaxed, solve_lp
-from poolmarket.market.solver.model import Index, Model, everywhere, values_at
+from poolmarket.market.solver.model import ABSENT, Index, Model, everywhere, values_at
 from poolmarket.market.solver.protocol import Options
 
 
 @dataclass(frozen=True)
 class Days:
-    """Several days of the same plants, each within every limit. Indices are day x plant x period."""
+    """Several days of the same plants, within every limit. Indices are day x plant x period."""
 
     model: Model
     plants: Sequence[StorageOffer]
@@ -37,8 +37,10 @@ class Days:
         )
         book = OrderBook(market, Reserve(mw=0), periods, (), (), copies, ())
         model, shape = Model(), (*costs.shape, periods)
-        storage = add_storage(model, book)
-        return cls(model, plants, storage.generate.mw.reshape(shape), storage.pump.mw.reshape(shape))
+        storage = add_storage(model, book, reserve=np.full((len(copies), periods), ABSENT))
+        return cls(
+            model, plants, storage.generate.mw.reshape(shape), storage.pump.mw.reshape(shape)
+        )
 
     def add_imbalance(
         self, wind_mw: Floats, worth: Floats, factors: Imbalance, reach_mw: float

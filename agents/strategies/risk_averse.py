@@ -34,7 +34,7 @@ class RiskAverse(Record):
 
     def _mw(self, farm: Any, context: Context) -> Floats:
         neutral = best_mw(farm, context)
-        prices = np.ones(context.periods)
+        prices: Floats = np.ones(context.periods)
         if self.price_forecast is not None:
             prices = per_period(self.price_forecast, context.periods)
             prices[prices < farm.price] = 0  # it expects to be curtailed

@@ -19,8 +19,8 @@ from poolmarket.settlement.true_cost import expected_imbalance
 class Cover(NamedTuple):
     """What joint settlement adds to a storage plant's account, in expectation."""
 
-    imbalance: float = 0.0
-    cost: float = 0.0
+    imbalance: float
+    cost: float
 
 
 def covers(
@@ -74,7 +74,7 @@ def _covers(
 def _freed(plant: StorageOffer, planned_mw: Floats, hours: float) -> StorageOffer:
     """Free of its position, but bound to end the day where that does."""
     level_mwh = plant.stored_mwh(planned_mw, hours)[-1]
-    level_mwh = np.clip(level_mwh, plant.energy_min_mwh, plant.energy_max_mwh)
+    level_mwh = np.clip(level_mwh, *plant.level_range_mwh)
     return plant.replace(fixed_mw=None, final_mwh=float(level_mwh))
 
 
