@@ -20,6 +20,8 @@ def polish_cost(day: Day, x: Floats) -> Schedule | None:
     """None if the commitment has no dispatch within every limit."""
     dispatch = build_day(day.book, day.schedule(x))
     dispatch.network.watch(day.network.watched)
+    # An offer at the cap is taken before load is shed at the same cost.
+    dispatch.model.scale_costs(dispatch.balance.shed, 1 + 1e-7)
     best = dispatch.solve_lp()
     return None if best is None else dispatch.schedule(best)
 

@@ -151,3 +151,10 @@ def test_after_ctrl_c_no_further_search_is_begun_and_that_is_said():
     comparison = pm.compare({"base": "block-loaded"}, pricing=rules, solver=Interrupted())
     assert (list(comparison.runs), comparison.interrupted) == (["marginal"], True)
     assert "prices are marginal and not convex-hull" in comparison["marginal"].notes[-1]
+
+
+@pytest.mark.parametrize("cap", [45, 100, 10_000])
+def test_an_offer_at_the_cap_is_taken_before_load_is_shed(cap):
+    rules = {"shortage": "price", "price_cap": cap}
+    result = pm.run(case([90, 50, 120], unit("G", 100, cap), market=rules))
+    assert result.unserved_mw.tolist() == [0, 0, 20]
