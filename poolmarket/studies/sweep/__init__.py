@@ -1,0 +1,150 @@
+"""Many runs of one case, over a grid or a list of changes."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from contextlib import closing, suppress
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules, require_options
+from poolmarket.market.errors import CaseError, PoolmarketError, some_of
+from poolmarket.market.solver import find_solver
+from poolmarket.market.solver.protocol import Solver
+from poolmarket.results import saving
+from poolmarket.results.sweep import FILES, Sweep
+from poolmarket.results.sweep_rows import sweep_data
+from poolmarket.studies.compare import _rules
+from poolmarket.studies.sweep import journal
+from poolmarket.studies.sweep.cluster import run_on_cluster
+from poolmarket.studies.sweep.figures import Outcome
+from poolmarket.studies.sweep.local import run_locally
+from poolmarket.studies.sweep.plan import Plan
+from poolmarket.studies.sweep.points import grid, require_known_keys
+from poolmarket.studies.sweep.progress import Show, shown
+from poolmarket.studies.sweep.task import Finished, Job
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_log = logging.getLogger("poolmarket")
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    changes: Iterable[Mapping[str, Any]] | pd.DataFrame | str | PathLike[str] | None = None,
+    out: str | PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: bool | Show = True,
+    pricing: Rule | Sequence[Rule] | None = None,
+    objective: str | None = None,
+    gap: float | None = None,
+    lost_opportunity: bool = False,
+    alternatives: int = 0,
+    alternatives_tolerance: float = 1e-4,
+    time_limit: float | None = None,
+    threads: int = 1,
+    solver: str | Solver = "highs",
+    extend: Callable[[Any], object] | None = None,
+) -> Sweep:
+    """Run a case at every combination of `vary`, for each of `changes`, under each `pricing` rule.
+
+    Keys are those of `Case.set`, and "pricing" and "without". `changes` holds a dict for each run,
+    or is a DataFrame or CSV file with a row for each. With `out`, each run is kept there at once,
+    and the same call resumes. `jobs` is the number of processes, by default one for each core;
+    `scheduler` is a dask cluster's address, or a Client. `progress` may be a function of the runs
+    done and their total. The other options are those of `run`. Ctrl-C keeps the finished runs.
+    """
+    if jobs is not None:
+        _require("jobs", jobs, Integral, 1, 1024)
+        if scheduler is not None:
+            raise CaseError("jobs is for this machine, and a scheduler has its own; leave one out")
+    require_options(threads, alternatives, alternatives_tolerance, lost_opportunity, extend)
+    if scheduler is None:
+        find_solver(solver)
+    options = {
+        "lost_opportunity": bool(lost_opportunity),
+        "alternatives": int(alternatives),
+        "alternatives_tolerance": float(alternatives_tolerance),
+        "time_limit": _seconds(time_limit),
+        "threads": int(threads),
+        "solver": solver,
+        "extend": extend,
+    }
+    first, *others = rules = _rules(pricing)
+    base = _with_rules(case, pricing=first, objective=objective, gap=gap)
+    for rule in others:
+        base.set("market.pricing", rule)  # refuses a mistyped one
+    keys, points = grid({} if vary is None else vary, changes, rules if others else ())
+    require_known_keys(base, points)
+    job = Job(base, options)
+    plan = Plan(job, points)
+    inputs = (*plan.files, *([Path(changes)] if isinstance(changes, str | PathLike) else ()))
+    saving.require_study_folder(out, FILES, inputs)
+
+    with journal.opened(None if out is None else Path(out)) as kept:
+        outcomes = _reusable(kept, plan, out)
+        reused = sum(run in outcomes for run in plan.runs)
+        outcomes |= plan.unreadable
+        tasks = plan.tasks(outcomes)
+        if scheduler is None:
+            finishing = run_locally(job, tasks, jobs)
+        else:
+            finishing = run_on_cluster(job, tasks, scheduler)
+        try:
+            _collect(finishing, outcomes, kept, plan.runs, progress)
+        except PoolmarketError as error:
+            if out is not None and outcomes:
+                error.args = (f"{error}\nThe finished runs are in {out}; sweep again to resume.",)
+            raise
+        data = sweep_data(base, keys, points, [outcomes.get(run) for run in plan.runs], reused)
+        result = Sweep(base, data, options, inputs)
+        if out is not None:
+            result.save(out)
+    for note in result.notes:
+        _log.warning("%s", note)
+    return result
+
+
+def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, Outcome]:
+    wanted, found, others = set(plan.runs), {}, 0
+    for run, outcome in kept.finished():
+        if run in wanted:
+            found[run] = outcome
+        else:
+            others += 1
+    if out is not None and plan.unvouched_code:
+        _log.warning(
+            "runs that use your own %s cannot be resumed, since a change to it would go unseen; "
+            "give it a `fingerprint`, some text that you change whenever it changes",
+            some_of(plan.unvouched_code),
+        )
+    elif others and not found:
+        _log.warning("%s holds runs of another case, grid, options or version; none is used", out)
+    return found
+
+
+def _collect(
+    finishing: Generator[Finished, None, None],
+    outcomes: dict[str, Outcome],
+    kept: journal.Journal,
+    runs: list[str],
+    progress: bool | Show,
+) -> None:
+    """Add each run to `outcomes` as it finishes, until the last or Ctrl-C."""
+    points = Counter(runs)
+    done = sum(points[run] for run in outcomes)
+    with suppress(KeyboardInterrupt), closing(finishing), shown(progress, done, len(runs)) as show:
+        for run, outcome in finishing:
+            if outcome["status"] != "failed":  # which may be the machine's fault, so try it again
+                kept.keep(run, outcome)
+            outcomes[run] = outcome
+            done += points[run]
+            show(done, len(runs))

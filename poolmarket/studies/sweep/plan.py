@@ -1,0 +1,60 @@
+"""From points to tasks: which runs there are, and which of them share a clearing."""
+
+from collections.abc import Container
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from poolmarket.market.errors import CaseError
+from poolmarket.studies.sweep.figures import Outcome
+from poolmarket.studies.sweep.fingerprint import Fingerprints, software
+from poolmarket.studies.sweep.points import Point, case_at, split_rule
+from poolmarket.studies.sweep.task import Job, Task, explained
+
+
+class Plan:
+    """`runs` has each point's fingerprint. `unreadable` has the rows already found invalid."""
+
+    def __init__(self, job: Job, points: list[Point]) -> None:
+        self.runs: list[str] = []
+        self.unreadable: dict[str, Outcome] = {}
+        self.files = set[Path](job.case.source.files)
+        self._job, self._prints, self._tasks = job, Fingerprints(), dict[str, Task]()
+        self._shared = self._prints.of(software(), job.case, job.options)
+        for point in points:
+            self._add(*split_rule(point))
+
+    def _add(self, changes: Point, rule: Point) -> None:
+        task = Task(changes)
+        if any(key.endswith(".file") or _names_file(value) for key, value in changes.items()):
+            try:  # read here, since a worker may not see the file
+                case = case_at(self._job.case, changes)
+            except CaseError as error:
+                self.runs.append(self._prints.of(str(error)))
+                self.unreadable[self.runs[-1]] = explained(error, self._job.case)
+                return
+            task = Task({}, case)
+            self.files.update(case.source.files)
+        # The order of two changes matters only within one table of the case.
+        ordered = sorted(task.changes.items(), key=lambda item: item[0].split(".")[0].strip("\"'"))
+        clearing = self._prints.of(self._shared, task.case, ordered)
+        self.runs.append(self._prints.of(clearing, rule))
+        self._tasks.setdefault(clearing, task).rules[self.runs[-1]] = rule
+
+    @property
+    def unvouched_code(self) -> list[str]:
+        return sorted(self._prints.unvouched)
+
+    def tasks(self, done: Container[str]) -> list[Task]:
+        """What is left to do."""
+        left = (
+            replace(task, rules={run: rule for run, rule in task.rules.items() if run not in done})
+            for task in self._tasks.values()
+        )
+        return [task for task in left if task.rules]
+
+
+def _names_file(value: Any) -> bool:
+    if isinstance(value, dict):
+        return "file" in value or any(map(_names_file, value.values()))
+    return isinstance(value, list) and any(map(_names_file, value))
