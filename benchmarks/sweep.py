@@ -21,7 +21,6 @@ def main(budget: float) -> None:
     case = pm.load("kazarlis-10")
     pm.run(case)  # what is imported on first use
     count = 2 * max(round(budget / seconds(lambda: pm.run(case), 1) / 2), 1)
-    # G1 never stops, so its no-load cost leaves each search the same length.
     values = [1000 + i for i in range(count)]
     costs: list[list[float]] = []
 

@@ -31,7 +31,6 @@ Out = Annotated[
 _SHOWN = {
     "offer_cost": "offer cost",
     "load_payment": "load payment",
-    "mean_price": "mean price",
     "benefit_total": "total benefit",
 }
 _MOST_REASONS = 3

@@ -117,7 +117,7 @@ def sweep_page(data: Mapping[str, Any]) -> Page:
     also = [plot.column(column) for column in ("mean_price", "unserved_mwh") if column in figures]
     # Sizes differ too much for one scale, and groups would multiply the lines.
     payments = [plot.column(column) for column in _payments(data)]
-    benefit: list[Part] = [plot.column(column) for column in _benefits(data)]
+    benefit: list[Part] = [plot.column(c) for c in _benefits(data) if c in figures]
     cost: list[Part] = [plot.column(column) for column in _COSTS]
     if len(Layout(runs, varied).groups) == 1:
         cost, benefit = [plot.cost()], [plot.benefit(), *(benefit if benefit[1:] else ())]
@@ -136,7 +136,7 @@ def sweep_page(data: Mapping[str, Any]) -> Page:
         [
             Section("Cost", cost),
             Section("Payments", [*payments, *also]),
-            Section("Benefit", benefit),
+            Section("Benefit", benefit or [plot.benefit()]),
             Section("No result", [table(missing, ["status", "reason"], 2)]) if missing else None,
             Section("Notes", [table(noted, ["notes"], 1)]) if noted else None,
             Section("Runs", [table(runs, ["status", *figures], 1)]),

@@ -150,10 +150,11 @@ def test_values_are_read_as_typed(text, values):
         ("--vary market.gap=0 --jobs 0", "jobs must be"),
         ("--vary market.gap=0 --time-limit 0", "time limit must be"),
         ("--vary market.gap=0 --report page.txt", "ends in .html"),
+        ("--vary market.gap=0 --out book.xlsx", "not a workbook"),
     ],
 )
 def test_bad_input_is_refused_before_any_run(cli, clearings, arguments, message):
-    done = cli("sweep", "three-unit", *arguments.split(), "--out", "out")
+    done = cli("sweep", "three-unit", "--out", "out", *arguments.split())
     assert done.status == 2 and message in done.err
     assert not clearings and not Path("out").exists()
 

@@ -109,7 +109,9 @@ def dask(tmp_path):
         process.wait()
 
 
-def test_a_cluster_gives_the_same_table_though_client_and_worker_are_killed(serial, dask, monkeypatch):
+def test_a_cluster_gives_the_same_table_though_client_and_worker_are_killed(
+    serial, dask, monkeypatch
+):
     from distributed import Client
 
     found = Path("scheduler.json").absolute()

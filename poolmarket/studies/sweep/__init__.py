@@ -87,6 +87,8 @@ def sweep(
     job = Job(base, options)
     plan = Plan(job, points)
     inputs = (*plan.files, *([Path(changes)] if isinstance(changes, str | PathLike) else ()))
+    if out is not None and Path(out).suffix.lower() == ".xlsx":
+        raise CaseError(f"{out}: a sweep keeps its runs in a folder, not a workbook; name one")
     saving.require_study_folder(out, FILES, inputs)
 
     with journal.opened(None if out is None else Path(out)) as kept:

@@ -1,5 +1,6 @@
 """Run tasks on a dask.distributed cluster, whose workers share no files with the client."""
 
+import logging
 import operator
 import pickle
 import time
@@ -63,21 +64,33 @@ def _client(scheduler: Any) -> Iterator[Any]:
     try:
         yield client
     finally:
+        log = logging.getLogger(
+            "distributed.client"
+        )  # closing on a lost scheduler logs a traceback
+        was_disabled, log.disabled = log.disabled, True
         with suppress(OSError):
             client.close(timeout=CONNECT_SECONDS)
+        log.disabled = was_disabled
 
 
 def _require_workers(client: Any) -> None:
     address = client.scheduler.address
     try:
         client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        installed = client.run(software, on_error="return")
     except TimeoutError:
         raise CaseError(
             f"the scheduler at {address} has no workers; start some with: dask worker {address}"
         ) from None
-    for worker, found in client.run(software, on_error="return").items():
+    except OSError as error:
+        raise _lost(error) from None
+    for worker, found in installed.items():
         if found != software() and not isinstance(found, OSError):  # that one has just been lost
-            has = f"has {found}" if isinstance(found, str) else f"lacks poolmarket ({found})"
+            has = (
+                f"has {found}"
+                if isinstance(found, str)
+                else f"cannot import poolmarket's sweep: {found}"
+            )
             raise CaseError(f"the worker at {worker} {has}; install {software()} there, as here")
 
 

@@ -24,7 +24,12 @@ def shown(progress: bool | Show, done: int, total: int) -> Iterator[Show]:
 
         columns = bars.BarColumn(), bars.MofNCompleteColumn(), "runs", bars.TimeRemainingColumn()
         with bars.Progress(
-            *columns, "left", console=Console(stderr=True), transient=True, redirect_stdout=False
+            *columns,
+            "left",
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            speed_estimate_period=3600,  # a run can outlast the default half minute
         ) as bar:
             line = bar.add_task("", total=total, completed=done)
             yield lambda done, total: bar.update(line, completed=done)
