@@ -14,6 +14,7 @@ from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.limits import require_case_size, require_shallow
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.timestamps import Timestamps, require_spacing
@@ -72,6 +73,7 @@ class Case(Record):
     def _readable(cls, data: Any) -> Any:
         if isinstance(data.get("format"), int) and data["format"] > FORMAT:
             raise ValueError(f"format {data['format']} is newer than {FORMAT}; upgrade poolmarket")
+        require_case_size(data, KINDS)
         return data
 
     @model_validator(mode="after")
@@ -86,6 +88,7 @@ class Case(Record):
             stem, _, suffix = asset.name.rpartition(".")
             if (
                 asset.name == "period"
+                or (asset.name == "timestamp" and self.timestamps)
                 or (stem in names and suffix in COLUMN_SUFFIXES)
                 or (stem in links and suffix == "flow_mw")
             ):
@@ -205,19 +208,20 @@ def case_from(
     changes: Mapping[str, Any] | None = None,
     periods: int | None = None,
 ) -> Case:
-    """Validate plain data, after changing it.
+    """Validate plain data, after changing it and reading its series.
 
     Files named in a change are found from the working folder. `periods` is the day's length,
     should the change have taken the last list away.
     """
     resolver = Resolver(Path())
     with naming(source.label):
-        if changes:
-            periods = periods or first_list_length(data)
-            data = resolver.resolve(apply_changes(data, changes, Case), Case)
+        require_shallow(data)
+        before, data = data, resolver.resolve(apply_changes(data, changes or {}, Case), Case)
         market = to_plain(data.get("market", {}))
-        if periods and isinstance(market, dict) and not first_list_length(data):
-            data = data | {"market": {"periods": periods} | market}
+        if isinstance(market, dict) and "periods" not in market and not first_list_length(data):
+            periods = periods or first_list_length(resolver.resolve(before, Case))
+            data = data | ({"market": {"periods": periods} | market} if periods else {})
         case = Case(**data)
-    case._source = Source(source.label, (*source.files, *resolver.files), source.notes)
+    notes = tuple(dict.fromkeys((*source.notes, *resolver.notes)))
+    case._source = Source(source.label, (*source.files, *resolver.files), notes)
     return case

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from poolmarket.cases.limits import require_depth, require_shallow, require_short_keys
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.errors import CaseError, naming, suggest
 from poolmarket.market.input_messages import record_type
@@ -15,6 +16,7 @@ _KEY = rf"{_PART}(?:\.{_PART})*"
 
 def read_value(text: str) -> Any:
     """Text as the TOML value it spells, or else as it is."""
+    require_short_keys(text)
     try:
         parsed = tomllib.loads(f"value = {text}")
     except (ValueError, RecursionError):
@@ -37,6 +39,8 @@ def apply_changes(data: dict[str, Any], changes: Mapping[str, Any], schema: Any)
             if not re.fullmatch(_KEY, key):
                 raise CaseError('write a path such as thermal.G1.max_mw or thermal."G.1".max_mw')
             parts = re.findall(rf"({_PART})(?:\.|$)", key)
+            require_depth(len(parts))
+            require_shallow(value)
             path = [part[1:-1] if part[0] in "\"'" else part for part in parts]
             data = _changed(data, path, value, schema)
     return data

@@ -1,44 +1,84 @@
 """Replace each `{ file = ... }` by what the file holds, before anything is validated."""
 
-import re
-from itertools import pairwise
+from datetime import timedelta
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from poolmarket.cases.changes import apply_changes, read_value
-from poolmarket.cases.tables import Table, as_typed, is_number, read_table
-from poolmarket.market.errors import CaseError, naming, some_of, suggest
+from poolmarket.agents.strategies import KINDS
+from poolmarket.cases.alignment import Timed, shared_timestamps
+from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.limits import require_shallow
+from poolmarket.cases.plain import to_plain
+from poolmarket.cases.tables.fitting import fit
+from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
+from poolmarket.cases.tables.records import read_records
+from poolmarket.cases.tables.series import SeriesFile
+from poolmarket.market.errors import CaseError, naming
 from poolmarket.market.input_messages import record_type
-
-_TEXT_KEYS = ("name", "owner", "bus", "from_bus", "to_bus")
-_COUNTER = re.compile(r"^(period|hour|time|date|day|year|index|t|h|)$", re.IGNORECASE)
-_OTHER_UNIT = re.compile(r"(?<![a-z])([kg]wh?|mwh)(?![a-z])", re.IGNORECASE)
+from poolmarket.market.settings import Market
 
 
 class Resolver:
-    """Finds files from one folder, reads each once, and remembers which it read."""
+    """Finds files from one folder, reads each once, and remembers which it read.
+
+    `schema` is the record class that the data is meant for.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._tables: dict[Path, Table] = {}
+        self._files: dict[Path, SeriesFile] = {}
+        self._notes: list[str] = []
+        self._timed: list[Timed] = []
+        self._past: list[Timed] = []  # one record's history, which is not of the case's days
+        self._market: Any = None  # while series wait
 
     @property
     def files(self) -> list[Path]:
-        return [path.absolute() for path in self._tables]
+        return [path.absolute() for path in self._files]
+
+    @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(self._notes))
+
+    def expand(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
+        """Read the tables of participants. Series wait, since a change may set their period."""
+        require_shallow(data)
+        return self._record(data, schema)
 
     def resolve(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
-        """`schema` is the record class that the data is meant for."""
+        """Read the tables and the series, and give a case the timestamps of its series."""
+        self._market = to_plain(data.get("market")) or {}
+        loads_first = {key: data[key] for key in sorted(data, key=lambda key: key != "load")}
+        data = data | self.expand(loads_first, schema)
+        if self._timed and "timestamps" in schema.model_fields:
+            found = shared_timestamps(self._timed, data.get("timestamps"), self._notes)
+            data |= {"timestamps": found} if found else {}
+        return data
+
+    def _record(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         known = getattr(schema, "model_fields", ())
-        return {k: self._value(k, v, schema) if k in known else v for k, v in data.items()}
+        data = {
+            key: self._value(key, value, schema)
+            if key in known and isinstance(value, dict | list)
+            else value
+            for key, value in data.items()
+        }
+        if self._past:
+            shared_timestamps(self._past, None, self._notes)
+            self._past.clear()
+        return data
 
     def _value(self, key: str, value: Any, schema: Any) -> Any:
         inner = record_type(schema, key)
         if isinstance(value, dict) and "file" in value:
             with naming(key):
-                value = self._read(value, inner)
+                value = self._table(key, value, inner) if inner else self._series(key, value)
+        if key == "strategy" and isinstance(value, dict):  # its kind says which keys it has
+            inner = KINDS.get(str(value.get("kind")))
         if inner and isinstance(value, dict):
             with naming(key):
-                return self.resolve(value, inner)
+                return self._record(value, inner)
         if inner and isinstance(value, list):
             return [self._item(key, at, item, inner) for at, item in enumerate(value, 1)]
         return value
@@ -47,67 +87,49 @@ class Resolver:
         if not isinstance(item, dict):
             return item
         with naming(f"{key} {item['name']!r}" if "name" in item else f"{key}[{at}]"):
-            return self.resolve(item, schema)
+            return self._record(item, schema)
 
-    def _read(self, reference: dict[str, Any], schema: Any) -> list[Any]:
-        options = ["file"] if schema else ["file", "column"]
-        for key, given in reference.items():
-            if key not in options:
-                raise CaseError(f"unknown key {key} beside file; {suggest(key, options)}")
-            if not isinstance(given, str):
-                raise CaseError(f"{key} must be some text in quotes, not {given!r:.40}")
-        path = self.folder / reference["file"]
+    def _open(self, path: Path) -> SeriesFile:
+        if path not in self._files:
+            self._files[path] = SeriesFile(path)
+        return self._files[path]
+
+    def _table(self, key: str, reference: dict[str, Any], schema: Any) -> list[dict[str, Any]]:
+        options = RecordOptions(**_keys(reference))
+        path = self.folder / options.file
         with naming(path):
-            if path not in self._tables:
-                self._tables[path] = read_table(path)
-            table = self._tables[path]
-            return _records(table, schema) if schema else _series(table, reference.get("column"))
+            records, notes = read_records(self._open(path), options, schema, key)
+            require_shallow(records)
+        self._notes += [f"{path.name}: {note}" for note in notes]
+        return records
+
+    def _series(self, key: str, reference: dict[str, Any]) -> Any:
+        if self._market is None:
+            named = isinstance(reference["file"], str | PathLike)
+            return reference | ({"file": self.folder / reference["file"]} if named else {})
+        # A change such as load.town.mw.3 has left a period's number among the keys.
+        edits = {f"{key}.{k}": value for k, value in _keys(reference).items() if k.isdecimal()}
+        options = SeriesOptions(**{k: v for k, v in _keys(reference).items() if not k.isdecimal()})
+        path, period = self.folder / options.file, self._period()
+        with naming(path):
+            series = self._open(path).series(options, period)
+            fitted = fit(series, options, key, period)
+        self._notes += [f"{path.name}: {note}" for note in fitted.notes]
+        if fitted.starts:
+            label, chosen = f"{path.name} ({series.name})", options.start is not None
+            timed = Timed(label, fitted.starts, series.times.dated, chosen)
+            (self._past if key.startswith("past_") else self._timed).append(timed)
+        return apply_changes({key: fitted.values}, edits, None)[key]
+
+    def _period(self) -> timedelta | None:
+        """None if period_minutes is bad, which validation will say."""
+        stated = self._market if isinstance(self._market, dict) else {}
+        try:
+            market = Market(**{k: v for k, v in stated.items() if k == "period_minutes"})
+        except CaseError:
+            return None
+        return timedelta(minutes=market.period_minutes) or None
 
 
-def _series(table: Table, column: str | None) -> list[float]:
-    if column is None:
-        numeric = [name for name, cells in table.columns.items() if any(map(is_number, cells))]
-        # If the values are unreadable, a row counter is left as the only column of numbers.
-        if len(numeric) != 1 or (len(table.columns) > 1 and _counts_rows(table, numeric[0])):
-            choices = some_of(table.columns, 10)
-            raise CaseError(f'say which column to read, with column = "..."; it has {choices}')
-        column = numeric[0]
-        if is_number(column):
-            raise CaseError("line 1 holds a number; put a header row above the values")
-    values = table.numbers(column)
-    if unit := _OTHER_UNIT.search(column):
-        raise CaseError(f"column {column!r} is in {unit[0]}; convert it to MW, and rename it")
-    for name, cells in table.columns.items():
-        if name.casefold() == "period" and all(map(is_number, cells)):
-            for line, (before, after) in zip(
-                table.lines[1:], pairwise(table.numbers(name)), strict=True
-            ):
-                if after != before + 1:
-                    raise CaseError(
-                        f"line {line}: period {after:g} follows {before:g}, so rows are missing, "
-                        "repeated or out of order; give one row for each period, in order"
-                    )
-    return values
-
-
-def _counts_rows(table: Table, column: str) -> bool:
-    steps = pairwise(float(cell) for cell in table.columns[column] if is_number(cell))
-    return bool(_COUNTER.search(column)) or {after - before for before, after in steps} == {1}
-
-
-def _records(table: Table, schema: Any) -> list[dict[str, Any]]:
-    """One record for each row. A dotted column is a nested key."""
-    for key in table.columns:
-        if key.split(".")[0] not in schema.model_fields:
-            raise CaseError(f"unknown column {key!r}; {suggest(key, schema.model_fields)}")
-    columns = {key: [_cell(key, cell) for cell in table.cells(key)] for key in table.columns}
-    rows = zip(*columns.values(), strict=True)
-    return [apply_changes({}, dict(zip(columns, row, strict=True)), None) for row in rows]
-
-
-def _cell(key: str, cell: str) -> Any:
-    if key in _TEXT_KEYS:
-        return as_typed(cell)
-    if cell.lower() in ("true", "false"):
-        return cell.lower() == "true"
-    return float(cell) if is_number(cell) else read_value(cell)
+def _keys(reference: dict[Any, Any]) -> dict[str, Any]:
+    return {str(key): value for key, value in reference.items()}

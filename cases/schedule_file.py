@@ -1,12 +1,20 @@
 """SCHEDULE.csv: a period column, MW for each producer, and optional columns that say more."""
 
+import re
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from poolmarket.cases.tables import read_table
+from poolmarket.cases.tables.dates import read_stamp
+from poolmarket.cases.tables.numbers import decimal_mark, numbers
+from poolmarket.cases.tables.opening import TableFile
+from poolmarket.cases.tables.options import SeriesOptions
+from poolmarket.cases.tables.table import BRACKETS, folded, is_filler, matching
+from poolmarket.cases.tables.timeline import require_unbroken, timeline
+from poolmarket.cases.tables.units import exact_unit, units_in
 from poolmarket.market.book import OrderBook
 from poolmarket.market.completion import complete
 from poolmarket.market.errors import CaseError, some_of, suggest
@@ -15,17 +23,44 @@ from poolmarket.market.record import LARGEST
 from poolmarket.market.schedule import Schedule
 
 
-def read_columns(path: Path) -> dict[str, Floats]:
-    table = read_table(path)
-    if "period" not in table.columns:
-        raise CaseError("the period column is missing; add one that counts from 1")
-    return {name: np.array(table.numbers(name)) for name in table.columns}
+def read_columns(path: Path, notes: list[str] | None = None, **keys: Any) -> dict[str, Floats]:
+    """`keys` are those that may stand beside a table's `file`; `notes` is added to."""
+    options = SeriesOptions(file=str(path), **keys)
+    table = TableFile(path).table(options, lambda row: bool(matching("period", row)), title="schedule")
+    notes = [] if notes is None else notes
+    notes += table.notes
+    timed = [at for at in range(len(table.names)) if read_stamp(table.cells(at, 1)[0])]
+    counter = table.find("period") if matching("period", table.names) else None
+    columns = {}
+    if counter is None or counter in timed:
+        times = timeline(table, options, None)
+        if not times.starts:
+            raise CaseError("the period column is missing; add one that counts from 1")
+        notes += times.notes
+        require_unbroken(times, -1, notes)
+        table, timed = times.table, [*timed, *times.columns]
+        columns["period"] = np.arange(1.0, len(table.rows) + 1)
+    for at, name in enumerate(table.names):
+        if at not in timed and (name or not is_filler(table.cells(at))):
+            mark = decimal_mark(table, at, options.decimal, notes)
+            name = "period" if at == counter else name
+            if name in columns:
+                raise CaseError(f"two columns are named {name!r}; rename one")
+            columns[name] = np.array(numbers(table, at, mark, truths=True))
+    for unit in units_in(table.margins):
+        if unit.measure == "power" and unit.factor != 1 and not any(map(units_in, columns)):
+            raise CaseError(
+                f"the text around the table says {unit.text}; put the unit in each column's "
+                f"name, as in G1 [{unit.text}]"
+            )
+    return columns
 
 
 def frame_columns(frame: Any) -> dict[str, Floats]:
     """The same from a DataFrame, whose periods are a column or its index."""
     try:
-        columns = {str(name): np.asarray(frame[name], dtype=float) for name in frame.columns}
+        names = [n for n in frame.columns if n != "timestamp" or frame[n].dtype.kind in "iuf"]
+        columns = {str(name): np.asarray(frame[name], dtype=float) for name in names}
         if "period" not in columns:
             index = np.asarray(frame.index, dtype=float)
             columns["period"] = index + (index.min() == 0)  # pandas counts from 0 by default
@@ -56,19 +91,37 @@ def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Sched
             f"holds {stray[0]:g}" if stray else f"lacks {absent[0]}" if absent else "repeats one"
         )
         raise CaseError(f"the period column {fault}; it must count from 1 to {book.periods}")
-    given = {}
+    given, notes = {}, []
+    loosely = Counter(map(folded, known))
+    known = {folded(name): known[name] for name in known if loosely[folded(name)] == 1} | known
     for column, values in columns.items():
         if column == "period":
             continue
-        if column not in known:
-            raise CaseError(
-                f"column {column!r} matches nothing in the case; {suggest(column, known)}"
-            )
-        _require_valid(column, known[column][1], values[order])
-        given[known[column]] = values[order]
+        meaning, factor = _meaning(column, known, book.hours)
+        if meaning in given:
+            raise CaseError(f"two columns give the {meaning[1]} of {meaning[0]}; keep one")
+        if factor != 1:
+            notes.append(f"column {column!r} is converted to MW: times {factor:g}")
+        given[meaning] = values[order] * factor
+        _require_valid(column, meaning[1], given[meaning])
     if missing := [p.name for p in book.producers if (p.name, "mw") not in given]:
         raise CaseError(f"no column for {some_of(missing)}; give every producer a column of MW")
-    return complete(book, given)
+    schedule, filled_in = complete(book, given)
+    return schedule, [*notes, *filled_in]
+
+
+def _meaning(
+    column: str, known: Mapping[str, tuple[str, str]], hours: float
+) -> tuple[tuple[str, str], float]:
+    """The participant and quantity that a column gives, and the factor to MW."""
+    if meaning := known.get(column) or known.get(folded(column)):
+        return meaning, 1
+    found = re.fullmatch(rf"(.+?)(?:{BRACKETS.pattern}|[ _]([kmg]wh?))", column[:200], re.I)
+    meaning = known.get(folded(found[1])) if found else None
+    unit = exact_unit(found[2] or found[3] or "") if found else None
+    if meaning and unit and meaning[1].endswith("mw") and unit.measure in ("power", "energy"):
+        return meaning, unit.factor / (hours if unit.measure == "energy" else 1)
+    raise CaseError(f"column {column!r} matches nothing in the case; {suggest(column, known)}")
 
 
 def _require_valid(column: str, quantity: str, values: Floats) -> None:

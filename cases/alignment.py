@@ -1,0 +1,63 @@
+"""The times of a case's series must agree, and become its `timestamps`."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from poolmarket.cases.timestamps import iso
+from poolmarket.market.errors import CaseError
+
+
+@dataclass(frozen=True)
+class Timed:
+    """A series without gaps, so that its first start stands for the rest."""
+
+    label: str
+    starts: list[datetime]
+    dated: bool = True
+    chosen: bool = False  # by `start`
+
+    def __str__(self) -> str:
+        first = self.starts[0]
+        return f"{self.label} starts at {iso(first) if self.dated else f'{first:%H:%M}'}"
+
+
+def shared_timestamps(series: list[Timed], stated: Any, notes: list[str]) -> list[str]:
+    """Those of the first dated series, unless the case has its own. An empty list asks for none."""
+    if isinstance(stated, list | tuple) and not stated:
+        return []
+    own = _own(stated)
+    lead = own or next((each for each in series if each.dated), series[0])
+    agreeing = [each for each in series if _agrees(lead, each, notes)]
+    if stated is not None or not lead.dated:
+        return []
+    best = max(
+        (each for each in agreeing if each.dated),
+        key=lambda each: (each.starts[0].tzinfo is not None, len(each.starts)),
+    )
+    return [*map(iso, best.starts)]
+
+
+def _own(stated: Any) -> Timed | None:
+    try:
+        return Timed("timestamps", [datetime.fromisoformat(str(stated[0]))])
+    except (TypeError, ValueError, LookupError):
+        return None  # validation will say what is wrong
+
+
+def _agrees(lead: Timed, other: Timed, notes: list[str]) -> bool:
+    one, two = lead.starts[0], other.starts[0]
+    if not (lead.dated and other.dated):
+        same = one.time() == two.time()
+    elif (one.tzinfo is None) == (two.tzinfo is None):
+        same = one == two
+    elif same := one.replace(tzinfo=None) == two.replace(tzinfo=None):
+        notes.append(f"{lead} and {other}, taken as one clock; if they are not, set timezone")
+    if not same and other.chosen:
+        notes.append(f"{other}, and is lined up with the case, whose first period is {iso(one)}")
+    elif not same:
+        raise CaseError(
+            f"{lead}, but {other}; give each its start, set hour_ending or timezone where one is "
+            "misread, or set timestamps = [] to line them up as they stand"
+        )
+    return same

@@ -1,0 +1,69 @@
+"""Days of 23 and 25 hours, in files that give no UTC offset."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from poolmarket.cases.timestamps import HOUR
+
+_ZONES = (  # one for each rule by which clocks change
+    *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"),
+    *("Pacific/Auckland", "America/Santiago", "America/Sao_Paulo", "America/Mexico_City"),
+    *("America/Asuncion", "Asia/Jerusalem", "Asia/Tehran", "Africa/Cairo", "Africa/Casablanca"),
+)
+
+
+@lru_cache(maxsize=4096)
+def changed_hours(day: date, forward: bool) -> list[datetime]:
+    """The hours of this day that clocks somewhere skip, or else repeat."""
+    hours = [datetime.combine(day, time(hour)) for hour in (0, 1, 2, 3, 23)]
+    return [
+        hour
+        for zone in map(ZoneInfo, _ZONES)
+        for hour in hours
+        if (zone.utcoffset(hour.replace(fold=1)) or 0 * HOUR) - (zone.utcoffset(hour) or 0 * HOUR)
+        == (HOUR if forward else -HOUR)
+    ]
+
+
+def is_changed(moment: datetime, forward: bool) -> bool:
+    """Files that label an hour by its end may put the change an hour early or late."""
+    hour = moment.replace(minute=0, second=0, tzinfo=None)
+    return any(abs(hour - known) <= HOUR for known in changed_hours(hour.date(), forward))
+
+
+def by_the_clock(day: date, elapsed: timedelta, length: timedelta) -> datetime:
+    """The time so long after midnight, on a day of this length."""
+    moment, forward = datetime.combine(day, time()) + elapsed, length < 24 * HOUR
+    if abs(length - 24 * HOUR) == HOUR:
+        for hour in changed_hours(day, forward)[:1]:
+            if moment >= (hour if forward else hour + HOUR):
+                return moment + (HOUR if forward else -HOUR)
+    return moment
+
+
+def in_time_order(
+    starts: Sequence[datetime], flags: Sequence[str], step: timedelta
+) -> tuple[list[int], set[int]]:
+    """The rows in order of time, and those of them that are an hour's second passing."""
+    rows: dict[datetime, list[int]] = defaultdict(list)
+    for row, start in enumerate(starts):
+        rows[start].append(row)
+    second = set()
+    for start, twins in rows.items():
+        if len(twins) == 2 and start.tzinfo is None and is_changed(start, forward=False):
+            hour = start.replace(minute=0, second=0)
+            before, after = rows.get(hour - step, [-1])[0], rows.get(hour + HOUR, [len(starts)])[0]
+            first, last = twins
+            backwards = 0 <= last < before or after < first
+            if before >= 0 and flags[first] != flags[last] and flags[before] in (flags[first], flags[last]):
+                backwards = flags[last] == flags[before]
+            second.add(first if backwards else last)
+
+    def key(row: int) -> tuple[datetime, bool, datetime]:
+        start = starts[row]
+        return start.replace(minute=0, second=0), row in second, start
+
+    return sorted(range(len(starts)), key=key if second else starts.__getitem__), second

@@ -1,0 +1,125 @@
+"""Fit a series to its key's unit and to the market's period."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from math import fsum, isclose
+
+from poolmarket.cases.limits import require_at_most
+from poolmarket.cases.tables.options import SeriesOptions
+from poolmarket.cases.tables.series import Series
+from poolmarket.cases.tables.table import folded
+from poolmarket.cases.tables.units import Unit, exact_unit, key_unit, times, units_in
+from poolmarket.cases.timestamps import HOUR
+from poolmarket.market.errors import CaseError, some_of
+from poolmarket.market.settings import MOST_PERIODS
+
+_UNIT_COLUMNS = ("unit", "units", "uom", "unitofmeasure", "einheit", "unité", "unidad")
+
+
+@dataclass(frozen=True)
+class Fitted:
+    values: list[float]
+    starts: list[datetime]
+    notes: list[str]
+
+
+def stated_units(series: Series, options: SeriesOptions) -> list[Unit]:
+    """By the option, else the header, else a column of units."""
+    if options.unit is not None:
+        if unit := exact_unit(options.unit):
+            return [unit]
+        raise CaseError(f"unit {options.unit!r} is unknown; name one such as MW, kW or MWh")
+    table = series.times.table
+    columns = (at for at, name in enumerate(table.names) if folded(name) in _UNIT_COLUMNS)
+    cells = sorted({cell for at in columns for cell in table.cells(at)})
+    beside = {unit[1:]: unit for cell in cells if (unit := exact_unit(cell))}
+    return units_in(series.name) or list(beside.values())
+
+
+def fit(series: Series, options: SeriesOptions, key: str, period: timedelta | None) -> Fitted:
+    """A key that names no unit keeps the file's, and without a period each row is one."""
+    notes = list(series.notes)
+    factor = _factor(series, options, key, notes) * (1 if options.scale is None else options.scale)
+    values, starts = series.values, series.times.starts
+    step = series.times.step
+    rows_each = period / step if period and step else 1
+    require_at_most(options.periods or int(len(values) / rows_each), MOST_PERIODS, "periods")
+    if period and step and period != step:
+        values, starts = _resampled(series, options, step, period, notes)
+    values = [times(value, factor) for value in values]
+    return Fitted(values[: options.periods], starts[: options.periods], notes)
+
+
+def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) -> float:
+    units, wanted, place = stated_units(series, options), key_unit(key)[1], f"column {series.name!r}"
+    if wanted is None:
+        return 1
+    settle = f'say what it is in, as in unit = "{wanted.text.replace("money per ", "EUR/")}"'
+    if not units:
+        around = units_in(series.times.table.margins)
+        related = (wanted.measure, "energy" if wanted.measure == "power" else "")
+        if other := [u.text for u in around if u.measure in related and u[1:] != wanted[1:]]:
+            raise CaseError(f"{place} names no unit, but the text around it says {other[0]}; {settle}")
+        return 1
+    if len(units) > 1:
+        raise CaseError(f"{place} may be in {some_of((u.text for u in units), 3, ' or ')}; {settle}")
+    unit = units[0]
+    factor, per = unit.factor, ""
+    if (unit.measure, wanted.measure) == ("energy", "power"):
+        if series.times.step is None:
+            raise CaseError(
+                f"{place} is in {unit.text}, but no times say how long a row lasts; "
+                "set step_minutes, and it is converted to MW"
+            )
+        factor, per = factor * (HOUR / series.times.step), f" per {_minutes(series.times.step)}"
+    elif unit.measure == "share" and wanted.measure != "share" and options.scale is not None:
+        notes.append(f"{place} is in {unit.text}, and is only multiplied by scale")
+        return 1
+    elif unit.measure != wanted.measure:
+        raise CaseError(
+            f"{place} is in {unit.text}, but {key} is in {wanted.text}; choose another column, "
+            f"or {settle}"
+        )
+    if factor != 1 and options.unit is None and isclose(options.scale or 0, factor):
+        raise CaseError(
+            f"{place} is converted from {unit.text} already, and scale would do so again; "
+            f"leave scale out, or {settle}"
+        )
+    if factor != 1 or per:
+        notes.append(f"{place} is converted from {unit.text}{per} to {wanted.text}: times {factor:g}")
+    return factor
+
+
+def _minutes(length: timedelta) -> str:
+    return f"{length.total_seconds() / 60:g} minutes"
+
+
+def _resampled(
+    series: Series, options: SeriesOptions, step: timedelta, period: timedelta, notes: list[str]
+) -> tuple[list[float], list[datetime]]:
+    values, starts = series.values, series.times.starts
+    if max(step, period) % min(step, period):
+        raise CaseError(
+            f"its rows last {_minutes(step)}, which do not fit periods of {_minutes(period)}; "
+            'change market.period_minutes, or set time = "none" to take each row as a period'
+        )
+    if step > period:
+        count = step // period
+        notes.append(f"each value lasts {_minutes(step)}, and is held for {count} periods")
+        held = [value for value in values for _ in range(count)]
+        return held, [start + period * n for start in starts for n in range(count)]
+    count = period // step
+    late = starts and timedelta(minutes=starts[0].minute, seconds=starts[0].second) % period
+    if late and options.start is None:
+        raise CaseError(
+            f"its first row starts at {starts[0]:%H:%M}, within a period of {_minutes(period)}; "
+            "set start, or hour_ending = true if each time ends its interval"
+        )
+    whole = len(values) - len(values) % count
+    if not whole:
+        raise CaseError(f"its rows do not fill one period of {_minutes(period)}; add rows")
+    notes.append(f"rows of {_minutes(step)} are averaged to periods of {_minutes(period)}")
+    if whole < len(values):
+        notes.append(f"the rows from line {series.times.table.rows[whole][0]} fill no period, and are left out")
+    means = [fsum(values[at : at + count]) / count for at in range(0, whole, count)]
+    return means, starts[:whole:count]

@@ -1,0 +1,112 @@
+"""A table with one participant, line or block a row, and the keys as columns."""
+
+import re
+from functools import cache
+from typing import Any
+
+from poolmarket.agents.strategies import KINDS
+from poolmarket.cases.changes import read_value
+from poolmarket.cases.limits import MOST_BRANCHES, require_at_most
+from poolmarket.cases.tables.escaping import as_typed
+from poolmarket.cases.tables.numbers import TRUTHS, as_number, decimal_mark, fault_of, is_number
+from poolmarket.cases.tables.opening import TableFile
+from poolmarket.cases.tables.options import RecordOptions
+from poolmarket.cases.tables.table import BRACKETS, is_filler, without_brackets, words_of
+from poolmarket.cases.tables.units import exact_unit, key_unit, times
+from poolmarket.market.errors import CaseError, suggest
+from poolmarket.market.input_messages import record_type
+
+_TEXT_KEYS = ("name", "owner", "bus", "from_bus", "to_bus")
+
+
+def read_records(
+    file: TableFile, options: RecordOptions, schema: Any, title: str
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """One record for each row, and notes. A dotted column is a nested key."""
+    table = file.table(options, lambda row: len({_key(c, schema) for c in row[:200]} - {None}), title=title)
+    require_at_most(len(table.rows), MOST_BRANCHES, "rows of participants or lines")
+    notes = list(table.notes)
+    ignored = {*map(table.find, options.ignore)}
+    ignored |= {table.find(name) for name, _ in options.where if not _key(name, schema)}
+    records: list[dict[str, Any]] = [{} for _ in table.rows]
+    seen: dict[str, str] = {}
+    for at, name in enumerate(table.names):
+        if at in ignored or (not name and is_filler(table.cells(at))):
+            continue
+        key, factor = _meaning(name, at, schema, notes)
+        for other in seen:
+            if f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}."):
+                raise CaseError(f"two columns, {seen[other]!r} and {name!r}, give {key}; keep one")
+        seen[key] = name
+        outer, _, inner = key.partition(".")
+        truth = schema.model_fields[outer].annotation in (bool, bool | None)
+        mark = "." if key in _TEXT_KEYS else decimal_mark(table, at, options.decimal, notes)
+        for row, (record, cell) in enumerate(zip(records, table.cells(at), strict=True)):
+            value = TRUTHS.get(cell.casefold()) if truth else None
+            value = _value(cell, key, mark, factor) if value is None else value
+            if value is None:
+                raise CaseError(f"{table.place(row, at)} {fault_of(cell, mark)}")
+            (record.setdefault(outer, {}) if inner else record)[inner or outer] = value
+    return records, notes
+
+
+def _squashed(name: str) -> str:
+    return words_of(name).replace(" ", "")
+
+
+@cache
+def _spellings(schema: Any) -> tuple[dict[str, str], dict[str, str]]:
+    """Each key by its letters alone; and by those without its unit."""
+    keys = list(schema.model_fields)
+    for outer in schema.model_fields:
+        inner = getattr(record_type(schema, outer), "model_fields", ())
+        if outer == "strategy":
+            inner = ["kind", *(key for kind in KINDS.values() for key in kind.model_fields)]
+        keys += [f"{outer}.{key}" for key in inner]
+    whole = {_squashed(key): key for key in reversed(keys)}
+    return whole, {_squashed(key_unit(key)[0]): key for key in reversed(keys)} | whole
+
+
+def _key(name: str, schema: Any) -> tuple[str, str] | None:
+    """The key that a header names, and the unit that it adds."""
+    whole, stems = _spellings(schema)
+    if len(name) > 100:
+        return None
+    if _squashed(name) in whole and not re.search(r"[%€$£¥]", name):
+        return whole[_squashed(name)], ""
+    stem, unit = without_brackets(name), " ".join(BRACKETS.findall(name))
+    if not unit and (found := re.fullmatch(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", name, re.I)):
+        stem, unit = found[1], found[2]
+    return (stems[_squashed(stem)], unit) if unit and _squashed(stem) in stems else None
+
+
+def _meaning(name: str, column: int, schema: Any, notes: list[str]) -> tuple[str, float]:
+    found = _key(name, schema)
+    if found is None:
+        raise CaseError(
+            f"unknown column {name!r:.80}; {suggest(name[:80], _spellings(schema)[0].values())} "
+            f'To leave it out, set ignore = ["{name[:80] or f"#{column + 1}"}"]'
+        )
+    key, text = found
+    unit, wanted = exact_unit(text), key_unit(key)[1]
+    if not text or (wanted is None and unit is None and not re.search(r"\d", text)):
+        return key, 1
+    if unit is None or wanted is None or unit.measure != wanted.measure:
+        raise CaseError(
+            f"column {name!r} is in {text}, but {key} is {f'in {wanted.text}' if wanted else 'not'}; "
+            f"convert it, and name it {key}"
+        )
+    if unit.factor != 1:
+        notes.append(f"column {name!r} is converted to {wanted.text}: times {unit.factor:g}")
+    return key, unit.factor
+
+
+def _value(cell: str, key: str, mark: str, factor: float) -> Any:
+    """None if the cell cannot be used."""
+    if not cell or re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", cell):
+        return None
+    if key in _TEXT_KEYS:
+        return str(as_typed(cell))
+    if (number := as_number(cell, mark)) is not None:
+        return times(number, factor)
+    return None if cell[0] == "=" or is_number(cell) or factor != 1 else read_value(cell)

@@ -1,0 +1,196 @@
+"""From each row's label to the moment at which its interval starts."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from itertools import pairwise
+
+from poolmarket.cases.tables.clock_changes import by_the_clock, changed_hours
+from poolmarket.cases.tables.options import SeriesOptions
+from poolmarket.cases.tables.table import Table, words_of
+from poolmarket.cases.tables.time_columns import HOUR_WORDS, Labels
+from poolmarket.cases.timestamps import HOUR
+from poolmarket.market.errors import CaseError
+
+DAY = 24 * HOUR
+_ANY_DAY = date(2001, 1, 1)  # for times without a date
+
+
+@dataclass(frozen=True)
+class Starts:
+    moments: list[datetime]  # in the file's order
+    step: timedelta | None
+    dated: bool
+    ending: bool
+
+
+def find_starts(
+    table: Table, labels: Labels, options: SeriesOptions, notes: list[str]
+) -> Starts | None:
+    """None if the labels do not say how long a row lasts."""
+    step = timedelta(minutes=options.step_minutes) if options.step_minutes else None
+    ending = labels.ending if options.hour_ending is None else options.hour_ending
+    if labels.stamps[0].day:
+        days, dated = _days(table, labels, options.day_first, notes)
+    else:
+        days, dated = _days_by_wrapping([stamp.seconds or 0 for stamp in labels.stamps]), False
+    if labels.slots:
+        name = table.names[labels.columns[-1]]
+        step = step or _slot_length(words_of(name), days, labels.slots)
+        if step is None or _runs_on(days, labels.slots):
+            return None
+        if ending is None:
+            ending = min(labels.slots) > 0
+            if ending and HOUR_WORDS.search(words_of(name)) and max(labels.slots) < 24:
+                notes.append(f"{name} 1 is read as 00:00 to 01:00; if not, set hour_ending = false")
+        elif not HOUR_WORDS.search(words_of(name)):
+            ending = min(labels.slots) > 0
+        elapsed = [step * (slot - ending) for slot in labels.slots]
+        return Starts(_counted(labels, days, elapsed, step, options, notes), step, dated, ending)
+    seconds = _closing_midnights(days, [stamp.seconds or 0 for stamp in labels.stamps])
+    if not any(seconds) and len(set(days)) < len(days):
+        if days != sorted(days):
+            raise CaseError("the dates repeat and are out of order; add a column of hours")
+        return None
+    moments = [
+        datetime.combine(day, time(), stamp.zone) + timedelta(seconds=since)
+        for day, stamp, since in zip(days, labels.stamps, seconds, strict=True)
+    ]
+    for row, moment in enumerate(moments):
+        if (moment.tzinfo is None) != (moments[0].tzinfo is None):
+            place = table.place(row, labels.columns[-1])
+            raise CaseError(f"{place}: give a UTC offset on every time, or on none")
+    gaps = Counter(after - before for before, after in pairwise(sorted(set(moments))))
+    step = step or min(gaps, key=lambda gap: (-gaps[gap], gap), default=None)
+    if ending is None and step and step < DAY:
+        ending = _looks_ending(moments, seconds, step, notes)
+    if ending and step:
+        moments = [moment - step for moment in moments]
+    return Starts(moments, step, dated, bool(ending))
+
+
+def _days(
+    table: Table, labels: Labels, day_first: bool | None, notes: list[str]
+) -> tuple[list[date], bool]:
+    """Each row's date, and whether it is certain."""
+    written = {(stamp.day or (0, 0, 0), stamp.swappable) for stamp in labels.stamps}
+    readings, faults = {}, []
+    for first in (True, False) if day_first is None else (day_first,):
+        dates = {}
+        for (year, month, day), swappable in written:
+            swap = not first and (swappable or (day_first is False and _dotted(table, labels)))
+            try:
+                dates[(year, month, day), swappable] = date(year, *((day, month) if swap else (month, day)))
+            except ValueError:
+                faults.append((year, month, day))
+        if len(dates) == len(written):
+            readings[first] = [dates[s.day or (0, 0, 0), s.swappable] for s in labels.stamps]
+    if not readings:
+        worst = Counter(faults).most_common(1)[0][0]
+        row = [stamp.day for stamp in labels.stamps].index(worst)
+        cell = table.cells(labels.columns[0])[row]
+        raise CaseError(
+            f"{table.place(row, labels.columns[0])} holds {cell!r}, which is no date; "
+            "correct it, or set day_first"
+        )
+    spans = {first: max(days) - min(days) for first, days in readings.items()}
+    first = min(spans, key=lambda first: spans[first])
+    if len(readings) == 1 or readings[True] == readings[False]:
+        return readings[first], True
+    example = table.cells(labels.columns[0], 1)[0]
+    if spans[True] == spans[False]:
+        notes.append(
+            f"{example!r} may have the day or the month first, so the dates are not used; "
+            "set day_first = true or false"
+        )
+        return readings[first], False
+    notes.append(
+        f"{example!r} is read with the {'day' if first else 'month'} first, so that the days "
+        "follow each other; if not, set day_first"
+    )
+    return readings[first], True
+
+
+def _dotted(table: Table, labels: Labels) -> bool:
+    """03.04.2025 has the day first, unless the user says otherwise."""
+    parts = table.cells(labels.columns[0], 1)[0].split(".")
+    return len(parts) > 2 and len(parts[0]) <= 2 and parts[1].isdecimal()
+
+
+def _days_by_wrapping(seconds: list[int]) -> list[date]:
+    """Times without dates begin a new day when they start again, unless none comes twice."""
+    steps = {(after - before) % 86_400 for before, after in pairwise(seconds)}
+    days = [_ANY_DAY] * len(seconds)
+    if len(set(seconds)) < len(seconds) or (len(steps) == 1 and max(steps) < 43_200):
+        for row in range(1, len(seconds)):
+            days[row] = days[row - 1] + DAY * (seconds[row] < seconds[row - 1] - 43_200 + 1)
+    return days
+
+
+def _closing_midnights(days: list[date], seconds: list[int]) -> list[int]:
+    """Some files close each day with 00:00 under that day's own date, and mean 24:00."""
+    moved = [since or 86_400 for since in seconds]
+    rows = list(zip(days, moved, strict=True))
+    closed = [row for row, since in enumerate(seconds) if not since]
+    late = all(row and days[row - 1] == days[row] and seconds[row - 1] >= 82_800 for row in closed)
+    return moved if late and rows == sorted(rows) else seconds
+
+
+def _looks_ending(
+    moments: list[datetime], seconds: list[int], step: timedelta, notes: list[str]
+) -> bool:
+    first, last = min(moments), max(moments)
+    late = (first - step).time() == time()
+    if (86_400 in seconds and 0 not in seconds) or (late and last.time() == time()):
+        notes.append("each time is read as the end of its interval; if not, set hour_ending = false")
+        return True
+    if late:
+        notes.append("each time is read as the start of its interval; if not, set hour_ending = true")
+    return False
+
+
+def _slot_length(words: str, days: list[date], slots: list[int]) -> timedelta | None:
+    count = max(slots) + (min(slots) == 0)
+    if HOUR_WORDS.search(words) and "half" not in words and "quarter" not in words and count <= 25:
+        return HOUR
+    if "settlement" in words and len(set(days)) == 1 and count < 46:
+        return None  # part of a day
+    return next((HOUR / n for n in (1, 2, 4, 6, 12) if count in (23 * n, 24 * n, 25 * n)), None)
+
+
+def _runs_on(days: list[date], slots: list[int]) -> bool:
+    """Whether the numbers count the file's rows, and not each day's."""
+    ordered = [day for _, day in sorted(zip(slots, days, strict=True))]
+    return len(set(days)) > 1 and len(set(slots)) == len(slots) and ordered == sorted(days)
+
+
+def _counted(
+    labels: Labels,
+    days: list[date],
+    elapsed: list[timedelta],
+    step: timedelta,
+    options: SeriesOptions,
+    notes: list[str],
+) -> list[datetime]:
+    """Numbers count from midnight. Where a day's skip or repeat, they follow the clock."""
+    counted: dict[date, list[timedelta]] = {}
+    for day, since in zip(days, elapsed, strict=True):
+        counted.setdefault(day, []).append(since)
+    lengths = {}
+    for day, times in counted.items():
+        length = max(times) + step
+        unbroken = len(set(times)) == len(times) == (length - min(times)) / step
+        if unbroken and abs(length - DAY) == HOUR and changed_hours(day, length < DAY):
+            lengths[day] = length
+    if lengths and not options.timezone:
+        notes.append("period numbers do not say at what hour the clocks change; set timezone")
+    moments = []
+    for day, since, stamp in zip(days, elapsed, labels.stamps, strict=True):
+        if day not in lengths or stamp.zone:
+            moments.append(datetime.combine(day, time(), stamp.zone) + since)
+        elif options.timezone:
+            moment = datetime.combine(day, time(), options.timezone).astimezone(UTC) + since
+            moments.append(moment.astimezone(options.timezone).replace(tzinfo=None))
+        else:
+            moments.append(by_the_clock(day, since, lengths[day]))
+    return moments

@@ -1,0 +1,179 @@
+"""Which columns tell the time, and what each row's say."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta, timezone
+from functools import cache
+
+from poolmarket.cases.tables.dates import Stamp, coded_stamp, read_stamp
+from poolmarket.cases.tables.numbers import as_number
+from poolmarket.cases.tables.table import Table, words_of
+from poolmarket.market.errors import CaseError
+
+TIME_WORDS = re.compile(r"date|time|stamp|datum|zeit|fecha|\b(day|dt|data|tag|utc|epoch)\b|日")
+HOUR_WORDS = re.compile(r"hour|stunde|heure|\b(hr?|he|hb|hora|ora|uur|godz\w*|час)\b|時")
+_SLOT_WORDS = re.compile(r"period|interval|\b(sp|isp|ptu|mtu|slot|block|quarter|time|t)\b|コマ")
+_END = re.compile(r"end(ing|time|date)|\b(end|ende|he|bis|to|until|fin|fine|hasta|tot)\b")
+_START = re.compile(r"start|begin|\b(hb|von|from|début|debut|inicio|inizio|van)\b")
+_ISSUED = re.compile(r"publish|creat|issue|updat|modif|export|\b(run|version|as of)\b")
+_SLOT = re.compile(r"(?:HE|H|SP|P|Hour)? ?([0-9]{1,6})(?:\.0+)? ?(\*|[A-Z]{1,3})?", re.IGNORECASE)
+_PARTS = ("year|yr|jahr|année|año", "month|mo|monat|mois|mes", "day|dy|tag|jour|día|dia")
+_SAMPLE = 9
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A stamp for each row. A day's numbered hours or periods are in `slots`."""
+
+    columns: tuple[int, ...]
+    stamps: list[Stamp]
+    slots: list[int] | None = None
+    ending: bool | None = None  # as far as the header or a range says
+
+
+def find_labels(table: Table, columns: list[int]) -> Labels | None:
+    """The likeliest reading of these columns as the time of each row."""
+    found = list(_readings(table, columns))
+
+    def merit(labels: Labels) -> tuple[bool, bool, bool, bool, bool, int]:
+        first = labels.stamps[0]
+        distinct = len(set(zip(labels.stamps, labels.slots or labels.stamps, strict=True)))
+        issued = any(_ISSUED.search(words_of(table.names[at])) for at in labels.columns)
+        finest = distinct > 0.9 * most and not issued
+        aware, clock = first.zone is not None, not labels.slots
+        return finest, bool(first.day), aware, clock, not labels.ending, -len(labels.columns)
+
+    if len(found) < 2:
+        return found[0] if found else None
+    most = max(len(set(zip(f.stamps, f.slots or f.stamps, strict=True))) for f in found)
+    merits = [merit(labels) for labels in found]
+    best, *rivals = (f for f, m in zip(found, merits, strict=True) if m == max(merits))
+    for rival in rivals:
+        if (rival.stamps, rival.slots) != (best.stamps, best.slots) and not best.slots:
+            one, other = (table.names[labels.columns[-1]] for labels in (best, rival))
+            raise CaseError(f'both {one!r} and {other!r} hold times; choose with time = "{one}"')
+    return best
+
+
+def _readings(table: Table, columns: list[int]) -> Iterator[Labels]:
+    words = {at: words_of(table.names[at]) for at in columns}
+    stamped = {at: stamps for at in columns if (stamps := _stamps(table, at, words[at]))}
+    days: list[tuple[tuple[int, ...], list[Stamp]]] = [*_split_dates(table, words)]
+    clocks = {at: s for at, s in stamped.items() if not s[0].day}
+    for at, stamps in stamped.items():
+        if stamps[0].day and any(stamp.seconds for stamp in stamps):
+            yield Labels((at,), stamps, None, _ending(words[at], stamps))
+        elif stamps[0].day:
+            days.append(((at,), stamps))
+    used = {*stamped, *(at for group, _ in days for at in group)}
+    for group, dates in days[:3]:
+        for at, times in clocks.items():
+            joined = [
+                time._replace(day=date.day, swappable=date.swappable)
+                for date, time in zip(dates, times, strict=True)
+            ]
+            yield Labels((*group, at), joined, None, _ending(words[at], times))
+        yield from _numbered(table, group, dates, {a: w for a, w in words.items() if a not in used})
+        yield Labels(group, dates)
+    for at, times in clocks.items() if not days else ():
+        yield Labels((at,), times, None, _ending(words[at], times))
+
+
+def _ending(words: str, stamps: list[Stamp]) -> bool | None:
+    if stamps[0].begins or _START.search(words):
+        return False
+    return True if _END.search(words) else None
+
+
+def _stamps(table: Table, column: int, words: str) -> list[Stamp] | None:
+    """Every row's stamp, if most of the first few have one."""
+    coded = TIME_WORDS.search(words) and not re.search(r"mw|load|demand|ahead|real", words)
+
+    @cache
+    def read(cell: str) -> Stamp | None:
+        value = as_number(cell.replace(",", "."), ".") if coded else None
+        return read_stamp(cell) if value is None else coded_stamp(value)
+
+    sample = [*map(read, table.cells(column, _SAMPLE))]
+    if 2 * sum(map(bool, sample)) < len(sample):
+        return None
+    cells = table.cells(column)
+    if len({stamp.zone for stamp in sample if stamp}) > 2:  # 01:00-02:00 is a range, not an offset
+        cells = [re.sub(r"(?<=:\d\d)-", " - ", cell) for cell in cells]
+    zone, dated = _zone_of(table.names[column]), any(stamp and stamp.day for stamp in sample)
+    stamps = []
+    for row, cell in enumerate(cells):
+        stamp = read(cell)
+        if stamp is None or bool(stamp.day) != dated:
+            raise CaseError(
+                f"{table.place(row, column)} holds {cell!r:.40}, which is no time; correct it, "
+                'or set time to another column or to "none"'
+            )
+        stamps.append(stamp._replace(zone=zone) if zone and not stamp.zone else stamp)
+    return stamps
+
+
+def _zone_of(name: str) -> timezone | None:
+    """Only UTC is trusted: a column headed CET often follows summer time."""
+    found = re.search(r"(?:UTC|GMT)(?: ?([+-])([01]?\d)(?::?([0-5]\d))?)?", name, re.IGNORECASE)
+    if not found or re.search("BST|local", name, re.IGNORECASE):
+        return None
+    offset = timedelta(hours=int(found[2] or 0), minutes=int(found[3] or 0))
+    return timezone(-offset if found[1] == "-" else offset)
+
+
+def whole_numbers(table: Table, column: int) -> list[re.Match[str]] | None:
+    """Each cell's number and flag, as in 14, HE14 or 2B; None unless most cells are such."""
+    if 2 * sum(bool(_SLOT.fullmatch(c)) for c in table.cells(column, _SAMPLE)) <= min(
+        len(table.rows), _SAMPLE
+    ):
+        return None
+    found = [match for cell in table.cells(column) if (match := _SLOT.fullmatch(cell))]
+    return found if len(found) == len(table.rows) else None
+
+
+def _split_dates(
+    table: Table, words: dict[int, str]
+) -> Iterator[tuple[tuple[int, ...], list[Stamp]]]:
+    group = [next((a for a, w in words.items() if re.fullmatch(p, w)), None) for p in _PARTS]
+    columns = tuple(at for at in group if at is not None)
+    parts = [found for at in columns if (found := whole_numbers(table, at))]
+    if len(parts) == 3 and all(1900 <= int(year[1]) <= 2200 for year in parts[0]):
+        rows = zip(*parts, strict=True)
+        yield columns, [Stamp((int(y[1]), int(m[1]), int(d[1])), None) for y, m, d in rows]
+
+
+def _numbered(
+    table: Table, group: tuple[int, ...], dates: list[Stamp], words: dict[int, str]
+) -> Iterator[Labels]:
+    """A date with the number of its hour or period, or of an hour and a part of that."""
+    counts = {at: found for at in words if (found := _counter(table, at, words[at]))}
+    for at, found in counts.items():
+        if re.fullmatch("min(ute)?s?", words[at]):
+            continue
+        slots = [int(match[1]) for match in found]
+        stamps = [d._replace(flag=m[2]) if m[2] else d for d, m in zip(dates, found, strict=True)]
+        ending = _ending(words[at], dates)
+        yield Labels((*group, at), stamps, slots, ending)
+        for inner, matches in counts.items() if HOUR_WORDS.search(words[at]) else ():
+            parts = [int(match[1]) for match in matches]
+            if re.fullmatch("min(ute)?s?", words[inner]):
+                seconds = (3600 * h + 60 * m for h, m in zip(slots, parts, strict=True))
+                timed = [s._replace(seconds=n) for s, n in zip(stamps, seconds, strict=True)]
+                yield Labels((*group, at, inner), timed, None, ending)
+            elif inner != at and min(parts) == 1 and max(parts) in (2, 4, 6, 12):
+                size, first = max(parts), min(min(slots), 1)
+                seconds = (3600 * (h - first) + 3600 // size * (p - 1) for h, p in zip(slots, parts, strict=True))
+                timed = [s._replace(seconds=n) for s, n in zip(stamps, seconds, strict=True)]
+                yield Labels((*group, at, inner), timed, None, False)
+
+
+def _counter(table: Table, column: int, words: str) -> list[re.Match[str]] | None:
+    """By its heading, or by counting through a whole day."""
+    found = whole_numbers(table, column)
+    if not found or HOUR_WORDS.search(words) or _SLOT_WORDS.search(words) or words[:3] == "min":
+        return found if found and max(int(match[1]) for match in found) <= 1500 else None
+    seen = {int(match[1]) for match in found}
+    whole_day = len(seen) in (24, 25, 48, 50, 96, 100) and max(seen) - min(seen) + 1 == len(seen)
+    return found if whole_day and min(seen) <= 1 else None

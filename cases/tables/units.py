@@ -1,0 +1,137 @@
+"""The unit that a header states, and the factor to the unit that a key wants."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from poolmarket.cases.tables.table import BRACKETS
+
+
+class Unit(NamedTuple):
+    text: str
+    measure: str
+    factor: float = 1.0  # to MW, MWh, money per MWh, m/s, W/m2, hours or MW an hour
+
+
+_PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
+_TIMES = {"万": 1e4, "千": 1e3, "百万": 1e6, "thousand": 1e3, "million": 1e6}
+_SPELT = {"kilo": "k", "mega": "M", "giga": "G", "к": "k", "м": "M", "г": "G"}  # noqa: RUF001
+_MONEY = r"(?:[€$£¥]|eur(?:os?)?|usd|gbp|chf|aud|cad|nzd|jpy|cny|inr|[dns][eko]k|pln|brl|zar)"
+_PER = r" ?(?:/|per) ?"
+_HOUR = r"(?:h|hr|hour)"
+_WATTS = r"(?P<times>(?:百万|万|千|thousand|million|10+) ?)?(?P<prefix>[kmgt]?)w"
+_PATTERNS = [  # the first that fits is taken, so the longer ones come first
+    (measure, factor, re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE))
+    for measure, factor, pattern in (
+        ("price", 0.01, rf"(?:ct|cents?|c|p|¢){_PER}(?P<per>[kmg])wh"),
+        ("price", 1, rf"(?:{_MONEY}(?:{_PER}| )|(?:[a-z]{{3}} ?)?/ ?|per )(?P<per>[kmg])wh?"),
+        ("irradiance", 1e3, rf"kw(?:{_PER}| )m\^?2"),
+        ("irradiance", 1, rf"w(?:{_PER}| )m\^?2"),
+        ("other", 1, rf"(?:[kmgt]?wh|[km]?j){_PER}(?:m\^?2|d|day|a|yr?|year|week|month)|[km]var?"),
+        ("power", 1, rf"{_WATTS}h{_PER}{_HOUR}"),
+        ("ramp", 1, rf"{_WATTS}{_PER}{_HOUR}"),
+        ("ramp", 60, rf"{_WATTS}{_PER}min(?:ute)?"),
+        ("energy", 1, rf"{_WATTS}[ ·.-]?h"),
+        ("power", 1, rf"{_WATTS}(?:e|el|p|ac|med)?"),
+        ("speed", 1, rf"m{_PER}s"),
+        ("speed", 1 / 3.6, rf"km{_PER}h|kph|kmh"),
+        ("speed", 0.44704, "mph"),
+        ("speed", 1852 / 3600, "knots?"),
+        ("share", 0.01, "%"),
+    )
+]
+_ALONE = [  # too short to be told from a word of the name
+    (measure, factor, re.compile(pattern, re.IGNORECASE))
+    for measure, factor, pattern in (
+        ("time", 1, r"h|hrs?|hours?"),
+        ("time", 1 / 60, r"min|minutes?"),
+        ("money", 1, rf"{_MONEY}(?:{_PER}(?:{_HOUR}|start|mw\^?2 ?h|mwh\^?2))?"),
+        ("other", 1, rf"(?:k|m|mio\.? ?|1000 ?){_MONEY}(?:{_PER}\w+)?"),
+        ("share", 1, r"p\.?u\.?"),
+        ("angle", 1, r"°|deg|degrees"),
+    )
+]
+_KEY_UNITS = {  # by how a key ends
+    "mw_per_hour": Unit("MW/h", "ramp"),
+    "per_mwh": Unit("money per MWh", "price"),
+    "price": Unit("money per MWh", "price"),
+    "price_forecast": Unit("money per MWh", "price"),
+    "tariff": Unit("money per MWh", "price"),
+    "cost.b": Unit("money per MWh", "price"),
+    "mw": Unit("MW", "power"),
+    "mwh": Unit("MWh", "energy"),
+    "m_per_s": Unit("m/s", "speed"),
+    "w_per_m2": Unit("W/m2", "irradiance"),
+    "hours": Unit("hours", "time"),
+    "degrees": Unit("degrees", "angle"),
+    **dict.fromkeys(("cost", "cost.a", "cost.c"), Unit("money", "money")),
+    **dict.fromkeys(("efficiency", "share", "spread", "probability", "reactance"), Unit("shares", "share")),
+}
+
+
+def key_unit(key: str) -> tuple[str, Unit | None]:
+    """A key without the unit that ends it, and that unit."""
+    for end, unit in _KEY_UNITS.items():
+        if f"_{key}".endswith((f"_{end}", f".{end}")):
+            return key.removesuffix(end).rstrip("_"), unit
+    return key, None
+
+
+def _spelt_short(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text[:2000]).replace("_", " ")
+    text = re.sub(r"(?<=[a-z]{2})(?=k[W]|[KMG][Ww]h?\b)", " ", text)  # LoadKW
+    return re.sub(
+        rf"({'|'.join(_SPELT)})(?:watts?|вт)([ ·*-]?(?:hours?|ч))?",
+        lambda found: f"{_SPELT.get(found[1].lower(), '')}W{'h' * bool(found[2])}",
+        text,
+        flags=re.IGNORECASE,
+    )
+
+
+def _unit(found: re.Match[str], measure: str, factor: float) -> Unit:
+    parts = {name: part.lower().strip() for name, part in found.groupdict("").items()}
+    if "prefix" in parts:
+        times = parts["times"][:9]
+        factor *= _PREFIXES.get(parts["prefix"], 1e-3) * (_TIMES.get(times) or float(times or 1))
+    return Unit(found[0], measure, factor / _PREFIXES.get(parts.get("per", "m"), 1e-3))
+
+
+def exact_unit(text: str) -> Unit | None:
+    """The unit that the text is, with nothing else."""
+    text = _spelt_short(text).strip("[]() ")
+    for measure, factor, pattern in (*_PATTERNS, *_ALONE):
+        if found := pattern.fullmatch(text):
+            return _unit(found, measure, factor)
+    return None
+
+
+def is_unit(text: str) -> bool:
+    return len(text) < 30 and exact_unit(text) is not None
+
+
+def units_in(text: str) -> list[Unit]:
+    """The different units in a header or title; those in brackets, if there are any."""
+    text = _spelt_short(text)
+    inside = [u for part in BRACKETS.findall(text) for u in _bracketed(part)]
+    return list({unit[1:]: unit for unit in inside or _mentioned(text)}.values())
+
+
+def _bracketed(text: str) -> list[Unit]:
+    unit = exact_unit(text)
+    return [unit] if unit and unit.measure != "time" else _mentioned(text)
+
+
+def _mentioned(text: str) -> list[Unit]:
+    units = []
+    text = re.sub(r"(?<![\d.,])(?!10+ ?k)\d[\d.,]* ?(?:[kmg]w(?![a-z])|%)", " ", text, flags=re.I)  # a size
+    for measure, factor, pattern in _PATTERNS:
+        for found in pattern.finditer(text):
+            if found.groupdict().get("prefix", "k").lower() in ("k", "m", "g") or "TWh" in found[0]:
+                units.append(_unit(found, measure, factor))
+        text = pattern.sub(" ", text)
+    return units
+
+
+def times(value: float, factor: float) -> float:
+    """The product without binary noise, so that 80,100 kW is the 80.1 MW of a clean file."""
+    return value if factor == 1 else float(f"{value * factor:.15g}")

@@ -1,0 +1,82 @@
+"""`poolmarket series`: show what is understood of one column of a file."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from poolmarket.cli import options as o
+from poolmarket.market.errors import naming, number
+
+_SHOWN = 4  # rows at each end
+
+
+def _option(value: str, text: str) -> Any:
+    return Option(metavar=value, help=text, show_default=False)
+
+
+def series(
+    file: Annotated[Path, Argument(metavar="FILE", help="A CSV file or an xlsx workbook.")],
+    column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
+    where: Annotated[
+        list[str] | None, _option("KEY=VALUE", "Only the rows with this value. Repeatable.")
+    ] = None,
+    sheet: Annotated[str | None, _option("NAME", "The workbook's sheet.")] = None,
+    start: Annotated[str | None, _option("DAY", "Begin at 2025-03-30 or 2025-03-30T06:00.")] = None,
+    periods: Annotated[int | None, _option("N", "Take this many periods.")] = None,
+    scale: Annotated[float | None, _option("X", "Multiply the values.")] = None,
+    period_minutes: Annotated[
+        int | None, Option(metavar="M", min=1, max=1440, help="Average to periods of this length.")
+    ] = None,
+    unit: Annotated[str | None, _option("UNIT", "What the values are in, such as kW.")] = None,
+    time: Annotated[
+        list[str] | None, _option("NAME", "A column that gives the time, or none. Repeatable.")
+    ] = None,
+    timezone: Annotated[str | None, _option("ZONE", "The clock, such as Europe/London.")] = None,
+    step_minutes: Annotated[float | None, _option("M", "How long a row lasts.")] = None,
+    day_first: Annotated[
+        bool | None, Option("--day-first/--month-first", help="How to read 01/02/2025.")
+    ] = None,
+    hour_ending: Annotated[
+        bool | None, Option("--hour-ending/--hour-beginning", help="What a row's time marks.")
+    ] = None,
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark: . or ,")] = None,
+    separator: Annotated[str | None, _option("MARK", "What stands between cells.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Such as cp1252 or shift_jis.")] = None,
+    header_line: Annotated[int | None, _option("N", "The line of the column names.")] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Show what is understood of a series in a file."""
+    given = {key: value for key, value in locals().items() if value not in (None, [])}
+    from poolmarket.cases.tables.summary import summary
+    from poolmarket.cli import steps
+
+    keys = {key: value for key, value in given.items() if key not in ("as_json", "period_minutes")}
+    with naming(file):
+        understood = summary(keys, period_minutes)
+    if as_json:
+        steps.print_json(understood)
+    else:
+        _show(understood)
+
+
+def _show(data: dict[str, Any]) -> None:
+    from poolmarket.cli import layout
+
+    values, stamps, step = data["values"], data["timestamps"], data["step_minutes"]
+    length = layout.day_length(len(values), step) if step else f"{len(values):,} rows, no times"
+    layout.say(f"{data['column']!r}: {length}, in {data['unit'] or 'no stated unit'}", "bold")
+    form = ("sheet", "encoding", "separator", "decimal", "header_line")
+    layout.say("; ".join(f"{k.replace('_', ' ')} {data[k]!r}" for k in form if k in data))
+    if data["time"]:
+        marks = "end" if data["hour_ending"] else "start"
+        layout.say(f"times from {' and '.join(map(repr, data['time']))}, marking each {marks}")
+    figures = {"min": min(values), "mean": data["sum"] / len(values), "max": max(values)}
+    layout.say(", ".join(f"{k} {number(v, 3)}" for k, v in (figures | {"sum": data["sum"]}).items()))
+    for note in data["notes"]:
+        layout.say(f"note: {note}")
+    ends = sorted({*range(len(values))[:_SHOWN], *range(len(values))[-_SHOWN:]})
+    rows = [[f"{t + 1:,}", *stamps[t : t + 1], number(values[t])] for t in ends]
+    if len(ends) < len(values):
+        rows.insert(_SHOWN, ["..."] * len(rows[0]))
+    layout.table("Values", ["period", *["start"] * bool(stamps), "value"], rows)
