@@ -4,13 +4,16 @@ import json
 import tomllib
 from collections import Counter
 from collections.abc import Mapping
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from poolmarket.cases.case import Case, Source, case_from
 from poolmarket.cases.files import read_text
-from poolmarket.cases.formats import matpower, pglib_uc
+from poolmarket.cases.formats import matpower, pglib_uc, rts_gmlc
+from poolmarket.cases.formats.findings import Findings
+from poolmarket.cases.formats.rts_files import Folder
 from poolmarket.cases.references import Resolver
 from poolmarket.market.errors import CaseError, naming, suggest
 
@@ -29,24 +32,52 @@ def bundled_path(name: str) -> Path | None:
     return _LIBRARY / f"{name}.toml" if known else None
 
 
-def load(case: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Case:
-    """Read a bundled case or a file. `changes` are applied before the case is checked."""
+def load(
+    case: str | PathLike[str],
+    changes: Mapping[str, Any] | None = None,
+    *,
+    day: str | date | None = None,
+    days: int = 1,
+    ignore_unsupported: bool = False,
+) -> Case:
+    """Read a bundled case, a file or an RTS-GMLC folder.
+
+    `changes` are applied before the case is checked. `day` and `days` pick the dates of an
+    RTS-GMLC folder. `ignore_unsupported` leaves out what another tool's case holds and we cannot
+    model, where it would otherwise be refused.
+    """
     label = str(case)
     path = bundled_path(label) or Path(case)
-    resolver, notes = Resolver(path.parent), list[str]()
+    findings = Findings()
     with naming(label):
         if not path.suffix and not _exists(path):
             known = [*bundled_cases(), *(near.name for near in Path().glob("*.toml"))]
             raise CaseError(f"no such file or bundled case; {suggest(label, known)}")
-        text = read_text(path)
-        if text.lstrip().startswith("{"):
-            data, notes = _from_json(parse_json(text), path.stem)
-        elif matpower.recognises(text):
-            data, notes = matpower.convert(text, path.stem)
+        if _exists(path) and path.is_dir():
+            folder = Folder(rts_gmlc.source_folder(path), day, days)
+            data, files, notes = rts_gmlc.convert(folder, findings), folder.files, list[str]()
         else:
-            data = resolver.resolve(_parse_toml(text), Case)
-    source = Source(label, (path.absolute(), *resolver.files), tuple(notes))
-    return case_from(data, source, changes)
+            data, files, notes = _from_file(path, findings)
+            if day is not None or days != 1:
+                raise CaseError(
+                    "--day and --days pick the dates of an RTS-GMLC folder, which this is not; "
+                    "leave them out"
+                )
+        notes += findings.notes(ignore_unsupported)
+    return case_from(data, Source(label, tuple(files), tuple(notes)), changes)
+
+
+def _from_file(path: Path, findings: Findings) -> tuple[dict[str, Any], list[Path], list[str]]:
+    """The case's keys, the files they came from, and notes."""
+    resolver, notes = Resolver(path.parent), list[str]()
+    text = read_text(path)
+    if text.lstrip().startswith("{"):
+        data, notes = _from_json(parse_json(text), path.stem)
+    elif matpower.recognises(text):
+        data, notes = matpower.convert(text, path.stem)
+    else:
+        data = resolver.resolve(_parse_toml(text), Case)
+    return data, [path.absolute(), *resolver.files], notes
 
 
 def _exists(path: Path) -> bool:
