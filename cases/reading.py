@@ -11,7 +11,7 @@ from typing import Any
 
 from poolmarket.cases.case import Case, Source, case_from
 from poolmarket.cases.files import read_text
-from poolmarket.cases.formats import matpower, pglib_uc, rts_gmlc
+from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.rts_files import Folder
 from poolmarket.cases.references import Resolver
@@ -70,11 +70,11 @@ def load(
 def _from_file(path: Path, findings: Findings) -> tuple[dict[str, Any], list[Path], list[str]]:
     """The case's keys, the files they came from, and notes."""
     resolver, notes = Resolver(path.parent), list[str]()
-    text = read_text(path)
+    text, name = read_text(path), Path(path.name.removesuffix(".gz")).stem
     if text.lstrip().startswith("{"):
-        data, notes = _from_json(parse_json(text), path.stem)
+        data, notes = _from_json(parse_json(text), name, findings)
     elif matpower.recognises(text):
-        data, notes = matpower.convert(text, path.stem)
+        data, notes = matpower.convert(text, name)
     else:
         data = resolver.resolve(_parse_toml(text), Case)
     return data, [path.absolute(), *resolver.files], notes
@@ -108,10 +108,16 @@ def parse_json(text: str) -> Any:
         raise CaseError(f"is not valid JSON: {error}; correct that line") from None
 
 
-def _from_json(data: dict[str, Any], name: str) -> tuple[dict[str, Any], list[str]]:
-    if not pglib_uc.recognises(data):
-        raise CaseError(
-            "this JSON is not a PGLib-UC instance, which has thermal_generators and demand; "
-            "other cases must be TOML or MATPOWER"
-        )
-    return pglib_uc.convert(data, name)
+def _from_json(
+    data: dict[str, Any], name: str, findings: Findings
+) -> tuple[dict[str, Any], list[str]]:
+    if pglib_uc.recognises(data):
+        return pglib_uc.convert(data, name)
+    for reader in (egret, ucjl):
+        if reader.recognises(data):
+            return reader.convert(data, name, findings), []
+    raise CaseError(
+        "this JSON is not a PGLib-UC instance (with thermal_generators and demand), nor Egret's "
+        "(elements and system), nor UnitCommitment.jl's (Parameters and Generators); "
+        "other cases must be TOML or MATPOWER"
+    )

@@ -1,5 +1,6 @@
 """Write a case as TOML."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import tomlkit
 
 from poolmarket.cases.case import FORMAT, Case
 from poolmarket.cases.files import read_text, write_files
+from poolmarket.cases.formats.findings import printable
 from poolmarket.cases.plain import without_code
 from poolmarket.cases.reading import bundled_path, load
 from poolmarket.market.errors import CaseError
@@ -36,22 +38,37 @@ def _inline(value: Any) -> str:
         return "{ " + ", ".join(f"{key} = {_inline(part)}" for key, part in value.items()) + " }"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
+    if isinstance(value, float):
+        return repr(int(value) if value.is_integer() else float(value))
     return tomlkit.item(value).as_string()
 
 
-def write_new_case(name: str, source: str) -> Path:
-    """Write NAME.toml to edit. A bundled case keeps its comments."""
+def write_new_case(name: str, source: str, **reading: Any) -> tuple[Path, list[str]]:
+    """Write NAME.toml to edit, and return it with the notes on reading its source.
+
+    A bundled case keeps its comments. Any other begins with those notes.
+    """
     path = Path(name if name.endswith(".toml") else f"{name}.toml")
     if path.name == ".toml":
         raise CaseError(f"{name!r} is not a name; write one, as in: poolmarket new mine")
     if path.exists():
         raise CaseError(f"{path} already exists; choose another name, or remove it first")
-    text = case_text(load(source, {"name": path.stem}))
+    case = load(source, {"name": path.stem}, **reading)
+    notes = list(case.source.notes)
     if bundled := bundled_path(source):
         document = tomlkit.parse(read_text(bundled))
         document["name"] = path.stem
         text = tomlkit.dumps(document)
+    else:
+        text = _comments(source, notes) + case_text(case)
     write_files({path: text})
-    return path
+    return path, notes
+
+
+def _comments(source: str, notes: list[str]) -> str:
+    if not notes:
+        return ""
+    lines = [f"Converted from {printable(Path(source).absolute().name)}, with these notes:"]
+    for note in notes:
+        lines += textwrap.wrap(printable(note), 98, initial_indent="- ", subsequent_indent="  ")
+    return "".join(f"# {line}\n" for line in lines) + "\n"

@@ -27,19 +27,19 @@ class Findings:
 
     def notes(self, ignore_unsupported: bool) -> list[str]:
         """The notes for the result, or the refusal."""
-        unsupported = _phrases(self._unsupported)
+        unsupported = printable("; ".join(_phrases(self._unsupported)))
         if unsupported and not ignore_unsupported:
             raise CaseError(
                 "poolmarket cannot model these, and they may change the answer: "
-                f"{'; '.join(unsupported)}. Remove them, or pass --ignore-unsupported "
+                f"{unsupported}. Remove them, or pass --ignore-unsupported "
                 "(in Python, ignore_unsupported=True to load) to run without them"
             )
         notes = _phrases(self._approximate)
         if unsupported:
-            notes.insert(0, f"left out, which may change the answer: {'; '.join(unsupported)}")
+            notes.insert(0, f"left out, which may change the answer: {unsupported}")
         if self._harmless:
             notes.append(f"left out, to no effect: {', '.join(dict.fromkeys(self._harmless))}")
-        return notes
+        return [*map(printable, notes)]
 
 
 def _phrases(found: dict[str, list[str]]) -> list[str]:
@@ -47,3 +47,8 @@ def _phrases(found: dict[str, list[str]]) -> list[str]:
         f"{what} ({some_of(dict.fromkeys(names), 4)})" if names else what
         for what, names in found.items()
     ]
+
+
+def printable(text: str) -> str:
+    """A file's own words go on to a terminal, and into TOML comments."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)

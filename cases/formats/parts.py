@@ -1,0 +1,138 @@
+"""The parts of a case that Egret and UnitCommitment.jl describe alike."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from poolmarket.cases.formats.cost_points import blocks_through
+from poolmarket.cases.formats.entries import Entry, Reading
+from poolmarket.market.errors import CaseError
+from poolmarket.market.quantities import ROUNDING, Floats, whole_periods
+
+Keys: TypeAlias = dict[str, Any]
+MOST_PRICES = 300  # each is a participant with a series of its own
+
+
+def plain(series: Floats) -> float | list[float]:
+    return series.tolist() if np.ptp(series) else float(series[0])
+
+
+class Parts:
+    """A case's lists, filled entry by entry."""
+
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self._lists: dict[str, list[Keys]] = defaultdict(list)
+
+    def add(self, kind: str, name: str, keys: Keys) -> None:
+        self._lists[kind].append({"name": name} | {k: v for k, v in keys.items() if v is not None})
+
+    def add_priced(
+        self, kind: str, entry: Entry, bus: str, price: Floats, **series_mw: Floats
+    ) -> None:
+        """A participant has one price, so one whose price varies becomes one for each price."""
+        if len(np.unique(price)) > MOST_PRICES:
+            entry.unsupported(f"changes of price between more than {MOST_PRICES} values")
+            price = price.mean(keepdims=True)
+        prices = np.unique(price).tolist()
+        if kind != "load" and any(prices):
+            entry.approximate("a renewable's cost is its offer, and is not taken from its profit")
+        for each in prices:
+            cut = {key: plain(mw * (price == each)) for key, mw in series_mw.items()}
+            keys = {"bus": bus, **cut, "price": each}
+            if len(prices) == 1:
+                self.add(kind, entry.name, keys)
+            else:
+                self.add(kind, f"{entry.name} at {each:.15g}", keys | {"owner": entry.name})
+                entry.approximate("a price that varies gives one participant for each price")
+
+    def case(self, name: str, reserve: Keys | None) -> Keys:
+        lists, reading = self._lists, self.reading
+        if not lists["load"]:
+            raise CaseError("has no load, so there is nothing to clear; add one")
+        self._rename_repeats()
+        branches = (*lists["line"], *lists["link"])
+        reached = {branch[end] for branch in branches for end in ("from_bus", "to_bus")}
+        used = {part["bus"] for parts in lists.values() for part in parts if "bus" in part}
+        case = {
+            "name": name,
+            "market": {"periods": reading.periods, "period_minutes": round(60 * reading.hours, 9)},
+            "reserve": reserve,
+            "islands": sorted(used - reached) if branches else [],
+        }
+        return {key: value for key, value in (case | lists).items() if value}
+
+    def _rename_repeats(self) -> None:
+        """In these formats, only parts of one kind need different names."""
+        taken = set()
+        for kind in sorted(self._lists, key=lambda kind: kind in ("load", "line", "link")):
+            for part in self._lists[kind]:
+                while part["name"] in taken:
+                    part["name"] = f"{kind}-{part['name']}"
+                    self.reading.findings.approximate(
+                        "a name that is used twice has its kind put in front", part["name"]
+                    )
+                taken.add(part["name"])
+
+
+def curve_keys(entry: Entry, curves: Sequence[Floats]) -> Keys:
+    """Limits and costs, from rows of (MW, hourly cost): one curve, or one for each period."""
+    distinct = [_rising(entry, curve) for curve in {c.tobytes(): c for c in curves}.values()]
+    widest = max(distinct, key=lambda curve: curve[-1, 0])
+    if not all(_begins(widest, curve) for curve in distinct if curve is not widest):
+        entry.unsupported("changes of a cost curve or a minimum output over time")
+    max_mw = np.array([curve[-1, 0] for curve in curves])
+    costs = blocks_through([(mw, cost) for mw, cost in widest.tolist()])
+    min_mw = min(float(curve[0, 0]) for curve in distinct)
+    return {"min_mw": min_mw, "max_mw": plain(max_mw)} | costs
+
+
+def _rising(entry: Entry, curve: Floats) -> Floats:
+    steps = np.diff(curve[:, 0], prepend=-np.inf)
+    if (steps < -ROUNDING).any():
+        raise entry.error("its cost curve must rise in MW; sort its points")
+    return curve[steps > ROUNDING]
+
+
+def _begins(whole: Floats, part: Floats) -> bool:
+    """Whether one curve is the other, cut short."""
+    mw = np.append(part[:, 0], whole[:, 0].clip(max=part[-1, 0]))
+    same = np.allclose(np.interp(mw, *whole.T), np.interp(mw, *part.T), rtol=1e-9, atol=ROUNDING)
+    return same and bool(abs(whole[0, 0] - part[0, 0]) <= ROUNDING)
+
+
+def with_commitment(entry: Entry, key: str, status: Sequence[bool | None], unit: Keys) -> Keys:
+    """A fixed commitment as `must_run` and outages, where that says the same."""
+    hours, max_mw = entry.reading.hours, np.atleast_1d(unit["max_mw"])
+    dear_stop = whole_periods(unit["min_down_hours"], hours) > 1 or any(
+        step["cost"] for step in unit["start_cost"]
+    )
+    if dear_stop and np.ptp(max_mw) and max_mw.min() == 0 == unit["min_mw"]:
+        entry.unsupported("staying on through a maximum output of 0")
+    # An outage may cut a run short of its minimum time, which a fixed stop may not.
+    cuts = (
+        None in status
+        and False in status[status.index(None) :]
+        and whole_periods(unit["min_up_hours"], hours) > 1
+    )
+    if cuts or (True in status and None in status):
+        entry.unsupported(f"{key} for part of the day")
+        return unit
+    max_mw = max_mw * [each is not False for each in status]
+    return unit | {"max_mw": plain(max_mw), "must_run": True in status or None}
+
+
+def storage_keys(
+    entry: Entry, keys: Keys, costs: tuple[float, float], final_max_mwh: float
+) -> Keys:
+    """Complete a storage unit that has `costs` to charge and discharge, and a range to end in."""
+    if final_max_mwh > keys["final_mwh"] + ROUNDING:
+        entry.unsupported("ending above the least final level of storage")
+    charge, discharge = costs
+    # What is charged comes back times the round trip, so one rate on both can cost the same.
+    round_trip = keys["pump_efficiency"] * keys["generate_efficiency"]
+    if charge != discharge and keys["initial_mwh"] != keys["final_mwh"]:
+        entry.unsupported("different costs to charge and to discharge")
+    return keys | {"cost_per_mwh": charge + (discharge - charge) * round_trip / (1 + round_trip)}
