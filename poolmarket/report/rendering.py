@@ -1,5 +1,7 @@
 """A Page as HTML that needs nothing beside it."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from html import unescape
 from importlib.metadata import version
@@ -26,7 +28,13 @@ def page_html(page: Page) -> str:
 
 def notebook_html(page: Page) -> str:
     """The page's heading and tables, with no script, to stand inside a notebook."""
-    return _templates().get_template("notebook.html").render(page=page)
+    few = replace(page, notes=_first(page.notes), alerts=_first(page.alerts))
+    return _templates().get_template("notebook.html").render(page=few)
+
+
+def _first(texts: Sequence[str], most: int = 7) -> list[str]:
+    rest = [f"and {len(texts) - most:,} more"] * (len(texts) > most)
+    return [*(text[:500] for text in texts[:most]), *rest]
 
 
 @cache

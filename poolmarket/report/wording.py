@@ -1,6 +1,7 @@
 """Numbers and names as people read them, in the terminal and on a page."""
 
 import re
+from typing import Any
 
 ABSENT = "-"
 
@@ -18,10 +19,21 @@ def percent(share: float | None) -> str:
 
 
 def day_length(periods: int, minutes: float) -> str:
-    return f"{periods:,} period{'s' * (periods > 1)} of {minutes:g} minutes"
+    return f"{counted(periods, 'period')} of {minutes:g} minutes"
 
 
 def natural(name: str) -> list[tuple[int, str]]:
     """A sort key that puts G2 before G10."""
     parts = re.findall(r"[0-9]+|[^0-9]+", name)
     return [(len(part.lstrip("0")) if part[0] in "0123456789" else 1000, part) for part in parts]
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def search_summary(found: dict[str, Any]) -> str:
+    """What the search for alternatives came to."""
+    count = counted(found["found"], "other commitment")
+    rest = "there are no more" if found["complete"] else "more may exist, and widen the ranges"
+    return f"Found {count} within {percent(found['tolerance'])} of the best; {rest}."

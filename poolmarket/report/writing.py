@@ -26,7 +26,7 @@ def write_page(page: Page, path: str | PathLike[str], inputs: Iterable[Path] = (
 
     require_report_path(path, inputs)
     html = page_html(page).encode(errors="backslashreplace")
-    write_files({Path(path): (html + _seal(html)).decode()})
+    write_files({Path(path): html + _seal(html)})
 
 
 def _seal(html: bytes) -> bytes:

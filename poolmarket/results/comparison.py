@@ -9,8 +9,13 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from poolmarket.results import firmness, saving, tables
+from poolmarket.report import comparison_page
+from poolmarket.report.plots import ComparisonPlots
+from poolmarket.report.runs import Runs
+from poolmarket.report.writing import write_page
+from poolmarket.results import firmness, saving, sheets, tables
 from poolmarket.results.result import Result
+from poolmarket.results.workbook import is_workbook, write_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,14 +90,38 @@ class Comparison:
         return data | ({"within_ranges": marks} if (marks := self.within_ranges) else {})
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the benefit table, and each run in a folder of its own."""
-        files, inputs = dict[str, str](), list[Path]()
+        """Write the benefit table and each run in a folder of its own, or all in FILE.xlsx."""
+        path, files, inputs = Path(folder), dict[str, str](), self._input_files()
+        if is_workbook(path):
+            write_workbook(path, sheets.comparison_sheets(self._side_by_side()), inputs)
+            return
         for number, (label, run) in enumerate(self._runs.items(), 1):
             inner = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', label)[:60]}".rstrip("-")
             files |= {f"{inner}/{name}": text for name, text in run._files().items()}
-            inputs += run._input_files()
         runs = {label: (run.case, run._data, run.settings) for label, run in self._runs.items()}
-        saving.save(Path(folder), saving.comparison_files(runs, self._interrupted, files), inputs)
+        saving.save(path, saving.comparison_files(runs, self._interrupted, files), inputs)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write what `--report` writes: one HTML page that works offline."""
+        write_page(comparison_page.page(self._side_by_side()), path, self._input_files())
+
+    @property
+    def plot(self) -> ComparisonPlots:
+        """The report's figures, as in `comparison.plot.gains()`."""
+        return ComparisonPlots(self._side_by_side())
+
+    def _repr_html_(self) -> str:
+        from poolmarket.report.rendering import notebook_html
+
+        return notebook_html(comparison_page.summary(self._side_by_side()))
+
+    def _side_by_side(self) -> Runs:
+        data, days = self._data(), {label: run._day() for label, run in self._runs.items()}
+        benefit, against = tables.benefit_by_kind(data), firmness.references(data)
+        return Runs(days, benefit, against, self.within_ranges, self._interrupted)
+
+    def _input_files(self) -> list[Path]:
+        return [path for run in self._runs.values() for path in run._input_files()]
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(map(repr, self._runs))}>"

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from poolmarket.cases.case import Case
-from poolmarket.results import saving, tables
+from poolmarket.market.limits import Participant
+from poolmarket.report import result_page
+from poolmarket.report.day import Day, scripted
+from poolmarket.report.plots import ResultPlots
+from poolmarket.report.writing import write_page
+from poolmarket.results import saving, sheets, tables
+from poolmarket.results.workbook import is_workbook, write_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,16 +30,39 @@ class Result:
         data: dict[str, Any],
         settings: Mapping[str, Any],
         inputs: tuple[Path, ...] = (),
+        offers: Sequence[Participant] = (),
     ) -> None:
         self._case, self._data, self._settings, self._inputs = case, data, dict(settings), inputs
+        # The case gives the offers again, unless that would mean running a user's code again.
+        self._offers = offers if offers and scripted(case) else ()
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return copy.deepcopy(self._data)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write what `--out` writes; `load_result` reads it back."""
-        saving.save(Path(folder), self._files(), self._input_files())
+        """Write what `--out` writes: a folder that `load_result` reads back, or FILE.xlsx."""
+        if is_workbook(path := Path(folder)):
+            write_workbook(path, sheets.result_sheets(self._day()), self._input_files())
+        else:
+            saving.save(path, self._files(), self._input_files())
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write what `--report` writes: one HTML page that works offline."""
+        write_page(result_page.page(self._day()), path, self._input_files())
+
+    @property
+    def plot(self) -> ResultPlots:
+        """The report's figures, as in `result.plot.prices()`."""
+        return ResultPlots(self._day())
+
+    def _repr_html_(self) -> str:
+        from poolmarket.report.rendering import notebook_html
+
+        return notebook_html(result_page.summary(self._day()))
+
+    def _day(self) -> Day:
+        return Day(self._case, self._data, self._settings, self._offers)
 
     def _files(self) -> dict[str, str]:
         return saving.result_files(self._case, self._data, self._settings)

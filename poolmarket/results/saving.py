@@ -1,6 +1,7 @@
 """The folder that `--out` writes. result.json holds everything; the rest is for people."""
 
 import json
+import os
 import platform
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -11,13 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
-from poolmarket.cases.files import require_not_input, write_files, writing
+from poolmarket.cases.files import read_text, require_not_input, write_files, writing
 from poolmarket.cases.plain import without_code
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
-from poolmarket.market.errors import CaseError
+from poolmarket.market.errors import CaseError, naming
 from poolmarket.report.replacing import require_folder, require_replaceable
 from poolmarket.results import tables
+from poolmarket.results.workbook import is_workbook, require_workbook_path, write_workbook
 
 FORMAT = 1
 MAIN = "result.json"
@@ -27,32 +29,27 @@ RUN_FILES = (
     *("flows.csv", "owners.csv", "benefit.csv", "ledger.csv", MAIN),
 )
 COMPARISON_FILES = ("benefit.csv", MAIN)
+_OTHER_FILES = (".html", ".htm", ".xls", ".xlsm", ".ods")
 _LIBRARIES = ("poolmarket", "highspy", "numpy", "scipy", "pandas", "pyomo", "pydantic")
 
 
 def result_files(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, str]:
     def by_period(columns: Mapping[str, Sequence[float]]) -> str:
-        return csv_text(
-            [["period", *columns], *zip(range(1, case.periods + 1), *columns.values(), strict=True)]
-        )
+        return csv_text(tables.by_period(columns, case.periods, case.timestamps))
 
     def suffixed(keys: Iterable[str]) -> dict[str, list[float]]:
         return {f"{n}.{key}": row for key in keys for n, row in tables.quantity(data, key).items()}
 
-    prices = {
-        f"{kind}.{n}": row for kind, rows in data["prices"].items() for n, row in rows.items()
-    }
-    for part, rows in data["price_parts"].items() if data["flows"] else ():
-        prices |= {f"{part}_part.{bus}": row for bus, row in rows.items()}
     state = suffixed(["stored_mwh", "offered_mw"]) | {
         k: data[k] for k in ("unserved_mw", "reserve_short_mw")
     }
     links = {f"{link.name}.flow_mw": data["flows"][link.name] for link in case.link}
+    schedule = tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES) | links
     files = {
         "case.toml": case_text(case),
-        "schedule.csv": by_period(tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES) | links),
+        "schedule.csv": csv_text(tables.by_period(schedule, case.periods)),
         "state.csv": by_period(state),
-        "prices.csv": by_period(prices),
+        "prices.csv": by_period(tables.price_columns(data)),
         "flows.csv": by_period(data["flows"]),
         "owners.csv": csv_text([("owner", "profit"), *data["profit_by_owner"].items()]),
         "settlement.csv": _rows("producer", data["settlement"], tables.settlement_keys(data)),
@@ -85,9 +82,7 @@ def _run(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[
 
 
 def _rows(index: str, rows: Mapping[str, Mapping[str, Any]], keys: Sequence[str]) -> str:
-    return csv_text(
-        [[index, *keys], *([n, *(row[key] for key in keys)] for n, row in rows.items())]
-    )
+    return csv_text(tables.by_name(index, rows, keys))
 
 
 def _with_main(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]:
@@ -115,8 +110,15 @@ def save_study(
     """Save a study as a run is saved: `content` in result.json, beside a CSV for each table.
 
     `csv_rows` is by file name, such as "runs.csv", each with its header first. `content` is plain
-    JSON data without the keys of HEADER_KEYS.
+    JSON data without the keys of HEADER_KEYS. A name that ends in .xlsx gets a workbook of the
+    tables and of the content's `notes` instead.
     """
+    if is_workbook(Path(folder)):
+        from poolmarket.results.sheets import study_sheets
+
+        listed = {name: [*map(list, rows)] for name, rows in csv_rows.items()}
+        write_workbook(Path(folder), study_sheets(study, content.get("notes", ()), listed), inputs)
+        return
     files = {name: csv_text(rows) for name, rows in csv_rows.items()}
     save(Path(folder), _with_main(files, {"study": study, **content}), inputs)
 
@@ -143,10 +145,15 @@ def save(folder: Path, files: dict[str, str], inputs: Iterable[Path]) -> None:
 
 def require_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> set[Path]:
     """Refuse a folder where these files would destroy something; return an earlier result's."""
+    if is_workbook(folder):
+        require_workbook_path(folder, inputs)
+        return set()
+    if folder.suffix.lower() in _OTHER_FILES and not folder.is_dir():
+        raise CaseError(
+            f"{folder}: a result is saved in a folder or as .xlsx; for a page, use --report"
+        )
     with writing(folder):
         require_folder(folder)
-        if folder.suffix.lower() == ".xlsx":
-            raise CaseError(f"{folder}: workbooks are not supported yet; name a folder")
         earlier = _untouched_files(folder)
     inputs = list(inputs)
     for name in names:
@@ -154,10 +161,39 @@ def require_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path])
     return earlier
 
 
+def require_intact(folder: Path) -> Path:
+    """The result.json in a folder, or named itself, provided that it is still as it was written."""
+    with naming(folder):
+        if is_workbook(folder):
+            raise CaseError("a workbook does not hold the whole result; save it with --out DIR")
+        if not os.path.exists(folder):  # noqa: PTH110 (Path.exists raises on a name too long)
+            raise CaseError("no such folder; name one that --out wrote")
+    path = folder / MAIN if folder.is_dir() else folder
+    with naming(path):
+        text = read_text(path)
+        try:
+            saved = json.loads(text)
+            # A later format may be sealed in another way; load_result says what to do about it.
+            intact = saved["format"] > FORMAT or _is_intact(saved)
+        except (ValueError, LookupError, TypeError, RecursionError):
+            intact = False
+        if not intact:
+            raise CaseError(
+                "is not a whole poolmarket result, or has been changed since it was saved; "
+                "write it again with --out"
+            )
+    return path
+
+
+def _is_intact(saved: dict[str, Any]) -> bool:
+    content = {key: value for key, value in saved.items() if key != "digest"}
+    return saved["digest"] == _digest(json.dumps(content).encode())
+
+
 def _untouched_files(folder: Path) -> set[Path]:
     try:
         saved = dict(json.loads((folder / MAIN).read_bytes()))
-        intact = saved.pop("digest") == _digest(json.dumps(saved).encode())
+        intact = _is_intact(saved)
         digests = dict(saved["files"] if intact else {})
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return set()

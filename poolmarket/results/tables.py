@@ -43,6 +43,31 @@ def quantity(data: Mapping[str, Any], key: str) -> dict[str, list[float]]:
     return {name: day[key] for name, day in data["schedule"].items() if key in day}
 
 
+def price_columns(data: Mapping[str, Any]) -> dict[str, list[float]]:
+    """Every price and, on a network, the parts of each bus's."""
+    prices = {
+        f"{kind}.{n}": row for kind, rows in data["prices"].items() for n, row in rows.items()
+    }
+    for part, rows in data["price_parts"].items() if data["flows"] else ():
+        prices |= {f"{part}_part.{bus}": row for bus, row in rows.items()}
+    return prices
+
+
+def by_period(
+    columns: Mapping[str, Sequence[float]], periods: int, timestamps: Sequence[str] = ()
+) -> list[Sequence[Any]]:
+    """A header, and a row for each period."""
+    first = {"period": range(1, periods + 1)} | ({"timestamp": timestamps} if timestamps else {})
+    return [[*first, *columns], *zip(*first.values(), *columns.values(), strict=True)]
+
+
+def by_name(
+    index: str, rows: Mapping[str, Mapping[str, Any]], keys: Sequence[str]
+) -> list[Sequence[Any]]:
+    """A header, and a row for each name."""
+    return [[index, *keys], *([name, *(row[key] for key in keys)] for name, row in rows.items())]
+
+
 def benefit_by_kind(runs: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, float | None]]:
     """Kind x run; None where a run has no such kind."""
     kinds = [k for k in (*KINDS, "total") if any(k in run["benefit"] for run in runs.values())]

@@ -1,0 +1,105 @@
+"""The page of a comparison: the runs side by side, and then each in full."""
+
+from dataclasses import replace
+from itertools import zip_longest
+
+from poolmarket.report import comparison_figures as figures
+from poolmarket.report import gains, result_page
+from poolmarket.report.money import LEDGER_LABELS, ledger_of
+from poolmarket.report.page import Cell, Choice, Page, Part, Section, Table
+from poolmarket.report.runs import MARK_MEANING, Runs
+from poolmarket.report.wording import counted, percent, search_summary
+
+_MOST_IN_FULL = 12
+
+
+def page(runs: Runs) -> Page:
+    sections = [
+        _benefit(runs),
+        Section("Prices", [figures.prices(runs), _prices(runs)]),
+        gains.section(runs),
+        Section("Dispatch", [figures.dispatch(runs)]),
+        Section("Costs and payments", [figures.benefit(runs), _costs(runs)]),
+        _in_full(runs),
+    ]
+    return replace(summary(runs), sections=sections)
+
+
+def summary(runs: Runs) -> Page:
+    """The page as far as the benefit table."""
+    data = [day.data for day in runs.days.values()]
+    rules = list(dict.fromkeys(run["pricing"] for run in data))
+    under = f"{rules[0]} prices" if len(rules) == 1 else f"{len(rules)} pricing rules"
+    gaps = [run["gap"] for run in data]
+    facts: dict[str, Cell] = {
+        "status": ", ".join(dict.fromkeys(run["status"] for run in data)),
+        "largest gap": percent(None if None in gaps else max(gaps)),
+        "violations": sum(len(run["violations"]) for run in data) or "none",
+    }
+    alerts = ["the comparison was interrupted, so runs may be missing"] * runs.interrupted
+    alerts += _said_once({label: result_page.alerts(day) for label, day in runs.days.items()})
+    notes = _said_once({label: day.data["notes"] for label, day in runs.days.items()})
+    subtitle = f"A comparison of {counted(len(data), 'run')}, {under}"
+    return Page(data[0]["case"], [_benefit(runs)], subtitle, facts, notes, alerts)
+
+
+def _said_once(texts: dict[str, list[str]]) -> list[str]:
+    """Each text with the runs that it is about, unless it is about them all."""
+    about: dict[str, list[str]] = {}
+    for label, own in texts.items():
+        for text in dict.fromkeys(own):
+            about.setdefault(text, []).append(label)
+    return [t if len(ks) == len(texts) else f"{'; '.join(ks)}: {t}" for t, ks in about.items()]
+
+
+def _benefit(runs: Runs) -> Section:
+    rows = [
+        [kind, *(runs.cell(amount, label, "benefit", kind) for label, amount in amounts.items())]
+        for kind, amounts in runs.benefit.items()
+    ]
+    parts: list[Part] = [
+        "Each kind's profit is its revenue less its true cost.",
+        Table(["kind", *runs.days], rows, total=True),
+        MARK_MEANING if runs.marks else None,
+    ]
+    found = {k: d.data["alternatives"] for k, d in runs.days.items() if "alternatives" in d.data}
+    if found:
+        spans = [
+            [f"{kind} {end}", *(own["benefit"].get(kind, {}).get(end) for own in found.values())]
+            for kind in runs.benefit
+            for end in ("min", "max")
+        ]
+        parts += _said_once({label: [search_summary(own)] for label, own in found.items()})
+        parts.append(Table(["kind", *found], spans, "Benefit across the alternatives", folded=True))
+    return Section("Benefit", parts)
+
+
+def _prices(runs: Runs) -> Table:
+    columns = []
+    for label, day in runs.days.items():
+        bus = next(iter(day.data["prices"]["energy"])) if day.one_price else None
+        means = enumerate(day.prices.mean(axis=0).tolist())
+        columns.append([runs.cell(price, label, "prices", "energy", bus, t) for t, price in means])
+    rows = [[t, *cells] for t, cells in enumerate(zip_longest(*columns), 1)]
+    return Table(["period", *runs.days], rows, "Prices by period", folded=True)
+
+
+def _costs(runs: Runs) -> Table:
+    columns = [
+        result_page.facts(day)
+        | {
+            LEDGER_LABELS.get(key, key): runs.cell(amount, label, "ledger", key)
+            for key, amount in ledger_of(day.data).items()
+        }
+        for label, day in runs.days.items()
+    ]
+    items = dict.fromkeys(item for column in columns for item in column)
+    return Table(["", *runs.days], [[item, *(c.get(item) for c in columns)] for item in items])
+
+
+def _in_full(runs: Runs) -> Section:
+    labels = list(runs.days)[:_MOST_IN_FULL]
+    days = {label: replace(runs.days[label], runs_on_page=len(labels)) for label in labels}
+    options = {label: result_page.page(day).sections for label, day in days.items()}
+    rest = f"The menu has the first {len(labels)} runs." if len(labels) < len(runs.days) else None
+    return Section("Each run in full", [rest, Choice("Run", options)])

@@ -1,0 +1,100 @@
+"""One settled day, as its figures and tables need it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.strategies import kind_of
+from poolmarket.cases.case import Case
+from poolmarket.cases.order_book import order_book
+from poolmarket.market.limits import Participant
+from poolmarket.market.quantities import Floats
+from poolmarket.report import style
+from poolmarket.report.page import Cell, Figure, Table
+from poolmarket.report.wording import natural
+
+
+def scripted(case: Case) -> list[str]:
+    """Who bids by a strategy from the user's script."""
+    return [a.name for _, a in case.participants() if kind_of(a.strategy) in (None, "external")]
+
+
+@dataclass(frozen=True)
+class Day:
+    """`data` is the result's JSON. `kept_offers` are those that the case cannot make again."""
+
+    case: Case
+    data: Mapping[str, Any]
+    settings: Mapping[str, Any]
+    kept_offers: Sequence[Participant] = ()
+    runs_on_page: int = 1
+
+    @property
+    def hours(self) -> float:
+        return self.case.market.period_minutes / 60
+
+    @cached_property
+    def assets(self) -> dict[str, Asset]:
+        return {asset.name: asset for _, asset in self.case.participants()}
+
+    @cached_property
+    def offers(self) -> Sequence[Participant] | None:
+        """The producers' offers; None if only the user's script could tell them."""
+        if scripted(self.case):
+            return self.kept_offers or None
+        return order_book(self.case).producers
+
+    def quantity(self, key: str) -> dict[str, Floats]:
+        """One quantity of the schedule, for each producer that has it."""
+        schedule = self.data["schedule"]
+        names = sorted((n for n in self.data["settlement"] if key in schedule[n]), key=natural)
+        return {name: np.array(schedule[name][key], dtype=float) for name in names}
+
+    def kind(self, producer: str) -> str:
+        return self.data["settlement"][producer]["kind"]
+
+    def by_kind(self, key: str) -> dict[str, Floats]:
+        """For each kind that has the quantity: producer x period."""
+        rows = self.quantity(key)
+        found = {k: [r for n, r in rows.items() if self.kind(n) == k] for k in self.data["benefit"]}
+        return {kind: np.array(own) for kind, own in found.items() if own}
+
+    @cached_property
+    def demand_mw(self) -> Floats:
+        """Load served, and firm load shed."""
+        served = [self.data["schedule"][name]["mw"] for name in self.data["payments"]]
+        return np.sum([*served, self.data["unserved_mw"]], axis=0)
+
+    @cached_property
+    def prices(self) -> Floats:
+        """Bus x period."""
+        return np.array(list(self.data["prices"]["energy"].values()), dtype=float)
+
+    @cached_property
+    def one_price(self) -> bool:
+        return bool(np.all(self.prices == self.prices[0]))
+
+    @cached_property
+    def _axis(self) -> tuple[list[Any], dict[str, Any]]:
+        return style.period_axis(self.case.periods, self.case.timestamps)
+
+    @property
+    def x(self) -> list[Any]:
+        return self._axis[0]
+
+    def figure(self, title: str, y: str = "", **layout: Any) -> Figure:
+        """An empty figure along the periods."""
+        shared: dict[str, Any] = {"xaxis": self._axis[1], "hovermode": "x unified"}
+        return style.figure(title, y=y, **shared | layout)
+
+    def table(self, caption: str, columns: Mapping[str, Sequence[Cell]]) -> Table:
+        """The numbers behind a figure, folded, with a row for each period."""
+        first: dict[str, Sequence[Cell]] = {"period": range(1, self.case.periods + 1)}
+        if self.case.timestamps:
+            first["start"] = [text.replace("T", " ") for text in self.case.timestamps]
+        rows = list(zip(*first.values(), *columns.values(), strict=True))
+        return Table([*first, *columns], rows, caption, folded=True)

@@ -1,0 +1,81 @@
+"""Who gains and who loses from one run to another."""
+
+from poolmarket.market.errors import CaseError, suggest
+from poolmarket.report import style, traces
+from poolmarket.report.page import Choice, Figure, Part, Section, Table
+from poolmarket.report.runs import MARK_MEANING, Runs
+from poolmarket.report.wording import natural
+
+_OWNERS = "profit_by_owner"
+_MOST_OWNERS = 20
+_MOST_FIGURES = 3
+_OTHERS = {  # a ledger entry: who gains by it, and whether by its rise or its fall
+    "load_payment": ("load, on energy", -1),
+    "reserve_payment": ("load, on reserve", -1),
+    "make_whole": ("load, on make-whole", -1),
+    "congestion_rent": ("congestion rent", 1),
+}
+
+
+def _owners(runs: Runs) -> list[str]:
+    return sorted({name for day in runs.days.values() for name in day.data[_OWNERS]}, key=natural)
+
+
+def figure(runs: Runs, label: str | None = None) -> Figure | None:
+    """The change in each owner's profit, in this run or else the second."""
+    if label is not None and label not in runs.against:
+        raise CaseError(f"{label!r} is not a later run; {suggest(str(label), runs.against)}")
+    label = next(iter(runs.against), None) if label is None else label
+    if label is None:
+        return None
+    changes = {name: runs.change(label, _OWNERS, name) for name in _owners(runs)}
+    moved = sorted((n for n in changes if round(changes[n], 2)), key=lambda n: -abs(changes[n]))
+    if not moved:
+        return None
+    title = f"Change in profit by owner: {label}, against {runs.against[label]}"
+    if len(moved) > _MOST_OWNERS:
+        title += f"; the {_MOST_OWNERS} largest of {len(moved):,}"
+    names = sorted(moved[:_MOST_OWNERS], key=lambda name: -changes[name])
+    chart = traces.named_rows(title, "change in profit", names, 22)
+    unsure = {name for name in names if runs.marked(label, _OWNERS, name)}
+    for meaning, colour, members in [
+        ("gains", style.GAIN, {name for name in names if changes[name] > 0} - unsure),
+        ("loses", style.LOSS, {name for name in names if changes[name] < 0} - unsure),
+        ("may be the solver's choice", style.faded(style.GREY, 0.6), unsure),
+    ]:
+        if members:
+            amounts = [changes[name] if name in members else None for name in names]
+            traces.add_bars(chart, names, amounts, name=meaning, marker_color=colour)
+    return chart.update_layout(barmode="overlay", showlegend=True)
+
+
+def section(runs: Runs) -> Section | None:
+    if not runs.against:
+        return None
+    header = [f"{label}, against {other}" for label, other in runs.against.items()]
+
+    def row(title: str, key: str, name: str, sign: int = 1) -> list[str]:
+        changes = {label: sign * runs.change(label, key, name) for label in runs.against}
+        return [title, *(runs.signed(change, k, key, name) for k, change in changes.items())]
+
+    groups = [row("all producers" if k == "total" else k, "benefit", k) for k in runs.benefit]
+    groups += [
+        row(title, "ledger", key, sign)
+        for key, (title, sign) in _OTHERS.items()
+        if any(day.data["ledger"][key] for day in runs.days.values())
+    ]
+    owners = [row(name, _OWNERS, name) for name in _owners(runs)]
+    charts: dict[str, list[Part]] = {
+        label: [figure(runs, label) or f"No owner's profit changes in {label}."]
+        for label in runs.against
+    }
+    few = [chart for (chart,) in charts.values()]
+    parts: list[Part] = [
+        "A producer gains when its profit rises, and load when it pays less, even if that is "
+        "because it takes less. Whoever is left out of a run earns nothing in it.",
+        MARK_MEANING if runs.marks else None,
+        Table(["gain", *header], groups),
+        *(few if len(few) <= _MOST_FIGURES else [Choice("Run", charts)]),
+        Table(["owner", *header], owners, "Change in profit by owner", folded=True),
+    ]
+    return Section("Who gains and who loses", parts)

@@ -1,0 +1,96 @@
+"""Full lines, their rent, and the prices that they set apart."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poolmarket.report import style, traces
+from poolmarket.report.day import Day
+from poolmarket.report.page import Figure, Part, Section, Table
+from poolmarket.report.sections import prices
+from poolmarket.report.wording import cents, counted, natural
+
+_MOST_DRAWN = 20
+_MOST_LISTED = 10
+_FULL_WITHIN_MW = 1e-4
+_SCALE = (
+    (0.0, "#FFFFFF"),
+    (0.6, "#BFDDF0"),
+    (0.99, style.BLUE),
+    (0.995, "#1B2430"),
+    (1.0, "#1B2430"),
+)
+
+
+class Use(NamedTuple):
+    """One line or link over the day."""
+
+    name: str
+    from_bus: str
+    to_bus: str
+    limit_mw: float | None
+    largest_mw: float
+    periods_full: int
+    rent: float
+
+    @property
+    def loading(self) -> float:
+        return abs(self.largest_mw) / self.limit_mw if self.limit_mw else 0.0
+
+
+def uses(day: Day) -> list[Use]:
+    """The most congested first."""
+    at, found = day.data["prices"]["energy"], []
+    for branch in sorted((*day.case.line, *day.case.link), key=lambda b: natural(b.name)):
+        flows, limit = day.data["flows"][branch.name], branch.limit_mw
+        rent = day.hours * float(np.subtract(at[branch.to_bus], at[branch.from_bus]) @ flows)
+        full = sum(limit is not None and abs(mw) > limit - _FULL_WITHIN_MW for mw in flows)
+        ends = branch.from_bus, branch.to_bus
+        found.append(Use(branch.name, *ends, limit, max(flows, key=abs), full, rent))
+    return sorted(
+        found, key=lambda u: (-u.periods_full, -abs(u.rent) * bool(u.periods_full), -u.loading)
+    )
+
+
+def figure(day: Day) -> Figure | None:
+    limits = {use.name: use.limit_mw for use in uses(day) if use.limit_mw}
+    if not limits:
+        return None
+    names = list(limits)[:_MOST_DRAWN]
+    title = "Flow as a share of the limit, black where full"
+    if len(names) < len(limits):
+        title += f": the {len(names)} most congested of {len(limits):,}"
+    chart = day.figure(title)
+    shares = [100 * np.abs(day.data["flows"][name]) / limits[name] for name in names]
+    traces.add_grid(chart, day.x, names, shares, _SCALE, "of the limit")
+    return chart
+
+
+def section(day: Day) -> Section | None:
+    branches = uses(day)
+    if not branches and day.one_price:
+        return None
+    parts: list[Part] = []
+    if branches:
+        full = sum(use.periods_full > 0 for use in branches)
+        header = ["name", "from", "to", "limit, MW", "largest flow, MW", "periods full", "rent"]
+        count = counted(len(branches), "line or link", "lines and links")
+        more = len(branches) > _MOST_LISTED
+        caption = f"The {_MOST_LISTED} most congested" if more else "Lines and links"
+        parts += [
+            f"Full in at least one period: {full:,} of {count}. "
+            f"The congestion rent is {cents(day.data['ledger']['congestion_rent'])}.",
+            figure(day),
+            Table(header, branches[:_MOST_LISTED], caption, 3),
+            Table(header, branches, "All lines and links", 3, folded=True) if more else None,
+        ]
+    if not day.one_price:
+        parts += [prices.by_bus(day) if day.case.periods > 1 else None, _buses(day)]
+    return Section("Congestion", parts)
+
+
+def _buses(day: Day) -> Table:
+    columns = {"price": day.data["prices"]["energy"]} | day.data["price_parts"]
+    buses = sorted(columns["price"], key=natural)
+    rows = [[bus, *(float(np.mean(part[bus])) for part in columns.values())] for bus in buses]
+    return Table(["bus", *columns], rows, "Mean price by bus, and its parts", folded=True)

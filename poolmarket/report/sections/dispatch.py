@@ -1,0 +1,36 @@
+"""Output by kind against demand."""
+
+import numpy as np
+
+from poolmarket.market.quantities import Floats
+from poolmarket.report import style, traces
+from poolmarket.report.day import Day
+from poolmarket.report.page import Figure, Section
+
+
+def layers(day: Day) -> list[tuple[str, Floats, str, bool]]:
+    """Name, MW, colour and hatching of what is supplied and, below zero, what producers take."""
+    found = []
+    for kind, rows in day.by_kind("mw").items():
+        colour, taken = style.kind_colour(kind), np.minimum(rows, 0).sum(axis=0)
+        found.append((kind, np.maximum(rows, 0).sum(axis=0), colour, False))
+        if taken.any():
+            found.append(
+                ("pumping" if kind == "storage" else f"{kind}, below 0", taken, colour, True)
+            )
+    if any(day.data["unserved_mw"]):
+        found.append(("unserved", np.array(day.data["unserved_mw"]), style.INK, True))
+    return found
+
+
+def figure(day: Day) -> Figure:
+    chart = day.figure("Output by kind against demand", "MW", height=400)
+    for name, mw, colour, hatched in layers(day):
+        traces.add_layer(chart, day.x, mw, name, colour, hatched)
+    traces.add_steps(chart, day.x, day.demand_mw, "demand", {"color": style.INK})
+    return chart.update_layout(legend_traceorder="normal")
+
+
+def section(day: Day) -> Section:
+    columns = {"demand": day.demand_mw.tolist()} | {n: mw.tolist() for n, mw, *_ in layers(day)}
+    return Section("Dispatch", [figure(day), day.table("MW by period", columns)])

@@ -1,0 +1,132 @@
+"""The supply curve of one period, with demand and the price marked."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.errors import CaseError, some_of
+from poolmarket.report import style, traces
+from poolmarket.report.day import Day, scripted
+from poolmarket.report.offer_blocks import Block, blocks, merged
+from poolmarket.report.page import Choice, Figure, Section
+from poolmarket.report.sections.prices import PER_MWH
+from poolmarket.report.wording import cents, megawatts
+
+_MOST_BARS = 200  # on a page; a figure of its own shows every block
+_MOST_PERIODS = 100
+_MOST_PERIODS_OF_ALL_RUNS = 300
+_HOVER = "%{hovertext}<br>%{width:,.1f} MW at %{customdata:,.2f}<extra>%{fullData.name}</extra>"
+_READING = (
+    "Offers in order of price: solid where scheduled, pale where not. Start and no-load costs, "
+    "minimum outputs, ramps, reserve and lines also decide who runs, so the price need not be "
+    "where demand meets the curve. A unit's minimum output is drawn at the price of its first "
+    "block, and storage with only what it is scheduled to give."
+)
+
+
+def figure(day: Day, period: int | None = None) -> Figure:
+    period = _dearest_first(day)[0] + 1 if period is None else period
+    if not isinstance(period, Integral) or not 1 <= period <= day.case.periods:
+        raise CaseError(
+            f"period must be a whole number from 1 to {day.case.periods}, not {period!r}"
+        )
+    if day.offers is None:
+        raise CaseError(_unavailable(day))
+    drawn = _drawing(day, period - 1, blocks(day, period - 1))
+    return style.figure().update_layout(drawn["layout"]).add_traces(drawn["data"])
+
+
+def section(day: Day) -> Section:
+    if day.offers is None:
+        return Section("Offer stack", [f"Not shown: {_unavailable(day)}."])
+    ranked = _dearest_first(day)
+    most = min(_MOST_PERIODS, _MOST_PERIODS_OF_ALL_RUNS // day.runs_on_page)
+    parts, options = [_READING], {}
+    if len(ranked) > most:
+        parts.append(f"The menu has {most} periods, spread from the dearest to the cheapest.")
+        ranked = [ranked[i] for i in np.linspace(0, len(ranked) - 1, most).round().astype(int)]
+    for t in sorted(ranked):
+        stack = blocks(day, t)
+        few = stack if len(stack) <= _MOST_BARS else merged(stack, _MOST_BARS // 2)
+        options[_period_name(day, t)] = [_drawing(day, t, few)]
+    return Section("Offer stack", [*parts, Choice("Period", options, _period_name(day, ranked[0]))])
+
+
+def _unavailable(day: Day) -> str:
+    return (
+        f"the offers of {some_of(scripted(day.case))} came from a strategy in a script, and a "
+        "saved result holds no code; draw the offer stack from that script's own result"
+    )
+
+
+def _dearest_first(day: Day) -> list[int]:
+    return np.lexsort((-day.demand_mw, -day.prices.mean(axis=0).round(2))).tolist()
+
+
+def _period_name(day: Day, t: int) -> str:
+    stamps = day.case.timestamps
+    return f"{t + 1} ({stamps[t][:16].replace('T', ' ')})" if stamps else str(t + 1)
+
+
+def _drawing(day: Day, t: int, stack: list[Block]) -> dict[str, Any]:
+    """Plain data, since plotly is slow to check a figure for every period."""
+    low, high = float(day.prices[:, t].min()), float(day.prices[:, t].max())
+    price = cents(low) if cents(low) == cents(high) else f"{cents(low)} to {cents(high)}"
+    demand = float(day.demand_mw[t])
+    taken = -sum(min(day.data["schedule"][name]["mw"][t], 0) for name in day.data["settlement"])
+    right = 1.02 * max(sum(block.mw for block in stack), demand + taken, 1.0)
+    floor, top, cut = _price_range(stack, low, high)
+
+    def rule(name: str, x: list[float], y: list[float], dash: str) -> dict[str, Any]:
+        line = {"color": style.INK, "width": 1.5, "dash": dash}
+        return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line}
+
+    rules = [rule("demand", [demand] * 2, [floor, top], "solid")]
+    if taken:
+        rules.append(rule("with pumping", [demand + taken] * 2, [floor, top], "dot"))
+    ends = {"price": low} if " to " not in price else {"lowest price": low, "highest price": high}
+    rules += [rule(name, [0, right], [level] * 2, "dash") for name, level in ends.items()]
+    title = f"Period {_period_name(day, t)}: demand {megawatts(demand)} MW, price {price}"
+    layout = {
+        "title": {"text": title + "; the dearest offers run off the top" * cut},
+        "height": 420,
+        "barmode": "overlay",
+        "xaxis": {"title": {"text": "MW offered"}, "range": [0, right]},
+        "yaxis": {"title": {"text": PER_MWH}, "range": [floor, top]},
+    }
+    return {"data": [*_bars(stack, floor), *rules], "layout": layout}
+
+
+def _price_range(stack: list[Block], low: float, high: float) -> tuple[float, float, bool]:
+    """The axis, and whether it cuts off offers so dear that they would flatten the rest."""
+    prices = [0.0, low, high, *(block.price for block in stack)]
+    in_use = [abs(low), abs(high), *(block.price for block in stack if not block.spare)]
+    top = min(max(prices), 3 * max(in_use) or np.inf)
+    margin = 0.05 * (top - min(prices) or 1.0)  # below zero too, so that a free offer has a bar
+    return round(min(prices) - margin, 4), top + margin, max(prices) > top + margin
+
+
+def _bars(stack: list[Block], floor: float) -> list[dict[str, Any]]:
+    widths = np.array([block.mw for block in stack])
+    prices = np.array([block.price for block in stack])
+    middles, bars = np.cumsum(widths) - widths / 2, []
+    for spare, kind in sorted({(block.spare, block.kind) for block in stack}):
+        own = [i for i, block in enumerate(stack) if (block.spare, block.kind) == (spare, kind)]
+        colour = style.kind_colour(kind)
+        edge = {"color": "white", "width": 0.5 * (len(stack) <= 60)}
+        bars.append(
+            {
+                "type": "bar",
+                "name": kind + ", not scheduled" * spare,
+                "x": traces.values(middles[own]),
+                "width": traces.values(widths[own]),
+                "base": floor,
+                "y": traces.values(prices[own] - floor),
+                "customdata": traces.values(prices[own]),
+                "hovertext": [style.label(stack[i].name, 60) for i in own],
+                "hovertemplate": _HOVER,
+                "marker": {"color": style.faded(colour) if spare else colour, "line": edge},
+            }
+        )
+    return bars

@@ -1,0 +1,79 @@
+"""Energy prices, by period and by bus."""
+
+from collections import defaultdict
+
+from poolmarket.report import style, traces
+from poolmarket.report.day import Day
+from poolmarket.report.page import Figure, Section
+from poolmarket.report.wording import cents, natural
+
+PER_MWH = "price per MWh"
+_MOST_LINES = 5
+_MOST_NAMED_BUSES = 30
+
+
+def figure(day: Day) -> Figure:
+    if day.case.periods == 1 and not day.one_price:
+        return by_bus(day)
+    chart, lines = day.figure("Energy price", PER_MWH, yaxis_rangemode="tozero"), _lines(day)
+    if not lines:
+        traces.add_band(chart, day.x, day.prices, f"range of {len(day.prices):,} buses", style.BLUE)
+        lines = {"mean of the buses": day.prices.mean(axis=0).tolist()}
+    elif day.one_price and day.data.get("alternatives", {}).get("found"):
+        spans = day.data["alternatives"]["prices"]["energy"].values()
+        ends = [span[end] for span in spans for end in ("min", "max")]
+        traces.add_band(chart, day.x, ends, "range of the alternatives", style.BLUE)
+    for number, (name, row) in enumerate(lines.items()):
+        traces.add_steps(chart, day.x, row, style.label(name), style.line_style(number))
+    return chart
+
+
+def _lines(day: Day) -> dict[str, list[float]]:
+    """A line for each group of buses that share their prices, unless there are too many."""
+    if day.one_price:
+        return {"energy price": day.prices[0].tolist()}
+    prices, groups = day.data["prices"]["energy"], defaultdict(list)
+    for bus in sorted(prices, key=natural):
+        groups[tuple(prices[bus])].append(bus)
+    lines = {
+        first + f" and {len(rest):,} more" * bool(rest): list(row)
+        for row, (first, *rest) in groups.items()
+    }
+    return lines if len(lines) <= _MOST_LINES else {}
+
+
+def by_bus(day: Day) -> Figure:
+    means = dict(zip(day.data["prices"]["energy"], day.prices.mean(axis=1), strict=True))
+    buses = sorted(means, key=lambda bus: -means[bus])
+    title = "Energy price by bus" + ", mean of the day" * (day.case.periods > 1)
+    ranked = traces.values([means[bus] for bus in buses])
+    if len(buses) <= _MOST_NAMED_BUSES:
+        chart = traces.named_rows(title, PER_MWH, buses, 20)
+        traces.add_bars(chart, buses, ranked, marker_color=style.BLUE)
+        return chart
+    return style.figure(title, "buses, dearest first", PER_MWH, hovermode="x").add_scatter(
+        x0=1,
+        y=ranked,
+        mode="lines",
+        line={"shape": "hvh", "color": style.BLUE},
+        fill="tozeroy",
+        fillcolor=style.faded(style.BLUE, 0.2),
+        hovertext=[style.label(bus, 60) for bus in buses],
+        hovertemplate="bus %{hovertext}: %{y}<extra></extra>",
+    )
+
+
+def section(day: Day) -> Section:
+    low, high = cents(day.prices.min()), cents(day.prices.max())
+    span = f"is {low}" if low == high else f"runs from {low} to {high}"
+    text = f"The energy price {span} per MWh."
+    loads = day.data["payments"].values()
+    if (mwh := sum(load["mwh"] for load in loads)) > 0:
+        mean = day.data["ledger"]["load_payment"] / mwh
+        text += f" Load pays {cents(mean)} per MWh for energy on average."
+    columns = _lines(day) or {
+        "lowest": day.prices.min(axis=0).tolist(),
+        "mean of the buses": day.prices.mean(axis=0).tolist(),
+        "highest": day.prices.max(axis=0).tolist(),
+    }
+    return Section("Prices", [text, figure(day), day.table("Prices by period", columns)])
