@@ -9,13 +9,17 @@ from typing import Any, Self
 from pydantic import PrivateAttr, model_validator
 
 from poolmarket.agents.asset import Asset
+from poolmarket.agents.hydro import Hydro
+from poolmarket.agents.interconnector import Interconnector
 from poolmarket.agents.load import Load
 from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.limits import require_case_size, require_shallow
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
+from poolmarket.cases.timestamps import Timestamps, require_spacing
 from poolmarket.cases.topology import require_connected
 from poolmarket.market.errors import CaseError, naming, suggest
 from poolmarket.market.lines import Line, Link
@@ -23,7 +27,7 @@ from poolmarket.market.record import Count, Record, Text
 from poolmarket.market.settings import Imbalance, Market, Reserve
 
 FORMAT = 1
-KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "load")
+KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "interconnector", "load")
 _LISTS = (*KINDS, "line", "link")
 COLUMN_SUFFIXES = ("on", "reserve_mw", "machines")  # of NAME.suffix columns in a schedule file
 
@@ -55,20 +59,24 @@ class Case(Record):
     thermal: tuple[Thermal, ...] = ()
     wind: tuple[Renewable, ...] = ()
     solar: tuple[Renewable, ...] = ()
-    hydro: tuple[Renewable, ...] = ()
+    hydro: tuple[Hydro, ...] = ()
     renewable: tuple[Renewable, ...] = ()
     storage: tuple[Storage, ...] = ()
+    interconnector: tuple[Interconnector, ...] = ()
     line: tuple[Line, ...] = ()
     link: tuple[Link, ...] = ()
     islands: tuple[Text, ...] = ()
+    timestamps: Timestamps = ()
 
     _source: Source = PrivateAttr(default=Source())
+    _all_timestamps: tuple[str, ...] = PrivateAttr(default=())
 
     @model_validator(mode="before")
     @classmethod
     def _readable(cls, data: Any) -> Any:
         if isinstance(data.get("format"), int) and data["format"] > FORMAT:
             raise ValueError(f"format {data['format']} is newer than {FORMAT}; upgrade poolmarket")
+        require_case_size(data, KINDS)
         return data
 
     @model_validator(mode="after")
@@ -83,6 +91,7 @@ class Case(Record):
             stem, _, suffix = asset.name.rpartition(".")
             if (
                 asset.name == "period"
+                or (asset.name == "timestamp" and self.timestamps)
                 or (stem in names and suffix in COLUMN_SUFFIXES)
                 or (stem in links and suffix == "flow_mw")
             ):
@@ -90,6 +99,7 @@ class Case(Record):
                     f"{kind} {asset.name!r}: that name is a schedule column; rename it"
                 )
         self._require_one_length()
+        self._fit_timestamps()
         require_connected(list(self.participants()), self.line, self.link, self.islands)
         return self
 
@@ -104,6 +114,20 @@ class Case(Record):
                 model = next((p for p, n in lengths.items() if n == periods and not stated), None)
                 wanted = f"{model} has {periods}" if model else f"market.periods is {periods}"
                 raise ValueError(f"{place} has {length} values, but {wanted}; give one a period")
+
+    def _fit_timestamps(self) -> None:
+        """Show the day's own, and keep the rest, as series do, for a longer `market.periods`."""
+        if 0 < len(self.timestamps) < self.periods:
+            raise ValueError(
+                f"timestamps has {len(self.timestamps)} values, but the day has {self.periods} "
+                "periods; give one a period, or set timestamps to []"
+            )
+        self._all_timestamps = self._all_timestamps or self.timestamps
+        vars(self)["timestamps"] = self.timestamps[: self.periods]
+        require_spacing(self.timestamps, self.market.period_minutes)
+
+    def stated(self) -> dict[str, Any]:
+        return super().stated() | ({"timestamps": self._all_timestamps} if self.timestamps else {})
 
     def _lengths(self) -> Iterator[tuple[str, int]]:
         for kind, asset in self.participants():
@@ -187,19 +211,20 @@ def case_from(
     changes: Mapping[str, Any] | None = None,
     periods: int | None = None,
 ) -> Case:
-    """Validate plain data, after changing it.
+    """Validate plain data, after changing it and reading its series.
 
     Files named in a change are found from the working folder. `periods` is the day's length,
     should the change have taken the last list away.
     """
     resolver = Resolver(Path())
     with naming(source.label):
-        if changes:
-            periods = periods or first_list_length(data)
-            data = resolver.resolve(apply_changes(data, changes, Case), Case)
+        require_shallow(data)
+        before, data = data, resolver.resolve(apply_changes(data, changes or {}, Case), Case)
         market = to_plain(data.get("market", {}))
-        if periods and isinstance(market, dict) and not first_list_length(data):
-            data = data | {"market": {"periods": periods} | market}
+        if isinstance(market, dict) and "periods" not in market and not first_list_length(data):
+            periods = periods or first_list_length(resolver.resolve(before, Case))
+            data = data | ({"market": {"periods": periods} | market} if periods else {})
         case = Case(**data)
-    case._source = Source(source.label, (*source.files, *resolver.files), source.notes)
+    notes = tuple(dict.fromkeys((*source.notes, *resolver.notes)))
+    case._source = Source(source.label, (*source.files, *resolver.files), notes)
     return case
