@@ -24,7 +24,9 @@ if TYPE_CHECKING:
     from poolmarket.results.comparison import Comparison
     from poolmarket.results.loading import load_result
     from poolmarket.results.result import Result
+    from poolmarket.results.sweep import Sweep
     from poolmarket.studies.compare import compare
+    from poolmarket.studies.sweep import sweep
 
 __all__ = [
     "Case",
@@ -49,6 +51,7 @@ __all__ = [
     "Storage",
     "StorageOffer",
     "Strategy",
+    "Sweep",
     "Thermal",
     "ThermalOffer",
     "TimeLimitError",
@@ -58,6 +61,7 @@ __all__ = [
     "load_result",
     "run",
     "settle",
+    "sweep",
 ]
 
 # Names are imported on first use, so that the command line starts at once.
@@ -80,7 +84,9 @@ _HOMES = {
     "results.comparison": ("Comparison",),
     "results.loading": ("load_result",),
     "results.result": ("Result",),
+    "results.sweep": ("Sweep",),
     "studies.compare": ("compare",),
+    "studies.sweep": ("sweep",),
 }
 
 

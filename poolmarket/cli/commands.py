@@ -7,6 +7,7 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
+from poolmarket.cli.sweep_command import sweep
 
 app = typer.Typer(
     help=(
@@ -109,6 +110,9 @@ def compare(
             progress=show,
         )
     steps.deliver(comparison, out, as_json)
+
+
+app.command()(sweep)
 
 
 @app.command()

@@ -12,6 +12,7 @@ from poolmarket.market.settings import Market
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.result import Result
 from poolmarket.results.saving import FORMAT, MAIN
+from poolmarket.results.sweep import Sweep
 
 _WRAPPING = ("format", "versions", "files", "digest", "settings", "case_data")
 _NEEDED = (
@@ -23,7 +24,7 @@ _NEEDED = (
 _NOT_OURS = "is not a whole poolmarket result; write it again with --out"
 
 
-def load_result(folder: str | PathLike[str]) -> Result | Comparison:
+def load_result(folder: str | PathLike[str]) -> Result | Comparison | Sweep:
     """The Result that `run` or `settle` saved, or the Comparison that `compare` did."""
     path = Path(folder) if Path(folder).is_file() else Path(folder) / MAIN
     with naming(path):
@@ -32,6 +33,8 @@ def load_result(folder: str | PathLike[str]) -> Result | Comparison:
             raise CaseError(_NOT_OURS)
         if saved["format"] > FORMAT:
             raise CaseError(f"format {saved['format']} is newer than {FORMAT}; upgrade poolmarket")
+        if saved.get("study") == "sweep":
+            return Sweep.from_saved(saved)
         if isinstance(saved.get("runs"), dict):
             runs = {label: _result(run) for label, run in saved["runs"].items()}
             return Comparison(runs, interrupted=bool(saved.get("interrupted")))
