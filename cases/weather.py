@@ -58,14 +58,7 @@ def weather_notes(assets: Iterable[Asset], periods: int) -> Iterator[str]:
         for note in _surprises(plant, periods):
             names[note].append(plant.name)
     for portfolio in joint_portfolios(everyone):
-        names[
-            "a joint bid is settled as if its storage knew the whole day's wind, and ran again for "
-            "the most profit at the cleared prices; the storage's imbalance holds the saving"
-        ].append(portfolio[0].company)
-        for store in (asset for asset in portfolio if getattr(asset, "reserve_max_mw", 0)):
-            names["storage in a joint bid offers no reserve"].append(store.name)
-        if portfolio[0].strategy.price_forecast is None:
-            note = "with no price_forecast, a joint bid plans no trade between cheap and dear hours"
+        for note in _assumptions(portfolio, periods):
             names[note].append(portfolio[0].company)
     return (f"{note}: {some_of(sorted(who))}" for note, who in names.items())
 
@@ -87,3 +80,17 @@ def _surprises(plant: Renewable, periods: int) -> Iterator[str]:
         if abs(drift) > _DRIFT * stated.sum() + ROUNDING:
             side = "above" if drift > 0 else "below"
             yield f"the scenarios' mean energy is over {_DRIFT:.0%} {side} the forecast's"
+
+
+def _assumptions(portfolio: list[Any], periods: int) -> Iterator[str]:
+    yield (
+        "a joint bid is settled as if its storage knew the whole day's wind, and ran again for "
+        "the most profit at the cleared prices; the storage's imbalance holds the saving"
+    )
+    strategy = portfolio[0].strategy
+    if strategy.price_forecast is None:
+        yield "with no price_forecast, a joint bid plans no trade between cheap and dear hours"
+    if not strategy.is_exact(portfolio, periods):
+        yield "a joint bid of this size is the best found, and is not proven the best"
+    if any(getattr(asset, "reserve_max_mw", 0) for asset in portfolio):
+        yield "storage in a joint bid offers no reserve"

@@ -10,16 +10,21 @@ from poolmarket.agents.strategies.best_quantity import (
     offer_range_mw,
     require_concave_income,
 )
+from poolmarket.agents.strategies.portfolio import (
+    delivered_mw,
+    farms_and_stores,
+    has_steps,
+    lined_up,
+)
 from poolmarket.agents.strategies.protocol import Context
+from poolmarket.agents.strategies.self_schedule import SelfSchedule
 from poolmarket.market.errors import CaseError, InfeasibleError, some_of
-from poolmarket.market.limits import RenewableTerms
 from poolmarket.market.offers import Offer, StorageOffer
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, per_period, tidy
+from poolmarket.market.quantities import ROUNDING, Floats, per_period, tidy
 from poolmarket.market.record import Record, Series
-from poolmarket.market.reservoirs import StorageTerms
 
-MOST_SCENARIOS = 200
 _FLAT_PRICE = 100.0  # any would do, since nothing is weighed against it
+_MOST_EXACT = 72  # scenarios x plants x periods with integers; 240 can take many minutes
 # Shares of the highest price. Of equally good bids, take the one that leaves each farm nearest
 # the offer it would make alone, and then the one that runs the storage least.
 _MOVING, _RUNNING = 1e-5, 1e-6
@@ -43,14 +48,30 @@ class Joint(Record):
             )
         # Power and water held as reserve could not also cover the wind.
         plants = [store.offer(context).replace(reserve_max_mw=0) for store in stores]
-        wind_mw, storage_mw = self._plan(farms, plants, context)
+        wind_mw, storage_mw = self._plan(farms, stores, plants, context)
         return [
             *(wind.replace(mw=mw) for wind, mw in zip(winds, wind_mw, strict=True)),
             *(plant.replace(fixed_mw=mw) for plant, mw in zip(plants, storage_mw, strict=True)),
         ]
 
+    def is_exact(self, portfolio: Sequence[Any], periods: int) -> bool:
+        """Whether the bid is solved to the market's gap, or only searched for."""
+        farms, stores = farms_and_stores(portfolio)
+        size = max(len(farm.probabilities) for farm in farms) * len(stores) * periods
+        stepped = any(map(has_steps, stores)) or self._prices(periods).min() < 0
+        return size <= _MOST_EXACT or not stepped
+
+    def _prices(self, periods: int) -> Floats:
+        return per_period(
+            _FLAT_PRICE if self.price_forecast is None else self.price_forecast, periods
+        )
+
     def _plan(
-        self, farms: Sequence[Any], plants: Sequence[StorageOffer], context: Context
+        self,
+        farms: Sequence[Any],
+        stores: Sequence[Any],
+        plants: Sequence[StorageOffer],
+        context: Context,
     ) -> tuple[Floats, Floats]:
         """The last of the model's days is the one that is sold; the others are the scenarios."""
         # Imported here, since reading a case should not load the solver.
@@ -58,10 +79,7 @@ class Joint(Record):
         from poolmarket.market.solver.model import everywhere
 
         periods, hours = context.periods, context.market.period_minutes / 60
-        flat = self.price_forecast is None
-        prices = per_period(
-            _FLAT_PRICE if self.price_forecast is None else self.price_forecast, periods
-        )
+        prices, flat = self._prices(periods), self.price_forecast is None
         scale = float(np.abs(prices).max()) or 1.0
         outcomes, chances = lined_up(farms, periods)
         alone = np.array([best_mw(farm, context) for farm in farms])
@@ -70,12 +88,9 @@ class Joint(Record):
         out = (prices < np.array([[farm.price] for farm in farms])) & (not flat)
         outcomes = delivered_mw(outcomes, least, out & (alone > least + ROUNDING))
 
-        costs = np.array([0.0 if flat else plant.cost_per_mwh for plant in plants])
-        costs = (
-            np.outer(np.append(chances, 0), costs)
-            + _RUNNING * scale * np.append(chances, 1)[:, None]
-        )
-        days = Days.of(plants, costs, context.market, periods)
+        costs = np.outer([*chances, 0], [0.0 if flat else plant.cost_per_mwh for plant in plants])
+        reluctance = _RUNNING * scale * np.append(chances, 1)[:, None]
+        days = Days.of(plants, costs + reluctance, context.market, periods)
         model, worth, cells = days.model, hours * prices, everywhere(*alone.shape)
         wind = model.add_variables(
             "joint.wind", cells, lower=least, upper=np.where(out, least, most)
@@ -93,48 +108,16 @@ class Joint(Record):
             outcomes.sum(axis=0), np.outer(chances, worth), context.imbalance, reach_mw
         )
         model.add_terms(rows, [(-1, sold)])
-        x = days.solve(context.market.gap)
+
+        if self.is_exact([*farms, *stores], periods):
+            x = days.solve(context.market.gap)
+        else:
+            apart: list[Any] = SelfSchedule(price_forecast=prices).offers(stores, context)
+            separate_mw = np.vstack([np.where(out, least, alone), *(o.fixed_mw for o in apart)])
+            x = days.search(sold, separate_mw.sum(axis=0), context.market.gap)
         if x is None:
             raise InfeasibleError(
                 f"storage {some_of(repr(plant.name) for plant in plants)} cannot reach its final "
                 "level within its own limits; change final_mwh"
             )
         return np.where(out, alone, np.clip(tidy(x[wind]), least, most)), days.mw(x)[-1]
-
-
-def farms_and_stores(portfolio: Sequence[Any]) -> tuple[list[Any], list[Any]]:
-    farms = [asset for asset in portfolio if isinstance(asset, RenewableTerms)]
-    stores = [asset for asset in portfolio if isinstance(asset, StorageTerms)]
-    if not (farms and stores):
-        raise CaseError(
-            f"{portfolio[0].name!r}: strategy 'joint' has no {'storage' if farms else 'wind farm'} "
-            "to bid with; give a farm and a storage plant the same owner and the same strategy, "
-            "price_forecast included"
-        )
-    return farms, stores
-
-
-def lined_up(farms: Sequence[Any], periods: int) -> tuple[Floats, Floats]:
-    """Outcomes (farm x scenario x period), and the probabilities that the farms share."""
-    first, *others = [farm for farm in farms if len(farm.probabilities) > 1] or farms[:1]
-    chances = first.probabilities
-    for other in others:
-        theirs = other.probabilities
-        reduced = any(farm.errors and farm.errors.keep for farm in (first, other))
-        if reduced or len(theirs) != len(chances) or np.abs(theirs - chances).max() > ROUNDING:
-            raise CaseError(
-                f"strategy 'joint': the scenarios of {first.name!r} and {other.name!r} do not line "
-                "up; give both the same probabilities in the same order, and no errors.keep"
-            )
-    if len(chances) > MOST_SCENARIOS:
-        raise CaseError(
-            f"{first.name!r}: strategy 'joint' takes at most {MOST_SCENARIOS} scenarios, not "
-            f"{len(chances):,}; reduce them, as with errors.keep = 20"
-        )
-    shape = len(chances), periods
-    return np.array([np.broadcast_to(f.outcomes_mw(periods), shape) for f in farms]), chances
-
-
-def delivered_mw(outcomes_mw: Floats, sold_mw: Floats, curtailed: Flags) -> Floats:
-    """A curtailed farm delivers no more than it sold. The last two are farm x period."""
-    return np.minimum(outcomes_mw, np.where(curtailed, sold_mw, np.inf)[:, None])

@@ -1,19 +1,19 @@
 """Storage run anew in each scenario: the model that the joint bid and its settlement share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from poolmarket.agents.strategies.portfolio import has_steps
+from poolmarket.agents.strategies.two_stage import alternate, solve_milp
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.storage import add_storage
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.settings import Imbalance, Market, Reserve
-from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.lp import fixed, relaxed, solve_lp
+from poolmarket.market.solver.lp import relaxed, solve_lp
 from poolmarket.market.solver.model import ABSENT, Index, Model, everywhere, values_at
-from poolmarket.market.solver.protocol import Options
 
 
 @dataclass(frozen=True)
@@ -70,20 +70,25 @@ class Days:
         """The best solution; None if a plant has no day within its limits."""
         problem = self.model.problem()
         x = solve_lp(relaxed(problem), presolve=True).x
-        if x is None or self._needs_no_integers(x):
-            return x
-        found = Highs().solve(problem, Options(gap))
-        if found.status == "interrupted":
-            raise KeyboardInterrupt
-        if found.x is None:
-            return None
-        exact = solve_lp(fixed(problem, problem.integer, np.round(found.x)), presolve=True).x
-        return found.x if exact is None else exact
+        return x if x is None or self._needs_no_integers(x) else solve_milp(problem, gap)
+
+    def search(self, sold: Index, separate_mw: Floats, gap: float) -> Floats | None:
+        """A good solution, where the best would take too long, and no worse than `separate_mw`.
+
+        The other start is the best sale were only the last day, the one sold, held to integers.
+        """
+        problem = self.model.problem()
+        whole = np.zeros(problem.cost.size + 1, dtype=bool)  # the last place takes what is absent
+        for family, columns in self.model.columns.items():
+            if family.startswith("storage."):
+                whole[columns[-len(self.plants) :]] = True
+        x = solve_milp(replace(problem, integer=problem.integer & whole[:-1]), max(gap, 1e-4))
+        return None if x is None else alternate(problem, sold, [x[sold], separate_mw])
 
     def _needs_no_integers(self, x: Floats) -> bool:
         both = np.minimum(values_at(x, self.generate), values_at(x, self.pump))
         return not (
-            any(p.generate_min_mw or p.pump_min_mw or p.changeover_hours for p in self.plants)
+            any(map(has_steps, self.plants))
             or (self.model.columns["joint.long"] >= 0).any()
             or both.max() > ROUNDING / 100
         )

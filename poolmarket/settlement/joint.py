@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poolmarket.agents.strategies.joint import delivered_mw, farms_and_stores, lined_up
+from poolmarket.agents.strategies.portfolio import delivered_mw, farms_and_stores, lined_up
 from poolmarket.agents.strategies.recourse import Days
 from poolmarket.cases.case import Case
 from poolmarket.cases.weather import joint_portfolios

@@ -84,6 +84,22 @@ def test_joint_is_never_worse_than_separate_and_gains_nothing_when_sure(seed):
     assert gain(farm(outcomes[:1])) == pytest.approx(0, abs=1e-3)
 
 
+def test_a_large_bid_with_minimum_loads_is_searched_for_and_comes_close():
+    # Copies of the scenarios make the bid large, and leave its best value as it was.
+    random = np.random.default_rng(0)
+    prices, outcomes = random.uniform(30, 50, 10), list(random.uniform(0, 40, (2, 10)))
+    lakes = [store(pump_efficiency=0.8, pump_min_mw=8, generate_min_mw=8)]
+    separate = profit(market(prices, [farm(outcomes)], lakes))
+    best = profit(market(prices, [farm(outcomes)], lakes, joint(prices)))
+    large = pm.run(market(prices, [farm(outcomes * 4)], lakes, joint(prices)))
+    assert (
+        separate + 0.8 * (best - separate)
+        < large.settlement.profit[["W", "lake"]].sum()
+        < best + 1e-3
+    )
+    assert "not proven the best" in large.notes[1]
+
+
 def test_with_a_sure_forecast_the_farm_sells_its_wind_and_the_store_trades():
     day = market([20, 50], [farm([[10, 15]])], [store()], joint([20, 50]))
     schedule = pm.run(day).to_dict()["schedule"]
@@ -138,7 +154,7 @@ def test_joint_storage_holds_no_reserve():
     day = market([40, 40], [farm(SEESAW)], [store(reserve_max_mw=10)], joint(40))
     result = pm.run(day.set("reserve", {"mw": 5, "shortage_price": 9}))
     assert result.to_dict()["reserve_short_mw"] == [5, 5]
-    assert "storage in a joint bid offers no reserve: lake" in result.notes
+    assert "storage in a joint bid offers no reserve: Co" in result.notes
 
 
 @pytest.mark.parametrize(

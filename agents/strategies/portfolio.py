@@ -1,0 +1,56 @@
+"""The farms and the storage of a joint bid."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.errors import CaseError
+from poolmarket.market.limits import RenewableTerms
+from poolmarket.market.quantities import ROUNDING, Flags, Floats
+from poolmarket.market.reservoirs import StorageTerms
+
+MOST_SCENARIOS = 200
+
+
+def farms_and_stores(portfolio: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+    farms = [asset for asset in portfolio if isinstance(asset, RenewableTerms)]
+    stores = [asset for asset in portfolio if isinstance(asset, StorageTerms)]
+    if not (farms and stores):
+        raise CaseError(
+            f"{portfolio[0].name!r}: strategy 'joint' has no {'storage' if farms else 'wind farm'} "
+            "to bid with; give a farm and a storage plant the same owner and the same strategy, "
+            "price_forecast included"
+        )
+    return farms, stores
+
+
+def lined_up(farms: Sequence[Any], periods: int) -> tuple[Floats, Floats]:
+    """Outcomes (farm x scenario x period), and the probabilities that the farms share."""
+    first, *others = [farm for farm in farms if len(farm.probabilities) > 1] or farms[:1]
+    chances = first.probabilities
+    for other in others:
+        theirs = other.probabilities
+        reduced = any(farm.errors and farm.errors.keep for farm in (first, other))
+        if reduced or len(theirs) != len(chances) or np.abs(theirs - chances).max() > ROUNDING:
+            raise CaseError(
+                f"strategy 'joint': the scenarios of {first.name!r} and {other.name!r} do not line "
+                "up; give both the same probabilities in the same order, and no errors.keep"
+            )
+    if len(chances) > MOST_SCENARIOS:
+        raise CaseError(
+            f"{first.name!r}: strategy 'joint' takes at most {MOST_SCENARIOS} scenarios, not "
+            f"{len(chances):,}; reduce them, as with errors.keep = 20"
+        )
+    shape = len(chances), periods
+    return np.array([np.broadcast_to(f.outcomes_mw(periods), shape) for f in farms]), chances
+
+
+def delivered_mw(outcomes_mw: Floats, sold_mw: Floats, curtailed: Flags) -> Floats:
+    """A curtailed farm delivers no more than it sold. The last two are farm x period."""
+    return np.minimum(outcomes_mw, np.where(curtailed, sold_mw, np.inf)[:, None])
+
+
+def has_steps(plant: StorageTerms) -> bool:
+    """Whether it has limits that only integers can state."""
+    return bool(plant.generate_min_mw or plant.pump_min_mw or plant.changeover_hours)

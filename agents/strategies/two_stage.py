@@ -1,0 +1,62 @@
+"""A good solution of a MILP that falls into small ones once a few columns are fixed."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import block_array
+from scipy.sparse.csgraph import connected_components
+
+from poolmarket.market.quantities import Floats, Ints
+from poolmarket.market.solver.highs import Highs
+from poolmarket.market.solver.lp import fixed, solve_lp
+from poolmarket.market.solver.protocol import Options, Problem
+
+_MOST_ROUNDS = 4
+_WORTH_A_ROUND = 1e-4  # of the value
+
+
+def solve_milp(problem: Problem, gap: float = 0.0) -> Floats | None:
+    """With whole integers, and the other columns at their best for them."""
+    found = Highs().solve(problem, Options(gap))
+    if found.status == "interrupted":
+        raise KeyboardInterrupt
+    return None if found.x is None else _polished(problem, found.x)
+
+
+def alternate(problem: Problem, first_stage: Ints, starts: Iterable[Floats]) -> Floats | None:
+    """No worse than any of the `starts`, which are values of the first stage.
+
+    By turns, choose the best integers for the first stage, and the best first stage for them.
+    """
+    second = np.setdiff1d(np.arange(problem.cost.size), first_stage)
+    ties = problem.matrix[:, second]
+    _, group = connected_components(block_array([[None, ties], [ties.T, None]]), directed=False)
+    of_row, of_column = np.split(group, [ties.shape[0]])
+    parts = [(np.flatnonzero(of_row == g), second[of_column == g]) for g in np.unique(of_column)]
+
+    def after(values: Floats) -> Floats | None:
+        x, used = np.zeros(problem.cost.size), problem.matrix[:, first_stage] @ values
+        x[first_stage] = values
+        rest = replace(
+            problem, row_lower=problem.row_lower - used, row_upper=problem.row_upper - used
+        )
+        for rows, columns in parts:
+            if (part := solve_milp(rest.part(rows, columns))) is None:
+                return None
+            x[columns] = part
+        return _polished(problem, x)
+
+    best = min((x for x in map(after, starts) if x is not None), key=problem.value, default=None)
+    for _ in range(_MOST_ROUNDS):
+        if best is None or (x := after(best[first_stage])) is None:
+            break
+        gain, best = problem.value(best) - problem.value(x), min(best, x, key=problem.value)
+        if gain <= _WORTH_A_ROUND * abs(problem.value(best)):
+            break
+    return best
+
+
+def _polished(problem: Problem, x: Floats) -> Floats:
+    exact = solve_lp(fixed(problem, problem.integer, np.round(x)), presolve=True).x
+    return x if exact is None else exact
