@@ -26,7 +26,7 @@ class ForecastErrors(Record):
     spread: Capacity | None = None  # the standard deviation, as a share of max_mw
     correlation: Annotated[NonNegative, Field(le=1)] = 0.8  # between errors an hour apart
     count: Annotated[Count, Field(le=MOST_SCENARIOS)] = 1000
-    seed: Annotated[int, Field(ge=0, strict=True)] = 0
+    seed: NonNegative = 0
     past_forecast_mw: Capacity | None = None
     past_actual_mw: Capacity | None = None
     periods_per_day: Count | None = None
@@ -34,6 +34,8 @@ class ForecastErrors(Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.seed % 1:
+            raise ValueError(f"seed must be a whole number, not {self.seed}")
         if self.spread is not None:
             if np.max(self.spread) > 1:
                 raise ValueError("spread is above 1; give a share of max_mw, as in 0.15")
@@ -77,7 +79,7 @@ class ForecastErrors(Record):
                 "lower count, or clear a day at a time"
             )
         digest = blake2b(salt.encode(), digest_size=16).digest()
-        random = np.random.default_rng([self.seed, int.from_bytes(digest)])
+        random = np.random.default_rng([int(self.seed), int.from_bytes(digest)])
         errors, carried = random.standard_normal((periods, self.count)), self.correlation**hours
         for t in range(1, periods):
             errors[t] = carried * errors[t - 1] + np.sqrt(1 - carried**2) * errors[t]

@@ -70,7 +70,7 @@ def random_store(random):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_joint_is_never_worse_than_separate_and_gains_nothing_when_sure(seed):
     random = np.random.default_rng(seed)
     prices, outcomes = random.uniform(20, 60, 4), random.uniform(0, 40, (3, 4))

@@ -116,6 +116,7 @@ def test_repeats_are_merged():
         ({"spread": [0.1] * 3}, "errors.spread has 3 values|forecast_mw has 2 values"),
         ({"spread": 0.1, "count": 10**6}, "errors.count must be at most 5000"),
         ({"spread": 0.1, "seed": -1}, "errors.seed must be at least 0"),
+        ({"spread": 0.1, "seed": 1.5}, "seed must be a whole number"),
         ({"spread": 0.1, "kep": 1}, "did you mean keep"),
         (HISTORY | {"spread": 0.1}, "do not go together"),
         (HISTORY | {"past_actual_mw": [1]}, "same periods"),
