@@ -12,7 +12,7 @@ from poolmarket.agents.asset import Asset
 from poolmarket.agents.hydro import Hydro
 from poolmarket.agents.interconnector import Interconnector
 from poolmarket.agents.load import Load
-from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.renewable import Horizon, Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
@@ -20,6 +20,7 @@ from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.timestamps import Timestamps, require_spacing
 from poolmarket.cases.topology import require_connected
+from poolmarket.cases.weather import placed, require_joint_buses
 from poolmarket.market.errors import CaseError, naming, suggest
 from poolmarket.market.lines import Line, Link
 from poolmarket.market.record import Count, Record, Text
@@ -98,6 +99,11 @@ class Case(Record):
         self._require_one_length()
         self._fit_timestamps()
         require_connected(list(self.participants()), self.line, self.link, self.islands)
+        if self.line or self.link or self.islands:
+            require_joint_buses(asset for _, asset in self.participants())
+        day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
+        for kind in KINDS:
+            vars(self)[kind] = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
         return self
 
     def _require_one_length(self) -> None:

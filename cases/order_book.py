@@ -7,6 +7,7 @@ from poolmarket.agents.strategies.protocol import Context
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.case import Case
 from poolmarket.cases.topology import suspect_buses
+from poolmarket.cases.weather import weather_notes
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import some_of
 from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
@@ -54,7 +55,7 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
     unpriced = (u for u in case.thermal if not u.blocks and not {"b", "c"} & _cost_keys(u))
     if costless := sorted(unit.name for unit in unpriced):
         notes.append(f"energy costs nothing, with neither blocks nor cost.b: {some_of(costless)}")
-    return notes
+    return [*notes, *weather_notes((asset for _, asset in case.participants()), book.periods)]
 
 
 def _cost_keys(unit: Thermal) -> set[str]:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import apply_changes, read_value
 from poolmarket.cases.tables import Table, as_typed, is_number, read_table
 from poolmarket.market.errors import CaseError, naming, some_of, suggest
@@ -36,6 +37,8 @@ class Resolver:
         if isinstance(value, dict) and "file" in value:
             with naming(key):
                 value = self._read(value, inner)
+        if key == "strategy" and isinstance(value, dict):
+            inner = KINDS.get(str(value.get("kind")))
         if inner and isinstance(value, dict):
             with naming(key):
                 return self.resolve(value, inner)

@@ -5,7 +5,9 @@ from typing import Any
 
 from poolmarket.agents.strategies.best_quantity import BestQuantity
 from poolmarket.agents.strategies.external import External
+from poolmarket.agents.strategies.joint import Joint
 from poolmarket.agents.strategies.markup import Markup
+from poolmarket.agents.strategies.risk_averse import RiskAverse
 from poolmarket.agents.strategies.self_schedule import SelfSchedule
 from poolmarket.agents.strategies.truthful import Expected, Truthful
 from poolmarket.agents.strategies.withholding import Withholding
@@ -21,6 +23,8 @@ KINDS: dict[str, type[Record]] = {
     "self-schedule": SelfSchedule,
     "best-quantity": BestQuantity,
     "expected": Expected,
+    "risk-averse": RiskAverse,
+    "joint": Joint,
     "external": External,
 }
 

@@ -9,6 +9,7 @@ from poolmarket.market.book import OrderBook
 from poolmarket.market.payments import Payments
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.quantities import Floats
+from poolmarket.settlement.joint import covers
 from poolmarket.settlement.true_cost import TrueCost, expected_imbalance, true_cost
 
 
@@ -28,7 +29,7 @@ def accounts(
     """`days` is each participant's schedule by quantity."""
     assets = {asset.name: (kind, asset) for kind, asset in case.participants()}
     settlement: dict[str, dict[str, Any]] = {}
-    costs = []
+    costs, covered = [], covers(case, book, days, prices.energy)
     for i, offer in enumerate(book.producers):
         (kind, asset), day = assets[offer.name], days[offer.name]
         costs.append(true_cost(asset, day, book.hours))
@@ -39,6 +40,9 @@ def accounts(
             "imbalance": expected_imbalance(asset, day, at_bus, case.imbalance, book.hours),
             "make_whole": paid.make_whole[i],
         }
+        if cover := covered.get(offer.name):
+            income["imbalance"] += cover.imbalance
+            costs[-1] = costs[-1]._replace(storage=costs[-1].storage + cover.cost)
         cost = sum(costs[-1])
         amounts = income | {"cost": cost, "profit": sum(income.values()) - cost}
         if lost is not None:
