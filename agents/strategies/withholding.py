@@ -147,7 +147,9 @@ def _repriced(unit: ThermalOffer, from_mw: float, price: float) -> ThermalOffer:
         if begins_mw + ROUNDING < from_mw < block.up_to_mw - ROUNDING:
             blocks.append(block.replace(up_to_mw=from_mw))
         held = block.up_to_mw > from_mw + ROUNDING
-        blocks.append(Block(up_to_mw=block.up_to_mw, price=max(block.price, price)) if held else block)
+        blocks.append(
+            Block(up_to_mw=block.up_to_mw, price=max(block.price, price)) if held else block
+        )
         begins_mw = block.up_to_mw
     # A cost curve's output up to the minimum is in the no-load offer, not in a block.
     below_blocks = max(unit.blocks_from_mw - from_mw, 0) * max(price - unit.blocks[0].price, 0)

@@ -1,0 +1,132 @@
+"""The commands about companies that bid strategically."""
+
+from typing import Annotated, Any
+
+import poolmarket
+from poolmarket.cli import options as o
+from poolmarket.cli.options import _option
+from poolmarket.market.errors import CaseError
+
+_MOST_FACTORS = 1000
+
+Owners = Annotated[
+    list[str] | None,
+    _option("--owner", "NAME", "A strategic owner; by default all with thermal units. Repeatable."),
+]
+Factors = Annotated[
+    str | None,
+    _option("--factors", "GRID", "Markup factors: A,B,C or START:STOP:STEP; default 1:3:0.25."),
+]
+
+
+def market_power(
+    case: o.CaseName,
+    pricing: o.Pricing = None,
+    without: o.Without = None,
+    changes: o.Set = None,
+    gap: o.Gap = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = 1,
+    solver: o.SolverName = "highs",
+    out: o.Out = None,
+    report: o.Report = None,
+    as_json: o.Json = False,
+) -> None:
+    """Measure markups, concentration and pivotal owners."""
+    _study(poolmarket.market_power, poolmarket.MarketPower, **locals())
+
+
+def best_response(
+    case: o.CaseName,
+    owners: Owners = None,
+    factors: Factors = None,
+    start: Annotated[
+        float | None, _option("--start", "F", "Everyone's first factor; default the nearest to 1.")
+    ] = None,
+    rounds: Annotated[int, _option("--rounds", "N", "Give up after N rounds; default 50.")] = 50,
+    tolerance: Annotated[
+        float, _option("--tolerance", "MONEY", "Move only to gain more than this; default 0.01.")
+    ] = 0.01,
+    pricing: o.Pricing = None,
+    without: o.Without = None,
+    changes: o.Set = None,
+    gap: o.Gap = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = 1,
+    solver: o.SolverName = "highs",
+    out: o.Out = None,
+    report: o.Report = None,
+    as_json: o.Json = False,
+) -> None:
+    """Let owners take turns at their best markup."""
+    _study(poolmarket.best_response, poolmarket.BestResponse, **locals())
+
+
+def learn(
+    case: o.CaseName,
+    method: Annotated[
+        str, _option("--method", "NAME", "roth-erev (the default) or q-learning.")
+    ] = "roth-erev",
+    owners: Owners = None,
+    factors: Factors = None,
+    days: Annotated[int, _option("--days", "N", "Repeat the day N times; default 2000.")] = 2000,
+    seed: Annotated[int, _option("--seed", "S", "Of the random choices; default 0.")] = 0,
+    repeats: Annotated[int, _option("--repeats", "N", "Run N seeds, from --seed up.")] = 1,
+    recency: Annotated[
+        float | None, _option("--recency", "R", "roth-erev: the share forgotten each day.")
+    ] = None,
+    experimentation: Annotated[
+        float | None,
+        _option("--experimentation", "E", "roth-erev: the share of a reward for other factors."),
+    ] = None,
+    learning_rate: Annotated[
+        float | None, _option("--learning-rate", "A", "q-learning: the weight of a day's profit.")
+    ] = None,
+    exploration: Annotated[
+        float | None,
+        _option("--exploration", "E", "q-learning: the last day's chance of a random factor."),
+    ] = None,
+    pricing: o.Pricing = None,
+    without: o.Without = None,
+    changes: o.Set = None,
+    gap: o.Gap = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = 1,
+    solver: o.SolverName = "highs",
+    out: o.Out = None,
+    report: o.Report = None,
+    as_json: o.Json = False,
+) -> None:
+    """Let owners learn their markups over repeated days."""
+    _study(poolmarket.learn, poolmarket.Learning, **locals())
+
+
+def _study(study: Any, outcome: Any, /, **options: Any) -> None:
+    """`options` are a command's own; those that the study does not take are used here."""
+    from poolmarket.cli import progress, steps, strategic_view
+
+    out, report, as_json = (options.pop(key) for key in ("out", "report", "as_json"))
+    opening = [options.pop(key) for key in ("case", "changes", "without")]
+    case = steps.open_case(*opening, pricing=options.pop("pricing"), gap=options.pop("gap"))
+    if options.get("factors") is not None:
+        options["factors"] = _read_factors(options["factors"])
+    strategic_view.require_places(outcome, case, out, report)
+    with progress.shown() as show:
+        found = study(case, progress=show, **options)
+    strategic_view.deliver(found, out, report, as_json)
+
+
+def _read_factors(text: str) -> list[float]:
+    try:
+        if ":" not in text:
+            return [float(word) for word in text.split(",")]
+        first, last, step = map(float, text.split(":"))
+        count = int((last - first) / step + 1e-9) + 1
+    except (ValueError, ArithmeticError):
+        count = 0
+    if not 0 < count <= _MOST_FACTORS:
+        raise CaseError(
+            f"--factors {text}: write a list, as in 1,1.5,2, or START:STOP:STEP with at most "
+            f"{_MOST_FACTORS:,} values, as in 1:3:0.25"
+        )
+    return [first + step * at for at in range(count)]

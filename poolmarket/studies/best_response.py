@@ -1,0 +1,107 @@
+"""Owners take turns at their most profitable markup, until none moves or the moves repeat."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+from poolmarket.day import CaseLike, Rule, _require
+from poolmarket.market.errors import CaseError, number, some_of, suggest
+from poolmarket.market.solver.protocol import Progress
+from poolmarket.results.markup_game import BestResponse
+from poolmarket.studies.clearings import Clearings, announced
+from poolmarket.studies.markup_game import CENT, MarkupGame, Profile
+
+
+class _Move(NamedTuple):
+    round: int
+    mover: str | None  # None at the start
+    profile: Profile
+
+
+def best_response(
+    case: CaseLike,
+    *,
+    owners: str | Sequence[str] | None = None,
+    factors: Iterable[float] | None = None,
+    start: float | Mapping[str, float] | None = None,
+    rounds: int = 50,
+    tolerance: float = CENT,
+    pricing: Rule | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    solver: Any = "highs",
+    progress: Callable[[Progress], None] | None = None,
+) -> BestResponse:
+    """Iterate best responses to an equilibrium, a cycle, or the limit of `rounds`.
+
+    Each of `owners` in turn (by default all with thermal units, by name) picks one of `factors`
+    (by default 1 to 3 in steps of 0.25) for all its thermal units, to maximise its whole profit.
+    It moves only to gain more than `tolerance`. `start` is everyone's first factor, or a factor
+    by owner; by default the nearest to 1. The other options are those of `run`.
+    """
+    _require("rounds", rounds, Integral, 1, 100_000)
+    _require("tolerance", tolerance, Real, 0, 10**12)
+    clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
+    game = MarkupGame(clearings, owners, factors)
+    moves, played, cycle = _play(game, _first_profile(game, start), int(rounds), float(tolerance))
+    status, notes = "equilibrium", []
+    if cycle is None:
+        status = "round-limit"
+        notes.append(f"owners still moved in round {played:,}, the last; allow more rounds")
+    elif cycle:
+        status = "cycle"
+        notes.append(
+            f"best responses go round a cycle of {len(cycle):,} moves and never settle; the "
+            "final factors and their market power are those of one step of it"
+        )
+    last = moves[-1].profile
+    history = {"round": [move.round for move in moves], "mover": [move.mover for move in moves]}
+    data = {
+        "status": status,
+        "rounds": played,
+        "cycle": list(cycle or ()),
+        "history": history | game.history([move.profile for move in moves]),
+    }
+    settings = clearings.settings | {"rounds": int(rounds), "tolerance": float(tolerance)}
+    return BestResponse(game.case(last), announced(data | game.ending(last, notes)), settings)
+
+
+def _play(
+    game: MarkupGame, profile: Profile, rounds: int, tolerance: float
+) -> tuple[list[_Move], int, range | None]:
+    """The moves, the rounds played, and the steps that repeat: none at an equilibrium.
+
+    A round's moves follow from the profile it begins with, so one seen before closes a cycle.
+    """
+    moves, seen = [_Move(0, None, profile)], {profile: 1}
+    for played in range(1, rounds + 1):
+        game.clearings.stage = f"round {played:,}"
+        for player, owner in enumerate(game.owners):
+            if (reply := game.best_reply(profile, player, tolerance)) != profile:
+                profile = reply
+                moves.append(_Move(played, owner, profile))
+        if profile in seen:
+            return moves, played, range(seen[profile], len(moves))
+        seen[profile] = len(moves)
+    players = range(len(game.owners))
+    settled = all(game.best_reply(profile, player, tolerance) == profile for player in players)
+    return moves, rounds, range(0) if settled else None
+
+
+def _first_profile(game: MarkupGame, start: float | Mapping[str, float] | None) -> Profile:
+    given = start if isinstance(start, Mapping) else dict.fromkeys(game.owners, start)
+    for owner in given:
+        if owner not in game.owners:
+            hint = suggest(str(owner), game.owners)
+            raise CaseError(f"start names {owner!r}, which is not a strategic owner; {hint}")
+
+    def on_grid(factor: Any) -> float:
+        if factor is None:
+            return min(game.factors, key=lambda each: abs(each - 1))
+        if isinstance(factor, Real) and round(float(factor), 9) in game.factors:
+            return round(float(factor), 9)
+        choices = some_of(map(number, game.factors), 25)
+        raise CaseError(f"start {factor!r} is not one of the factors; choose from {choices}")
+
+    return tuple(on_grid(given.get(owner)) for owner in game.owners)

@@ -1,0 +1,89 @@
+"""The many clearings of one study: their options, their progress, and their notes said once."""
+
+import logging
+import math
+import re
+import time
+from collections import Counter
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+from poolmarket.cases.case import Case
+from poolmarket.cases.order_book import input_notes
+from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules
+from poolmarket.market.solver import find_solver
+from poolmarket.market.solver.protocol import Options, Progress
+from poolmarket.studies.fair_ties import FairDay, clear_fairly
+
+_PARTICULARS = re.compile(r"periods? \d.*|\d[\d,.e+-]*")
+
+
+class Clearings:
+    def __init__(
+        self,
+        case: CaseLike,
+        pricing: Rule | None = None,
+        gap: float | None = None,
+        time_limit: float | None = None,
+        threads: int = 1,
+        solver: Any = "highs",
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        _require("threads", threads, Integral, 1, 256)
+        self._solver = find_solver(solver)
+        self.case = _with_rules(case, pricing=pricing, gap=gap)
+        self._options = Options(self.case.market.gap, _seconds(time_limit), int(threads))
+        self.settings = {
+            "solver": solver if isinstance(solver, str) else type(solver).__name__,
+            "time_limit": self._options.time_limit,
+            "threads": self._options.threads,
+        }
+        self.stage = "clearing"  # what the progress line says
+        self._progress, self._began = progress, time.monotonic()
+        self._count, self._gap_left = 0, False
+        self._input_notes: dict[str, None] = {}
+        self._examples: dict[str, str] = {}
+        self._times = Counter[str]()
+
+    def clear(self, case: Case, among: Collection[str] | None = None) -> FairDay:
+        self._report()
+        options = replace(self._options, progress=self._progress and (lambda _: self._report()))
+        day = clear_fairly(case, self._solver, options, among)
+        self._count += 1
+        self._gap_left |= day.unproven > 0
+        self._input_notes |= dict.fromkeys(input_notes(case, day.book))
+        alike = {_PARTICULARS.sub("", note): note for note in day.notes}
+        for kind, note in alike.items():
+            self._examples.setdefault(kind, note)
+        self._times.update(alike.keys())
+        return day
+
+    def notes(self) -> list[str]:
+        """Notes that differ only in their figures are given by the first, with a count."""
+        notes = list(self._input_notes)
+        for kind, note in self._examples.items():
+            if self._count > 1:
+                note = (
+                    f"in {self._times[kind]:,} of {self._count:,} sets of offers, such as: {note}"
+                )
+            notes.append(note)
+        if self._gap_left:
+            notes.append(
+                "some schedules are the best only to within the gap, and an owner's profit can "
+                "differ by more than that between such schedules; a gap of 0 removes this noise"
+            )
+        return notes
+
+    def _report(self) -> None:
+        if self._progress:
+            task = f"{self.stage}, {self._count:,} sets of offers cleared"
+            self._progress(Progress(time.monotonic() - self._began, math.inf, -math.inf, task))
+
+
+def announced(data: dict[str, Any]) -> dict[str, Any]:
+    """Log a study's notes, which a script that only reads the tables would miss."""
+    for note in data["notes"]:
+        logging.getLogger("poolmarket").warning("%s", note)
+    return data

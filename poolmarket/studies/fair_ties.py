@@ -1,0 +1,150 @@
+"""Clear a day so that no owner wins a tie by its name or by the solver's whim.
+
+Owners that offer the same price are put in order by lot. The day is cleared for each way the lot
+can fall, and a study takes the mean.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import permutations
+from math import lcm
+from typing import Any
+
+import numpy as np
+
+from poolmarket.cases.case import Case
+from poolmarket.cases.order_book import order_book
+from poolmarket.market.book import OrderBook
+from poolmarket.market.clearing import clear, require_clearable
+from poolmarket.market.errors import PoolmarketError, naming, some_of
+from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.pricing import rule_prices
+from poolmarket.market.quantities import Floats
+from poolmarket.market.solver.protocol import Options, Solver, relative_gap
+from poolmarket.settlement.notes import SOLVER_NOISE, on_gap
+from poolmarket.settlement.outcome import outcome
+
+_NUDGE = 1e-5  # per MWh: above the solver's tolerance, and below any real step in price
+_MOST_ORDERS = 24
+
+
+@dataclass(frozen=True)
+class FairDay:
+    book: OrderBook
+    runs: tuple[dict[str, Any], ...]  # the JSON of each order, all equally likely
+    unproven: float  # the most money by which a schedule may be off the best
+    notes: tuple[str, ...]
+
+    def mean(self, *path: str) -> Any:
+        """The mean of the number, or of the series, that these keys of the JSON lead to."""
+        found: list[Any] = list(self.runs)
+        for key in path:
+            found = [part[key] for part in found]
+        return np.mean(found, axis=0)
+
+    @property
+    def load_payment(self) -> float:
+        """For energy, reserve and make-whole."""
+        parts = ("load_payment", "reserve_payment", "make_whole")
+        return float(sum(self.mean("ledger", part) for part in parts))
+
+    def prices(self) -> tuple[Floats, float]:
+        """The energy price weighted by load served: in each period, and over the day."""
+        loads = self.book.loads
+        weights = np.array([self.mean("schedule", load.name, "mw") for load in loads]).clip(0)
+        prices = np.array([self.mean("prices", "energy", load.bus) for load in loads])
+        weights += 1e-12  # without load, the plain mean
+        return np.average(prices, 0, weights), float(np.average(prices, None, weights))
+
+
+def clear_fairly(
+    case: Case, solver: Solver, options: Options, among: Collection[str] | None = None
+) -> FairDay:
+    """With `among`, only the ties that one of those owners is in are shared."""
+    with naming(case.label):
+        book = order_book(case)
+        require_clearable(book)
+        groups = [g for g in _tied_owners(book) if among is None or set(g) & set(among)]
+        orders = [_orders(group) for group in groups]
+        needed = lcm(*map(len, orders))
+        count = min(needed, max([_MOST_ORDERS, *map(len, orders)]))
+        runs, gaps, notes = [], [], []
+        for turn in range(count):
+            places = {o: at for each in orders for at, o in enumerate(each[turn % len(each)])}
+            run, gap = _settled(case, book, places, solver, options)
+            runs.append(run)
+            gaps.append(gap)
+            if turn == 1 and run["schedule"] == runs[0]["schedule"]:
+                break  # the reverse order changes nothing, so the ties are not at the margin
+    if len(runs) == count < needed:
+        notes.append(
+            f"ties are shared over {count} orders of the owners, where an even share takes "
+            f"{needed}: {some_of(owner for group in groups for owner in group)}"
+        )
+    notes += dict.fromkeys(note for run in runs for note in run["notes"])
+    return FairDay(book, tuple(runs), max(gaps), tuple(notes))
+
+
+def _tied_owners(book: OrderBook) -> Iterator[list[str]]:
+    """Groups of owners that equal offers link."""
+    by_price: dict[tuple[str, float], set[str]] = defaultdict(set)
+    for unit in book.thermal:
+        for block in unit.blocks:
+            by_price["energy", round(block.price, 6)].add(unit.company)
+        if unit.reserve_price and book.reserve_mw.any():
+            by_price["reserve", round(unit.reserve_price, 6)].add(unit.company)
+    groups: list[set[str]] = []
+    for owners in by_price.values():
+        linked = owners.union(*(group for group in groups if group & owners))
+        groups = [*(group for group in groups if not group & owners), linked]
+    return (sorted(group) for group in groups if len(group) > 1)
+
+
+def _orders(owners: list[str]) -> list[tuple[str, ...]]:
+    """Every order, or of many owners every rotation; each is followed by its reverse."""
+    forward = [(*owners[at:], *owners[:at]) for at in range(len(owners))]
+    if len(owners) <= 4:
+        forward = [order for order in permutations(owners) if order[0] < order[-1]]
+    return [way for order in forward for way in (order, order[::-1])]
+
+
+def _settled(
+    case: Case, book: OrderBook, places: Mapping[str, int], solver: Solver, options: Options
+) -> tuple[dict[str, Any], float]:
+    """Clear on offers nudged into order, and settle on the offers as they were made."""
+    # Nudged down, so that an offer at the price cap comes before shedding load.
+    pairs = [(_cheaper(unit, 1 + places.get(unit.company, 0)), unit) for unit in book.thermal]
+    # Within a gap, the solver's choice follows the order of the units, so leave names out of it.
+    pairs.sort(key=lambda pair: ([b.price for b in pair[0].blocks], pair[0].peak_mw))
+    first = _NUDGE * (len(places) + 2)
+    nudged = replace(
+        book,
+        thermal=tuple(cheaper for cheaper, _ in pairs),
+        renewables=tuple(p.replace(price=np.subtract(p.price, first)) for p in book.renewables),
+    )
+    book = replace(book, thermal=tuple(unit for _, unit in pairs))
+    cleared = clear(nudged, solver, options)
+    if cleared.status == "interrupted":
+        raise KeyboardInterrupt
+    prices = rule_prices(book, cleared.schedule, options)
+    if prices.interrupted:
+        raise KeyboardInterrupt
+    run = outcome(case, book, cleared.schedule, prices, None)
+    if run["violations"]:
+        raise PoolmarketError(
+            f"our own schedule failed the validator ({run['violations'][0]['message']}); "
+            "please report this with the case"
+        )
+    gap = relative_gap(cleared.value, cleared.bound)
+    run["notes"] += on_gap(book, cleared.status, gap if np.isfinite(gap) else None)
+    return run, cleared.value - cleared.bound if SOLVER_NOISE < gap < np.inf else 0.0
+
+
+def _cheaper(unit: ThermalOffer, steps: int) -> ThermalOffer:
+    by = _NUDGE * steps
+    return unit.replace(
+        blocks=[block.replace(price=block.price - by) for block in unit.blocks],
+        no_load_cost=unit.no_load_cost - by * unit.blocks_from_mw,
+        reserve_price=unit.reserve_price - by / 2,  # less than energy, or the two would tie
+    )

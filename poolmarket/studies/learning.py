@@ -1,0 +1,129 @@
+"""The same day, again and again, with owners that learn which markup pays."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from numbers import Integral
+from random import Random
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from poolmarket.day import CaseLike, Rule, _require
+from poolmarket.market.errors import CaseError, naming, some_of, suggest
+from poolmarket.market.solver.protocol import Progress
+from poolmarket.results.markup_game import Learning
+from poolmarket.settlement.accounts import money
+from poolmarket.studies.clearings import Clearings, announced
+from poolmarket.studies.learners import METHODS, QLearning, RothErev
+from poolmarket.studies.markup_game import CENT, MarkupGame, Profile
+
+
+class _Course(NamedTuple):
+    profiles: list[Profile]  # of each day
+    learnt: list[list[float | None]]  # owner x factor
+    favourites: Profile
+
+
+def learn(
+    case: CaseLike,
+    *,
+    method: str = "roth-erev",
+    owners: str | Sequence[str] | None = None,
+    factors: Iterable[float] | None = None,
+    days: int = 2000,
+    seed: int = 0,
+    repeats: int = 1,
+    recency: float | None = None,
+    experimentation: float | None = None,
+    learning_rate: float | None = None,
+    exploration: float | None = None,
+    pricing: Rule | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    solver: Any = "highs",
+    progress: Callable[[Progress], None] | None = None,
+) -> Learning:
+    """Repeat the case's day, while each of `owners` learns which of `factors` pays it best.
+
+    `owners` and `factors` are as in `best_response`. `method` is "roth-erev", which takes
+    `recency` and `experimentation`, or "q-learning", which takes `learning_rate` and
+    `exploration`. With `repeats`, the seeds that follow `seed` are run too, on the same clearings,
+    and summed up in `by_seed`. The other options are those of `run`.
+    """
+    _require("days", days, Integral, 1, 1_000_000)
+    _require("seed", seed, Integral, 0, 2**32)
+    _require("repeats", repeats, Integral, 1, 10_000)
+    rule = _rule(
+        method,
+        recency=recency,
+        experimentation=experimentation,
+        learning_rate=learning_rate,
+        exploration=exploration,
+    )
+    clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
+    game = MarkupGame(clearings, owners, factors)
+    days, seed = int(days), int(seed)
+    first = _course(game, rule, days, seed)
+    by_seed = [_summary(game, first, seed)]
+    by_seed += [
+        _summary(game, _course(game, rule, days, seed + k), seed + k) for k in range(1, repeats)
+    ]
+    data = {
+        "method": method,
+        "days": days,
+        "seed": seed,
+        "learnt": game.by_owner(first.learnt),
+        "by_seed": by_seed,
+        "history": game.history(first.profiles),
+    }
+    data |= game.ending(first.favourites, _notes(game, first.favourites))
+    return Learning(game.case(first.favourites), announced(data), clearings.settings | dict(rule))
+
+
+def _rule(method: str, **parameters: float | None) -> RothErev | QLearning:
+    if not isinstance(method, str) or method not in METHODS:
+        raise CaseError(f"{method!r} is not a learning method; {suggest(str(method), METHODS)}")
+    given = {key: value for key, value in parameters.items() if value is not None}
+    known = METHODS[method].model_fields
+    if foreign := [key for key in given if key not in known]:
+        raise CaseError(f"{method} has no {foreign[0]}; it takes {' and '.join(known)}")
+    with naming(method):
+        return METHODS[method](**given)
+
+
+def _course(game: MarkupGame, rule: RothErev | QLearning, days: int, seed: int) -> _Course:
+    chance, profiles = Random(seed), []
+    learners = [rule.learner(len(game.factors)) for _ in game.owners]
+    for day in range(days):
+        game.clearings.stage = f"seed {seed}, day {day + 1:,} of {days:,}"
+        actions = [learner.choose(chance, day / max(days - 1, 1)) for learner in learners]
+        profiles.append(tuple(game.factors[action] for action in actions))
+        profits = game.payoff(profiles[-1]).profits
+        for learner, action, profit in zip(learners, actions, profits, strict=True):
+            learner.update(action, profit)
+    learnt = [learner.learnt() for learner in learners]
+    known = [[-math.inf if figure is None else figure for figure in row] for row in learnt]
+    return _Course(profiles, learnt, tuple(game.factors[row.index(max(row))] for row in known))
+
+
+def _summary(game: MarkupGame, course: _Course, seed: int) -> dict[str, Any]:
+    """The favourite factors, and the means of the last tenth of the days."""
+    late = game.history(course.profiles[-math.ceil(len(course.profiles) / 10) :])
+    return {
+        "seed": seed,
+        "price": money(fmean(late["price"])),
+        "load_payment": money(fmean(late["load_payment"])),
+        "factor": game.by_owner(course.favourites),
+        "profit": {owner: money(fmean(profits)) for owner, profits in late["profit"].items()},
+    }
+
+
+def _notes(game: MarkupGame, profile: Profile) -> Iterable[str]:
+    tempted = [
+        o for at, o in enumerate(game.owners) if game.best_reply(profile, at, CENT) != profile
+    ]
+    if tempted:
+        yield (
+            f"the factors learnt are not an equilibrium: {some_of(tempted)} would gain by "
+            "another; the means of the last days say more than the final factors"
+        )

@@ -1,0 +1,154 @@
+"""What strategic offers add to prices and profits, and who is in a place to make them."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.strategies import kind_of
+from poolmarket.cases.case import KINDS, Case
+from poolmarket.day import CaseLike, Rule
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.quantities import ROUNDING, Floats, ratio
+from poolmarket.market.solver.protocol import Progress
+from poolmarket.results.market_power import MarketPower
+from poolmarket.settlement.accounts import money
+from poolmarket.studies.clearings import Clearings, announced
+from poolmarket.studies.fair_ties import FairDay
+
+# None is a script's own. The strategies of wind take prices as given, so they count as truthful.
+_STRATEGIC = ("markup", "withholding", "self-schedule", "external", None)
+
+
+def market_power(
+    case: CaseLike,
+    *,
+    pricing: Rule | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    solver: Any = "highs",
+    progress: Callable[[Progress], None] | None = None,
+) -> MarketPower:
+    """Compare a case with its truthful run, and give its HHI and residual supply indices.
+
+    The options are those of `run`. Owners that offer the same price share the tie evenly.
+    """
+    clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
+    data = measure(clearings.case, clearings)
+    if _truthful(clearings.case) is clearings.case:
+        data["notes"].append("every offer is truthful already, so there is no markup to find")
+    return MarketPower(clearings.case, announced(data), clearings.settings)
+
+
+def measure(case: Case, clearings: Clearings) -> dict[str, Any]:
+    """The JSON of market power, with the notes of all clearings so far."""
+    day, honest = clearings.clear(case), _truthful(case)
+    truthful = day if honest is case else clearings.clear(honest)
+    book = truthful.book
+    owners = sorted({producer.company for producer in book.producers})
+    capacity_mw = _by_owner(book, owners, _capacity_mw(book))
+    output_mw = _by_owner(book, owners, (_output_mw(day, p.name) for p in book.producers))
+    needed_mw = _needed_mw(truthful)
+    rivals_mw = capacity_mw.sum(axis=0) - capacity_mw
+    rsi = [[_share(mw, need) for mw, need in zip(row, needed_mw, strict=True)] for row in rivals_mw]
+    pivotal = [(np.flatnonzero(row < needed_mw - ROUNDING) + 1).tolist() for row in rivals_mw]
+
+    (prices, price), (truthful_prices, truthful_price) = day.prices(), truthful.prices()
+    periods = [
+        _price_figures(prices[t], truthful_prices[t]) | _hhi(capacity_mw[:, t], output_mw[:, t])
+        for t in range(book.periods)
+    ]
+    capacity, output = capacity_mw.sum(axis=1), output_mw.sum(axis=1)
+    by_owner = {
+        owner: {
+            "capacity_share": _share(capacity[at], capacity.sum()),
+            "output_share": _share(output[at], output.sum()),
+            **_extra("profit", *(run.mean("profit_by_owner", owner) for run in (day, truthful))),
+            "lowest_rsi": min((index for index in rsi[at] if index is not None), default=None),
+            "pivotal_periods": len(pivotal[at]),
+        }
+        for at, owner in enumerate(owners)
+    }
+    notes = clearings.notes()
+    if book.grid.size > 1:
+        notes.append(
+            "HHI and the residual supply index treat the network as one market, so an owner "
+            "behind a full line may be pivotal where they do not show it"
+        )
+    return {
+        "case": case.name,
+        "pricing": case.market.pricing_name,
+        "summary": _price_figures(price, truthful_price)
+        | _extra("load_payment", day.load_payment, truthful.load_payment)
+        | _extra("true_cost", day.mean("true_cost"), truthful.mean("true_cost"))
+        | _hhi(capacity, output),
+        "owners": by_owner,
+        "periods": {key: [period[key] for period in periods] for key in periods[0]},
+        "rsi": dict(zip(owners, rsi, strict=True)),
+        "pivotal": dict(zip(owners, pivotal, strict=True)),
+        "notes": notes,
+    }
+
+
+def _truthful(case: Case) -> Case:
+    def honest(asset: Asset) -> Asset:
+        if kind_of(asset.strategy) not in _STRATEGIC:
+            return asset
+        return asset.replace(strategy=type(asset).model_fields["strategy"].default)
+
+    kinds = {kind for kind, asset in case.participants() if kind_of(asset.strategy) in _STRATEGIC}
+    changes = {kind: [*map(honest, getattr(case, kind))] for kind in KINDS if kind in kinds}
+    return case.set_all(changes) if changes else case
+
+
+def _capacity_mw(book: OrderBook) -> Floats:
+    """What each producer can give: producer x period."""
+    storage_mw = column(book.storage, "units") * column(book.storage, "generate_max_mw")
+    thermal_mw = book.table(book.thermal, "max_mw") * book.available
+    return np.vstack([thermal_mw, book.offered_mw, storage_mw.repeat(book.periods, axis=1)])
+
+
+def _output_mw(day: FairDay, name: str) -> Floats:
+    return np.maximum(day.mean("schedule", name, "mw"), 0)
+
+
+def _needed_mw(day: FairDay) -> Floats:
+    """Firm load, the priced load that is served, and reserve."""
+    book = day.book
+    priced = (load for load in book.loads if load.price is not None)
+    served_mw = sum(day.mean("schedule", load.name, "mw") for load in priced)
+    return book.firm_mw + served_mw + book.reserve_mw
+
+
+def _by_owner(book: OrderBook, owners: list[str], rows: Iterable[Floats]) -> Floats:
+    totals = np.zeros((len(owners), book.periods))
+    for producer, row in zip(book.producers, rows, strict=True):
+        totals[owners.index(producer.company)] += row
+    return totals
+
+
+def _price_figures(price: float, truthful: float) -> dict[str, float | None]:
+    return {
+        "price": money(price),
+        "truthful_price": money(truthful),
+        "price_markup": _share(price - truthful, truthful),
+        "lerner_index": _share(price - truthful, price),
+    }
+
+
+def _extra(key: str, amount: float, truthful: float) -> dict[str, float]:
+    amounts = {key: amount, f"truthful_{key}": truthful, f"extra_{key}": amount - truthful}
+    return {name: money(value) for name, value in amounts.items()}
+
+
+def _hhi(capacity: Floats, output: Floats) -> dict[str, float | None]:
+    return {
+        key: round(float(np.sum((100 * ratio(mw, mw.sum())) ** 2)), 6) or None
+        for key, mw in [("hhi_capacity", capacity), ("hhi_output", output)]
+    }
+
+
+def _share(part: float, whole: float) -> float | None:
+    return round(float(part / whole), 9) + 0.0 if whole > ROUNDING else None

@@ -1,0 +1,151 @@
+"""The game in which each owner picks one markup factor for all its thermal units."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from pydantic import TypeAdapter, ValidationError
+
+from poolmarket.agents.strategies import Markup, kind_of
+from poolmarket.cases.case import Case
+from poolmarket.cases.order_book import order_book
+from poolmarket.market.errors import CaseError, naming, number, some_of, suggest
+from poolmarket.market.record import NonNegative
+from poolmarket.settlement.accounts import money
+from poolmarket.studies.clearings import Clearings
+from poolmarket.studies.market_power import measure
+
+Profile: TypeAlias = tuple[float, ...]  # a factor for each owner
+FACTORS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 2.75, 3.0)
+CENT = 0.01
+
+
+class Payoff(NamedTuple):
+    profits: tuple[float, ...]  # of each owner's whole portfolio, on true cost
+    price: float
+    load_payment: float
+    unproven: float
+
+
+class MarkupGame:
+    """Each profile is cleared once, when it is first asked for."""
+
+    def __init__(
+        self,
+        clearings: Clearings,
+        owners: str | Sequence[str] | None = None,
+        factors: Iterable[float] | None = None,
+    ) -> None:
+        self.clearings, self._case = clearings, clearings.case
+        with naming(self._case.label):
+            self.owners = _owners(self._case, owners)
+        self.factors = FACTORS if factors is None else _grid(factors)
+        self._payoffs: dict[Profile, Payoff] = {}
+
+    def case(self, profile: Profile) -> Case:
+        chosen = {
+            owner: Markup(factor=factor, capped=True)
+            for owner, factor in zip(self.owners, profile, strict=True)
+        }
+        units = [
+            unit.replace(strategy=chosen[unit.company]) if unit.company in chosen else unit
+            for unit in self._case.thermal
+        ]
+        return self._case.set("thermal", units)
+
+    def payoff(self, profile: Profile) -> Payoff:
+        if profile not in self._payoffs:
+            day = self.clearings.clear(self.case(profile), among=self.owners)
+            profits = tuple(money(day.mean("profit_by_owner", owner)) for owner in self.owners)
+            self._payoffs[profile] = Payoff(
+                profits, money(day.prices()[1]), money(day.load_payment), day.unproven
+            )
+        return self._payoffs[profile]
+
+    def deviations(self, profile: Profile, player: int) -> dict[Profile, float]:
+        """One owner's profit at each factor, lowest first, while the others keep theirs."""
+        moves = [(*profile[:player], factor, *profile[player + 1 :]) for factor in self.factors]
+        return {move: self.payoff(move).profits[player] for move in moves}
+
+    def best_reply(self, profile: Profile, player: int, tolerance: float) -> Profile:
+        """Stay, unless a move gains more than the tolerance and the solver's gap; then take the
+        lowest factor that earns the most.
+        """
+        profits = self.deviations(profile, player)
+        most = max(profits.values())
+        best = next(move for move, profit in profits.items() if profit > most - CENT / 2)
+        noise = max(self.payoff(each).unproven for each in (profile, best))
+        return best if profits[best] - profits[profile] > max(tolerance, noise) else profile
+
+    def by_owner(self, values: Iterable[Any]) -> dict[str, Any]:
+        return dict(zip(self.owners, values, strict=True))
+
+    def history(self, profiles: Sequence[Profile]) -> dict[str, Any]:
+        """What each profile led to, as columns."""
+        payoffs = [self.payoff(profile) for profile in profiles]
+        return {
+            "price": [payoff.price for payoff in payoffs],
+            "load_payment": [payoff.load_payment for payoff in payoffs],
+            "factor": self.by_owner(map(list, zip(*profiles, strict=True))),
+            "profit": self.by_owner(map(list, zip(*(p.profits for p in payoffs), strict=True))),
+        }
+
+    def ending(self, profile: Profile, notes: Iterable[str]) -> dict[str, Any]:
+        """The JSON that every study of this game gives about where it ended."""
+        self.clearings.stage = "checking the outcome"
+        deviations = [self.deviations(profile, player) for player in range(len(self.owners))]
+        power = measure(self.case(profile), self.clearings)
+        return {
+            "case": power["case"],
+            "pricing": power["pricing"],
+            "grid": list(self.factors),
+            "factors": self.by_owner(profile),
+            "deviations": self.by_owner(list(profits.values()) for profits in deviations),
+            "market_power": power,
+            "notes": [*power["notes"], *self._notes(profile, deviations), *notes],
+        }
+
+    def _notes(self, profile: Profile, deviations: list[dict[Profile, float]]) -> Iterable[str]:
+        units = [unit for unit in self._case.thermal if unit.company in self.owners]
+        if replaced := [u.name for u in units if kind_of(u.strategy) != "truthful"]:
+            yield f"the study's markups replace the strategies of {some_of(replaced)}"
+        top, hemmed = self.factors[-1], []
+        for player, (owner, profits) in enumerate(self.by_owner(deviations).items()):
+            if profile[player] == top and profits[profile] > [*profits.values()][-2] + CENT:
+                hemmed += [owner] * self._below_cap(profile, owner)
+        if hemmed:
+            yield (
+                f"the highest factor, {number(top)}, is what stops {some_of(hemmed)} short of "
+                "price_cap; add higher factors"
+            )
+
+    def _below_cap(self, profile: Profile, owner: str) -> bool:
+        offers = (u for u in order_book(self.case(profile)).thermal if u.company == owner)
+        return any(0 < b.price < self._case.market.price_cap for u in offers for b in u.blocks)
+
+
+def _owners(case: Case, chosen: str | Sequence[str] | None) -> tuple[str, ...]:
+    known = sorted({unit.company for unit in case.thermal})
+    if chosen is not None and not isinstance(chosen, Iterable):
+        raise CaseError(f'owners must be a list of names, as in ["North"], not {chosen!r}')
+    names = known if chosen is None else [chosen] if isinstance(chosen, str) else chosen
+    owners = tuple(dict.fromkeys(map(str, names)))
+    if not owners:
+        raise CaseError("no owner is strategic; name at least one that has a thermal unit")
+    for owner in owners:
+        if owner not in known:
+            raise CaseError(f"no thermal unit has the owner {owner!r}; {suggest(owner, known)}")
+    return owners
+
+
+def _grid(factors: Iterable[float]) -> tuple[float, ...]:
+    try:
+        grid = sorted(
+            {round(f, 9) for f in TypeAdapter(list[NonNegative]).validate_python(factors)}
+        )
+    except ValidationError:
+        grid = []
+    if len(grid) < 2:
+        raise CaseError(
+            f"factors must be two or more numbers from 0 up, as in 1, 1.5, 2, not {factors!r:.60}"
+        )
+    return tuple(grid)
