@@ -73,18 +73,24 @@ def learn(
     seed: Annotated[int, _option("--seed", "S", "Of the random choices; default 0.")] = 0,
     repeats: Annotated[int, _option("--repeats", "N", "Run N seeds, from --seed up.")] = 1,
     recency: Annotated[
-        float | None, _option("--recency", "R", "roth-erev: the share forgotten each day.")
+        float | None,
+        _option("--recency", "R", "roth-erev: the share forgotten daily; default 0.02."),
     ] = None,
     experimentation: Annotated[
         float | None,
-        _option("--experimentation", "E", "roth-erev: the share of a reward for other factors."),
+        _option(
+            "--experimentation", "E", "roth-erev: a reward's share for other factors; default 0.1."
+        ),
     ] = None,
     learning_rate: Annotated[
-        float | None, _option("--learning-rate", "A", "q-learning: the weight of a day's profit.")
+        float | None,
+        _option("--learning-rate", "A", "q-learning: the weight of a day's profit; default 0.1."),
     ] = None,
     exploration: Annotated[
         float | None,
-        _option("--exploration", "E", "q-learning: the last day's chance of a random factor."),
+        _option(
+            "--exploration", "E", "q-learning: the final chance of a random factor; default 0.02."
+        ),
     ] = None,
     pricing: o.Pricing = None,
     without: o.Without = None,

@@ -22,8 +22,8 @@ class Learner(Protocol):
 class RothErev(Record):
     """Play each action in proportion to the rewards it has had."""
 
-    recency: Annotated[NonNegative, Field(lt=1)] = 0.03
-    experimentation: Annotated[NonNegative, Field(lt=1)] = 0.03
+    recency: Annotated[NonNegative, Field(lt=1)] = 0.02
+    experimentation: Annotated[NonNegative, Field(lt=1)] = 0.1
 
     def learner(self, actions: int) -> Learner:
         return _Propensities(self, actions)
