@@ -10,7 +10,7 @@ import poolmarket as pm
 
 rules = {"uniform price": "marginal", "pay-as-bid": "pay-as-bid"}
 learnt = {
-    label: pm.learn("duopoly", pricing=rule, method="q-learning", factors=range(1, 6), repeats=10)
+    label: pm.learn("duopoly", pricing=rule, factors=range(1, 6), repeats=10)
     for label, rule in rules.items()
 }
 

@@ -5,9 +5,7 @@ from typing import Annotated, Any
 import poolmarket
 from poolmarket.cli import options as o
 from poolmarket.cli.options import _option
-from poolmarket.market.errors import CaseError
-
-_MOST_FACTORS = 1000
+from poolmarket.market.errors import naming
 
 Owners = Annotated[
     list[str] | None,
@@ -79,7 +77,7 @@ def learn(
     experimentation: Annotated[
         float | None,
         _option(
-            "--experimentation", "E", "roth-erev: a reward's share for other factors; default 0.1."
+            "--experimentation", "E", "roth-erev: a reward's share for other factors; default 0.01."
         ),
     ] = None,
     learning_rate: Annotated[
@@ -110,29 +108,15 @@ def learn(
 def _study(study: Any, outcome: Any, /, **options: Any) -> None:
     """`options` are a command's own; those that the study does not take are used here."""
     from poolmarket.cli import progress, steps, strategic_view
+    from poolmarket.studies.sweep.values import read_values
 
     out, report, as_json = (options.pop(key) for key in ("out", "report", "as_json"))
     opening = [options.pop(key) for key in ("case", "changes", "without")]
     case = steps.open_case(*opening, pricing=options.pop("pricing"), gap=options.pop("gap"))
     if options.get("factors") is not None:
-        options["factors"] = _read_factors(options["factors"])
+        with naming("--factors"):
+            options["factors"] = read_values(options["factors"])
     strategic_view.require_places(outcome, case, out, report)
     with progress.shown() as show:
         found = study(case, progress=show, **options)
     strategic_view.deliver(found, out, report, as_json)
-
-
-def _read_factors(text: str) -> list[float]:
-    try:
-        if ":" not in text:
-            return [float(word) for word in text.split(",")]
-        first, last, step = map(float, text.split(":"))
-        count = int((last - first) / step + 1e-9) + 1
-    except (ValueError, ArithmeticError):
-        count = 0
-    if not 0 < count <= _MOST_FACTORS:
-        raise CaseError(
-            f"--factors {text}: write a list, as in 1,1.5,2, or START:STOP:STEP with at most "
-            f"{_MOST_FACTORS:,} values, as in 1:3:0.25"
-        )
-    return [first + step * at for at in range(count)]

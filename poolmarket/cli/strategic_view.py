@@ -23,10 +23,10 @@ def require_places(
 
 def deliver(study: StrategicStudy, out: Path | None, report: Path | None, as_json: bool) -> None:
     try:
-        for path, write in [(out, study.save), (report, study.report)]:
+        for path, write, done in [(out, study.save, "Saved to"), (report, study.report, "Wrote")]:
             if path is not None:
                 write(path)
-                print(f"Saved to {path}", file=sys.stderr)
+                print(done, path, file=sys.stderr)
     finally:  # an outcome that cannot be saved is still worth reading
         if as_json:
             steps.print_json(study.to_dict())

@@ -16,6 +16,7 @@ from poolmarket.market.errors import CaseError
 from poolmarket.report.page import Page
 from poolmarket.report.writing import write_page
 from poolmarket.results import saving
+from poolmarket.results.workbook import is_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,12 +78,16 @@ class StrategicStudy:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `--out` writes; `load_result` reads it back."""
-        rows = self._rows()
-        texts = [case_text(self._case), *(csv_text(rows[name]) for name in self._tables)]
+        rows, inputs = self._rows(), self._case.source.files
+        tables = {f"{name}.csv": rows[name] for name in self._tables}
+        if is_workbook(Path(folder)):
+            saving.save_study(folder, self.study, self._data, tables, inputs)
+            return
+        texts = {name: csv_text(table) for name, table in tables.items()}
+        texts["case.toml"] = case_text(self._case)
         content = {"study": self.study, **self._data, "settings": self._settings}
         content["case_data"] = without_code(self._case.to_dict())
-        files = saving._with_main(dict(zip(self._file_names(), texts, strict=True)), content)
-        saving.save(Path(folder), files, self._case.source.files)
+        saving.save(Path(folder), saving._with_main(texts, content), inputs)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of tables and figures."""

@@ -13,6 +13,7 @@ from typing import Any
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes
 from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules
+from poolmarket.market.errors import number
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options, Progress
 from poolmarket.studies.fair_ties import FairDay, clear_fairly
@@ -21,6 +22,8 @@ _PARTICULARS = re.compile(r"periods? \d.*|\d[\d,.e+-]*")
 
 
 class Clearings:
+    """`case` is the study's own, with the options that stand for `[market]` keys."""
+
     def __init__(
         self,
         case: CaseLike,
@@ -42,7 +45,7 @@ class Clearings:
         }
         self.stage = "clearing"  # what the progress line says
         self._progress, self._began = progress, time.monotonic()
-        self._count, self._gap_left = 0, False
+        self._count, self._unproven = 0, 0.0
         self._input_notes: dict[str, None] = {}
         self._examples: dict[str, str] = {}
         self._times = Counter[str]()
@@ -52,7 +55,7 @@ class Clearings:
         options = replace(self._options, progress=self._progress and (lambda _: self._report()))
         day = clear_fairly(case, self._solver, options, among)
         self._count += 1
-        self._gap_left |= day.unproven > 0
+        self._unproven = max(self._unproven, day.unproven)
         self._input_notes |= dict.fromkeys(input_notes(case, day.book))
         alike = {_PARTICULARS.sub("", note): note for note in day.notes}
         for kind, note in alike.items():
@@ -69,10 +72,10 @@ class Clearings:
                     f"in {self._times[kind]:,} of {self._count:,} sets of offers, such as: {note}"
                 )
             notes.append(note)
-        if self._gap_left:
+        if self._unproven:
             notes.append(
-                "some schedules are the best only to within the gap, and an owner's profit can "
-                "differ by more than that between such schedules; a gap of 0 removes this noise"
+                f"some schedules may cost up to {number(self._unproven, 2)} more than the least, "
+                "and profits can be off by more than that; a gap of 0 removes this noise"
             )
         return notes
 

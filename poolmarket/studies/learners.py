@@ -23,7 +23,7 @@ class RothErev(Record):
     """Play each action in proportion to the rewards it has had."""
 
     recency: Annotated[NonNegative, Field(lt=1)] = 0.02
-    experimentation: Annotated[NonNegative, Field(lt=1)] = 0.1
+    experimentation: Annotated[NonNegative, Field(lt=1)] = 0.01
 
     def learner(self, actions: int) -> Learner:
         return _Propensities(self, actions)
@@ -43,7 +43,7 @@ METHODS: dict[str, type[RothErev | QLearning]] = {"roth-erev": RothErev, "q-lear
 
 
 class _Propensities:
-    _FIRST = 3.0  # three best days' worth, so that early luck does not decide
+    _FIRST = 10.0  # ten best days' worth, so that early luck does not decide
     _LEAST = 1e-200  # long spells without reward must not round them all to 0
 
     def __init__(self, rule: RothErev, actions: int) -> None:

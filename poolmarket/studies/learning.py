@@ -76,7 +76,7 @@ def learn(
         "by_seed": by_seed,
         "history": game.history(first.profiles),
     }
-    data |= game.ending(first.favourites, _notes(game, first.favourites))
+    data |= game.ending(first.favourites, _notes(game, first.favourites, seed))
     return Learning(game.case(first.favourites), announced(data), clearings.settings | dict(rule))
 
 
@@ -118,12 +118,12 @@ def _summary(game: MarkupGame, course: _Course, seed: int) -> dict[str, Any]:
     }
 
 
-def _notes(game: MarkupGame, profile: Profile) -> Iterable[str]:
+def _notes(game: MarkupGame, profile: Profile, seed: int) -> Iterable[str]:
     tempted = [
         o for at, o in enumerate(game.owners) if game.best_reply(profile, at, CENT) != profile
     ]
     if tempted:
         yield (
-            f"the factors learnt are not an equilibrium: {some_of(tempted)} would gain by "
-            "another; the means of the last days say more than the final factors"
+            f"the factors learnt with seed {seed} are not an equilibrium: {some_of(tempted)} would "
+            "gain by another; the means of the last days say more than the final factors"
         )

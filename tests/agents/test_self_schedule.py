@@ -38,7 +38,7 @@ def test_the_forecast_is_a_series_like_any_other(tmp_path, monkeypatch):
     assert pm.run(day([10, 50, 90], market={"periods": 2})).schedule["lake"].tolist() == [-20, 20]
 
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "prices.csv").write_text("price\n50\n10\n")
+    (tmp_path / "prices.csv").write_text("EUR/MWh\n50\n10\n")
     from_file = day(0).set("storage.lake.strategy.price_forecast", {"file": "prices.csv"})
     assert from_file == day([50, 10])
     pm.run(from_file).save("out")

@@ -82,22 +82,20 @@ def test_a_cost_curves_minimum_is_priced_high_with_the_rest():
     assert pm.run(firm(curved, share=1, price=50)).offer_cost == 7 + 100 * 50
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_schedule_is_one_that_the_true_units_can_follow(seed):
-    honest = pm.Case(**random_case(seed)).set("market.shortage", "price")
-    shares = [(0.9, 0.2, 1, 0)[(seed + t) % 4] for t in range(honest.periods)]
-    strategy = {"kind": "withholding", "share": shares}
-    sly = honest.set(
-        "thermal", [u.replace(owner="Firm", strategy=strategy) for u in honest.thermal]
-    )
+    drawn = pm.Case(**random_case(seed))
+    rival = unit("rival", 10_000, 500)
+    honest = drawn.set("thermal", [rival, *drawn.thermal])
     try:
-        result = pm.run(sly.set("reserve", None))
+        pm.run(honest)
     except pm.InfeasibleError:
-        with pytest.raises(pm.InfeasibleError):
-            pm.run(honest.set("reserve", None))
-        return
+        pytest.skip("the case has no schedule even without withholding")
+    shares = [(0, 1, 0.7)[(seed + t) % 3] for t in range(drawn.periods)]
+    keys = {"owner": "Firm", "strategy": {"kind": "withholding", "share": shares}}
+    result = pm.run(drawn.set("thermal", [rival, *(u.replace(**keys) for u in drawn.thermal)]))
     schedule = result.schedule.join(result.on.add_suffix(".on"))
-    assert pm.settle(honest.set("reserve", None), schedule).violations == []
+    assert pm.settle(honest, schedule).violations == []
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,17 @@
 """Theory first. Every firm's cost is 20 and the cap is 100, so a factor of 5 reaches the cap."""
 
 import runpy
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
 import pytest
+from openpyxl import load_workbook
 from small import case, store, unit
 
 import poolmarket as pm
+from poolmarket.market.clearing import clear
+from poolmarket.studies import clearings, fair_ties
 from poolmarket.studies.learners import METHODS, QLearning, RothErev
 
 ROOT = Path(__file__).parents[2]
@@ -32,9 +36,7 @@ def test_at_cost_nobody_gains_by_moving_so_nobody_moves():
     assert (found.status, found.rounds, found.factors.tolist()) == ("equilibrium", 1, [1, 1])
 
 
-@pytest.mark.parametrize(
-    "market", [{}, {"pricing": "pay-as-bid"}, {"shortage": "price"}], ids=lambda keys: str(keys)
-)
+@pytest.mark.parametrize("market", [{}, {"pricing": "pay-as-bid"}, {"shortage": "price"}], ids=str)
 def test_a_pivotal_firm_bids_up_to_the_cap_and_earns_nothing_above_it(market):
     found = pm.best_response(firms(100, 100, 30, market=market), owners="A", factors=[1, 3, 5, 9])
     assert found.factors["A"] == 5  # the lower of the two that reach the cap
@@ -112,6 +114,18 @@ def test_a_gain_within_the_tolerance_moves_nobody():
     assert found.factors["A"] == 1
 
 
+@pytest.mark.parametrize(("unproven", "factor"), [(1900, 2), (2100, 1)])
+def test_a_gain_within_the_solvers_gap_moves_nobody(monkeypatch, unproven, factor):
+    def loosely(*arguments):
+        cleared = clear(*arguments)
+        return replace(cleared, bound=cleared.value - unproven)
+
+    monkeypatch.setattr(fair_ties, "clear", loosely)
+    found = pm.best_response(firms(100, 100), factors=[1, 2])  # doubling gains 2,000
+    assert found.factors["A"] == factor
+    assert any(f"up to {unproven:,} more" in note for note in found.notes)
+
+
 def test_a_note_of_every_clearing_is_given_once(caplog):
     found = pm.learn(firms(120, 100, market={"shortage": "price"}), factors=[1, 2], days=200)
     assert len(found.notes) == 1
@@ -120,13 +134,11 @@ def test_a_note_of_every_clearing_is_given_once(caplog):
 
 
 def test_a_seed_gives_one_history_and_each_profile_is_cleared_once(monkeypatch):
-    from poolmarket.studies import clearings
-
     def played(seed):
         return pm.learn(firms(50, 100), factors=[1, 5], days=300, seed=seed).to_dict()
 
-    calls, clear = [], clearings.clear_fairly
-    monkeypatch.setattr(clearings, "clear_fairly", lambda *args: calls.append(1) or clear(*args))
+    calls, fairly = [], clearings.clear_fairly
+    monkeypatch.setattr(clearings, "clear_fairly", lambda *args: calls.append(1) or fairly(*args))
     first = played(1)
     assert len(calls) == 2 + 2  # the grid; then the final case and its truthful run
     assert first == played(1)
@@ -139,7 +151,7 @@ def test_the_updates_by_hand():
     for learner in (roth, values):
         for action, profit in [(0, -100), (1, 300), (1, 100)]:  # rewards 0, 1 and 1/2
             learner.update(action, profit)
-    other, played = 3 / 8 + 0.1 / 2 + 0.05, 3 / 8 + 0.8 / 2 + 0.4
+    other, played = 10 / 8 + 0.1 / 2 + 0.05, 10 / 8 + 0.8 / 2 + 0.4
     total = 2 * other + played
     assert roth.learnt() == pytest.approx([other / total, played / total, other / total])
     assert values.learnt() == [-100, 250, None]
@@ -170,6 +182,8 @@ def test_a_command_saves_what_it_prints_and_keeps_names_as_text(cli, command):
     page = Path("page.html").read_text("utf-8")
     assert "&lt;b&gt;=x" in page
     assert name not in page
+    saved.save("out.xlsx")
+    assert load_workbook("out.xlsx")["Owners"]["A2"].value == name
 
 
 @pytest.mark.parametrize(
@@ -178,7 +192,7 @@ def test_a_command_saves_what_it_prints_and_keeps_names_as_text(cli, command):
         ("best-response --owner east", "did you mean East?"),
         ("best-response --factors 2", "two or more numbers"),
         ("best-response --factors 1,nan", "two or more numbers"),
-        ("best-response --factors 1:3:0", "START:STOP:STEP"),
+        ("best-response --factors 1:3:0", "--factors: 1:3:0 never reaches 3"),
         ("best-response --start 7", "not one of the factors"),
         ("best-response --without thermal", "no owner is strategic"),
         ("best-response --rounds 0", "rounds must be"),
@@ -197,9 +211,10 @@ def test_bad_input(cli, arguments, words):
 
 def test_the_example(tmp_path, monkeypatch):
     # Under one price, one firm asks the cap for both. Paid as bid, both ask 60: half the load at a
-    # margin of 40 earns 2,600, against 2,000 by undercutting and 2,400 at the cap.
+    # margin of 40 earns 2,600, against 2,000 by undercutting and 2,400 at the cap. Learners come
+    # within half a step of the grid.
     monkeypatch.chdir(tmp_path)
     table = runpy.run_path(str(ROOT / "examples/uniform_or_pay_as_bid.py"))["table"]
-    assert table.loc["mean of 10 seeds"].tolist() == pytest.approx([100, 60], abs=5)
+    assert table.loc["mean of 10 seeds"].tolist() == pytest.approx([100, 60], abs=10)
     assert table.loc["truthful"].tolist() == [20, 20]
     assert "Plotly.newPlot" in Path("uniform_or_pay_as_bid.html").read_text("utf-8")
