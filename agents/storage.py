@@ -39,6 +39,7 @@ class Storage(Asset, StorageTerms):
     A limit that is stated as a share, a volume or a flow can also be read in MW or MWh.
     """
 
+    strategy_kinds = ("truthful", "self-schedule")
     alternatives = tuple(((key,), (plain,)) for key, plain in (_SHARES | _VOLUMES).items())
 
     generate_max_mw: NonNegative = math.inf

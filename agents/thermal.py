@@ -35,7 +35,7 @@ class Cooling(Record):
 class Thermal(Asset, ThermalTerms):
     """Its true cost is `cost`, or `blocks` with `no_load_cost`."""
 
-    strategy_kinds = ("truthful", "markup")
+    strategy_kinds = ("truthful", "markup", "withholding")
     alternatives = (
         (("cost", "segments"), ("blocks", "no_load_cost")),
         (("reserve_price",), ("reserve_price_share",)),

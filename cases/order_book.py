@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poolmarket.agents.bidding import make_offers
+from poolmarket.agents.bidding import make_offers, strategy_notes
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.case import Case
@@ -14,22 +14,25 @@ from poolmarket.market.quantities import per_period
 from poolmarket.market.settings import Reserve
 
 
-def order_book(case: Case) -> OrderBook:
+def _context(case: Case) -> Context:
     periods = case.periods
     firm = sorted((load for load in case.load if load.price is None), key=lambda load: load.name)
     demand_mw = sum((per_period(load.mw, periods) for load in firm), np.zeros(periods))
-    context = Context(
+    return Context(
         periods=periods,
         market=case.market,
         reserve=case.reserve,
         imbalance=case.imbalance,
         demand_mw=tuple(demand_mw.tolist()),
     )
-    offers = make_offers((asset for _, asset in case.participants()), context)
+
+
+def order_book(case: Case) -> OrderBook:
+    offers = make_offers((asset for _, asset in case.participants()), _context(case))
     return OrderBook(
         market=case.market,
         reserve=case.reserve or Reserve(mw=0),
-        periods=periods,
+        periods=case.periods,
         thermal=tuple(offer for offer in offers if isinstance(offer, ThermalOffer)),
         renewables=tuple(offer for offer in offers if isinstance(offer, RenewableOffer)),
         storage=tuple(offer for offer in offers if isinstance(offer, StorageOffer)),
@@ -42,7 +45,7 @@ def order_book(case: Case) -> OrderBook:
 
 def input_notes(case: Case, book: OrderBook) -> list[str]:
     """What is legal in a case, but would surprise its author if it went unsaid."""
-    notes = list(case.source.notes)
+    notes = [*case.source.notes, *strategy_notes(case.thermal, _context(case))]
     if len(book.grid.buses) > book.grid.size:
         notes.append(
             f"the case has no lines, so its buses are one node: {some_of(book.grid.buses)}"

@@ -23,10 +23,16 @@ if TYPE_CHECKING:
     from poolmarket.market.settings import Imbalance, Market, Reserve
     from poolmarket.results.comparison import Comparison
     from poolmarket.results.loading import load_result
+    from poolmarket.results.market_power import MarketPower
+    from poolmarket.results.markup_game import BestResponse, Learning
     from poolmarket.results.result import Result
+    from poolmarket.studies.best_response import best_response
     from poolmarket.studies.compare import compare
+    from poolmarket.studies.learning import learn
+    from poolmarket.studies.market_power import market_power
 
 __all__ = [
+    "BestResponse",
     "Case",
     "CaseError",
     "ClearedDay",
@@ -36,11 +42,13 @@ __all__ = [
     "Imbalance",
     "InfeasibleError",
     "Interconnector",
+    "Learning",
     "Line",
     "Link",
     "Load",
     "LoadBid",
     "Market",
+    "MarketPower",
     "PoolmarketError",
     "Renewable",
     "RenewableOffer",
@@ -52,10 +60,13 @@ __all__ = [
     "Thermal",
     "ThermalOffer",
     "TimeLimitError",
+    "best_response",
     "bundled_cases",
     "compare",
+    "learn",
     "load",
     "load_result",
+    "market_power",
     "run",
     "settle",
 ]
@@ -79,8 +90,13 @@ _HOMES = {
     "market.settings": ("Imbalance", "Market", "Reserve"),
     "results.comparison": ("Comparison",),
     "results.loading": ("load_result",),
+    "results.market_power": ("MarketPower",),
+    "results.markup_game": ("BestResponse", "Learning"),
     "results.result": ("Result",),
+    "studies.best_response": ("best_response",),
     "studies.compare": ("compare",),
+    "studies.learning": ("learn",),
+    "studies.market_power": ("market_power",),
 }
 
 

@@ -89,11 +89,7 @@ def run_under_rules(
     progress: Callable[[Progress], None] | None = None,
 ) -> Iterator[Result]:
     """Clear once, and settle that schedule under each pricing rule."""
-    _require("threads", threads, Integral, 1, 256)
-    _require("alternatives", alternatives, Integral, 0, 10_000)
-    _require("the alternatives' tolerance", alternatives_tolerance, Real, 0, 1)
-    if extend is not None and lost_opportunity:
-        raise CaseError("lost opportunity cannot honour the rows of extend; leave one of them out")
+    require_options(threads, alternatives, alternatives_tolerance, lost_opportunity, extend)
     backend = find_solver(solver)
     cases = [_with_rules(case, pricing=rule, objective=objective, gap=gap) for rule in rules]
     options = Options(cases[0].market.gap, _seconds(time_limit), int(threads), progress=progress)
@@ -156,6 +152,16 @@ def announce(result: Result, label: str | None = None) -> Result:
     for note in notes:
         _log.warning("%s", f"{label}: {note}" if label else note)
     return result
+
+
+def require_options(
+    threads: int, alternatives: int, tolerance: float, lost_opportunity: bool, extend: object
+) -> None:
+    _require("threads", threads, Integral, 1, 256)
+    _require("alternatives", alternatives, Integral, 0, 10_000)
+    _require("the alternatives' tolerance", tolerance, Real, 0, 1)
+    if extend is not None and lost_opportunity:
+        raise CaseError("lost opportunity cannot honour the rows of extend; leave one of them out")
 
 
 def _require(name: str, value: Any, kind: Any, least: float, most: float) -> None:

@@ -7,6 +7,7 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
+from poolmarket.cli import strategic_commands
 
 app = typer.Typer(
     help=(
@@ -137,6 +138,11 @@ def settle(
             day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
         )
     steps.deliver(result, out, as_json)
+
+
+app.command()(strategic_commands.market_power)
+app.command()(strategic_commands.best_response)
+app.command()(strategic_commands.learn)
 
 
 @app.command()

@@ -10,8 +10,11 @@ from poolmarket.cases.reading import parse_json
 from poolmarket.market.errors import CaseError, naming
 from poolmarket.market.settings import Market
 from poolmarket.results.comparison import Comparison
+from poolmarket.results.market_power import MarketPower
+from poolmarket.results.markup_game import BestResponse, Learning
 from poolmarket.results.result import Result
 from poolmarket.results.saving import FORMAT, MAIN
+from poolmarket.results.strategic import StrategicStudy
 
 _WRAPPING = ("format", "versions", "files", "digest", "settings", "case_data")
 _NEEDED = (
@@ -23,7 +26,7 @@ _NEEDED = (
 _NOT_OURS = "is not a whole poolmarket result; write it again with --out"
 
 
-def load_result(folder: str | PathLike[str]) -> Result | Comparison:
+def load_result(folder: str | PathLike[str]) -> Result | Comparison | StrategicStudy:
     """The Result that `run` or `settle` saved, or the Comparison that `compare` did."""
     path = Path(folder) if Path(folder).is_file() else Path(folder) / MAIN
     with naming(path):
@@ -32,6 +35,9 @@ def load_result(folder: str | PathLike[str]) -> Result | Comparison:
             raise CaseError(_NOT_OURS)
         if saved["format"] > FORMAT:
             raise CaseError(f"format {saved['format']} is newer than {FORMAT}; upgrade poolmarket")
+        for kind in (MarketPower, BestResponse, Learning):
+            if saved.get("study") == kind.study:
+                return kind.from_saved(saved)
         if isinstance(saved.get("runs"), dict):
             runs = {label: _result(run) for label, run in saved["runs"].items()}
             return Comparison(runs, interrupted=bool(saved.get("interrupted")))
