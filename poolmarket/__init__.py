@@ -24,12 +24,18 @@ if TYPE_CHECKING:
     from poolmarket.market.settings import Imbalance, Market, Reserve
     from poolmarket.results.comparison import Comparison
     from poolmarket.results.loading import load_result
+    from poolmarket.results.market_power import MarketPower
+    from poolmarket.results.markup_game import BestResponse, Learning
     from poolmarket.results.result import Result
     from poolmarket.results.sweep import Sweep
+    from poolmarket.studies.best_response import best_response
     from poolmarket.studies.compare import compare
+    from poolmarket.studies.learning import learn
+    from poolmarket.studies.market_power import market_power
     from poolmarket.studies.sweep import sweep
 
 __all__ = [
+    "BestResponse",
     "Case",
     "CaseError",
     "ClearedDay",
@@ -39,11 +45,13 @@ __all__ = [
     "Imbalance",
     "InfeasibleError",
     "Interconnector",
+    "Learning",
     "Line",
     "Link",
     "Load",
     "LoadBid",
     "Market",
+    "MarketPower",
     "PoolmarketError",
     "Renewable",
     "RenewableOffer",
@@ -56,11 +64,14 @@ __all__ = [
     "Thermal",
     "ThermalOffer",
     "TimeLimitError",
+    "best_response",
     "bundled_cases",
     "compare",
+    "learn",
     "load",
     "load_result",
     "make_scenarios",
+    "market_power",
     "reduce_scenarios",
     "run",
     "settle",
@@ -82,14 +93,19 @@ _HOMES = {
     "day": ("run", "settle"),
     "market.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
     "market.lines": ("Line", "Link"),
-    "market.pricing.own_rule": ("ClearedDay",),
     "market.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
+    "market.pricing.own_rule": ("ClearedDay",),
     "market.settings": ("Imbalance", "Market", "Reserve"),
     "results.comparison": ("Comparison",),
     "results.loading": ("load_result",),
+    "results.market_power": ("MarketPower",),
+    "results.markup_game": ("BestResponse", "Learning"),
     "results.result": ("Result",),
     "results.sweep": ("Sweep",),
+    "studies.best_response": ("best_response",),
     "studies.compare": ("compare",),
+    "studies.learning": ("learn",),
+    "studies.market_power": ("market_power",),
     "studies.sweep": ("sweep",),
 }
 
