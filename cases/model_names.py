@@ -33,10 +33,11 @@ class Namer:
         self._owners = [
             (r"thermal\.(filled|block|passed|order)|price\.(set_by_block|block_used)", blocks),
             (r"price\.highest", [*blocks, *of(book.renewables)]),
-            (r"renewable|hydro|price\.(set_by_farm|farm_used)", of(book.renewables)),
+            (r"renewable|price\.(set_by_farm|farm_used)", of(book.renewables)),
             (r"storage", of(book.storage)),
+            (r"plant", of(book.plants)),
             (r"thermal|reserve|price", units),
-            (r"thermal|reserve|price", of(book.producers)),
+            (r"price", of(book.producers)),
             (r"load\.served", of(book.loads)),
             (r"network\.line", of(book.lines)),
             (r"network\.link", of(book.links)),

@@ -21,7 +21,7 @@ def case_text(case: Case) -> str:
     for key, value in data.items():
         if isinstance(value, dict):
             sections.append(f"[{key}]\n{_lines(value)}")
-        elif isinstance(value, list) and key != "islands":
+        elif isinstance(value, list) and key not in ("islands", "timestamps"):
             sections += [f"[[{key}]]\n{_lines(table)}" for table in value]
         else:
             sections[0] += _lines({key: value})

@@ -131,8 +131,17 @@ def _storage(store: Entry) -> Keys:
             ramp_mw = store.limit(key)
             if ramp_mw is not None and ramp_mw * store.reading.hours < most_mw:
                 store.unsupported(key)
-    if store.number("retention_rate_60min", 1) != 1:
-        store.unsupported("retention_rate_60min")
+    if not 0 < (retention := store.number("retention_rate_60min", 1)) <= 1:
+        raise store.error(f"retention_rate_60min must be above 0 and at most 1, not {retention:g}")
+    keys["leakage_per_hour"] = 1 - retention or None
+    if retention < 1 and initial:
+        # Egret's first period loses nothing, so ours begins with what it will lose.
+        kept = retention**store.reading.hours
+        if initial <= kept:
+            keys["initial_mwh"] = size_mwh * initial / kept
+            store.approximate("the initial level of storage includes what period 1 leaks")
+        else:
+            store.unsupported("a first period with no leakage from full storage")
     costs = store.number("charge_cost", 0, -LARGEST), store.number("discharge_cost", 0, -LARGEST)
     return storage_keys(store, keys, costs, size_mwh)
 

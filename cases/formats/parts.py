@@ -133,6 +133,8 @@ def storage_keys(
     charge, discharge = costs
     # What is charged comes back times the round trip, so one rate on both can cost the same.
     round_trip = keys["pump_efficiency"] * keys["generate_efficiency"]
-    if charge != discharge and keys["initial_mwh"] != keys["final_mwh"]:
+    if charge != discharge and (
+        keys["initial_mwh"] != keys["final_mwh"] or keys["leakage_per_hour"]
+    ):
         entry.unsupported("different costs to charge and to discharge")
     return keys | {"cost_per_mwh": charge + (discharge - charge) * round_trip / (1 + round_trip)}

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ import numpy as np
 from poolmarket.cases.files import read_text
 from poolmarket.market.errors import CaseError, naming, suggest
 from poolmarket.market.quantities import Floats
+from poolmarket.market.record import LARGEST
 
 _CLOCK = ("Year", "Month", "Day", "Period")
 _BLANK = ("", "NA", "N/A")
@@ -44,9 +44,9 @@ class Row:
 
 def _number(cell: str, place: str, column: str) -> float:
     with suppress(ValueError):
-        if math.isfinite(value := float(cell)):
+        if abs(value := float(cell)) <= LARGEST:
             return value
-    raise CaseError(f"{place}: {column} must be a number, not {cell!r:.40}")
+    raise CaseError(f"{place}: {column} must be a number within ±1e12, not {cell!r:.40}")
 
 
 class Folder:
@@ -161,7 +161,7 @@ class Folder:
 
 def _numbers(path: Path, columns: list[str], line: int, cells: list[str]) -> list[float]:
     with suppress(ValueError):
-        if math.isfinite(sum(values := [*map(float, cells)])):
+        if sum(map(abs, values := [*map(float, cells)])) <= LARGEST:
             return values
     place = f"{path.name}, line {line}"
     return [_number(cell, place, column) for column, cell in zip(columns, cells, strict=True)]

@@ -21,7 +21,7 @@ _HARMLESS = {
 }
 _UNLESS_ZERO = {
     *("Shutdown cost ($)", "Investment cost ($)", "Up-flexiramp (MW)", "Down-flexiramp (MW)"),
-    *("Interfaces", "Parent", "Loss factor"),
+    *("Interfaces", "Parent"),
 }
 
 
@@ -139,6 +139,9 @@ def _storage(store: Entry) -> Keys:
         "initial_mwh": store.number("Initial level (MWh)", 0),
         "final_mwh": max(store.number("Last period minimum level (MWh)", 0), least),
     }
+    if (loss := store.number("Loss factor", 0)) >= 1:
+        raise store.error(f"Loss factor must be below 1, not {loss:g}")
+    keys["leakage_per_hour"] = 1 - (1 - loss) ** (1 / store.reading.hours) or None
     for ours, mode in [("pump", "charge"), ("generate", "discharge")]:
         keys[f"{ours}_min_mw"] = store.number(f"Minimum {mode} rate (MW)", 0)
         keys[f"{ours}_max_mw"] = store.number(f"Maximum {mode} rate (MW)")

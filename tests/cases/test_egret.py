@@ -1,0 +1,248 @@
+import csv
+import json
+import math
+import random
+
+import pytest
+from foreign_cases import refusal, refusals_of_damage, saved, survives_conversion
+
+import poolmarket as pm
+
+
+def series(*values):
+    return {"data_type": "time_series", "values": list(values)}
+
+
+def points(*values):
+    return {"data_type": "cost_curve", "cost_curve_type": "piecewise", "values": list(values)}
+
+
+def quadratic(a, b, c):
+    values = {"0": a, "1": b, "2": c}
+    return {"data_type": "cost_curve", "cost_curve_type": "polynomial", "values": values}
+
+
+UNIT = {"generator_type": "thermal", "bus": "a", "p_min": 10, "p_max": 110, "initial_status": -4}
+UNIT |= {"ramp_up_60min": 400, "ramp_down_60min": 400, "p_cost": points([10, 200], [110, 1200])}
+BACKUP = {"generator_type": "renewable", "bus": "a", "p_max": 500, "p_cost": 100}
+STORE = {"bus": "a", "energy_capacity": 20, "initial_state_of_charge": 1}
+STORE |= {"max_charge_rate": 20, "max_discharge_rate": 20}
+
+
+def instance(demand=(30, 50), unit=None, system=None, **elements):
+    base = {
+        "bus": {"a": {}, "b": {}},
+        "generator": {"G": UNIT | (unit or {}), "backup": BACKUP},
+        "load": {"town": {"bus": "a", "p_load": series(*demand)}},
+    }
+    merged = {kind: base.get(kind, {}) | elements.get(kind, {}) for kind in base | elements}
+    return {"elements": merged, "system": {"time_keys": ["1", "2"]} | (system or {})}
+
+
+FUEL = {"p_fuel": {"data_type": "fuel_curve", "values": [[10, 10], [110, 60]]}, "fuel_cost": 4}
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost"),
+    [
+        ({}, 400 + 600),
+        # Two chords, from 10 to 60 and on to 110 MW: the first has the slope 0.1 * 70.
+        ({"unit": {"p_cost": quadratic(5, 0, 0.1)}}, 2 * 15 + 7 * (20 + 40)),
+        ({"unit": {"p_cost": points([40, 400], [45, 450], [46, 470])}}, 300 + 550),
+        ({"unit": FUEL | {"non_fuel_no_load_cost": 3}}, 4 * (20 + 30) + 6),
+        ({"unit": FUEL | {"startup_fuel": [[1, 5], [4, 9]], "non_fuel_startup_cost": 1}}, 200 + 37),
+        ({"unit": {"startup_cost": [[1, 5], [4.4, 9]]}}, 1000 + 9),
+        ({"unit": {"ramp_up_60min": 30}}, (350 + 5 * 100) + 600),  # starts at 10 + 30 / 2
+        ({"unit": {"ramp_up_60min": 5, "startup_capacity": 110}}, 400 + (450 + 15 * 100)),
+        ({"unit": {"p_max": series(110, 40)}}, 400 + (500 + 10 * 100)),
+        ({"unit": {"fixed_commitment": series(0, None), "min_up_time": 3}}, 3000 + 600),
+        ({"unit": {"fixed_commitment": 1, "startup_cost": 9000}}, 1000 + 9000),
+        ({"unit": {"in_service": False}}, 8000),
+        (
+            {"unit": {"startup_capacity": 40}, "system": {"time_period_length_minutes": 30}},
+            ((350 + 5 * 100) + 600) / 2,  # starts at 10 + 30 / 2
+        ),
+        ({"system": {"reserve_requirement": 70, "reserve_shortfall_cost": 3}}, 1000 + 10 * 3),
+        ({"system": {"reserve_requirement": 70, "load_mismatch_cost": 50}}, 1000 + 10 * 5),
+        ({"load": {"bid": {"bus": "a", "p_load": 5, "p_price": series(30, 4)}}}, 1000 - 5 * 20),
+        (
+            {"generator": {"V": BACKUP | {"p_min": -5, "p_max": 0, "p_cost": 12}}},
+            1000 - 2 * 5 * 2,
+        ),
+        (
+            {"demand": (120, 50), "storage": {"S": STORE | {"charge_efficiency": 0.5}}},
+            1200 + 800,
+        ),
+        (
+            {
+                "demand": (120, 50),
+                "storage": {"S": STORE | {"charge_efficiency": 0.5, "discharge_cost": 3}},
+            },
+            1200 + 800 + 10 * 3,
+        ),
+        (
+            {
+                "storage": {
+                    "S": STORE
+                    | {"initial_state_of_charge": 0.5, "end_state_of_charge": 1}
+                    | {"retention_rate_60min": 0.8, "max_discharge_rate": 0}
+                }
+            },
+            1000 + 10 * (20 - 10 * 0.8),  # the first period loses nothing
+        ),
+    ],
+)
+def test_each_key_costs_what_it_does_in_egret(tmp_path, keys, cost):
+    assert pm.run(saved(tmp_path, instance(**keys)), gap=0).offer_cost == pytest.approx(cost)
+
+
+LINE = {"from_bus": "a", "to_bus": "b", "reactance": 0.1, "rating_long_term": 1e100}
+TRANSFORMER = {"branch_type": "transformer", "transformer_tap_ratio": 2}
+NETWORK = {
+    "system": {"baseMVA": 50, "time_keys": ["2020-01-01 00:00", "2020-01-01 01:00"]},
+    "branch": {
+        "G": LINE,
+        "T": LINE | TRANSFORMER | {"transformer_phase_shift": 1},
+        "out": LINE | {"planned_outage": True},
+    },
+    "dc_branch": {"cable": {"from_bus": "a", "to_bus": "b", "rating_long_term": 0}},
+    "load": {"spread": {"bus": {"data_type": "x", "values": {"a": 0.25, "b": 0.75}}, "p_load": 40}},
+}
+
+
+def test_the_network_comes_across_and_converts(tmp_path, cli):
+    path = saved(tmp_path, instance(**NETWORK))
+    result = pm.run(path)
+    # 500 and 250 MW a radian share 30 MW, and the shift drives a loop flow against T.
+    loop_mw = math.radians(1) * 500 * 250 / 750
+    flows = {name: mw[0] for name, mw in result.to_dict()["flows"].items()}
+    assert flows == pytest.approx({"line-G": 20 + loop_mw, "T": 10 - loop_mw, "cable": 0})
+    assert result.case.timestamps == ("2020-01-01T00:00", "2020-01-01T01:00")
+    assert survives_conversion(cli, path)
+
+
+@pytest.mark.parametrize(
+    ("keys", "named"),
+    [
+        ({"unit": {"shutdown_cost": 5}}, "shutdown_cost (G)"),
+        ({"unit": {"startup_curve": [5]}}, "startup_curve (G)"),
+        ({"unit": {"colour": 0}}, "the unknown key 'colour' (G)"),
+        ({"unit": {"p_min": series(10, 20)}}, "minimum output over time (G)"),
+        ({"unit": {"p_cost": quadratic(0, 1, 1), "p_max": series(110, 90)}}, "cost curve"),
+        ({"unit": {"fixed_commitment": series(1, None)}}, "fixed_commitment for part of the day"),
+        ({"unit": {"fixed_commitment": series(None, 0), "min_up_time": 2}}, "fixed_commitment"),
+        ({"unit": {"p_min": 0, "p_max": series(0, 90), "startup_cost": 5}}, "maximum output of 0"),
+        ({"system": {"regulation_up_requirement": series(0, 1)}}, "regulation_up_requirement"),
+        ({"zone": {"Z": {"reserve_requirement": 4}}}, "reserve_requirement (Z)"),
+        ({"contingency": {"N-1": {}}}, "contingency (N-1)"),
+        ({"hydrogen": {"H": {}}}, "hydrogen"),
+        (
+            {"storage": {"S": STORE | {"initial_state_of_charge": 0.5}}},
+            "final level of storage (S)",
+        ),
+        ({"storage": {"S": STORE | {"ramp_up_input_60min": 1}}}, "ramp_up_input_60min (S)"),
+        ({"branch": {"L": LINE | {"planned_outage": series(0, 1)}}}, "planned_outage"),
+    ],
+)
+def test_what_may_change_the_answer_needs_permission(tmp_path, keys, named):
+    path = saved(tmp_path, instance(**keys))
+    assert named in refusal(path)
+    assert named in pm.load(path, ignore_unsupported=True).source.notes[0]
+
+
+def test_what_cannot_change_the_answer_is_only_listed(tmp_path):
+    keys = {"unit": {"fuel": "G", "shutdown_cost": 0}, "interface": {}}
+    path = saved(tmp_path, instance(**keys, system={"regulation_up_requirement": series(0, 0)}))
+    notes = pm.load(path).source.notes
+    assert notes[-1] == "left out, to no effect: fuel, shutdown_cost, regulation_up_requirement"
+    assert any("read as hard" in note for note in notes)
+
+
+def test_the_commands_refuse_until_told_and_a_conversion_keeps_the_list(tmp_path, cli):
+    path = saved(tmp_path, instance(unit={"shutdown_cost": 5}, contingency={"a\nb = 1": {}}))
+    for command in (["run"], ["check"], ["compare"], ["new", "ours", "--from"]):
+        done = cli(*command, path)
+        assert done.status == 2
+        assert "--ignore-unsupported" in done.err
+    assert survives_conversion(cli, path, "--ignore-unsupported")
+    assert "# - left out, which may change" in (tmp_path / "ours.toml").read_text()
+    assert "shutdown_cost (G)" in cli("new", "again", "--from", path, "--ignore-unsupported").err
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"unit": {"p_max": math.nan}}, "generator 'G': p_max must be a number"),
+        ({"unit": {"p_max": series(1, 2, 3)}}, "p_max has 3 values for 2 periods"),
+        ({"unit": {"bus": "A"}}, "bus 'A' is no bus; did you mean a?"),
+        ({"unit": {"initial_status": None}}, "initial_status is missing"),
+        ({"unit": {"p_cost": points([20, 1], [10, 2])}}, "p_cost: values must rise in MW"),
+    ],
+)
+def test_a_fault_is_named_in_the_files_own_words(tmp_path, keys, said):
+    assert said in refusal(saved(tmp_path, instance(**keys)))
+
+
+def test_damage_gives_one_line_and_never_a_traceback(tmp_path):
+    unit = FUEL | {"startup_fuel": [[1, 5], [4, 9]], "fixed_commitment": series(0, None)}
+    others = {"Q": UNIT | {"p_cost": series(quadratic(1, 2, 3), points([0, 0], [200, 9]))}}
+    data = instance(unit=unit, generator=others, storage={"S": STORE}, **NETWORK)
+    assert 100 < refusals_of_damage(tmp_path, data, random.Random(1), 250) < 250
+
+
+@pytest.fixture(scope="module")
+def egret(data_folder):
+    return data_folder("egret-uc")
+
+
+def published(folder, name):
+    rows = csv.DictReader((folder / "expected.csv").read_text().splitlines())
+    return next(float(row["objective"]) for row in rows if row["file"] == f"{name}.json")
+
+
+LARGE = [f"test_case_{number}" for number in range(1, 6)]
+EXACT = ["tiny_uc_9", "tiny_uc_tc_11"]
+# These overload a soft line. The optima are Egret 0.6.2's with SlackType.NONE.
+WITH_HARD_LINES = {"tiny_uc_tc_4": 488012.7579322, "tiny_uc_tc_10": -1551451.2588681}
+REFUSED = {
+    "spinning_reserve_requirement": "1 6 7 10 11 tc tc_2 tc_7 tc_8 tc_disconnected",
+    "fuel_supply (fs_GEN1, fs_GEN6": "2 3 4 5 8",
+    "aux_fuel_capable (GEN1": "3 4 5",
+    "startup_curve (GEN2_0_t, GEN5_0_t)": "11",
+    "interface (Interface1)": "tc_2 tc_3 tc_8 tc_9",
+    "security_constraint (sc1)": "tc_5 tc_6",
+    "has no load": "12",
+}
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_the_published_optimum_lies_between_our_bound_and_our_cost(egret, name):
+    found, optimum = pm.run(egret / f"{name}.json", gap=0.002).to_dict(), published(egret, name)
+    assert found["bound"] - 0.01 <= optimum <= found["offer_cost"] + 0.01
+
+
+@pytest.mark.parametrize("name", [*EXACT, *WITH_HARD_LINES])
+def test_the_optimum_is_egrets(egret, name):
+    optimum = WITH_HARD_LINES.get(name) or published(egret, name)
+    assert pm.run(egret / f"{name}.json", gap=0).offer_cost == pytest.approx(optimum, abs=0.01)
+
+
+def test_every_other_instance_is_refused_by_name(egret):
+    seen = {*LARGE, *EXACT, *WITH_HARD_LINES}
+    for named, numbers in REFUSED.items():
+        for name in (f"tiny_uc_{number}" for number in numbers.split()):
+            assert named in refusal(egret / f"{name}.json")
+            assert name == "tiny_uc_12" or pm.load(egret / f"{name}.json", ignore_unsupported=True)
+            seen.add(name)
+    assert seen == {path.stem for path in egret.glob("*.json") if "results" not in path.stem}
+
+
+def test_a_solved_file_is_the_same_case(egret):
+    solved, unsolved = (egret / f"tiny_uc_tc_11{end}.json" for end in ("_results", ""))
+    assert pm.run(solved, gap=0).offer_cost == pytest.approx(published(egret, unsolved.stem))
+
+
+@pytest.mark.parametrize("name", ["tiny_uc_4", "tiny_uc_tc_11"])
+def test_damaged_instances_never_give_a_traceback(egret, tmp_path, name):
+    data = json.loads((egret / f"{name}.json").read_text())
+    assert refusals_of_damage(tmp_path, data, random.Random(2), 60) > 10
