@@ -20,6 +20,7 @@ _LEGACY = (  # among equally likely readings, the first is taken
 )
 _SAMPLE = 200_000
 _FOREIGN_WORD = re.compile(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?")
+_RARE = re.compile(r"(?![äöüßéèàçñáíóúåøłężśčřě])[\x80-\u024f]")
 _SIGNS = "€£¥°²³µ·×§©®–—‘’“”„«»…±\xa0\u3000（）［］、。・"  # noqa: RUF001
 
 
@@ -55,10 +56,11 @@ def _decoded(content: bytes, encoding: str | None, wanted: list[str]) -> tuple[s
         raise CaseError(f"encoding {encoding!r} is unknown; name one such as cp1252") from None
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE]
 
-    def doubt(encoding: str) -> tuple[int, int]:
+    def doubt(encoding: str) -> tuple[int, int, bool, int]:
         text = sample.decode(encoding, "replace").casefold()
         absent = sum(word.casefold() not in text for word in wanted)
-        return absent, _oddities(sample[: _SAMPLE // 50].decode(encoding, "replace"))
+        short = sample[: _SAMPLE // 50].decode(encoding, "replace")
+        return absent, _oddities(short), encoding != _LEGACY[0], len(_RARE.findall(short.lower()))
 
     for guess in sorted(_LEGACY, key=doubt):
         with suppress(UnicodeError):
@@ -79,5 +81,6 @@ def _oddities(text: str) -> int:
         count += sum(not letter.isalpha() for letter in letters) + scripts.count("HALFWIDTH")
         count += max(accents - 2, 0) + ("LATIN" in scripts and len(set(scripts)) > 1)
         count += sum(a.islower() and b.isupper() for a, b in pairwise(word))
+        count += any(c.isupper() for c in word[1:-1]) and word[-1].islower()
         count += word[0].isalpha() and word[-1].isalpha() and len(letters) < len(word)
     return count

@@ -26,7 +26,9 @@ from poolmarket.market.schedule import Schedule
 def read_columns(path: Path, notes: list[str] | None = None, **keys: Any) -> dict[str, Floats]:
     """`keys` are those that may stand beside a table's `file`; `notes` is added to."""
     options = SeriesOptions(file=str(path), **keys)
-    table = TableFile(path).table(options, lambda row: bool(matching("period", row)), title="schedule")
+    table = TableFile(path).table(
+        options, lambda row: bool(matching("period", row)), title="schedule"
+    )
     notes = [] if notes is None else notes
     notes += table.notes
     timed = [at for at in range(len(table.names)) if read_stamp(table.cells(at, 1)[0])]

@@ -58,7 +58,11 @@ def in_time_order(
             before, after = rows.get(hour - step, [-1])[0], rows.get(hour + HOUR, [len(starts)])[0]
             first, last = twins
             backwards = 0 <= last < before or after < first
-            if before >= 0 and flags[first] != flags[last] and flags[before] in (flags[first], flags[last]):
+            if (
+                before >= 0
+                and flags[first] != flags[last]
+                and flags[before] in (flags[first], flags[last])
+            ):
                 backwards = flags[last] == flags[before]
             second.add(first if backwards else last)
 

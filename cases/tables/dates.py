@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 from typing import NamedTuple
 
 _MONTHS = (  # how they begin in English, German, French, Spanish, Italian, Portuguese and Dutch
@@ -41,7 +41,7 @@ class Stamp(NamedTuple):
 
 
 def read_stamp(cell: str) -> Stamp | None:
-    if not 3 < len(cell) < 80:
+    if not 2 < len(cell) < 80:
         return None
     text = " ".join(unicodedata.normalize("NFKC", cell).split())
     if span := _RANGE.fullmatch(text) or _HOURS.fullmatch(text):
@@ -55,7 +55,9 @@ def read_stamp(cell: str) -> Stamp | None:
     year += 0 if year >= 100 else 2000 if year < 70 else 1900
     if not month or not 1900 <= year <= 2200:
         return None
-    stamp = Stamp((year, month, int(found[f"d{form}"])), None, swappable=found["mark"] in ("/", "-"))
+    stamp = Stamp(
+        (year, month, int(found[f"d{form}"])), None, swappable=found["mark"] in ("/", "-")
+    )
     rest = text[found.end() :]
     return _with_time(stamp, rest) if rest else stamp
 
@@ -92,7 +94,7 @@ def coded_stamp(value: float) -> Stamp | None:
         moment, zone = datetime(1899, 12, 30) + timedelta(minutes=round(value * 1440)), None
     elif 6e8 < value < 1.9e9 or 6e11 < value < 1.9e12:
         seconds = round(value if value < 1e11 else value / 1000)
-        moment, zone = datetime(1970, 1, 1) + timedelta(seconds=seconds), timezone.utc
+        moment, zone = datetime(1970, 1, 1) + timedelta(seconds=seconds), UTC
     else:
         return None
     since_midnight = 3600 * moment.hour + 60 * moment.minute + moment.second

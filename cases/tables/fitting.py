@@ -51,7 +51,11 @@ def fit(series: Series, options: SeriesOptions, key: str, period: timedelta | No
 
 
 def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) -> float:
-    units, wanted, place = stated_units(series, options), key_unit(key)[1], f"column {series.name!r}"
+    units, wanted, place = (
+        stated_units(series, options),
+        key_unit(key)[1],
+        f"column {series.name!r}",
+    )
     if wanted is None:
         return 1
     settle = f'say what it is in, as in unit = "{wanted.text.replace("money per ", "EUR/")}"'
@@ -59,10 +63,14 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
         around = units_in(series.times.table.margins)
         related = (wanted.measure, "energy" if wanted.measure == "power" else "")
         if other := [u.text for u in around if u.measure in related and u[1:] != wanted[1:]]:
-            raise CaseError(f"{place} names no unit, but the text around it says {other[0]}; {settle}")
+            raise CaseError(
+                f"{place} names no unit, but the text around it says {other[0]}; {settle}"
+            )
         return 1
     if len(units) > 1:
-        raise CaseError(f"{place} may be in {some_of((u.text for u in units), 3, ' or ')}; {settle}")
+        raise CaseError(
+            f"{place} may be in {some_of((u.text for u in units), 3, ' or ')}; {settle}"
+        )
     unit = units[0]
     factor, per = unit.factor, ""
     if (unit.measure, wanted.measure) == ("energy", "power"):
@@ -86,7 +94,9 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
             f"leave scale out, or {settle}"
         )
     if factor != 1 or per:
-        notes.append(f"{place} is converted from {unit.text}{per} to {wanted.text}: times {factor:g}")
+        notes.append(
+            f"{place} is converted from {unit.text}{per} to {wanted.text}: times {factor:g}"
+        )
     return factor
 
 
@@ -120,6 +130,6 @@ def _resampled(
         raise CaseError(f"its rows do not fill one period of {_minutes(period)}; add rows")
     notes.append(f"rows of {_minutes(step)} are averaged to periods of {_minutes(period)}")
     if whole < len(values):
-        notes.append(f"the rows from line {series.times.table.rows[whole][0]} fill no period, and are left out")
+        notes.append(f"the last {len(values) - whole} rows fill no period, and are left out")
     means = [fsum(values[at : at + count]) / count for at in range(0, whole, count)]
     return means, starts[:whole:count]

@@ -18,7 +18,7 @@ Expected: TypeAlias = Callable[[list[str]], int]  # how many of a row's cells ar
 _MOST_TITLE_ROWS = 100
 _TOTAL = re.compile(
     r"(grand |daily )?(totals?|sum|summe|gesamt|insgesamt|somme|totale|totaal|suma|average|mean|avg"
-    r"|mittelwert|moyenne|max(imum)?|min(imum)?|peak|合計|合计|итого):?",
+    r"|mittelwert|moyenne|max(imum)?|min(imum)?|合計|合计|итого):?",
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"[#*©\\]|//|```|---|===|<?eof|end\b|[^:\d]{3,30}:|(\S+\s+){4}", re.IGNORECASE)
@@ -36,6 +36,8 @@ def _extent(cells: list[str]) -> int:
 def _is_unit_row(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     units = [is_unit(cell) for cell in filled]
+    if set(filled) == {"-"} and not cells[0]:
+        return True
     return any(units) and all(u or _FORMAT.fullmatch(c) for u, c in zip(units, filled, strict=True))
 
 
@@ -105,15 +107,19 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
     column, label = filled[0]
     if is_value(label) or label[0] == "{" or re.match(r"\[ *[\d{]", label):
         return False
-    timed = [at for at, cell in enumerate(first[:50]) if read_stamp(cell)]
-    if timed:  # a row of data has its time, even if mistyped
-        stamps = [cells[at] for at in timed if at < len(cells)]
-        return not any(re.match(r"\W?\d", cell) or read_stamp(cell) for cell in stamps)
+    numbered = any(is_number(cell) for _, cell in filled)
+    named = column < len(names) and folded(names[column]) in ("name", "owner")
+    timed = [at for at, cell in enumerate(first[:50]) if len(cell) > 4 and read_stamp(cell)]
+    stamps = [cells[at] for at in timed if at < len(cells)]
+    if any(re.match(r"\W?\d", cell) or read_stamp(cell) for cell in stamps):
+        return False  # a row of data has its time, even if mistyped
     if _TOTAL.fullmatch(label):
-        if column < len(names) and folded(names[column]) in ("name", "owner"):
+        if named:
             return len(filled) < _extent(names) or _sums_up(body)  # Total is also a company
         return first[column : column + 1] != [label] and body[-2][1][column:][:1] != [label]
-    if any(is_number(cell) for _, cell in filled) and not label.endswith(":"):
+    if timed and not named and (column in timed or not numbered):
+        return True
+    if numbered and not label.endswith(":"):
         return False
     apart = line > body[-2][0] + 1 and (" " in label or len(filled) > 1)
     return (apart or bool(_REMARK.match(label))) and len(filled) < max(_extent(first), 2)

@@ -18,7 +18,8 @@ TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), Fals
 def _spelling(mark: str, other: str) -> re.Pattern[str]:
     groups = rf"[1-9]\d{{0,2}}(?:[{other}{_SPACES}]\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}}"
     return re.compile(
-        rf"[+-]?(?:(?:\d+|{groups})(?:{mark}\d*)?|{mark}\d+)(?:[eE][+-]?\d+)?", re.ASCII
+        rf"[+-]?(?:(?:\d+(?:{mark}\d*)?|{mark}\d+)(?:[eE][+-]?\d+)?|(?:{groups})(?:{mark}\d*)?)",
+        re.ASCII,
     )
 
 
@@ -82,7 +83,9 @@ def decimal_mark(table: Table, column: int, stated: str | None, notes: list[str]
     shown = {mark for other in range(len(table.names)) for mark in _shown_marks(table, other)}
     if table.separator == "," and "," not in doubtful:
         if len(table.names) == 1:
-            notes.append(f'{doubtful} is read with a decimal point; if it has none, set decimal = ","')
+            notes.append(
+                f'{doubtful} is read with a decimal point; if it has none, set decimal = ","'
+            )
         if "," not in shown:
             return "."
     elif len(shown) == 1:

@@ -39,9 +39,10 @@ class TableFile:
             if options.sheet:
                 raise CaseError("is text, not a workbook, so it has no sheets; leave sheet out")
             words = (column, *(word for pair in options.where for word in pair))
-            key = (options.encoding, *(word for word in words if not word.isascii()))
+            foreign = [word for word in words if not word.isascii()]
+            key = (options.encoding, *foreign)
             if key not in self._decoded:
-                self._decoded[key] = decode(self._content, options.encoding, key[1:])
+                self._decoded[key] = decode(self._content, options.encoding, foreign)
             text, guess = self._decoded[key]
             form = (options.encoding or guess, options.separator)
             if form not in self._split:
@@ -49,7 +50,9 @@ class TableFile:
             rows, separator = self._split[form]
             about = {"encoding": form[0] or "unicode", "separator": separator}
             if guess:
-                notes.append(f"it is not UTF-8, and is read as {guess}; if names look wrong, set encoding")
+                notes.append(
+                    f"it is not UTF-8, and is read as {guess}; if names look wrong, set encoding"
+                )
         at = _header(rows, options.header_line, expected)
         same = (id(rows), at, options.where, *notes)
         if same not in self._tables:
@@ -85,5 +88,7 @@ def _sheet(book: Workbook, name: str | None, expected: Expected, title: str) -> 
         raise CaseError("needs a sheet with a header row and at least one row of values")
     likely = [n for n in filled if header_of(book.rows(n), expected)[1]] or filled
     if len(likely) > 1:
-        raise CaseError(f'say which sheet to read, with sheet = "..."; it has {some_of(likely, 10)}')
+        raise CaseError(
+            f'say which sheet to read, with sheet = "..."; it has {some_of(likely, 10)}'
+        )
     return likely[0]

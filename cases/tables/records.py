@@ -23,7 +23,9 @@ def read_records(
     file: TableFile, options: RecordOptions, schema: Any, title: str
 ) -> tuple[list[dict[str, Any]], list[str]]:
     """One record for each row, and notes. A dotted column is a nested key."""
-    table = file.table(options, lambda row: len({_key(c, schema) for c in row[:200]} - {None}), title=title)
+    table = file.table(
+        options, lambda row: len({_key(c, schema) for c in row[:200]} - {None}), title=title
+    )
     require_at_most(len(table.rows), MOST_BRANCHES, "rows of participants or lines")
     notes = list(table.notes)
     ignored = {*map(table.find, options.ignore)}
@@ -75,7 +77,9 @@ def _key(name: str, schema: Any) -> tuple[str, str] | None:
     if _squashed(name) in whole and not re.search(r"[%€$£¥]", name):
         return whole[_squashed(name)], ""
     stem, unit = without_brackets(name), " ".join(BRACKETS.findall(name))
-    if not unit and (found := re.fullmatch(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", name, re.I)):
+    if not unit and (
+        found := re.fullmatch(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", name, re.I)
+    ):
         stem, unit = found[1], found[2]
     return (stems[_squashed(stem)], unit) if unit and _squashed(stem) in stems else None
 
@@ -83,18 +87,19 @@ def _key(name: str, schema: Any) -> tuple[str, str] | None:
 def _meaning(name: str, column: int, schema: Any, notes: list[str]) -> tuple[str, float]:
     found = _key(name, schema)
     if found is None:
+        keys = _spellings(schema)[0].values() if "." in name else schema.model_fields
         raise CaseError(
-            f"unknown column {name!r:.80}; {suggest(name[:80], _spellings(schema)[0].values())} "
-            f'To leave it out, set ignore = ["{name[:80] or f"#{column + 1}"}"]'
+            f"unknown column {name!r:.80}; {suggest(name[:80], keys)} "
+            f"(ignore = [{name[:80] or f'#{column + 1}'!r}] leaves it out)"
         )
     key, text = found
     unit, wanted = exact_unit(text), key_unit(key)[1]
     if not text or (wanted is None and unit is None and not re.search(r"\d", text)):
         return key, 1
     if unit is None or wanted is None or unit.measure != wanted.measure:
+        own = f"in {wanted.text}" if wanted else "not"
         raise CaseError(
-            f"column {name!r} is in {text}, but {key} is {f'in {wanted.text}' if wanted else 'not'}; "
-            f"convert it, and name it {key}"
+            f"column {name!r} is in {text}, but {key} is {own}; convert it, and name it {key}"
         )
     if unit.factor != 1:
         notes.append(f"column {name!r} is converted to {wanted.text}: times {unit.factor:g}")

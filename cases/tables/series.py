@@ -43,7 +43,9 @@ class SeriesFile(TableFile):
         wanted = [options.column] if options.column else []
         wanted += [name for name, _ in options.where]
         table = self.table(
-            options, lambda cells: sum(bool(matching(w, cells)) for w in wanted), options.column or ""
+            options,
+            lambda cells: sum(bool(matching(w, cells)) for w in wanted),
+            options.column or "",
         )
         column = None if options.column is None else table.find(options.column)
         times = self._timeline(table, options, column)
@@ -54,7 +56,12 @@ class SeriesFile(TableFile):
         times = _window(_without_blanks(times, column, notes), options, period)
         require_unbroken(times, column, notes)
         values = numbers(times.table, column, mark)
-        if not times.starts and len(values) > 4 and values[-1] and isclose(sum(values), 2 * values[-1]):
+        if (
+            not times.starts
+            and len(values) > 4
+            and values[-1]
+            and isclose(sum(values), 2 * values[-1])
+        ):
             notes.append("the last value is the sum of the others; if it is a total, remove it")
         return Series(values, times, column, mark, tuple(notes))
 
@@ -80,20 +87,20 @@ def _only_column(times: Timeline) -> int:
         raise CaseError(
             f"line {table.about['header_line']} holds a number; put a header row above the values"
         )
-    if len(numeric) == 1 and not _is_doubtful(table, numeric[0]):
+    if len(numeric) == 1 and not _is_doubtful(table, numeric[0], len(others) == 1):
         return numeric[0]
     names = some_of((name[:80] for name in table.names if name), 10)
     raise CaseError(f'say which column to read, with column = "..."; it has {names}')
 
 
-def _is_doubtful(table: Table, column: int) -> bool:
+def _is_doubtful(table: Table, column: int, alone: bool) -> bool:
     cells = table.cells(column)
     if len(table.names) == 1:  # "1 200" may be two columns
         return " " in table.names[0] and any(" " in cell for cell in cells)
     # If the values are unreadable, a row counter is left as the only column of numbers.
     counts = (value for cell in cells if (value := as_number(cell, ".")) is not None)
     steps = {after - before for before, after in pairwise(counts)}
-    return bool(_COUNTER.fullmatch(table.names[column])) or steps == {1}
+    return bool(_COUNTER.fullmatch(table.names[column])) or (steps == {1} and not alone)
 
 
 def _only(times: Timeline, rows: list[int] | range) -> Timeline:
@@ -142,7 +149,11 @@ def _window(times: Timeline, options: SeriesOptions, period: timedelta | None) -
             f"periods is {options.periods:,}, but the rows cover only {int(left / rows_each):,}; "
             "lower it, or start earlier"
         )
-    while first + count < len(times.starts) and times.starts[first + count] == times.starts[first + count - 1] and not times.starts[first + count].fold:
+    while (
+        first + count < len(times.starts)
+        and times.starts[first + count] == times.starts[first + count - 1]
+        and not times.starts[first + count].fold
+    ):
         count += 1  # so that a twin of the last row is noticed
     return _only(times, range(first, first + count))
 

@@ -80,7 +80,9 @@ def _days(
         for (year, month, day), swappable in written:
             swap = not first and (swappable or (day_first is False and _dotted(table, labels)))
             try:
-                dates[(year, month, day), swappable] = date(year, *((day, month) if swap else (month, day)))
+                dates[(year, month, day), swappable] = date(
+                    year, *((day, month) if swap else (month, day))
+                )
             except ValueError:
                 faults.append((year, month, day))
         if len(dates) == len(written):
@@ -142,10 +144,14 @@ def _looks_ending(
     first, last = min(moments), max(moments)
     late = (first - step).time() == time()
     if (86_400 in seconds and 0 not in seconds) or (late and last.time() == time()):
-        notes.append("each time is read as the end of its interval; if not, set hour_ending = false")
+        notes.append(
+            "each time is read as the end of its interval; if not, set hour_ending = false"
+        )
         return True
     if late:
-        notes.append("each time is read as the start of its interval; if not, set hour_ending = true")
+        notes.append(
+            "each time is read as the start of its interval; if not, set hour_ending = true"
+        )
     return False
 
 

@@ -164,7 +164,10 @@ def _numbered(
                 yield Labels((*group, at, inner), timed, None, ending)
             elif inner != at and min(parts) == 1 and max(parts) in (2, 4, 6, 12):
                 size, first = max(parts), min(min(slots), 1)
-                seconds = (3600 * (h - first) + 3600 // size * (p - 1) for h, p in zip(slots, parts, strict=True))
+                seconds = (
+                    3600 * (h - first) + 3600 // size * (p - 1)
+                    for h, p in zip(slots, parts, strict=True)
+                )
                 timed = [s._replace(seconds=n) for s, n in zip(stamps, seconds, strict=True)]
                 yield Labels((*group, at, inner), timed, None, False)
 

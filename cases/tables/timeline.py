@@ -53,7 +53,13 @@ def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeli
     if options.timezone and starts.dated:
         moments = [_in_zone(moment, options.timezone) for moment in moments]
     return Timeline(
-        table.only(order), moments, starts.step, starts.dated, starts.ending, labels.columns, tuple(notes)
+        table.only(order),
+        moments,
+        starts.step,
+        starts.dated,
+        starts.ending,
+        labels.columns,
+        tuple(notes),
     )
 
 
@@ -86,9 +92,9 @@ def _by_counter(table: Table, columns: list[int]) -> Table:
         for before, after in pairwise(order):
             if counts[after] != counts[before] + 1:
                 raise CaseError(
-                    f"line {table.rows[after][0]}: {word} {counts[after]} follows {counts[before]}, "
-                    f"so rows are missing or repeated; give one row for each {word}, or pick "
-                    "rows with where"
+                    f"line {table.rows[after][0]}: {word} {counts[after]} follows "
+                    f"{counts[before]}, so rows are missing or repeated; give one row for each "
+                    f"{word}, or pick rows with where"
                 )
         return table.only(order)
     return table
@@ -127,7 +133,9 @@ def require_unbroken(times: Timeline, values: int, notes: list[str]) -> None:
 
 def _example(times: Timeline, row: int, values: int) -> str:
     """A column that tells two rows of one time apart."""
-    pairs = zip(times.table.names, times.table.rows[row - 1][1], times.table.rows[row][1], strict=False)
+    pairs = zip(
+        times.table.names, times.table.rows[row - 1][1], times.table.rows[row][1], strict=False
+    )
     for at, (name, one, other) in enumerate(pairs):
         if one != other and at not in (values, *times.columns) and not is_number(one):
             return f", such as {name}={one}"

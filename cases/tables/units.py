@@ -16,7 +16,7 @@ class Unit(NamedTuple):
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _TIMES = {"万": 1e4, "千": 1e3, "百万": 1e6, "thousand": 1e3, "million": 1e6}
 _SPELT = {"kilo": "k", "mega": "M", "giga": "G", "к": "k", "м": "M", "г": "G"}  # noqa: RUF001
-_MONEY = r"(?:[€$£¥]|eur(?:os?)?|usd|gbp|chf|aud|cad|nzd|jpy|cny|inr|[dns][eko]k|pln|brl|zar)"
+_MONEY = r"(?:(?-i:[A-Z]{0,2})[€$£¥₹円元]|kr|zł|rs|eur(?:os?)?|usd|gbp|chf|aud|cad|nzd|jpy|cny|inr|[dns][eko]k|pln|brl|zar)"
 _PER = r" ?(?:/|per) ?"
 _HOUR = r"(?:h|hr|hour)"
 _WATTS = r"(?P<times>(?:百万|万|千|thousand|million|10+) ?)?(?P<prefix>[kmgt]?)w"
@@ -24,7 +24,8 @@ _PATTERNS = [  # the first that fits is taken, so the longer ones come first
     (measure, factor, re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE))
     for measure, factor, pattern in (
         ("price", 0.01, rf"(?:ct|cents?|c|p|¢){_PER}(?P<per>[kmg])wh"),
-        ("price", 1, rf"(?:{_MONEY}(?:{_PER}| )|(?:[a-z]{{3}} ?)?/ ?|per )(?P<per>[kmg])wh?"),
+        ("price", 1, rf"{_MONEY}(?:{_PER}| )(?P<per>[kmg])wh?"),
+        ("price", 1, r"(?:(?-i:[A-Z]{3}) ?/ ?|per )(?P<per>[kmg])wh"),
         ("irradiance", 1e3, rf"kw(?:{_PER}| )m\^?2"),
         ("irradiance", 1, rf"w(?:{_PER}| )m\^?2"),
         ("other", 1, rf"(?:[kmgt]?wh|[km]?j){_PER}(?:m\^?2|d|day|a|yr?|year|week|month)|[km]var?"),
@@ -65,7 +66,9 @@ _KEY_UNITS = {  # by how a key ends
     "hours": Unit("hours", "time"),
     "degrees": Unit("degrees", "angle"),
     **dict.fromkeys(("cost", "cost.a", "cost.c"), Unit("money", "money")),
-    **dict.fromkeys(("efficiency", "share", "spread", "probability", "reactance"), Unit("shares", "share")),
+    **dict.fromkeys(
+        ("efficiency", "share", "spread", "probability", "reactance"), Unit("shares", "share")
+    ),
 }
 
 
@@ -78,7 +81,8 @@ def key_unit(key: str) -> tuple[str, Unit | None]:
 
 
 def _spelt_short(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text[:2000]).replace("_", " ")
+    text = unicodedata.normalize("NFKC", text[:2000])
+    text = re.sub(r"(?<=\d)_", ", ", text).replace("_", " ")  # in G10_kW, 10 is no multiplier
     text = re.sub(r"(?<=[a-z]{2})(?=k[W]|[KMG][Ww]h?\b)", " ", text)  # LoadKW
     return re.sub(
         rf"({'|'.join(_SPELT)})(?:watts?|вт)([ ·*-]?(?:hours?|ч))?",
@@ -118,16 +122,22 @@ def units_in(text: str) -> list[Unit]:
 
 def _bracketed(text: str) -> list[Unit]:
     unit = exact_unit(text)
-    return [unit] if unit and unit.measure != "time" else _mentioned(text)
+    if unit and text[0].isdigit():  # (10 MW) is a multiplier, or a plant's size
+        return [unit, _KEY_UNITS["mw"]]
+    return [unit] if unit and unit.measure != "time" and text != "TW" else _mentioned(text)
 
 
 def _mentioned(text: str) -> list[Unit]:
+    """After a number, kW may be a plant's size and not the unit, so MW is then possible too."""
     units = []
-    text = re.sub(r"(?<![\d.,])(?!10+ ?k)\d[\d.,]* ?(?:[kmg]w(?![a-z])|%)", " ", text, flags=re.I)  # a size
+    text = re.sub(r"\d+ ?(?:%|(?=MW\b))", " ", text)
     for measure, factor, pattern in _PATTERNS:
         for found in pattern.finditer(text):
             if found.groupdict().get("prefix", "k").lower() in ("k", "m", "g") or "TWh" in found[0]:
+                sized = re.search(r"\d ?$", text[max(found.start() - 2, 0) : found.start()])
                 units.append(_unit(found, measure, factor))
+                if found[0][0].isdigit() or (sized and measure == "power"):
+                    units.append(_KEY_UNITS["mw"])
         text = pattern.sub(" ", text)
     return units
 

@@ -96,7 +96,9 @@ class Workbook:
         source = self._archive.read(sheet._worksheet_path)
         if _FORMULA.search(source):
             self._show_uncomputed(name, rows)
-        for letters, first, last in _MERGED.findall(source):  # a merged value holds all the way down
+        for letters, first, last in _MERGED.findall(
+            source
+        ):  # a merged value holds all the way down
             column = column_index_from_string(letters.decode()) - 1
             top, *below = rows[int(first) - 1 : int(last)] or [[]]
             require_at_most(count := count + len(below) * (column + 1), MOST_CELLS, "cells")

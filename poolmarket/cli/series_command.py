@@ -72,7 +72,9 @@ def _show(data: dict[str, Any]) -> None:
         marks = "end" if data["hour_ending"] else "start"
         layout.say(f"times from {' and '.join(map(repr, data['time']))}, marking each {marks}")
     figures = {"min": min(values), "mean": data["sum"] / len(values), "max": max(values)}
-    layout.say(", ".join(f"{k} {number(v, 3)}" for k, v in (figures | {"sum": data["sum"]}).items()))
+    layout.say(
+        ", ".join(f"{k} {number(v, 3)}" for k, v in (figures | {"sum": data["sum"]}).items())
+    )
     for note in data["notes"]:
         layout.say(f"note: {note}")
     ends = sorted({*range(len(values))[:_SHOWN], *range(len(values))[-_SHOWN:]})

@@ -67,7 +67,7 @@ def test_a_bad_value(key, value, words):
         (b'name = "x"\n[[load]]\nname = "a"\nmw = 5', "set market.periods"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "is not text"),
         (b"{", "not valid JSON"),
-        (b'{"elements": {}}', "not a PGLib-UC instance"),
+        (b'{"units": {}}', "not a PGLib-UC instance"),
         (b"a = " + b"[" * 5000, "not valid TOML"),
     ],
     ids=range(7),
