@@ -1,6 +1,6 @@
 """Other tools' cases at full size: Egret's five optima, and RTS-GMLC's day and year.
 
-    python benchmarks/foreign.py [egret] [rts]
+python benchmarks/foreign.py [egret] [rts]
 """
 
 import csv

@@ -1,6 +1,7 @@
 """Open a case: a bundled name, a TOML file, or another tool's file, recognised by content."""
 
 import json
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Mapping
@@ -14,6 +15,7 @@ from poolmarket.cases.files import read_text
 from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.rts_files import Folder
+from poolmarket.cases.limits import require_short_keys
 from poolmarket.cases.references import Resolver
 from poolmarket.market.errors import CaseError, naming, suggest
 
@@ -69,15 +71,15 @@ def load(
 
 def _from_file(path: Path, findings: Findings) -> tuple[dict[str, Any], list[Path], list[str]]:
     """The case's keys, the files they came from, and notes."""
-    resolver, notes = Resolver(path.parent), list[str]()
-    text, name = read_text(path), Path(path.name.removesuffix(".gz")).stem
+    resolver, decoding, notes = Resolver(path.parent), list[str](), list[str]()
+    text, name = read_text(path, notes=decoding), Path(path.name.removesuffix(".gz")).stem
     if text.lstrip().startswith("{"):
         data, notes = _from_json(parse_json(text), name, findings)
     elif matpower.recognises(text):
         data, notes = matpower.convert(text, name)
     else:
-        data = resolver.resolve(_parse_toml(text), Case)
-    return data, [path.absolute(), *resolver.files], notes
+        data = resolver.expand(_parse_toml(text), Case)
+    return data, [path.absolute(), *resolver.files], [*decoding, *notes, *resolver.notes]
 
 
 def _exists(path: Path) -> bool:
@@ -88,10 +90,15 @@ def _exists(path: Path) -> bool:
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
+    text = re.sub("\r\n?", "\n", text)
+    require_short_keys(text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise CaseError(f"is not valid TOML: {error}; correct that line") from None
+        at = re.search(r"at line (\d+), column", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else ""  # its repr shows unseen characters
+        shown = f", {line!r:.80}" if line else ""
+        raise CaseError(f"is not valid TOML: {error}; correct that line{shown}") from None
 
 
 def parse_json(text: str) -> Any:

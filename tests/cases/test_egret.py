@@ -217,8 +217,9 @@ REFUSED = {
 
 @pytest.mark.parametrize("name", LARGE)
 def test_the_published_optimum_lies_between_our_bound_and_our_cost(egret, name):
-    found, optimum = pm.run(egret / f"{name}.json", gap=0.002).to_dict(), published(egret, name)
-    assert found["bound"] - 0.01 <= optimum <= found["offer_cost"] + 0.01
+    # Proving them takes minutes, which benchmarks/foreign.py spends.
+    found, optimum = pm.run(egret / f"{name}.json", gap=0.03).to_dict(), published(egret, name)
+    assert 0.997 * optimum <= found["bound"] - 0.01 <= optimum <= found["offer_cost"] + 0.01
 
 
 @pytest.mark.parametrize("name", [*EXACT, *WITH_HARD_LINES])

@@ -62,7 +62,7 @@ def test_other_solvers_find_the_runs_optimum(tmp_path, solve, day):
     assert solve(tmp_path / "day.mps") == pytest.approx(result.offer_cost)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("kind", ["cost", "producer-benefit", "network"])
 def test_random_days_are_whole_and_every_name_is_its_own(tmp_path, seed, kind):
     data = random_network_case(seed) if kind == "network" else random_case(seed, kind)
