@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.cases.formats.findings import Findings
+from poolmarket.cases.formats.findings import Findings, printable
 from poolmarket.market.errors import CaseError, suggest
 from poolmarket.market.quantities import Floats
 from poolmarket.market.record import LARGEST
@@ -36,7 +36,7 @@ class Entry:
     _read: set[str] = field(default_factory=set)
 
     def error(self, text: str) -> CaseError:
-        return CaseError(f"{self.place}: {text}" if self.place else text)
+        return CaseError(printable(f"{self.place}: {text}" if self.place else text))
 
     def unsupported(self, what: str) -> None:
         self.reading.findings.unsupported(what, *filter(None, [self.name]))
