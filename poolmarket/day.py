@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.model_file import write_model_file
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.reading import load
 from poolmarket.cases.schedule_file import frame_columns, read_columns, schedule_from
@@ -46,6 +47,7 @@ def run(
     threads: int = 1,
     solver: str | Solver = "highs",
     extend: Callable[[Any], object] | None = None,
+    write_model: str | PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Clear, price and settle a day.
@@ -55,6 +57,7 @@ def run(
     least cost. After `time_limit` seconds of search, or Ctrl-C, the best schedule is returned, and
     `status` says so. `solver` is "highs" or any name Pyomo knows. `extend` is given a Pyomo model
     to add linear constraints to. `progress` is called now and then with how the search stands.
+    `write_model` names an MPS file to write the whole MILP to, before it is solved.
     """
     results = run_under_rules(
         case,
@@ -68,6 +71,7 @@ def run(
         threads=threads,
         solver=solver,
         extend=extend,
+        write_model=write_model,
         progress=progress,
     )
     return announce(next(results))
@@ -86,6 +90,7 @@ def run_under_rules(
     threads: int = 1,
     solver: str | Solver = "highs",
     extend: Callable[[Any], object] | None = None,
+    write_model: str | PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Iterator[Result]:
     """Clear once, and settle that schedule under each pricing rule."""
@@ -111,6 +116,8 @@ def run_under_rules(
             book = replace(book, extension=read_extension(book, extend))
         for each in cases:
             require_clearable(replace(book, market=each.market))
+        if write_model is not None:
+            write_model_file(book, write_model, cases[0].source.files)
         cleared, others = clear(book, backend, options), None
         if alternatives and cleared.status != "interrupted":
             count, tolerance = int(alternatives), float(alternatives_tolerance)

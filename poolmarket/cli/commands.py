@@ -43,6 +43,8 @@ def run(
     objective: o.Objective = None,
     without: o.Without = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     gap: o.Gap = None,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = 1,
@@ -50,13 +52,23 @@ def run(
     lost_opportunity: o.LostOpportunity = False,
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
+    write_model: o.WriteModel = None,
     out: o.Out = None,
     as_json: o.Json = False,
 ) -> None:
     """Clear, price and settle a day."""
     from poolmarket.cli import progress, steps
 
-    day = steps.open_case(case, changes, without, pricing=pricing, objective=objective, gap=gap)
+    day = steps.open_case(
+        case,
+        changes,
+        without,
+        date,
+        ignore_unsupported,
+        pricing=pricing,
+        objective=objective,
+        gap=gap,
+    )
     steps.require_run_folder(out, day)
     with progress.shown() as show:
         result = poolmarket.run(
@@ -67,6 +79,7 @@ def run(
             time_limit=time_limit,
             threads=threads,
             solver=solver,
+            write_model=write_model,
             progress=show,
         )
     steps.deliver(result, out, as_json)
@@ -79,6 +92,8 @@ def compare(
     pricing: o.Rules = None,
     objective: o.Objective = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     gap: o.Gap = None,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = 1,
@@ -93,7 +108,16 @@ def compare(
     from poolmarket.cli import progress, steps
 
     first_rule = pricing and pricing.split(",")[0].strip()
-    base = steps.open_case(case, changes, None, pricing=first_rule, objective=objective, gap=gap)
+    base = steps.open_case(
+        case,
+        changes,
+        None,
+        date,
+        ignore_unsupported,
+        pricing=first_rule,
+        objective=objective,
+        gap=gap,
+    )
     cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
     steps.require_comparison_folder(out, base)
     with progress.shown() as show:
@@ -122,6 +146,8 @@ def settle(
     objective: o.Objective = None,
     without: o.Without = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     time_limit: o.TimeLimit = None,
     lost_opportunity: o.LostOpportunity = False,
     out: o.Out = None,
@@ -130,7 +156,9 @@ def settle(
     """Price a given schedule, and list what it violates."""
     from poolmarket.cli import progress, steps
 
-    day = steps.open_case(case, changes, without, pricing=pricing, objective=objective)
+    day = steps.open_case(
+        case, changes, without, date, ignore_unsupported, pricing=pricing, objective=objective
+    )
     steps.require_run_folder(out, day, schedule)
     with progress.shown() as show:
         result = poolmarket.settle(
@@ -146,13 +174,24 @@ def check(
     objective: o.Objective = None,
     without: o.Without = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     gap: o.Gap = None,
     as_json: o.Json = False,
 ) -> None:
     """Validate a case, and print what was understood."""
     from poolmarket.cli import case_view, steps
 
-    day = steps.open_case(case, changes, without, pricing=pricing, objective=objective, gap=gap)
+    day = steps.open_case(
+        case,
+        changes,
+        without,
+        date,
+        ignore_unsupported,
+        pricing=pricing,
+        objective=objective,
+        gap=gap,
+    )
     understood = case_view.understand(day)
     if as_json:
         steps.print_json(understood)
@@ -180,16 +219,24 @@ def new(
     source: Annotated[
         str, typer.Option("--from", metavar="CASE", help="The case to begin from.")
     ] = "three-unit",
+    date: o.Day = None,
+    days: o.Days = 1,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     as_json: o.Json = False,
 ) -> None:
     """Write a case out to edit."""
+    import logging
     from shlex import quote
 
     from poolmarket.cases.writing import write_new_case
     from poolmarket.cli import steps
 
-    path = write_new_case(name, source)
+    path, notes = write_new_case(
+        name, source, day=date, days=days, ignore_unsupported=ignore_unsupported
+    )
+    for note in notes:
+        logging.getLogger("poolmarket").warning("%s", note)
     if as_json:
-        steps.print_json({"file": str(path)})
+        steps.print_json({"file": str(path)} | ({"notes": notes} if notes else {}))
     else:
         print(f"Wrote {path}. Edit it, then: poolmarket run {quote(str(path))}")

@@ -11,7 +11,16 @@ def _option(flag: str, value: str, text: str) -> Any:
 
 
 CaseName = Annotated[
-    str, Argument(metavar="CASE", help="A TOML, PGLib-UC or MATPOWER file, or a bundled case.")
+    str, Argument(metavar="CASE", help="A TOML file, another tool's case, or a bundled case.")
+]
+Day = Annotated[str | None, _option("--day", "DATE", "The day of an RTS-GMLC folder: 2020-07-05.")]
+Days = Annotated[int, _option("--days", "N", "Days to take from an RTS-GMLC folder; default 1.")]
+IgnoreUnsupported = Annotated[
+    bool,
+    Option("--ignore-unsupported", help="Leave out what we cannot model of another tool's case."),
+]
+WriteModel = Annotated[
+    Path | None, _option("--write-model", "FILE.mps", "Write the whole MILP before solving it.")
 ]
 Pricing = Annotated[
     str | None,

@@ -17,12 +17,17 @@ from poolmarket.results.result import Result
 
 
 def open_case(
-    name: str, changes: list[str] | None, without: list[str] | None, **rules: Any
+    name: str,
+    changes: list[str] | None,
+    without: list[str] | None,
+    day: str | None = None,
+    ignore_unsupported: bool = False,
+    **rules: Any,
 ) -> Case:
     """Load a case with its `--set` changes, then the options that stand for `[market]` keys."""
     assignments = dict(map(read_assignment, changes or ()))
     assignments |= {f"market.{key}": value for key, value in rules.items() if value is not None}
-    case = load(name, assignments)
+    case = load(name, assignments, day=day, ignore_unsupported=ignore_unsupported)
     return case.without(*without) if without else case
 
 
