@@ -15,11 +15,11 @@ _MOST_IN_FULL = 12
 
 def page(runs: Runs) -> Page:
     sections = [
-        _benefit(runs),
+        Section("Benefit", [*_benefit(runs).parts, figures.benefit(runs)]),
         Section("Prices", [figures.prices(runs), _prices(runs)]),
         gains.section(runs),
         Section("Dispatch", [figures.dispatch(runs)]),
-        Section("Costs and payments", [figures.benefit(runs), _costs(runs)]),
+        Section("Costs and payments", [_costs(runs)]),
         _in_full(runs),
     ]
     return replace(summary(runs), sections=sections)

@@ -52,7 +52,10 @@ def figure(runs: Runs, label: str | None = None) -> Figure | None:
 def section(runs: Runs) -> Section | None:
     if not runs.against:
         return None
-    header = [f"{label}, against {other}" for label, other in runs.against.items()]
+    references = set(runs.against.values())
+    header, against = list(runs.against), f", against {min(references)}"
+    if len(references) > 1:
+        header, against = [f"{k}, against {other}" for k, other in runs.against.items()], ""
 
     def row(title: str, key: str, name: str, sign: int = 1) -> list[str]:
         changes = {label: sign * runs.change(label, key, name) for label in runs.against}
@@ -74,8 +77,8 @@ def section(runs: Runs) -> Section | None:
         "A producer gains when its profit rises, and load when it pays less, even if that is "
         "because it takes less. Whoever is left out of a run earns nothing in it.",
         MARK_MEANING if runs.marks else None,
-        Table(["gain", *header], groups),
+        Table(["who", *header], groups, f"Gain (+) or loss (-){against}"),
         *(few if len(few) <= _MOST_FIGURES else [Choice("Run", charts)]),
-        Table(["owner", *header], owners, "Change in profit by owner", folded=True),
+        Table(["owner", *header], owners, f"Change in profit by owner{against}", folded=True),
     ]
     return Section("Who gains and who loses", parts)

@@ -9,9 +9,9 @@ from poolmarket.report.day import Day
 from poolmarket.report.page import Cell
 from poolmarket.report.wording import cents
 
-MARK = "~"
+MARK = "† "  # the terminal's ~ would pass for a minus sign here
 MARK_MEANING = (
-    f"{MARK} marks a difference within the ranges of the alternatives: it may be the solver's "
+    f"{MARK}marks a difference within the ranges of the alternatives: it may be the solver's "
     "choice, and not an effect."
 )
 

@@ -15,7 +15,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILLION, SKY, INK, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 GAIN, LOSS = BLUE, VERMILLION
 KIND_COLOURS = {
-    "thermal": VERMILLION,
+    "thermal": ORANGE,
     "wind": SKY,
     "solar": YELLOW,
     "hydro": BLUE,
@@ -45,7 +45,7 @@ TEMPLATE = {
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS | {"showgrid": False, "ticks": "outside", "tickcolor": GRID},
-        "yaxis": _AXIS | {"hoverformat": ",.2f"},
+        "yaxis": _AXIS | {"hoverformat": ",.2f", "ticklabelstandoff": 4},
     }
 }
 
@@ -105,4 +105,8 @@ def period_axis(periods: int, timestamps: Sequence[str] = ()) -> tuple[list[Any]
     if zone := starts[0].tzinfo:  # plotly has no time zones, and would fold a repeated hour
         starts = [start.astimezone(zone).replace(tzinfo=None) for start in starts]
         title += f" ({zone})"
-    return [start.isoformat() for start in starts], {"title": {"text": title}, "type": "date"}
+    axis = {"title": {"text": title}, "type": "date"}
+    if len(starts) > 1:
+        half = (starts[1] - starts[0]) / 2
+        axis["range"] = [(starts[0] - half).isoformat(), (starts[-1] + half).isoformat()]
+    return [start.isoformat() for start in starts], axis

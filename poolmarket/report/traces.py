@@ -1,6 +1,6 @@
 """The few shapes that the figures are drawn with. Names given here are already escaped."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from poolmarket.report import style
 from poolmarket.report.page import Figure
 
+MOST_NAMED_ROWS = 60
 _MOST_MARKERS = 48
 _MOST_BARS = 200
+_MOST_NAMED_BARS = 30
 
 
 def values(numbers: ArrayLike) -> list[Any]:
@@ -75,6 +77,26 @@ def add_bars(
     )
 
 
+def ranking(title: str, unit: str, of: str, amounts: Mapping[str, float], colour: str) -> Figure:
+    """The largest first: a bar for each name, or one curve through them if they are many."""
+    names = sorted(amounts, key=lambda name: -amounts[name])
+    ranked = values([amounts[name] for name in names])
+    if len(names) <= _MOST_NAMED_BARS:
+        chart = named_rows(title, unit, names, 20)
+        add_bars(chart, names, ranked, marker_color=colour)
+        return chart
+    return style.figure(title, f"{of}, highest first", unit, hovermode="x").add_scatter(
+        x0=1,
+        y=ranked,
+        mode="lines",
+        line={"shape": "hvh", "color": colour},
+        fill="tozeroy",
+        fillcolor=style.faded(colour, 0.2),
+        hovertext=[style.label(name, 60) for name in names],
+        hovertemplate="%{hovertext}: %{y}<extra></extra>",
+    )
+
+
 def add_grid(
     chart: Figure,
     x: Sequence[Any],
@@ -84,7 +106,7 @@ def add_grid(
     meaning: str,
 ) -> None:
     """A row for each name and a cell for each period, coloured from 0 to 100%. NaN stays blank."""
-    roomy = len(names) <= 60
+    roomy = len(names) <= MOST_NAMED_ROWS
     chart.add_heatmap(
         x=x,
         y=[style.label(name, None) for name in names],
@@ -98,7 +120,13 @@ def add_grid(
         hovertemplate=f"%{{y}}<br>%{{x}}: %{{z}}% {meaning}<extra></extra>",
         colorbar={"thickness": 10, "ticksuffix": "%", "outlinewidth": 0, "xpad": 4, "ypad": 0},
     )
-    rows = {"type": "category", "autorange": "reversed", "showticklabels": roomy, "showgrid": False}
+    rows = {
+        "type": "category",
+        "autorange": "reversed",
+        "showticklabels": roomy,
+        "showgrid": False,
+        "ticks": "",
+    }
     chart.update_layout(
         height=100 + max(60, min(20 * len(names), 1200 if roomy else 560)),
         hovermode="closest",

@@ -117,6 +117,11 @@ class Result:
         return list(self._data["notes"])
 
     @property
+    def timestamps(self) -> tuple[str, ...]:
+        """The start of each period, as ISO 8601 text; empty if the case has none."""
+        return self._case.timestamps
+
+    @property
     def prices(self) -> pd.DataFrame:
         """Energy prices: period x bus."""
         return self._by_period(self._data["prices"]["energy"])

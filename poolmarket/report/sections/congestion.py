@@ -56,12 +56,17 @@ def figure(day: Day) -> Figure | None:
     limits = {use.name: use.limit_mw for use in uses(day) if use.limit_mw}
     if not limits:
         return None
-    names = list(limits)[:_MOST_DRAWN]
-    title = "Flow as a share of the limit, black where full"
-    if len(names) < len(limits):
-        title += f": the {len(names)} most congested of {len(limits):,}"
-    chart = day.figure(title)
-    shares = [100 * np.abs(day.data["flows"][name]) / limits[name] for name in names]
+    flows = {name: np.abs(day.data["flows"][name]) for name in limits}
+    title = "Flow as a share of the limit"
+    if day.case.periods == 1:
+        loading = {name: 100 * flows[name][0] / limit for name, limit in limits.items()}
+        return traces.ranking(title, "% of the limit", "lines", loading, style.BLUE)
+    names, shares = list(limits)[:_MOST_DRAWN], []
+    for name in names:
+        share, full = 100 * flows[name] / limits[name], flows[name] > limits[name] - _FULL_WITHIN_MW
+        shares.append(np.where(full, share, np.minimum(share, 99)))  # so that 99.6% is not black
+    some = f": the {len(names)} most congested of {len(limits):,}" * (len(names) < len(limits))
+    chart = day.figure(f"{title}, black where full{some}")
     traces.add_grid(chart, day.x, names, shares, _SCALE, "of the limit")
     return chart
 

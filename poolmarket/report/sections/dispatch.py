@@ -7,6 +7,8 @@ from poolmarket.report import style, traces
 from poolmarket.report.day import Day
 from poolmarket.report.page import Figure, Section
 
+_TITLE = "Output by kind against demand"
+
 
 def layers(day: Day) -> list[tuple[str, Floats, str, bool]]:
     """Name, MW, colour and hatching of what is supplied and, below zero, what producers take."""
@@ -24,7 +26,14 @@ def layers(day: Day) -> list[tuple[str, Floats, str, bool]]:
 
 
 def figure(day: Day) -> Figure:
-    chart = day.figure("Output by kind against demand", "MW", height=400)
+    if day.case.periods == 1:
+        bars = {name: (mw[0], colour) for name, mw, colour, _ in layers(day)}
+        bars["demand"] = day.demand_mw[0], style.INK
+        amounts, colours = zip(*bars.values(), strict=True)
+        chart = traces.named_rows(_TITLE, "MW", list(bars))
+        traces.add_bars(chart, list(bars), traces.values(amounts), marker_color=colours)
+        return chart
+    chart = day.figure(_TITLE, "MW", height=400)
     for name, mw, colour, hatched in layers(day):
         traces.add_layer(chart, day.x, mw, name, colour, hatched)
     traces.add_steps(chart, day.x, day.demand_mw, "demand", {"color": style.INK})

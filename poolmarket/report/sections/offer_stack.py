@@ -50,7 +50,9 @@ def section(day: Day) -> Section:
         stack = blocks(day, t)
         few = stack if len(stack) <= _MOST_BARS else merged(stack, _MOST_BARS // 2)
         options[_period_name(day, t)] = [_drawing(day, t, few)]
-    return Section("Offer stack", [*parts, Choice("Period", options, _period_name(day, ranked[0]))])
+    first = _period_name(day, ranked[0])
+    shown = [Choice("Period", options, first)] if len(options) > 1 else options[first]
+    return Section("Offer stack", [*parts, *shown])
 
 
 def _unavailable(day: Day) -> str:
@@ -78,20 +80,25 @@ def _drawing(day: Day, t: int, stack: list[Block]) -> dict[str, Any]:
     right = 1.02 * max(sum(block.mw for block in stack), demand + taken, 1.0)
     floor, top, cut = _price_range(stack, low, high)
 
-    def rule(name: str, x: list[float], y: list[float], dash: str) -> dict[str, Any]:
+    def rule(name: str, x: list[Any], y: list[Any], dash: str) -> dict[str, Any]:
         line = {"color": style.INK, "width": 1.5, "dash": dash}
         return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line}
 
     rules = [rule("demand", [demand] * 2, [floor, top], "solid")]
     if taken:
         rules.append(rule("with pumping", [demand + taken] * 2, [floor, top], "dot"))
-    ends = {"price": low} if " to " not in price else {"lowest price": low, "highest price": high}
-    rules += [rule(name, [0, right], [level] * 2, "dash") for name, level in ends.items()]
+    if price == cents(low):
+        rules.append(rule("price", [0, right], [low, low], "dash"))
+    else:
+        rules.append(
+            rule("bus prices", [0, right, None, 0, right], [low, low, None, high, high], "dash")
+        )
     title = f"Period {_period_name(day, t)}: demand {megawatts(demand)} MW, price {price}"
     layout = {
         "title": {"text": title + "; the dearest offers run off the top" * cut},
         "height": 420,
         "barmode": "overlay",
+        "legend": {"traceorder": "normal"},
         "xaxis": {"title": {"text": "MW offered"}, "range": [0, right]},
         "yaxis": {"title": {"text": PER_MWH}, "range": [floor, top]},
     }
@@ -101,8 +108,8 @@ def _drawing(day: Day, t: int, stack: list[Block]) -> dict[str, Any]:
 def _price_range(stack: list[Block], low: float, high: float) -> tuple[float, float, bool]:
     """The axis, and whether it cuts off offers so dear that they would flatten the rest."""
     prices = [0.0, low, high, *(block.price for block in stack)]
-    in_use = [abs(low), abs(high), *(block.price for block in stack if not block.spare)]
-    top = min(max(prices), 3 * max(in_use) or np.inf)
+    in_use = (block.price for block in stack if not block.spare)
+    top = min(max(prices), max(3 * abs(low), 3 * abs(high), *in_use) or np.inf)
     margin = 0.05 * (top - min(prices) or 1.0)  # below zero too, so that a free offer has a bar
     return round(min(prices) - margin, 4), top + margin, max(prices) > top + margin
 
@@ -111,7 +118,8 @@ def _bars(stack: list[Block], floor: float) -> list[dict[str, Any]]:
     widths = np.array([block.mw for block in stack])
     prices = np.array([block.price for block in stack])
     middles, bars = np.cumsum(widths) - widths / 2, []
-    for spare, kind in sorted({(block.spare, block.kind) for block in stack}):
+    groups = sorted({(block.spare, block.kind) for block in stack})
+    for spare, kind in groups:
         own = [i for i, block in enumerate(stack) if (block.spare, block.kind) == (spare, kind)]
         colour = style.kind_colour(kind)
         edge = {"color": "white", "width": 0.5 * (len(stack) <= 60)}
@@ -119,6 +127,8 @@ def _bars(stack: list[Block], floor: float) -> list[dict[str, Any]]:
             {
                 "type": "bar",
                 "name": kind + ", not scheduled" * spare,
+                "legendgroup": kind,
+                "showlegend": not (spare and (False, kind) in groups),
                 "x": traces.values(middles[own]),
                 "width": traces.values(widths[own]),
                 "base": floor,

@@ -9,13 +9,12 @@ from poolmarket.report.wording import cents, natural
 
 PER_MWH = "price per MWh"
 _MOST_LINES = 5
-_MOST_NAMED_BUSES = 30
 
 
 def figure(day: Day) -> Figure:
     if day.case.periods == 1 and not day.one_price:
         return by_bus(day)
-    chart, lines = day.figure("Energy price", PER_MWH, yaxis_rangemode="tozero"), _lines(day)
+    chart, lines = day.figure("Energy price", PER_MWH, height=320), _lines(day)
     if not lines:
         traces.add_band(chart, day.x, day.prices, f"range of {len(day.prices):,} buses", style.BLUE)
         lines = {"mean of the buses": day.prices.mean(axis=0).tolist()}
@@ -44,23 +43,8 @@ def _lines(day: Day) -> dict[str, list[float]]:
 
 def by_bus(day: Day) -> Figure:
     means = dict(zip(day.data["prices"]["energy"], day.prices.mean(axis=1), strict=True))
-    buses = sorted(means, key=lambda bus: -means[bus])
     title = "Energy price by bus" + ", mean of the day" * (day.case.periods > 1)
-    ranked = traces.values([means[bus] for bus in buses])
-    if len(buses) <= _MOST_NAMED_BUSES:
-        chart = traces.named_rows(title, PER_MWH, buses, 20)
-        traces.add_bars(chart, buses, ranked, marker_color=style.BLUE)
-        return chart
-    return style.figure(title, "buses, dearest first", PER_MWH, hovermode="x").add_scatter(
-        x0=1,
-        y=ranked,
-        mode="lines",
-        line={"shape": "hvh", "color": style.BLUE},
-        fill="tozeroy",
-        fillcolor=style.faded(style.BLUE, 0.2),
-        hovertext=[style.label(bus, 60) for bus in buses],
-        hovertemplate="bus %{hovertext}: %{y}<extra></extra>",
-    )
+    return traces.ranking(title, PER_MWH, "buses", means, style.BLUE)
 
 
 def section(day: Day) -> Section:

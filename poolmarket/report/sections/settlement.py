@@ -13,9 +13,9 @@ def section(day: Day) -> Section:
     producers, owners = data["settlement"], data["profit_by_owner"]
     if len(producers) > _MOST_LISTED:
         ranked = sorted(producers, key=lambda name: -producers[name]["profit"])
-        parts.append(
-            _producers(day, ranked[:10] + ranked[-5:], "The 10 highest and 5 lowest profits")
-        )
+        losing = [name for name in ranked[10:][-5:] if round(producers[name]["profit"], 2) < 0]
+        caption = "The 10 highest profits" + ", and the largest losses" * bool(losing)
+        parts.append(_producers(day, ranked[:10] + losing, caption))
     if producers:
         parts.append(_producers(day, list(day.quantity("mw")), "Producers"))
     if owners.keys() != producers.keys():

@@ -14,8 +14,8 @@ from poolmarket.report.wording import megawatts, percent
 _MOST_SCENARIO_LINES = 10
 _MOST_CHOICES = 12
 _LINES: dict[str, tuple[str, dict[str, Any]]] = {
-    "offered_mw": ("bid", {"color": style.BLUE, "width": 3}),
-    "mw": ("scheduled", {"color": style.ORANGE, "dash": "dot"}),
+    "offered_mw": ("bid", {"color": style.SKY, "width": 4}),
+    "mw": ("scheduled", {"color": style.INK, "dash": "dot", "width": 1.5}),
 }
 _WATER = {"inflow_mw", "energy_budget_mwh"}  # such a plant bids its turbines, not the weather
 
@@ -49,7 +49,7 @@ def _drawn(day: Day, plants: list[Renewable]) -> Figure:
     chart = day.figure(title, "MW", yaxis_rangemode="tozero", legend_traceorder="normal")
     if uncertain:
         ends = [sum(end(rows, axis=0) for rows in outcomes) for end in (np.min, np.max)]
-        traces.add_band(chart, day.x, ends, "range of the scenarios", style.SKY)
+        traces.add_band(chart, day.x, ends, "range of the scenarios", style.GREY)
     if uncertain and len(plants) == 1 and len(outcomes[0]) <= _MOST_SCENARIO_LINES:
         thin = {"color": style.GREY, "width": 1}
         for number, (mw, chance) in enumerate(
