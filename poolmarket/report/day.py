@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from poolmarket.agents.asset import Asset
-from poolmarket.agents.strategies import kind_of
-from poolmarket.cases.case import Case
+from poolmarket.agents.strategies import Truthful, kind_of
+from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.limits import Participant
 from poolmarket.market.quantities import Floats
@@ -43,10 +43,19 @@ class Day:
 
     @cached_property
     def offers(self) -> Sequence[Participant] | None:
-        """The producers' offers; None if only the user's script could tell them."""
+        """The producers' offered prices; None if only the user's script could tell them."""
         if scripted(self.case):
             return self.kept_offers or None
-        return order_book(self.case).producers
+        # A plant's built-in strategy changes no price, and the result has the MW that it chose.
+        # Asking it again could mean solving a MILP.
+        plain = {
+            kind: tuple(
+                a.model_copy(update={"strategy": Truthful()}) for a in getattr(self.case, kind)
+            )
+            for kind in KINDS
+            if kind != "thermal"
+        }
+        return order_book(self.case.model_copy(update=plain)).producers
 
     def quantity(self, key: str) -> dict[str, Floats]:
         """One quantity of the schedule, for each producer that has it."""

@@ -24,8 +24,9 @@ def blocks(day: Day, t: int) -> list[Block]:
     """`t` counts from 0."""
     found = []
     for offer in day.offers or ():
-        kind, left = day.kind(offer.name), max(day.data["schedule"][offer.name]["mw"][t], 0.0)
-        for price, mw in _steps(offer, left, t):
+        own = day.data["schedule"][offer.name]
+        kind, left = day.kind(offer.name), max(own["mw"][t], 0.0)
+        for price, mw in _steps(offer, own, t):
             taken = min(mw, left)
             left -= taken
             for spare, part in ((False, taken), (True, mw - taken)):
@@ -34,7 +35,9 @@ def blocks(day: Day, t: int) -> list[Block]:
     return sorted(found)
 
 
-def _steps(offer: Participant, scheduled_mw: float, t: int) -> Iterator[tuple[float, float]]:
+def _steps(
+    offer: Participant, own: dict[str, list[float]], t: int
+) -> Iterator[tuple[float, float]]:
     """Price and MW, in the order they fill. A unit's minimum counts with its first block."""
     if isinstance(offer, ThermalOffer):
         max_mw, start = _at(offer.max_mw, t), 0.0
@@ -43,9 +46,9 @@ def _steps(offer: Participant, scheduled_mw: float, t: int) -> Iterator[tuple[fl
             yield block.price, end - start
             start = end
     elif isinstance(offer, RenewableOffer):
-        yield _at(offer.price, t), _at(offer.mw, t)
+        yield _at(offer.price, t), own["offered_mw"][t]
     elif isinstance(offer, StorageOffer):  # what more it could give depends on the other periods
-        yield offer.cost_per_mwh, scheduled_mw
+        yield offer.cost_per_mwh, max(own["mw"][t], 0.0)
 
 
 def _at(series: float | tuple[float, ...], t: int) -> float:

@@ -27,6 +27,9 @@ _QUANTITIES = {
     "stored_mwh": "Stored MWh",
     "offered_mw": "Offered MW",
 }
+_WITHIN_RANGES = (
+    "in the Changes sheet, a difference marked within_ranges may be the solver's choice"
+)
 _VIOLATION_KEYS = ("rule", "participant", "period", "message")
 
 
@@ -50,7 +53,10 @@ def comparison_sheets(runs: Runs) -> list[Sheet]:
     for label, day in runs.days.items():
         for sheet in _details(day):
             by_name.setdefault(sheet.name, {})[label] = sheet
-    summary = _summary(comparison_page.summary(runs), benefit, runs.days)
+    page = comparison_page.summary(runs)
+    if runs.marks:
+        page = replace(page, notes=[*page.notes, _WITHIN_RANGES])
+    summary = _summary(page, benefit, runs.days)
     return [summary, *_changes(runs), *map(_stacked, by_name.values())]
 
 
@@ -155,4 +161,4 @@ def _changes(runs: Runs) -> Iterator[Sheet]:
                 rows.append([label, other, key, name, *amounts, marked])
     header = ["run", "against", "figure", "name", "before", "after", "change", "within_ranges"]
     if rows:
-        yield Sheet("Changes", [row if runs.marks else row[:-1] for row in (header, *rows)], 4)
+        yield Sheet("Changes", [row if runs.marks else row[:-1] for row in (header, *rows)])

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
+from math import isfinite
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -87,20 +89,24 @@ def _fill(page: Any, sheet: Sheet) -> None:
     from openpyxl.utils import get_column_letter
 
     bold, tint = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="E4E8EC")
-    sides = {side: Alignment(side, "top", wrap_text=True) for side in ("left", "right")}
+    sides = {
+        "left": Alignment("left", "top", wrap_text=True),
+        "right": Alignment("right", "top", wrap_text=True, indent=2 * sheet.is_table),  # its filter
+    }
 
     def cell(value: Any, heads: bool, side: str) -> Any:
-        if isinstance(value, str):
+        if value is None or isinstance(value, Integral):
+            return value
+        if isinstance(value, float) and isfinite(value):
+            made = WriteOnlyCell(page, float(value))
+            made.number_format = "0.0000%" if isinstance(value, Share) else sheet.number_format
+        else:
+            value = str(value)
             made = WriteOnlyCell(page, _NOT_IN_XML.sub("\ufffd", value))
             made.data_type = "s"  # or =1+1 would be a formula, and #N/A an error
             made.quotePrefix = value.lstrip().startswith(("=", "+", "-", "@"))
             if heads or not sheet.is_table:
                 made.alignment = sides[side]
-        elif isinstance(value, float):
-            made = WriteOnlyCell(page, float(value))
-            made.number_format = "0.0000%" if isinstance(value, Share) else sheet.number_format
-        else:
-            return value
         if heads:
             made.font, made.fill = bold, tint
         return made
@@ -127,8 +133,8 @@ def _columns(sheet: Sheet) -> list[tuple[int, str]]:
         texts = [len(value) for value in values if isinstance(value, str)]
         sizes = [abs(value) for value in values if isinstance(value, int | float)]
         digits = len(f"{-max(sizes, default=0):,.0f}") + len(sheet.number_format.partition(".")[2])
-        width = max(min(max(texts, default=0), _WIDEST if sheet.is_table else 70), digits) + 4
-        found.append((width, "right" if sizes and not sheet.is_table else "left"))
+        width = max(min(max(texts, default=0), _WIDEST if sheet.is_table else 70), digits) + 5
+        found.append((width, "right" if sizes else "left"))
     return found
 
 

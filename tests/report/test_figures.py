@@ -67,6 +67,14 @@ def test_the_stack_holds_offers_and_not_costs_and_only_what_is_available():
     ]
 
 
+def test_the_stack_has_a_farms_bid_without_asking_its_strategy_again(monkeypatch):
+    """Selling a MW more gains 0.5 when it blows and loses 0.5 when not, which is likelier."""
+    chances = [{"probability": 0.6, "mw": 4}, {"probability": 0.4, "mw": 14}]
+    result = pm.run(case([4], wind=[{"name": "W", "max_mw": 20, "scenarios": chances}]))
+    monkeypatch.delattr("poolmarket.agents.strategies.BestQuantity.offers")
+    assert bars(result.plot.offer_stack()) == [(2, 4, 0, "wind")]
+
+
 def test_merging_keeps_the_megawatts_their_cost_and_a_wide_blocks_own_price():
     stack = [Block(price, False, "thermal", "G", 1) for price in range(10)]
     few = merged([*stack, Block(99, False, "thermal", "big", 10)], 4)

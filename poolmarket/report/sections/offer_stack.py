@@ -14,11 +14,10 @@ from poolmarket.report.sections.prices import PER_MWH
 from poolmarket.report.wording import cents, megawatts
 
 _MOST_BARS = 200  # on a page; a figure of its own shows every block
-_MOST_PERIODS = 100
-_MOST_PERIODS_OF_ALL_RUNS = 300
+_MOST_PERIODS = 300  # of all runs together; a day of 5-minute periods has 288
 _HOVER = "%{hovertext}<br>%{width:,.1f} MW at %{customdata:,.2f}<extra>%{fullData.name}</extra>"
 _READING = (
-    "Offers in order of price: solid where scheduled, pale where not. Start and no-load costs, "
+    "The offers are in order of price. Start and no-load costs, "
     "minimum outputs, ramps, reserve and lines also decide who runs, so the price need not be "
     "where demand meets the curve. A unit's minimum output is drawn at the price of its first "
     "block, and storage with only what it is scheduled to give."
@@ -41,7 +40,7 @@ def section(day: Day) -> Section:
     if day.offers is None:
         return Section("Offer stack", [f"Not shown: {_unavailable(day)}."])
     ranked = _dearest_first(day)
-    most = min(_MOST_PERIODS, _MOST_PERIODS_OF_ALL_RUNS // day.runs_on_page)
+    most = _MOST_PERIODS // day.runs_on_page
     parts, options = [_READING], {}
     if len(ranked) > most:
         parts.append(f"The menu has {most} periods, spread from the dearest to the cheapest.")
@@ -99,7 +98,7 @@ def _drawing(day: Day, t: int, stack: list[Block]) -> dict[str, Any]:
         "height": 420,
         "barmode": "overlay",
         "legend": {"traceorder": "normal"},
-        "xaxis": {"title": {"text": "MW offered"}, "range": [0, right]},
+        "xaxis": {"title": {"text": "MW offered, pale where not scheduled"}, "range": [0, right]},
         "yaxis": {"title": {"text": PER_MWH}, "range": [floor, top]},
     }
     return {"data": [*_bars(stack, floor), *rules], "layout": layout}

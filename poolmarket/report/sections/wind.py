@@ -72,7 +72,7 @@ def section(day: Day) -> Section | None:
         day.hours * sum(sum(day.data["schedule"][name][key]) for name in plants)
         for key in ("offered_mw", "mw")
     )
-    text = f"{megawatts(bid)} MWh is bid, and {megawatts(taken)} MWh of it is scheduled."
+    text = f"{megawatts(bid)} MWh is bid, and {megawatts(taken)} MWh is scheduled."
     title = "Wind" if {*map(day.kind, plants)} == {"wind"} else "Renewables"
     whole = _drawn(day, list(plants.values()))
     if len(plants) == 1:
