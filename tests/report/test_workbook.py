@@ -102,3 +102,14 @@ def test_an_input_is_kept_and_a_failed_write_leaves_the_earlier_workbook(tmp_pat
     with pytest.raises(pm.CaseError, match="No space left"):
         result.save(path)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+def test_timestamps_stand_beside_the_periods_of_the_runs_that_have_them(tmp_path):
+    plain = case([5], unit("G", 10, 3))
+    runs = {"plain": plain, "dated": plain.set("timestamps", ["2024-01-31T23:00:00+01:00"])}
+    pm.compare(runs).save(path := tmp_path / "c.xlsx")
+    assert [row[:4] for row in rows(path, "Prices")] == [
+        ["run", "period", "timestamp", "energy.system"],
+        ["plain", 1, None, 3],
+        ["dated", 1, "2024-01-31T23:00:00+01:00", 3],
+    ]
