@@ -106,10 +106,10 @@ def test_an_input_is_kept_and_a_failed_write_leaves_the_earlier_workbook(tmp_pat
 
 def test_timestamps_stand_beside_the_periods_of_the_runs_that_have_them(tmp_path):
     plain = case([5], unit("G", 10, 3))
-    runs = {"plain": plain, "dated": plain.set("timestamps", ["2024-01-31T23:00:00+01:00"])}
+    runs = {"plain": plain, "dated": plain.set("timestamps", ["2024-01-31T23:00+01:00"])}
     pm.compare(runs).save(path := tmp_path / "c.xlsx")
     assert [row[:4] for row in rows(path, "Prices")] == [
         ["run", "period", "timestamp", "energy.system"],
         ["plain", 1, None, 3],
-        ["dated", 1, "2024-01-31T23:00:00+01:00", 3],
+        ["dated", 1, "2024-01-31T23:00+01:00", 3],
     ]
