@@ -117,7 +117,8 @@ def run_under_rules(
             others = find_alternatives(book, cleared, count, tolerance, backend, options)
         notes = input_notes(cases[0], book)
         for each, data in MarketDay(book, cleared, others, options, lost_opportunity).under(cases):
-            yield Result(each, data | {"notes": [*notes, *data["notes"]]}, settings)
+            told = data | {"notes": [*notes, *data["notes"]]}
+            yield Result(each, told, settings, offers=book.producers)
 
 
 def settle(
@@ -145,7 +146,8 @@ def settle(
             raise KeyboardInterrupt
         data = outcome(case, book, given, prices, None, lost_opportunity)
     data["notes"] = [*input_notes(case, book), *notes, *data["notes"]]
-    return announce(Result(case, data, {}, tuple(path.absolute() for path in files)))
+    inputs = tuple(path.absolute() for path in files)
+    return announce(Result(case, data, {}, inputs, book.producers))
 
 
 def announce(result: Result, label: str | None = None) -> Result:

@@ -76,12 +76,13 @@ def test_python_gives_what_is_shown(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(page)):
+        if not anchor:
+            assert (page.parent / target).exists()
+            continue
         headings = re.findall(
             r"^#+ (.*)", read(page.parent / target if target else page), re.MULTILINE
         )
-        assert not anchor or anchor in [
-            re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
-        ]
+        assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
 def first_column(text):

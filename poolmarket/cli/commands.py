@@ -7,6 +7,7 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
+from poolmarket.cli import report_command
 
 app = typer.Typer(
     help=(
@@ -51,13 +52,14 @@ def run(
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Clear, price and settle a day."""
     from poolmarket.cli import progress, steps
 
     day = steps.open_case(case, changes, without, pricing=pricing, objective=objective, gap=gap)
-    steps.require_run_folder(out, day)
+    steps.require_run_folder(out, day, report=report)
     with progress.shown() as show:
         result = poolmarket.run(
             day,
@@ -69,7 +71,7 @@ def run(
             solver=solver,
             progress=show,
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
 
 
 @app.command()
@@ -87,6 +89,7 @@ def compare(
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Set a case and its what-ifs side by side."""
@@ -95,7 +98,7 @@ def compare(
     first_rule = pricing and pricing.split(",")[0].strip()
     base = steps.open_case(case, changes, None, pricing=first_rule, objective=objective, gap=gap)
     cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
-    steps.require_comparison_folder(out, base)
+    steps.require_comparison_folder(out, base, report)
     with progress.shown() as show:
         comparison = poolmarket.compare(
             cases,
@@ -108,7 +111,7 @@ def compare(
             solver=solver,
             progress=show,
         )
-    steps.deliver(comparison, out, as_json)
+    steps.deliver(comparison, out, as_json, report)
 
 
 @app.command()
@@ -125,18 +128,22 @@ def settle(
     time_limit: o.TimeLimit = None,
     lost_opportunity: o.LostOpportunity = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Price a given schedule, and list what it violates."""
     from poolmarket.cli import progress, steps
 
     day = steps.open_case(case, changes, without, pricing=pricing, objective=objective)
-    steps.require_run_folder(out, day, schedule)
+    steps.require_run_folder(out, day, schedule, report=report)
     with progress.shown() as show:
         result = poolmarket.settle(
             day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
+
+
+app.command()(report_command.report)
 
 
 @app.command()

@@ -7,8 +7,8 @@ from typing import Any
 
 from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, natural, percent
-from poolmarket.cli.ranges_view import search_summary
-from poolmarket.cli.result_view import ledger_of
+from poolmarket.report.money import ledger_of
+from poolmarket.report.wording import search_summary
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.firmness import references
 from poolmarket.results.tables import benefit_by_kind

@@ -6,6 +6,8 @@ from typing import Any
 from poolmarket.cases.case import Case
 from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, megawatts, natural
+from poolmarket.report.day import Day
+from poolmarket.report.sections.congestion import uses
 
 _MOST_BUS_COLUMNS = 4
 
@@ -45,17 +47,19 @@ def _buses(data: dict[str, Any]) -> None:
 
 
 def _branches(data: dict[str, Any], case: Case) -> None:
-    hours, prices, found = case.market.period_minutes / 60, data["prices"]["energy"], []
-    for branch in sorted((*case.line, *case.link), key=lambda branch: natural(branch.name)):
-        flows, limit = data["flows"][branch.name], branch.limit_mw
-        steps = zip(flows, prices[branch.from_bus], prices[branch.to_bus], strict=True)
-        rent = hours * sum(mw * (arrives - leaves) for mw, leaves, arrives in steps)
-        full = sum(limit is not None and abs(mw) > limit - 1e-4 for mw in flows)
-        shown_limit = layout.ABSENT if limit is None else megawatts(limit)
-        row = [branch.name, megawatts(max(flows, key=abs)), shown_limit, str(full), cents(rent)]
-        found.append(((-full, -abs(rent)), row))
-    title = "Lines and links"
+    found, title = uses(Day(case, data, {})), "Lines and links"
     if len(found) > layout.MOST_ROWS:
-        title, found = f"{title}: the 10 most congested of {len(found):,}", sorted(found)[:10]
-    header = ["name", "largest flow, MW", "limit", "periods full", "rent"]
-    layout.table(title, header, [row for _, row in found])
+        title, found = f"{title}: the 10 most congested of {len(found):,}", found[:10]
+    else:
+        found.sort(key=lambda use: natural(use.name))
+    rows = [
+        [
+            name,
+            megawatts(mw),
+            layout.ABSENT if limit is None else megawatts(limit),
+            str(full),
+            cents(rent),
+        ]
+        for name, _, _, limit, mw, full, rent in found
+    ]
+    layout.table(title, ["name", "largest flow, MW", "limit", "periods full", "rent"], rows)

@@ -46,7 +46,12 @@ Threads = Annotated[int, _option("--threads", "N", "Threads for the solver; defa
 SolverName = Annotated[
     str, _option("--solver", "NAME", "highs (the default), or any solver Pyomo drives.")
 ]
-Out = Annotated[Path | None, _option("--out", "DIR", "Save the result and its tables here.")]
+Out = Annotated[
+    Path | None, _option("--out", "DIR", "Save the result and its tables here, or in FILE.xlsx.")
+]
+Report = Annotated[
+    Path | None, _option("--report", "FILE.html", "Write a page of tables and figures.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 LostOpportunity = Annotated[
     bool, Option("--lost-opportunity", help="Also find each producer's best day at the prices.")

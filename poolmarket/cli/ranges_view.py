@@ -3,13 +3,8 @@
 from typing import Any
 
 from poolmarket.cli import layout
-from poolmarket.cli.layout import cents, natural, percent
-
-
-def search_summary(found: dict[str, Any]) -> str:
-    count = f"{found['found']} other commitment{'s' * (found['found'] != 1)}"
-    rest = "there are no more" if found["complete"] else "more may exist, and widen the ranges"
-    return f"Found {count} within {percent(found['tolerance'])} of the best; {rest}."
+from poolmarket.cli.layout import cents, natural
+from poolmarket.report.wording import search_summary
 
 
 def show(data: dict[str, Any]) -> None:

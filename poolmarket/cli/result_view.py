@@ -6,16 +6,15 @@ from typing import Any
 from poolmarket.cli import layout, network_view, ranges_view
 from poolmarket.cli.layout import cents, megawatts, natural, percent
 from poolmarket.market.validator import Violation
+from poolmarket.report.money import (
+    ACCOUNT_LABELS,
+    LEDGER_LABELS,
+    accounts_by_kind,
+    keys_in_use,
+    ledger_of,
+)
 from poolmarket.results.result import Result
 
-_MONEY = {
-    "energy_revenue": "energy",
-    "reserve_revenue": "reserve",
-    "imbalance": "imbalance",
-    "make_whole": "make-whole",
-    "cost": "cost",
-    "profit": "profit",
-}
 _MOST_COLUMNS = 24
 _MOST_VIOLATIONS = 20
 
@@ -49,8 +48,7 @@ def show(result: Result) -> None:
     _owners(data)
     _lost_opportunity(data)
     _ledger(data)
-    rows = {kind: _sum(data, names) for kind, names in kinds.items()}
-    _money_table("Benefit", "kind", rows | {"total": _sum(data, data["settlement"])})
+    _money_table("Benefit", "kind", accounts_by_kind(data))
     if "alternatives" in data:
         ranges_view.show(data)
     _violations(data["violations"], result.status)
@@ -134,41 +132,14 @@ def _largest(title: str, header: list[str], amounts: dict[str, float]) -> None:
     layout.table(title, header, [[name, cents(amounts[name])] for name in names])
 
 
-def _sum(data: dict[str, Any], names: Iterable[str]) -> dict[str, float]:
-    return {key: sum(data["settlement"][name][key] for name in names) for key in _MONEY}
-
-
 def _money_table(title: str, index: str, rows: dict[str, dict[str, float]]) -> None:
-    always = ("energy_revenue", "cost", "profit")
-    keys = [k for k in _MONEY if k in always or any(round(row[k], 2) for row in rows.values())]
+    keys = keys_in_use(rows)
     cells = [[name, *(cents(row[key]) for key in keys)] for name, row in rows.items()]
-    layout.table(title, [index, *(_MONEY[key] for key in keys)], cells)
-
-
-_LEDGER_LABELS = {
-    "load_payment": "load pays for energy",
-    "reserve_payment": "load pays for reserve",
-    "make_whole": "load pays for make-whole",
-    "congestion_rent": "congestion rent",
-    "imbalance": "imbalance to producers",
-    "residual": "residual",
-    "lost_opportunity": "lost opportunity, unpaid",
-}
-
-
-def ledger_of(data: dict[str, Any]) -> dict[str, float]:
-    """The ledger's entries that apply to this result, and lost opportunity if it was asked for."""
-    ledger = {
-        key: v for key, v in data["ledger"].items() if data["flows"] or key != "congestion_rent"
-    }
-    lost = [
-        row["lost_opportunity"] for row in data["settlement"].values() if "lost_opportunity" in row
-    ]
-    return ledger | ({"lost_opportunity": sum(lost)} if lost else {})
+    layout.table(title, [index, *(ACCOUNT_LABELS[key] for key in keys)], cells)
 
 
 def _ledger(data: dict[str, Any]) -> None:
-    rows = [[_LEDGER_LABELS[key], cents(amount)] for key, amount in ledger_of(data).items()]
+    rows = [[LEDGER_LABELS[key], cents(amount)] for key, amount in ledger_of(data).items()]
     layout.table("Ledger", ["item", "amount"], rows)
 
 
