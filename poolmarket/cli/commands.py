@@ -7,7 +7,7 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
-from poolmarket.cli import strategic_commands
+from poolmarket.cli import report_command, strategic_commands
 from poolmarket.cli.sweep_command import sweep
 
 app = typer.Typer(
@@ -56,6 +56,7 @@ def run(
     tolerance: o.Tolerance = 1e-4,
     write_model: o.WriteModel = None,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Clear, price and settle a day."""
@@ -71,7 +72,7 @@ def run(
         objective=objective,
         gap=gap,
     )
-    steps.require_run_folder(out, day)
+    steps.require_run_folder(out, day, report=report)
     with progress.shown() as show:
         result = poolmarket.run(
             day,
@@ -84,7 +85,7 @@ def run(
             write_model=write_model,
             progress=show,
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
 
 
 @app.command()
@@ -104,6 +105,7 @@ def compare(
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Set a case and its what-ifs side by side."""
@@ -121,7 +123,7 @@ def compare(
         gap=gap,
     )
     cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
-    steps.require_comparison_folder(out, base)
+    steps.require_comparison_folder(out, base, report)
     with progress.shown() as show:
         comparison = poolmarket.compare(
             cases,
@@ -134,7 +136,7 @@ def compare(
             solver=solver,
             progress=show,
         )
-    steps.deliver(comparison, out, as_json)
+    steps.deliver(comparison, out, as_json, report)
 
 
 app.command()(sweep)
@@ -156,6 +158,7 @@ def settle(
     time_limit: o.TimeLimit = None,
     lost_opportunity: o.LostOpportunity = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Price a given schedule, and list what it violates."""
@@ -164,12 +167,15 @@ def settle(
     day = steps.open_case(
         case, changes, without, date, ignore_unsupported, pricing=pricing, objective=objective
     )
-    steps.require_run_folder(out, day, schedule)
+    steps.require_run_folder(out, day, schedule, report=report)
     with progress.shown() as show:
         result = poolmarket.settle(
             day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
+
+
+app.command()(report_command.report)
 
 
 app.command()(strategic_commands.market_power)
@@ -215,10 +221,11 @@ def cases(as_json: o.Json = False) -> None:
     from poolmarket.cli import steps
 
     bundled = poolmarket.bundled_cases()
+    width = max(map(len, bundled)) + 2
     if as_json:
         steps.print_json({"cases": bundled})
     else:
-        print("\n".join(f"{name:<15}{about}" for name, about in bundled.items()))
+        print("\n".join(f"{name:<{width}}{about}" for name, about in bundled.items()))
 
 
 @app.command()
