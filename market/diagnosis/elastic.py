@@ -72,10 +72,10 @@ def _closest(
     day = build_day(book, cover=False)
     for columns in day.model.columns.values():
         day.model.scale_costs(columns, 0)
-    families = weights.keys() & day.model.rows.keys()
-    if not any(plant.leakage_per_hour for plant in book.storage):  # else idling keeps every level
+    families = set(weights)
+    if not any(plant.leakage_per_hour for plant in book.storage):  # idling then keeps every level
         families.remove("storage.balance")
-    for family in sorted(families):
+    for family in sorted(families & day.model.rows.keys()):
         add_slack(day.model, family, weights[family], weights[family])
     day.network.overload_cost = weights["network.line"]
     while True:
@@ -87,7 +87,7 @@ def _closest(
         if not day.network.watch_overloads(solution.x):
             break
     missed = {}
-    for family in families:
+    for family in families & day.model.rows.keys():
         under, over = (day.model.columns[f"{family}.{side}"] for side in ("under", "over"))
         amount = values_at(solution.x, under) - values_at(solution.x, over)
         if (np.abs(amount) > ROUNDING).any():
