@@ -1,0 +1,145 @@
+"""From genes to schedules, and what those are worth.
+
+Genes lie from 0 to 1, as member x row x period. The rows are each thermal unit (on above a half),
+those of `Plants`, and last the price.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poolmarket.heuristics.commitment import Commitments
+from poolmarket.heuristics.dispatch import Dispatch, MeritOrder, Task
+from poolmarket.heuristics.plants import Plants
+from poolmarket.heuristics.population import Population
+from poolmarket.heuristics.ramps import Ramps
+from poolmarket.heuristics.stack import stack_of
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.clearing.sharing import share_equal_offers
+from poolmarket.market.formulation.fleet import fleet_of
+from poolmarket.market.quantities import ROUNDING, Floats, tidy
+from poolmarket.market.schedule import Schedule, fewest_machines
+
+_TIMES_WEIGHT, _BALANCE_WEIGHT, _RESERVE_WEIGHT = 10, 4, 2  # the paper's alpha, beta and gamma
+_CELLS_AT_ONCE = 1_000_000
+
+
+class _Days(NamedTuple):
+    task: Task
+    dispatch: Dispatch
+    storage_mw: Floats
+    penalty: Floats
+
+
+class Decoder:
+    def __init__(self, book: OrderBook) -> None:
+        self.book, self.units = book, len(book.thermal)
+        self._fleet = fleet_of(book)
+        self._stack = stack = stack_of(book, self._fleet)
+        self._commitments = Commitments(book, self._fleet)
+        self.plants = Plants(book, stack)
+        self._merit = MeritOrder(book, stack)
+        self._ramps = Ramps(self._fleet, stack, self._merit)
+        dearest = np.abs(stack.offered_prices).max()
+        self._turnover = max(book.hours * np.abs(book.load_mw).sum() * dearest, 1.0)
+
+    def evaluate(self, genes: Floats) -> Population:
+        """The members with their genes as repaired."""
+        cells = len(genes) * self._stack.source.size * self.book.periods
+        batches = np.array_split(genes, min(1 + cells // _CELLS_AT_ONCE, len(genes)))
+        return Population.joined(*map(self._evaluate, batches))
+
+    def _evaluate(self, genes: Floats) -> Population:
+        days = self._decode(genes)
+        value = self._value(days)
+        repaired = genes.copy()
+        repaired[:, : self.units] = days.task.running[:, : self.units]
+        for s, store in enumerate(self.plants.stores):
+            repaired[:, self.units + s] = store.genes(days.storage_mw[:, s])
+        # Eq. 30 divides the benefit by the penalty, which would reward a breach wherever the
+        # benefit is negative or is a cost. So its numerator is a positive, rising function of it.
+        fitness = np.exp(np.arcsinh(-value / self._turnover)) / (1 + days.penalty)
+        return Population(repaired, value, days.penalty, fitness)
+
+    def _decode(self, genes: Floats) -> _Days:
+        book, stack, members = self.book, self._stack, len(genes)
+        room, price = self.plants.room(genes[:, self.units :]), stack.price_named(genes[:, -1])
+        wanted = genes[:, : self.units] > 0.5
+        on = self._commitments.lasting(
+            self._commitments.covering(wanted, self.plants.thermal_need_mw(room), price)
+        )
+        running = np.ones((members, *stack.span_mw.shape), dtype=bool)
+        running[:, : self.units] = on
+        low_mw, high_mw, top_mw, clash_mw = self._ramps.reach(running, room)
+        demand_mw = (
+            book.firm_mw - room.storage_mw.sum(axis=1) - (running * stack.floor_mw).sum(axis=1)
+        )
+        reserve_mw = np.broadcast_to(book.reserve_mw, demand_mw.shape)
+        task = Task(
+            running, low_mw, high_mw, top_mw, room.reserve_max_mw, demand_mw, reserve_mw, price
+        )
+        dispatch = self._ramps.dispatch(task)
+        breaches = [
+            (_TIMES_WEIGHT, self._commitments.periods_missed(on) + clash_mw),
+            (_BALANCE_WEIGHT, dispatch.unbalanced_mw(task)),
+            (_RESERVE_WEIGHT, dispatch.short_mw(task) * (book.reserve.shortage_price is None)),
+            (1, room.missed_mwh),
+        ]
+        penalty = np.sum([weight * by * (by > ROUNDING) for weight, by in breaches], axis=0)
+        return _Days(task, dispatch, room.storage_mw, penalty)
+
+    def _value(self, days: _Days) -> Floats:
+        """The offer cost, or minus the producers' benefit."""
+        book, stack, (above_mw, reserve_mw) = self.book, self._stack, days.dispatch
+        hourly = (
+            stack.hourly_cost(above_mw).sum(axis=1)
+            + (stack.price[stack.source >= self.units] * stack.floor_mw[self.units :]).sum()
+            + (column(book.storage, "cost_per_mwh") * np.abs(days.storage_mw)).sum(axis=(1, 2))
+        )
+        if book.market.objective == "cost":
+            hourly += (self._merit.reserve_price * reserve_mw).sum(axis=(1, 2))
+            hourly += (book.reserve.shortage_price or 0.0) * days.dispatch.short_mw(days.task)
+        else:
+            hourly -= self._hourly_revenue(days)
+        return book.hours * hourly + self._commitments.cost(days.task.running[:, : self.units])
+
+    def _hourly_revenue(self, days: _Days) -> Floats:
+        """At highest-offer prices."""
+        book, stack, (above_mw, reserve_mw) = self.book, self._stack, days.dispatch
+
+        def highest(prices: Floats, mw: Floats) -> Floats:
+            price = np.where(mw > ROUNDING, prices, -np.inf).max(axis=1)
+            return book.clipped(np.where(np.isfinite(price), price, 0.0))
+
+        mw = above_mw + days.task.running * stack.floor_mw
+        used_mw = np.where(stack.begin_mw == 0, mw[:, stack.source], stack.in_blocks(above_mw))
+        energy = highest(stack.price, used_mw) * (mw.sum(axis=1) + days.storage_mw.sum(axis=1))
+        paid = self._merit.reserve_price
+        if book.reserve.pricing is None:
+            paid = highest(paid, reserve_mw)[:, None]
+        return energy.sum(axis=1) + (paid * reserve_mw).sum(axis=(1, 2))
+
+    def schedule(self, genes: Floats) -> Schedule:
+        """Of one member."""
+        book, fleet, days = self.book, self._fleet, self._decode(genes[None])
+        running, storage_mw = days.task.running[0], tidy(days.storage_mw[0])
+        mw = tidy(days.dispatch.above_mw[0] + running * self._stack.floor_mw)
+        cuts = np.cumsum([self.units, len(book.renewables), len(book.storage), (~book.firm).sum()])
+        thermal_mw, renewable_mw, _, priced_mw, shed_mw = np.split(mw, cuts)
+        held_mw = tidy(days.dispatch.reserve_mw[0, : len(book.producers)])
+        reserve_mw, plant_reserve_mw = np.split(held_mw, [self.units])
+        load_mw = book.load_mw - book.shed_share * shed_mw
+        load_mw[~book.firm] = -priced_mw
+        unused = fleet.free & ~fleet.must_run & (thermal_mw + reserve_mw == 0)
+        schedule = Schedule(
+            on=running[: self.units] & ~unused,
+            thermal_mw=thermal_mw,
+            reserve_mw=reserve_mw,
+            renewable_mw=renewable_mw,
+            storage_mw=storage_mw,
+            machines=fewest_machines(book, storage_mw),
+            load_mw=load_mw,
+            plant_reserve_mw=plant_reserve_mw,
+            link_mw=np.zeros((0, book.periods)),
+        )
+        return share_equal_offers(book, schedule)

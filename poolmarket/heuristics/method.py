@@ -1,0 +1,56 @@
+"""Which heuristic to run, and how."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import CaseError, suggest
+from poolmarket.market.record import Count, Record
+
+_POPULATION = 60
+_GENERATIONS = {"ga": 400, "tlbo": 200}  # TLBO scores its class twice a generation
+
+
+class Heuristic(Record):
+    method: str
+    seed: Annotated[int, Field(ge=0)]
+    population: Annotated[Count, Field(ge=2, le=10_000)]
+    generations: Count
+    optimum: bool  # whether the exact solve follows
+
+    def require_able(self, book: OrderBook) -> None:
+        if book.grid.networked:
+            raise self._refusal("lines, links or islands", "remove them")
+        if book.extension:
+            raise self._refusal("the rows of extend", "leave it out")
+
+    def _refusal(self, what: str, fix: str) -> CaseError:
+        return CaseError(f"method {self.method} cannot honour {what}; {fix}, or use method exact")
+
+
+def choose(
+    method: Any, seed: Any, population: Any, generations: Any, optimum: bool, alternatives: int
+) -> Heuristic | None:
+    """Check a run's options. None stands for the exact method, which any seed leaves the same."""
+    methods = ("exact", *_GENERATIONS)
+    if method not in methods:
+        raise CaseError(f"{method!r} is not a method; {suggest(str(method), methods)}")
+    if method == "exact":
+        if population is not None or generations is not None or not optimum:
+            raise CaseError(
+                "population, generations and skipping the optimum are for a heuristic; "
+                "leave them out, or choose method ga or tlbo"
+            )
+        return None
+    if alternatives:
+        raise CaseError(
+            f"alternatives need the optimum, not method {method}; leave one of them out"
+        )
+    return Heuristic(
+        method=method,
+        seed=seed,
+        population=_POPULATION if population is None else population,
+        generations=_GENERATIONS[method] if generations is None else generations,
+        optimum=optimum,
+    )
