@@ -65,7 +65,7 @@ class MeritOrder:
             task = task._replace(low_mw=self._lifted(task, when))
         above_mw = self._output(task, self._room(task.low_mw, task.high_mw), when)
         short_mw = task.short_mw(task.spare_mw(above_mw))
-        if (failed := (short_mw > ROUNDING).any(axis=1)).any():
+        if (failed := short_mw.max(axis=1) > ROUNDING).any():
             again, before_mw = task.of(failed), above_mw[failed]
             after_mw = self._output(again, self._room_sparing_reserve(again, when), when)
             if self._shortage_price is not None:

@@ -23,7 +23,7 @@ class Room(NamedTuple):
 
 
 class Plants:
-    """Their rows of genes are each storage plant's, then each hydro plant's whose water is limited."""
+    """A row of genes for each storage plant, then for each hydro plant with limited water."""
 
     def __init__(self, book: OrderBook, stack: Stack) -> None:
         self._book, self._stack = book, stack

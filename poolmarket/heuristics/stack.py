@@ -1,6 +1,7 @@
 """Everything that the dispatch can move, as one merit order."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -97,8 +98,9 @@ def _rank(begin_mw: Floats, price: Floats, span_mw: float) -> Floats:
 
 def fill(room_mw: Floats, wanted_mw: Floats, order: tuple[Ints, ...]) -> Floats:
     """Hand out each member's MW along the second axis, in this order."""
-    queued_mw, taken_mw = room_mw[:, *order], np.empty_like(room_mw)
+    places: tuple[Any, ...] = (slice(None), *order)
+    queued_mw, taken_mw = room_mw[places], np.empty_like(room_mw)
     left_mw = wanted_mw[:, None] - np.cumsum(queued_mw, axis=1)
     left_mw += queued_mw
-    taken_mw[:, *order] = np.minimum(np.maximum(left_mw, 0, out=left_mw), queued_mw, out=left_mw)
+    taken_mw[places] = np.minimum(np.maximum(left_mw, 0, out=left_mw), queued_mw, out=left_mw)
     return taken_mw

@@ -1,7 +1,6 @@
 """A heuristic's search, and then the exact solve that measures it."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,8 +19,6 @@ from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.market.validator import validate
 from poolmarket.settlement.accounts import money
 from poolmarket.settlement.notes import CAUSES
-
-_SEARCH_SHARE = 0.75  # of a time limit, if the exact solve is to follow
 
 
 @dataclass(frozen=True)
@@ -88,16 +85,12 @@ def run_trial(book: OrderBook, heuristic: Heuristic, solver: Solver, options: Op
     heuristic.require_able(book)
     if reason := explain_simply(book):
         raise InfeasibleError(f"no feasible schedule: {reason}")
-    began, limit = time.monotonic(), options.time_limit
-    if limit and heuristic.optimum:
-        limit *= _SEARCH_SHARE
-    found = search(book, heuristic, replace(options, time_limit=limit))
+    found = search(book, heuristic, options)
     trial = Trial(book, heuristic, found, not validate(book, found.schedule))
     if not heuristic.optimum or found.ending == "interrupted":
         return trial
     try:
-        rest = options.after(time.monotonic() - began).doing("finding the optimum")
-        exact = clear(book, solver, rest)
+        exact = clear(book, solver, options.doing("finding the optimum"))
     except TimeLimitError:
         return replace(trial, proof="time-limit")
     except KeyboardInterrupt:
