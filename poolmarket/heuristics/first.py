@@ -10,11 +10,11 @@ from poolmarket.market.quantities import ROUNDING, Flags, Floats
 
 def first_genes(book: OrderBook, plants: Plants, size: int, rng: Generator) -> Floats:
     stores, rows = len(plants.stores), len(plants.stores) + len(plants.watered) + 1
-    load = _places(book.firm_mw - book.offered_mw.sum(axis=0)) / max(book.periods - 1, 1)
+    load = _places(plants.net_load_mw) / max(book.periods - 1, 1)
     noise = rng.uniform(0, 0.5, (size, 1, 1)) * rng.normal(size=(size, rows, book.periods))
     genes = load + noise
     genes[:, :stores] = 0.5 + rng.random((size, stores, 1)) * (genes[:, :stores] - 0.5)
-    genes[:, stores:-1] += rng.random((size, len(plants.watered), 1))
+    genes[:, stores:-1] = 0.5 + np.abs(noise[:, stores:-1]) / 2
     if book.market.objective != "cost":
         genes[:, -1] += rng.random((size, 1))
     genes = np.clip(genes, 0, 1)

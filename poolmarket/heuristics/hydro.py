@@ -6,31 +6,49 @@ from poolmarket.market.offers import RenewableOffer
 from poolmarket.market.quantities import Floats, per_period, ratio
 from poolmarket.market.reservoirs import day_numbers
 
+_HALVINGS = 16  # and scaling makes the total exact
+
 
 def is_watered(plant: RenewableOffer) -> bool:
     return plant.inflow_mw is not None or plant.energy_budget_mwh is not None
 
 
 def allowances_mw(
-    plant: RenewableOffer, genes: Floats, floor_mw: Floats, span_mw: Floats, hours: float
+    plant: RenewableOffer,
+    genes: Floats,
+    load_mw: Floats,
+    floor_mw: Floats,
+    span_mw: Floats,
+    hours: float,
 ) -> Floats:
-    """The most that the dispatch may take above the floor. Taking less never breaks a limit."""
-    mw = np.minimum(2 * genes, 1) * span_mw
+    """The most that the dispatch may take above the floor. Taking less never breaks a limit.
+
+    Water goes to the peaks of `load_mw`. A gene above a half favours its period, and one below
+    holds water back.
+    """
+    mw, peak_mw = np.minimum(2 * genes, 1) * span_mw, load_mw + (2 * genes - 1) * span_mw
     if plant.end_mwh is not None:
         gain_mw = per_period(plant.inflow_mw or 0.0, floor_mw.size) - floor_mw
-        mw = _cut_to(mw, (plant.initial_mwh - plant.end_mwh) / hours + gain_mw.sum())
+        mw = _shaving(mw, peak_mw, (plant.initial_mwh - plant.end_mwh) / hours + gain_mw.sum())
         mw = _within_lake(plant, hours * mw, hours * gain_mw, hours * span_mw) / hours
     if plant.energy_budget_mwh is not None:
         day = day_numbers(floor_mw.size, hours)
         for today in day == np.unique(day)[:, None]:
             left_mw = plant.energy_budget_mwh / hours - floor_mw[today].sum()
-            mw[:, today] = _cut_to(mw[:, today], left_mw)
+            mw[:, today] = _shaving(mw[:, today], peak_mw[:, today], left_mw)
     return mw
 
 
-def _cut_to(mw: Floats, total_mw: float) -> Floats:
-    wanted_mw = mw.sum(axis=1, keepdims=True)
-    return mw * ratio(np.minimum(wanted_mw, max(total_mw, 0)), wanted_mw)
+def _shaving(most_mw: Floats, peak_mw: Floats, total_mw: float) -> Floats:
+    """Cut the peaks down to the lowest level that the total allows."""
+    low, high = (peak_mw - most_mw).min(axis=1, keepdims=True), peak_mw.max(axis=1, keepdims=True)
+    for _ in range(_HALVINGS):
+        level = (low + high) / 2
+        enough = np.clip(peak_mw - level, 0, most_mw).sum(axis=1, keepdims=True) <= total_mw
+        low, high = np.where(enough, low, level), np.where(enough, level, high)
+    mw = np.clip(peak_mw - low, 0, most_mw)
+    used_mw = mw.sum(axis=1, keepdims=True)
+    return mw * ratio(np.minimum(used_mw, max(total_mw, 0)), used_mw)
 
 
 def _within_lake(plant: RenewableOffer, mwh: Floats, gain_mwh: Floats, span_mwh: Floats) -> Floats:

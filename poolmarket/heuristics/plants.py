@@ -30,6 +30,9 @@ class Plants:
         self.stores = [Store(plant, book.hours) for plant in book.storage]
         farms = enumerate(book.renewables, len(book.thermal))
         self.watered = [(source, farm) for source, farm in farms if is_watered(farm)]
+        # What is left of firm load, once the plants that need no water have given all they can.
+        unwatered = [not is_watered(farm) for farm in book.renewables]
+        self.net_load_mw = book.firm_mw - book.offered_mw[unwatered].sum(axis=0)
         self._reserve_max_mw = stack.padded(column(book.producers, "reserve_max_mw"), 0)
         if book.reserve.shortage_price is not None:
             dear = stack.padded(book.reserve_price, 0) > book.reserve.shortage_price
@@ -49,9 +52,13 @@ class Plants:
             if reserve_mw[:, source].any():
                 ceilings = (reserve_ceilings_mw(plant, mw, book.hours) for mw in storage_mw[:, row])
                 top_mw[:, source] = [np.min(list(each.values()), axis=0) for each in ceilings]
+        load_mw = self.net_load_mw - storage_mw.sum(axis=1)
         for row, (source, farm) in enumerate(self.watered, len(self.stores)):
             floor_mw, span_mw = stack.floor_mw[source], stack.span_mw[source]
-            high_mw[:, source] = allowances_mw(farm, genes[:, row], floor_mw, span_mw, book.hours)
+            high_mw[:, source] = allowances_mw(
+                farm, genes[:, row], load_mw, floor_mw, span_mw, book.hours
+            )
+            load_mw = load_mw - high_mw[:, source]
             if reserve_mw[:, source].any() and farm.inflow_mw is not None:
                 backed_mw = [
                     reserve_ceilings_mw(farm, floor_mw + mw, book.hours)["reserve_hours"]
