@@ -21,7 +21,7 @@ from poolmarket.market.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.schedule import Schedule, fewest_machines
 
 _TIMES_WEIGHT, _BALANCE_WEIGHT, _RESERVE_WEIGHT = 10, 4, 2  # the paper's alpha, beta and gamma
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 1_000_000  # keeps a large day within memory
 
 
 class _Days(NamedTuple):
@@ -34,6 +34,9 @@ class _Days(NamedTuple):
 class Decoder:
     def __init__(self, book: OrderBook) -> None:
         self.book, self.units = book, len(book.thermal)
+        # Once it has freed a large block, glibc keeps such memory instead of mapping it afresh for
+        # each temporary array, which would take a third of the search's time.
+        np.empty(3 * _CELLS_AT_ONCE)
         self._fleet = fleet_of(book)
         self._stack = stack = stack_of(book, self._fleet)
         self._commitments = Commitments(book, self._fleet)
