@@ -19,7 +19,7 @@ def measure(case: pm.Case, method: str, seeds: int, optimum: float) -> bool:
         distances.append(float("inf") if result.violations else abs(result.objective / optimum - 1))
     median, feasible = statistics.median(distances), sum(d < float("inf") for d in distances)
     print(
-        f"  {method:<5} {feasible} of {seeds} feasible; from the optimum: best {min(distances):.3%},"
+        f"  {method:<5} {feasible} of {seeds} feasible; distance: best {min(distances):.3%},"
         f" median {median:.3%}, worst {max(distances):.3%}; {statistics.median(seconds):.1f} CPU s",
         flush=True,
     )
