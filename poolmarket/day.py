@@ -15,6 +15,8 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.reading import load
 from poolmarket.cases.schedule_file import frame_columns, read_columns, schedule_from
+from poolmarket.heuristics.method import choose
+from poolmarket.heuristics.trial import run_trial
 from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.clearing.alternatives import find_alternatives
 from poolmarket.market.errors import CaseError, naming
@@ -47,6 +49,11 @@ def run(
     solver: str | Solver = "highs",
     extend: Callable[[Any], object] | None = None,
     progress: Callable[[Progress], None] | None = None,
+    method: str = "exact",
+    seed: int = 0,
+    population: int | None = None,
+    generations: int | None = None,
+    optimum: bool = True,
 ) -> Result:
     """Clear, price and settle a day.
 
@@ -55,6 +62,8 @@ def run(
     least cost. After `time_limit` seconds of search, or Ctrl-C, the best schedule is returned, and
     `status` says so. `solver` is "highs" or any name Pyomo knows. `extend` is given a Pyomo model
     to add linear constraints to. `progress` is called now and then with how the search stands.
+    `method` "ga" or "tlbo" searches by that heuristic, from `seed`, with `population` members for
+    `generations`; unless `optimum` is false, the exact solve then measures its distance.
     """
     results = run_under_rules(
         case,
@@ -69,6 +78,11 @@ def run(
         solver=solver,
         extend=extend,
         progress=progress,
+        method=method,
+        seed=seed,
+        population=population,
+        generations=generations,
+        optimum=optimum,
     )
     return announce(next(results))
 
@@ -87,6 +101,11 @@ def run_under_rules(
     solver: str | Solver = "highs",
     extend: Callable[[Any], object] | None = None,
     progress: Callable[[Progress], None] | None = None,
+    method: str = "exact",
+    seed: int = 0,
+    population: int | None = None,
+    generations: int | None = None,
+    optimum: bool = True,
 ) -> Iterator[Result]:
     """Clear once, and settle that schedule under each pricing rule."""
     _require("threads", threads, Integral, 1, 256)
@@ -94,6 +113,7 @@ def run_under_rules(
     _require("the alternatives' tolerance", alternatives_tolerance, Real, 0, 1)
     if extend is not None and lost_opportunity:
         raise CaseError("lost opportunity cannot honour the rows of extend; leave one of them out")
+    heuristic = choose(method, seed, population, generations, optimum, alternatives)
     backend = find_solver(solver)
     cases = [_with_rules(case, pricing=rule, objective=objective, gap=gap) for rule in rules]
     options = Options(cases[0].market.gap, _seconds(time_limit), int(threads), progress=progress)
@@ -111,13 +131,16 @@ def run_under_rules(
             book = replace(book, extension=read_extension(book, extend))
         for each in cases:
             require_clearable(replace(book, market=each.market))
-        cleared, others = clear(book, backend, options), None
+        trial = run_trial(book, heuristic, backend, options) if heuristic else None
+        cleared, others = trial.cleared if trial else clear(book, backend, options), None
         if alternatives and cleared.status != "interrupted":
             count, tolerance = int(alternatives), float(alternatives_tolerance)
             others = find_alternatives(book, cleared, count, tolerance, backend, options)
         notes = input_notes(cases[0], book)
         for each, data in MarketDay(book, cleared, others, options, lost_opportunity).under(cases):
-            yield Result(each, data | {"notes": [*notes, *data["notes"]]}, settings)
+            data = trial.added_to(data) if trial else data
+            told = data | {"notes": [*notes, *data["notes"]]}
+            yield Result(each, told, settings, offers=book.producers)
 
 
 def settle(
@@ -145,7 +168,8 @@ def settle(
             raise KeyboardInterrupt
         data = outcome(case, book, given, prices, None, lost_opportunity)
     data["notes"] = [*input_notes(case, book), *notes, *data["notes"]]
-    return announce(Result(case, data, {}, tuple(path.absolute() for path in files)))
+    inputs = tuple(path.absolute() for path in files)
+    return announce(Result(case, data, {}, inputs, book.producers))
 
 
 def announce(result: Result, label: str | None = None) -> Result:

@@ -122,6 +122,7 @@ def test_the_case_reference_lists_exactly_the_keys(heading, record):
 
 def test_the_json_keys_are_those_listed():
     everything = pm.run("three-unit", pricing="convex-hull", alternatives=1).to_dict()
+    everything |= pm.run("three-unit", method="ga", generations=1).to_dict()
     assert first_column(section("docs/commands.md", "JSON")) == everything.keys()
 
 

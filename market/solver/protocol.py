@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from poolmarket.market.quantities import Flags, Floats, Ints
 
-Status: TypeAlias = Literal["optimal", "time-limit", "interrupted", "infeasible"]
+Status: TypeAlias = Literal["optimal", "time-limit", "interrupted", "infeasible", "heuristic"]
 
 
 @dataclass(frozen=True)

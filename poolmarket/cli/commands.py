@@ -7,6 +7,7 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
+from poolmarket.cli import report_command
 
 app = typer.Typer(
     help=(
@@ -50,14 +51,20 @@ def run(
     lost_opportunity: o.LostOpportunity = False,
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
+    method: o.Method = "exact",
+    seed: o.HeuristicSeed = 0,
+    population: o.Population = None,
+    generations: o.Generations = None,
+    no_optimum: o.NoOptimum = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Clear, price and settle a day."""
     from poolmarket.cli import progress, steps
 
     day = steps.open_case(case, changes, without, pricing=pricing, objective=objective, gap=gap)
-    steps.require_run_folder(out, day)
+    steps.require_run_folder(out, day, report=report)
     with progress.shown() as show:
         result = poolmarket.run(
             day,
@@ -67,9 +74,14 @@ def run(
             time_limit=time_limit,
             threads=threads,
             solver=solver,
+            method=method,
+            seed=seed,
+            population=population,
+            generations=generations,
+            optimum=not no_optimum,
             progress=show,
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
 
 
 @app.command()
@@ -86,7 +98,13 @@ def compare(
     lost_opportunity: o.LostOpportunity = False,
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
+    method: o.Method = "exact",
+    seed: o.HeuristicSeed = 0,
+    population: o.Population = None,
+    generations: o.Generations = None,
+    no_optimum: o.NoOptimum = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Set a case and its what-ifs side by side."""
@@ -95,7 +113,7 @@ def compare(
     first_rule = pricing and pricing.split(",")[0].strip()
     base = steps.open_case(case, changes, None, pricing=first_rule, objective=objective, gap=gap)
     cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
-    steps.require_comparison_folder(out, base)
+    steps.require_comparison_folder(out, base, report)
     with progress.shown() as show:
         comparison = poolmarket.compare(
             cases,
@@ -106,9 +124,14 @@ def compare(
             time_limit=time_limit,
             threads=threads,
             solver=solver,
+            method=method,
+            seed=seed,
+            population=population,
+            generations=generations,
+            optimum=not no_optimum,
             progress=show,
         )
-    steps.deliver(comparison, out, as_json)
+    steps.deliver(comparison, out, as_json, report)
 
 
 @app.command()
@@ -125,18 +148,22 @@ def settle(
     time_limit: o.TimeLimit = None,
     lost_opportunity: o.LostOpportunity = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Price a given schedule, and list what it violates."""
     from poolmarket.cli import progress, steps
 
     day = steps.open_case(case, changes, without, pricing=pricing, objective=objective)
-    steps.require_run_folder(out, day, schedule)
+    steps.require_run_folder(out, day, schedule, report=report)
     with progress.shown() as show:
         result = poolmarket.settle(
             day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
+
+
+app.command()(report_command.report)
 
 
 @app.command()

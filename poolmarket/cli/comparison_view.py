@@ -108,6 +108,9 @@ class _View:
         }
         if with_objective:
             rows["objective"] = lambda _, run: cents(run["objective"])
+        if all("heuristic" in run for run in self.runs.values()):
+            rows["from the optimum"] = lambda _, run: percent(run["heuristic"]["distance"])
+            rows["violations"] = lambda _, run: str(len(run["violations"]))
         if any("convex_hull" in run for run in self.runs.values()):
             rows["hull gap"] = lambda _, run: percent(run.get("convex_hull", {}).get("gap"))
         self.table("Costs", "", rows)

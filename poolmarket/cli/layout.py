@@ -1,6 +1,5 @@
 """Plain tables that fit the terminal. Numbers are never cut; wide tables continue below."""
 
-import re
 import shutil
 import textwrap
 from collections.abc import Sequence
@@ -11,34 +10,18 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-ABSENT = "-"
+from poolmarket.report.wording import ABSENT as ABSENT
+from poolmarket.report.wording import cents as cents
+from poolmarket.report.wording import day_length as day_length
+from poolmarket.report.wording import megawatts as megawatts
+from poolmarket.report.wording import natural as natural
+from poolmarket.report.wording import percent as percent
+
 MOST_ROWS = 30  # more participants than this are summarised
 MOST_PERIODS = 48
 _NAME_WIDTH = 26
 _GAP = 2
 _RULED = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
-
-
-def cents(amount: float | None) -> str:
-    return ABSENT if amount is None else f"{round(amount, 2) + 0.0:,.2f}"
-
-
-def megawatts(mw: float) -> str:
-    return f"{round(mw, 1) + 0.0:,.1f}".removesuffix(".0")
-
-
-def percent(share: float | None) -> str:
-    return ABSENT if share is None else f"{100 * share:.3g}%"
-
-
-def day_length(periods: int, minutes: float) -> str:
-    return f"{periods:,} period{'s' * (periods > 1)} of {minutes:g} minutes"
-
-
-def natural(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts G2 before G10."""
-    parts = re.findall(r"[0-9]+|[^0-9]+", name)
-    return [(len(part.lstrip("0")) if part[0] in "0123456789" else 1000, part) for part in parts]
 
 
 def _console() -> Console:

@@ -46,7 +46,12 @@ Threads = Annotated[int, _option("--threads", "N", "Threads for the solver; defa
 SolverName = Annotated[
     str, _option("--solver", "NAME", "highs (the default), or any solver Pyomo drives.")
 ]
-Out = Annotated[Path | None, _option("--out", "DIR", "Save the result and its tables here.")]
+Out = Annotated[
+    Path | None, _option("--out", "DIR", "Save the result and its tables here, or in FILE.xlsx.")
+]
+Report = Annotated[
+    Path | None, _option("--report", "FILE.html", "Write a page of tables and figures.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 LostOpportunity = Annotated[
     bool, Option("--lost-opportunity", help="Also find each producer's best day at the prices.")
@@ -59,4 +64,15 @@ Tolerance = Annotated[
     _option(
         "--alternatives-tolerance", "T", "How much dearer they may be; default 0.0001 (0.01%)."
     ),
+]
+Method = Annotated[
+    str, _option("--method", "NAME", "exact (the default), or a heuristic: ga or tlbo.")
+]
+HeuristicSeed = Annotated[int, _option("--seed", "N", "Of a heuristic's random draws; default 0.")]
+Population = Annotated[int | None, _option("--population", "N", "Of a heuristic; default 60.")]
+Generations = Annotated[
+    int | None, _option("--generations", "N", "Of a heuristic; default 400 for ga, 200 for tlbo.")
+]
+NoOptimum = Annotated[
+    bool, Option("--no-optimum", help="Skip the exact solve that measures a heuristic.")
 ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from poolmarket.cli import layout, network_view, ranges_view
+from poolmarket.cli import heuristic_view, layout, network_view, ranges_view
 from poolmarket.cli.layout import cents, megawatts, natural, percent
 from poolmarket.market.validator import Violation
 from poolmarket.results.result import Result
@@ -53,6 +53,8 @@ def show(result: Result) -> None:
     _money_table("Benefit", "kind", rows | {"total": _sum(data, data["settlement"])})
     if "alternatives" in data:
         ranges_view.show(data)
+    if "heuristic" in data:
+        heuristic_view.show(data)
     _violations(data["violations"], result.status)
 
 

@@ -11,6 +11,7 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.changes import read_assignment
 from poolmarket.cases.reading import load
 from poolmarket.market.errors import PoolmarketError
+from poolmarket.report.writing import require_report_path
 from poolmarket.results import saving
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.result import Result
@@ -26,13 +27,17 @@ def open_case(
     return case.without(*without) if without else case
 
 
-def require_run_folder(out: Path | None, case: Case, *inputs: Path) -> None:
+def require_run_folder(
+    out: Path | None, case: Case, *inputs: Path, report: Path | None = None
+) -> None:
     """Find out now, not after a long solve, that the result cannot be saved."""
+    require_report_path(report, (*case.source.files, *inputs))
     if out is not None:
         saving.require_writable(out, saving.RUN_FILES, (*case.source.files, *inputs))
 
 
-def require_comparison_folder(out: Path | None, case: Case) -> None:
+def require_comparison_folder(out: Path | None, case: Case, report: Path | None = None) -> None:
+    require_report_path(report, case.source.files)
     if out is not None:
         saving.require_writable(out, saving.COMPARISON_FILES, case.source.files)
 
@@ -41,16 +46,22 @@ def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
-def deliver(result: Result | Comparison, out: Path | None, as_json: bool) -> None:
+def deliver(
+    result: Result | Comparison, out: Path | None, as_json: bool, report: Path | None = None
+) -> None:
     """Save and print a result, then end with the exit status it calls for."""
     try:
         if out is not None:
             result.save(out)
             print(f"Saved to {out}", file=sys.stderr)
+        if report is not None:
+            result.report(report)
+            print(f"Wrote {report}", file=sys.stderr)
     finally:  # a result that cannot be saved is still worth reading
         _print(result, as_json)
     runs = [result] if isinstance(result, Result) else list(result.runs.values())
-    if faults := [v for run in runs if run.status != "given" for v in run.violations]:
+    exact = [run for run in runs if run.status != "given" and not run.heuristic]
+    if faults := [violation for run in exact for violation in run.violations]:
         raise PoolmarketError(
             f"our own schedule failed the validator ({faults[0]['message']}). Do not use it, and "
             "please report this with the case."

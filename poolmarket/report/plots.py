@@ -1,6 +1,6 @@
 """`result.plot` and `comparison.plot`: the figures of the report, each a plotly Figure."""
 
-from poolmarket.report import comparison_figures, gains, style
+from poolmarket.report import comparison_figures, convergence, gains, style
 from poolmarket.report.day import Day
 from poolmarket.report.page import Figure
 from poolmarket.report.runs import Runs
@@ -63,6 +63,10 @@ class ResultPlots:
     def congestion(self) -> Figure:
         """Flow as a share of the limit, on the most congested lines and links."""
         return _or_blank(congestion.figure(self._day), "The case has no lines with limits")
+
+    def convergence(self) -> Figure:
+        """A heuristic's best objective by generation, against the optimum."""
+        return _or_blank(convergence.figure(self._day), "The run used no heuristic")
 
 
 class ComparisonPlots:

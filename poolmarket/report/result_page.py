@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from poolmarket.market.validator import Violation
+from poolmarket.report import convergence
 from poolmarket.report.day import Day
 from poolmarket.report.page import Cell, Page, Section
 from poolmarket.report.sections import (
@@ -23,6 +24,7 @@ from poolmarket.report.wording import counted, day_length, percent
 # In the order of the page. A new section is a file in sections/ and a line here.
 SECTIONS: tuple[Callable[[Day], Section | None], ...] = (
     benefit.section,
+    convergence.section,
     prices.section,
     dispatch.section,
     commitment.section,
@@ -76,7 +78,8 @@ def alerts(day: Day) -> list[str]:
     if day.data["status"] == "interrupted":
         found.append("the run was interrupted, and may be far from the best schedule")
     if violations:
-        ours = "; do not use it, and please report this" * (day.data["status"] != "given")
+        exact = day.data["status"] != "given" and "heuristic" not in day.data
+        ours = "; do not use it, and please report this" * exact
         found.append(f"the schedule has {counted(len(violations), 'violation')}{ours}")
     found += [str(Violation(**violation)) for violation in violations[:_MOST_VIOLATIONS]]
     if len(violations) > _MOST_VIOLATIONS:

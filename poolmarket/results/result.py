@@ -82,7 +82,7 @@ class Result:
 
     @property
     def status(self) -> str:
-        """One of optimal (within the gap), time-limit, interrupted and given."""
+        """One of optimal (within the gap), time-limit, interrupted, heuristic and given."""
         return str(self._data["status"])
 
     @property
@@ -138,6 +138,11 @@ class Result:
     def convex_hull(self) -> dict[str, float | None] | None:
         """Under that rule: the dual `value` of the prices, its proven `bound`, and their `gap`."""
         return copy.copy(self._data.get("convex_hull"))
+
+    @property
+    def heuristic(self) -> dict[str, Any] | None:
+        """Under ga or tlbo: its settings, `convergence`, the `optimum` and the `distance`."""
+        return copy.deepcopy(self._data.get("heuristic"))
 
     @property
     def ranges(self) -> pd.DataFrame:

@@ -15,7 +15,7 @@ CAUSES = {"time-limit": "time ran out", "interrupted": "the search was interrupt
 
 
 def on_gap(book: OrderBook, status: str, gap: float | None) -> Iterator[str]:
-    if gap is None or gap > book.market.gap + SOLVER_NOISE:
+    if status != "heuristic" and (gap is None or gap > book.market.gap + SOLVER_NOISE):
         reached = "no bound" if gap is None else f"a gap of {100 * gap:.3g}%"
         yield (
             f"{CAUSES.get(status, 'the solver stopped')}: this is the best schedule found, with "
