@@ -16,6 +16,8 @@ from poolmarket.cases.model_file import write_model_file
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.reading import load
 from poolmarket.cases.schedule_file import frame_columns, read_columns, schedule_from
+from poolmarket.heuristics.method import choose
+from poolmarket.heuristics.trial import run_trial
 from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.clearing.alternatives import find_alternatives
 from poolmarket.market.errors import CaseError, naming
@@ -49,6 +51,11 @@ def run(
     extend: Callable[[Any], object] | None = None,
     write_model: str | PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
+    method: str = "exact",
+    seed: int = 0,
+    population: int | None = None,
+    generations: int | None = None,
+    optimum: bool = True,
 ) -> Result:
     """Clear, price and settle a day.
 
@@ -58,6 +65,8 @@ def run(
     `status` says so. `solver` is "highs" or any name Pyomo knows. `extend` is given a Pyomo model
     to add linear constraints to. `progress` is called now and then with how the search stands.
     `write_model` names an MPS file to write the whole MILP to, before it is solved.
+    `method` "ga" or "tlbo" searches by that heuristic, from `seed`, with `population` members for
+    `generations`; unless `optimum` is false, the exact solve then measures its distance.
     """
     results = run_under_rules(
         case,
@@ -73,6 +82,11 @@ def run(
         extend=extend,
         write_model=write_model,
         progress=progress,
+        method=method,
+        seed=seed,
+        population=population,
+        generations=generations,
+        optimum=optimum,
     )
     return announce(next(results))
 
@@ -92,9 +106,15 @@ def run_under_rules(
     extend: Callable[[Any], object] | None = None,
     write_model: str | PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
+    method: str = "exact",
+    seed: int = 0,
+    population: int | None = None,
+    generations: int | None = None,
+    optimum: bool = True,
 ) -> Iterator[Result]:
     """Clear once, and settle that schedule under each pricing rule."""
     require_options(threads, alternatives, alternatives_tolerance, lost_opportunity, extend)
+    heuristic = choose(method, seed, population, generations, optimum, alternatives)
     backend = find_solver(solver)
     cases = [_with_rules(case, pricing=rule, objective=objective, gap=gap) for rule in rules]
     options = Options(cases[0].market.gap, _seconds(time_limit), int(threads), progress=progress)
@@ -114,12 +134,14 @@ def run_under_rules(
             require_clearable(replace(book, market=each.market))
         if write_model is not None:
             write_model_file(book, write_model, cases[0].source.files)
-        cleared, others = clear(book, backend, options), None
+        trial = run_trial(book, heuristic, backend, options) if heuristic else None
+        cleared, others = trial.cleared if trial else clear(book, backend, options), None
         if alternatives and cleared.status != "interrupted":
             count, tolerance = int(alternatives), float(alternatives_tolerance)
             others = find_alternatives(book, cleared, count, tolerance, backend, options)
         notes = input_notes(cases[0], book)
         for each, data in MarketDay(book, cleared, others, options, lost_opportunity).under(cases):
+            data = trial.added_to(data) if trial else data
             told = data | {"notes": [*notes, *data["notes"]]}
             yield Result(each, told, settings, offers=book.producers)
 

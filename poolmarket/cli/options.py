@@ -74,3 +74,14 @@ Tolerance = Annotated[
         "--alternatives-tolerance", "T", "How much dearer they may be; default 0.0001 (0.01%)."
     ),
 ]
+Method = Annotated[
+    str, _option("--method", "NAME", "exact (the default), or a heuristic: ga or tlbo.")
+]
+HeuristicSeed = Annotated[int, _option("--seed", "N", "Of a heuristic's random draws; default 0.")]
+Population = Annotated[int | None, _option("--population", "N", "Of a heuristic; default 60.")]
+Generations = Annotated[
+    int | None, _option("--generations", "N", "Of a heuristic; default 400 for ga, 200 for tlbo.")
+]
+NoOptimum = Annotated[
+    bool, Option("--no-optimum", help="Skip the exact solve that measures a heuristic.")
+]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from poolmarket.cli import layout, network_view, ranges_view
+from poolmarket.cli import heuristic_view, layout, network_view, ranges_view
 from poolmarket.cli.layout import cents, megawatts, natural, percent
 from poolmarket.market.validator import Violation
 from poolmarket.report.money import (
@@ -51,6 +51,8 @@ def show(result: Result) -> None:
     _money_table("Benefit", "kind", accounts_by_kind(data))
     if "alternatives" in data:
         ranges_view.show(data)
+    if "heuristic" in data:
+        heuristic_view.show(data)
     _violations(data["violations"], result.status)
 
 

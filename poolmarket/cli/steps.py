@@ -65,7 +65,8 @@ def deliver(
     finally:  # a result that cannot be saved is still worth reading
         _print(result, as_json)
     runs = [result] if isinstance(result, Result) else list(result.runs.values())
-    if faults := [v for run in runs if run.status != "given" for v in run.violations]:
+    exact = [run for run in runs if run.status != "given" and not run.heuristic]
+    if faults := [violation for run in exact for violation in run.violations]:
         raise PoolmarketError(
             f"our own schedule failed the validator ({faults[0]['message']}). Do not use it, and "
             "please report this with the case."
