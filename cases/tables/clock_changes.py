@@ -40,31 +40,34 @@ def by_the_clock(day: date, elapsed: timedelta, length: timedelta) -> datetime:
     if abs(length - 24 * HOUR) == HOUR:
         for hour in changed_hours(day, forward)[:1]:
             if moment >= (hour if forward else hour + HOUR):
-                return moment + (HOUR if forward else -HOUR)
+                return moment + HOUR if forward else (moment - HOUR).replace(fold=1)
     return moment
 
 
 def in_time_order(
-    starts: Sequence[datetime], flags: Sequence[str], step: timedelta
+    starts: Sequence[datetime], flags: Sequence[str], step: timedelta, notes: list[str]
 ) -> tuple[list[int], set[int]]:
     """The rows in order of time, and those of them that are an hour's second passing."""
     rows: dict[datetime, list[int]] = defaultdict(list)
     for row, start in enumerate(starts):
         rows[start].append(row)
-    second = set()
+    second, doubtful = set(), False
     for start, twins in rows.items():
         if len(twins) == 2 and start.tzinfo is None and is_changed(start, forward=False):
-            hour = start.replace(minute=0, second=0)
-            before, after = rows.get(hour - step, [-1])[0], rows.get(hour + HOUR, [len(starts)])[0]
-            first, last = twins
-            backwards = 0 <= last < before or after < first
-            if (
-                before >= 0
-                and flags[first] != flags[last]
-                and flags[before] in (flags[first], flags[last])
-            ):
+            hour, (first, last) = start.replace(minute=0, second=0), twins
+            before, after = rows.get(hour - step, [None])[0], rows.get(hour + HOUR, [None])[0]
+            if starts[first].fold != starts[last].fold:
+                backwards = bool(starts[first].fold)
+            elif before is not None and [flags[first], flags[last]].count(flags[before]) == 1:
                 backwards = flags[last] == flags[before]
+            else:
+                around = [row for row in (before, first, last, after) if row is not None]
+                mirrored = [row for row in (after, first, last, before) if row is not None]
+                backwards = mirrored == sorted(mirrored) and around != sorted(around)
+                doubtful = doubtful or not (backwards or around == sorted(around))
             second.add(first if backwards else last)
+    if doubtful:
+        notes.append("nothing says which repeated hour is the earlier, so the file's order is kept")
 
     def key(row: int) -> tuple[datetime, bool, datetime]:
         start = starts[row]

@@ -24,7 +24,7 @@ _TIME = re.compile(
     r"(?P<h>\d\d?)(?:[:.h時]?(?P<m>\d\d)(?::?(?P<s>\d\d)(?P<part>[.,]\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?"
     r"(?:(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<oh>[01]?\d):?(?P<om>[0-5]\d)?)?)"
-    r" ?(?P<flag>\*|\(?[^\W\d_]{1,5}\)?)?",
+    r" ?(?P<flag>\*|\(?[^\W\d_]{1,5}\)?|\[[\w/]+\])?",
     re.IGNORECASE,
 )
 _RANGE = re.compile(r"(.*?\d:\d\d(?: ?\(?[A-Za-z]{1,5}\)?)?)(?: - | ?[–~] ?| to | bis |/)\d.*")  # noqa: RUF001
@@ -49,7 +49,8 @@ def read_stamp(cell: str) -> Stamp | None:
         return first and first._replace(begins=True)
     found = _DATE.match(text)
     if not found:
-        return _with_time(Stamp(None, None), text) if re.match(r"\d\d?[:h時]\d\d", text) else None
+        clock = re.match(r"\d\d?(?:[:h時]\d\d| ?[ap]m$)", text, re.IGNORECASE)
+        return _with_time(Stamp(None, None), text) if clock else None
     form = next(n for n in "12345" if found[f"y{n}"])
     year, month = int(found[f"y{form}"]), _month(found[f"m{form}"])
     year += 0 if year >= 100 else 2000 if year < 70 else 1900

@@ -21,6 +21,8 @@ def split(text: str, separator: str | None) -> tuple[list[Row], str]:
     require_at_most(text.count("\n"), MOST_ROWS, "rows")
     if hint := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text, re.I):
         text, separator = text[hint.end() :], separator or hint[1]
+    if comments := re.match(r"(?:# .*\n)+", text):  # their quotes need not pair up
+        text = comments[0].replace('"', "") + text[comments.end() :]
     sample = text[:1_000_000].split("\n")[:_SAMPLE_LINES]
     separator = separator or _likeliest(sample)
     if separator is None:  # one column, in which a comma is part of a number

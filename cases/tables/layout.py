@@ -22,7 +22,9 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(r"[#*©\\]|//|```|---|===|<?eof|end\b|[^:\d]{3,30}:|(\S+\s+){4}", re.IGNORECASE)
-_FORMAT = re.compile(r"[(\[].*[)\]]|[-ymdhjt:/. ]+|utc|gmt|text|date|local|name", re.IGNORECASE)
+_FORMAT = re.compile(
+    r"[(\[].*[)\]]|[-ymdhjt:/. ]+|utc|gmt|text|date|local|name|[a-z]{1,2}", re.IGNORECASE
+)
 
 
 def is_value(cell: str) -> bool:
@@ -33,12 +35,13 @@ def _extent(cells: list[str]) -> int:
     return next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
 
 
-def _is_unit_row(cells: list[str]) -> bool:
+def _is_unit_row(cells: list[str], below: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    units = [is_unit(cell) for cell in filled]
     if set(filled) == {"-"} and not cells[0]:
         return True
-    return any(units) and all(u or _FORMAT.fullmatch(c) for u, c in zip(units, filled, strict=True))
+    return all(_FORMAT.fullmatch(cell) or is_unit(cell) for cell in filled) and any(
+        is_unit(cell) and is_value(value) for cell, value in zip(cells, below, strict=False)
+    )
 
 
 def header_of(rows: list[Row], expected: Expected) -> tuple[int, int]:
@@ -53,7 +56,7 @@ def header_of(rows: list[Row], expected: Expected) -> tuple[int, int]:
     valued = [any(is_value(cell) for cell in cells[:50]) for _, cells in top] + [False]
 
     def merit(n: int) -> tuple[int, bool, bool, int]:
-        below = n + 1 + _is_unit_row(top[n + 1][1])
+        below = n + 1 + (n + 2 < len(top) and _is_unit_row(top[n + 1][1], top[n + 2][1]))
         cells = top[n][1]
         return expected(cells), not valued[n] and valued[below], not valued[n], _extent(cells)
 
@@ -66,7 +69,7 @@ def lay_out(rows: list[Row], at: int, separator: str | None, about: dict[str, ob
     line, header = rows[at]
     names = [as_typed(name) for name in header]
     body = [row for row in rows[at + 1 :] if any(row[1]) and row[1] != header]
-    if body and _is_unit_row(body[0][1]):
+    if len(body) > 1 and _is_unit_row(body[0][1], body[1][1]):
         for column, unit in enumerate(body.pop(0)[1][: len(names)]):
             names[column] += f" [{unit.strip('[]()')}]" * bool(unit.strip("-[]() "))
     footer: list[Row] = []
@@ -111,13 +114,13 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
     named = column < len(names) and folded(names[column]) in ("name", "owner")
     timed = [at for at, cell in enumerate(first[:50]) if len(cell) > 4 and read_stamp(cell)]
     stamps = [cells[at] for at in timed if at < len(cells)]
-    if any(re.match(r"\W?\d", cell) or read_stamp(cell) for cell in stamps):
+    if any(re.match(r"\W?\d(?!.*[a-z]{4})", cell) or read_stamp(cell) for cell in stamps):
         return False  # a row of data has its time, even if mistyped
     if _TOTAL.fullmatch(label):
         if named:
             return len(filled) < _extent(names) or _sums_up(body)  # Total is also a company
         return first[column : column + 1] != [label] and body[-2][1][column:][:1] != [label]
-    if timed and not named and (column in timed or not numbered):
+    if timed and not named and (column in timed or not numbered or not stamps):
         return True
     if numbered and not label.endswith(":"):
         return False

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta, timezone
 from functools import cache
+from itertools import islice
 
 from poolmarket.cases.tables.dates import Stamp, coded_stamp, read_stamp
 from poolmarket.cases.tables.numbers import as_number
@@ -12,14 +13,17 @@ from poolmarket.cases.tables.table import Table, words_of
 from poolmarket.market.errors import CaseError
 
 TIME_WORDS = re.compile(r"date|time|stamp|datum|zeit|fecha|\b(day|dt|data|tag|utc|epoch)\b|日")
-HOUR_WORDS = re.compile(r"hour|stunde|heure|\b(hr?|he|hb|hora|ora|uur|godz\w*|час)\b|時")
+HOUR_WORDS = re.compile(r"hour(?!ly)|stunde|heure|\b(hr?|he|hb|hora|ora|uur|godz\w*|час)\b|時")
+_CLOCK_WORDS = re.compile(r"time|hour|hour ending|hhmm|zeit|uhrzeit|heures?|hora|ora")
 _SLOT_WORDS = re.compile(r"period|interval|\b(sp|isp|ptu|mtu|slot|block|quarter|time|t)\b|コマ")
+_MINUTE = re.compile("min(ute)?s?")
 _END = re.compile(r"end(ing|time|date)|\b(end|ende|he|bis|to|until|fin|fine|hasta|tot)\b")
 _START = re.compile(r"start|begin|\b(hb|von|from|début|debut|inicio|inizio|van)\b")
-_ISSUED = re.compile(r"publish|creat|issue|updat|modif|export|\b(run|version|as of)\b")
+_ISSUED = re.compile(r"publish|creat|issue|updat|modif|changed|export|\b(run|version|as of)\b")
 _SLOT = re.compile(r"(?:HE|H|SP|P|Hour)? ?([0-9]{1,6})(?:\.0+)? ?(\*|[A-Z]{1,3})?", re.IGNORECASE)
 _PARTS = ("year|yr|jahr|année|año", "month|mo|monat|mois|mes", "day|dy|tag|jour|día|dia")
 _SAMPLE = 9
+_MOST_CANDIDATES = 6
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Labels:
     ending: bool | None = None  # as far as the header or a range says
 
 
-def find_labels(table: Table, columns: list[int]) -> Labels | None:
+def find_labels(table: Table, columns: list[int], notes: list[str]) -> Labels | None:
     """The likeliest reading of these columns as the time of each row."""
     found = list(_readings(table, columns))
 
@@ -49,16 +53,17 @@ def find_labels(table: Table, columns: list[int]) -> Labels | None:
     most = max(len(set(zip(f.stamps, f.slots or f.stamps, strict=True))) for f in found)
     merits = [merit(labels) for labels in found]
     best, *rivals = (f for f, m in zip(found, merits, strict=True) if m == max(merits))
-    for rival in rivals:
-        if (rival.stamps, rival.slots) != (best.stamps, best.slots) and not best.slots:
-            one, other = (table.names[labels.columns[-1]] for labels in (best, rival))
-            raise CaseError(f'both {one!r} and {other!r} hold times; choose with time = "{one}"')
+    for rival in rivals[:1]:
+        one, other = (table.names[labels.columns[-1]] for labels in (best, rival))
+        if one != other and (rival.stamps, rival.slots) != (best.stamps, best.slots):
+            notes.append(f"times are taken from {one!r}; for {other!r}, set time")
     return best
 
 
 def _readings(table: Table, columns: list[int]) -> Iterator[Labels]:
     words = {at: words_of(table.names[at]) for at in columns}
-    stamped = {at: stamps for at in columns if (stamps := _stamps(table, at, words[at]))}
+    found = ((at, stamps) for at in columns if (stamps := _stamps(table, at, words[at])))
+    stamped = dict(islice(found, _MOST_CANDIDATES))
     days: list[tuple[tuple[int, ...], list[Stamp]]] = [*_split_dates(table, words)]
     clocks = {at: s for at, s in stamped.items() if not s[0].day}
     for at, stamps in stamped.items():
@@ -95,6 +100,8 @@ def _stamps(table: Table, column: int, words: str) -> list[Stamp] | None:
         value = as_number(cell.replace(",", "."), ".") if coded else None
         return read_stamp(cell) if value is None else coded_stamp(value)
 
+    if _CLOCK_WORDS.fullmatch(words) and (clock := _without_colons(table.cells(column))):
+        return clock
     sample = [*map(read, table.cells(column, _SAMPLE))]
     if 2 * sum(map(bool, sample)) < len(sample):
         return None
@@ -112,6 +119,17 @@ def _stamps(table: Table, column: int, words: str) -> list[Stamp] | None:
             )
         stamps.append(stamp._replace(zone=zone) if zone and not stamp.zone else stamp)
     return stamps
+
+
+def _without_colons(cells: list[str]) -> list[Stamp] | None:
+    """Times of day written 0130, 130 or 01.30."""
+    if not all(re.fullmatch(r"[0-9]{0,3}[05]|[0-9]{2}\.[0-9][05]", cell) for cell in cells):
+        return None
+    times = [divmod(int(cell.replace(".", "")), 100) for cell in cells]
+    spelt = max(times)[0] > 0 or len(cells[0]) > 3
+    if not spelt or any(minute > 59 or (hour, minute) > (24, 0) for hour, minute in times):
+        return None
+    return [Stamp(None, 3600 * hour + 60 * minute) for hour, minute in times]
 
 
 def _zone_of(name: str) -> timezone | None:
@@ -148,21 +166,23 @@ def _numbered(
     table: Table, group: tuple[int, ...], dates: list[Stamp], words: dict[int, str]
 ) -> Iterator[Labels]:
     """A date with the number of its hour or period, or of an hour and a part of that."""
-    counts = {at: found for at in words if (found := _counter(table, at, words[at]))}
+    counters = ((at, found) for at in words if (found := _counter(table, at, words[at])))
+    counts = dict(islice(counters, _MOST_CANDIDATES))
     for at, found in counts.items():
-        if re.fullmatch("min(ute)?s?", words[at]):
+        if _MINUTE.fullmatch(words[at]):
             continue
         slots = [int(match[1]) for match in found]
         stamps = [d._replace(flag=m[2]) if m[2] else d for d, m in zip(dates, found, strict=True)]
         ending = _ending(words[at], dates)
         yield Labels((*group, at), stamps, slots, ending)
+        divided = len(set(zip(dates, slots, strict=True))) < 0.6 * len(slots)
         for inner, matches in counts.items() if HOUR_WORDS.search(words[at]) else ():
             parts = [int(match[1]) for match in matches]
-            if re.fullmatch("min(ute)?s?", words[inner]):
+            if _MINUTE.fullmatch(words[inner]):
                 seconds = (3600 * h + 60 * m for h, m in zip(slots, parts, strict=True))
                 timed = [s._replace(seconds=n) for s, n in zip(stamps, seconds, strict=True)]
                 yield Labels((*group, at, inner), timed, None, ending)
-            elif inner != at and min(parts) == 1 and max(parts) in (2, 4, 6, 12):
+            elif divided and inner != at and min(parts) == 1 and max(parts) in (2, 4, 6, 12):
                 size, first = max(parts), min(min(slots), 1)
                 seconds = (
                     3600 * (h - first) + 3600 // size * (p - 1)
@@ -175,7 +195,17 @@ def _numbered(
 def _counter(table: Table, column: int, words: str) -> list[re.Match[str]] | None:
     """By its heading, or by counting through a whole day."""
     found = whole_numbers(table, column)
-    if not found or HOUR_WORDS.search(words) or _SLOT_WORDS.search(words) or words[:3] == "min":
+    if not found and re.fullmatch("hour( ending)?|he|(settlement )?period", words):
+        numbered = [bool(_SLOT.fullmatch(cell)) for cell in table.cells(column)]
+        if sum(numbered) > 0.7 * len(numbered):
+            place = table.place(numbered.index(False), column)
+            raise CaseError(f"{place} holds no whole number; correct it")
+    if (
+        not found
+        or HOUR_WORDS.search(words)
+        or _SLOT_WORDS.search(words)
+        or _MINUTE.fullmatch(words)
+    ):
         return found if found and max(int(match[1]) for match in found) <= 1500 else None
     seen = {int(match[1]) for match in found}
     whole_day = len(seen) in (24, 25, 48, 50, 96, 100) and max(seen) - min(seen) + 1 == len(seen)

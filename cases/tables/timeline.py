@@ -36,7 +36,7 @@ def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeli
     columns = [*map(table.find, options.time or ())]
     columns = columns or [at for at in range(len(table.names)) if at != values]
     notes: list[str] = []
-    labels = find_labels(table, columns)
+    labels = find_labels(table, columns, notes)
     starts = labels and find_starts(table, labels, options, notes)
     if not labels or not starts:
         for at in columns:
@@ -48,7 +48,7 @@ def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeli
                     "taken as periods, in order; set time or step_minutes"
                 )
         return Timeline(_by_counter(table, columns), [], step, notes=tuple(notes))
-    order, second = in_time_order(starts.moments, _flags(table, labels), starts.step or HOUR)
+    order, second = in_time_order(starts.moments, _flags(table, labels), starts.step or HOUR, notes)
     moments = [starts.moments[row].replace(fold=int(row in second)) for row in order]
     if options.timezone and starts.dated:
         moments = [_in_zone(moment, options.timezone) for moment in moments]
@@ -82,7 +82,7 @@ def _by_counter(table: Table, columns: list[int]) -> Table:
     """In the order of a column of periods or hours, in which none may be missing."""
     for at in columns:
         word = folded(table.names[at])
-        found = whole_numbers(table, at) if word in ("period", "hour") else None
+        found = whole_numbers(table, at) if word in ("period", "settlementperiod", "hour") else None
         counts = [int(match[1]) for match in found or ()]
         steps = {(after - before) % 24 for before, after in pairwise(counts)}
         regular = len(steps) == 1 and max(steps) <= 12

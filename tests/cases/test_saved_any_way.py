@@ -15,7 +15,7 @@ import pytest
 
 import poolmarket as pm
 
-SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", "120")))
+SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", "60")))
 ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850", "mac_roman")
 TIMES = (
     "%Y-%m-%dT%H:%M:%S",

@@ -81,6 +81,9 @@ DAYS = [
     ("date,time", [f"2025-01-13,{h % 24}:00" for h in HOURS], 60),
     ("date,hours", [f"13-01-2025,{h - 1} - {h}" for h in HOURS], 60),
     ("date,hours", [f"13-01-2025,{h - 1}-{h}" for h in HOURS], 60),
+    ("date,time", every(30, 48, form="%Y-%m-%d,%H%M"), 30),
+    ("date,time", every(15, 8, form="%Y-%m-%d,%H.%M"), 15),
+    ("date,time", every(60, 24, form="%Y-%m-%d,%I %p"), 60),
     ("date,HE", [f"20250113,HE{h:02}" for h in HOURS], 60),
     ("date,hour", [f"2025-01-13 00:00:00,{h - 1}" for h in HOURS], 60),
     ("date,Godz.", [f"2025-01-13,{h}" for h in HOURS], 60),
@@ -125,6 +128,14 @@ def test_a_clock_change(zone, day, hours, minutes, backwards):
             t.isoformat(timespec="minutes") for t in starts
         ]
         assert load('column = "MW"').periods == hours
+
+
+def test_a_shuffled_repeated_hour_is_ordered_by_its_period_or_else_said():
+    periods = [4, 1, 3, 2, *range(5, 26)]
+    Path("s.csv").write_text("date,period,MW\n" + "".join(f"2024-10-27,{n},{n}\n" for n in periods))
+    assert read()["values"] == sorted(periods)
+    counting("time,MW", [f"2024-10-27 0{hour}:00" for hour in (2, 1, 3, 2)])
+    assert "the file's order is kept" in read()["notes"][0]
 
 
 def test_a_flag_orders_the_repeated_hour():

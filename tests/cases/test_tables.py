@@ -93,11 +93,12 @@ def test_an_unclean_series_is_refused_with_its_place(load, series, words):
         "Load, 2025\nUnit;MW\n\nperiod;MW;\n1;80;\n;;\n2;120,5;\nTotal;200,5;\nSource: us\n",
         "period,MW\n1,80\n2,120.5\n3,\n4,\n",
         "period,MW\n1,80\nperiod,MW\n2,120.5\n",
+        '# {"a": 1, "b": 2}\nperiod,MW\n1,80\n2,120.5\n',
         "label,MW\nBase,80\nPeak,120.5\n",
         "MW\n80\n120.5\n\nSource: us\n".encode("utf-16-le"),
         gzip.compress(b"MW\r80\r120.5"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_other_ways_to_save_a_series(load, series):
     assert load(series).load[0].mw == (80, 120.5)
