@@ -16,7 +16,10 @@ class Unit(NamedTuple):
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _TIMES = {"万": 1e4, "千": 1e3, "百万": 1e6, "thousand": 1e3, "million": 1e6}
 _SPELT = {"kilo": "k", "mega": "M", "giga": "G", "к": "k", "м": "M", "г": "G"}  # noqa: RUF001
-_MONEY = r"(?:(?-i:[A-Z]{0,2})[€$£¥₹円元]|kr|zł|rs|eur(?:os?)?|usd|gbp|chf|aud|cad|nzd|jpy|cny|inr|[dns][eko]k|pln|brl|zar)"
+_MONEY = (
+    r"(?:(?-i:[A-Z]{0,2})[€$£¥₹円元]|kr|zł|rs|eur(?:os?)?"
+    r"|usd|gbp|chf|aud|cad|nzd|jpy|cny|inr|[dns][eko]k|pln|brl|zar)"
+)
 _PER = r" ?(?:/|per) ?"
 _HOUR = r"(?:h|hr|hour)"
 _WATTS = r"(?P<times>(?:百万|万|千|thousand|million|10+) ?)?(?P<prefix>[kmgt]?)w"

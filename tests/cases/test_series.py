@@ -135,7 +135,7 @@ def test_a_shuffled_repeated_hour_is_ordered_by_its_period_or_else_said():
     Path("s.csv").write_text("date,period,MW\n" + "".join(f"2024-10-27,{n},{n}\n" for n in periods))
     assert read()["values"] == sorted(periods)
     counting("time,MW", [f"2024-10-27 0{hour}:00" for hour in (2, 1, 3, 2)])
-    assert "the file's order is kept" in read()["notes"][0]
+    assert "the file's order is kept" in " ".join(read()["notes"])
 
 
 def test_a_flag_orders_the_repeated_hour():

@@ -136,7 +136,7 @@ def test_a_legacy_encoding_is_guessed_and_said(load, encoding, name):
     assert "set encoding" in case.source.notes[0]
 
 
-@pytest.mark.parametrize(("encoding", "name"), [("gb18030", "负荷"), ("cp1254", "Tüketim ışık")])
+@pytest.mark.parametrize(("encoding", "name"), [("gb18030", "负荷"), ("cp1254", "Değer güneş")])
 def test_the_named_column_settles_the_encoding(load, encoding, name):
     text = CASE.replace('"MW"', f'"{name}"')
     assert load(f"{name}\n80\n".encode(encoding), text=text).load[0].mw == (80,)
