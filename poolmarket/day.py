@@ -124,13 +124,15 @@ def settle(
     case: CaseLike,
     schedule: str | PathLike[str] | pd.DataFrame,
     *,
+    sheet: str | None = None,
+    decimal: str | None = None,
     pricing: Rule | None = None,
     objective: str | None = None,
     lost_opportunity: bool = False,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Price and settle a schedule from a CSV file or a DataFrame, and list its violations."""
+    """Price and settle a schedule from CSV, xlsx or a DataFrame, and list its violations."""
     case = _with_rules(case, pricing=pricing, objective=objective)
     options = Options(time_limit=_seconds(time_limit), progress=progress)
     with naming(case.label):
@@ -138,13 +140,14 @@ def settle(
         require_clearable(book)
     files = [Path(schedule)] if isinstance(schedule, str | PathLike) else []
     with naming(files[0] if files else "the schedule"):
-        columns = read_columns(files[0]) if files else frame_columns(schedule)
+        read, how = list[str](), {"sheet": sheet, "decimal": decimal}
+        columns = read_columns(files[0], read, **how) if files else frame_columns(schedule)
         given, notes = schedule_from(columns, book)
         prices = rule_prices(book, given, options)
         if prices.interrupted:
             raise KeyboardInterrupt
         data = outcome(case, book, given, prices, None, lost_opportunity)
-    data["notes"] = [*input_notes(case, book), *notes, *data["notes"]]
+    data["notes"] = [*input_notes(case, book), *read, *notes, *data["notes"]]
     return announce(Result(case, data, {}, tuple(path.absolute() for path in files)))
 
 

@@ -7,6 +7,7 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
+from poolmarket.cli.series_command import series
 
 app = typer.Typer(
     help=(
@@ -118,6 +119,8 @@ def settle(
         Path,
         typer.Argument(metavar="SCHEDULE.csv", help="A period column, and each producer's MW."),
     ],
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
     pricing: o.Pricing = None,
     objective: o.Objective = None,
     without: o.Without = None,
@@ -134,7 +137,13 @@ def settle(
     steps.require_run_folder(out, day, schedule)
     with progress.shown() as show:
         result = poolmarket.settle(
-            day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
+            day,
+            schedule,
+            sheet=sheet,
+            decimal=decimal,
+            lost_opportunity=lost_opportunity,
+            time_limit=time_limit,
+            progress=show,
         )
     steps.deliver(result, out, as_json)
 
@@ -158,6 +167,9 @@ def check(
         steps.print_json(understood)
     else:
         case_view.show(understood)
+
+
+app.command()(series)
 
 
 @app.command()

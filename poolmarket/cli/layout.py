@@ -108,8 +108,10 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> N
         console.print(shown)
 
 
-def by_period(title: str, columns: dict[str, list[str]]) -> None:
+def by_period(title: str, columns: dict[str, list[str]], timestamps: Sequence[str] = ()) -> None:
     """A row for each period, up to a few screens' worth."""
+    if timestamps:
+        columns = {"timestamp": [text[:16].replace("T", " ") for text in timestamps]} | columns
     rows = [[str(t), *cells] for t, cells in enumerate(zip(*columns.values(), strict=True), 1)]
     table(title, ["period", *columns], rows[:MOST_PERIODS])
     if len(rows) > MOST_PERIODS:

@@ -47,6 +47,8 @@ SolverName = Annotated[
     str, _option("--solver", "NAME", "highs (the default), or any solver Pyomo drives.")
 ]
 Out = Annotated[Path | None, _option("--out", "DIR", "Save the result and its tables here.")]
+Sheet = Annotated[str | None, _option("--sheet", "NAME", "The workbook's sheet.")]
+Decimal = Annotated[str | None, _option("--decimal", "MARK", "The file's decimal mark: . or ,")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 LostOpportunity = Annotated[
     bool, Option("--lost-opportunity", help="Also find each producer's best day at the prices.")

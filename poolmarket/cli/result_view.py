@@ -74,7 +74,7 @@ def _prices(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
     columns |= {kind: _total_mw(data, names) for kind, names in kinds.items()}
     if any(data["unserved_mw"]):
         columns["unserved"] = [*map(megawatts, data["unserved_mw"])]
-    layout.by_period("Prices, and MW by kind", columns)
+    layout.by_period("Prices, and MW by kind", columns, data.get("timestamps", ()))
 
 
 def _schedule(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
@@ -87,7 +87,7 @@ def _schedule(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
         on = day.get("on", day["mw"])
         cells = zip(day["mw"], on, strict=True)
         columns[name] = [megawatts(mw) if mw or running else layout.ABSENT for mw, running in cells]
-    layout.by_period("Schedule, MW", columns)
+    layout.by_period("Schedule, MW", columns, data.get("timestamps", ()))
 
 
 def _water(data: dict[str, Any]) -> None:

@@ -47,7 +47,7 @@ def result_files(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) 
     schedule = tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES) | links
     files = {
         "case.toml": case_text(case),
-        "schedule.csv": csv_text(tables.by_period(schedule, case.periods)),
+        "schedule.csv": by_period(schedule),
         "state.csv": by_period(state),
         "prices.csv": by_period(tables.price_columns(data)),
         "flows.csv": by_period(data["flows"]),

@@ -49,6 +49,7 @@ def outcome(
         "case": case.name,
         "status": status,
         "pricing": book.market.pricing_name,
+        **({"timestamps": list(case.timestamps)} if case.timestamps else {}),
         "offer_cost": money(cost),
         "objective": money(objective),
         "bound": bound,
