@@ -8,6 +8,7 @@ import typer
 import poolmarket
 from poolmarket.cli import options as o
 from poolmarket.cli import report_command, strategic_commands
+from poolmarket.cli.series_command import series
 from poolmarket.cli.sweep_command import sweep
 
 app = typer.Typer(
@@ -169,6 +170,8 @@ def settle(
         Path,
         typer.Argument(metavar="SCHEDULE.csv", help="A period column, and each producer's MW."),
     ],
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
     pricing: o.Pricing = None,
     objective: o.Objective = None,
     without: o.Without = None,
@@ -190,7 +193,13 @@ def settle(
     steps.require_run_folder(out, day, schedule, report=report)
     with progress.shown() as show:
         result = poolmarket.settle(
-            day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
+            day,
+            schedule,
+            sheet=sheet,
+            decimal=decimal,
+            lost_opportunity=lost_opportunity,
+            time_limit=time_limit,
+            progress=show,
         )
     steps.deliver(result, out, as_json, report)
 
@@ -233,6 +242,9 @@ def check(
         steps.print_json(understood)
     else:
         case_view.show(understood)
+
+
+app.command()(series)
 
 
 @app.command()

@@ -61,6 +61,8 @@ Out = Annotated[
 Report = Annotated[
     Path | None, _option("--report", "FILE.html", "Write a page of tables and figures.")
 ]
+Sheet = Annotated[str | None, _option("--sheet", "NAME", "The workbook's sheet.")]
+Decimal = Annotated[str | None, _option("--decimal", "MARK", "The file's decimal mark: . or ,")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 LostOpportunity = Annotated[
     bool, Option("--lost-opportunity", help="Also find each producer's best day at the prices.")
