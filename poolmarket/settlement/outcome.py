@@ -19,6 +19,7 @@ from poolmarket.market.solver.protocol import relative_gap
 from poolmarket.market.validator import Violation, validate
 from poolmarket.settlement import notes
 from poolmarket.settlement.accounts import accounts, money
+from poolmarket.settlement.carried_water import net_of_carried_water
 
 
 def outcome(
@@ -28,10 +29,14 @@ def outcome(
     rule_prices: Prices,
     cleared: Cleared | None,
     with_lost_opportunity: bool = False,
+    *,
+    looked_ahead: bool = False,
 ) -> dict[str, Any]:
     """The JSON output. `cleared` is None for a schedule that was given."""
     prices = as_paid(book, schedule, rule_prices)
     paid = pay(book, schedule, prices)
+    if looked_ahead:
+        paid = net_of_carried_water(book, schedule, prices, paid)
     lost = lost_opportunity(book, prices, paid) if with_lost_opportunity else None
     days, flows = schedule.quantities(book), schedule.flows_mw(book)
     cost = offer_cost(book, schedule)

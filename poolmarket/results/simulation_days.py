@@ -1,0 +1,45 @@
+"""A simulation's days on disk: one file each, named by all that decided it."""
+
+import gzip
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from poolmarket.cases.files import read_bytes, write_files
+from poolmarket.market.errors import CaseError
+
+FOLDER = "days"
+NAME = re.compile(r"\d+-[0-9a-f]+\.json\.gz")
+
+
+def path(folder: Path, day: int, fingerprint: str) -> Path:
+    return folder / FOLDER / f"{day:04}-{fingerprint}.json.gz"
+
+
+def keep(file: Path, data: dict[str, Any]) -> None:
+    write_files({file: gzip.compress(json.dumps(data, allow_nan=False).encode(), 6, mtime=0)})
+
+
+def kept(file: Path) -> dict[str, Any] | None:
+    """None if the day is not there, or fails gzip's checksum."""
+    try:
+        return dict(json.loads(read_bytes(file))) if file.exists() else None
+    except (CaseError, ValueError, TypeError):
+        return None
+
+
+@dataclass(frozen=True)
+class Days:
+    """Each day's JSON, read only as it is asked for."""
+
+    files: tuple[Path, ...]
+    scratch: object = None  # a temporary folder, which lasts while this holds it
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for file in self.files:
+            if (data := kept(file)) is None:
+                raise CaseError(f"{file} is missing or damaged; run the simulation again")
+            yield data

@@ -1,0 +1,29 @@
+"""Make-whole for a day that hands water to the next."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.payments import Payments
+from poolmarket.market.pricing.protocol import Prices
+from poolmarket.market.quantities import ratio
+from poolmarket.market.schedule import Schedule
+
+
+def net_of_carried_water(
+    book: OrderBook, schedule: Schedule, prices: Prices, paid: Payments
+) -> Payments:
+    """Water kept for later is stock and no loss, at the mean cost of the day's pumping.
+
+    Otherwise loads would pay for it today, and the plant would sell it to them tomorrow.
+    """
+    plants, pumped_mw = book.storage, np.maximum(-schedule.storage_mw, 0)
+    per_mwh = prices.energy[book.grid.nodes_of(plants)] + column(plants, "cost_per_mwh")
+    spent = book.hours * np.sum(pumped_mw * per_mwh, axis=1)
+    stored_mwh = book.hours * np.sum(pumped_mw * column(plants, "pump_efficiency"), axis=1)
+    days = zip(plants, schedule.storage_mw, strict=True)
+    kept_mwh = np.array([p.stored_mwh(mw, book.hours)[-1] - p.initial_mwh for p, mw in days])
+    stock = np.maximum(spent, 0) * np.clip(ratio(kept_mwh, stored_mwh), 0, 1)
+    by_producer = np.pad(stock, (len(book.producers) - len(plants), 0))
+    return replace(paid, make_whole=np.maximum(paid.make_whole - by_producer, 0))

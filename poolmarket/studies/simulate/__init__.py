@@ -1,0 +1,106 @@
+"""Many days, cleared one after another."""
+
+import logging
+from collections.abc import Callable
+from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules
+from poolmarket.market.errors import PoolmarketError, naming
+from poolmarket.market.settings import MOST_PERIODS
+from poolmarket.market.solver import find_solver
+from poolmarket.market.solver.protocol import Options, Progress, Solver
+from poolmarket.results import simulation_files
+from poolmarket.results.simulation import Simulation
+from poolmarket.results.simulation_days import Days
+from poolmarket.results.simulation_summary import summary
+from poolmarket.studies.simulate.calendar import calendar
+from poolmarket.studies.simulate.chain import Chain
+
+MOST_LOOKAHEAD_HOURS = 8784
+_log = logging.getLogger("poolmarket")
+
+
+def simulate(
+    case: CaseLike,
+    *,
+    days: int | None = None,
+    lookahead_hours: float = 0,
+    seed: int = 0,
+    out: str | PathLike[str] | None = None,
+    pricing: Rule | None = None,
+    objective: str | None = None,
+    gap: float | None = None,
+    lost_opportunity: bool = False,
+    time_limit: float | None = None,
+    threads: int = 1,
+    solver: str | Solver = "highs",
+    progress: Callable[[Progress], None] | None = None,
+) -> Simulation:
+    """Clear, price and settle day after day; by default, every whole day of the case.
+
+    Each day is cleared with `lookahead_hours` more, which are not settled. `seed` picks the wind's
+    scenarios. Days are kept in `out` as they finish, and the same call resumes from them. The other
+    options are those of `run`, for each day. Ctrl-C returns the finished days; an error on a later
+    day holds them as its `simulation`.
+    """
+    require_span(days, lookahead_hours)
+    _require("seed", seed, Integral, 0, 2**64)
+    _require("threads", threads, Integral, 1, 256)
+    case = _with_rules(case, pricing=pricing, objective=objective, gap=gap)
+    options = Options(case.market.gap, _seconds(time_limit), int(threads), progress=progress)
+    settings = {
+        "seed": int(seed),
+        "lost_opportunity": bool(lost_opportunity),
+        "solver": solver if isinstance(solver, str) else type(solver).__name__,
+        "time_limit": options.time_limit,
+        "threads": options.threads,
+    }
+    backend = find_solver(solver)
+    with naming(case.label):
+        plan = calendar(case, days and int(days), float(lookahead_hours))
+    scratch = None
+    if out is None:
+        scratch = TemporaryDirectory(prefix="poolmarket-")
+        folder = Path(scratch.name)
+    else:
+        folder = Path(out).absolute()
+        simulation_files.require_folder(Path(out), case.source.files)
+    chain = Chain(case, plan.windows, folder, backend, options, settings)
+
+    def finish(ending: str | None) -> Simulation:
+        finished = Days(tuple(chain.files), scratch)
+        notes = [*case.source.notes, *plan.notes, *chain.notes_on_ends()]
+        if ending:
+            notes.append(f"{ending} after {len(chain.files):,} of {len(plan.windows):,} days")
+        asked = {"days_asked": len(plan.windows), "lookahead_hours": float(lookahead_hours)}
+        data = summary(finished, case, asked | {"seed": int(seed)}, ending, notes)
+        used = case.market.in_full() | settings
+        simulation = Simulation(data, used, finished, chain.whole_case, case.source.files)
+        if chain.reused:
+            _log.warning("%s of these days were already in %s", f"{chain.reused:,}", out)
+        for note in simulation.notes:
+            _log.warning("%s", note)
+        if out is not None:
+            simulation.save(folder)
+        return simulation
+
+    try:
+        with naming(case.label):
+            chain.run()
+    except KeyboardInterrupt:
+        if not chain.files:
+            raise
+        return finish("interrupted")
+    except PoolmarketError as error:
+        vars(error)["simulation"] = finish("stopped") if chain.files else None
+        raise
+    return finish(None)
+
+
+def require_span(days: int | None, lookahead_hours: float) -> None:
+    if days is not None:
+        _require("days", days, Integral, 1, MOST_PERIODS)
+    _require("the look-ahead, in hours,", lookahead_hours, Real, 0, MOST_LOOKAHEAD_HOURS)

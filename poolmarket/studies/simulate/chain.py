@@ -1,0 +1,132 @@
+"""Day after day, each beginning where the one before ended."""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import poolmarket
+from poolmarket.agents.asset import Asset
+from poolmarket.cases.case import Case
+from poolmarket.cases.order_book import input_notes, order_book
+from poolmarket.market.clearing import require_clearable
+from poolmarket.market.errors import InfeasibleError, naming, number, some_of
+from poolmarket.market.solver.protocol import Options, Progress, Solver
+from poolmarket.market.validator.violation import TOLERANCE
+from poolmarket.results import simulation_days
+from poolmarket.studies.simulate.calendar import Window
+from poolmarket.studies.simulate.carrying import Keys, reached, state_after, target
+from poolmarket.studies.simulate.cutting import (
+    cut_case,
+    ready_for_outages,
+    with_assets,
+    with_steady_offers,
+)
+from poolmarket.studies.simulate.one_day import OneDay
+from poolmarket.studies.simulate.weather import as_it_turned_out, is_drawn, unknowing
+
+
+@dataclass
+class Chain:
+    """A simulation under way. It holds the last midnight's state, and the days only as files."""
+
+    case: Case
+    windows: tuple[Window, ...]
+    folder: Path
+    solver: Solver
+    options: Options
+    settings: Mapping[str, Any]
+    files: list[Path] = field(default_factory=list)  # of the finished days
+    reused: int = 0
+    _began: float = field(default_factory=time.monotonic)
+    _state: dict[str, Keys] = field(default_factory=dict)
+    _reached: dict[str, Keys] = field(default_factory=dict)
+
+    def run(self) -> None:
+        steady = with_steady_offers(self.case)
+        for window in self.windows:
+            with naming(window.label):
+                day = self._prepared(steady, window)
+                key = day.fingerprint({"version": poolmarket.__version__, **self.settings})
+                path = simulation_days.path(self.folder, window.day, key)
+                data = simulation_days.kept(path)
+                self.reused += data is not None
+                if data is None:
+                    data = self._settled(day, window) | {"day": window.day, "date": window.date}
+                    data["timestamps"] = day.day.timestamps if window.date else ()
+                    simulation_days.keep(path, data)
+            self._finish(day.day, data["schedule"], path)
+
+    def _prepared(self, steady: Case, window: Window) -> OneDay:
+        share = min(window.end / steady.periods, 1.0)
+        targets = {asset.name: target(asset, share) for _, asset in steady.participants()}
+        case = _changed(cut_case(steady, window.start, window.end), self._state, targets)
+        seed, drawn = self.settings["seed"], [a.name for _, a in case.participants() if is_drawn(a)]
+        real = with_assets(case, lambda a: as_it_turned_out(a, case.periods, seed, window.day))
+        day = cut_case(real, 0, window.midnight - window.start)
+        if window.end == window.midnight and window is not self.windows[-1]:
+            case = ready_for_outages(case, cut_case(steady, window.end, window.end + 1))
+        case = with_assets(case, unknowing)
+        book = order_book(case)
+        require_clearable(book)
+        notes = input_notes(case, book)
+        if drawn:
+            notes.append(f"without actual_mw, a scenario is drawn for {some_of(drawn)}")
+        return OneDay(case, book, day, tuple(notes))
+
+    def _settled(self, day: OneDay, window: Window) -> dict[str, Any]:
+        def placed(at: Progress) -> Progress:
+            task = f"day {window.day} of {len(self.windows)}, {at.task}"
+            return replace(at, seconds=time.monotonic() - self._began, task=task)
+
+        options = self.options.telling(placed)
+        if options.progress:
+            options.progress(Progress(0.0, np.inf, -np.inf, "starting"))
+        try:
+            return day.settled(self.solver, options, self.settings["lost_opportunity"])
+        except InfeasibleError as error:
+            hint = "; a longer look-ahead may let the day before prepare for it" * (window.day > 1)
+            message = f"{str(error).rstrip('.')} (periods count from the day's start{hint})"
+            raise InfeasibleError(message) from None
+
+    def _finish(self, day: Case, schedule: Mapping[str, Any], path: Path) -> None:
+        hours, ends = day.market.period_minutes / 60, {}
+        for _, asset in day.participants():
+            own = {quantity: np.array(row) for quantity, row in schedule[asset.name].items()}
+            self._state[asset.name] = state_after(asset, own, hours)
+            ends[asset.name] = reached(asset, own, hours)
+        self._reached, self.files = ends, [*self.files, path]
+
+    def whole_case(self) -> Case:
+        """The finished days as one horizon, which the stitched schedule fits."""
+        periods = self.windows[len(self.files) - 1].midnight
+        return _changed(cut_case(self.case, 0, periods), dict(self._other_ends()))
+
+    def notes_on_ends(self) -> Iterator[str]:
+        ends = [
+            f"{name} at {number(mwh, 2)} MWh"
+            for name, keys in self._other_ends()
+            for mwh in keys.values()
+        ]
+        if ends:
+            yield (
+                "the last day ends away from final_mwh, and profit puts no value on the "
+                f"difference: {some_of(ends)}"
+            )
+
+    def _other_ends(self) -> Iterator[tuple[str, Keys]]:
+        for _, asset in self.case.participants():
+            asked, found = target(asset, 1.0), self._reached[asset.name]
+            if any(abs(found[key] - asked[key]) > TOLERANCE / 2 for key in found):
+                yield asset.name, found
+
+
+def _changed(case: Case, *changes: Mapping[str, Keys]) -> Case:
+    def change(asset: Asset) -> Asset:
+        keys = {key: value for by in changes for key, value in by.get(asset.name, {}).items()}
+        return asset.replace(**keys) if keys else asset
+
+    return with_assets(case, change)

@@ -1,0 +1,87 @@
+"""Clear and price a window, and settle its day."""
+
+import json
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from typing import Any
+
+from poolmarket.agents.renewable import Renewable
+from poolmarket.cases.case import Case
+from poolmarket.cases.plain import to_plain, without_code
+from poolmarket.market.book import OrderBook
+from poolmarket.market.clearing import clear
+from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.pricing import rule_prices
+from poolmarket.market.pricing.protocol import Prices
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import Options, Solver
+from poolmarket.settlement.notes import on_gap
+from poolmarket.settlement.outcome import outcome
+from poolmarket.studies.simulate.carrying import reached
+from poolmarket.studies.simulate.cutting import cut_book, cut_schedule
+
+
+@dataclass(frozen=True)
+class OneDay:
+    window: Case  # the day and its look-ahead, as the bidders knew them
+    book: OrderBook  # of the window
+    day: Case  # the day alone, with the weather that came
+    notes: tuple[str, ...]
+
+    def fingerprint(self, settings: Mapping[str, Any]) -> str:
+        """Of all that decides the outcome. The offers stand for a strategy's code."""
+        cases = [case.to_dict() | {"name": ""} for case in (self.window, self.day)]
+        parts = [*cases, to_plain(self.book.participants)]
+        if callable(self.book.market.pricing):  # nothing tells whether its code has changed
+            parts.append(secrets.token_hex())
+        text = json.dumps([without_code(parts), settings], sort_keys=True)
+        return sha256(text.encode()).hexdigest()[:24]
+
+    def settled(self, solver: Solver, options: Options, lost_opportunity: bool) -> dict[str, Any]:
+        """The day's JSON, with the status and gap of its window. Ctrl-C gives nothing."""
+        cleared = clear(self.book, solver, options)
+        if cleared.status == "interrupted":
+            raise KeyboardInterrupt
+        prices = rule_prices(self.book, cleared.schedule, options)
+        if prices.interrupted:
+            raise KeyboardInterrupt
+        whole = outcome(self.window, self.book, cleared.schedule, prices, cleared)
+        for fault in whole["violations"]:
+            raise PoolmarketError(
+                f"our own schedule failed the validator ({fault['message']}); "
+                "please report this with the case"
+            )
+        book, schedule = self.book, cleared.schedule
+        if ahead := self.day.periods < book.periods:
+            schedule = cut_schedule(schedule, self.day.periods)
+            book = _ending_as(cut_book(book, self.day.periods), schedule)
+            prices = _cut_prices(prices, book, schedule, options)
+        data = outcome(self.day, book, schedule, prices, None, lost_opportunity, looked_ahead=ahead)
+        for _, farm in self.day.participants():
+            if isinstance(farm, Renewable):
+                [data["schedule"][farm.name]["actual_mw"]] = farm.outcomes_mw(book.periods).tolist()
+        notes = [*self.notes, *on_gap(book, cleared.status, whole["gap"]), *data["notes"]]
+        del data["price_parts"]
+        return data | {"status": cleared.status, "gap": whole["gap"], "notes": notes}
+
+
+def _ending_as(book: OrderBook, schedule: Schedule) -> OrderBook:
+    """Each reservoir must end where the look-ahead wanted it, also in its best day."""
+    days = schedule.quantities(book)
+
+    def ended(offer: Any) -> Any:
+        keys = reached(offer, days[offer.name], book.hours)
+        return offer.replace(**keys) if keys else offer
+
+    farms, stores = tuple(map(ended, book.renewables)), tuple(map(ended, book.storage))
+    return replace(book, renewables=farms, storage=stores)
+
+
+def _cut_prices(window: Prices, book: OrderBook, schedule: Schedule, options: Options) -> Prices:
+    """The window's prices, which know what water and starts are worth tomorrow, cut to the day."""
+    if window.as_bid:  # the same averages, without notes on periods that are not paid
+        return rule_prices(book, schedule, options)
+    periods = book.periods
+    return Prices(window.energy[:, :periods], window.reserve[:periods], window.notes)
