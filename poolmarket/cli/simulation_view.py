@@ -7,7 +7,7 @@ from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, natural, percent
 from poolmarket.report.simulation import RISK_HEADINGS, heading
 
-_RISKS = ("total", "mean", "std", "worst", "cvar")
+_RISKS = ("total", "mean", "std", "worst")
 _MOST_DAYS = 31
 
 

@@ -15,7 +15,7 @@ from poolmarket.report.wording import natural, percent
 MOST_LINES = 8
 RISK_HEADINGS = {
     **{key: key for key in ("total", "mean", "std")},
-    **{"low": "5%", "median": "median", "high": "95%", "worst": "worst day", "cvar": "CVaR 5%"},
+    **{"low": "5%", "high": "95%", "worst": "worst day", "cvar": "CVaR 5%"},
 }
 
 

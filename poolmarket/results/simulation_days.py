@@ -3,6 +3,9 @@
 import gzip
 import json
 import re
+import shutil
+import tempfile
+import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,12 +34,20 @@ def kept(file: Path) -> dict[str, Any] | None:
         return None
 
 
+class Scratch:
+    """A temporary folder, which lasts while anything holds this."""
+
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="poolmarket-"))
+        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+
+
 @dataclass(frozen=True)
 class Days:
     """Each day's JSON, read only as it is asked for."""
 
     files: tuple[Path, ...]
-    scratch: object = None  # a temporary folder, which lasts while this holds it
+    scratch: Scratch | None = None
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         for file in self.files:

@@ -26,8 +26,11 @@ _FILES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv", CASE,
 
 def require_folder(folder: Path, inputs: Iterable[Path]) -> set[Path]:
     """Refuse a folder where a simulation would destroy something; return an earlier result's."""
+    if folder.suffix.lower() == ".xlsx":
+        raise CaseError(f"{folder}: a simulation keeps its days in a folder; name one")
+    earlier = saving.require_writable(folder, _FILES, inputs)
     saving.require_writable(folder / simulation_days.FOLDER, (), ())
-    return saving.require_writable(folder, _FILES, inputs)
+    return earlier
 
 
 def save(

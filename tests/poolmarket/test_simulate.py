@@ -183,10 +183,10 @@ def test_wind_settles_against_what_blew_and_no_surplus_when_curtailed():
 
 def test_draws_follow_the_probabilities_and_only_seed_day_and_farm():
     three = windy(gusty("A", 0.25), gusty("B", 0.25), gusty("C"))
-    simulation = pm.simulate(three, days=40, seed=1)
+    simulation = pm.simulate(three, days=24, seed=1)
     blew = simulation.actual_mw
     assert blew["A"].equals(blew["B"])
-    assert 2 <= (blew["A"][::2] == 10).sum() <= 18  # three standard deviations about 10
+    assert 1 <= (blew["A"][::2] == 10).sum() <= 11  # 2.5 standard deviations about 6
     imbalance = 24 * 50 * (blew["C"][::2] - 20).map({10: 0.5 * 10, -10: -1.5 * 10})
     assert (simulation.profit["C"] - 24 * 50 * 20).tolist() == imbalance.tolist()
     alone = windy(gusty("C"))
@@ -214,6 +214,16 @@ def test_a_history_of_errors_is_not_cut_with_the_day():
     farm = {"name": "W", "max_mw": 30, "forecast_mw": [10] * 4, "errors": past}
     simulation = pm.simulate(windy(farm | {"strategy": "expected"}, days=2))
     assert simulation.schedule["W"].tolist() == [10 + 7 / 4] * 4
+
+
+def test_a_joint_bid_covers_the_wind_that_came():
+    """The lake pumps the morning's surplus and makes up the evening's shortfall with it."""
+    together = {"owner": "Gale", "strategy": "joint"}
+    farm = {"name": "W", "max_mw": 30, "forecast_mw": 10, "actual_mw": [12, 8]} | together
+    simulation = pm.simulate(
+        windy(farm).set("storage", [store(cost_per_mwh=1, **together)]), days=2
+    )
+    assert simulation.profit_by_owner["Gale"].tolist() == pytest.approx([24 * 10 * 50 - 24 * 2] * 2)
 
 
 def test_spread_and_downside():

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules
 from poolmarket.market.errors import PoolmarketError, naming
@@ -14,7 +13,7 @@ from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options, Progress, Solver
 from poolmarket.results import simulation_files
 from poolmarket.results.simulation import Simulation
-from poolmarket.results.simulation_days import Days
+from poolmarket.results.simulation_days import Days, Scratch
 from poolmarket.results.simulation_summary import summary
 from poolmarket.studies.simulate.calendar import calendar
 from poolmarket.studies.simulate.chain import Chain
@@ -63,8 +62,8 @@ def simulate(
         plan = calendar(case, days and int(days), float(lookahead_hours))
     scratch = None
     if out is None:
-        scratch = TemporaryDirectory(prefix="poolmarket-")
-        folder = Path(scratch.name)
+        scratch = Scratch()
+        folder = scratch.folder
     else:
         folder = Path(out).absolute()
         simulation_files.require_folder(Path(out), case.source.files)

@@ -75,7 +75,7 @@ class Chain:
         notes = input_notes(case, book)
         if drawn:
             notes.append(f"without actual_mw, a scenario is drawn for {some_of(drawn)}")
-        return OneDay(case, book, day, tuple(notes))
+        return OneDay(book, real, day, tuple(notes))
 
     def _settled(self, day: OneDay, window: Window) -> dict[str, Any]:
         def placed(at: Progress) -> Progress:

@@ -25,15 +25,15 @@ from poolmarket.studies.simulate.cutting import cut_book, cut_schedule
 
 @dataclass(frozen=True)
 class OneDay:
-    window: Case  # the day and its look-ahead, as the bidders knew them
-    book: OrderBook  # of the window
-    day: Case  # the day alone, with the weather that came
+    book: OrderBook  # the offers for the day and its look-ahead
+    window: Case  # the same periods, with the weather that came
+    day: Case  # the window's own day
     notes: tuple[str, ...]
 
     def fingerprint(self, settings: Mapping[str, Any]) -> str:
         """Of all that decides the outcome. The offers stand for a strategy's code."""
-        cases = [case.to_dict() | {"name": ""} for case in (self.window, self.day)]
-        parts = [*cases, to_plain(self.book.participants)]
+        window, offers = self.window.to_dict() | {"name": ""}, to_plain(self.book.participants)
+        parts = [window, offers, self.day.periods, *self.notes]
         if callable(self.book.market.pricing):  # nothing tells whether its code has changed
             parts.append(secrets.token_hex())
         text = json.dumps([without_code(parts), settings], sort_keys=True)
