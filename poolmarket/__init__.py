@@ -27,11 +27,13 @@ if TYPE_CHECKING:
     from poolmarket.results.market_power import MarketPower
     from poolmarket.results.markup_game import BestResponse, Learning
     from poolmarket.results.result import Result
+    from poolmarket.results.simulation import Simulation
     from poolmarket.results.sweep import Sweep
-    from poolmarket.studies.best_response import best_response
     from poolmarket.studies.compare import compare
-    from poolmarket.studies.learning import learn
-    from poolmarket.studies.market_power import market_power
+    from poolmarket.studies.simulate import simulate
+    from poolmarket.studies.strategic.best_response import best_response
+    from poolmarket.studies.strategic.learning import learn
+    from poolmarket.studies.strategic.market_power import market_power
     from poolmarket.studies.sweep import sweep
 
 __all__ = [
@@ -57,6 +59,7 @@ __all__ = [
     "RenewableOffer",
     "Reserve",
     "Result",
+    "Simulation",
     "Storage",
     "StorageOffer",
     "Strategy",
@@ -75,6 +78,7 @@ __all__ = [
     "reduce_scenarios",
     "run",
     "settle",
+    "simulate",
     "sweep",
 ]
 
@@ -101,11 +105,13 @@ _HOMES = {
     "results.market_power": ("MarketPower",),
     "results.markup_game": ("BestResponse", "Learning"),
     "results.result": ("Result",),
+    "results.simulation": ("Simulation",),
     "results.sweep": ("Sweep",),
-    "studies.best_response": ("best_response",),
     "studies.compare": ("compare",),
-    "studies.learning": ("learn",),
-    "studies.market_power": ("market_power",),
+    "studies.simulate": ("simulate",),
+    "studies.strategic.best_response": ("best_response",),
+    "studies.strategic.learning": ("learn",),
+    "studies.strategic.market_power": ("market_power",),
     "studies.sweep": ("sweep",),
 }
 

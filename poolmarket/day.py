@@ -2,38 +2,38 @@
 
 from __future__ import annotations
 
-import logging
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
-from poolmarket.cases.case import Case
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+    log_notes,
+    require_extras,
+    search_options,
+    search_settings,
+    with_rules,
+)
 from poolmarket.cases.model_file import write_model_file
 from poolmarket.cases.order_book import input_notes, order_book
-from poolmarket.cases.reading import load
 from poolmarket.cases.schedule_file import frame_columns, read_columns, schedule_from
 from poolmarket.heuristics.method import choose
 from poolmarket.heuristics.trial import run_trial
 from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.clearing.alternatives import find_alternatives
-from poolmarket.market.errors import CaseError, naming
+from poolmarket.market.errors import naming
 from poolmarket.market.pricing import rule_prices
 from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Options, Progress, Solver
+from poolmarket.market.solver.protocol import Progress, Solver
 from poolmarket.results.result import Result
 from poolmarket.settlement.market_day import MarketDay
 from poolmarket.settlement.outcome import outcome
 
 if TYPE_CHECKING:
     import pandas as pd
-
-CaseLike: TypeAlias = Case | str | PathLike[str]
-Rule: TypeAlias = str | Callable[[Any], Any]
-_log = logging.getLogger("poolmarket")
 
 
 def run(
@@ -113,17 +113,12 @@ def run_under_rules(
     optimum: bool = True,
 ) -> Iterator[Result]:
     """Clear once, and settle that schedule under each pricing rule."""
-    require_options(threads, alternatives, alternatives_tolerance, lost_opportunity, extend)
+    require_extras(alternatives, alternatives_tolerance, lost_opportunity, extend)
     heuristic = choose(method, seed, population, generations, optimum, alternatives)
     backend = find_solver(solver)
-    cases = [_with_rules(case, pricing=rule, objective=objective, gap=gap) for rule in rules]
-    options = Options(cases[0].market.gap, _seconds(time_limit), int(threads), progress=progress)
-    settings = {
-        "solver": solver if isinstance(solver, str) else type(solver).__name__,
-        "time_limit": options.time_limit,
-        "threads": options.threads,
-        "extended": extend is not None,
-    }
+    cases = [with_rules(case, pricing=rule, objective=objective, gap=gap) for rule in rules]
+    options = search_options(cases[0].market.gap, time_limit, threads, progress)
+    settings = search_settings(solver, options) | {"extended": extend is not None}
     with naming(cases[0].label):
         book = order_book(cases[0])
         if extend is not None:
@@ -159,8 +154,8 @@ def settle(
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Price and settle a schedule from CSV, xlsx or a DataFrame, and list its violations."""
-    case = _with_rules(case, pricing=pricing, objective=objective)
-    options = Options(time_limit=_seconds(time_limit), progress=progress)
+    case = with_rules(case, pricing=pricing, objective=objective)
+    options = search_options(time_limit=time_limit, progress=progress)
     with naming(case.label):
         book = order_book(case)
         require_clearable(book)
@@ -179,43 +174,9 @@ def settle(
 
 
 def announce(result: Result, label: str | None = None) -> Result:
-    """Log what a script that only reads the tables would otherwise miss."""
+    """Log a result's notes, and whether it has violations."""
     notes = result.notes
     if count := len(result.violations):
         notes.append(f"the schedule has {count:,} violation{'s' * (count > 1)}")
-    for note in notes:
-        _log.warning("%s", f"{label}: {note}" if label else note)
+    log_notes(f"{label}: {note}" if label else note for note in notes)
     return result
-
-
-def require_options(
-    threads: int, alternatives: int, tolerance: float, lost_opportunity: bool, extend: object
-) -> None:
-    _require("threads", threads, Integral, 1, 256)
-    _require("alternatives", alternatives, Integral, 0, 10_000)
-    _require("the alternatives' tolerance", tolerance, Real, 0, 1)
-    if extend is not None and lost_opportunity:
-        raise CaseError("lost opportunity cannot honour the rows of extend; leave one of them out")
-
-
-def _require(name: str, value: Any, kind: Any, least: float, most: float) -> None:
-    if not (isinstance(value, kind) and least <= value <= most):
-        what = "a whole number" if kind is Integral else "a number"
-        raise CaseError(f"{name} must be {what} from {least} to {most}, not {value!r}")
-
-
-def _seconds(time_limit: Any) -> float | None:
-    if time_limit is None or time_limit == math.inf:
-        return None
-    if not (isinstance(time_limit, Real) and float(time_limit) > 0):
-        raise CaseError(f"the time limit must be a number of seconds above 0, not {time_limit!r}")
-    return float(time_limit)
-
-
-def _with_rules(case: CaseLike, **rules: Any) -> Case:
-    changes = {f"market.{key}": value for key, value in rules.items() if value is not None}
-    if not isinstance(case, Case | str | PathLike):
-        raise CaseError(f"expected a Case, a path or a bundled name, not a {type(case).__name__}")
-    if not isinstance(case, Case):
-        return load(case, changes)
-    return case.set_all(changes) if changes else case

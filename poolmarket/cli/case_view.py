@@ -1,8 +1,8 @@
 """What `check` understood of a case."""
 
-import logging
 from typing import Any
 
+from poolmarket.arguments import log_notes
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.plain import to_plain
@@ -22,8 +22,7 @@ def understand(case: Case) -> dict[str, Any]:
     notes = input_notes(case, book)
     if reason := explain_simply(book):
         notes.append(f"the input is valid, but has no feasible schedule: {reason}")
-    for note in notes:
-        logging.getLogger("poolmarket").warning("%s", note)
+    log_notes(notes)
     size_mw = {unit.name: unit.peak_mw for unit in book.thermal}
     size_mw |= {plant.name: plant.units * plant.generate_max_mw for plant in book.storage}
     for offers, mw in [(book.renewables, book.offered_mw), (book.loads, book.load_mw)]:

@@ -9,6 +9,7 @@ import poolmarket
 from poolmarket.cli import options as o
 from poolmarket.cli import report_command, strategic_commands
 from poolmarket.cli.series_command import series
+from poolmarket.cli.simulate_command import simulate
 from poolmarket.cli.sweep_command import sweep
 
 app = typer.Typer(
@@ -139,7 +140,7 @@ def compare(
         gap=gap,
     )
     cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
-    steps.require_comparison_folder(out, base, report)
+    steps.require_study_places(out, ["benefit.csv"], base, report)
     with progress.shown() as show:
         comparison = poolmarket.compare(
             cases,
@@ -158,9 +159,6 @@ def compare(
             progress=show,
         )
     steps.deliver(comparison, out, as_json, report)
-
-
-app.command()(sweep)
 
 
 @app.command()
@@ -204,12 +202,14 @@ def settle(
     steps.deliver(result, out, as_json, report)
 
 
-app.command()(report_command.report)
+app.command()(sweep)
+app.command()(simulate)
 
 
 app.command()(strategic_commands.market_power)
 app.command()(strategic_commands.best_response)
 app.command()(strategic_commands.learn)
+app.command()(report_command.report)
 
 
 @app.command()
@@ -274,17 +274,16 @@ def new(
     as_json: o.Json = False,
 ) -> None:
     """Write a case out to edit."""
-    import logging
     from shlex import quote
 
+    from poolmarket.arguments import log_notes
     from poolmarket.cases.writing import write_new_case
     from poolmarket.cli import steps
 
     path, notes = write_new_case(
         name, source, day=date, days=days, ignore_unsupported=ignore_unsupported
     )
-    for note in notes:
-        logging.getLogger("poolmarket").warning("%s", note)
+    log_notes(notes)
     if as_json:
         steps.print_json({"file": str(path)} | ({"notes": notes} if notes else {}))
     else:

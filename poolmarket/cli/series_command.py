@@ -11,39 +11,39 @@ from poolmarket.market.errors import naming, number
 _SHOWN = 4  # rows at each end
 
 
-def _option(value: str, text: str) -> Any:
+def option(value: str, text: str) -> Any:
     return Option(metavar=value, help=text, show_default=False)
 
 
 def series(
     file: Annotated[Path, Argument(metavar="FILE", help="A CSV file or an xlsx workbook.")],
-    column: Annotated[str | None, _option("NAME", "The column of values.")] = None,
+    column: Annotated[str | None, option("NAME", "The column of values.")] = None,
     where: Annotated[
-        list[str] | None, _option("KEY=VALUE", "Only the rows with this value. Repeatable.")
+        list[str] | None, option("KEY=VALUE", "Only the rows with this value. Repeatable.")
     ] = None,
-    sheet: Annotated[str | None, _option("NAME", "The workbook's sheet.")] = None,
-    start: Annotated[str | None, _option("DAY", "Begin at 2025-03-30 or 2025-03-30T06:00.")] = None,
-    periods: Annotated[int | None, _option("N", "Take this many periods.")] = None,
-    scale: Annotated[float | None, _option("X", "Multiply the values.")] = None,
+    sheet: Annotated[str | None, option("NAME", "The workbook's sheet.")] = None,
+    start: Annotated[str | None, option("DAY", "Begin at 2025-03-30 or 2025-03-30T06:00.")] = None,
+    periods: Annotated[int | None, option("N", "Take this many periods.")] = None,
+    scale: Annotated[float | None, option("X", "Multiply the values.")] = None,
     period_minutes: Annotated[
         int | None, Option(metavar="M", min=1, max=1440, help="Average to periods of this length.")
     ] = None,
-    unit: Annotated[str | None, _option("UNIT", "What the values are in, such as kW.")] = None,
+    unit: Annotated[str | None, option("UNIT", "What the values are in, such as kW.")] = None,
     time: Annotated[
-        list[str] | None, _option("NAME", "A column that gives the time, or none. Repeatable.")
+        list[str] | None, option("NAME", "A column that gives the time, or none. Repeatable.")
     ] = None,
-    timezone: Annotated[str | None, _option("ZONE", "The clock, such as Europe/London.")] = None,
-    step_minutes: Annotated[float | None, _option("M", "How long a row lasts.")] = None,
+    timezone: Annotated[str | None, option("ZONE", "The clock, such as Europe/London.")] = None,
+    step_minutes: Annotated[float | None, option("M", "How long a row lasts.")] = None,
     day_first: Annotated[
         bool | None, Option("--day-first/--month-first", help="How to read 01/02/2025.")
     ] = None,
     hour_ending: Annotated[
         bool | None, Option("--hour-ending/--hour-beginning", help="What a row's time marks.")
     ] = None,
-    decimal: Annotated[str | None, _option("MARK", "The decimal mark: . or ,")] = None,
-    separator: Annotated[str | None, _option("MARK", "What stands between cells.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "Such as cp1252 or shift_jis.")] = None,
-    header_line: Annotated[int | None, _option("N", "The line of the column names.")] = None,
+    decimal: Annotated[str | None, option("MARK", "The decimal mark: . or ,")] = None,
+    separator: Annotated[str | None, option("MARK", "What stands between cells.")] = None,
+    encoding: Annotated[str | None, option("NAME", "Such as cp1252 or shift_jis.")] = None,
+    header_line: Annotated[int | None, option("N", "The line of the column names.")] = None,
     as_json: o.Json = False,
 ) -> None:
     """Show what is understood of a series in a file."""

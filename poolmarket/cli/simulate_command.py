@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from poolmarket.market.solver.protocol import Progress
     from poolmarket.results.simulation import Simulation
 
-Days = Annotated[int | None, o._option("--days", "N", "Days to simulate; default, all the case's.")]
+Days = Annotated[int | None, o.option("--days", "N", "Days to simulate; default, all the case's.")]
 Lookahead = Annotated[
-    float, o._option("--lookahead-hours", "H", "Clear each day with H more hours; default 0.")
+    float, o.option("--lookahead-hours", "H", "Clear each day with H more hours; default 0.")
 ]
-Seed = Annotated[int, o._option("--seed", "S", "Picks the wind's scenarios; default 0.")]
-Out = Annotated[Path | None, o._option("--out", "DIR", "Keep each day here, and resume from it.")]
+Seed = Annotated[int, o.option("--seed", "S", "Picks the wind's scenarios; default 0.")]
+Out = Annotated[Path | None, o.option("--out", "DIR", "Keep each day here, and resume from it.")]
 
 
 def simulate(
@@ -109,18 +109,6 @@ def _without_schedule(at: Progress) -> Progress:
 
 
 def _deliver(simulation: Simulation, out: Path | None, report: Path | None, as_json: bool) -> None:
-    from poolmarket.cli import steps
+    from poolmarket.cli import simulation_view, steps
 
-    if out is not None:
-        print(f"Saved to {out}", file=sys.stderr)
-    try:
-        if report is not None:
-            simulation.report(report)
-            print(f"Wrote {report}", file=sys.stderr)
-    finally:
-        if as_json:
-            steps.print_json(simulation.to_dict())
-        else:
-            from poolmarket.cli import simulation_view
-
-            simulation_view.show(simulation.to_dict())
+    steps.hand_over(simulation, out, report, as_json, simulation_view.show, saved=True)

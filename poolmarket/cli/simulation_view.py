@@ -6,12 +6,14 @@ from typing import Any
 from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, natural, percent
 from poolmarket.report.simulation import RISK_HEADINGS, heading
+from poolmarket.results.simulation import Simulation
 
 _RISKS = ("total", "mean", "std", "worst")
 _MOST_DAYS = 31
 
 
-def show(data: dict[str, Any]) -> None:
+def show(simulation: Simulation) -> None:
+    data = simulation.to_dict()
     layout.say(f"{data['case']}: {heading(data)}", "bold")
     costs = f"offer cost {cents(data['offer_cost'])}, true cost {cents(data['true_cost'])}"
     layout.say(f"{data['status']}; {costs}")

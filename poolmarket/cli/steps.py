@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +24,13 @@ def open_case(
     without: list[str] | None,
     day: str | None = None,
     ignore_unsupported: bool = False,
+    days: int = 1,
     **rules: Any,
 ) -> Case:
     """Load a case with its `--set` changes, then the options that stand for `[market]` keys."""
     assignments = dict(map(read_assignment, changes or ()))
     assignments |= {f"market.{key}": value for key, value in rules.items() if value is not None}
-    case = load(name, assignments, day=day, ignore_unsupported=ignore_unsupported)
+    case = load(name, assignments, day=day, days=days, ignore_unsupported=ignore_unsupported)
     return case.without(*without) if without else case
 
 
@@ -41,29 +43,47 @@ def require_run_folder(
         saving.require_writable(out, saving.RUN_FILES, (*case.source.files, *inputs))
 
 
-def require_comparison_folder(out: Path | None, case: Case, report: Path | None = None) -> None:
+def require_study_places(
+    out: Path | None, names: Iterable[str], case: Case, report: Path | None
+) -> None:
     require_report_path(report, case.source.files)
-    if out is not None:
-        saving.require_writable(out, saving.COMPARISON_FILES, case.source.files)
+    saving.require_study_folder(out, names, case.source.files)
 
 
 def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, allow_nan=False))
 
 
+def hand_over(
+    outcome: Any,
+    out: Path | None,
+    report: Path | None,
+    as_json: bool,
+    show: Callable[[Any], None],
+    *,
+    saved: bool = False,
+) -> None:
+    """Save an outcome unless it has `saved` itself, write its page, and print it."""
+    try:
+        if out is not None:
+            if not saved:
+                outcome.save(out)
+            print(f"Saved to {out}", file=sys.stderr)
+        if report is not None:
+            outcome.report(report)
+            print(f"Wrote {report}", file=sys.stderr)
+    finally:  # an outcome that cannot be saved is still worth reading
+        if as_json:
+            print_json(outcome.to_dict())
+        else:
+            show(outcome)
+
+
 def deliver(
     result: Result | Comparison, out: Path | None, as_json: bool, report: Path | None = None
 ) -> None:
-    """Save and print a result, then end with the exit status it calls for."""
-    try:
-        if out is not None:
-            result.save(out)
-            print(f"Saved to {out}", file=sys.stderr)
-        if report is not None:
-            result.report(report)
-            print(f"Wrote {report}", file=sys.stderr)
-    finally:  # a result that cannot be saved is still worth reading
-        _print(result, as_json)
+    """Hand a result over, then end with the exit status it calls for."""
+    hand_over(result, out, report, as_json, _show)
     runs = [result] if isinstance(result, Result) else list(result.runs.values())
     exact = [run for run in runs if run.status != "given" and not run.heuristic]
     if faults := [violation for run in exact for violation in run.violations]:
@@ -76,10 +96,7 @@ def deliver(
         raise typer.Exit(130)
 
 
-def _print(result: Result | Comparison, as_json: bool) -> None:
-    if as_json:
-        print_json(result.to_dict())
-        return
+def _show(result: Result | Comparison) -> None:
     from poolmarket.cli import comparison_view, result_view
 
     if isinstance(result, Result):

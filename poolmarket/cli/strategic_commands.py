@@ -4,16 +4,16 @@ from typing import Annotated, Any
 
 import poolmarket
 from poolmarket.cli import options as o
-from poolmarket.cli.options import _option
+from poolmarket.cli.options import option
 from poolmarket.market.errors import naming
 
 Owners = Annotated[
     list[str] | None,
-    _option("--owner", "NAME", "A strategic owner; by default all with thermal units. Repeatable."),
+    option("--owner", "NAME", "A strategic owner; by default all with thermal units. Repeatable."),
 ]
 Factors = Annotated[
     str | None,
-    _option("--factors", "GRID", "Markup factors: A,B,C or START:STOP:STEP; default 1:3:0.25."),
+    option("--factors", "GRID", "Markup factors: A,B,C or START:STOP:STEP; default 1:3:0.25."),
 ]
 
 
@@ -22,6 +22,8 @@ def market_power(
     pricing: o.Pricing = None,
     without: o.Without = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     gap: o.Gap = None,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = 1,
@@ -39,15 +41,17 @@ def best_response(
     owners: Owners = None,
     factors: Factors = None,
     start: Annotated[
-        float | None, _option("--start", "F", "Everyone's first factor; default the nearest to 1.")
+        float | None, option("--start", "F", "Everyone's first factor; default the nearest to 1.")
     ] = None,
-    rounds: Annotated[int, _option("--rounds", "N", "Give up after N rounds; default 50.")] = 50,
+    rounds: Annotated[int, option("--rounds", "N", "Give up after N rounds; default 50.")] = 50,
     tolerance: Annotated[
-        float, _option("--tolerance", "MONEY", "Move only to gain more than this; default 0.01.")
+        float, option("--tolerance", "MONEY", "Move only to gain more than this; default 0.01.")
     ] = 0.01,
     pricing: o.Pricing = None,
     without: o.Without = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     gap: o.Gap = None,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = 1,
@@ -63,36 +67,38 @@ def best_response(
 def learn(
     case: o.CaseName,
     method: Annotated[
-        str, _option("--method", "NAME", "roth-erev (the default) or q-learning.")
+        str, option("--method", "NAME", "roth-erev (the default) or q-learning.")
     ] = "roth-erev",
     owners: Owners = None,
     factors: Factors = None,
-    days: Annotated[int, _option("--days", "N", "Repeat the day N times; default 2000.")] = 2000,
-    seed: Annotated[int, _option("--seed", "S", "Of the random choices; default 0.")] = 0,
-    repeats: Annotated[int, _option("--repeats", "N", "Run N seeds, from --seed up.")] = 1,
+    days: Annotated[int, option("--days", "N", "Repeat the day N times; default 2000.")] = 2000,
+    seed: Annotated[int, option("--seed", "S", "Of the random choices; default 0.")] = 0,
+    repeats: Annotated[int, option("--repeats", "N", "Run N seeds, from --seed up.")] = 1,
     recency: Annotated[
         float | None,
-        _option("--recency", "R", "roth-erev: the share forgotten daily; default 0.02."),
+        option("--recency", "R", "roth-erev: the share forgotten daily; default 0.02."),
     ] = None,
     experimentation: Annotated[
         float | None,
-        _option(
+        option(
             "--experimentation", "E", "roth-erev: a reward's share for other factors; default 0.01."
         ),
     ] = None,
     learning_rate: Annotated[
         float | None,
-        _option("--learning-rate", "A", "q-learning: the weight of a day's profit; default 0.1."),
+        option("--learning-rate", "A", "q-learning: the weight of a day's profit; default 0.1."),
     ] = None,
     exploration: Annotated[
         float | None,
-        _option(
+        option(
             "--exploration", "E", "q-learning: the final chance of a random factor; default 0.02."
         ),
     ] = None,
     pricing: o.Pricing = None,
     without: o.Without = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     gap: o.Gap = None,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = 1,
@@ -111,12 +117,14 @@ def _study(study: Any, outcome: Any, /, **options: Any) -> None:
     from poolmarket.studies.sweep.values import read_values
 
     out, report, as_json = (options.pop(key) for key in ("out", "report", "as_json"))
-    opening = [options.pop(key) for key in ("case", "changes", "without")]
+    opening = [
+        options.pop(key) for key in ("case", "changes", "without", "date", "ignore_unsupported")
+    ]
     case = steps.open_case(*opening, pricing=options.pop("pricing"), gap=options.pop("gap"))
     if options.get("factors") is not None:
         with naming("--factors"):
             options["factors"] = read_values(options["factors"])
-    strategic_view.require_places(outcome, case, out, report)
+    steps.require_study_places(out, outcome._file_names(), case, report)
     with progress.shown() as show:
         found = study(case, progress=show, **options)
-    strategic_view.deliver(found, out, report, as_json)
+    steps.hand_over(found, out, report, as_json, strategic_view.show)

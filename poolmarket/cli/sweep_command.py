@@ -12,21 +12,21 @@ from poolmarket.market.errors import CaseError, PoolmarketError, some_of
 
 Vary = Annotated[
     list[str] | None,
-    o._option(
+    o.option(
         "--vary",
         "KEY=VALUES",
         "A,B,C or START:STOP:STEP, for a key of the case, pricing or without. Repeatable.",
     ),
 ]
 Changes = Annotated[
-    Path | None, o._option("--changes", "FILE.csv", "A row for each run, a column for each key.")
+    Path | None, o.option("--changes", "FILE.csv", "A row for each run, a column for each key.")
 ]
-Jobs = Annotated[int | None, o._option("--jobs", "N", "Runs at a time; default one for each core.")]
+Jobs = Annotated[int | None, o.option("--jobs", "N", "Runs at a time; default one for each core.")]
 Scheduler = Annotated[
-    str | None, o._option("--scheduler", "ADDRESS", "Run on this dask.distributed cluster.")
+    str | None, o.option("--scheduler", "ADDRESS", "Run on this dask.distributed cluster.")
 ]
 Out = Annotated[
-    Path | None, o._option("--out", "DIR", "Keep each run here; the same command then resumes.")
+    Path | None, o.option("--out", "DIR", "Keep each run here; the same command then resumes.")
 ]
 _SHOWN = {
     "offer_cost": "offer cost",
@@ -47,6 +47,8 @@ def sweep(
     objective: o.Objective = None,
     without: o.Without = None,
     changes: o.Set = None,
+    date: o.Day = None,
+    ignore_unsupported: o.IgnoreUnsupported = False,
     gap: o.Gap = None,
     time_limit: o.TimeLimit = None,
     threads: o.Threads = 1,
@@ -64,7 +66,9 @@ def sweep(
 
     if not (vary or table or "," in (pricing or "")):
         raise CaseError("there is nothing to vary; add --vary KEY=A,B,C or --changes FILE.csv")
-    base = steps.open_case(case, changes, without, objective=objective, gap=gap)
+    base = steps.open_case(
+        case, changes, without, date, ignore_unsupported, objective=objective, gap=gap
+    )
     require_report_path(report, base.source.files)
     result = poolmarket.sweep(
         base,

@@ -14,6 +14,7 @@ from poolmarket.results.market_power import MarketPower
 from poolmarket.results.markup_game import BestResponse, Learning
 from poolmarket.results.result import Result
 from poolmarket.results.saving import FORMAT, MAIN
+from poolmarket.results.simulation import Simulation
 from poolmarket.results.strategic import StrategicStudy
 from poolmarket.results.sweep import Sweep
 
@@ -27,8 +28,10 @@ _NEEDED = (
 _NOT_OURS = "is not a whole poolmarket result; write it again with --out"
 
 
-def load_result(folder: str | PathLike[str]) -> Result | Comparison | Sweep | StrategicStudy:
-    """The Result that `run` or `settle` saved, or the Comparison that `compare` did."""
+def load_result(
+    folder: str | PathLike[str],
+) -> Result | Comparison | Sweep | Simulation | StrategicStudy:
+    """What `--out` or `save` wrote: the Result of `run` or `settle`, or the outcome of a study."""
     path = Path(folder) if Path(folder).is_file() else Path(folder) / MAIN
     with naming(path):
         saved = parse_json(read_text(path))
@@ -38,9 +41,13 @@ def load_result(folder: str | PathLike[str]) -> Result | Comparison | Sweep | St
             raise CaseError(f"format {saved['format']} is newer than {FORMAT}; upgrade poolmarket")
         if saved.get("study") == "sweep":
             return Sweep.from_saved(saved)
+        if saved.get("study") == "simulate":
+            return Simulation.from_saved(saved, path.parent)
         for kind in (MarketPower, BestResponse, Learning):
             if saved.get("study") == kind.study:
                 return kind.from_saved(saved)
+        if "study" in saved:
+            raise CaseError(f"holds a study that this release lacks, {saved['study']!r}; upgrade")
         if isinstance(saved.get("runs"), dict):
             runs = {label: _result(run) for label, run in saved["runs"].items()}
             return Comparison(runs, interrupted=bool(saved.get("interrupted")))

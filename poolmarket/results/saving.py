@@ -28,7 +28,6 @@ RUN_FILES = (
     *("case.toml", "schedule.csv", "state.csv", "prices.csv", "settlement.csv", "payments.csv"),
     *("flows.csv", "owners.csv", "benefit.csv", "ledger.csv", MAIN),
 )
-COMPARISON_FILES = ("benefit.csv", MAIN)
 _OTHER_FILES = (".html", ".htm", ".xls", ".xlsm", ".ods")
 _LIBRARIES = ("poolmarket", "highspy", "numpy", "scipy", "pandas", "pyomo", "pydantic")
 
@@ -52,14 +51,14 @@ def result_files(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) 
         "prices.csv": by_period(tables.price_columns(data)),
         "flows.csv": by_period(data["flows"]),
         "owners.csv": csv_text([("owner", "profit"), *data["profit_by_owner"].items()]),
-        "settlement.csv": _rows("producer", data["settlement"], tables.settlement_keys(data)),
-        "payments.csv": _rows("load", data["payments"], tables.PAYMENT_KEYS),
+        "settlement.csv": csv_by_name("producer", data["settlement"], tables.settlement_keys(data)),
+        "payments.csv": csv_by_name("load", data["payments"], tables.PAYMENT_KEYS),
         "benefit.csv": csv_text([("kind", "benefit"), *data["benefit"].items()]),
         "ledger.csv": csv_text([("item", "amount"), *data["ledger"].items()]),
     }
     if "alternatives" in data:
         files["ranges.csv"] = csv_text([tables.RANGE_KEYS, *tables.ranges(data)])
-    return _with_main(files, _run(case, data, settings))
+    return sealed(files, _run(case, data, settings))
 
 
 def comparison_files(
@@ -73,7 +72,7 @@ def comparison_files(
         "interrupted": interrupted,
         "runs": {label: _run(*run) for label, run in runs.items()},
     }
-    return _with_main(inner_files | {"benefit.csv": _rows("kind", filled, list(runs))}, content)
+    return sealed(inner_files | {"benefit.csv": csv_by_name("kind", filled, list(runs))}, content)
 
 
 def _run(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -81,11 +80,11 @@ def _run(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[
     return data | {"settings": used, "case_data": without_code(case.to_dict())}
 
 
-def _rows(index: str, rows: Mapping[str, Mapping[str, Any]], keys: Sequence[str]) -> str:
+def csv_by_name(index: str, rows: Mapping[str, Mapping[str, Any]], keys: Sequence[str]) -> str:
     return csv_text(tables.by_name(index, rows, keys))
 
 
-def _with_main(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]:
+def sealed(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]:
     header = {
         "format": FORMAT,
         "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
@@ -120,7 +119,7 @@ def save_study(
         write_workbook(Path(folder), study_sheets(study, content.get("notes", ()), listed), inputs)
         return
     files = {name: csv_text(rows) for name, rows in csv_rows.items()}
-    save(Path(folder), _with_main(files, {"study": study, **content}), inputs)
+    save(Path(folder), sealed(files, {"study": study, **content}), inputs)
 
 
 def require_study_folder(

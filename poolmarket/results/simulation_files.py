@@ -55,7 +55,7 @@ def save(
             write_files({drafts / name: text})
         digests = {name: _digest(drafts / name) for name in _FILES if name != saving.MAIN}
         content = {"study": STUDY, "files": digests, **data, "settings": settings}
-        main = saving._with_main({}, content | {"day_files": [file.name for file in days.files]})
+        main = saving.sealed({}, content | {"day_files": [file.name for file in days.files]})
         for stale in earlier - {folder / saving.MAIN}:
             with suppress(CaseError):
                 require_not_input([stale], inputs)
@@ -80,7 +80,7 @@ def _summaries(data: Mapping[str, Any], case: Case) -> Iterator[tuple[str, str]]
     risks = [[by, n, *row.values()] for by, each in data["risk"].items() for n, row in each.items()]
     yield "risk.csv", csv_text([["by", "name", *RISK_KEYS], *risks])
     keys = tables.settlement_keys(data)
-    yield "settlement.csv", saving._rows("producer", data["settlement"], keys)
+    yield "settlement.csv", saving.csv_by_name("producer", data["settlement"], keys)
 
 
 def _write_periods(folder: Path, days: Days, case: Case) -> None:

@@ -87,7 +87,7 @@ class StrategicStudy:
         texts["case.toml"] = case_text(self._case)
         content = {"study": self.study, **self._data, "settings": self._settings}
         content["case_data"] = without_code(self._case.to_dict())
-        saving.save(Path(folder), saving._with_main(texts, content), inputs)
+        saving.save(Path(folder), saving.sealed(texts, content), inputs)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of tables and figures."""

@@ -3,9 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from poolmarket.day import CaseLike, Rule, announce, run_under_rules
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+    listed_rules,
+)
+from poolmarket.day import announce, run_under_rules
 from poolmarket.market.errors import CaseError, naming
-from poolmarket.market.settings import name_of
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.result import Result
 
@@ -21,7 +25,7 @@ def compare(
     """
     if not isinstance(cases, Mapping) or not cases:
         raise CaseError('compare needs labelled cases, as in {"base": case, "no wind": other}')
-    rules = _rules(pricing)
+    rules = listed_rules(pricing)
     if options.get("lost_opportunity") is None:
         options["lost_opportunity"] = len(rules) > 1 and options.get("extend") is None
     runs: dict[str, Result] = {}
@@ -40,16 +44,3 @@ def compare(
             raise
         return Comparison(runs, interrupted=True)
     return Comparison(runs)
-
-
-def _rules(pricing: Rule | Sequence[Rule] | None) -> Sequence[Rule | None]:
-    if isinstance(pricing, str):
-        pricing = [rule.strip() for rule in pricing.split(",")]
-    if not pricing or callable(pricing):
-        return [pricing or None]  # type: ignore[list-item]
-    named: dict[str, Rule] = {}
-    for rule in pricing:
-        name = rule if isinstance(rule, str) else name_of(rule)
-        if named.setdefault(name, rule) != rule:
-            raise CaseError(f"two pricing rules are both called {name}; give one another name")
-    return list(named.values())

@@ -12,7 +12,7 @@ from small import case, store, unit
 import poolmarket as pm
 from poolmarket.market.clearing import clear
 from poolmarket.studies import clearings, fair_ties
-from poolmarket.studies.learners import METHODS, QLearning, RothErev
+from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 
 ROOT = Path(__file__).parents[2]
 both_methods = pytest.mark.parametrize("method", METHODS)

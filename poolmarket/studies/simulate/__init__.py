@@ -6,7 +6,17 @@ from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 
-from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+    listed_rules,
+    log_notes,
+    require_extras,
+    require_number,
+    search_options,
+    search_settings,
+    with_rules,
+)
 from poolmarket.market.errors import PoolmarketError, naming
 from poolmarket.market.settings import MOST_PERIODS
 from poolmarket.market.solver import find_solver
@@ -19,7 +29,6 @@ from poolmarket.studies.simulate.calendar import calendar
 from poolmarket.studies.simulate.chain import Chain
 
 MOST_LOOKAHEAD_HOURS = 8784
-_log = logging.getLogger("poolmarket")
 
 
 def simulate(
@@ -46,17 +55,11 @@ def simulate(
     day holds them as its `simulation`.
     """
     require_span(days, lookahead_hours)
-    _require("seed", seed, Integral, 0, 2**64)
-    _require("threads", threads, Integral, 1, 256)
-    case = _with_rules(case, pricing=pricing, objective=objective, gap=gap)
-    options = Options(case.market.gap, _seconds(time_limit), int(threads), progress=progress)
-    settings = {
-        "seed": int(seed),
-        "lost_opportunity": bool(lost_opportunity),
-        "solver": solver if isinstance(solver, str) else type(solver).__name__,
-        "time_limit": options.time_limit,
-        "threads": options.threads,
-    }
+    require_number("seed", seed, Integral, 0, 2**64)
+    case = with_rules(case, pricing=pricing, objective=objective, gap=gap)
+    options = search_options(case.market.gap, time_limit, threads, progress)
+    settings = {"seed": int(seed), "lost_opportunity": bool(lost_opportunity)}
+    settings |= search_settings(solver, options)
     backend = find_solver(solver)
     with naming(case.label):
         plan = calendar(case, days and int(days), float(lookahead_hours))
@@ -79,9 +82,8 @@ def simulate(
         used = case.market.in_full() | settings
         simulation = Simulation(data, used, finished, chain.whole_case, case.source.files)
         if chain.reused:
-            _log.warning("%s of these days were already in %s", f"{chain.reused:,}", out)
-        for note in simulation.notes:
-            _log.warning("%s", note)
+            log_notes([f"{chain.reused:,} of these days were already in {out}"])
+        log_notes(simulation.notes)
         if out is not None:
             simulation.save(folder)
         return simulation
@@ -101,5 +103,5 @@ def simulate(
 
 def require_span(days: int | None, lookahead_hours: float) -> None:
     if days is not None:
-        _require("days", days, Integral, 1, MOST_PERIODS)
-    _require("the look-ahead, in hours,", lookahead_hours, Real, 0, MOST_LOOKAHEAD_HOURS)
+        require_number("days", days, Integral, 1, MOST_PERIODS)
+    require_number("the look-ahead, in hours,", lookahead_hours, Real, 0, MOST_LOOKAHEAD_HOURS)

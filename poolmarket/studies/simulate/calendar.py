@@ -37,7 +37,7 @@ def calendar(case: Case, days: int | None, lookahead_hours: float) -> Calendar:
     midnights, periods = [0, *_midnights(case)], case.periods
     held = len(midnights) - 1
     days = days or max(held, 1)
-    if midnights == [0, periods] and (days > 1 or ahead):
+    if not held or (midnights == [0, periods] and (days > 1 or ahead)):
         return _repeated(case, days, ahead)
     if days > held:
         raise CaseError(_too_short(case, days, held))
@@ -66,16 +66,18 @@ def _repeated(case: Case, days: int, ahead: int) -> Calendar:
         raise CaseError(f"{days:,} days are more than {MOST_PERIODS:,} periods; ask for fewer")
     starts = enumerate(range(0, days * periods, periods), 1)
     windows = (Window(day, None, t, t + periods, t + periods + ahead) for day, t in starts)
-    note = "the case is one day long, so that day repeats" + _unused_series(case)
-    return Calendar(tuple(windows), (note,))
+    note = "the case is one day long, so that day repeats"
+    if not any(_midnights(case)):
+        hours = number(periods * case.market.period_minutes / 60)
+        note = f"the case covers {hours} hours, which are taken as one day that repeats"
+    return Calendar(tuple(windows), (note + _unused_series(case),))
 
 
 def _too_short(case: Case, days: int, held: int) -> str:
     hours = number(case.periods * case.market.period_minutes / 60)
-    fix = f"ask for at most {held}, or lengthen them" if held else "lengthen them to a day or more"
     return (
-        f"the series cover {hours} hours, which is short of {days:,} whole day{'s' * (days > 1)}; "
-        f"{fix}{_unused_series(case)}"
+        f"the series cover {hours} hours, which is short of {days:,} whole days; "
+        f"ask for at most {held}, or lengthen them{_unused_series(case)}"
     )
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-import poolmarket
 from poolmarket.agents.asset import Asset
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes, order_book
@@ -27,6 +26,7 @@ from poolmarket.studies.simulate.cutting import (
 )
 from poolmarket.studies.simulate.one_day import OneDay
 from poolmarket.studies.simulate.weather import as_it_turned_out, is_drawn, unknowing
+from poolmarket.studies.software import software
 
 
 @dataclass
@@ -50,7 +50,7 @@ class Chain:
         for window in self.windows:
             with naming(window.label):
                 day = self._prepared(steady, window)
-                key = day.fingerprint({"version": poolmarket.__version__, **self.settings})
+                key = day.fingerprint({"version": software(), **self.settings})
                 path = simulation_days.path(self.folder, window.day, key)
                 data = simulation_days.kept(path)
                 self.reused += data is not None

@@ -11,14 +11,23 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules, require_options
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+    listed_rules,
+    log_notes,
+    require_extras,
+    require_number,
+    search_options,
+    search_settings,
+    with_rules,
+)
 from poolmarket.market.errors import CaseError, PoolmarketError, some_of
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Solver
 from poolmarket.results import saving
 from poolmarket.results.sweep import FILES, Sweep
 from poolmarket.results.sweep_rows import sweep_data
-from poolmarket.studies.compare import _rules
 from poolmarket.studies.sweep import journal
 from poolmarket.studies.sweep.cluster import run_on_cluster
 from poolmarket.studies.sweep.figures import Outcome
@@ -30,8 +39,6 @@ from poolmarket.studies.sweep.task import Finished, Job
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_log = logging.getLogger("poolmarket")
 
 
 def sweep(
@@ -63,23 +70,24 @@ def sweep(
     done and their total. The other options are those of `run`. Ctrl-C keeps the finished runs.
     """
     if jobs is not None:
-        _require("jobs", jobs, Integral, 1, 1024)
+        require_number("jobs", jobs, Integral, 1, 1024)
         if scheduler is not None:
             raise CaseError("jobs is for this machine, and a scheduler has its own; leave one out")
-    require_options(threads, alternatives, alternatives_tolerance, lost_opportunity, extend)
+    search = search_options(time_limit=time_limit, threads=threads)
+    require_extras(alternatives, alternatives_tolerance, lost_opportunity, extend)
     if scheduler is None:
         find_solver(solver)
     options = {
         "lost_opportunity": bool(lost_opportunity),
         "alternatives": int(alternatives),
         "alternatives_tolerance": float(alternatives_tolerance),
-        "time_limit": _seconds(time_limit),
-        "threads": int(threads),
+        "time_limit": search.time_limit,
+        "threads": search.threads,
         "solver": solver,
         "extend": extend,
     }
-    first, *others = rules = _rules(pricing)
-    base = _with_rules(case, pricing=first, objective=objective, gap=gap)
+    first, *others = rules = listed_rules(pricing)
+    base = with_rules(case, pricing=first, objective=objective, gap=gap)
     for rule in others:
         base.set("market.pricing", rule)  # refuses a mistyped one
     keys, points = grid({} if vary is None else vary, changes, rules if others else ())
@@ -110,8 +118,7 @@ def sweep(
         result = Sweep(base, data, options, inputs)
         if out is not None:
             result.save(out)
-    for note in result.notes:
-        _log.warning("%s", note)
+    log_notes(result.notes)
     return result
 
 
@@ -123,13 +130,14 @@ def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, Outco
         else:
             others += 1
     if out is not None and plan.unvouched_code:
-        _log.warning(
-            "runs that use your own %s cannot be resumed, since a change to it would go unseen; "
-            "give it a `fingerprint`, some text that you change whenever it changes",
-            some_of(plan.unvouched_code),
+        note = (
+            f"runs that use your own {some_of(plan.unvouched_code)} cannot be resumed, since a "
+            "change to it would go unseen; give it a `fingerprint`, some text that you change "
+            "whenever it changes"
         )
+        log_notes([note])
     elif others and not found:
-        _log.warning("%s holds runs of another case, grid, options or version; none is used", out)
+        log_notes([f"{out} holds runs of another case, grid, options or version; none is used"])
     return found
 
 

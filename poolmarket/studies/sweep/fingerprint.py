@@ -3,31 +3,13 @@
 import json
 import secrets
 from datetime import date, time
-from functools import cache
 from hashlib import sha256
-from importlib import import_module
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
-import poolmarket
 from poolmarket.cases.case import Case
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.record import Record
 from poolmarket.market.settings import name_of
-
-_DECIDING = ("market", "agents", "cases", "settlement", "studies.sweep")
-
-
-@cache
-def software() -> str:
-    """With a digest of the source, since two installs from git can share a version number."""
-    paths = [Path(poolmarket.__file__).with_name("day.py")]
-    for package in _DECIDING:
-        folder = Path(import_module(f"poolmarket.{package}").__path__[0])
-        paths += sorted(folder.rglob("*.py"), key=Path.as_posix)
-    source = sha256("".join(path.read_text("utf-8") for path in paths).encode()).hexdigest()
-    return f"poolmarket {poolmarket.__version__} ({source[:12]}) with highspy {version('highspy')}"
 
 
 class Fingerprints:

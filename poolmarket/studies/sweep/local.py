@@ -17,8 +17,8 @@ from queue import SimpleQueue
 from typing import Any
 
 from poolmarket.market.errors import PoolmarketError
+from poolmarket.studies.software import software
 from poolmarket.studies.sweep import worker
-from poolmarket.studies.sweep.fingerprint import software
 from poolmarket.studies.sweep.task import Finished, Job, Task, packed, received, run_task
 
 _TRIES = 3

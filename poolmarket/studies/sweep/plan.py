@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.market.errors import CaseError
+from poolmarket.studies.software import software
 from poolmarket.studies.sweep.figures import Outcome
-from poolmarket.studies.sweep.fingerprint import Fingerprints, software
+from poolmarket.studies.sweep.fingerprint import Fingerprints
 from poolmarket.studies.sweep.points import Point, case_at, split_rule
 from poolmarket.studies.sweep.task import Job, Task, explained
 

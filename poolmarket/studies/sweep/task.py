@@ -14,8 +14,8 @@ from poolmarket.day import run_under_rules
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, InfeasibleError, PoolmarketError, TimeLimitError
 from poolmarket.market.solver import find_solver
+from poolmarket.studies.software import software
 from poolmarket.studies.sweep.figures import Outcome, figures, no_result
-from poolmarket.studies.sweep.fingerprint import software
 from poolmarket.studies.sweep.points import Point, case_at
 
 Finished: TypeAlias = tuple[str, Outcome]  # under the run's fingerprint

@@ -7,15 +7,18 @@ import numpy as np
 
 from poolmarket.agents.asset import Asset
 from poolmarket.agents.strategies import kind_of
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+)
 from poolmarket.cases.case import KINDS, Case
-from poolmarket.day import CaseLike, Rule
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.quantities import ROUNDING, Floats, ratio
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.market_power import MarketPower
 from poolmarket.settlement.accounts import money
-from poolmarket.studies.clearings import Clearings, announced
-from poolmarket.studies.fair_ties import FairDay
+from poolmarket.studies.strategic.clearings import Clearings, announced
+from poolmarket.studies.strategic.fair_ties import FairDay
 
 # None is a script's own. The strategies of wind take prices as given, so they count as truthful.
 _STRATEGIC = ("markup", "withholding", "self-schedule", "external", None)

@@ -7,14 +7,18 @@ from random import Random
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from poolmarket.day import CaseLike, Rule, _require
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+    require_number,
+)
 from poolmarket.market.errors import CaseError, naming, some_of, suggest
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.markup_game import Learning
 from poolmarket.settlement.accounts import money
-from poolmarket.studies.clearings import Clearings, announced
-from poolmarket.studies.learners import METHODS, QLearning, RothErev
-from poolmarket.studies.markup_game import CENT, MarkupGame, Profile
+from poolmarket.studies.strategic.clearings import Clearings, announced
+from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
+from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
 
 
 class _Course(NamedTuple):
@@ -50,9 +54,9 @@ def learn(
     `exploration`. With `repeats`, the seeds that follow `seed` are run too, on the same clearings,
     and summed up in `by_seed`. The other options are those of `run`.
     """
-    _require("days", days, Integral, 1, 1_000_000)
-    _require("seed", seed, Integral, 0, 2**32)
-    _require("repeats", repeats, Integral, 1, 10_000)
+    require_number("days", days, Integral, 1, 1_000_000)
+    require_number("seed", seed, Integral, 0, 2**32)
+    require_number("repeats", repeats, Integral, 1, 10_000)
     rule = _rule(
         method,
         recency=recency,

@@ -4,12 +4,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from poolmarket.day import CaseLike, Rule, _require
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+    require_number,
+)
 from poolmarket.market.errors import CaseError, number, some_of, suggest
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.markup_game import BestResponse
-from poolmarket.studies.clearings import Clearings, announced
-from poolmarket.studies.markup_game import CENT, MarkupGame, Profile
+from poolmarket.studies.strategic.clearings import Clearings, announced
+from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
 
 
 class _Move(NamedTuple):
@@ -40,8 +44,8 @@ def best_response(
     It moves only to gain more than `tolerance`. `start` is everyone's first factor, or a factor
     by owner; by default the nearest to 1. The other options are those of `run`.
     """
-    _require("rounds", rounds, Integral, 1, 100_000)
-    _require("tolerance", tolerance, Real, 0, 10**12)
+    require_number("rounds", rounds, Integral, 1, 100_000)
+    require_number("tolerance", tolerance, Real, 0, 10**12)
     clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
     game = MarkupGame(clearings, owners, factors)
     moves, played, cycle = _play(game, _first_profile(game, start), int(rounds), float(tolerance))

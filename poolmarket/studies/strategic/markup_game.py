@@ -11,8 +11,8 @@ from poolmarket.cases.order_book import order_book
 from poolmarket.market.errors import CaseError, naming, number, some_of, suggest
 from poolmarket.market.record import NonNegative
 from poolmarket.settlement.accounts import money
-from poolmarket.studies.clearings import Clearings
-from poolmarket.studies.market_power import measure
+from poolmarket.studies.strategic.clearings import Clearings
+from poolmarket.studies.strategic.market_power import measure
 
 Profile: TypeAlias = tuple[float, ...]  # a factor for each owner
 FACTORS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 2.75, 3.0)

@@ -1,22 +1,27 @@
 """The many clearings of one study: their options, their progress, and their notes said once."""
 
-import logging
 import math
 import re
 import time
 from collections import Counter
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
+from poolmarket.arguments import (
+    CaseLike,
+    Rule,
+    log_notes,
+    search_options,
+    search_settings,
+    with_rules,
+)
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes
-from poolmarket.day import CaseLike, Rule, _require, _seconds, _with_rules
 from poolmarket.market.errors import number
 from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Options, Progress
-from poolmarket.studies.fair_ties import FairDay, clear_fairly
+from poolmarket.market.solver.protocol import Progress
+from poolmarket.studies.strategic.fair_ties import FairDay, clear_fairly
 
 _PARTICULARS = re.compile(r"periods? \d.*|\d[\d,.e+-]*")
 
@@ -34,15 +39,10 @@ class Clearings:
         solver: Any = "highs",
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        _require("threads", threads, Integral, 1, 256)
         self._solver = find_solver(solver)
-        self.case = _with_rules(case, pricing=pricing, gap=gap)
-        self._options = Options(self.case.market.gap, _seconds(time_limit), int(threads))
-        self.settings = {
-            "solver": solver if isinstance(solver, str) else type(solver).__name__,
-            "time_limit": self._options.time_limit,
-            "threads": self._options.threads,
-        }
+        self.case = with_rules(case, pricing=pricing, gap=gap)
+        self._options = search_options(self.case.market.gap, time_limit, threads)
+        self.settings = search_settings(solver, self._options)
         self.stage = "clearing"  # what the progress line says
         self._progress, self._began = progress, time.monotonic()
         self._count, self._unproven = 0, 0.0
@@ -86,7 +86,5 @@ class Clearings:
 
 
 def announced(data: dict[str, Any]) -> dict[str, Any]:
-    """Log a study's notes, which a script that only reads the tables would miss."""
-    for note in data["notes"]:
-        logging.getLogger("poolmarket").warning("%s", note)
+    log_notes(data["notes"])
     return data

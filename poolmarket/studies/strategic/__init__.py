@@ -1,0 +1,1 @@
+"""Market power, and owners that choose their markups by best response or by learning."""
