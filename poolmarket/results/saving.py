@@ -28,6 +28,10 @@ RUN_FILES = (
     *("case.toml", "schedule.csv", "state.csv", "prices.csv", "settlement.csv", "payments.csv"),
     *("flows.csv", "owners.csv", "benefit.csv", "ledger.csv", MAIN),
 )
+_STATE = (
+    *("stored_mwh", "offered_mw", "spilled_mw", "lower_mwh"),
+    *("stored_m3", "lower_m3", "flow_m3_per_s"),
+)
 _OTHER_FILES = (".html", ".htm", ".xls", ".xlsm", ".ods")
 _LIBRARIES = ("poolmarket", "highspy", "numpy", "scipy", "pandas", "pyomo", "pydantic")
 
@@ -39,9 +43,7 @@ def result_files(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) 
     def suffixed(keys: Iterable[str]) -> dict[str, list[float]]:
         return {f"{n}.{key}": row for key in keys for n, row in tables.quantity(data, key).items()}
 
-    state = suffixed(["stored_mwh", "offered_mw"]) | {
-        k: data[k] for k in ("unserved_mw", "reserve_short_mw")
-    }
+    state = suffixed(_STATE) | {k: data[k] for k in ("unserved_mw", "reserve_short_mw")}
     links = {f"{link.name}.flow_mw": data["flows"][link.name] for link in case.link}
     schedule = tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES) | links
     files = {

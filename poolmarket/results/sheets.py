@@ -25,6 +25,9 @@ _QUANTITIES = {
     "on": "Commitment",
     "reserve_mw": "Reserve MW",
     "stored_mwh": "Stored MWh",
+    "stored_m3": "Stored m3",
+    "flow_m3_per_s": "Flow m3 per s",
+    "spilled_mw": "Spilled MW",
     "offered_mw": "Offered MW",
 }
 _WITHIN_RANGES = (

@@ -11,7 +11,7 @@ from small import case, store, unit
 
 import poolmarket as pm
 from poolmarket.market.clearing import clear
-from poolmarket.studies import clearings, fair_ties
+from poolmarket.studies.strategic import clearings, fair_ties
 from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 
 ROOT = Path(__file__).parents[2]

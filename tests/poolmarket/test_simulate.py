@@ -262,11 +262,16 @@ def test_a_period_belongs_to_the_day_in_which_it_starts():
     assert simulation.days["periods"].tolist() == [3, 2, 3]
 
 
+def test_a_case_shorter_than_a_day_repeats_as_one():
+    simulation = pm.simulate(case([1], DEAR, market=HALF_DAYS), days=3)
+    assert simulation.days["periods"].tolist() == [1, 1, 1]
+    assert "covers 12 hours, which are taken as one day" in simulation.notes[0]
+
+
 @pytest.mark.parametrize(
     ("demand", "options", "words"),
     [
         ([1] * 5, {"days": 3}, "cover 60 hours.*at most 2"),
-        ([1], {}, "cover 12 hours.*lengthen"),
         ([1] * 2, {"days": 0}, "days must be a whole number"),
         ([1] * 2, {"days": 150_000}, "ask for fewer"),
         ([1] * 2, {"lookahead_hours": -1}, "look-ahead"),

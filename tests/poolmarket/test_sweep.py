@@ -13,7 +13,8 @@ from small import case, unit
 
 import poolmarket as pm
 from poolmarket import day
-from poolmarket.studies.sweep import fingerprint, journal
+from poolmarket.studies import software
+from poolmarket.studies.sweep import journal
 from poolmarket.studies.sweep.values import read_values
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -211,11 +212,11 @@ def test_nothing_is_reused_after_a_change(monkeypatch):
     assert rows("out/runs.csv")[0]["offer_cost"] == "6000.0"
     assert [reused(gap=0.1), reused(time_limit=99), reused()] == [0, 0, 1]
     monkeypatch.setattr(pm, "__version__", "99")
-    fingerprint.software.cache_clear()
+    software.software.cache_clear()
     try:
         assert reused() == 0
     finally:
-        fingerprint.software.cache_clear()
+        software.software.cache_clear()
 
 
 def test_a_varied_file_counts_by_its_content():

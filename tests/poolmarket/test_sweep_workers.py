@@ -12,7 +12,8 @@ from pathlib import Path
 import pytest
 
 import poolmarket as pm
-from poolmarket.studies.sweep import cluster, fingerprint, task
+from poolmarket.studies import software
+from poolmarket.studies.sweep import cluster, task
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 VARY = {
@@ -133,11 +134,11 @@ def test_a_cluster_gives_the_same_table_though_client_and_worker_are_killed(
         client.wait_for_workers(2, timeout=60)
         with monkeypatch.context() as patch, pytest.raises(pm.CaseError, match="install poolm"):
             patch.setattr(pm, "__version__", "99")
-            fingerprint.software.cache_clear()
+            software.software.cache_clear()
             try:
                 sweep(scheduler=client)
             finally:
-                fingerprint.software.cache_clear()
+                software.software.cache_clear()
 
     doomed = (
         f"import os, poolmarket as pm; pm.sweep('three-unit', {VARY!r}, out='out', scheduler="

@@ -1,6 +1,5 @@
 """Many days, cleared one after another."""
 
-import logging
 from collections.abc import Callable
 from numbers import Integral, Real
 from os import PathLike
@@ -9,9 +8,7 @@ from pathlib import Path
 from poolmarket.arguments import (
     CaseLike,
     Rule,
-    listed_rules,
     log_notes,
-    require_extras,
     require_number,
     search_options,
     search_settings,
@@ -20,7 +17,7 @@ from poolmarket.arguments import (
 from poolmarket.market.errors import PoolmarketError, naming
 from poolmarket.market.settings import MOST_PERIODS
 from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Options, Progress, Solver
+from poolmarket.market.solver.protocol import Progress, Solver
 from poolmarket.results import simulation_files
 from poolmarket.results.simulation import Simulation
 from poolmarket.results.simulation_days import Days, Scratch

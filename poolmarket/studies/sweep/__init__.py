@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
@@ -19,7 +18,6 @@ from poolmarket.arguments import (
     require_extras,
     require_number,
     search_options,
-    search_settings,
     with_rules,
 )
 from poolmarket.market.errors import CaseError, PoolmarketError, some_of
