@@ -12,14 +12,16 @@ from poolmarket.agents.asset import Asset
 from poolmarket.agents.hydro import Hydro
 from poolmarket.agents.interconnector import Interconnector
 from poolmarket.agents.load import Load
-from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.renewable import Horizon, Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.limits import require_case_size, require_shallow
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.timestamps import Timestamps, require_spacing
 from poolmarket.cases.topology import require_connected
+from poolmarket.cases.weather import placed, require_joint_buses
 from poolmarket.market.errors import CaseError, naming, suggest
 from poolmarket.market.lines import Line, Link
 from poolmarket.market.record import Count, Record, Text
@@ -75,6 +77,7 @@ class Case(Record):
     def _readable(cls, data: Any) -> Any:
         if isinstance(data.get("format"), int) and data["format"] > FORMAT:
             raise ValueError(f"format {data['format']} is newer than {FORMAT}; upgrade poolmarket")
+        require_case_size(data, KINDS)
         return data
 
     @model_validator(mode="after")
@@ -89,6 +92,7 @@ class Case(Record):
             stem, _, suffix = asset.name.rpartition(".")
             if (
                 asset.name == "period"
+                or (asset.name == "timestamp" and self.timestamps)
                 or (stem in names and suffix in COLUMN_SUFFIXES)
                 or (stem in links and suffix == "flow_mw")
             ):
@@ -98,6 +102,11 @@ class Case(Record):
         self._require_one_length()
         self._fit_timestamps()
         require_connected(list(self.participants()), self.line, self.link, self.islands)
+        if self.line or self.link or self.islands:
+            require_joint_buses(asset for _, asset in self.participants())
+        day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
+        for kind in KINDS:
+            vars(self)[kind] = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
         return self
 
     def _require_one_length(self) -> None:
@@ -208,19 +217,20 @@ def case_from(
     changes: Mapping[str, Any] | None = None,
     periods: int | None = None,
 ) -> Case:
-    """Validate plain data, after changing it.
+    """Validate plain data, after changing it and reading its series.
 
     Files named in a change are found from the working folder. `periods` is the day's length,
     should the change have taken the last list away.
     """
     resolver = Resolver(Path())
     with naming(source.label):
-        if changes:
-            periods = periods or first_list_length(data)
-            data = resolver.resolve(apply_changes(data, changes, Case), Case)
+        require_shallow(data)
+        before, data = data, resolver.resolve(apply_changes(data, changes or {}, Case), Case)
         market = to_plain(data.get("market", {}))
-        if periods and isinstance(market, dict) and not first_list_length(data):
-            data = data | {"market": {"periods": periods} | market}
+        if isinstance(market, dict) and "periods" not in market and not first_list_length(data):
+            periods = periods or first_list_length(resolver.resolve(before, Case))
+            data = data | ({"market": {"periods": periods} | market} if periods else {})
         case = Case(**data)
-    case._source = Source(source.label, (*source.files, *resolver.files), source.notes)
+    notes = tuple(dict.fromkeys((*source.notes, *resolver.notes)))
+    case._source = Source(source.label, (*source.files, *resolver.files), notes)
     return case

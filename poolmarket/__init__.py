@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from poolmarket.agents.interconnector import Interconnector
     from poolmarket.agents.load import Load
     from poolmarket.agents.renewable import Renewable
+    from poolmarket.agents.scenarios.lists import make_scenarios, reduce_scenarios
     from poolmarket.agents.storage import Storage
     from poolmarket.agents.strategies.protocol import Context, Strategy
     from poolmarket.agents.thermal import Thermal
@@ -23,10 +24,18 @@ if TYPE_CHECKING:
     from poolmarket.market.settings import Imbalance, Market, Reserve
     from poolmarket.results.comparison import Comparison
     from poolmarket.results.loading import load_result
+    from poolmarket.results.market_power import MarketPower
+    from poolmarket.results.markup_game import BestResponse, Learning
     from poolmarket.results.result import Result
+    from poolmarket.results.sweep import Sweep
+    from poolmarket.studies.best_response import best_response
     from poolmarket.studies.compare import compare
+    from poolmarket.studies.learning import learn
+    from poolmarket.studies.market_power import market_power
+    from poolmarket.studies.sweep import sweep
 
 __all__ = [
+    "BestResponse",
     "Case",
     "CaseError",
     "ClearedDay",
@@ -36,11 +45,13 @@ __all__ = [
     "Imbalance",
     "InfeasibleError",
     "Interconnector",
+    "Learning",
     "Line",
     "Link",
     "Load",
     "LoadBid",
     "Market",
+    "MarketPower",
     "PoolmarketError",
     "Renewable",
     "RenewableOffer",
@@ -49,15 +60,22 @@ __all__ = [
     "Storage",
     "StorageOffer",
     "Strategy",
+    "Sweep",
     "Thermal",
     "ThermalOffer",
     "TimeLimitError",
+    "best_response",
     "bundled_cases",
     "compare",
+    "learn",
     "load",
     "load_result",
+    "make_scenarios",
+    "market_power",
+    "reduce_scenarios",
     "run",
     "settle",
+    "sweep",
 ]
 
 # Names are imported on first use, so that the command line starts at once.
@@ -66,6 +84,7 @@ _HOMES = {
     "agents.interconnector": ("Interconnector",),
     "agents.load": ("Load",),
     "agents.renewable": ("Renewable",),
+    "agents.scenarios.lists": ("make_scenarios", "reduce_scenarios"),
     "agents.storage": ("Storage",),
     "agents.strategies.protocol": ("Context", "Strategy"),
     "agents.thermal": ("Thermal",),
@@ -74,13 +93,20 @@ _HOMES = {
     "day": ("run", "settle"),
     "market.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
     "market.lines": ("Line", "Link"),
-    "market.pricing.own_rule": ("ClearedDay",),
     "market.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
+    "market.pricing.own_rule": ("ClearedDay",),
     "market.settings": ("Imbalance", "Market", "Reserve"),
     "results.comparison": ("Comparison",),
     "results.loading": ("load_result",),
+    "results.market_power": ("MarketPower",),
+    "results.markup_game": ("BestResponse", "Learning"),
     "results.result": ("Result",),
+    "results.sweep": ("Sweep",),
+    "studies.best_response": ("best_response",),
     "studies.compare": ("compare",),
+    "studies.learning": ("learn",),
+    "studies.market_power": ("market_power",),
+    "studies.sweep": ("sweep",),
 }
 
 

@@ -7,6 +7,8 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
+from poolmarket.cli import strategic_commands
+from poolmarket.cli.sweep_command import sweep
 
 app = typer.Typer(
     help=(
@@ -111,6 +113,9 @@ def compare(
     steps.deliver(comparison, out, as_json)
 
 
+app.command()(sweep)
+
+
 @app.command()
 def settle(
     case: o.CaseName,
@@ -137,6 +142,11 @@ def settle(
             day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
         )
     steps.deliver(result, out, as_json)
+
+
+app.command()(strategic_commands.market_power)
+app.command()(strategic_commands.best_response)
+app.command()(strategic_commands.learn)
 
 
 @app.command()
