@@ -1,0 +1,111 @@
+"""The `[sizing]` table: what is to be sized, and what it costs over the project's life."""
+
+from collections.abc import Container, Iterable, Iterator
+from typing import Annotated, Any, Self, TypeAlias
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.storage import Share, Storage
+from poolmarket.market.errors import number, suggest
+from poolmarket.market.record import Count, NonNegative, Number, Positive, Record, Text
+
+# The keys of a participant that can be sized, and their units.
+UNITS = {
+    "area_m2": "m²",
+    "volume_m3": "m³",
+    "capacity_mwh": "MWh",
+    "generate_max_mw": "MW",
+    "pump_max_mw": "MW",
+}
+RESERVOIR_KEYS = ("volume_m3", "capacity_mwh")
+_DAYS_A_YEAR = 365
+
+Rate: TypeAlias = Annotated[Number, Field(gt=-0.5, lt=1)]
+
+
+class Component(Record):
+    """One size to choose. `capital` is for one unit of it, and the shares are of `capital`."""
+
+    name: Text
+    min: NonNegative = 0.0
+    max: Positive
+    capital: NonNegative
+    upkeep_share: Share = 0.0
+    replacement_share: NonNegative = 1.0
+    resale_share: Share = 0.0
+    life_years: Annotated[Number, Field(ge=1)] | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(
+                f"max ({number(self.max)}) is below min ({number(self.min)}); "
+                "raise max or lower min"
+            )
+        return self
+
+
+class WeightedDay(Record):
+    """A stretch of the case's series. Only the ratios of the weights matter."""
+
+    weight: Positive
+
+
+class SizingPlan(Record):
+    """Each list is named after the participant's key that it sizes."""
+
+    interest_rate: Rate
+    project_years: Annotated[Count, Field(le=200)]
+    escalation_rate: Rate = 0.0
+    inflation_rate: Rate = 0.0
+    max_deficit_mw: NonNegative | None = None
+    days: Annotated[tuple[WeightedDay, ...], Field(min_length=1)] = (WeightedDay(weight=1),)
+    area_m2: tuple[Component, ...] = ()
+    volume_m3: tuple[Component, ...] = ()
+    capacity_mwh: tuple[Component, ...] = ()
+    generate_max_mw: tuple[Component, ...] = ()
+    pump_max_mw: tuple[Component, ...] = ()
+
+    def components(self) -> Iterator[tuple[str, Component]]:
+        """Each with its key, in an order that the file's does not change."""
+        for key in UNITS:
+            yield from ((key, part) for part in sorted(getattr(self, key), key=lambda p: p.name))
+
+    def life_cycle_cost(self, part: Component) -> float:
+        """The present value of buying, keeping up, replacing and at last selling one unit."""
+        years, life = self.project_years, part.life_years or self.project_years
+        escalated = (1 + self.escalation_rate) / (1 + self.interest_rate)
+        inflated = (1 + self.inflation_rate) / (1 + self.interest_rate)
+        upkeep = part.upkeep_share * np.sum(escalated ** np.arange(1, years + 1))
+        replacements = part.replacement_share * np.sum(inflated ** np.arange(life, years, life))
+        resale = part.resale_share * inflated**years
+        return float(part.capital * (1 + upkeep + replacements - resale))
+
+    def daily_cost(self, part: Component) -> float:
+        """One day's part of the annuity that repays the life-cycle cost."""
+        annuity = np.sum((1 + self.interest_rate) ** -np.arange(1.0, self.project_years + 1))
+        return self.life_cycle_cost(part) / float(annuity) / _DAYS_A_YEAR
+
+    def require_participants(self, assets: Iterable[Asset]) -> None:
+        everyone, seen = list(assets), set()
+        for key, part in self.components():
+            wanted = Renewable if key == "area_m2" else Storage
+            what = "storage" if wanted is Storage else "wind or solar"
+            names = [asset.name for asset in everyone if isinstance(asset, wanted)]
+            if part.name not in names:
+                raise ValueError(
+                    f"sizing.{key}: no {what} plant is named {part.name!r}; "
+                    f"{suggest(part.name, names)}"
+                )
+            size = (part.name, "reservoir" if key in RESERVOIR_KEYS else key)
+            if size in seen:
+                raise ValueError(f"sizing.{key}: {part.name!r} is sized twice; keep one entry")
+            seen.add(size)
+
+    def without(self, names: Container[str]) -> dict[str, Any]:
+        """The stated keys, less the components of these participants."""
+        left = {key: [p for p in getattr(self, key) if p.name not in names] for key in UNITS}
+        return {key: value for key, value in (self.stated() | left).items() if value != []}

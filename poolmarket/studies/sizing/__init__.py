@@ -1,0 +1,123 @@
+"""Choose the sizes of plants together with their schedule."""
+
+import logging
+from collections.abc import Callable, Iterator
+from numbers import Integral
+from typing import Any
+
+from poolmarket.cases.sizing import UNITS
+from poolmarket.day import CaseLike, _require, _seconds, _with_rules
+from poolmarket.market.errors import CaseError, TimeLimitError, naming, suggest
+from poolmarket.market.solver import find_solver
+from poolmarket.market.solver.protocol import Options, Progress, Solver
+from poolmarket.market.validator.violation import TOLERANCE
+from poolmarket.results.sizing import Sizing
+from poolmarket.settlement.accounts import money
+from poolmarket.settlement.notes import CAUSES
+from poolmarket.studies.sizing.front import Front, undominated
+from poolmarket.studies.sizing.moga import Moga
+from poolmarket.studies.sizing.study import Study, prepare
+from poolmarket.studies.sizing.trial import run_trial
+
+_METHODS = ("exact", "moga")
+_log = logging.getLogger("poolmarket")
+
+
+def size(
+    case: CaseLike,
+    *,
+    points: int = 11,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    solver: str | Solver = "highs",
+    progress: Callable[[Progress], None] | None = None,
+    method: str = "exact",
+    seed: int = 0,
+    population: int | None = None,
+    generations: int | None = None,
+    optimum: bool = True,
+) -> Sizing:
+    """The front of daily cost against the worst deficit, for a case with a `[sizing]` table.
+
+    It has up to `points` points, each proven to `gap`. After `time_limit` seconds in all, or
+    Ctrl-C, the points found so far are returned, and `status` says so. `method` "moga" searches by
+    that heuristic, from `seed`, with `population` members for `generations`; unless `optimum` is
+    false, exact solves then measure each point's distance.
+    """
+    _require("points", points, Integral, 2, 1000)
+    _require("threads", threads, Integral, 1, 256)
+    moga = _heuristic(method, seed, optimum, population=population, generations=generations)
+    backend, case = find_solver(solver), _with_rules(case, gap=gap)
+    options = Options(case.market.gap, _seconds(time_limit), int(threads), progress=progress)
+    with naming(case.label):
+        study = prepare(case)
+        if moga:
+            found = run_trial(study, moga, int(points), backend if optimum else None, options)
+        else:
+            found = _exact(study, int(points), backend, options)
+    notes = [*study.notes(), *found.pop("notes"), *_notes(study, found["points"])]
+    for note in notes:
+        _log.warning("%s", note)
+    data = {"case": case.name, "method": method, **_plan(study), **found, "notes": notes}
+    settings = {
+        "points": int(points),
+        "gap": options.gap,
+        "solver": solver if isinstance(solver, str) else type(solver).__name__,
+        "time_limit": options.time_limit,
+        "threads": options.threads,
+    }
+    return Sizing(case, [day.case for day in study.days], data, settings)
+
+
+def _heuristic(method: str, seed: int, optimum: bool, **counts: int | None) -> Moga | None:
+    if method not in _METHODS:
+        raise CaseError(f"{method!r} is not a method of sizing; {suggest(str(method), _METHODS)}")
+    given = {key: count for key, count in counts.items() if count is not None}
+    if method == "exact" and (given or not optimum):
+        raise CaseError(
+            "population, generations and skipping the optimum are for a heuristic; "
+            "leave them out, or choose method moga"
+        )
+    return Moga(seed=seed, **given) if method == "moga" else None
+
+
+def _exact(study: Study, count: int, solver: Solver, options: Options) -> dict[str, Any]:
+    found: list[dict[str, Any]] = []
+    status, notes = "optimal", []
+    try:
+        found.extend(Front(study, solver, options, 2 * count).points(count))
+    except (KeyboardInterrupt, TimeLimitError) as ending:
+        if not found:
+            raise
+        status = "time-limit" if isinstance(ending, TimeLimitError) else "interrupted"
+        notes.append(f"{CAUSES[status]} after {len(found):,} of {count:,} points")
+    points = undominated(found)
+    if unproven := sum(point["status"] != "optimal" for point in points):
+        status = "time-limit" if status == "optimal" else status
+        notes.append(
+            f"time ran out on {unproven:,} of the points: each is the best found, and may be "
+            "dominated; see its gap"
+        )
+    elif status == "optimal" and len(points) < count:
+        notes.append(f"only {len(points):,} of the {count:,} limits on the deficit change the cost")
+    return {"status": status, "points": points, "notes": notes}
+
+
+def _plan(study: Study) -> dict[str, Any]:
+    components = [
+        {"name": each.name, "key": each.key, "unit": UNITS[each.key]}
+        | {"min": each.least, "max": each.most}
+        | {"life_cycle_cost": money(each.life_cycle_cost), "daily_cost": money(each.daily_cost)}
+        for each in study.sizes
+    ]
+    return {"components": components, "weights": [day.weight for day in study.days]}
+
+
+def _notes(study: Study, points: list[dict[str, Any]]) -> Iterator[str]:
+    for each in study.sizes:
+        largest = max(point["sizes"][each.name][each.key] for point in points)
+        if each.least < each.most <= largest + TOLERANCE:
+            yield f"sizing.{each.key}.{each.name}.max is reached, so a higher one may do better"
+    if broken := sum(bool(point["violations"]) for point in points):
+        yield f"the schedules of {broken:,} of the points have violations"

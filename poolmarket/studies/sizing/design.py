@@ -1,0 +1,100 @@
+"""Sizes with their schedules, costed and checked by plain arithmetic, whoever found them."""
+
+from collections import defaultdict
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from poolmarket.cases.case import COLUMN_SUFFIXES
+from poolmarket.market.book import OrderBook, column
+from poolmarket.market.costs import energy_offer_costs, reserve_offer_costs
+from poolmarket.market.quantities import Floats
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import relative_gap
+from poolmarket.market.validator import validate
+from poolmarket.settlement.accounts import money
+from poolmarket.settlement.true_cost import true_cost
+from poolmarket.studies.sizing.study import Study
+
+_IMPLIED = {"area_m2": "max_mw", "volume_m3": "capacity_mwh"}
+
+
+class Design(NamedTuple):
+    steps: Floats
+    books: list[OrderBook]  # of each day, at these sizes
+    schedules: list[Schedule]
+
+
+def described(study: Study, design: Design, status: str, bound: float = -np.inf) -> dict[str, Any]:
+    """A point of the front, as JSON."""
+    assets = {asset.name: (kind, asset) for kind, asset in study.case.participants()}
+    costs = defaultdict(float, investment=float(study.investment(design.steps)))
+    true, unserved_mwh, deficit_mw, violations = costs["investment"], 0.0, 0.0, []
+    days = zip(study.days, design.books, design.schedules, strict=True)
+    for number, (day, book, schedule) in enumerate(days, 1):
+        offered = energy_offer_costs(book, schedule).sum(axis=1)
+        for producer, cost in zip(book.producers, offered, strict=True):
+            costs[assets[producer.name][0]] += day.factor * cost
+        for part, cost in _other_costs(book, schedule).items():
+            costs[part] += day.factor * cost
+        quantities = schedule.quantities(book)
+        for _, asset in day.case.participants():
+            true += day.factor * sum(true_cost(asset, quantities[asset.name], book.hours))
+        shed_mw = schedule.unserved_mw(book)
+        unserved_mwh += day.factor * book.hours * shed_mw.sum()
+        deficit_mw = max(deficit_mw, shed_mw.max())
+        violations += [{"day": number} | asdict(fault) for fault in validate(book, schedule)]
+    point = {
+        "status": status,
+        "deficit_mw": round(float(deficit_mw), 6),
+        "unserved_mwh": round(float(unserved_mwh), 6),
+        "daily_cost": money(sum(costs.values())),
+        "true_cost": money(true),
+        "costs": {part: money(cost) for part, cost in costs.items()},
+        "sizes": _sizes(study, design.steps),
+        "violations": violations,
+        "schedules": [*map(_columns, design.books, design.schedules)],
+    }
+    return bounded(point, bound)
+
+
+def bounded(point: dict[str, Any], bound: float) -> dict[str, Any]:
+    """The point with a cost that nothing of its deficit or less can go below."""
+    if not np.isfinite(bound):
+        return point | {"bound": None, "gap": None}
+    return point | {"bound": money(bound), "gap": round(relative_gap(point["daily_cost"], bound), 8)}
+
+
+def _other_costs(book: OrderBook, schedule: Schedule) -> dict[str, float]:
+    found = {}
+    if book.reserve_mw.any():
+        short = (book.reserve.shortage_price or 0.0) * schedule.reserve_short_mw(book).sum()
+        found["reserve"] = reserve_offer_costs(book, schedule).sum() + book.hours * short
+    if not book.firm.all():
+        found["load"] = -book.hours * (column(book.loads, "price", 0.0) * schedule.load_mw).sum()
+    return found
+
+
+def _sizes(study: Study, steps: Floats) -> dict[str, dict[str, float]]:
+    """The sizes, with what an area comes to in MW and a volume in MWh."""
+    sizes = study.keys(steps)
+    plants = {asset.name: asset for _, asset in study.case.participants()}
+    found: dict[str, dict[str, float]] = defaultdict(dict)
+    for name, keys in sizes.items():
+        for key, value in keys.items():
+            found[name][key] = value
+            if implied := _IMPLIED.get(key):
+                found[name][implied] = round(getattr(plants[name].replace(**keys), implied), 6)
+    return dict(found)
+
+
+def _columns(book: OrderBook, schedule: Schedule) -> dict[str, list[float]]:
+    """As in a schedule file, so that `settle` can take them."""
+    quantities = schedule.quantities(book)
+    columns = {name: each["mw"] for name, each in quantities.items()}
+    for suffix in COLUMN_SUFFIXES:
+        columns |= {f"{n}.{suffix}": q[suffix] for n, q in quantities.items() if suffix in q}
+    links = zip(book.links, schedule.link_mw, strict=True)
+    columns |= {f"{link.name}.flow_mw": mw for link, mw in links}
+    return {name: values.tolist() for name, values in columns.items()}

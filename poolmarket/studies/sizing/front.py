@@ -1,0 +1,145 @@
+"""The exact front, by the ε-constraint method: the least cost under each limit on the deficit."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from poolmarket.market.diagnosis import explain_by_search, explain_simply
+from poolmarket.market.errors import InfeasibleError, PoolmarketError, TimeLimitError, number
+from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.solver.protocol import Options, Problem, Solution, Solver
+from poolmarket.studies.sizing.design import described
+from poolmarket.studies.sizing.model import SizingModel
+from poolmarket.studies.sizing.study import Study
+
+
+class Found(NamedTuple):
+    x: Floats
+    bound: float  # on the cost
+    proven: bool
+
+
+class Front:
+    """Solves points one by one. The time limit is for them all, and is shared evenly."""
+
+    def __init__(self, study: Study, solver: Solver, options: Options, solves: int) -> None:
+        self.study, self._model = study, SizingModel(study)
+        self._solver, self._options, self._solves_left = solver, options, solves
+        self._began = time.monotonic()
+        self._task = "finding the least deficit"
+
+    def points(self, count: int) -> Iterator[dict[str, Any]]:
+        """Both ends, then evenly spaced limits between them. Some may coincide."""
+        found = self.surest_end()
+        least_mw, widest_mw = self.deficit_mw(found), self.study.max_deficit_mw
+        if least_mw > widest_mw + ROUNDING:
+            raise (InfeasibleError if found.proven else TimeLimitError)(
+                f"the least deficit {'is' if found.proven else 'found in time is'} "
+                f"{number(least_mw, 3)} MW, above sizing.max_deficit_mw; raise that or a size's max"
+            )
+        yield self.point(found)
+        if widest_mw <= least_mw + ROUNDING:
+            return
+        last = self._undominated(self.cheapest(widest_mw, found.x, f"point 2 of {count}"))
+        yield self.point(last)
+        limits_mw = np.linspace(least_mw, self.deficit_mw(last), count)
+        for done, limit_mw in enumerate(limits_mw[1:-1] if np.ptp(limits_mw) > ROUNDING else (), 3):
+            found = self._undominated(self.cheapest(limit_mw, found.x, f"point {done} of {count}"))
+            yield self.point(found)
+
+    def surest_end(self) -> Found:
+        """The least deficit, and then the least cost of that."""
+        problem = self._model.least_deficit()
+        surest = self._solve(problem, share=0.5, shown=False, gap=0.0)
+        if surest.status == "infeasible":
+            raise InfeasibleError(f"no feasible schedule at any size: {self._obstacle()}")
+        if surest.x is None:
+            raise TimeLimitError(
+                "time ran out before any sizes were found; raise the time limit or leave it out"
+            )
+        x, self._task = self._model.polished(problem, surest.x), "costing the least deficit"
+        found = self._cheapest(self._model.deficit_mw(x), x)
+        return found._replace(proven=found.proven and surest.status == "optimal")
+
+    def cheapest(self, deficit_mw: float, start: Floats, task: str) -> Found:
+        """`start` is a solution within this deficit."""
+        if self._seconds > (self._options.time_limit or np.inf):
+            raise TimeLimitError
+        self._task = task
+        return self._cheapest(deficit_mw, start)
+
+    def _cheapest(self, deficit_mw: float, start: Floats) -> Found:
+        problem = self._model.least_cost(deficit_mw)
+        found = self._solve(problem, start=start)
+        if found.status == "infeasible":
+            raise PoolmarketError(
+                f"the solver lost a solution with a deficit of {number(deficit_mw)} MW; "
+                "lower any size's max that is far beyond need"
+            )
+        x = self._model.polished(problem, start if found.x is None else found.x)
+        return Found(x, found.bound, found.status == "optimal")
+
+    def point(self, found: Found) -> dict[str, Any]:
+        status = "optimal" if found.proven else "time-limit"
+        return described(self.study, self._model.design(found.x), status, found.bound)
+
+    def deficit_mw(self, found: Found) -> float:
+        return self._model.deficit_mw(found.x)
+
+    def _undominated(self, found: Found) -> Found:
+        """The same cost at the least deficit that it can buy."""
+        model, cost = self._model, self._model.cost(found.x)
+        less_mw = self.deficit_mw(found) - max(self._options.gap, 1e-6) * max(self.study.peak_mw, 1)
+        if less_mw < 0:
+            return found
+        problem = model.least_deficit(less_mw, cost + 1e-9 * max(abs(cost), 1))
+        better = self._solve(problem, shown=False)
+        proven = found.proven and better.status != "time-limit"
+        if better.x is None:
+            return found._replace(proven=proven)
+        x = model.polished(problem, better.x)
+        x = model.polished(model.least_cost(model.deficit_mw(x)), x)
+        return Found(x, found.bound, proven)
+
+    @property
+    def _seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def _solve(
+        self, problem: Problem, share: float | None = None, shown: bool = True, **changes: Any
+    ) -> Solution:
+        before = self._seconds
+        hidden = {} if shown else {"objective": np.inf, "bound": -np.inf}
+        options = self._options.after(before).telling(
+            lambda at: replace(at, seconds=before + at.seconds, task=self._task, **hidden)
+        )
+        if options.time_limit is not None:
+            seconds = options.time_limit * (share or 1 / max(self._solves_left, 1))
+            changes["time_limit"] = max(seconds, 0.1)
+        self._solves_left -= 1
+        found = self._solver.solve(problem, replace(options, **changes))
+        if found.status == "interrupted":
+            raise KeyboardInterrupt
+        return found
+
+    def _obstacle(self) -> str:
+        """Of the first day that has no schedule at the largest sizes."""
+        days = self.study.days
+        for at, day in enumerate(days, 1):
+            alone = SizingModel(replace(self.study, days=(day,))).least_deficit()
+            if at == len(days) or self._solve(alone, shown=False).status == "infeasible":
+                break
+        reason = explain_simply(day.largest) or explain_by_search(day.largest, self._options)
+        return f"on day {at}, " * (len(days) > 1) + f"at the largest sizes, {reason}"
+
+
+def undominated(points: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """By rising deficit, each cheaper than the one before."""
+    kept: list[dict[str, Any]] = []
+    for point in sorted(points, key=lambda point: (point["deficit_mw"], point["daily_cost"])):
+        if not kept or point["daily_cost"] < kept[-1]["daily_cost"] - 1e-4:
+            kept.append(point)
+    return kept

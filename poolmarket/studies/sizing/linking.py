@@ -1,0 +1,114 @@
+"""One day of the engine's MILP at the largest sizes, and the rows that tie it to smaller ones."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from poolmarket.cases.sizing import RESERVOIR_KEYS
+from poolmarket.market.formulation.day import Day, build_day
+from poolmarket.market.offers import StorageOffer
+from poolmarket.market.quantities import Floats
+from poolmarket.market.solver.model import Index, Terms, everywhere
+from poolmarket.studies.sizing.study import Stretch, Study
+
+
+class LinkedDay(NamedTuple):
+    day: Day
+    shared: Index  # the step of each size, then the deficit
+
+
+def linked_day(study: Study, stretch: Stretch) -> LinkedDay:
+    """sizing.deficit:  sum of shed load[t] <= deficit
+
+    Whatever the engine derives from the largest sizes, such as its cover rows, only relaxes the
+    day at smaller ones.
+    """
+    pairs = zip(stretch.smallest.storage, stretch.largest.storage, strict=True)
+    day = build_day(replace(stretch.largest, storage=tuple(_loosest(*pair) for pair in pairs)))
+    model = day.model
+    steps = model.add_variables("sizing.step", everywhere(len(study.sizes)), upper=1)
+    deficit = model.add_variables("sizing.deficit", everywhere(1))
+    model.scale_costs(day.balance.shed, 0)
+    terms: Terms = [(1, day.balance.shed), (-1, deficit)]
+    model.add_rows("sizing.deficit", everywhere(day.book.periods), terms, upper=0)
+    _add_areas(study, stretch, day, steps)
+    for s, plant in enumerate(day.book.storage):
+        if (at := study.position(plant.name, *RESERVOIR_KEYS)) is not None:
+            _add_reservoir(stretch, day, s, steps[at])
+        _add_machines(study, day, s, steps)
+    day.network.watch(everywhere(*day.network.watched.shape))
+    return LinkedDay(day, np.append(steps, deficit))
+
+
+def _loosest(smallest: StorageOffer, largest: StorageOffer) -> StorageOffer:
+    """The largest plant with the levels of the smallest, to which the linking rows add."""
+    if smallest.energy_max_mwh == largest.energy_max_mwh:
+        return largest
+    levels = {"energy_min_mwh", "initial_mwh", "final_mwh"}
+    changes = {key: getattr(smallest, key) for key in levels} | {"lower_initial_mwh": None}
+    return largest.model_copy(update=changes)
+
+
+def level_limits(plant: StorageOffer) -> tuple[Floats, Floats]:
+    """Floors and ceilings of the level, from each reservoir. Each is linear in the volume."""
+    floors, ceilings = [plant.energy_min_mwh], [plant.energy_max_mwh]
+    if plant.lower_initial_mwh is not None:
+        water_mwh = plant.initial_mwh + plant.lower_initial_mwh
+        floors += [] if plant.lower_max_mwh is None else [water_mwh - plant.lower_max_mwh]
+        ceilings.append(water_mwh - plant.lower_min_mwh)
+    return np.array(floors)[:, None], np.array(ceilings)[:, None]
+
+
+def _add_areas(study: Study, stretch: Stretch, day: Day, steps: Index) -> None:
+    """sizing.area:  mw[t] <= what the plant offers at its area"""
+    ends = zip(stretch.smallest.offered_mw, stretch.largest.offered_mw, strict=True)
+    for plant, mw, (least, most) in zip(
+        day.book.renewables, day.balance.renewable, ends, strict=True
+    ):
+        if (at := study.position(plant.name, "area_m2")) is not None:
+            terms: Terms = [(1, mw), (least - most, steps[at])]
+            day.model.add_rows(f"sizing.area.{at}", most > 0, terms, upper=least)
+
+
+def _add_reservoir(stretch: Stretch, day: Day, s: int, step: Index) -> None:
+    """The first and last levels grow with the volume, and so do the limits between them:
+
+    sizing.floor:    level[t] - reserve_hours / generate_efficiency * reserve[t] >= floor
+    sizing.ceiling:  level[t] <= ceiling
+    """
+    model, small, large = day.model, stretch.smallest.storage[s], stretch.largest.storage[s]
+    kept = (1 - large.leakage_per_hour) ** day.book.hours
+    first, last = model.rows["storage.balance"][s, :1], model.rows["storage.final"][s]
+    model.add_terms(first, [(kept * (small.initial_mwh - large.initial_mwh), step)])
+    model.add_terms(last, [(small.end_mwh - large.end_mwh, step)])
+
+    (floor, ceiling), (large_floor, large_ceiling) = level_limits(small), level_limits(large)
+    level, drawn = day.storage.stored_mwh[s], large.reserve_hours / large.generate_efficiency
+    terms: Terms = [(1, level), (-drawn, _reserve(day, s)), (floor - large_floor, step)]
+    model.add_rows(f"sizing.floor.{s}", everywhere(len(floor), len(level)), terms, lower=floor)
+    terms = [(1, level), (ceiling - large_ceiling, step)]
+    cells = everywhere(len(ceiling), len(level))
+    model.add_rows(f"sizing.ceiling.{s}", cells, terms, upper=ceiling)
+
+
+def _add_machines(study: Study, day: Day, s: int, steps: Index) -> None:
+    """sizing.generate_max_mw:  generate[t] <= units * power, and so is the same with reserve
+    sizing.pump_max_mw:      pump[t] <= units * power
+    """
+    plant, generate, pump = day.book.storage[s], day.storage.generate.mw[s], day.storage.pump.mw[s]
+    held = _reserve(day, s)
+    limits: list[tuple[str, Terms, Index]] = [
+        ("generate_max_mw", [(1, generate)], generate),
+        ("generate_max_mw", [(1, generate), (1, held), (-1, pump)], held),
+        ("pump_max_mw", [(1, pump)], pump),
+    ]
+    for key, used, present in limits:
+        if (at := study.position(plant.name, key)) is not None:
+            least, most = study.sizes[at].least, study.sizes[at].most
+            terms: Terms = [*used, (plant.units * (least - most), steps[at])]
+            day.model.add_rows(f"sizing.{key}.{s}", present >= 0, terms, upper=plant.units * least)
+
+
+def _reserve(day: Day, s: int) -> Index:
+    return day.producer_reserve[len(day.book.thermal) + len(day.book.renewables) + s]

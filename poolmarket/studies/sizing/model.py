@@ -1,0 +1,89 @@
+"""All the days in one MILP, with the sizes and the deficit shared."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import block_diag, csr_array, vstack
+
+from poolmarket.market.quantities import Floats
+from poolmarket.market.solver.lp import fixed, solve_lp
+from poolmarket.market.solver.model import ABSENT, Index, values_at
+from poolmarket.market.solver.protocol import Problem
+from poolmarket.studies.sizing.design import Design
+from poolmarket.studies.sizing.linking import linked_day
+from poolmarket.studies.sizing.study import Study
+
+_TIE_BREAK = 1e-5  # a MW shed: only so that load which costs nothing to serve is served
+
+
+class SizingModel:
+    """Its objective is the daily cost, and its last row holds the same."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._days = [linked_day(study, stretch) for stretch in study.days]
+        parts = [linked.day.model.problem() for linked in self._days]
+        self._starts = np.cumsum([0, *(part.cost.size for part in parts)])
+        placed = list(zip(self._days, self._starts, strict=False))
+        shared = np.array([linked.shared + start for linked, start in placed])
+        self._steps, self._deficit = shared[0, :-1], shared[0, -1]
+        sheds = [(linked.day.balance.shed, start) for linked, start in placed]
+        self._shed = np.hstack([np.where(shed == ABSENT, shed, shed + at) for shed, at in sheds])
+
+        cost = np.concatenate([d.factor * p.cost for d, p in zip(study.days, parts, strict=True)])
+        offset = float(study.investment(np.zeros(len(study.sizes))))
+        cost[self._steps] = study.investment(np.eye(len(study.sizes))) - offset
+        ties = _picking(shared[1:].ravel(), cost.size) - _picking(shared[:-1].ravel(), cost.size)
+        blocks = [block_diag([part.matrix for part in parts]), ties, csr_array(cost[None])]
+
+        def joined(key: str, *more: Floats) -> Floats:
+            return np.concatenate([*(getattr(part, key) for part in parts), *more])
+
+        self._problem = Problem(
+            cost=cost,
+            lower=joined("lower"),
+            upper=joined("upper"),
+            integer=joined("integer").astype(bool),
+            matrix=csr_array(vstack(blocks, format="csr")),
+            row_lower=joined("row_lower", np.zeros(ties.shape[0]), np.array([-np.inf])),
+            row_upper=joined("row_upper", np.zeros(ties.shape[0]), np.array([np.inf])),
+            offset=offset,
+        )
+
+    def least_cost(self, deficit_mw: float) -> Problem:
+        upper = self._problem.upper.copy()
+        upper[self._deficit] = deficit_mw
+        return replace(self._problem, upper=upper)
+
+    def least_deficit(self, deficit_mw: float = np.inf, cost: float = np.inf) -> Problem:
+        """Within these limits. The offset makes the solver's gap a share of the peak load."""
+        problem = self.least_cost(deficit_mw)
+        aim, row_upper = np.zeros(problem.cost.size), problem.row_upper.copy()
+        aim[self._deficit], row_upper[-1] = 1, cost - problem.offset
+        return replace(problem, cost=aim, row_upper=row_upper, offset=self.study.peak_mw)
+
+    def cost(self, x: Floats) -> float:
+        return self._problem.value(x)
+
+    def deficit_mw(self, x: Floats) -> float:
+        return max(float(values_at(x, self._shed).sum(axis=0).max()), 0.0)
+
+    def polished(self, problem: Problem, x: Floats) -> Floats:
+        """The best solution with the same integers, which are now exactly whole."""
+        lp = fixed(problem, problem.integer, np.round(x))
+        cost = lp.cost.copy()
+        cost[self._shed[self._shed != ABSENT]] += _TIE_BREAK * (lp.cost[self._deficit] == 0)
+        best = solve_lp(replace(lp, cost=cost)).x
+        return x if best is None else best
+
+    def design(self, x: Floats) -> Design:
+        steps, parts = x[self._steps], np.split(x, self._starts[1:-1])
+        books = [self.study.book(stretch.case, steps) for stretch in self.study.days]
+        days = zip(self._days, books, parts, strict=True)
+        schedules = [replace(linked.day, book=book).schedule(part) for linked, book, part in days]
+        return Design(steps, books, schedules)
+
+
+def _picking(columns: Index, width: int) -> csr_array:
+    count = len(columns)
+    return csr_array((np.ones(count), (np.arange(count), columns)), shape=(count, width))
