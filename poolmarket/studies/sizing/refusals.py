@@ -1,5 +1,6 @@
 """What cannot be sized exactly is refused, with what to change."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from poolmarket.agents.renewable import Renewable
@@ -7,10 +8,16 @@ from poolmarket.agents.storage import Storage
 from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.case import Case
 from poolmarket.cases.sizing import RESERVOIR_KEYS, Component, SizingPlan
+from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, naming, number
 from poolmarket.market.settings import Imbalance
 
 _PROPORTIONAL = ("best-quantity", "expected", "truthful")  # twice the plant offers twice as much
+_BEYOND_GENES = (
+    *("ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw"),
+    *("energy_budget_mwh", "inflow_mw", "fixed_mw"),
+)
+_MACHINE_LIMITS = ("generate_min_mw", "pump_min_mw", "changeover_hours")
 
 
 def require_plan(case: Case) -> SizingPlan:
@@ -81,3 +88,20 @@ def _require_machines(plant: Storage, mode: str) -> None:
             "the power of several machines with a minimum load cannot be sized; "
             f"set units to 1, or remove {mode}_min_mw"
         )
+
+
+def require_decodable(books: Iterable[OrderBook]) -> None:
+    """ε-MOGA has the paper's genes, which say nothing of these."""
+    for book in books:
+        beyond = {
+            "lines, links or islands": book.grid.networked,
+            "a reserve requirement": book.reserve_mw.any(),
+            "a load's price": not book.firm.all(),
+        }
+        for offer in book.producers:
+            for key in _BEYOND_GENES:
+                beyond[f"{key} of {offer.name!r}"] = getattr(offer, key, None) is not None
+            for key in _MACHINE_LIMITS:
+                beyond[f"{key} of {offer.name!r}"] = getattr(offer, key, 0) > 0
+        for what in (what for what, present in beyond.items() if present):
+            raise CaseError(f"method moga cannot honour {what}; remove that, or use method exact")

@@ -9,7 +9,7 @@ from poolmarket.market.quantities import Floats
 
 
 class Reservoir(NamedTuple):
-    """Each member's plant: member x 1."""
+    """Each member's plant. The levels are by member, and the powers member x 1."""
 
     least_mwh: Floats
     most_mwh: Floats
@@ -50,7 +50,7 @@ def follow(
         stored * np.clip(mw, 0, lake.pump_mw).T
         for mw in (-system.lacking_mw, system.surplus_mw, system.supply_mw)
     )
-    least, most, level, end = (part[:, 0] for part in lake[:4])
+    least, most, level, end = lake[:4]
 
     # Backwards: the levels that suffice, that can be used, and between which the end is in reach.
     falls = np.stack([needed - spare, needed, -most_in, most_out], axis=1)

@@ -1,0 +1,96 @@
+"""`poolmarket size`: the front of daily cost against the worst deficit."""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+import poolmarket
+from poolmarket.cli import options as o
+from poolmarket.cli.options import _option
+from poolmarket.market.errors import PoolmarketError
+
+_MOST_VIOLATIONS = 10
+
+
+def size(
+    case: o.CaseName,
+    points: Annotated[int, _option("--points", "N", "On the front; default 11.")] = 11,
+    without: o.Without = None,
+    changes: o.Set = None,
+    gap: o.Gap = None,
+    time_limit: Annotated[
+        float | None, _option("--time-limit", "S", "Seconds for all the points together.")
+    ] = None,
+    threads: o.Threads = 1,
+    solver: o.SolverName = "highs",
+    method: Annotated[
+        str, _option("--method", "NAME", "exact (the default), or the heuristic moga.")
+    ] = "exact",
+    seed: o.HeuristicSeed = 0,
+    population: Annotated[int | None, _option("--population", "N", "Of moga; default 200.")] = None,
+    generations: Annotated[
+        int | None, _option("--generations", "N", "Of moga; default 1,000.")
+    ] = None,
+    no_optimum: o.NoOptimum = False,
+    out: o.Out = None,
+    report: o.Report = None,
+    as_json: o.Json = False,
+) -> None:
+    """Size plants: daily cost against the worst deficit."""
+    from poolmarket.cli import progress, steps
+    from poolmarket.report.writing import require_report_path
+    from poolmarket.results.saving import require_study_folder
+    from poolmarket.results.sizing import FILES
+
+    opened = steps.open_case(case, changes, without, gap=gap)
+    require_report_path(report, opened.source.files)
+    require_study_folder(out, FILES, opened.source.files)
+    with progress.shown() as show:
+        sizing = poolmarket.size(
+            opened,
+            points=points,
+            time_limit=time_limit,
+            threads=threads,
+            solver=solver,
+            progress=show,
+            method=method,
+            seed=seed,
+            population=population,
+            generations=generations,
+            optimum=not no_optimum,
+        )
+    try:
+        if out is not None:
+            sizing.save(out)
+            print(f"Saved to {out}", file=sys.stderr)
+        if report is not None:
+            sizing.report(report)
+            print(f"Wrote {report}", file=sys.stderr)
+    finally:  # a result that cannot be saved is still worth reading
+        (steps.print_json if as_json else _show)(sizing.to_dict())
+    if sizing.violations and not sizing.heuristic:
+        raise PoolmarketError(
+            f"our own schedule failed the validator ({sizing.violations[0]['message']}). Do not "
+            "use it, and please report this with the case."
+        )
+    if sizing.status == "interrupted":
+        print("Interrupted.", file=sys.stderr)
+        raise typer.Exit(130)
+
+
+def _show(data: dict[str, Any]) -> None:
+    from poolmarket.cli import layout
+    from poolmarket.report import sizing_tables as tables
+
+    layout.say(f"{data['case']}: {tables.headline(data)}", "bold")
+    layout.table(*tables.front(data))
+    layout.table(*tables.costs(data))
+    if data["components"]:
+        layout.table(*tables.sizes(data))
+        layout.table(*tables.components(data))
+    if "heuristic" in data:
+        layout.table(*tables.convergence(data["heuristic"]))
+        layout.say(tables.verdict(data))
+    for violation in tables.violations(data)[:_MOST_VIOLATIONS]:
+        layout.say(violation)

@@ -1,0 +1,170 @@
+"""From ε-MOGA's genes to sizes and schedules, with no solver.
+
+Genes lie from 0 to 1: each size, the deficit that the member tolerates, and then each thermal
+unit's output in each period of each day. Other arrays are member x participant x period.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from poolmarket.cases.sizing import RESERVOIR_KEYS
+from poolmarket.heuristics.commitment import Commitments
+from poolmarket.market.book import column
+from poolmarket.market.formulation.fleet import fleet_of
+from poolmarket.market.offers import StorageOffer
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, ratio, tidy
+from poolmarket.market.schedule import Schedule, fewest_machines
+from poolmarket.studies.sizing.design import Design
+from poolmarket.studies.sizing.linking import level_limits
+from poolmarket.studies.sizing.refusals import require_decodable
+from poolmarket.studies.sizing.reservoir_rule import Reservoir, System, follow
+from poolmarket.studies.sizing.study import Stretch, Study
+
+_OFF_BELOW, _FULL_ABOVE = 0.2, 0.8  # so that a unit is often off or full, as at most optima
+
+
+class _Dispatch(NamedTuple):
+    on: Flags
+    thermal_mw: Floats
+    renewable_mw: Floats
+    storage_mw: Floats
+    shed_mw: Floats  # member x period
+    penalty: Floats
+
+
+class Decoder:
+    def __init__(self, study: Study) -> None:
+        require_decodable(day.largest for day in study.days)
+        self._study, self.shared = study, len(study.sizes) + 1
+        self._days = [_DayDecoder(study, stretch) for stretch in study.days]
+        book = study.days[0].largest
+        self._shape = len(study.days), len(book.thermal), book.periods
+
+    def random_genes(self, count: int, rng: Generator) -> Floats:
+        """Each member runs its units about a level of its own, or all would burn alike."""
+        level = rng.random((count, 1)) + rng.normal(0, 0.2, (count, int(np.prod(self._shape))))
+        return np.hstack([rng.random((count, self.shared)), np.clip(1.3 * level, 0, 1)])
+
+    def scores(self, genes: Floats) -> tuple[Floats, Floats]:
+        """The deficit and daily cost of each member, and its penalty."""
+        cost = self._study.investment(genes[:, : self.shared - 1])
+        deficit_mw, penalty = np.zeros((2, len(genes)))
+        for day, dispatch in zip(self._days, self._dispatches(genes), strict=True):
+            cost = cost + day.cost(dispatch)
+            deficit_mw = np.maximum(deficit_mw, dispatch.shed_mw.max(axis=1))
+            penalty += dispatch.penalty
+        penalty += np.maximum(deficit_mw - self._study.max_deficit_mw, 0)
+        return np.column_stack([tidy(deficit_mw), cost]), penalty * (penalty > ROUNDING)
+
+    def design(self, genes: Floats) -> Design:
+        """Of one member."""
+        steps, schedules = genes[: self.shared - 1], []
+        books = [self._study.book(stretch.case, steps) for stretch in self._study.days]
+        for book, found in zip(books, self._dispatches(genes[None]), strict=True):
+            storage_mw = tidy(found.storage_mw[0])
+            schedule = Schedule(
+                on=found.on[0],
+                thermal_mw=tidy(found.thermal_mw[0]),
+                reserve_mw=np.zeros(self._shape[1:]),
+                renewable_mw=tidy(found.renewable_mw[0]),
+                storage_mw=storage_mw,
+                machines=fewest_machines(book, storage_mw),
+                load_mw=tidy(book.load_mw - book.shed_share * found.shed_mw),
+                link_mw=np.zeros((0, book.periods)),
+                plant_reserve_mw=np.zeros((len(book.plants), book.periods)),
+            )
+            schedules.append(schedule)
+        return Design(steps, books, schedules)
+
+    def _dispatches(self, genes: Floats) -> Iterator[_Dispatch]:
+        steps, tolerated, outputs = np.split(genes, [self.shared - 1, self.shared], axis=1)
+        outputs = outputs.reshape(len(genes), *self._shape)
+        for at, day in enumerate(self._days):
+            yield day.dispatch(steps, tolerated * self._study.max_deficit_mw, outputs[:, at])
+
+
+class _DayDecoder:
+    def __init__(self, study: Study, stretch: Stretch) -> None:
+        self._study, self._stretch, self._book = study, stretch, stretch.largest
+        self._fleet = fleet_of(self._book)
+        self._commitments = Commitments(self._book, self._fleet)
+        # Plant x plant x period: whether the second is taken before the first.
+        place = np.argsort(np.argsort(self._book.renewable_price, axis=0, kind="stable"), axis=0)
+        self._before = (place[None] < place[:, None]).astype(float)
+
+    def dispatch(self, steps: Floats, tolerated_mw: Floats, outputs: Floats) -> _Dispatch:
+        """Storage follows what the genes leave. Imports come last, and spare diesel is turned down."""
+        book, fleet = self._book, self._fleet
+        on = self._commitments.lasting(((outputs > _OFF_BELOW) | fleet.must_run) & fleet.may_run)
+        loading = np.clip((outputs - _OFF_BELOW) / (_FULL_ABOVE - _OFF_BELOW), 0, 1)
+        above_mw = on * fleet.span_mw * loading
+        open_mw = self._offered_mw(steps) - book.uncurtailable_mw
+        floor_mw = (on * fleet.min_mw).sum(axis=1) + book.uncurtailable_mw.sum(axis=0)
+        free_mw = (open_mw * (book.renewable_price <= 0)).sum(axis=1)
+        diesel_mw, paid_mw = above_mw.sum(axis=1), open_mw.sum(axis=1) - free_mw
+
+        sheddable_mw = book.sheddable_mw.sum(axis=0)
+        waived_mw = np.minimum(tolerated_mw, sheddable_mw)
+        surplus_mw = floor_mw + free_mw + diesel_mw + waived_mw - book.firm_mw
+        supply_mw = surplus_mw + paid_mw + sheddable_mw - waived_mw
+        system = System(-surplus_mw - paid_mw, surplus_mw, supply_mw, book.firm_mw - floor_mw)
+        penalty = self._commitments.periods_missed(on).astype(float)
+        storage_mw = np.zeros((len(steps), len(book.storage), book.periods))
+        for s, plant in enumerate(book.storage):
+            storage_mw[:, s], missed_mwh = follow(plant, self._lake(s, steps), system, book.hours)
+            system, penalty = system.after(storage_mw[:, s]), penalty + missed_mwh
+
+        free_mw = np.clip(system.room_mw, 0, free_mw)
+        wanted_mw = np.maximum(system.room_mw - waived_mw - free_mw, 0)
+        burnt_mw = np.minimum(wanted_mw, diesel_mw)
+        taken_mw = free_mw + np.minimum(wanted_mw - burnt_mw, paid_mw)
+        ahead_mw = np.einsum("pqt,mqt->mpt", self._before, open_mw)
+        return _Dispatch(
+            on,
+            on * fleet.min_mw + above_mw * ratio(burnt_mw, diesel_mw)[:, None],
+            book.uncurtailable_mw + np.clip(taken_mw[:, None] - ahead_mw, 0, open_mw),
+            storage_mw,
+            np.maximum(system.room_mw - burnt_mw - taken_mw, 0),
+            penalty + np.maximum(-system.room_mw, 0).sum(axis=1),
+        )
+
+    def cost(self, dispatch: _Dispatch) -> Floats:
+        """The day's part of the daily cost."""
+        book = self._book
+        hourly = (book.renewable_price * dispatch.renewable_mw).sum(axis=1)
+        hourly += (column(book.storage, "cost_per_mwh") * np.abs(dispatch.storage_mw)).sum(axis=1)
+        for g, unit in enumerate(book.thermal):
+            at_minimum = unit.hourly_cost(np.array(unit.min_mw))
+            hourly += dispatch.on[:, g] * (unit.hourly_cost(dispatch.thermal_mw[:, g]) - at_minimum)
+        cost = book.hours * hourly.sum(axis=1) + self._commitments.cost(dispatch.on)
+        return self._stretch.factor * cost
+
+    def _step(self, steps: Floats, name: str, *keys: str) -> Floats:
+        """Member x 1. What is not sized is the same at both ends."""
+        at = self._study.position(name, *keys)
+        return np.ones((len(steps), 1)) if at is None else steps[:, [at]]
+
+    def _offered_mw(self, steps: Floats) -> Floats:
+        least_mw, most_mw = self._stretch.smallest.offered_mw, self._book.offered_mw
+        each = [self._step(steps, plant.name, "area_m2") for plant in self._book.renewables]
+        return least_mw + np.hstack([steps[:, :0], *each])[..., None] * (most_mw - least_mw)
+
+    def _lake(self, s: int, steps: Floats) -> Reservoir:
+        small, large = self._stretch.smallest.storage[s], self._book.storage[s]
+        step = self._step(steps, large.name, *RESERVOIR_KEYS)
+        floors, ceilings, initial, end = (
+            low + step * (high - low) for low, high in zip(_levels(small), _levels(large), strict=True)
+        )
+        powers_mw = []
+        for key in ("generate_max_mw", "pump_max_mw"):
+            at = self._study.position(large.name, key)
+            sized_mw = np.inf if at is None else self._study.values(steps)[:, [at]]
+            powers_mw.append(large.units * np.minimum(sized_mw, getattr(large, key)))
+        return Reservoir(floors.max(axis=1), ceilings.min(axis=1), initial[:, 0], end[:, 0], *powers_mw)
+
+
+def _levels(plant: StorageOffer) -> list[Floats]:
+    return [np.ravel(mwh) for mwh in (*level_limits(plant), plant.initial_mwh, plant.end_mwh)]
