@@ -8,7 +8,7 @@ from poolmarket.report.wording import cents, counted, percent
 
 _SIZE_NAMES = {
     "area_m2": "area",
-    "max_mw": "rating",
+    "max_mw": "peak",
     "volume_m3": "volume",
     "capacity_mwh": "energy",
     "generate_max_mw": "turbine",

@@ -15,6 +15,8 @@ from poolmarket.studies.sizing.design import described
 from poolmarket.studies.sizing.model import SizingModel
 from poolmarket.studies.sizing.study import Study
 
+_LEAST_STEP = 1e-4  # of the peak load: a smaller cut in the deficit is within the solver's noise
+
 
 class Found(NamedTuple):
     x: Floats
@@ -92,17 +94,19 @@ class Front:
     def _undominated(self, found: Found) -> Found:
         """The same cost at the least deficit that it can buy."""
         model, cost = self._model, self._model.cost(found.x)
-        less_mw = self.deficit_mw(found) - max(self._options.gap, 1e-6) * max(self.study.peak_mw, 1)
+        less_mw = self.deficit_mw(found) - max(self._options.gap, _LEAST_STEP) * max(self.study.peak_mw, 1)
         if less_mw < 0:
             return found
-        problem = model.least_deficit(less_mw, cost + 1e-9 * max(abs(cost), 1))
-        better = self._solve(problem, shown=False)
-        proven = found.proven and better.status != "time-limit"
-        if better.x is None:
-            return found._replace(proven=proven)
-        x = model.polished(problem, better.x)
+        # Usually it buys no less, which the solver proves sooner when it is led by the cost.
+        cost += 1e-9 * max(abs(cost), 1)
+        probe = self._solve(model.least_cost(less_mw, cost), shown=False)
+        if probe.x is None:
+            return found._replace(proven=found.proven and probe.status == "infeasible")
+        problem = model.least_deficit(less_mw, cost)
+        best = self._solve(problem, shown=False, start=probe.x)
+        x = model.polished(problem, probe.x if best.x is None else best.x)
         x = model.polished(model.least_cost(model.deficit_mw(x)), x)
-        return Found(x, found.bound, proven)
+        return Found(x, found.bound, found.proven and best.status == "optimal")
 
     @property
     def _seconds(self) -> float:
@@ -120,7 +124,16 @@ class Front:
             seconds = options.time_limit * (share or 1 / max(self._solves_left, 1))
             changes["time_limit"] = max(seconds, 0.1)
         self._solves_left -= 1
-        found = self._solver.solve(problem, replace(options, **changes))
+        options = replace(options, **changes)
+        found = self._run(self._model.without_modes(problem), options)
+        if found.x is None:
+            return found
+        if (x := self._model.with_modes(problem, found.x)) is not None:
+            return replace(found, x=x)
+        return self._run(problem, options.after(self._seconds - before))
+
+    def _run(self, problem: Problem, options: Options) -> Solution:
+        found = self._solver.solve(problem, options)
         if found.status == "interrupted":
             raise KeyboardInterrupt
         return found

@@ -14,6 +14,7 @@ from poolmarket.studies.sizing.linking import linked_day
 from poolmarket.studies.sizing.study import Study
 
 _TIE_BREAK = 1e-5  # a MW shed: only so that load which costs nothing to serve is served
+_NEED_MODES = ("generate_min_mw", "pump_min_mw", "changeover_hours", "reserve_max_mw")
 
 
 class SizingModel:
@@ -27,8 +28,13 @@ class SizingModel:
         placed = list(zip(self._days, self._starts, strict=False))
         shared = np.array([linked.shared + start for linked, start in placed])
         self._steps, self._deficit = shared[0, :-1], shared[0, -1]
-        sheds = [(linked.day.balance.shed, start) for linked, start in placed]
-        self._shed = np.hstack([np.where(shed == ABSENT, shed, shed + at) for shed, at in sheds])
+        self._shed = self._columns("load.shed")
+        plants = study.days[0].largest.storage
+        plain = [not any(getattr(plant, key) for key in _NEED_MODES) for plant in plants]
+        self._generate, self._pump, self._generating, self._pumping = (
+            self._columns(f"storage.{name}")[np.array(plain, dtype=bool)]
+            for name in ("generate_mw", "pump_mw", "generate_active", "pump_active")
+        )
 
         cost = np.concatenate([d.factor * p.cost for d, p in zip(study.days, parts, strict=True)])
         offset = float(study.investment(np.zeros(len(study.sizes))))
@@ -50,17 +56,36 @@ class SizingModel:
             offset=offset,
         )
 
-    def least_cost(self, deficit_mw: float) -> Problem:
-        upper = self._problem.upper.copy()
-        upper[self._deficit] = deficit_mw
-        return replace(self._problem, upper=upper)
+    def _columns(self, family: str) -> Index:
+        """Of every day, one after another along the periods."""
+        each = zip((d.day.model.columns[family] for d in self._days), self._starts, strict=False)
+        return np.hstack([np.where(index == ABSENT, index, index + at) for index, at in each])
+
+    def least_cost(self, deficit_mw: float, cost: float = np.inf) -> Problem:
+        """Within these limits."""
+        upper, row_upper = self._problem.upper.copy(), self._problem.row_upper.copy()
+        upper[self._deficit], row_upper[-1] = deficit_mw, cost - self._problem.offset
+        return replace(self._problem, upper=upper, row_upper=row_upper)
 
     def least_deficit(self, deficit_mw: float = np.inf, cost: float = np.inf) -> Problem:
         """Within these limits. The offset makes the solver's gap a share of the peak load."""
-        problem = self.least_cost(deficit_mw)
-        aim, row_upper = np.zeros(problem.cost.size), problem.row_upper.copy()
-        aim[self._deficit], row_upper[-1] = 1, cost - problem.offset
-        return replace(problem, cost=aim, row_upper=row_upper, offset=self.study.peak_mw)
+        aim = np.zeros(self._problem.cost.size)
+        aim[self._deficit] = 1
+        return replace(self.least_cost(deficit_mw, cost), cost=aim, offset=self.study.peak_mw)
+
+    def without_modes(self, problem: Problem) -> Problem:
+        """A relaxation, several times faster, in which a plain store may pump as it generates."""
+        integer = problem.integer.copy()
+        integer[self._generating] = integer[self._pumping] = False
+        return replace(problem, integer=integer)
+
+    def with_modes(self, problem: Problem, x: Floats) -> Floats | None:
+        """A solution as good as this one of the relaxation, if its net flows allow one."""
+        whole, generating = x.copy(), x[self._generate] > x[self._pump]
+        whole[self._generating], whole[self._pumping] = generating, ~generating
+        found, value = self._dispatch(problem, whole), problem.value(x)
+        good = found is not None and problem.value(found) <= value + 1e-8 * max(abs(value), 1)
+        return found if good else None
 
     def cost(self, x: Floats) -> float:
         return self._problem.value(x)
@@ -70,11 +95,13 @@ class SizingModel:
 
     def polished(self, problem: Problem, x: Floats) -> Floats:
         """The best solution with the same integers, which are now exactly whole."""
-        lp = fixed(problem, problem.integer, np.round(x))
-        cost = lp.cost.copy()
-        cost[self._shed[self._shed != ABSENT]] += _TIE_BREAK * (lp.cost[self._deficit] == 0)
-        best = solve_lp(replace(lp, cost=cost)).x
+        best = self._dispatch(problem, x)
         return x if best is None else best
+
+    def _dispatch(self, problem: Problem, x: Floats) -> Floats | None:
+        cost = problem.cost.copy()
+        cost[self._shed[self._shed != ABSENT]] += _TIE_BREAK * (cost[self._deficit] == 0)
+        return solve_lp(replace(fixed(problem, problem.integer, np.round(x)), cost=cost)).x
 
     def design(self, x: Floats) -> Design:
         steps, parts = x[self._steps], np.split(x, self._starts[1:-1])
