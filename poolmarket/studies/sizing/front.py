@@ -16,6 +16,7 @@ from poolmarket.studies.sizing.model import SizingModel
 from poolmarket.studies.sizing.study import Study
 
 _LEAST_STEP = 1e-4  # of the peak load: a smaller cut in the deficit is within the solver's noise
+_SAME_COST = 1e-3  # well clear of the solver's tolerance, and well below a cent
 
 
 class Found(NamedTuple):
@@ -98,13 +99,12 @@ class Front:
         if less_mw < 0:
             return found
         # Usually it buys no less, which the solver proves sooner when it is led by the cost.
-        cost += 1e-9 * max(abs(cost), 1)
-        probe = self._solve(model.least_cost(less_mw, cost), shown=False)
+        probe = self._solve(model.least_cost(less_mw, cost + _SAME_COST), shown=False)
         if probe.x is None:
             return found._replace(proven=found.proven and probe.status == "infeasible")
-        problem = model.least_deficit(less_mw, cost)
+        problem = model.least_deficit(less_mw, cost + _SAME_COST)
         best = self._solve(problem, shown=False, start=probe.x)
-        x = model.polished(problem, probe.x if best.x is None else best.x)
+        x = model.polished(model.least_deficit(cost=cost), probe.x if best.x is None else best.x)
         x = model.polished(model.least_cost(model.deficit_mw(x)), x)
         return Found(x, found.bound, found.proven and best.status == "optimal")
 
@@ -153,6 +153,6 @@ def undominated(points: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """By rising deficit, each cheaper than the one before."""
     kept: list[dict[str, Any]] = []
     for point in sorted(points, key=lambda point: (point["deficit_mw"], point["daily_cost"])):
-        if not kept or point["daily_cost"] < kept[-1]["daily_cost"] - 1e-4:
+        if not kept or point["daily_cost"] < kept[-1]["daily_cost"] - _SAME_COST:
             kept.append(point)
     return kept

@@ -32,7 +32,7 @@ def linked_day(study: Study, stretch: Stretch) -> LinkedDay:
     model.scale_costs(day.balance.shed, 0)
     terms: Terms = [(1, day.balance.shed), (-1, deficit)]
     model.add_rows("sizing.deficit", everywhere(day.book.periods), terms, upper=0)
-    _add_areas(study, stretch, day, steps)
+    _add_areas(study, stretch, day, steps, deficit)
     for s, plant in enumerate(day.book.storage):
         if (at := study.position(plant.name, *RESERVOIR_KEYS)) is not None:
             _add_reservoir(stretch, day, s, steps[at])
@@ -60,15 +60,25 @@ def level_limits(plant: StorageOffer) -> tuple[Floats, Floats]:
     return np.array(floors)[:, None], np.array(ceilings)[:, None]
 
 
-def _add_areas(study: Study, stretch: Stretch, day: Day, steps: Index) -> None:
-    """sizing.area:  mw[t] <= what the plant offers at its area"""
-    ends = zip(stretch.smallest.offered_mw, stretch.largest.offered_mw, strict=True)
-    for plant, mw, (least, most) in zip(
-        day.book.renewables, day.balance.renewable, ends, strict=True
-    ):
+def _add_areas(study: Study, stretch: Stretch, day: Day, steps: Index, deficit: Index) -> None:
+    """sizing.area:   mw[t] <= what the plant offers at its area
+    sizing.cover:  sum of max_mw * on + storage + those offers + deficit >= load
+
+    Other rows imply the second. The engine's own is too slack at the largest areas to cut on.
+    """
+    book, fleet, least_mw = day.book, day.fleet, stretch.smallest.offered_mw
+    supply: Terms = [
+        (fleet.min_mw + fleet.span_mw, day.commitment.on),
+        *((1, day.storage.generate.mw), (-1, day.storage.pump.mw)),
+        *((1, deficit), (-1, day.balance.served)),
+    ]
+    need_mw = book.firm_mw - least_mw.sum(axis=0)
+    cover = day.model.add_rows("sizing.cover", need_mw > 0, supply, lower=need_mw)
+    for p, (plant, more_mw) in enumerate(zip(book.renewables, book.offered_mw - least_mw, strict=True)):
         if (at := study.position(plant.name, "area_m2")) is not None:
-            terms: Terms = [(1, mw), (least - most, steps[at])]
-            day.model.add_rows(f"sizing.area.{at}", most > 0, terms, upper=least)
+            terms: Terms = [(1, day.balance.renewable[p]), (-more_mw, steps[at])]
+            day.model.add_rows(f"sizing.area.{p}", more_mw > 0, terms, upper=least_mw[p])
+            day.model.add_terms(cover, [(more_mw, steps[at])])
 
 
 def _add_reservoir(stretch: Stretch, day: Day, s: int, step: Index) -> None:
