@@ -76,12 +76,13 @@ def test_python_gives_what_is_shown(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", read(page)):
+        if not anchor:
+            assert (page.parent / target).exists()
+            continue
         headings = re.findall(
             r"^#+ (.*)", read(page.parent / target if target else page), re.MULTILINE
         )
-        assert not anchor or anchor in [
-            re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
-        ]
+        assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
 def first_column(text):
@@ -122,6 +123,7 @@ def test_the_case_reference_lists_exactly_the_keys(heading, record):
 
 def test_the_json_keys_are_those_listed():
     everything = pm.run("three-unit", pricing="convex-hull", alternatives=1).to_dict()
+    everything |= pm.run("three-unit", method="ga", generations=1).to_dict()
     assert first_column(section("docs/commands.md", "JSON")) == everything.keys()
 
 

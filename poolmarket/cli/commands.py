@@ -7,7 +7,8 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
-from poolmarket.cli import strategic_commands
+from poolmarket.cli import report_command, strategic_commands
+from poolmarket.cli.series_command import series
 from poolmarket.cli.sweep_command import sweep
 
 app = typer.Typer(
@@ -55,7 +56,13 @@ def run(
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
     write_model: o.WriteModel = None,
+    method: o.Method = "exact",
+    seed: o.HeuristicSeed = 0,
+    population: o.Population = None,
+    generations: o.Generations = None,
+    no_optimum: o.NoOptimum = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Clear, price and settle a day."""
@@ -71,7 +78,7 @@ def run(
         objective=objective,
         gap=gap,
     )
-    steps.require_run_folder(out, day)
+    steps.require_run_folder(out, day, report=report)
     with progress.shown() as show:
         result = poolmarket.run(
             day,
@@ -82,9 +89,14 @@ def run(
             threads=threads,
             solver=solver,
             write_model=write_model,
+            method=method,
+            seed=seed,
+            population=population,
+            generations=generations,
+            optimum=not no_optimum,
             progress=show,
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
 
 
 @app.command()
@@ -103,7 +115,13 @@ def compare(
     lost_opportunity: o.LostOpportunity = False,
     alternatives: o.Alternatives = 0,
     tolerance: o.Tolerance = 1e-4,
+    method: o.Method = "exact",
+    seed: o.HeuristicSeed = 0,
+    population: o.Population = None,
+    generations: o.Generations = None,
+    no_optimum: o.NoOptimum = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Set a case and its what-ifs side by side."""
@@ -121,7 +139,7 @@ def compare(
         gap=gap,
     )
     cases = {"base": base} | {f"without {names}": base.without(names) for names in without or ()}
-    steps.require_comparison_folder(out, base)
+    steps.require_comparison_folder(out, base, report)
     with progress.shown() as show:
         comparison = poolmarket.compare(
             cases,
@@ -132,9 +150,14 @@ def compare(
             time_limit=time_limit,
             threads=threads,
             solver=solver,
+            method=method,
+            seed=seed,
+            population=population,
+            generations=generations,
+            optimum=not no_optimum,
             progress=show,
         )
-    steps.deliver(comparison, out, as_json)
+    steps.deliver(comparison, out, as_json, report)
 
 
 app.command()(sweep)
@@ -147,6 +170,8 @@ def settle(
         Path,
         typer.Argument(metavar="SCHEDULE.csv", help="A period column, and each producer's MW."),
     ],
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
     pricing: o.Pricing = None,
     objective: o.Objective = None,
     without: o.Without = None,
@@ -156,6 +181,7 @@ def settle(
     time_limit: o.TimeLimit = None,
     lost_opportunity: o.LostOpportunity = False,
     out: o.Out = None,
+    report: o.Report = None,
     as_json: o.Json = False,
 ) -> None:
     """Price a given schedule, and list what it violates."""
@@ -164,12 +190,21 @@ def settle(
     day = steps.open_case(
         case, changes, without, date, ignore_unsupported, pricing=pricing, objective=objective
     )
-    steps.require_run_folder(out, day, schedule)
+    steps.require_run_folder(out, day, schedule, report=report)
     with progress.shown() as show:
         result = poolmarket.settle(
-            day, schedule, lost_opportunity=lost_opportunity, time_limit=time_limit, progress=show
+            day,
+            schedule,
+            sheet=sheet,
+            decimal=decimal,
+            lost_opportunity=lost_opportunity,
+            time_limit=time_limit,
+            progress=show,
         )
-    steps.deliver(result, out, as_json)
+    steps.deliver(result, out, as_json, report)
+
+
+app.command()(report_command.report)
 
 
 app.command()(strategic_commands.market_power)
@@ -209,16 +244,20 @@ def check(
         case_view.show(understood)
 
 
+app.command()(series)
+
+
 @app.command()
 def cases(as_json: o.Json = False) -> None:
     """List the bundled cases."""
     from poolmarket.cli import steps
 
     bundled = poolmarket.bundled_cases()
+    width = max(map(len, bundled)) + 2
     if as_json:
         steps.print_json({"cases": bundled})
     else:
-        print("\n".join(f"{name:<15}{about}" for name, about in bundled.items()))
+        print("\n".join(f"{name:<{width}}{about}" for name, about in bundled.items()))
 
 
 @app.command()

@@ -7,8 +7,8 @@ from typing import Any
 
 from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, natural, percent
-from poolmarket.cli.ranges_view import search_summary
-from poolmarket.cli.result_view import ledger_of
+from poolmarket.report.money import ledger_of
+from poolmarket.report.wording import search_summary
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.firmness import references
 from poolmarket.results.tables import benefit_by_kind
@@ -108,6 +108,9 @@ class _View:
         }
         if with_objective:
             rows["objective"] = lambda _, run: cents(run["objective"])
+        if all("heuristic" in run for run in self.runs.values()):
+            rows["from the optimum"] = lambda _, run: percent(run["heuristic"]["distance"])
+            rows["violations"] = lambda _, run: str(len(run["violations"]))
         if any("convex_hull" in run for run in self.runs.values()):
             rows["hull gap"] = lambda _, run: percent(run.get("convex_hull", {}).get("gap"))
         self.table("Costs", "", rows)

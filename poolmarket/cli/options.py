@@ -61,6 +61,8 @@ Out = Annotated[
 Report = Annotated[
     Path | None, _option("--report", "FILE.html", "Write a page of tables and figures.")
 ]
+Sheet = Annotated[str | None, _option("--sheet", "NAME", "The workbook's sheet.")]
+Decimal = Annotated[str | None, _option("--decimal", "MARK", "The file's decimal mark: . or ,")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 LostOpportunity = Annotated[
     bool, Option("--lost-opportunity", help="Also find each producer's best day at the prices.")
@@ -73,4 +75,15 @@ Tolerance = Annotated[
     _option(
         "--alternatives-tolerance", "T", "How much dearer they may be; default 0.0001 (0.01%)."
     ),
+]
+Method = Annotated[
+    str, _option("--method", "NAME", "exact (the default), or a heuristic: ga or tlbo.")
+]
+HeuristicSeed = Annotated[int, _option("--seed", "N", "Of a heuristic's random draws; default 0.")]
+Population = Annotated[int | None, _option("--population", "N", "Of a heuristic; default 60.")]
+Generations = Annotated[
+    int | None, _option("--generations", "N", "Of a heuristic; default 400 for ga, 200 for tlbo.")
+]
+NoOptimum = Annotated[
+    bool, Option("--no-optimum", help="Skip the exact solve that measures a heuristic.")
 ]
