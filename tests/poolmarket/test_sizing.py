@@ -182,7 +182,7 @@ def test_points_that_time_cut_short_say_so():
 def test_an_infeasible_study_says_why():
     with pytest.raises(pm.InfeasibleError, match="the least deficit is 2 MW"):
         pm.size(sunny().set_all({"sizing.area_m2.PV.max": 10_000, "sizing.max_deficit_mw": 1}))
-    with pytest.raises(pm.InfeasibleError, match="at any size.*reserve"):
+    with pytest.raises(pm.InfeasibleError, match=r"at any size.*reserve"):
         pm.size(sunny().set("reserve.mw", 50))
 
 
@@ -223,7 +223,7 @@ def test_run_says_that_sizing_is_not_used():
 
 def test_the_command_saves_what_it_prints(cli):
     assert cli("new", "mine", "--from", "niamey-sizing-wind").status == 0
-    few = ["--without", "storage", "--set", "sizing.area_m2.wind.capital=100", "--points", 2]
+    few = ["--without", "storage", "--set", "sizing.max_deficit_mw=20", "--points", 2]
     printed = cli("size", "mine.toml", *few, "--out", "out", "--report", "a.html", "--json").json
     saved = pm.load_result("out")
     assert saved.to_dict() == printed

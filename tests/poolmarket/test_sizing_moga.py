@@ -34,7 +34,7 @@ def tangled():
         "storage.lake.lower_initial_mwh": 30,
         "sizing.pump_max_mw": [part("pond", 3, 4)],
         "thermal.G.min_up_hours": 12,
-        "thermal.G.min_mw": 5,
+        "thermal.G.min_mw": 8,
         "interconnector": [{"name": "tie", "max_mw": 2, "min_mw": 0.5, "tariff": [-1, 30, 5, 90]}],
         "sizing.days": [{"weight": 2}, {"weight": 1}],
     }

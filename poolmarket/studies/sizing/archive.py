@@ -29,7 +29,7 @@ def archived(objectives: Floats, boxes: int = BOXES) -> Ints:
 
 
 def hypervolume(objectives: Floats, frame: Floats) -> float:
-    """The share that a front dominates of the rectangle around `frame`, widened on its far sides."""
+    """The share that a front dominates of the box around `frame`, widened on its far sides."""
     if not len(objectives):
         return 0.0
     extent = (1 + _MARGIN) * np.maximum(np.ptp(frame, axis=0), 1e-9)

@@ -91,12 +91,15 @@ class _DayDecoder:
         self._study, self._stretch, self._book = study, stretch, stretch.largest
         self._fleet = fleet_of(self._book)
         self._commitments = Commitments(self._book, self._fleet)
+        units = self._book.thermal
+        full_cost = [u.hourly_cost(np.array(u.peak_mw)) / max(u.peak_mw, ROUNDING) for u in units]
+        self._order = np.lexsort((full_cost, ~self._fleet.linked[:, 0]))
         # Plant x plant x period: whether the second is taken before the first.
         place = np.argsort(np.argsort(self._book.renewable_price, axis=0, kind="stable"), axis=0)
         self._before = (place[None] < place[:, None]).astype(float)
 
     def dispatch(self, steps: Floats, tolerated_mw: Floats, outputs: Floats) -> _Dispatch:
-        """Storage follows what the genes leave. Imports come last, and spare diesel is turned down."""
+        """Storage follows what the genes leave. Spare diesel is turned down; imports come last."""
         book, fleet = self._book, self._fleet
         on = self._commitments.lasting(((outputs > _OFF_BELOW) | fleet.must_run) & fleet.may_run)
         loading = np.clip((outputs - _OFF_BELOW) / (_FULL_ABOVE - _OFF_BELOW), 0, 1)
@@ -117,8 +120,11 @@ class _DayDecoder:
             storage_mw[:, s], missed_mwh = follow(plant, self._lake(s, steps), system, book.hours)
             system, penalty = system.after(storage_mw[:, s]), penalty + missed_mwh
 
-        free_mw = np.clip(system.room_mw, 0, free_mw)
-        wanted_mw = np.maximum(system.room_mw - waived_mw - free_mw, 0)
+        room_mw = system.room_mw + (on * fleet.min_mw).sum(axis=1)
+        on &= self._needed(on * fleet.min_mw + above_mw, room_mw - waived_mw - free_mw)
+        above_mw, room_mw = on * above_mw, room_mw - (on * fleet.min_mw).sum(axis=1)
+        diesel_mw, free_mw = above_mw.sum(axis=1), np.clip(room_mw, 0, free_mw)
+        wanted_mw = np.maximum(room_mw - waived_mw - free_mw, 0)
         burnt_mw = np.minimum(wanted_mw, diesel_mw)
         taken_mw = free_mw + np.minimum(wanted_mw - burnt_mw, paid_mw)
         ahead_mw = np.einsum("pqt,mqt->mpt", self._before, open_mw)
@@ -127,9 +133,15 @@ class _DayDecoder:
             on * fleet.min_mw + above_mw * ratio(burnt_mw, diesel_mw)[:, None],
             book.uncurtailable_mw + np.clip(taken_mw[:, None] - ahead_mw, 0, open_mw),
             storage_mw,
-            np.maximum(system.room_mw - burnt_mw - taken_mw, 0),
-            penalty + np.maximum(-system.room_mw, 0).sum(axis=1),
+            np.maximum(room_mw - burnt_mw - taken_mw, 0),
+            penalty + np.maximum(-room_mw, 0).sum(axis=1),
         )
+
+    def _needed(self, mw: Floats, wanted_mw: Floats) -> Flags:
+        """A unit that can stop freely does so where those before it give all that is wanted."""
+        ahead_mw = np.empty_like(mw)
+        ahead_mw[:, self._order] = np.cumsum(mw[:, self._order], axis=1) - mw[:, self._order]
+        return self._fleet.linked | self._fleet.must_run | (ahead_mw < wanted_mw[:, None])
 
     def cost(self, dispatch: _Dispatch) -> Floats:
         """The day's part of the daily cost."""
@@ -156,14 +168,17 @@ class _DayDecoder:
         small, large = self._stretch.smallest.storage[s], self._book.storage[s]
         step = self._step(steps, large.name, *RESERVOIR_KEYS)
         floors, ceilings, initial, end = (
-            low + step * (high - low) for low, high in zip(_levels(small), _levels(large), strict=True)
+            low + step * (high - low)
+            for low, high in zip(_levels(small), _levels(large), strict=True)
         )
         powers_mw = []
         for key in ("generate_max_mw", "pump_max_mw"):
             at = self._study.position(large.name, key)
             sized_mw = np.inf if at is None else self._study.values(steps)[:, [at]]
             powers_mw.append(large.units * np.minimum(sized_mw, getattr(large, key)))
-        return Reservoir(floors.max(axis=1), ceilings.min(axis=1), initial[:, 0], end[:, 0], *powers_mw)
+        return Reservoir(
+            floors.max(axis=1), ceilings.min(axis=1), initial[:, 0], end[:, 0], *powers_mw
+        )
 
 
 def _levels(plant: StorageOffer) -> list[Floats]:

@@ -63,7 +63,10 @@ def bounded(point: dict[str, Any], bound: float) -> dict[str, Any]:
     """The point with a cost that nothing of its deficit or less can go below."""
     if not np.isfinite(bound):
         return point | {"bound": None, "gap": None}
-    return point | {"bound": money(bound), "gap": round(relative_gap(point["daily_cost"], bound), 8)}
+    return point | {
+        "bound": money(bound),
+        "gap": round(relative_gap(point["daily_cost"], bound), 8),
+    }
 
 
 def _other_costs(book: OrderBook, schedule: Schedule) -> dict[str, float]:

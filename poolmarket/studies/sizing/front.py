@@ -95,7 +95,9 @@ class Front:
     def _undominated(self, found: Found) -> Found:
         """The same cost at the least deficit that it can buy."""
         model, cost = self._model, self._model.cost(found.x)
-        less_mw = self.deficit_mw(found) - max(self._options.gap, _LEAST_STEP) * max(self.study.peak_mw, 1)
+        less_mw = self.deficit_mw(found) - max(self._options.gap, _LEAST_STEP) * max(
+            self.study.peak_mw, 1
+        )
         if less_mw < 0:
             return found
         # Usually it buys no less, which the solver proves sooner when it is led by the cost.

@@ -74,7 +74,9 @@ def _add_areas(study: Study, stretch: Stretch, day: Day, steps: Index, deficit: 
     ]
     need_mw = book.firm_mw - least_mw.sum(axis=0)
     cover = day.model.add_rows("sizing.cover", need_mw > 0, supply, lower=need_mw)
-    for p, (plant, more_mw) in enumerate(zip(book.renewables, book.offered_mw - least_mw, strict=True)):
+    for p, (plant, more_mw) in enumerate(
+        zip(book.renewables, book.offered_mw - least_mw, strict=True)
+    ):
         if (at := study.position(plant.name, "area_m2")) is not None:
             terms: Terms = [(1, day.balance.renewable[p]), (-more_mw, steps[at])]
             day.model.add_rows(f"sizing.area.{p}", more_mw > 0, terms, upper=least_mw[p])

@@ -16,7 +16,7 @@ from poolmarket.studies.sizing.decoder import Decoder
 _MUTATED_SHARE = 0.2  # the paper's P(c/m)
 _PAIRS = 100  # of offspring in a generation
 _REACH = 0.25  # how far beyond its parents a crossed gene may lie
-_FIRST_SPREAD, _LAST_SPREAD = 0.3, 0.02
+_FIRST_SPREAD, _LAST_SPREAD = 0.3, 0.002
 _MUTATED_GENES = 4
 
 
@@ -62,7 +62,9 @@ def evolve(decoder: Decoder, moga: Moga, options: Options) -> Evolved:
             if options.progress:
                 task = f"generation {generation:,} of {moga.generations:,}"
                 options.progress(Progress(seconds, np.inf, -np.inf, task))
-            spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** (generation / moga.generations)
+            spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** (
+                generation / moga.generations
+            )
             young = scored(_offspring(population.genes, archive.genes, spread, decoder.shared, rng))
             archive = _best(Members(*map(np.concatenate, zip(archive, young, strict=True))))
             _replace_dominated(population, young, rng)
@@ -75,7 +77,7 @@ def _best(members: Members) -> Members:
     """Until a member is feasible, the archive is the one that comes closest."""
     feasible = np.flatnonzero(members.penalty == 0)
     if not feasible.size:
-        return members.at(members.penalty.argmin(keepdims=True))
+        return members.at(np.array([members.penalty.argmin()]))
     return members.at(feasible[archived(members.objectives[feasible])])
 
 
@@ -86,9 +88,11 @@ def _offspring(
     parents = np.stack([rng.choice(genes, _PAIRS) for genes in (population, archive)])
     blend = rng.uniform(-_REACH, 1 + _REACH, (2, _PAIRS, 1))
     crossed = blend * parents + (1 - blend) * parents[::-1]
-    # The genes of the sizes are few and bear on every hour, so they change more often.
-    chance = np.where(np.arange(parents.shape[2]) < shared, 0.3, _MUTATED_GENES / parents.shape[2])
-    noise = (rng.random(parents.shape) < chance) * rng.normal(0, spread, parents.shape)
+    # The few shared genes bear on every hour: they change often, and ever more finely. An hour's
+    # gene must still be able to switch its unit.
+    is_shared = np.arange(parents.shape[2]) < shared
+    changed = rng.random(parents.shape) < np.where(is_shared, 0.3, _MUTATED_GENES / is_shared.size)
+    noise = changed * rng.normal(0, np.where(is_shared, spread, _FIRST_SPREAD), parents.shape)
     mutating = rng.random((_PAIRS, 1)) < _MUTATED_SHARE
     return np.concatenate(np.clip(np.where(mutating, parents + noise, crossed), 0, 1))
 

@@ -84,7 +84,9 @@ class Study:
         first = self.days[0]
         book = first.largest
         yield from self.case.source.notes
-        yield from input_notes(at_sizes(first.case, self.keys(np.ones(len(self.sizes))), shedding=True), book)
+        yield from input_notes(
+            at_sizes(first.case, self.keys(np.ones(len(self.sizes))), shedding=True), book
+        )
         if not self.sizes:
             yield "[sizing] names nothing to size, so only the schedule is chosen"
         if abs((hours := book.periods * book.hours) - 24) > 1e-9:

@@ -22,7 +22,7 @@ _EXACT_KEYS = ("status", "deficit_mw", "daily_cost", "bound", "gap", "sizes")
 def run_trial(
     study: Study, moga: Moga, count: int, solver: Solver | None, options: Options
 ) -> dict[str, Any]:
-    """The status, points, notes and `heuristic` of the JSON. With no solver, nothing is measured."""
+    """The status, points, notes and `heuristic` of the JSON. Only a solver measures them."""
     decoder = Decoder(study)
     found = evolve(decoder, moga, options)
     shown = found.archive.genes[_spread(found.archive.objectives[:, 0], count)]
