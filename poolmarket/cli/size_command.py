@@ -7,7 +7,6 @@ import typer
 
 import poolmarket
 from poolmarket.cli import options as o
-from poolmarket.cli.options import _option
 from poolmarket.market.errors import PoolmarketError
 
 _MOST_VIOLATIONS = 10
@@ -15,22 +14,24 @@ _MOST_VIOLATIONS = 10
 
 def size(
     case: o.CaseName,
-    points: Annotated[int, _option("--points", "N", "On the front; default 11.")] = 11,
+    points: Annotated[int, o.option("--points", "N", "On the front; default 11.")] = 11,
     without: o.Without = None,
     changes: o.Set = None,
     gap: o.Gap = None,
     time_limit: Annotated[
-        float | None, _option("--time-limit", "S", "Seconds for all the points together.")
+        float | None, o.option("--time-limit", "S", "Seconds for all the points together.")
     ] = None,
     threads: o.Threads = 1,
     solver: o.SolverName = "highs",
     method: Annotated[
-        str, _option("--method", "NAME", "exact (the default), or the heuristic moga.")
+        str, o.option("--method", "NAME", "exact (the default), or the heuristic moga.")
     ] = "exact",
     seed: o.HeuristicSeed = 0,
-    population: Annotated[int | None, _option("--population", "N", "Of moga; default 200.")] = None,
+    population: Annotated[
+        int | None, o.option("--population", "N", "Of moga; default 200.")
+    ] = None,
     generations: Annotated[
-        int | None, _option("--generations", "N", "Of moga; default 1,000.")
+        int | None, o.option("--generations", "N", "Of moga; default 1,000.")
     ] = None,
     no_optimum: o.NoOptimum = False,
     out: o.Out = None,
@@ -39,13 +40,10 @@ def size(
 ) -> None:
     """Size plants: daily cost against the worst deficit."""
     from poolmarket.cli import progress, steps
-    from poolmarket.report.writing import require_report_path
-    from poolmarket.results.saving import require_study_folder
     from poolmarket.results.sizing import FILES
 
     opened = steps.open_case(case, changes, without, gap=gap)
-    require_report_path(report, opened.source.files)
-    require_study_folder(out, FILES, opened.source.files)
+    steps.require_study_places(out, FILES, opened, report)
     with progress.shown() as show:
         sizing = poolmarket.size(
             opened,
@@ -60,15 +58,7 @@ def size(
             generations=generations,
             optimum=not no_optimum,
         )
-    try:
-        if out is not None:
-            sizing.save(out)
-            print(f"Saved to {out}", file=sys.stderr)
-        if report is not None:
-            sizing.report(report)
-            print(f"Wrote {report}", file=sys.stderr)
-    finally:  # a result that cannot be saved is still worth reading
-        (steps.print_json if as_json else _show)(sizing.to_dict())
+    steps.hand_over(sizing, out, report, as_json, lambda found: _show(found.to_dict()))
     if sizing.violations and not sizing.heuristic:
         raise PoolmarketError(
             f"our own schedule failed the validator ({sizing.violations[0]['message']}). Do not "

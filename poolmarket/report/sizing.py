@@ -1,6 +1,6 @@
 """The figures and the page of a sizing study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from poolmarket.report import sizing_tables as tables
@@ -63,7 +63,7 @@ class SizingPlots:
         chart.add_scatter(y=curve, mode="lines", line={"color": style.ORANGE}, name="hypervolume")
         return chart.update_yaxes(hoverformat=".4f")
 
-    def _add_both(self, chart: Figure, value: Any, row: int | None = None) -> None:
+    def _add_both(self, chart: Figure, value: Callable[..., float], row: int | None = None) -> None:
         series: list[tuple[str, Sequence[Any], dict[str, Any]]] = [
             ("exact front", self._exact, {"line": {"color": style.BLUE, "width": 1, "dash": "dot"}})
         ]

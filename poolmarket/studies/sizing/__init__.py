@@ -1,12 +1,18 @@
 """Choose the sizes of plants together with their schedule."""
 
-import logging
 from collections.abc import Callable, Iterator
 from numbers import Integral
 from typing import Any
 
+from poolmarket.arguments import (
+    CaseLike,
+    log_notes,
+    require_number,
+    search_options,
+    search_settings,
+    with_rules,
+)
 from poolmarket.cases.sizing import UNITS
-from poolmarket.day import CaseLike, _require, _seconds, _with_rules
 from poolmarket.market.errors import CaseError, TimeLimitError, naming, suggest
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options, Progress, Solver
@@ -20,7 +26,6 @@ from poolmarket.studies.sizing.study import Study, prepare
 from poolmarket.studies.sizing.trial import run_trial
 
 _METHODS = ("exact", "moga")
-_log = logging.getLogger("poolmarket")
 
 
 def size(
@@ -45,11 +50,10 @@ def size(
     that heuristic, from `seed`, with `population` members for `generations`; unless `optimum` is
     false, exact solves then measure each point's distance.
     """
-    _require("points", points, Integral, 2, 1000)
-    _require("threads", threads, Integral, 1, 256)
+    require_number("points", points, Integral, 2, 1000)
     moga = _heuristic(method, seed, optimum, population=population, generations=generations)
-    backend, case = find_solver(solver), _with_rules(case, gap=gap)
-    options = Options(case.market.gap, _seconds(time_limit), int(threads), progress=progress)
+    backend, case = find_solver(solver), with_rules(case, gap=gap)
+    options = search_options(case.market.gap, time_limit, threads, progress)
     with naming(case.label):
         study = prepare(case)
         if moga:
@@ -57,16 +61,9 @@ def size(
         else:
             found = _exact(study, int(points), backend, options)
     notes = [*study.notes(), *found.pop("notes"), *_notes(study, found["points"])]
-    for note in notes:
-        _log.warning("%s", note)
+    log_notes(notes)
     data = {"case": case.name, "method": method, **_plan(study), **found, "notes": notes}
-    settings = {
-        "points": int(points),
-        "gap": options.gap,
-        "solver": solver if isinstance(solver, str) else type(solver).__name__,
-        "time_limit": options.time_limit,
-        "threads": options.threads,
-    }
+    settings = {"points": int(points), "gap": options.gap} | search_settings(solver, options)
     return Sizing(case, [day.case for day in study.days], data, settings)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from poolmarket.market.diagnosis import explain_by_search, explain_simply
 from poolmarket.market.errors import InfeasibleError, PoolmarketError, TimeLimitError, number
 from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.market.solver.protocol import Options, Problem, Solution, Solver
+from poolmarket.market.solver.protocol import Options, Problem, Progress, Solution, Solver
 from poolmarket.studies.sizing.design import described
 from poolmarket.studies.sizing.model import SizingModel
 from poolmarket.studies.sizing.study import Study
@@ -56,7 +56,7 @@ class Front:
     def surest_end(self) -> Found:
         """The least deficit, and then the least cost of that."""
         problem = self._model.least_deficit()
-        surest = self._solve(problem, share=0.5, shown=False, gap=0.0)
+        surest = self._solve(problem, share=0.5, gap=0.0)
         if surest.status == "infeasible":
             raise InfeasibleError(f"no feasible schedule at any size: {self._obstacle()}")
         if surest.x is None:
@@ -101,11 +101,11 @@ class Front:
         if less_mw < 0:
             return found
         # Usually it buys no less, which the solver proves sooner when it is led by the cost.
-        probe = self._solve(model.least_cost(less_mw, cost + _SAME_COST), shown=False)
+        probe = self._solve(model.least_cost(less_mw, cost + _SAME_COST))
         if probe.x is None:
             return found._replace(proven=found.proven and probe.status == "infeasible")
         problem = model.least_deficit(less_mw, cost + _SAME_COST)
-        best = self._solve(problem, shown=False, start=probe.x)
+        best = self._solve(problem, start=probe.x)
         x = model.polished(model.least_deficit(cost=cost), probe.x if best.x is None else best.x)
         x = model.polished(model.least_cost(model.deficit_mw(x)), x)
         return Found(x, found.bound, found.proven and best.status == "optimal")
@@ -114,14 +114,10 @@ class Front:
     def _seconds(self) -> float:
         return time.monotonic() - self._began
 
-    def _solve(
-        self, problem: Problem, share: float | None = None, shown: bool = True, **changes: Any
-    ) -> Solution:
+    def _solve(self, problem: Problem, share: float | None = None, **changes: Any) -> Solution:
+        """Within `share` of the time left, or else an even one."""
         before = self._seconds
-        hidden = {} if shown else {"objective": np.inf, "bound": -np.inf}
-        options = self._options.after(before).telling(
-            lambda at: replace(at, seconds=before + at.seconds, task=self._task, **hidden)
-        )
+        options = self._options.after(before).telling(self._of_the_whole)
         if options.time_limit is not None:
             seconds = options.time_limit * (share or 1 / max(self._solves_left, 1))
             changes["time_limit"] = max(seconds, 0.1)
@@ -134,6 +130,11 @@ class Front:
             return replace(found, x=x)
         return self._run(problem, options.after(self._seconds - before))
 
+    def _of_the_whole(self, at: Progress) -> Progress:
+        """With no objective, since Ctrl-C does not keep an unfinished point."""
+        gap = f" (gap {100 * at.gap:.3g}%)" if np.isfinite(at.gap) else ""
+        return Progress(self._seconds, np.inf, -np.inf, self._task + gap)
+
     def _run(self, problem: Problem, options: Options) -> Solution:
         found = self._solver.solve(problem, options)
         if found.status == "interrupted":
@@ -145,7 +146,7 @@ class Front:
         days = self.study.days
         for at, day in enumerate(days, 1):
             alone = SizingModel(replace(self.study, days=(day,))).least_deficit()
-            if at == len(days) or self._solve(alone, shown=False).status == "infeasible":
+            if at == len(days) or self._solve(alone).status == "infeasible":
                 break
         reason = explain_simply(day.largest) or explain_by_search(day.largest, self._options)
         return f"on day {at}, " * (len(days) > 1) + f"at the largest sizes, {reason}"
