@@ -19,6 +19,7 @@ from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.limits import require_case_size, require_shallow
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
+from poolmarket.cases.sizing import SizingPlan
 from poolmarket.cases.timestamps import Timestamps, require_spacing
 from poolmarket.cases.topology import require_connected
 from poolmarket.cases.weather import placed, require_joint_buses
@@ -68,6 +69,7 @@ class Case(Record):
     link: tuple[Link, ...] = ()
     islands: tuple[Text, ...] = ()
     timestamps: Timestamps = ()
+    sizing: SizingPlan | None = None
 
     _source: Source = PrivateAttr(default=Source())
     _all_timestamps: tuple[str, ...] = PrivateAttr(default=())
@@ -101,6 +103,8 @@ class Case(Record):
                 )
         self._require_one_length()
         self._fit_timestamps()
+        if self.sizing:
+            self.sizing.require_participants(asset for _, asset in self.participants())
         require_connected(list(self.participants()), self.line, self.link, self.islands)
         if self.line or self.link or self.islands:
             require_joint_buses(asset for _, asset in self.participants())
@@ -176,6 +180,8 @@ class Case(Record):
                 data[kind] = [
                     part for part in data.get(kind, ()) if (kind, part["name"]) not in gone
                 ]
+            if self.sizing:
+                data["sizing"] = self.sizing.without({name for kind, name in gone if kind in KINDS})
             if not data["load"]:
                 raise CaseError(f"without {', '.join(names)} no load is left; keep at least one")
         if self.line or self.link:  # a bus that loses its last line stands alone

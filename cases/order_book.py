@@ -47,6 +47,8 @@ def order_book(case: Case) -> OrderBook:
 def input_notes(case: Case, book: OrderBook) -> list[str]:
     """What is legal in a case, but would surprise its author if it went unsaid."""
     notes = [*case.source.notes, *strategy_notes(case.thermal, _context(case))]
+    if case.sizing:
+        notes.append("[sizing] is used only by size; here the plants have the sizes they state")
     if len(book.grid.buses) > book.grid.size:
         notes.append(
             f"the case has no lines, so its buses are one node: {some_of(book.grid.buses)}"

@@ -54,7 +54,7 @@ def explain(error: ValidationError, owner: Any, data: Mapping[str, Any]) -> str:
             keys.append(step)
             parent, owner = owner, record_type(owner, step)
         elif isinstance(name, str | int):
-            who = f"{keys.pop()} {name!r}"
+            who, keys = f"{'.'.join(keys)} {name!r}", []
         else:
             keys[-1] += f"[{step + 1}]"
     return ": ".join(filter(None, [who, _sentence(fault, ".".join(keys), parent, owner)]))

@@ -28,9 +28,11 @@ if TYPE_CHECKING:
     from poolmarket.results.markup_game import BestResponse, Learning
     from poolmarket.results.result import Result
     from poolmarket.results.simulation import Simulation
+    from poolmarket.results.sizing import Sizing
     from poolmarket.results.sweep import Sweep
     from poolmarket.studies.compare import compare
     from poolmarket.studies.simulate import simulate
+    from poolmarket.studies.sizing import size
     from poolmarket.studies.strategic.best_response import best_response
     from poolmarket.studies.strategic.learning import learn
     from poolmarket.studies.strategic.market_power import market_power
@@ -60,6 +62,7 @@ __all__ = [
     "Reserve",
     "Result",
     "Simulation",
+    "Sizing",
     "Storage",
     "StorageOffer",
     "Strategy",
@@ -79,6 +82,7 @@ __all__ = [
     "run",
     "settle",
     "simulate",
+    "size",
     "sweep",
 ]
 
@@ -107,6 +111,8 @@ _HOMES = {
     "results.result": ("Result",),
     "results.simulation": ("Simulation",),
     "results.sweep": ("Sweep",),
+    "results.sizing": ("Sizing",),
+    "studies.sizing": ("size",),
     "studies.compare": ("compare",),
     "studies.simulate": ("simulate",),
     "studies.strategic.best_response": ("best_response",),

@@ -10,6 +10,7 @@ from poolmarket.cli import options as o
 from poolmarket.cli import report_command, strategic_commands
 from poolmarket.cli.series_command import series
 from poolmarket.cli.simulate_command import simulate
+from poolmarket.cli.size_command import size
 from poolmarket.cli.sweep_command import sweep
 
 app = typer.Typer(
@@ -203,6 +204,7 @@ def settle(
 
 
 app.command()(sweep)
+app.command()(size)
 app.command()(simulate)
 
 

@@ -15,6 +15,7 @@ from poolmarket.results.markup_game import BestResponse, Learning
 from poolmarket.results.result import Result
 from poolmarket.results.saving import FORMAT, MAIN
 from poolmarket.results.simulation import Simulation
+from poolmarket.results.sizing import Sizing
 from poolmarket.results.strategic import StrategicStudy
 from poolmarket.results.sweep import Sweep
 
@@ -30,7 +31,7 @@ _NOT_OURS = "is not a whole poolmarket result; write it again with --out"
 
 def load_result(
     folder: str | PathLike[str],
-) -> Result | Comparison | Sweep | Simulation | StrategicStudy:
+) -> Result | Comparison | Sweep | Sizing | Simulation | StrategicStudy:
     """What `--out` or `save` wrote: the Result of `run` or `settle`, or the outcome of a study."""
     path = Path(folder) if Path(folder).is_file() else Path(folder) / MAIN
     with naming(path):
@@ -39,6 +40,8 @@ def load_result(
             raise CaseError(_NOT_OURS)
         if saved["format"] > FORMAT:
             raise CaseError(f"format {saved['format']} is newer than {FORMAT}; upgrade poolmarket")
+        if saved.get("study") == "sizing":
+            return Sizing.from_saved(saved)
         if saved.get("study") == "sweep":
             return Sweep.from_saved(saved)
         if saved.get("study") == "simulate":
