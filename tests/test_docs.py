@@ -135,3 +135,15 @@ def test_the_formulation_lists_exactly_the_rows():
         aim_at_benefit(day)
         built |= day.model.rows.keys()
     assert first_column(read("docs/formulation.md")) == built
+
+
+@pytest.mark.parametrize("case", ["six-unit", "afghanistan-neps", "niamey"])
+def test_a_papers_command_gives_the_costs_on_its_page(case, cli):
+    page = read("docs/paper.md")
+    command = re.search(rf"`(compare {case} .*?)`", page)[1]
+    runs = cli(*command.split(), "--gap", 0.001, "--json").json["runs"]
+    text = page.split(f"\n`{case}` ")[1]
+    row = re.search(r"^\| (?:Optimum|Computed).*?\|(.*)\|$", text, re.MULTILINE)[1]
+    shown = [float(cell.replace(",", "")) for cell in row.split("|")]
+    assert [run["offer_cost"] for run in runs.values()] == pytest.approx(shown[::-1], rel=0.001)
+    assert not any(run["violations"] for run in runs.values())
