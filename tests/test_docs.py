@@ -20,6 +20,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 FIGURE = re.compile(r"\d+,\d{3}(?:\.\d\d)?")
 TIED = {"README.md": 1e-5, "paper.md": 2e-3}
+PROGRESS = re.compile(r".*(: \d+ s\b.*| left)\n")  # printed or not, as the machine is fast
 LOOSE = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -61,7 +62,7 @@ def test_commands_print_what_is_shown(page, cli):
             printed = subprocess.check_output([sys.executable, ROOT / arguments[0]], text=True)
         else:
             done = cli(*arguments)
-            printed = done.out + re.sub(r".*: \d+ s\b.*\n", "", done.err)
+            printed = done.out + PROGRESS.sub("", done.err)
         assert matches(shown, printed, TIED.get(page.name, 0)), f"{line}\n{printed}"
 
 

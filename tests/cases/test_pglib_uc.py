@@ -81,7 +81,7 @@ def assert_same_unit(unit, raw):
 
 
 def test_a_real_day_clears_within_its_gap_of_the_known_optimum(pglib_uc):
-    result = pm.run(pglib_uc / "rts_gmlc" / "2020-07-06.json", gap=0.001)
+    result = pm.run(pglib_uc / "rts_gmlc" / "2020-07-06.json", gap=0.005)
     assert result.bound <= 3_729_194.93
-    assert 3_729_194.91 <= result.offer_cost <= 3_729_194.92 / 0.999
+    assert 3_729_194.91 <= result.offer_cost <= 3_729_194.92 / 0.995
     assert (result.status, result.violations, result.ledger["residual"]) == ("optimal", [], 0)

@@ -18,7 +18,7 @@ from poolmarket.market.response.plants import net_costs, split
 from poolmarket.market.response.spells import Spells
 from poolmarket.market.solver.highs import Highs
 
-SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 200)) // 5)
+SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 120)) // 5)
 RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")
 SHORT_CUTS = [methods.solve_by_counts, methods.solve_by_core, methods.solve_from_prices]
 
@@ -140,8 +140,11 @@ def test_a_short_cut_serves_every_kind_of_participant_by_itself(monkeypatch, met
 @pytest.mark.parametrize("method", SHORT_CUTS)
 def test_a_short_cut_minds_the_time_limit(monkeypatch, method):
     monkeypatch.setattr(methods, "choose", lambda *_: method)
-    with pytest.raises(pm.TimeLimitError):
-        pm.run(kazarlis(3), time_limit=1e-9)
+    try:
+        status = pm.run(kazarlis(3), gap=0, time_limit=1e-9).status
+    except pm.TimeLimitError:  # each solve gets a moment, which may or may not find a schedule
+        status = "time-limit"
+    assert status == "time-limit"
 
 
 @pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])

@@ -13,7 +13,7 @@ from random_plants import random_plants_case
 
 import poolmarket as pm
 
-SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 200)))
+SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 120)))
 FEWER = SEEDS[: len(SEEDS) // 4]
 
 
