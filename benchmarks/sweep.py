@@ -2,7 +2,7 @@
 
 python benchmarks/sweep.py [SECONDS]
 
-The loop gets about SECONDS (default 36) of runs, and the whole takes 2.5 times that. A sweep's
+The loop gets about SECONDS (default 36) of runs, and the whole takes 3.5 times that. A sweep's
 time includes starting its workers, keeping each run, and writing its tables.
 """
 
@@ -32,13 +32,16 @@ def main(budget: float) -> None:
             done = pm.sweep(case, {KEY: values}, out=out, jobs=jobs, progress=False)
             costs.append([run["offer_cost"] for run in done.to_dict()["runs"]])
 
-    bare, one, two = (seconds(work, 1) for work in (loop, lambda: sweep(1), lambda: sweep(2)))
-    if not costs[0] == costs[1] == costs[2]:
+    order = (loop, lambda: sweep(1), lambda: sweep(2), loop)
+    before, one, two, after = (seconds(work, 1) for work in order)
+    bare = (before + after) / 2  # a shared machine's speed drifts by as much as the overhead
+    if any(each != costs[0] for each in costs):
         raise SystemExit("the three gave different costs")
     print(f"{count} runs of {case.name}, {bare / count:.2f} s each, on {cpu_count()} cores")
     print(f"{'':<16}{'seconds':>8}{'runs/s':>8}")
     for what, took in {"loop of pm.run": bare, "sweep, 1 job": one, "sweep, 2 jobs": two}.items():
         print(f"{what:<16}{took:>8.2f}{count / took:>8.2f}")
+    print(f"the loop's two timings differ by {abs(before - after) / bare:.1%}")
     print(f"overhead of 1 job: {one / bare - 1:.1%} (target: under 10%)")
     print(f"2 jobs against 1: {one / two:.2f} times (target: 1.7)")
 
