@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import block_array
-from scipy.sparse.csgraph import connected_components
 
 from poolmarket.market.quantities import Floats, Ints
 from poolmarket.market.solver.highs import Highs
@@ -29,6 +28,8 @@ def alternate(problem: Problem, first_stage: Ints, starts: Iterable[Floats]) -> 
 
     By turns, choose the best integers for the first stage, and the best first stage for them.
     """
+    from scipy.sparse.csgraph import connected_components
+
     second = np.setdiff1d(np.arange(problem.cost.size), first_stage)
     ties = problem.matrix[:, second]
     _, group = connected_components(block_array([[None, ties], [ties.T, None]]), directed=False)

@@ -169,4 +169,4 @@ def test_no_scheduler_and_no_dask_are_explained(cli, monkeypatch):
         done = cli(*arguments)
         assert done.status == 2 and f"cannot reach a scheduler at {address}" in done.err
         monkeypatch.setitem(sys.modules, "distributed", None)
-        assert "poolmarket[cluster]" in cli(*arguments).err
+        assert "pip install distributed" in cli(*arguments).err

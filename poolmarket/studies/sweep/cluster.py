@@ -46,8 +46,7 @@ def _client(scheduler: Any) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise CaseError(
-            "a scheduler needs dask.distributed; install poolmarket with its extra, as "
-            'in: pip install "poolmarket[cluster]"'
+            "a scheduler needs dask.distributed; run: pip install distributed"
         ) from None
     if isinstance(scheduler, Client):
         yield scheduler
