@@ -1,10 +1,13 @@
 """The colours and layout that every figure shares. plotly is imported only to draw."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 from html import escape
+from itertools import accumulate, pairwise
 from typing import Any
 
+from poolmarket.cases.timestamps import HOUR
 from poolmarket.report.page import Figure
 
 # Okabe and Ito's colours, which stay apart under each kind of colour blindness.
@@ -21,7 +24,7 @@ KIND_COLOURS = {
     "hydro": BLUE,
     "renewable": GREEN,
     "storage": PURPLE,
-    "interconnector": "#4D5560",
+    "interconnector": VERMILLION,
     "load": INK,
 }
 
@@ -105,8 +108,19 @@ def period_axis(periods: int, timestamps: Sequence[str] = ()) -> tuple[list[Any]
     if zone := starts[0].tzinfo:  # plotly has no time zones, and would fold a repeated hour
         starts = [start.astimezone(zone).replace(tzinfo=None) for start in starts]
         title += f" ({zone})"
+    elif (steady := _on_one_clock(starts)) != starts:
+        starts, title = steady, f"{title}, on the first period's clock"
     axis = {"title": {"text": title}, "type": "date"}
     if len(starts) > 1:
         half = (starts[1] - starts[0]) / 2
         axis["range"] = [(starts[0] - half).isoformat(), (starts[-1] + half).isoformat()]
     return [start.isoformat() for start in starts], axis
+
+
+def _on_one_clock(starts: list[datetime]) -> list[datetime]:
+    """Local times as if the clocks never changed, since bars at one time would pile up."""
+    gaps = [after - before for before, after in pairwise(starts)]
+    counts = Counter(gap for gap in gaps if gap.total_seconds() > 0)
+    step = min(counts, key=lambda gap: (-counts[gap], gap), default=HOUR)
+    steps = (step if abs(gap - step) == HOUR else gap for gap in gaps)
+    return list(accumulate(steps, lambda start, gap: start + gap, initial=starts[0]))

@@ -135,6 +135,14 @@ def test_the_hour_that_clocks_repeat_is_drawn_twice():
     assert "UTC+02:00" in figure.layout.xaxis.title.text
 
 
+@pytest.mark.parametrize("hours", [(1, 2, 2, 3), (1, 3, 4, 5)])
+def test_a_clock_change_without_offsets_leaves_no_pile_and_no_hole(hours):
+    starts = [f"2024-10-27T0{hour}:00" for hour in hours]
+    figure = pm.run(case([5] * 4, unit("G", 10, 1), timestamps=starts)).plot.dispatch()
+    assert [x[11:16] for x in figure.data[0].x] == ["01:00", "02:00", "03:00", "04:00"]
+    assert "first period's clock" in figure.layout.xaxis.title.text
+
+
 def test_runs_of_different_lengths_and_kinds_share_a_figure(pumped):
     half_hours = case([4, 4, 8], unit("G", 10, 3), market={"period_minutes": 30})
     plot = pm.Comparison({"pumped": pumped, "short": pm.run(half_hours)}).plot
