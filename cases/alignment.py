@@ -15,7 +15,7 @@ class Timed:
     label: str
     starts: list[datetime]
     dated: bool = True
-    chosen: bool = False  # by `start`
+    chosen: bool = False  # by `start`, or as the case's own
 
     def __str__(self) -> str:
         first = self.starts[0]
@@ -40,7 +40,7 @@ def shared_timestamps(series: list[Timed], stated: Any, notes: list[str]) -> lis
 
 def _own(stated: Any) -> Timed | None:
     try:
-        return Timed("timestamps", [datetime.fromisoformat(str(stated[0]))])
+        return Timed("timestamps", [datetime.fromisoformat(str(stated[0]))], chosen=True)
     except (TypeError, ValueError, LookupError):
         return None  # validation will say what is wrong
 
@@ -53,7 +53,7 @@ def _agrees(lead: Timed, other: Timed, notes: list[str]) -> bool:
         same = one == two
     elif same := one.replace(tzinfo=None) == two.replace(tzinfo=None):
         notes.append(f"{lead} and {other}, taken as one clock; if they are not, set timezone")
-    if not same and other.chosen:
+    if not same and (other.chosen or _of_other_days(lead, other)):
         notes.append(f"{other}, and is lined up with the case, whose first period is {iso(one)}")
     elif not same:
         raise CaseError(
@@ -61,3 +61,12 @@ def _agrees(lead: Timed, other: Timed, notes: list[str]) -> bool:
             "misread, or set timestamps = [] to line them up as they stand"
         )
     return same
+
+
+def _of_other_days(lead: Timed, other: Timed) -> bool:
+    """Such as one year's wind beside another's load. Series that overlap are out of step."""
+    if lead.chosen or not (lead.dated and other.dated):
+        return False
+    spans = ([s.starts[at].replace(tzinfo=None) for at in (0, -1)] for s in (lead, other))
+    (start, end), (later, _) = sorted(spans)
+    return end < later and start.time() == later.time()

@@ -1,5 +1,6 @@
 """Replace each `{ file = ... }` by what the file holds, before anything is validated."""
 
+from contextlib import suppress
 from datetime import timedelta
 from os import PathLike
 from pathlib import Path
@@ -13,7 +14,7 @@ from poolmarket.cases.plain import to_plain
 from poolmarket.cases.tables.fitting import fit
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.records import read_records
-from poolmarket.cases.tables.series import SeriesFile
+from poolmarket.cases.tables.series import Series, SeriesFile
 from poolmarket.market.errors import CaseError, naming
 from poolmarket.market.input_messages import record_type
 from poolmarket.market.settings import Market
@@ -112,7 +113,7 @@ class Resolver:
         options = SeriesOptions(**{k: v for k, v in _keys(reference).items() if not k.isdecimal()})
         path, period = self.folder / options.file, self._period()
         with naming(path):
-            series = self._open(path).series(options, period)
+            series = self._read(key, self._open(path), options, period)
             fitted = fit(series, options, key, period)
         self._notes += [f"{path.name}: {note}" for note in fitted.notes]
         if fitted.starts:
@@ -120,6 +121,20 @@ class Resolver:
             timed = Timed(label, fitted.starts, series.times.dated, chosen)
             (self._past if key.startswith("past_") else self._timed).append(timed)
         return apply_changes({key: fitted.values}, edits, None)[key]
+
+    def _read(
+        self, key: str, file: SeriesFile, options: SeriesOptions, period: timedelta | None
+    ) -> Series:
+        """The whole column; or, if it has a fault after `market.periods`, only so many."""
+        try:
+            return file.series(options, period)
+        except CaseError:
+            periods = self._market.get("periods") if isinstance(self._market, dict) else None
+            if type(periods) is int and periods > 0 and not key.startswith("past_"):
+                with suppress(CaseError):
+                    first = options.model_copy(update={"periods": options.periods or periods})
+                    return file.series(first, period)
+            raise
 
     def _period(self) -> timedelta | None:
         """None if period_minutes is bad, which validation will say."""

@@ -49,7 +49,7 @@ def read_stamp(cell: str) -> Stamp | None:
         return first and first._replace(begins=True)
     found = _DATE.match(text)
     if not found:
-        clock = re.match(r"\d\d?(?:[:h時]\d\d| ?[ap]m$)", text, re.IGNORECASE)
+        clock = re.match(r"\d\d?(?:[AB]?:\d\d|[h時]\d\d| ?[ap]m$)", text, re.IGNORECASE)
         return _with_time(Stamp(None, None), text) if clock else None
     form = next(n for n in "12345" if found[f"y{n}"])
     year, month = int(found[f"y{form}"]), _month(found[f"m{form}"])
@@ -70,7 +70,7 @@ def _month(word: str) -> int | None:
 
 
 def _with_time(stamp: Stamp, text: str) -> Stamp | None:
-    found = _TIME.fullmatch(text)
+    found = _TIME.fullmatch(re.sub(r"^(\d\d?)([AB])(:[\d:]+)$", r"\1\3\2", text))  # 2A:00
     if not found:
         return None
     hour, minute, second = (int(found[part] or 0) for part in "hms")

@@ -14,6 +14,7 @@ from poolmarket.market.errors import CaseError, some_of
 from poolmarket.market.settings import MOST_PERIODS
 
 _UNIT_COLUMNS = ("unit", "units", "uom", "unitofmeasure", "einheit", "unité", "unidad")
+_LEAST_WATTS = 1e5  # over smaller values, W may well be West or wind
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,15 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
                 f"{place} names no unit, but the text around it says {other[0]}; {settle}"
             )
         return 1
+    bare = options.unit is None and [unit.text.upper() for unit in units] == ["W"]
+    if bare and wanted.measure == "power" and max(map(abs, series.values)) < _LEAST_WATTS:
+        units = [*units, wanted]
     if len(units) > 1:
         raise CaseError(
             f"{place} may be in {some_of((u.text for u in units), 3, ' or ')}; {settle}"
         )
     unit = units[0]
-    factor, per = unit.factor, ""
+    factor, per, hourly = unit.factor, "", series.times.step in (None, HOUR)
     if (unit.measure, wanted.measure) == ("energy", "power"):
         if series.times.step is None:
             raise CaseError(
@@ -80,6 +84,8 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
                 "set step_minutes, and it is converted to MW"
             )
         factor, per = factor * (HOUR / series.times.step), f" per {_minutes(series.times.step)}"
+    elif (unit.measure, wanted.measure, factor) == ("ramp", "power", 1) and hourly:
+        notes.append(f"{place} is in {unit.text}, which is taken to mean MW")
     elif unit.measure == "share" and wanted.measure != "share" and options.scale is not None:
         notes.append(f"{place} is in {unit.text}, and is only multiplied by scale")
         return 1

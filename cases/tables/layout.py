@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable
+from statistics import fmean
 from typing import TypeAlias
 
 from poolmarket.cases.tables.dates import read_stamp
@@ -17,10 +18,13 @@ Expected: TypeAlias = Callable[[list[str]], int]  # how many of a row's cells ar
 
 _MOST_TITLE_ROWS = 100
 _TOTAL = re.compile(
-    r"(grand |daily )?(totals?|sum|summe|gesamt|insgesamt|somme|totale|totaal|suma|average|mean|avg"
-    r"|mittelwert|moyenne|max(imum)?|min(imum)?|合計|合计|итого):?",
+    r"(?:grand |daily )?(?:(?P<mean>average|mean|avg|mittelwert|moyenne)|(?P<max>max(?:imum)?)"
+    r"|(?P<min>min(?:imum)?)"
+    r"|(?P<sum>totals?|sum|summe|gesamt|insgesamt|somme|totale|totaal|suma|合計|合计|итого)):?",
     re.IGNORECASE,
 )
+_STATISTICS: dict[str, Callable[[list[float]], float]]
+_STATISTICS = {"sum": sum, "mean": fmean, "max": max, "min": min}
 _REMARK = re.compile(r"[#*©\\]|//|```|---|===|<?eof|end\b|[^:\d]{3,30}:|(\S+\s+){4}", re.IGNORECASE)
 _FORMAT = re.compile(
     r"[(\[].*[)\]]|[-ymdhjt:/. ]+|utc|gmt|text|date|local|name|[a-z]{1,2}", re.IGNORECASE
@@ -116,9 +120,10 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
     stamps = [cells[at] for at in timed if at < len(cells)]
     if any(re.match(r"\W?\d(?!.*[a-z]{4})", cell) or read_stamp(cell) for cell in stamps):
         return False  # a row of data has its time, even if mistyped
-    if _TOTAL.fullmatch(label):
-        if named:
-            return len(filled) < _extent(names) or _sums_up(body)  # Total is also a company
+    if total := _TOTAL.fullmatch(label):
+        level = total.lastgroup != "sum" and not timed and not is_value("".join(first[column:][:1]))
+        if named or level:  # Total is also a company, and max a level of load
+            return len(filled) < _extent(names) or _sums_up(body, column, str(total.lastgroup))
         return first[column : column + 1] != [label] and body[-2][1][column:][:1] != [label]
     if timed and not named and (column in timed or not numbered or not stamps):
         return True
@@ -128,13 +133,21 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
     return (apart or bool(_REMARK.match(label))) and len(filled) < max(_extent(first), 2)
 
 
-def _sums_up(body: list[Row]) -> bool:
-    def adds(column: int, mark: str) -> bool:
-        *parts, total = (as_number("".join(c[column : column + 1]), mark) or 0.0 for _, c in body)
-        return total != 0 and math.isclose(sum(parts), total, rel_tol=1e-4)
+def _sums_up(body: list[Row], label: int, statistic: str) -> bool:
+    """Whether the last row holds that statistic of the rows above; a price may be their mean."""
+    last = body[-1][1]
+    above = [cells for _, cells in body if not _TOTAL.fullmatch("".join(cells[label:][:1]))]
 
-    columns = [at for at, cell in enumerate(body[-1][1]) if is_number(cell) and cell != "0"]
-    return bool(columns) and all(adds(at, ".") or adds(at, ",") for at in columns)
+    def fit(column: int, mark: str) -> int:
+        *parts, own = (as_number("".join(c[column:][:1]), mark) or 0.0 for c in (*above, last))
+        close = 1e-2 if statistic == "mean" else 1e-4
+        if own and math.isclose(_STATISTICS[statistic](parts), own, rel_tol=close):
+            return 2
+        return int(statistic == "sum" and len(above) > 1 and 0 < min(parts) <= own <= max(parts))
+
+    columns = [at for at, cell in enumerate(last) if is_number(cell) and cell.strip("0.,")]
+    fits = [max(fit(at, "."), fit(at, ",")) for at in columns if above]
+    return all(fits) and 2 in fits
 
 
 def _require_even(body: list[Row], header_line: int, header: list[str]) -> None:

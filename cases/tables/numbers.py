@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from statistics import median
 
 from poolmarket.cases.tables.table import Table
 from poolmarket.market.errors import CaseError
@@ -69,6 +70,16 @@ def _shown_marks(table: Table, column: int) -> set[str]:
     return table.marks[column]
 
 
+def _seem_thousands(cells: list[str]) -> bool:
+    """Beside 987, 3.826 is likelier thousands: the column's values then lie closer together."""
+    plain = [abs(int(cell)) for cell in cells if re.fullmatch(r"-?[1-9][0-9]{0,14}", cell)]
+    dotted = [abs(float(cell)) for cell in cells if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell)]
+    if not plain or not dotted or max(plain) >= 1000:
+        return False
+    ratio = median(plain) / median(dotted)
+    return ratio > 1000 / ratio
+
+
 def decimal_mark(table: Table, column: int, stated: str | None, notes: list[str]) -> str:
     """The mark that the column shows, else the one that the other columns do."""
     if stated:
@@ -80,13 +91,14 @@ def decimal_mark(table: Table, column: int, stated: str | None, notes: list[str]
         doubtful = doubtful or (cell if marks else None)
     if doubtful is None:
         return "."
-    shown = {mark for other in range(len(table.names)) for mark in _shown_marks(table, other)}
+    views = [table, table.whole] if table.whole else [table]  # other rows are evidence too
+    shown = {m for view in views for at in range(len(view.names)) for m in _shown_marks(view, at)}
     if table.separator == "," and "," not in doubtful:
-        if len(table.names) == 1:
+        if not shown:
             notes.append(
                 f'{doubtful} is read with a decimal point; if it has none, set decimal = ","'
             )
-        if "," not in shown:
+        if shown == {"."} or not (shown or any(_seem_thousands(v.cells(column)) for v in views)):
             return "."
     elif len(shown) == 1:
         return shown.pop()

@@ -10,7 +10,7 @@ from poolmarket.cases.limits import MOST_BRANCHES, require_at_most
 from poolmarket.cases.tables.escaping import as_typed
 from poolmarket.cases.tables.numbers import TRUTHS, as_number, decimal_mark, fault_of, is_number
 from poolmarket.cases.tables.opening import TableFile
-from poolmarket.cases.tables.options import RecordOptions
+from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.table import BRACKETS, is_filler, without_brackets, words_of
 from poolmarket.cases.tables.units import exact_unit, key_unit, times
 from poolmarket.market.errors import CaseError, suggest
@@ -42,7 +42,7 @@ def read_records(
         seen[key] = name
         outer, _, inner = key.partition(".")
         truth = schema.model_fields[outer].annotation in (bool, bool | None)
-        mark = "." if key in _TEXT_KEYS else decimal_mark(table, at, options.decimal, notes)
+        mark = "." if _is_text(key) else decimal_mark(table, at, options.decimal, notes)
         for row, (record, cell) in enumerate(zip(records, table.cells(at), strict=True)):
             value = TRUTHS.get(cell.casefold()) if truth else None
             value = _value(cell, key, mark, factor) if value is None else value
@@ -50,6 +50,10 @@ def read_records(
                 raise CaseError(f"{table.place(row, at)} {fault_of(cell, mark)}")
             (record.setdefault(outer, {}) if inner else record)[inner or outer] = value
     return records, notes
+
+
+def _is_text(key: str) -> bool:
+    return key in _TEXT_KEYS or key.endswith((".file", ".column", ".sheet"))
 
 
 def _squashed(name: str) -> str:
@@ -74,6 +78,9 @@ def _key(name: str, schema: Any) -> tuple[str, str] | None:
     whole, stems = _spellings(schema)
     if len(name) > 100:
         return None
+    outer, _, option = name.partition(".")
+    if outer in schema.model_fields and option in SeriesOptions.model_fields:  # max_mw.file
+        return name, ""
     if _squashed(name) in whole and not re.search(r"[%€$£¥]", name):
         return whole[_squashed(name)], ""
     stem, unit = without_brackets(name), " ".join(BRACKETS.findall(name))
@@ -110,7 +117,7 @@ def _value(cell: str, key: str, mark: str, factor: float) -> Any:
     """None if the cell cannot be used."""
     if not cell or re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", cell):
         return None
-    if key in _TEXT_KEYS:
+    if _is_text(key):
         return str(as_typed(cell))
     if (number := as_number(cell, mark)) is not None:
         return times(number, factor)

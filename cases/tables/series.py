@@ -14,7 +14,7 @@ from poolmarket.cases.tables.numbers import as_number, decimal_mark, is_missing,
 from poolmarket.cases.tables.opening import TableFile
 from poolmarket.cases.tables.options import SeriesOptions
 from poolmarket.cases.tables.table import Table, matching
-from poolmarket.cases.tables.timeline import Timeline, require_unbroken, timeline
+from poolmarket.cases.tables.timeline import Timeline, joined_days, require_unbroken, timeline
 from poolmarket.cases.timestamps import iso
 from poolmarket.market.errors import CaseError, some_of
 
@@ -54,6 +54,8 @@ class SeriesFile(TableFile):
         notes = [*table.notes, *times.notes]
         mark = decimal_mark(table, column, options.decimal, notes)
         times = _window(_without_blanks(times, column, notes), options, period)
+        if options.start is None and options.periods is None:
+            times = joined_days(times, notes)
         require_unbroken(times, column, notes)
         values = numbers(times.table, column, mark)
         if (

@@ -39,19 +39,24 @@ def find_starts(
         step = step or _slot_length(words_of(name), days, labels.slots)
         if step is None or _runs_on(days, labels.slots):
             return None
+        length = int(step.total_seconds())
+        closed = _closing_midnights(days, [slot * length for slot in labels.slots])
+        slots = [since // length for since in closed]
+        days = _past_midnight(table, days, closed, notes)
         if ending is None:
-            ending = min(labels.slots) > 0
-            if ending and HOUR_WORDS.search(words_of(name)) and max(labels.slots) < 24:
+            ending = min(slots) > 0
+            if ending and HOUR_WORDS.search(words_of(name)) and max(slots) < 24:
                 notes.append(f"{name} 1 is read as 00:00 to 01:00; if not, set hour_ending = false")
         elif not HOUR_WORDS.search(words_of(name)):
-            ending = min(labels.slots) > 0
-        elapsed = [step * (slot - ending) for slot in labels.slots]
+            ending = min(slots) > 0
+        elapsed = [step * (slot - ending) for slot in slots]
         return Starts(_counted(labels, days, elapsed, step, options, notes), step, dated, ending)
     seconds = _closing_midnights(days, [stamp.seconds or 0 for stamp in labels.stamps])
     if not any(seconds) and len(set(days)) < len(days):
         if days != sorted(days):
             raise CaseError("the dates repeat and are out of order; add a column of hours")
         return None
+    days = _past_midnight(table, days, seconds, notes)
     moments = [
         datetime.combine(day, time(), stamp.zone) + timedelta(seconds=since)
         for day, stamp, since in zip(days, labels.stamps, seconds, strict=True)
@@ -136,6 +141,31 @@ def _closing_midnights(days: list[date], seconds: list[int]) -> list[int]:
     closed = [row for row, since in enumerate(seconds) if not since]
     late = all(row and days[row - 1] == days[row] and seconds[row - 1] >= 82_800 for row in closed)
     return moved if late and rows == sorted(rows) else seconds
+
+
+def _past_midnight(
+    table: Table, days: list[date], seconds: list[int], notes: list[str]
+) -> list[date]:
+    """A trading day, such as 06:00 to 05:00, may keep its date after midnight."""
+    pairs = [*pairwise(zip(days, seconds, strict=True))]
+    backs = [row for row, (a, b) in enumerate(pairs, 1) if a[0] == b[0] and a[1] > b[1]]
+    if not backs:
+        return days
+    steps = Counter((b[1] - a[1]) % 86_400 for a, b in pairs)
+    step, count = steps.most_common(1)[0]
+    wraps = {row for row in backs if seconds[row] + 86_400 - seconds[row - 1] == step}
+    changes = 2 * (1 + len(days) * step // (365 * 86_400)) if len(set(days)) > 1 else 0
+    if not wraps or step > 21_600 or count < len(pairs) - changes or days != sorted(days):
+        return days  # merely out of order
+    line = table.rows[min(wraps)][0]
+    if len(set(days)) == 1:
+        raise CaseError(
+            f"line {line} passes midnight but keeps its date; correct the dates or sort the "
+            'rows, or set time = "none" to take the rows as they stand'
+        )
+    notes.append(f"the date is kept past midnight, as on line {line}; such rows are a day later")
+    first = {days[row]: row for row in sorted(wraps, reverse=True)}
+    return [day + DAY * (row >= first.get(day, len(days))) for row, day in enumerate(days)]
 
 
 def _looks_ending(

@@ -52,6 +52,7 @@ class Table:
     about: dict[str, object]  # how it was read
     notes: tuple[str, ...] = ()
     marks: dict[int, set[str]] = field(default_factory=dict)  # decimal marks, found on demand
+    whole: "Table | None" = None  # before `where`
 
     def find(self, word: str) -> int:
         found = matching(word, self.names)
@@ -83,4 +84,4 @@ class Table:
         ]
         if not found:
             raise CaseError(f"where: no row has {column} = {value!r}; {suggest(value, cells)}")
-        return self.only(found)
+        return replace(self.only(found), whole=self.whole or self)

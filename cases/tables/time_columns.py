@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta, timezone
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 
 from poolmarket.cases.tables.dates import Stamp, coded_stamp, read_stamp
 from poolmarket.cases.tables.numbers import as_number
 from poolmarket.cases.tables.table import Table, words_of
 from poolmarket.market.errors import CaseError
 
-TIME_WORDS = re.compile(r"date|time|stamp|datum|zeit|fecha|\b(day|dt|data|tag|utc|epoch)\b|日")
+TIME_WORDS = re.compile(
+    r"date|time|stamp|datum|zeit|fecha|\b(day|dt|data|tag|utc|epoch)\b|日|时间|일시|일자|дата"
+)
 HOUR_WORDS = re.compile(r"hour(?!ly)|stunde|heure|\b(hr?|he|hb|hora|ora|uur|godz\w*|час)\b|時")
 _CLOCK_WORDS = re.compile(r"time|hour|hour ending|hhmm|zeit|uhrzeit|heures?|hora|ora")
 _SLOT_WORDS = re.compile(r"period|interval|\b(sp|isp|ptu|mtu|slot|block|quarter|time|t)\b|コマ")
@@ -83,6 +85,9 @@ def _readings(table: Table, columns: list[int]) -> Iterator[Labels]:
         yield Labels(group, dates)
     for at, times in clocks.items() if not days else ():
         yield Labels((at,), times, None, _ending(words[at], times))
+    if not days and not stamped:  # an hour with its minute or interval, and no date
+        undated = _numbered(table, (), [Stamp(None, None)] * len(table.rows), words)
+        yield from (labels for labels in undated if not labels.slots and _is_even(labels.stamps))
 
 
 def _ending(words: str, stamps: list[Stamp]) -> bool | None:
@@ -101,6 +106,8 @@ def _stamps(table: Table, column: int, words: str) -> list[Stamp] | None:
         return read_stamp(cell) if value is None else coded_stamp(value)
 
     if _CLOCK_WORDS.fullmatch(words) and (clock := _without_colons(table.cells(column))):
+        return clock
+    if HOUR_WORDS.match(words) and (clock := _decimal_hours(table.cells(column))):
         return clock
     sample = [*map(read, table.cells(column, _SAMPLE))]
     if 2 * sum(map(bool, sample)) < len(sample):
@@ -130,6 +137,20 @@ def _without_colons(cells: list[str]) -> list[Stamp] | None:
     if not spelt or any(minute > 59 or (hour, minute) > (24, 0) for hour, minute in times):
         return None
     return [Stamp(None, 3600 * hour + 60 * minute) for hour, minute in times]
+
+
+def _decimal_hours(cells: list[str]) -> list[Stamp] | None:
+    """Times of day written 0, 0.25, 0.5 and so on."""
+    if len(cells) < 3 or not all(re.fullmatch(r"[0-9]{1,4}([.,][0-9]+)?", c) for c in cells):
+        return None
+    stamps = [Stamp(None, 60 * round(60 * float(cell.replace(",", ".")))) for cell in cells]
+    return stamps if _is_even(stamps) else None
+
+
+def _is_even(stamps: list[Stamp]) -> bool:
+    """Whether the times advance by one usual part of an hour."""
+    steps = {(b - a) % 86_400 / 60 for a, b in pairwise(stamp.seconds or 0 for stamp in stamps)}
+    return len(steps) == 1 and max(steps) in (1, 5, 10, 15, 20, 30)
 
 
 def _zone_of(name: str) -> timezone | None:
@@ -179,6 +200,8 @@ def _numbered(
         for inner, matches in counts.items() if HOUR_WORDS.search(words[at]) else ():
             parts = [int(match[1]) for match in matches]
             if _MINUTE.fullmatch(words[inner]):
+                if max(parts) > 60 or (words[inner] == "min" and not divided):
+                    continue  # a minimum
                 seconds = (3600 * h + 60 * m for h, m in zip(slots, parts, strict=True))
                 timed = [s._replace(seconds=n) for s, n in zip(stamps, seconds, strict=True)]
                 yield Labels((*group, at, inner), timed, None, ending)

@@ -1,8 +1,8 @@
 """A table's rows in order of time."""
 
 import re
-from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
+from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta, timezone
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
@@ -10,7 +10,7 @@ from poolmarket.cases.tables.clock_changes import in_time_order, is_changed
 from poolmarket.cases.tables.dates import read_stamp
 from poolmarket.cases.tables.numbers import is_number
 from poolmarket.cases.tables.options import SeriesOptions
-from poolmarket.cases.tables.starts import find_starts
+from poolmarket.cases.tables.starts import DAY, find_starts
 from poolmarket.cases.tables.table import Table, folded, words_of
 from poolmarket.cases.tables.time_columns import TIME_WORDS, Labels, find_labels, whole_numbers
 from poolmarket.cases.timestamps import HOUR, iso
@@ -39,16 +39,20 @@ def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeli
     labels = find_labels(table, columns, notes)
     starts = labels and find_starts(table, labels, options, notes)
     if not labels or not starts:
-        for at in columns:
-            cell = table.cells(at, 1)[0]
-            headed = options.time or TIME_WORDS.search(words_of(table.names[at]))
-            if read_stamp(cell) or (headed and re.search(r"\d", cell) and not is_number(cell)):
+        numbered = any(folded(table.names[at]) == "settlementperiod" for at in columns)
+        if numbered and not step and len(table.rows) in (46, 48, 50):
+            step = HOUR / 2
+            notes.append("a settlement period is taken as 30 minutes; if not, set step_minutes")
+        for at in columns if step is None else ():
+            if _seems_timed(table, at, named=bool(options.time)):
                 notes.append(
                     f"column {table.names[at]!r} does not give each row's time, so rows are "
                     "taken as periods, in order; set time or step_minutes"
                 )
         return Timeline(_by_counter(table, columns), [], step, notes=tuple(notes))
     order, second = in_time_order(starts.moments, _flags(table, labels), starts.step or HOUR, notes)
+    if order != sorted(order):
+        notes.append('the rows are sorted by time; set time = "none" to keep the file\'s order')
     moments = [starts.moments[row].replace(fold=int(row in second)) for row in order]
     if options.timezone and starts.dated:
         moments = [_in_zone(moment, options.timezone) for moment in moments]
@@ -61,6 +65,16 @@ def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeli
         labels.columns,
         tuple(notes),
     )
+
+
+def _seems_timed(table: Table, column: int, named: bool) -> bool:
+    """Whether a column says more of the time than a count of the rows would."""
+    cells, words = table.cells(column, 3), words_of(table.names[column])
+    if words in ("time", "hour") and all(map(is_number, cells)):  # several rows an hour or a day
+        return len(set(cells)) < len(cells) or any(re.search(r"[.,]0*[1-9]", c) for c in cells)
+    headed = named or TIME_WORDS.search(words)
+    odd = headed and re.search(r"\d", cells[0]) and not is_number(cells[0])
+    return bool(odd or read_stamp(cells[0]))
 
 
 def _in_zone(moment: datetime, zone: ZoneInfo) -> datetime:
@@ -98,6 +112,25 @@ def _by_counter(table: Table, columns: list[int]) -> Table:
                 )
         return table.only(order)
     return table
+
+
+def joined_days(times: Timeline, notes: list[str]) -> Timeline:
+    """Whole days that are apart, such as typical days, follow each other without their dates."""
+    if not times.dated or not times.step or times.step >= DAY:
+        return times
+    pairs = pairwise(times.starts)
+    jumps = [(row, a + times.step, b) for row, (a, b) in enumerate(pairs, 1) if b - a != times.step]
+    lines = [line for line, _ in times.table.rows]
+    whole = all(end.time() == start.time() == time() and end < start for _, end, start in jumps)
+    if not jumps or not whole or lines != sorted(lines):
+        return times
+    row, end, _ = jumps[0]
+    notes.append(
+        f"days are missing, first {end:%Y-%m-%d} before line {lines[row]}, so the rest are "
+        "joined and their dates are not used; if that is not meant, add the missing rows"
+    )
+    starts = [times.starts[0] + n * times.step for n in range(len(lines))]
+    return replace(times, starts=starts, dated=False)
 
 
 def require_unbroken(times: Timeline, values: int, notes: list[str]) -> None:

@@ -16,13 +16,19 @@ class Unit(NamedTuple):
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _TIMES = {"万": 1e4, "千": 1e3, "百万": 1e6, "thousand": 1e3, "million": 1e6}
 _SPELT = {"kilo": "k", "mega": "M", "giga": "G", "к": "k", "м": "M", "г": "G"}  # noqa: RUF001
+_CHINESE = {"千瓦时": "kWh", "兆瓦时": "MWh", "千瓦": "kW", "兆瓦": "MW", "吉瓦": "GW"}
+_MULTIPLE = re.compile(
+    r"\b(?:tsd|tausend|mio|millions|thousands|milliers|miles de)\b|(?<![\d.,])000s?\b"
+    r"|\b10 ?(?:\^|\*\*) ?\d|(?<![a-z])[x×*] ?10+\b(?! ?[km]w)|亿",  # noqa: RUF001
+    re.IGNORECASE,
+)
 _MONEY = (
     r"(?:(?-i:[A-Z]{0,2})[€$£¥₹円元]|kr|zł|rs|eur(?:os?)?"
     r"|usd|gbp|chf|aud|cad|nzd|jpy|cny|inr|[dns][eko]k|pln|brl|zar)"
 )
 _PER = r" ?(?:/|per) ?"
 _HOUR = r"(?:h|hr|hour)"
-_WATTS = r"(?P<times>(?:百万|万|千|thousand|million|10+) ?)?(?P<prefix>[kmgt]?)w"
+_WATTS = r"(?P<times>(?:百万|万|千|thousand|million|10(?:00+)?) ?)?(?P<prefix>[kmgt]?)w"
 _PATTERNS = [  # the first that fits is taken, so the longer ones come first
     (measure, factor, re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE))
     for measure, factor, pattern in (
@@ -87,6 +93,9 @@ def _spelt_short(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:2000])
     text = re.sub(r"(?<=\d)_", ", ", text).replace("_", " ")  # in G10_kW, 10 is no multiplier
     text = re.sub(r"(?<=[a-z]{2})(?=k[W]|[KMG][Ww]h?\b)", " ", text)  # LoadKW
+    text = re.sub(r"(?<=[a-z]{4})(?=[kg]wh?\b|mwh\b)", " ", text, flags=re.IGNORECASE)  # LOADKW
+    for name, short in _CHINESE.items():
+        text = text.replace(name, short)
     return re.sub(
         rf"({'|'.join(_SPELT)})(?:watts?|вт)([ ·*-]?(?:hours?|ч))?",
         lambda found: f"{_SPELT.get(found[1].lower(), '')}W{'h' * bool(found[2])}",
@@ -120,7 +129,12 @@ def units_in(text: str) -> list[Unit]:
     """The different units in a header or title; those in brackets, if there are any."""
     text = _spelt_short(text)
     inside = [u for part in BRACKETS.findall(text) for u in _bracketed(part)]
-    return list({unit[1:]: unit for unit in inside or _mentioned(text)}.values())
+    if [unit.text.upper() for unit in inside] == ["W"]:  # West, if another unit is named
+        inside = _mentioned(text) or inside
+    units = list({unit[1:]: unit for unit in inside or _mentioned(text)}.values())
+    if len(units) == 1 and _MULTIPLE.search(text):
+        units.append(Unit(f"a multiple of {units[0].text}", units[0].measure, 0))
+    return units
 
 
 def _bracketed(text: str) -> list[Unit]:

@@ -266,12 +266,17 @@ def test_series_of_different_days_are_not_lined_up_silently():
     counting("time,MW", every(60, 2))
     counting("time,MW", every(60, 2, "2019-06-01"), "w.csv")
     wind = '[[wind]]\nname = "W"\nmax_mw = { file = "w.csv" }\n'
+    for changes in ({}, {"wind.W.max_mw.start": "2019-06-01"}):
+        paired = load(more=wind, changes=changes)
+        assert (paired.timestamps[0], paired.wind[0].max_mw) == ("2025-01-13T00:00", (1, 2))
+        assert "is lined up with the case" in paired.source.notes[0]
     with pytest.raises(pm.CaseError, match=r"2025-01-13T00:00, but w.csv \(MW\) starts at 2019"):
-        load(more=wind)
-    chosen = load(more=wind, changes={"wind.W.max_mw.start": "2019-06-01"})
-    assert chosen.timestamps[0] == "2025-01-13T00:00"
-    assert "is lined up with the case" in chosen.source.notes[0]
+        load("start = 2025-01-13", wind)
     assert load(more=wind, changes={"timestamps": []}).timestamps == ()
+    for start in ("2025-01-12", "2019-06-01 01:00"):  # out of step by a day, or by an hour
+        counting("time,MW", every(60, 26, start), "w.csv")
+        with pytest.raises(pm.CaseError, match="give each its start"):
+            load(more=wind)
     with pytest.raises(pm.CaseError, match="timestamps starts at 2025"):
         load().set("thermal.G.max_mw", {"file": "w.csv"})
 
@@ -301,3 +306,88 @@ def test_a_schedule_as_a_person_keeps_it():
     )
     result = pm.settle(load(), "day.csv")
     assert (result.schedule["G"].tolist(), result.violations) == ([1, 2], [])
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "step"),
+    [
+        ("date,time", [f"2025-01-{13 + n // 24},{(n + 6) % 24}:00" for n in range(48)], 60),
+        ("date,hour", [f"2025-01-{13 + n // 24},{(n + 6) % 24}" for n in range(48)], 60),
+        ("date,hour", [f"2025-01-{13 + n // 24},{(n + 1) % 24}" for n in range(48)], 60),
+        ("time", [f"26.10.2025 {hour}:00" for hour in ("01", "2A", "2B", "03")], 60),
+        ("hour,minute", [f"{n // 4},{n % 4 * 15}" for n in range(8)], 15),
+        ("hour,interval", [f"{n // 4 + 1},{n % 4 + 1}" for n in range(8)], 15),
+        ("hour", [n / 2 for n in range(6)], 30),
+        ("Settlement Period", range(1, 49), 30),
+        ("block,hour", [f"{n // 24 + 1},{n % 24 + 1}" for n in range(96)], None),  # seasons
+        ("date,hour,min", [f"2025-01-13,{n},{n * n % 7}" for n in range(24)], 60),
+    ],
+)
+def test_rows_that_are_in_order_stay_so(header, labels, step):
+    counting(f"{header},MW", labels)
+    found = read()
+    assert (found["values"], found["step_minutes"]) == ([*range(1, len(labels) + 1)], step)
+
+
+def test_one_date_that_passes_midnight_is_refused():
+    counting("date,hour,MW", [f"2025-01-13,{(n + 6) % 24}" for n in range(24)])
+    with pytest.raises(pm.CaseError, match="line 20 passes midnight"):
+        read()
+
+
+def test_whole_days_that_are_apart_are_joined_with_a_note():
+    counting("time,MW", every(60, 24) + every(60, 24, "2025-07-13"))
+    case = load()
+    assert (case.load[0].mw, case.timestamps) == (tuple(range(1, 49)), ())
+    assert "days are missing, first 2025-01-14" in case.source.notes[0]
+    with pytest.raises(pm.CaseError, match="add the missing rows"):
+        load("periods = 48")
+
+
+def test_a_gap_after_the_markets_periods_does_no_harm():
+    counting("time,MW", every(60, 3) + every(60, 2, "2025-01-13 07:00"))
+    assert load(changes={"market.periods": 3}).load[0].mw == (1, 2, 3)
+    with pytest.raises(pm.CaseError, match="add the missing rows"):
+        load(changes={"market.periods": 4})
+
+
+@pytest.mark.parametrize(
+    ("header", "mw"),
+    [("LOADKW", 0.001), ("负荷(万千瓦)", 10), ("Wind (100 MW)", 1), ("Zone (W) MW", 1)],
+)
+def test_a_unit_among_other_words(header, mw):
+    assert fitted(header, "mw") == mw
+
+
+@pytest.mark.parametrize(
+    "header", ["Zone (W)", "Load ('000 MW)", "Tsd. kW", "Load [10^3 MW]", "Load (MW x 10)"]
+)
+def test_a_multiple_or_a_lone_w_is_refused(header):
+    with pytest.raises(pm.CaseError, match="may be in"):
+        fitted(header, "mw")
+
+
+def test_thousands_points_in_a_comma_separated_file():
+    Path("s.csv").write_text("area,MW\nA,3.826\nA,1.250\n")
+    assert "3.826 is read with a decimal point" in read()["notes"][0]
+    for evidence in ("A,987", "B,987", "B,1.234.567", 'B,"400,5"'):
+        Path("s.csv").write_text(f"area,MW\nA,3.826\nA,1.250\n{evidence}\n")
+        with pytest.raises(pm.CaseError, match="decimals or thousands"):
+            read(where="area=A")
+    Path("s.csv").write_text("area,MW\nA,3.826\nA,1.250\nA,2\n")
+    assert read()["values"] == [3.826, 1.25, 2]
+
+
+def test_a_row_named_as_a_statistic_is_left_out_only_if_it_is_one():
+    Path("s.csv").write_text("level,MW\nmin,100\naverage,200\nmax,300\n")
+    assert read()["values"] == [100, 200, 300]
+    rows = "Total,90,16\nAverage,45,15\nMax,50,20\n"
+    Path("u.csv").write_text(f"name,max_mw,cost.b\nA,40,10\nB,50,20\n{rows}")
+    assert [u.name for u in pm.load("ramping", {"thermal": {"file": "u.csv"}}).thermal] == [*"AB"]
+
+
+def test_a_table_of_units_may_name_each_ones_file_and_column():
+    Path("s.csv").write_text("007,B\n30,1\n40,2\n")
+    Path("u.csv").write_text("name,max_mw.file,max_mw.column,cost.b\nA,s.csv,007,5\nB,s.csv,B,6\n")
+    Path("c.toml").write_text('name = "c"\nthermal = { file = "u.csv" }\nload = [{name="L",mw=1}]')
+    assert [unit.max_mw for unit in pm.load("c.toml").thermal] == [(30, 40), (1, 2)]
