@@ -1,5 +1,6 @@
 """Fit a series to its key's unit and to the market's period."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import fsum, isclose
@@ -7,13 +8,14 @@ from math import fsum, isclose
 from poolmarket.cases.limits import require_at_most
 from poolmarket.cases.tables.options import SeriesOptions
 from poolmarket.cases.tables.series import Series
-from poolmarket.cases.tables.table import folded
+from poolmarket.cases.tables.table import Table, folded
 from poolmarket.cases.tables.units import Unit, exact_unit, key_unit, times, units_in
 from poolmarket.cases.timestamps import HOUR
 from poolmarket.market.errors import CaseError, some_of
 from poolmarket.market.settings import MOST_PERIODS
 
 _UNIT_COLUMNS = ("unit", "units", "uom", "unitofmeasure", "einheit", "unité", "unidad")
+_MOST_LABELS = 20
 _LEAST_WATTS = 1e5  # over smaller values, W may well be West or wind
 
 
@@ -59,13 +61,15 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
     )
     if wanted is None:
         return 1
-    settle = f'say what it is in, as in unit = "{wanted.text.replace("money per ", "EUR/")}"'
+    own = f'unit = "{wanted.text.replace("money per ", "EUR/")}"'
+    settle = f"say what it is in, as in {own}"
     if not units:
-        around = units_in(series.times.table.margins)
+        around = _units_around(series.times.table)
         related = (wanted.measure, "energy" if wanted.measure == "power" else "")
         if other := [u.text for u in around if u.measure in related and u[1:] != wanted[1:]]:
             raise CaseError(
-                f"{place} names no unit, but the text around it says {other[0]}; {settle}"
+                f"{place} names no unit, but the text around it says {other[0]}; "
+                f'say what it is in, with unit = "{other[0]}" or {own}'
             )
         return 1
     bare = options.unit is None and [unit.text.upper() for unit in units] == ["W"]
@@ -104,6 +108,17 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
             f"{place} is converted from {unit.text}{per} to {wanted.text}: times {factor:g}"
         )
     return factor
+
+
+def _units_around(table: Table) -> list[Unit]:
+    """In titles and footnotes, the sheet's name, or a label that every row carries."""
+    labels = [str(table.about.get("sheet", ""))]
+    for at, cell in enumerate(table.rows[0][1][:_MOST_LABELS]):
+        labels += [cell] * (set(table.cells(at, 50)) == {cell})
+    # KW is also a calendar week or a power station, and 500 kW a plant's size.
+    found = (units_in(label) for label in labels if not re.search(r"\bKW\b(?![)\]])", label))
+    named = [units[0] for units in found if len(units) == 1 and units[0].text.upper() != "W"]
+    return [*units_in(table.margins), *named]
 
 
 def _minutes(length: timedelta) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import TypeAlias
 
+from poolmarket.cases.tables.cell_formats import as_shown
 from poolmarket.cases.tables.dates import read_stamp
 from poolmarket.cases.tables.escaping import as_typed
 from poolmarket.cases.tables.numbers import as_number, is_missing, is_number
@@ -83,6 +84,7 @@ def lay_out(rows: list[Row], at: int, separator: str | None, about: dict[str, ob
         raise CaseError("needs a header row and at least one row of values")
     if separator is None:
         names += [""] * (max(_extent(cells) for _, cells in body) - len(names))
+        names, body = as_shown(names, body)
     else:
         _require_even(body, line, header)
     titles = [row for row in rows[:at] if any(row[1])]

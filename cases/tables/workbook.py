@@ -12,6 +12,7 @@ from typing import Any
 
 from poolmarket.cases.files import MOST_BYTES, require_size
 from poolmarket.cases.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, require_at_most
+from poolmarket.cases.tables.cell_formats import with_format
 from poolmarket.cases.tables.numbers import Exact
 from poolmarket.cases.tables.table import Row
 from poolmarket.market.errors import CaseError, some_of
@@ -127,7 +128,7 @@ def _text(cell: Any) -> str:
     if isinstance(value, int | float):
         if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
             return Exact(str(value).zfill(len(cell.number_format)))
-        return Exact(repr(value).removesuffix(".0"))
+        return with_format(repr(value).removesuffix(".0"), cell.number_format)
     if isinstance(value, datetime) and value.year <= 1900:  # a time of 24:00
         value = value - datetime(1899, 12, 31)
     if isinstance(value, time):

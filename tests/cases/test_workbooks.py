@@ -98,3 +98,43 @@ def test_a_zip_of_one_csv_is_read(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("load.csv", "MW\n5\n")
     assert read(tmp_path / "a.zip")["values"] == [5]
+
+
+def formatted(code):
+    def prepare(sheet):
+        sheet.cell(2, sheet.max_column).number_format = code
+
+    return prepare
+
+
+def load_of(path, **keys):
+    load = [{"name": "L", "mw": {"file": path, **keys}}]
+    return pm.load("three-unit", {"load": load}).load[0].mw
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "code"),
+    [
+        ("Pump efficiency (%)", 0.86, "0%"),
+        ("Pump efficiency (%)", 86, '0"%"'),
+        ("pump_efficiency", 0.86, "0%"),
+    ],
+)
+def test_a_percentage_is_divided_by_a_hundred_once(save, header, value, code):
+    keys = ["name", "generate_max_mw", "pump_max_mw", "energy_max_mwh", "initial_mwh", header]
+    path = save({"S": [keys, ["S", 1, 1, 5, 1, value]]}, formatted(code))
+    assert pm.load("three-unit", {"storage": {"file": path}}).storage[0].pump_efficiency == 0.86
+
+
+@pytest.mark.parametrize(("code", "mw"), [('#,##0 "kW"', 2), (r"0\ \k\W", 2), ('0.0, "GW"', 2000)])
+def test_a_unit_in_the_cells_format(save, code, mw):
+    assert load_of(save({"S": [["Load"], [2000]]}, formatted(code))) == (mw,)
+
+
+@pytest.mark.parametrize(("sheet", "label"), [("Load in kW", "a"), ("S", "Load [kW]"), ("S", "kW")])
+def test_a_unit_in_the_sheets_name_or_a_label_is_not_dropped(save, sheet, label):
+    path = save({sheet: [["series", "value"], [label, 2000], [label, 5000]]})
+    with pytest.raises(pm.CaseError, match="says kW"):
+        load_of(path)
+    assert load_of(path, unit="kW") == (2, 5)
+    assert load_of(save({"KW 3": [["plant", "value"], ["V52 850 kW", 7]]})) == (7,)
