@@ -10,6 +10,7 @@ from poolmarket.agents.strategies.best_quantity import (
     offer_range_mw,
     require_concave_income,
 )
+from poolmarket.agents.strategies.pooled import Pooled
 from poolmarket.agents.strategies.portfolio import (
     delivered_mw,
     farms_and_stores,
@@ -21,7 +22,7 @@ from poolmarket.agents.strategies.self_schedule import SelfSchedule
 from poolmarket.market.errors import CaseError, InfeasibleError, some_of
 from poolmarket.market.offers import Offer, StorageOffer
 from poolmarket.market.quantities import ROUNDING, Floats, per_period, tidy
-from poolmarket.market.record import Record, Series
+from poolmarket.market.record import Series
 
 _FLAT_PRICE = 100.0  # any would do, since nothing is weighed against it
 _MOST_EXACT = 72  # scenarios x plants x periods with integers; 240 can take many minutes
@@ -30,7 +31,7 @@ _MOST_EXACT = 72  # scenarios x plants x periods with integers; 240 can take man
 _MOVING, _RUNNING = 1e-5, 1e-6
 
 
-class Joint(Record):
+class Joint(Pooled):
     """The offers with the best expected profit at `price_forecast`, storage being run again in
     each scenario. Without a forecast the price is flat, and the storage's own cost is left out.
     """

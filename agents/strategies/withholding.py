@@ -6,17 +6,18 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
+from poolmarket.agents.strategies.pooled import Pooled
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.errors import number, periods_text
 from poolmarket.market.limits import Block
 from poolmarket.market.offers import Offer, ThermalOffer
 from poolmarket.market.quantities import ROUNDING, Floats, per_period, tidy, whole_periods
-from poolmarket.market.record import Capacity, Number, Record
+from poolmarket.market.record import Capacity, Number
 
 _STILL_ON_MW = 0.001  # a max_mw of 0 is an outage, which would free a unit of its duty to run
 
 
-class Withholding(Record):
+class Withholding(Pooled):
     """Holds back `mw`, or a `share` of capacity. With a `price`, that part is offered at it."""
 
     alternatives = ((("share",), ("mw",)),)

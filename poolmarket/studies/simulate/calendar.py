@@ -8,6 +8,7 @@ from typing import NamedTuple
 from poolmarket.cases.case import Case
 from poolmarket.market.errors import CaseError, number
 from poolmarket.market.quantities import HOUR_ROUNDING, whole_periods
+from poolmarket.market.reservoirs import day_numbers
 from poolmarket.market.settings import MOST_PERIODS
 
 
@@ -54,10 +55,21 @@ def calendar(case: Case, days: int | None, lookahead_hours: float) -> Calendar:
     notes = []
     if short := [window for window in windows if window.end < window.midnight + ahead]:
         notes.append(f"the series end, so the look-ahead is shortened from {short[0].label} on")
-    uneven = len({window.midnight - window.start for window in windows}) > 1
-    if uneven and any(plant.energy_budget_mwh is not None for plant in case.hydro):
-        notes.append("energy_budget_mwh is for 24 hours, also where a day is longer or shorter")
-    return Calendar(windows, tuple(notes))
+    return Calendar(windows, (*notes, *_budget_notes(case, windows)))
+
+
+def _budget_notes(case: Case, windows: tuple[Window, ...]) -> Iterator[str]:
+    if all(plant.energy_budget_mwh is None for plant in case.hydro):
+        return
+    hours = case.market.period_minutes / 60
+    shapes = {(window.midnight - window.start, window.end - window.start) for window in windows}
+    if len({settled for settled, _ in shapes}) > 1:
+        yield "energy_budget_mwh is for 24 hours, also where a day is longer or shorter"
+    if any(settled < whole and not day_numbers(whole, hours)[-1] for settled, whole in shapes):
+        yield (
+            "in a window of up to 25 hours the look-ahead uses up part of the day's "
+            "energy_budget_mwh; look further ahead, or not at all"
+        )
 
 
 def _repeated(case: Case, days: int, ahead: int) -> Calendar:
@@ -65,12 +77,12 @@ def _repeated(case: Case, days: int, ahead: int) -> Calendar:
     if days * periods + ahead > MOST_PERIODS:
         raise CaseError(f"{days:,} days are more than {MOST_PERIODS:,} periods; ask for fewer")
     starts = enumerate(range(0, days * periods, periods), 1)
-    windows = (Window(day, None, t, t + periods, t + periods + ahead) for day, t in starts)
+    windows = tuple(Window(day, None, t, t + periods, t + periods + ahead) for day, t in starts)
     note = "the case is one day long, so that day repeats"
     if not any(_midnights(case)):
         hours = number(periods * case.market.period_minutes / 60)
         note = f"the case covers {hours} hours, which are taken as one day that repeats"
-    return Calendar(tuple(windows), (note + _unused_series(case),))
+    return Calendar(windows, (note + _unused_series(case), *_budget_notes(case, windows)))
 
 
 def _too_short(case: Case, days: int, held: int) -> str:

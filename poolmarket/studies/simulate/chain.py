@@ -65,8 +65,10 @@ class Chain:
         targets = {asset.name: target(asset, share) for _, asset in steady.participants()}
         case = _changed(cut_case(steady, window.start, window.end), self._state, targets)
         seed, drawn = self.settings["seed"], [a.name for _, a in case.participants() if is_drawn(a)]
-        real = with_assets(case, lambda a: as_it_turned_out(a, case.periods, seed, window.day))
-        day = cut_case(real, 0, window.midnight - window.start)
+        day = real = as_it_turned_out(case, seed, window.day)
+        if window.midnight < window.end:  # on its own, so that no look-ahead changes its weather
+            alone = _changed(cut_case(steady, window.start, window.midnight), self._state, targets)
+            day = as_it_turned_out(alone, seed, window.day)
         if window.end == window.midnight and window is not self.windows[-1]:
             case = ready_for_outages(case, cut_case(steady, window.end, window.end + 1))
         case = with_assets(case, unknowing)
@@ -89,6 +91,8 @@ class Chain:
             return day.settled(self.solver, options, self.settings["lost_opportunity"])
         except InfeasibleError as error:
             hint = "; a longer look-ahead may let the day before prepare for it" * (window.day > 1)
+            if "final_mwh" in str(error) and window.end < self.case.periods:
+                hint += "; final_mwh is this window's, on the line from initial_mwh to the case's"
             message = f"{str(error).rstrip('.')} (periods count from the day's start{hint})"
             raise InfeasibleError(message) from None
 

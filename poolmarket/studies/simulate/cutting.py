@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from poolmarket.agents.asset import Asset
+from poolmarket.agents.strategies.pooled import Pooled
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.market.book import OrderBook
@@ -78,7 +79,15 @@ def with_steady_offers(case: Case) -> Case:
         _SteadyThermal(**unit.stated(), whole_peak_mw=per_period(unit.max_mw, case.periods).max())
         for unit in case.thermal
     )
-    return case.replace(thermal=units)
+    groups: dict[Pooled, int] = {}
+
+    def kept_apart(asset: Asset) -> Asset:
+        """Two portfolios must not merge on a day when their strategies' series agree."""
+        if not isinstance(strategy := asset.strategy, Pooled):
+            return asset
+        return asset.replace(strategy=strategy.in_group(groups.setdefault(strategy, len(groups))))
+
+    return with_assets(case.replace(thermal=units), kept_apart)
 
 
 def ready_for_outages(window: Case, following: Case) -> Case:

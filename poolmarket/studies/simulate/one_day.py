@@ -26,14 +26,14 @@ from poolmarket.studies.simulate.cutting import cut_book, cut_schedule
 @dataclass(frozen=True)
 class OneDay:
     book: OrderBook  # the offers for the day and its look-ahead
-    window: Case  # the same periods, with the weather that came
-    day: Case  # the window's own day
+    window: Case  # the same periods, with one outcome of the weather
+    day: Case  # the window's own day, with the weather that came
     notes: tuple[str, ...]
 
     def fingerprint(self, settings: Mapping[str, Any]) -> str:
         """Of all that decides the outcome. The offers stand for a strategy's code."""
-        window, offers = self.window.to_dict() | {"name": ""}, to_plain(self.book.participants)
-        parts = [window, offers, self.day.periods, *self.notes]
+        cases = [case.to_dict() | {"name": ""} for case in (self.window, self.day)]
+        parts = [cases, to_plain(self.book.participants), *self.notes]
         if callable(self.book.market.pricing):  # nothing tells whether its code has changed
             parts.append(secrets.token_hex())
         text = json.dumps([without_code(parts), settings], sort_keys=True)

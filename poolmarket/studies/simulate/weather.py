@@ -6,7 +6,9 @@ import numpy as np
 
 from poolmarket.agents.asset import Asset
 from poolmarket.agents.renewable import Renewable
+from poolmarket.cases.case import Case
 from poolmarket.market.quantities import per_period
+from poolmarket.studies.simulate.cutting import with_assets
 
 
 def unknowing(asset: Asset) -> Asset:
@@ -15,8 +17,12 @@ def unknowing(asset: Asset) -> Asset:
     return asset.replace(actual_mw=None) if known else asset
 
 
-def as_it_turned_out(asset: Asset, periods: int, seed: int, day: int) -> Asset:
-    """A farm with one sure outcome, so that its expected imbalance is the real one."""
+def as_it_turned_out(case: Case, seed: int, day: int) -> Case:
+    """Each farm with one sure outcome, so that its expected imbalance is the real one."""
+    return with_assets(case, lambda asset: _certain(asset, case.periods, seed, day))
+
+
+def _certain(asset: Asset, periods: int, seed: int, day: int) -> Asset:
     if not isinstance(asset, Renewable):
         return asset
     if asset.actual_mw is None:
