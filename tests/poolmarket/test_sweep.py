@@ -302,3 +302,22 @@ def test_the_wind_bid_is_the_newsvendors_quantile():
         assert bid == 10 * tenths - 5
     assert (table["profit"].diff().dropna() < 0).all(axis=None)
     assert "The wind bid" in Path("imbalance_penalty.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "vary",
+    [
+        {"reserve.mw": [0, 10], "reserve.share_of_demand": [0.1]},
+        {"thermal.East.cost.b": [1, 2], "thermal.East.cost": [{"b": 5}]},
+        {"thermal.East.cost.b": [1, 2], 'thermal."East".cost.b': [5]},
+    ],
+)
+def test_a_key_that_a_later_one_replaces_is_refused(vary):
+    with pytest.raises(pm.CaseError, match="would have no effect"):
+        pm.sweep("duopoly", vary, jobs=1)
+
+
+def test_a_key_may_refine_an_earlier_table_and_a_label_may_be_a_number():
+    vary = {"thermal.East.cost": [{"a": 7}], "thermal.East.cost.b": [10]}
+    runs = pm.sweep("duopoly", vary, changes=[{"name": 1.5}], jobs=1).runs
+    assert runs["true_cost"].tolist() == [7 + 100 * 10 + 30 * 20]

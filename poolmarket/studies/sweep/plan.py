@@ -9,7 +9,7 @@ from poolmarket.market.errors import CaseError
 from poolmarket.studies.software import software
 from poolmarket.studies.sweep.figures import Outcome
 from poolmarket.studies.sweep.fingerprint import Fingerprints
-from poolmarket.studies.sweep.points import Point, case_at, split_rule
+from poolmarket.studies.sweep.points import Point, case_at, split_rule, table_of
 from poolmarket.studies.sweep.task import Job, Task, explained
 
 
@@ -36,8 +36,7 @@ class Plan:
                 return
             task = Task({}, case)
             self.files.update(case.source.files)
-        # The order of two changes matters only within one table of the case.
-        ordered = sorted(task.changes.items(), key=lambda item: item[0].split(".")[0].strip("\"'"))
+        ordered = sorted(task.changes.items(), key=lambda item: table_of(item[0]))
         clearing = self._prints.of(self._shared, task.case, ordered)
         self.runs.append(self._prints.of(clearing, rule))
         self._tasks.setdefault(clearing, task).rules[self.runs[-1]] = rule

@@ -5,6 +5,7 @@ import random
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from decimal import Decimal
 from itertools import islice, product
 from numbers import Real
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.changes import apply_changes
 from poolmarket.market.errors import CaseError, naming
 from poolmarket.studies.sweep.values import (
     MOST_RUNS,
@@ -25,6 +27,7 @@ Point: TypeAlias = dict[str, Any]
 NOTHING = "none"  # the value of `without` that leaves nobody out
 _MISTYPED = re.compile(r"cannot set |unknown key |no kind, name or owner matches")
 _MOST_TRIES = 25
+_MARK = "\0"  # stands in for a value, and can be in no case
 
 
 def grid(vary: Any, changes: Any, rules: Sequence[Any]) -> tuple[list[str], list[Point]]:
@@ -107,12 +110,14 @@ def left_out(point: Point) -> tuple[str, ...]:
 def case_at(base: Case, point: Point) -> Case:
     changes, rule = split_rule(point)
     changes.pop("without", None)
+    if changes.get("name") is not None:  # a label, even if it looks like a number or a date
+        changes["name"] = str(changes["name"])
     case = base.set_all(changes | rule) if changes or rule else base
     return case.without(*names) if (names := left_out(point)) else case
 
 
 def require_known_keys(base: Case, points: list[Point]) -> None:
-    """Refuse a mistyped key or name, and a sweep in which no point is valid.
+    """Refuse a mistyped key or name, a key that a later one undoes, and a sweep of no valid point.
 
     A key may suit only some points, as `factor` suits only a markup. It is mistyped if it suits
     none of a sample of them.
@@ -127,9 +132,42 @@ def require_known_keys(base: Case, points: list[Point]) -> None:
         if mistyped := [fault for fault in found if _MISTYPED.search(str(fault))]:
             raise mistyped[0]
         faults.append(found)
+        for key in sample[0]:
+            later = _undoing(base, sample[0], key)
+            if later and all(_undoing(base, point, key) for point in sample):
+                raise CaseError(
+                    f"{key} would have no effect, since {later} comes after it and replaces it; "
+                    "leave one out, or give a table before the keys inside it"
+                )
     messages = [str(fault) for found in faults for fault in found]
     if all(faults) and (len(messages) == len(points) or len(set(messages)) == 1):
         raise faults[0][0]
+
+
+def table_of(key: str) -> str:
+    """The order of two changes matters only within one table of the case."""
+    return key.split(".")[0].strip("\"'")
+
+
+def _undoing(base: Case, point: Point, key: str) -> str | None:
+    """The later change, if any, that leaves nothing of this one."""
+    keys = [other for other in point if table_of(other) == table_of(key)]
+    if key == keys[-1]:
+        return None
+    data, at = base.stated(), keys.index(key)
+    with suppress(CaseError):  # as when a later key lies inside this one
+        data = apply_changes(data, {k: point[k] for k in keys[:at]} | {key: _MARK}, Case)
+        for later in keys[at + 1 :]:
+            data = apply_changes(data, {later: point[later]}, Case)
+            if not _is_marked(data):
+                return later
+    return None
+
+
+def _is_marked(value: Any) -> bool:
+    if isinstance(value, dict | list):
+        return any(map(_is_marked, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str) and value == _MARK
 
 
 def _faults(base: Case, points: list[Point]) -> list[CaseError]:
