@@ -21,5 +21,6 @@ print(table.rename_axis(columns="price paid").round(1))
 
 daily = pd.DataFrame({label: study.history["price"] for label, study in learnt.items()})
 labels = {"value": "price paid, mean of 50 days", "variable": "rule"}
-figure = px.line(daily.rolling(50).mean(), labels=labels, title="Two companies learn what to ask")
+title = "Two companies learn what to ask: the first of the 10 seeds"
+figure = px.line(daily.rolling(50).mean(), labels=labels, title=title)
 figure.write_html("uniform_or_pay_as_bid.html")

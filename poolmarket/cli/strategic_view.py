@@ -11,14 +11,18 @@ from poolmarket.results.strategic import StrategicStudy
 def show(study: StrategicStudy) -> None:
     data = study.to_dict()
     power = data.get("market_power", data)
-    headline, tables = market_power.market_power_headline(power), []
+    headline, tables = market_power.market_power_headline(data), []
     if isinstance(study, BestResponse):
         headline, tables = markup_game.best_response_headline(data), [markup_game.moves_table(data)]
     elif isinstance(study, Learning):
         headline, tables = markup_game.learning_headline(data), [markup_game.seeds_table(data)]
     layout.say(f"{data['case']}. {headline}", "bold")
-    for table in [*tables, market_power.day_table(power), market_power.owners_table(power)]:
+    for table in tables:
         _table(table)
+    if power is None:
+        return
+    _table(market_power.day_table(power))
+    _table(market_power.owners_table(power))
     print()
     layout.say("; ".join(f"{name} {value}" for name, value in market_power.facts(power).items()))
 

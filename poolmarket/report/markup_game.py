@@ -13,6 +13,7 @@ _ENDINGS = {
     "equilibrium": "an equilibrium after {rounds}",
     "cycle": "a cycle of {moves:,} moves, found after {rounds}",
     "round-limit": "still moving after {rounds}",
+    "interrupted": "interrupted within {rounds}",
 }
 
 
@@ -24,7 +25,8 @@ def best_response_headline(data: Mapping[str, Any]) -> str:
 
 def learning_headline(data: Mapping[str, Any]) -> str:
     days = f"{data['days']:,} day{'s' * (data['days'] > 1)}"
-    return f"Learning by {data['method']} under {data['pricing']} pricing: {days}"
+    ending = ", interrupted" * data["interrupted"]
+    return f"Learning by {data['method']} under {data['pricing']} pricing: {days}{ending}"
 
 
 def moves_table(data: Mapping[str, Any]) -> Table:
@@ -65,6 +67,10 @@ def _page(case: Case, data: Mapping[str, Any], headline: str, first: Sequence[Pa
     plots, power = MarkupPlots(data), data["market_power"]
     sections = [
         Section("Markups", [*first, plots.factors(), plots.prices(), plots.profits()]),
+    ]
+    if power is None:
+        return Page(case.name, sections, subtitle=headline, notes=data["notes"])
+    sections += [
         Section("Could an owner do better?", [plots.deviations()]),
         market_power_section(case, power, "Market power at the final factors"),
     ]

@@ -35,8 +35,9 @@ class MarkupPlots:
     def prices(self) -> Figure:
         """The price over the history, beside the truthful one."""
         prices = self._data["history"]["price"]
-        truthful = [self._data["market_power"]["summary"]["truthful_price"]] * len(prices)
-        lines = {"as offered": prices, "truthful": truthful}
+        lines = {"as offered": prices}
+        if power := self._data["market_power"]:
+            lines["truthful"] = [power["summary"]["truthful_price"]] * len(prices)
         return self._history("Price, weighted by load", "per MWh", lines)
 
     def deviations(self) -> Figure:

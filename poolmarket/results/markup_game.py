@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from poolmarket.market.errors import CaseError
 from poolmarket.report.markup_game import best_response_page, learning_page
 from poolmarket.report.markup_plots import LearningPlots, MarkupPlots, steps
 from poolmarket.report.page import Page
@@ -15,7 +16,10 @@ from poolmarket.results.strategic import Rows, StrategicStudy, rows_of
 if TYPE_CHECKING:
     import pandas as pd
 
-_KEYS = ("case", "pricing", "grid", "factors", "history", "deviations", "market_power", "notes")
+_KEYS = (
+    *("case", "pricing", "interrupted", "grid", "factors"),
+    *("history", "deviations", "market_power", "notes"),
+)
 
 
 def _flat(columns: Mapping[str, Any]) -> dict[str, Any]:
@@ -43,13 +47,20 @@ class _MarkupStudy(StrategicStudy):
         return self._frame("deviations")
 
     @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended it, so that market power and some deviations are missing."""
+        return bool(self._data["interrupted"])
+
+    @property
     def market_power(self) -> MarketPower:
         """That of the final case."""
+        if self.interrupted:
+            raise CaseError("the study was interrupted; measure with pm.market_power(study.case)")
         return MarketPower(self._case, self._data["market_power"], self._settings)
 
     def _rows(self) -> dict[str, Rows]:
         data = self._data
-        return self.market_power._rows() | {
+        return ({} if self.interrupted else self.market_power._rows()) | {
             "history": rows_of(*steps(data), _flat(data["history"])),
             "deviations": rows_of("factor", data["grid"], data["deviations"]),
         }
@@ -68,7 +79,7 @@ class BestResponse(_MarkupStudy):
 
     @property
     def status(self) -> str:
-        """One of equilibrium, cycle and round-limit."""
+        """One of equilibrium, cycle, round-limit and interrupted."""
         return str(self._data["status"])
 
     @property

@@ -79,7 +79,7 @@ class StrategicStudy:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `--out` writes; `load_result` reads it back."""
         rows, inputs = self._rows(), self._case.source.files
-        tables = {f"{name}.csv": rows[name] for name in self._tables}
+        tables = {f"{name}.csv": rows[name] for name in self._tables if name in rows}
         if is_workbook(Path(folder)):
             saving.save_study(folder, self.study, self._data, tables, inputs)
             return

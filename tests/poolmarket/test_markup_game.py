@@ -4,6 +4,7 @@ import runpy
 from dataclasses import replace
 from pathlib import Path
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 from openpyxl import load_workbook
@@ -103,10 +104,63 @@ def test_no_owner_gains_by_any_deviation_from_an_equilibrium():
 def test_an_owner_counts_what_its_wind_gains(farm_owner, factor):
     # At 30 it sells 50 MW for 500; at 60, 10 MW for 400. The farm's 40 MW gain 1,200 more at 60.
     wind = [{"name": "farm", "owner": farm_owner, "max_mw": 40}]
-    day = case([90], unit("A", 100, 20), unit("B", 40, 35), wind=wind)
+    day = case([90], unit("A", 100, 20), unit("B", 40, 35), wind=wind, market={"price_cap": 65})
     found = pm.best_response(day, owners="A", factors=[1, 1.5, 3])
     assert found.factors["A"] == factor
     assert any("add higher factors" in note for note in found.notes) == (factor == 3)
+
+
+@pytest.mark.parametrize(("rival_mw", "noted"), [(95, True), (100, False)])
+def test_a_gain_at_the_cap_beyond_the_grid_is_noted(rival_mw, noted):
+    # At 30, A sells 100 MW for 1,000. At 60 it sells 5 MW for 200, and at the cap for 49,900.
+    day = case([100], unit("A", 100, 20), unit("B", rival_mw, 40))
+    found = pm.best_response(day, owners="A", factors=[1, 1.5, 3])
+    assert found.factors["A"] == 1.5
+    assert any("stops A short" in note and "up to 500" in note for note in found.notes) == noted
+
+
+def interrupt_after(monkeypatch, sets):
+    left, fairly = iter(range(sets)), clearings.clear_fairly
+
+    def clear_or_stop(*arguments):
+        if next(left, None) is None:
+            raise KeyboardInterrupt
+        return fairly(*arguments)
+
+    monkeypatch.setattr(clearings, "clear_fairly", clear_or_stop)
+
+
+@pytest.mark.parametrize(("sets", "status"), [(2, "interrupted"), (3, "equilibrium")])
+def test_ctrl_c_keeps_the_moves_so_far(cli, monkeypatch, sets, status):
+    interrupt_after(monkeypatch, sets)
+    options = ["--factors", "1,5", "--out", "out", "--report", "page.html"]
+    done = cli("best-response", "duopoly", *options)
+    saved = pm.load_result("out")
+    assert (done.status, saved.status, saved.interrupted) == (130, status, True)
+    assert saved.history["price"].tolist() == [20, 100]
+    assert saved.deviations["East"].tolist() == [0, 30 * 80]
+    assert saved.deviations["West"].isna().tolist() == [False, sets == 2]
+
+
+@both_methods
+def test_ctrl_c_keeps_the_days_so_far(monkeypatch, method):
+    options = {"method": method, "factors": [1, 3, 5], "days": 20}
+    whole = pm.learn(firms(50, 100), **options).history
+    interrupt_after(monkeypatch, 2)
+    study = pm.learn(firms(50, 100), repeats=3, **options)
+    third_factor_day = whole["factor.A"].drop_duplicates().index[2]
+    assert study.history.equals(whole.loc[: third_factor_day - 1])
+    assert (study.interrupted, len(study.by_seed)) == (True, 1)
+
+
+def test_a_long_wait_is_foretold(monkeypatch, caplog):
+    seconds = iter(range(0, 1000, 60))  # a minute for each clearing
+    monkeypatch.setattr(clearings, "time", SimpleNamespace(monotonic=lambda: next(seconds)))
+    interrupt_after(monkeypatch, 2)
+    pm.learn(firms(50, 100, 100, 100))
+    warnings = [note for note in caplog.messages if "pace" in note]
+    assert len(warnings) == 1
+    assert "729 sets of offers, about 12 hours" in warnings[0]
 
 
 def test_a_gain_within_the_tolerance_moves_nobody():

@@ -42,15 +42,20 @@ def best_response(
     Each of `owners` in turn (by default all with thermal units, by name) picks one of `factors`
     (by default 1 to 3 in steps of 0.25) for all its thermal units, to maximise its whole profit.
     It moves only to gain more than `tolerance`. `start` is everyone's first factor, or a factor
-    by owner; by default the nearest to 1. The other options are those of `run`.
+    by owner; by default the nearest to 1. The other options are those of `run`. Ctrl-C returns the
+    moves so far.
     """
     require_number("rounds", rounds, Integral, 1, 100_000)
     require_number("tolerance", tolerance, Real, 0, 10**12)
     clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
     game = MarkupGame(clearings, owners, factors)
+    per_round = len(game.owners) * (len(game.factors) - 1)
+    clearings.expect(per_round, "each round", "name fewer owners or factors")
     moves, played, cycle = _play(game, _first_profile(game, start), int(rounds), float(tolerance))
     status, notes = "equilibrium", []
-    if cycle is None:
+    if clearings.interrupted:
+        status = "interrupted"
+    elif cycle is None:
         status = "round-limit"
         notes.append(f"owners still moved in round {played:,}, the last; allow more rounds")
     elif cycle:
@@ -78,19 +83,22 @@ def _play(
 
     A round's moves follow from the profile it begins with, so one seen before closes a cycle.
     """
-    moves, seen = [_Move(0, None, profile)], {profile: 1}
-    for played in range(1, rounds + 1):
-        game.clearings.stage = f"round {played:,}"
-        for player, owner in enumerate(game.owners):
-            if (reply := game.best_reply(profile, player, tolerance)) != profile:
-                profile = reply
-                moves.append(_Move(played, owner, profile))
-        if profile in seen:
-            return moves, played, range(seen[profile], len(moves))
-        seen[profile] = len(moves)
-    players = range(len(game.owners))
-    settled = all(game.best_reply(profile, player, tolerance) == profile for player in players)
-    return moves, rounds, range(0) if settled else None
+    moves, seen, played = [_Move(0, None, profile)], {profile: 1}, 0
+    game.payoff(profile)
+    with game.clearings.until_interrupted():
+        for played in range(1, rounds + 1):
+            game.clearings.stage = f"round {played:,}"
+            for player, owner in enumerate(game.owners):
+                if (reply := game.best_reply(profile, player, tolerance)) != profile:
+                    profile = reply
+                    moves.append(_Move(played, owner, profile))
+            if profile in seen:
+                return moves, played, range(seen[profile], len(moves))
+            seen[profile] = len(moves)
+        players = range(len(game.owners))
+        if all(game.best_reply(profile, player, tolerance) == profile for player in players):
+            return moves, played, range(0)
+    return moves, played, None
 
 
 def _first_profile(game: MarkupGame, start: float | Mapping[str, float] | None) -> Profile:

@@ -4,7 +4,8 @@ import math
 import re
 import time
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -24,6 +25,7 @@ from poolmarket.market.solver.protocol import Progress
 from poolmarket.studies.strategic.fair_ties import FairDay, clear_fairly
 
 _PARTICULARS = re.compile(r"periods? \d.*|\d[\d,.e+-]*")
+_PACE_SECONDS, _LONG_SECONDS = 3.0, 60.0  # watch so long, then warn of a wait this long
 
 
 class Clearings:
@@ -49,6 +51,22 @@ class Clearings:
         self._input_notes: dict[str, None] = {}
         self._examples: dict[str, str] = {}
         self._times = Counter[str]()
+        self._expected: tuple[int, str, str] | None = None
+        self.interrupted = False
+
+    def expect(self, count: int, what: str, advice: str) -> None:
+        """Warn, once the pace is known, if the `count` sets of offers of `what` will take long."""
+        self._expected = count, what, advice
+
+    @contextmanager
+    def until_interrupted(self) -> Iterator[None]:
+        """Ctrl-C ends the block, and sets `interrupted`."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if not self._count:
+                raise
+            self.interrupted = True
 
     def clear(self, case: Case, among: Collection[str] | None = None) -> FairDay:
         self._report()
@@ -61,6 +79,7 @@ class Clearings:
         for kind, note in alike.items():
             self._examples.setdefault(kind, note)
         self._times.update(alike.keys())
+        self._warn_of_wait()
         return day
 
     def notes(self) -> list[str]:
@@ -78,6 +97,18 @@ class Clearings:
                 "and profits can be off by more than that; a gap of 0 removes this noise"
             )
         return notes
+
+    def _warn_of_wait(self) -> None:
+        seconds = time.monotonic() - self._began
+        if not self._expected or seconds < _PACE_SECONDS:
+            return
+        count, what, advice = self._expected
+        whole = seconds * count / self._count
+        if whole > _LONG_SECONDS:
+            self._expected = None
+            wait = f"{whole / 3600:,.0f} hours" if whole > 7200 else f"{whole / 60:.0f} min"
+            note = f"{what} may clear {count:,} sets of offers, about {wait} at this pace"
+            log_notes([f"{note}; {advice}. Ctrl-C keeps what is done"])
 
     def _report(self) -> None:
         if self._progress:

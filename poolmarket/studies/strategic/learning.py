@@ -52,7 +52,8 @@ def learn(
     `owners` and `factors` are as in `best_response`. `method` is "roth-erev", which takes
     `recency` and `experimentation`, or "q-learning", which takes `learning_rate` and
     `exploration`. With `repeats`, the seeds that follow `seed` are run too, on the same clearings,
-    and summed up in `by_seed`. The other options are those of `run`.
+    and summed up in `by_seed`. The other options are those of `run`. Ctrl-C returns the finished
+    seeds, or the days so far of the first.
     """
     require_number("days", days, Integral, 1, 1_000_000)
     require_number("seed", seed, Integral, 0, 2**32)
@@ -67,20 +68,32 @@ def learn(
     clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
     game = MarkupGame(clearings, owners, factors)
     days, seed = int(days), int(seed)
+    choices, players = len(game.factors), len(game.owners)
+    most = min(choices**players, days * int(repeats) + choices * players)
+    clearings.expect(most, "learning", "name fewer owners or factors, or ask for fewer days")
     first = _course(game, rule, days, seed)
-    by_seed = [_summary(game, first, seed)]
-    by_seed += [
-        _summary(game, _course(game, rule, days, seed + k), seed + k) for k in range(1, repeats)
-    ]
+    by_seed, notes = [_summary(game, first, seed)], list[str]()
+    with clearings.until_interrupted():
+        while len(by_seed) < repeats and not clearings.interrupted:
+            course = _course(game, rule, days, seed + len(by_seed))
+            if not clearings.interrupted:
+                by_seed.append(_summary(game, course, seed + len(by_seed)))
+        if not clearings.interrupted:
+            clearings.stage = "checking the outcome"
+            notes += _notes(game, first.favourites, seed)
+    if len(first.profiles) < days:
+        notes.append(f"only {len(first.profiles):,} of {days:,} days were played")
+    elif len(by_seed) < repeats:
+        notes.append(f"only {len(by_seed):,} of {repeats:,} seeds were finished")
     data = {
         "method": method,
-        "days": days,
+        "days": len(first.profiles),
         "seed": seed,
         "learnt": game.by_owner(first.learnt),
         "by_seed": by_seed,
         "history": game.history(first.profiles),
     }
-    data |= game.ending(first.favourites, _notes(game, first.favourites, seed))
+    data |= game.ending(first.favourites, notes)
     return Learning(game.case(first.favourites), announced(data), clearings.settings | dict(rule))
 
 
@@ -96,15 +109,19 @@ def _rule(method: str, **parameters: float | None) -> RothErev | QLearning:
 
 
 def _course(game: MarkupGame, rule: RothErev | QLearning, days: int, seed: int) -> _Course:
-    chance, profiles = Random(seed), []
+    chance, profiles = Random(seed), list[Profile]()
     learners = [rule.learner(len(game.factors)) for _ in game.owners]
-    for day in range(days):
-        game.clearings.stage = f"seed {seed}, day {day + 1:,} of {days:,}"
-        actions = [learner.choose(chance, day / max(days - 1, 1)) for learner in learners]
-        profiles.append(tuple(game.factors[action] for action in actions))
-        profits = game.payoff(profiles[-1]).profits
-        for learner, action, profit in zip(learners, actions, profits, strict=True):
-            learner.update(action, profit)
+    with game.clearings.until_interrupted():
+        for day in range(days):
+            game.clearings.stage = f"seed {seed}, day {day + 1:,} of {days:,}"
+            actions = [learner.choose(chance, day / max(days - 1, 1)) for learner in learners]
+            profile = tuple(game.factors[action] for action in actions)
+            profits = game.payoff(profile).profits
+            for learner, action, profit in zip(learners, actions, profits, strict=True):
+                learner.update(action, profit)
+            profiles.append(profile)
+    if not profiles:
+        raise KeyboardInterrupt
     learnt = [learner.learnt() for learner in learners]
     known = [[-math.inf if figure is None else figure for figure in row] for row in learnt]
     return _Course(profiles, learnt, tuple(game.factors[row.index(max(row))] for row in known))

@@ -1,6 +1,8 @@
 """The game in which each owner picks one markup factor for all its thermal units."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from pydantic import TypeAdapter, ValidationError
@@ -9,7 +11,8 @@ from poolmarket.agents.strategies import Markup, kind_of
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.errors import CaseError, naming, number, some_of, suggest
-from poolmarket.market.record import NonNegative
+from poolmarket.market.quantities import ROUNDING
+from poolmarket.market.record import LARGEST, NonNegative
 from poolmarket.settlement.accounts import money
 from poolmarket.studies.strategic.clearings import Clearings
 from poolmarket.studies.strategic.market_power import measure
@@ -63,7 +66,7 @@ class MarkupGame:
 
     def deviations(self, profile: Profile, player: int) -> dict[Profile, float]:
         """One owner's profit at each factor, lowest first, while the others keep theirs."""
-        moves = [(*profile[:player], factor, *profile[player + 1 :]) for factor in self.factors]
+        moves = [_moved(profile, player, factor) for factor in self.factors]
         return {move: self.payoff(move).profits[player] for move in moves}
 
     def best_reply(self, profile: Profile, player: int, tolerance: float) -> Profile:
@@ -90,37 +93,72 @@ class MarkupGame:
         }
 
     def ending(self, profile: Profile, notes: Iterable[str]) -> dict[str, Any]:
-        """The JSON that every study of this game gives about where it ended."""
-        self.clearings.stage = "checking the outcome"
-        deviations = [self.deviations(profile, player) for player in range(len(self.owners))]
-        power = measure(self.case(profile), self.clearings)
-        return {
-            "case": power["case"],
-            "pricing": power["pricing"],
-            "grid": list(self.factors),
-            "factors": self.by_owner(profile),
-            "deviations": self.by_owner(list(profits.values()) for profits in deviations),
-            "market_power": power,
-            "notes": [*power["notes"], *self._notes(profile, deviations), *notes],
-        }
+        """The JSON that every study of this game gives about where it ended.
 
-    def _notes(self, profile: Profile, deviations: list[dict[Profile, float]]) -> Iterable[str]:
+        After Ctrl-C nothing more is cleared, so market power and some deviations are None.
+        """
+        self.clearings.stage = "checking the outcome"
+        players, power, checks = range(len(self.owners)), None, []
+        with self.clearings.until_interrupted():
+            if not self.clearings.interrupted:
+                checks = [*self._notes_on_grid(profile)]
+                power = measure(self.case(profile), self.clearings)
         units = [unit for unit in self._case.thermal if unit.company in self.owners]
         if replaced := [u.name for u in units if kind_of(u.strategy) != "truthful"]:
-            yield f"the study's markups replace the strategies of {some_of(replaced)}"
-        top, hemmed = self.factors[-1], []
-        for player, (owner, profits) in enumerate(self.by_owner(deviations).items()):
-            if profile[player] == top and profits[profile] > [*profits.values()][-2] + CENT:
-                hemmed += [owner] * self._below_cap(profile, owner)
+            checks.insert(0, f"the study's markups replace the strategies of {some_of(replaced)}")
+        if power is None:
+            checks.append(
+                "interrupted, so the final factors are not checked, and market power is not "
+                "measured; market-power can measure the final case"
+            )
+        return {
+            "case": self._case.name,
+            "pricing": self._case.market.pricing_name,
+            "interrupted": power is None,
+            "grid": list(self.factors),
+            "factors": self.by_owner(profile),
+            "deviations": self.by_owner(self._known_profits(profile, at) for at in players),
+            "market_power": power,
+            "notes": [*(power["notes"] if power else self.clearings.notes()), *checks, *notes],
+        }
+
+    def _known_profits(self, profile: Profile, player: int) -> list[float | None]:
+        payoffs = (self._payoffs.get(_moved(profile, player, factor)) for factor in self.factors)
+        return [payoff.profits[player] if payoff else None for payoff in payoffs]
+
+    def _notes_on_grid(self, profile: Profile) -> Iterator[str]:
+        """Who the grid holds back. An owner may lose by small markups, yet gain at the cap."""
+        top, hemmed = self.factors[-1], {}
+        for player, owner in enumerate(self.owners):
+            *lower, highest = self.deviations(profile, player).values()
+            if (capping := self._capping[owner]) <= top:
+                continue
+            if profile[player] == top and highest > lower[-1] + CENT:
+                hemmed[owner] = capping
+                continue
+            at_cap = self.payoff(_moved(profile, player, capping))
+            if at_cap.profits[player] > max(*lower, highest) + max(CENT, at_cap.unproven):
+                hemmed[owner] = capping
         if hemmed:
             yield (
                 f"the highest factor, {number(top)}, is what stops {some_of(hemmed)} short of "
-                "price_cap; add higher factors"
+                f"price_cap; add higher factors, up to {number(max(hemmed.values()))}, or lower "
+                "market.price_cap"
             )
 
-    def _below_cap(self, profile: Profile, owner: str) -> bool:
-        offers = (u for u in order_book(self.case(profile)).thermal if u.company == owner)
-        return any(0 < b.price < self._case.market.price_cap for u in offers for b in u.blocks)
+    @cached_property
+    def _capping(self) -> dict[str, float]:
+        """For each owner, the factor that lifts all its blocks to the cap, rounded up."""
+        cap, found = self._case.market.price_cap, dict.fromkeys(self.owners, 0.0)
+        for unit in order_book(self.case((1.0,) * len(self.owners))).thermal:
+            needed = (cap / block.price for block in unit.blocks if ROUNDING < block.price < cap)
+            if unit.company in found:
+                found[unit.company] = max([found[unit.company], *needed])
+        return {o: min(math.ceil(round(100 * f, 6)) / 100, LARGEST) for o, f in found.items()}
+
+
+def _moved(profile: Profile, player: int, factor: float) -> Profile:
+    return (*profile[:player], factor, *profile[player + 1 :])
 
 
 def _owners(case: Case, chosen: str | Sequence[str] | None) -> tuple[str, ...]:
