@@ -105,7 +105,7 @@ def run(
 def compare(
     case: o.CaseName,
     without: o.Variants = None,
-    pricing: o.Rules = None,
+    rules: o.Rules = None,
     objective: o.Objective = None,
     changes: o.Set = None,
     date: o.Day = None,
@@ -129,6 +129,7 @@ def compare(
     """Set a case and its what-ifs side by side."""
     from poolmarket.cli import progress, steps
 
+    pricing = steps.last_rules(rules)
     first_rule = pricing and pricing.split(",")[0].strip()
     base = steps.open_case(
         case,

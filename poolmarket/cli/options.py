@@ -31,7 +31,8 @@ Pricing = Annotated[
     ),
 ]
 Rules = Annotated[
-    str | None, option("--pricing", "A,B", "Settle each run under each of these pricing rules.")
+    list[str] | None,
+    option("--pricing", "A,B", "Settle each run under each of these pricing rules."),
 ]
 Objective = Annotated[str | None, option("--objective", "NAME", "cost or producer-benefit.")]
 Without = Annotated[

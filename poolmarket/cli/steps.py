@@ -8,6 +8,7 @@ from typing import Any
 
 import typer
 
+from poolmarket.arguments import log_notes
 from poolmarket.cases.case import Case
 from poolmarket.cases.changes import read_assignment
 from poolmarket.cases.reading import load
@@ -32,6 +33,14 @@ def open_case(
     assignments |= {f"market.{key}": value for key, value in rules.items() if value is not None}
     case = load(name, assignments, day=day, days=days, ignore_unsupported=ignore_unsupported)
     return case.without(*without) if without else case
+
+
+def last_rules(given: list[str] | None) -> str | None:
+    """Beside options that add up when repeated, users expect `--pricing` to do so too."""
+    if given and len(set(given)) > 1:
+        advice = f"for all of them, write --pricing {','.join(given)}"
+        log_notes([f"only the last --pricing is used; {advice}"])
+    return given[-1] if given else None
 
 
 def require_run_folder(

@@ -43,7 +43,7 @@ def sweep(
     out: Out = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    pricing: o.Rules = None,
+    rules: o.Rules = None,
     objective: o.Objective = None,
     without: o.Without = None,
     changes: o.Set = None,
@@ -64,6 +64,7 @@ def sweep(
     from poolmarket.report.writing import require_report_path
     from poolmarket.studies.sweep.values import read_vary
 
+    pricing = steps.last_rules(rules)
     if not (vary or table or "," in (pricing or "")):
         raise CaseError("there is nothing to vary; add --vary KEY=A,B,C or --changes FILE.csv")
     base = steps.open_case(

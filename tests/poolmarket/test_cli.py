@@ -143,3 +143,11 @@ def test_ctrl_c_gives_the_best_schedule(tmp_path):
     assert (process.returncode, result["status"], result["violations"]) == (130, "interrupted", [])
     assert result["gap"] > 0
     assert "best schedule found" in err
+
+
+@pytest.mark.parametrize("command", [["compare"], ["sweep", "--vary", "without=none", "--jobs=1"]])
+def test_a_repeated_pricing_option_says_which_is_used(cli, command):
+    done = cli(*command, "three-unit", "--pricing", "pay-as-bid", "--pricing", "marginal")
+    assert "9,500.00" in done.out
+    assert "only the last --pricing is used" in done.err
+    assert "--pricing pay-as-bid,marginal" in done.err
