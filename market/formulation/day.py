@@ -47,6 +47,10 @@ class Day:
         return self.producer_reserve[: len(self.book.thermal)]
 
     @property
+    def storage_reserve(self) -> Index:
+        return self.producer_reserve[len(self.book.thermal) + len(self.book.renewables) :]
+
+    @property
     def priced(self) -> Index:
         """The rows whose duals are prices: period x (each node, then reserve)."""
         return np.vstack([self.balance.rows, self.model.rows["reserve.requirement"]]).T

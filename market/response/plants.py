@@ -55,8 +55,12 @@ def owners(day: Day, problem: Problem) -> tuple[Ints, Ints]:
     _, group = connected_components(block_array([[None, ties], [ties.T, None]]), directed=False)
     row_group, column_group = np.split(group, [len(own_rows)])
     owner = np.full(group.max(initial=0) + 1, -1)
-    storage = [*day.storage.generate, *day.storage.pump, day.storage.stored_mwh]
-    storage.append(day.producer_reserve[len(day.book.thermal) + len(day.book.renewables) :])
+    storage = [
+        *day.storage.generate,
+        *day.storage.pump,
+        day.storage.stored_mwh,
+        day.storage_reserve,
+    ]
     thermal = [day.commitment.on, day.output.above, day.reserve]
     for first, families in [(0, thermal), (len(day.book.thermal), storage)]:
         for index in families:

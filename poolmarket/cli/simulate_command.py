@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import math
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
 
 import poolmarket
 from poolmarket.cli import options as o
@@ -48,7 +45,7 @@ def simulate(
     as_json: o.Json = False,
 ) -> None:
     """Clear day after day, and settle against the real wind."""
-    from poolmarket.cli import progress
+    from poolmarket.cli import progress, steps
     from poolmarket.report.writing import require_report_path
     from poolmarket.studies.simulate import require_span
 
@@ -79,8 +76,7 @@ def simulate(
     _deliver(simulation, out, report, as_json)
     if simulation.status == "interrupted":
         hint = "The same command resumes." if out else "With --out DIR, it could resume."
-        print(f"Interrupted. {hint}", file=sys.stderr)
-        raise typer.Exit(130)
+        steps.exit_interrupted(hint)
 
 
 def _opened(

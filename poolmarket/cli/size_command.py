@@ -1,13 +1,9 @@
 """`poolmarket size`: the front of daily cost against the worst deficit."""
 
-import sys
 from typing import Annotated, Any
-
-import typer
 
 import poolmarket
 from poolmarket.cli import options as o
-from poolmarket.market.errors import PoolmarketError
 
 _MOST_VIOLATIONS = 10
 
@@ -59,14 +55,10 @@ def size(
             optimum=not no_optimum,
         )
     steps.hand_over(sizing, out, report, as_json, lambda found: _show(found.to_dict()))
-    if sizing.violations and not sizing.heuristic:
-        raise PoolmarketError(
-            f"our own schedule failed the validator ({sizing.violations[0]['message']}). Do not "
-            "use it, and please report this with the case."
-        )
+    if not sizing.heuristic:
+        steps.require_no_violations(sizing.violations)
     if sizing.status == "interrupted":
-        print("Interrupted.", file=sys.stderr)
-        raise typer.Exit(130)
+        steps.exit_interrupted()
 
 
 def _show(data: dict[str, Any]) -> None:

@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import typer
 
@@ -95,14 +95,23 @@ def deliver(
     hand_over(result, out, report, as_json, _show)
     runs = [result] if isinstance(result, Result) else list(result.runs.values())
     exact = [run for run in runs if run.status != "given" and not run.heuristic]
-    if faults := [violation for run in exact for violation in run.violations]:
+    require_no_violations([violation for run in exact for violation in run.violations])
+    if runs[0].status == "interrupted" or (isinstance(result, Comparison) and result.interrupted):
+        exit_interrupted()
+
+
+def require_no_violations(faults: list[dict[str, Any]]) -> None:
+    """Of an exact method's schedules."""
+    if faults:
         raise PoolmarketError(
             f"our own schedule failed the validator ({faults[0]['message']}). Do not use it, and "
             "please report this with the case."
         )
-    if runs[0].status == "interrupted" or (isinstance(result, Comparison) and result.interrupted):
-        print("Interrupted.", file=sys.stderr)
-        raise typer.Exit(130)
+
+
+def exit_interrupted(*advice: str) -> NoReturn:
+    print("Interrupted.", *advice, file=sys.stderr)
+    raise typer.Exit(130)
 
 
 def _show(result: Result | Comparison) -> None:

@@ -1,9 +1,6 @@
 """The commands about companies that bid strategically."""
 
-import sys
 from typing import Annotated, Any
-
-import typer
 
 import poolmarket
 from poolmarket.cli import options as o
@@ -132,5 +129,4 @@ def _study(study: Any, outcome: Any, /, **options: Any) -> None:
         found = study(case, progress=show, **options)
     steps.hand_over(found, out, report, as_json, strategic_view.show)
     if getattr(found, "interrupted", False):
-        print("Interrupted.", file=sys.stderr)
-        raise typer.Exit(130)
+        steps.exit_interrupted()

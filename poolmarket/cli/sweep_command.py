@@ -4,8 +4,6 @@ import sys
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import poolmarket
 from poolmarket.cli import options as o
 from poolmarket.market.errors import CaseError, PoolmarketError, some_of
@@ -96,8 +94,7 @@ def sweep(
         print(f"Wrote {report}", file=sys.stderr)
     if result.interrupted:
         how = "Run the same command again to resume." if out else "With --out DIR, it can resume."
-        print(f"Interrupted. {how}", file=sys.stderr)
-        raise typer.Exit(130)
+        steps.exit_interrupted(how)
     if failed := [run for run in data["runs"] if run["status"] == "failed"]:
         raise PoolmarketError(
             f"{len(failed):,} of the runs failed ({failed[0]['reason']}); "
@@ -108,6 +105,7 @@ def sweep(
 def _show(data: dict[str, Any]) -> None:
     from poolmarket.cli import layout
     from poolmarket.report.sweep_layout import value_text
+    from poolmarket.report.wording import counted
 
     runs, varied = data["runs"], data["varied"]
     rows = [
@@ -115,7 +113,7 @@ def _show(data: dict[str, Any]) -> None:
         + [layout.cents(run[column]) for column in _SHOWN]
         for number, run in enumerate(runs[: layout.MOST_ROWS], 1)
     ]
-    title = f"{data['case']}: {len(runs):,} run{'s' * (len(runs) > 1)}"
+    title = f"{data['case']}: {counted(len(runs), 'run')}"
     layout.table(title, ["run", *varied, "status", *_SHOWN.values()], rows)
     if len(runs) > len(rows):
         layout.say(f"... and {len(runs) - len(rows):,} more; --out DIR saves them all in runs.csv.")

@@ -8,6 +8,7 @@ from poolmarket.market.errors import number
 from poolmarket.report.market_power import facts, market_power_section
 from poolmarket.report.markup_plots import LearningPlots, MarkupPlots
 from poolmarket.report.page import Page, Part, Section, Table
+from poolmarket.report.wording import counted
 
 _ENDINGS = {
     "equilibrium": "an equilibrium after {rounds}",
@@ -18,13 +19,13 @@ _ENDINGS = {
 
 
 def best_response_headline(data: Mapping[str, Any]) -> str:
-    rounds = f"{data['rounds']:,} round{'s' * (data['rounds'] > 1)}"
+    rounds = counted(data["rounds"], "round")
     ending = _ENDINGS[data["status"]].format(rounds=rounds, moves=len(data["cycle"]))
     return f"Best response under {data['pricing']} pricing: {ending}"
 
 
 def learning_headline(data: Mapping[str, Any]) -> str:
-    days = f"{data['days']:,} day{'s' * (data['days'] > 1)}"
+    days = counted(data["days"], "day")
     ending = ", interrupted" * data["interrupted"]
     return f"Learning by {data['method']} under {data['pricing']} pricing: {days}{ending}"
 

@@ -10,7 +10,7 @@ import numpy as np
 from poolmarket.market.errors import CaseError, suggest
 from poolmarket.report import style
 from poolmarket.report.page import Choice, Figure, Page, Section, Table
-from poolmarket.report.wording import natural, percent
+from poolmarket.report.wording import counted, natural, percent
 
 MOST_LINES = 8
 RISK_HEADINGS = {
@@ -27,7 +27,7 @@ def require_group(data: Mapping[str, Any], by: str) -> None:
 def heading(data: Mapping[str, Any]) -> str:
     days = len(data["days"])
     return (
-        f"{days:,} day{'s' * (days > 1)}, {data['lookahead_hours']:g} hours of look-ahead, "
+        f"{counted(days, 'day')}, {data['lookahead_hours']:g} hours of look-ahead, "
         f"{data['pricing']} prices"
     )
 

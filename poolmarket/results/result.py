@@ -15,13 +15,14 @@ from poolmarket.report.day import Day, scripted
 from poolmarket.report.plots import ResultPlots
 from poolmarket.report.writing import write_page
 from poolmarket.results import saving, sheets, tables
+from poolmarket.results.settled import Columns, Settled
 from poolmarket.results.workbook import is_workbook, write_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Result:
+class Result(Settled):
     """Read-only. Each table is a fresh pandas object; periods count from 1."""
 
     def __init__(
@@ -35,10 +36,6 @@ class Result:
         self._case, self._data, self._settings, self._inputs = case, data, dict(settings), inputs
         # The case gives the offers again, unless that would mean running a user's code again.
         self._offers = offers if offers and scripted(case) else ()
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return copy.deepcopy(self._data)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `--out` writes: a folder that `load_result` reads back, or FILE.xlsx."""
@@ -86,14 +83,6 @@ class Result:
         return str(self._data["status"])
 
     @property
-    def offer_cost(self) -> float:
-        return float(self._data["offer_cost"])
-
-    @property
-    def true_cost(self) -> float:
-        return float(self._data["true_cost"])
-
-    @property
     def objective(self) -> float:
         return float(self._data["objective"])
 
@@ -112,19 +101,9 @@ class Result:
         return [dict(violation) for violation in self._data["violations"]]
 
     @property
-    def notes(self) -> list[str]:
-        """A gap not reached, load shed, a price cut off, a value assumed."""
-        return list(self._data["notes"])
-
-    @property
     def timestamps(self) -> tuple[str, ...]:
         """The start of each period, as ISO 8601 text; empty if the case has none."""
         return self._case.timestamps
-
-    @property
-    def prices(self) -> pd.DataFrame:
-        """Energy prices: period x bus."""
-        return self._by_period(self._data["prices"]["energy"])
 
     @property
     def price_parts(self) -> pd.DataFrame:
@@ -133,11 +112,6 @@ class Result:
 
         parts = {part: self._by_period(rows) for part, rows in self._data["price_parts"].items()}
         return pd.concat(parts, axis=1)
-
-    @property
-    def flows(self) -> pd.DataFrame:
-        """MW from from_bus to to_bus: period x line or link."""
-        return self._by_period(self._data["flows"])
 
     @property
     def convex_hull(self) -> dict[str, float | None] | None:
@@ -158,30 +132,6 @@ class Result:
         return table.astype({"period": "Int64"})
 
     @property
-    def reserve_prices(self) -> pd.DataFrame:
-        """Period x product; the one product is "spinning"."""
-        return self._by_period(self._data["prices"]["reserve"])
-
-    @property
-    def schedule(self) -> pd.DataFrame:
-        """MW: period x participant. Storage is generation less pumping; load is as served."""
-        return self._quantity("mw")
-
-    @property
-    def on(self) -> pd.DataFrame:
-        """1 or 0: period x thermal unit."""
-        return self._quantity("on")
-
-    @property
-    def reserve_mw(self) -> pd.DataFrame:
-        return self._quantity("reserve_mw")
-
-    @property
-    def stored_mwh(self) -> pd.DataFrame:
-        """At each period's end: period x storage plant."""
-        return self._quantity("stored_mwh")
-
-    @property
     def offered_mw(self) -> pd.DataFrame:
         """Period x renewable plant."""
         return self._quantity("offered_mw")
@@ -189,18 +139,6 @@ class Result:
     @property
     def unserved_mw(self) -> pd.Series[float]:
         return self._by_period({"unserved_mw": self._data["unserved_mw"]})["unserved_mw"]
-
-    @property
-    def settlement(self) -> pd.DataFrame:
-        """Producer x kind, owner, revenues, cost and profit."""
-        return tables.frame(
-            self._data["settlement"], "producer", tables.settlement_keys(self._data)
-        )
-
-    @property
-    def payments(self) -> pd.DataFrame:
-        """Load x owner, mwh, and what it pays for energy, reserve and make-whole."""
-        return tables.frame(self._data["payments"], "load", tables.PAYMENT_KEYS)
 
     @property
     def benefit(self) -> pd.Series[float]:
@@ -220,8 +158,8 @@ class Result:
     def ledger(self) -> pd.Series[float]:
         return tables.series(self._data["ledger"], "ledger")
 
-    def _quantity(self, quantity: str) -> pd.DataFrame:
-        return self._by_period(tables.quantity(self._data, quantity))
+    def _over_periods(self, columns: Columns) -> pd.DataFrame:
+        return self._by_period(columns(self._data))
 
     def _by_period(self, columns: Mapping[str, list[float]]) -> pd.DataFrame:
         import pandas as pd

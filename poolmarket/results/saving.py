@@ -23,7 +23,6 @@ from poolmarket.results.workbook import is_workbook, require_workbook_path, writ
 
 FORMAT = 1
 MAIN = "result.json"
-HEADER_KEYS = ("format", "versions", "files", "digest", "study")
 RUN_FILES = (
     *("case.toml", "schedule.csv", "state.csv", "prices.csv", "settlement.csv", "payments.csv"),
     *("flows.csv", "owners.csv", "benefit.csv", "ledger.csv", MAIN),
@@ -107,12 +106,13 @@ def save_study(
     content: Mapping[str, Any],
     csv_rows: Mapping[str, Iterable[Iterable[object]]],
     inputs: Iterable[Path] = (),
+    texts: Mapping[str, str] | None = None,
 ) -> None:
     """Save a study as a run is saved: `content` in result.json, beside a CSV for each table.
 
     `csv_rows` is by file name, such as "runs.csv", each with its header first. `content` is plain
-    JSON data without the keys of HEADER_KEYS. A name that ends in .xlsx gets a workbook of the
-    tables and of the content's `notes` instead.
+    JSON data without `study` or the keys that `sealed` adds. `texts` are further files. A name that
+    ends in .xlsx gets a workbook of the tables and of the content's `notes` instead.
     """
     if is_workbook(Path(folder)):
         from poolmarket.results.sheets import study_sheets
@@ -120,7 +120,7 @@ def save_study(
         listed = {name: [*map(list, rows)] for name, rows in csv_rows.items()}
         write_workbook(Path(folder), study_sheets(study, content.get("notes", ()), listed), inputs)
         return
-    files = {name: csv_text(rows) for name, rows in csv_rows.items()}
+    files = {name: csv_text(rows) for name, rows in csv_rows.items()} | dict(texts or {})
     save(Path(folder), sealed(files, {"study": study, **content}), inputs)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Mapping
 from numbers import Real
 from os import PathLike
@@ -13,8 +12,10 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.reading import load
 from poolmarket.market.errors import CaseError
 from poolmarket.report.simulation import Plots, page, require_group
+from poolmarket.report.wording import counted
 from poolmarket.report.writing import write_page
 from poolmarket.results import simulation_days, simulation_files, tables
+from poolmarket.results.settled import Columns, Settled
 from poolmarket.results.simulation_days import Days
 from poolmarket.results.simulation_summary import RISK_KEYS, TAIL, TOTALS, risk
 
@@ -27,7 +28,7 @@ _KEYS = (
 )
 
 
-class Simulation:
+class Simulation(Settled):
     """Read-only. Days and periods count from 1; tables by period are read from disk on each use."""
 
     def __init__(
@@ -56,10 +57,6 @@ class Simulation:
         data = {key: saved[key] for key in _KEYS}
         return cls(data, saved["settings"], days, lambda: load(folder / simulation_files.CASE))
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `simulate --json` prints."""
-        return copy.deepcopy(self._data)
-
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `--out` writes; `load_result` reads it, and `simulate` resumes from it."""
         simulation_files.save(
@@ -84,18 +81,6 @@ class Simulation:
     def status(self) -> str:
         """Optimal; time-limit, if any day was; or interrupted or stopped, if days are missing."""
         return str(self._data["status"])
-
-    @property
-    def notes(self) -> list[str]:
-        return list(self._data["notes"])
-
-    @property
-    def offer_cost(self) -> float:
-        return float(self._data["offer_cost"])
-
-    @property
-    def true_cost(self) -> float:
-        return float(self._data["true_cost"])
 
     @property
     def days(self) -> pd.DataFrame:
@@ -131,47 +116,6 @@ class Simulation:
         return tables.frame(rows, by, RISK_KEYS).astype({"std": float})
 
     @property
-    def settlement(self) -> pd.DataFrame:
-        """Producer x kind, owner, and revenues, cost and profit over all the days."""
-        keys = tables.settlement_keys(self._data)
-        return tables.frame(self._data["settlement"], "producer", keys)
-
-    @property
-    def payments(self) -> pd.DataFrame:
-        """Load x owner, and mwh and payments over all the days."""
-        return tables.frame(self._data["payments"], "load", tables.PAYMENT_KEYS)
-
-    @property
-    def prices(self) -> pd.DataFrame:
-        """Energy prices: period x bus."""
-        return self._stitched(lambda day: day["prices"]["energy"])
-
-    @property
-    def reserve_prices(self) -> pd.DataFrame:
-        return self._stitched(lambda day: day["prices"]["reserve"])
-
-    @property
-    def flows(self) -> pd.DataFrame:
-        return self._stitched(lambda day: day["flows"])
-
-    @property
-    def schedule(self) -> pd.DataFrame:
-        """MW: period x participant."""
-        return self._quantity("mw")
-
-    @property
-    def on(self) -> pd.DataFrame:
-        return self._quantity("on")
-
-    @property
-    def reserve_mw(self) -> pd.DataFrame:
-        return self._quantity("reserve_mw")
-
-    @property
-    def stored_mwh(self) -> pd.DataFrame:
-        return self._quantity("stored_mwh")
-
-    @property
     def actual_mw(self) -> pd.DataFrame:
         """What blew, as given or drawn: period x renewable plant."""
         return self._quantity("actual_mw")
@@ -182,10 +126,7 @@ class Simulation:
         index = pd.RangeIndex(1, len(self._data["days"]) + 1, name="day")
         return pd.DataFrame(self._data["daily_profit"][group], index=index)
 
-    def _quantity(self, quantity: str) -> pd.DataFrame:
-        return self._stitched(lambda day: tables.quantity(day, quantity))
-
-    def _stitched(self, columns: Callable[[dict[str, Any]], Mapping[str, Any]]) -> pd.DataFrame:
+    def _over_periods(self, columns: Columns) -> pd.DataFrame:
         import pandas as pd
 
         parts = (pd.DataFrame(columns(d), index=range(len(d["unserved_mw"]))) for d in self._days)
@@ -195,6 +136,6 @@ class Simulation:
     def __repr__(self) -> str:
         days = len(self._data["days"])
         return (
-            f"<Simulation {self._data['case']!r}: {days:,} day{'s' * (days > 1)}, {self.status}, "
+            f"<Simulation {self._data['case']!r}: {counted(days, 'day')}, {self.status}, "
             f"true cost {self.true_cost:,.2f}>"
         )

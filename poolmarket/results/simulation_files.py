@@ -16,6 +16,7 @@ from poolmarket.market.errors import CaseError
 from poolmarket.results import saving, simulation_days, tables
 from poolmarket.results.simulation_days import Days
 from poolmarket.results.simulation_summary import RISK_KEYS
+from poolmarket.results.workbook import is_workbook
 
 STUDY = "simulate"
 CASE = "case.toml"
@@ -26,7 +27,7 @@ _FILES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv", CASE,
 
 def require_folder(folder: Path, inputs: Iterable[Path]) -> set[Path]:
     """Refuse a folder where a simulation would destroy something; return an earlier result's."""
-    if folder.suffix.lower() == ".xlsx":
+    if is_workbook(folder):
         raise CaseError(f"{folder}: a simulation keeps its days in a folder; name one")
     earlier = saving.require_writable(folder, _FILES, inputs)
     saving.require_writable(folder / simulation_days.FOLDER, (), ())

@@ -10,6 +10,7 @@ import numpy as np
 
 from poolmarket.cases.case import Case
 from poolmarket.market.quantities import ratio
+from poolmarket.report.wording import counted
 from poolmarket.settlement.accounts import money
 
 GROUPS = ("producer", "owner", "kind")
@@ -119,5 +120,5 @@ class _Remarks:
             if self._same[sort] == days:
                 yield "each day: " * (days > 1) + note
             else:
-                rest = f"; likewise on {more:,} more day{'s' * (more > 1)}"
+                rest = f"; likewise on {counted(more, 'more day')}"
                 yield f"day {day}: {note}{rest * (more > 0)}"

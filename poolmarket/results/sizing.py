@@ -14,7 +14,7 @@ from poolmarket.cases.sized import at_sizes
 from poolmarket.market.errors import CaseError
 from poolmarket.report.sizing import SizingPlots, sizing_page
 from poolmarket.report.writing import write_page
-from poolmarket.results import saving
+from poolmarket.results import saving, tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,12 +52,12 @@ class Sizing:
     @property
     def front(self) -> pd.DataFrame:
         """A row for each point: its deficit, costs, bound and gap, and its sizes as NAME.key."""
-        return _frame(self._front_rows()).set_index("point")
+        return tables.from_rows(self._front_rows()).set_index("point")
 
     @property
     def components(self) -> pd.DataFrame:
         """What is sized: its bounds, and the life-cycle and daily cost of one unit."""
-        return _frame(self._component_rows()).set_index(["name", "key"])
+        return tables.from_rows(self._component_rows()).set_index(["name", "key"])
 
     @property
     def violations(self) -> list[dict[str, Any]]:
@@ -105,8 +105,8 @@ class Sizing:
         case, *days = (without_code(each.to_dict()) for each in (self._case, *self._days))
         how = {"settings": self._settings, "case_data": case, "days_data": days}
         rows = self._front_rows(), self._component_rows(), self._schedule_rows()
-        tables = dict(zip(FILES, rows, strict=True))
-        saving.save_study(folder, "sizing", self._data | how, tables, self._case.source.files)
+        files = dict(zip(FILES, rows, strict=True))
+        saving.save_study(folder, "sizing", self._data | how, files, self._case.source.files)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one HTML page with the figures and the tables."""
@@ -145,10 +145,3 @@ def _numbered(what: str, number: object, items: Sequence[Item]) -> Item:
     if not (isinstance(number, Integral) and 1 <= int(number) <= len(items)):
         raise CaseError(f"there is no {what} {number!r}; give a number from 1 to {len(items)}")
     return items[int(number) - 1]
-
-
-def _frame(rows: list[list[Any]]) -> pd.DataFrame:
-    import pandas as pd
-
-    table = pd.DataFrame(rows[1:], columns=rows[0])
-    return table.astype(dict.fromkeys(table.columns[table.isna().all()], float))

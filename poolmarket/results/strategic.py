@@ -5,18 +5,15 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 from poolmarket.cases.case import Case, Source, case_from
 from poolmarket.cases.plain import without_code
-from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.errors import CaseError
 from poolmarket.report.page import Page
 from poolmarket.report.writing import write_page
 from poolmarket.results import saving
-from poolmarket.results.workbook import is_workbook
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,14 +77,9 @@ class StrategicStudy:
         """Write what `--out` writes; `load_result` reads it back."""
         rows, inputs = self._rows(), self._case.source.files
         tables = {f"{name}.csv": rows[name] for name in self._tables if name in rows}
-        if is_workbook(Path(folder)):
-            saving.save_study(folder, self.study, self._data, tables, inputs)
-            return
-        texts = {name: csv_text(table) for name, table in tables.items()}
-        texts["case.toml"] = case_text(self._case)
-        content = {"study": self.study, **self._data, "settings": self._settings}
-        content["case_data"] = without_code(self._case.to_dict())
-        saving.save(Path(folder), saving.sealed(texts, content), inputs)
+        how = {"settings": self._settings, "case_data": without_code(self._case.to_dict())}
+        texts = {"case.toml": case_text(self._case)}
+        saving.save_study(folder, self.study, self._data | how, tables, inputs, texts)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of tables and figures."""

@@ -14,7 +14,7 @@ from poolmarket.market.errors import CaseError
 from poolmarket.market.settings import name_of
 from poolmarket.report.sweep import SweepPlots, sweep_page
 from poolmarket.report.writing import write_page
-from poolmarket.results import saving
+from poolmarket.results import saving, tables
 from poolmarket.results.sweep_rows import producer_rows, run_rows
 
 if TYPE_CHECKING:
@@ -58,18 +58,12 @@ class Sweep:
     @property
     def runs(self) -> pd.DataFrame:
         """A row for each run. One with no result has a `reason`, and no figures."""
-        return self._frame(run_rows(self._data))
+        return tables.from_rows(run_rows(self._data))
 
     @property
     def producers(self) -> pd.DataFrame:
         """A row for each producer of each run: its energy, revenues, cost and profit."""
-        return self._frame(producer_rows(self._data))
-
-    def _frame(self, rows: list[list[Any]]) -> pd.DataFrame:
-        import pandas as pd
-
-        table = pd.DataFrame(rows[1:], columns=rows[0])
-        return table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
+        return tables.from_rows(producer_rows(self._data))
 
     @property
     def reused(self) -> int:
@@ -98,8 +92,8 @@ class Sweep:
     def save(self, folder: str | PathLike[str]) -> None:
         """Write runs.csv, producers.csv, and the result.json that `load_result` reads."""
         how = {"settings": self._settings, "case_data": without_code(self._case.to_dict())}
-        tables = dict(zip(FILES, (run_rows(self._data), producer_rows(self._data)), strict=True))
-        saving.save_study(folder, "sweep", self._data | how, tables, self._inputs)
+        files = dict(zip(FILES, (run_rows(self._data), producer_rows(self._data)), strict=True))
+        saving.save_study(folder, "sweep", self._data | how, files, self._inputs)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one HTML page with the figures and the table."""

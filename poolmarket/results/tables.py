@@ -43,6 +43,14 @@ def quantity(data: Mapping[str, Any], key: str) -> dict[str, list[float]]:
     return {name: day[key] for name, day in data["schedule"].items() if key in day}
 
 
+def from_rows(rows: list[list[Any]]) -> pd.DataFrame:
+    """The header comes first. A column of nothing but None is one of numbers."""
+    import pandas as pd
+
+    table = pd.DataFrame(rows[1:], columns=rows[0])
+    return table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
+
+
 def price_columns(data: Mapping[str, Any]) -> dict[str, list[float]]:
     """Every price and, on a network, the parts of each bus's."""
     prices = {

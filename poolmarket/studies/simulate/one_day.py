@@ -12,13 +12,13 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.plain import to_plain, without_code
 from poolmarket.market.book import OrderBook
 from poolmarket.market.clearing import clear
-from poolmarket.market.errors import PoolmarketError
 from poolmarket.market.pricing import rule_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.settlement.notes import on_gap
 from poolmarket.settlement.outcome import outcome
+from poolmarket.studies.finishing import finished
 from poolmarket.studies.simulate.carrying import reached
 from poolmarket.studies.simulate.cutting import cut_book, cut_schedule
 
@@ -42,17 +42,7 @@ class OneDay:
     def settled(self, solver: Solver, options: Options, lost_opportunity: bool) -> dict[str, Any]:
         """The day's JSON, with the status and gap of its window. Ctrl-C gives nothing."""
         cleared = clear(self.book, solver, options)
-        if cleared.status == "interrupted":
-            raise KeyboardInterrupt
-        prices = rule_prices(self.book, cleared.schedule, options)
-        if prices.interrupted:
-            raise KeyboardInterrupt
-        whole = outcome(self.window, self.book, cleared.schedule, prices, cleared)
-        for fault in whole["violations"]:
-            raise PoolmarketError(
-                f"our own schedule failed the validator ({fault['message']}); "
-                "please report this with the case"
-            )
+        prices, whole = finished(self.window, self.book, cleared, options, with_bound=True)
         book, schedule = self.book, cleared.schedule
         if ahead := self.day.periods < book.periods:
             schedule = cut_schedule(schedule, self.day.periods)

@@ -97,7 +97,7 @@ def _add_reservoir(stretch: Stretch, day: Day, s: int, step: Index) -> None:
 
     (floor, ceiling), (large_floor, large_ceiling) = level_limits(small), level_limits(large)
     level, drawn = day.storage.stored_mwh[s], large.reserve_hours / large.generate_efficiency
-    terms: Terms = [(1, level), (-drawn, _reserve(day, s)), (floor - large_floor, step)]
+    terms: Terms = [(1, level), (-drawn, day.storage_reserve[s]), (floor - large_floor, step)]
     model.add_rows(f"sizing.floor.{s}", everywhere(len(floor), len(level)), terms, lower=floor)
     terms = [(1, level), (ceiling - large_ceiling, step)]
     cells = everywhere(len(ceiling), len(level))
@@ -109,7 +109,7 @@ def _add_machines(study: Study, day: Day, s: int, steps: Index) -> None:
     sizing.pump_max_mw:      pump[t] <= units * power
     """
     plant, generate, pump = day.book.storage[s], day.storage.generate.mw[s], day.storage.pump.mw[s]
-    held = _reserve(day, s)
+    held = day.storage_reserve[s]
     limits: list[tuple[str, Terms, Index]] = [
         ("generate_max_mw", [(1, generate)], generate),
         ("generate_max_mw", [(1, generate), (1, held), (-1, pump)], held),
@@ -120,7 +120,3 @@ def _add_machines(study: Study, day: Day, s: int, steps: Index) -> None:
             least, most = study.sizes[at].least, study.sizes[at].most
             terms: Terms = [*used, (plant.units * (least - most), steps[at])]
             day.model.add_rows(f"sizing.{key}.{s}", present >= 0, terms, upper=plant.units * least)
-
-
-def _reserve(day: Day, s: int) -> Index:
-    return day.producer_reserve[len(day.book.thermal) + len(day.book.renewables) + s]

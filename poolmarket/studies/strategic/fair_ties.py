@@ -17,13 +17,12 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.book import OrderBook
 from poolmarket.market.clearing import clear, require_clearable
-from poolmarket.market.errors import PoolmarketError, naming, some_of
+from poolmarket.market.errors import naming, some_of
 from poolmarket.market.offers import ThermalOffer
-from poolmarket.market.pricing import rule_prices
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.protocol import Options, Solver, relative_gap
 from poolmarket.settlement.notes import SOLVER_NOISE, on_gap
-from poolmarket.settlement.outcome import outcome
+from poolmarket.studies.finishing import finished
 
 _NUDGE = 1e-5  # per MWh: above the solver's tolerance, and below any real step in price
 _MOST_ORDERS = 24
@@ -125,17 +124,7 @@ def _settled(
     )
     book = replace(book, thermal=tuple(unit for _, unit in pairs))
     cleared = clear(nudged, solver, options)
-    if cleared.status == "interrupted":
-        raise KeyboardInterrupt
-    prices = rule_prices(book, cleared.schedule, options)
-    if prices.interrupted:
-        raise KeyboardInterrupt
-    run = outcome(case, book, cleared.schedule, prices, None)
-    if run["violations"]:
-        raise PoolmarketError(
-            f"our own schedule failed the validator ({run['violations'][0]['message']}); "
-            "please report this with the case"
-        )
+    _, run = finished(case, book, cleared, options, with_bound=False)
     gap = relative_gap(cleared.value, cleared.bound)
     run["notes"] += on_gap(book, cleared.status, gap if np.isfinite(gap) else None)
     return run, cleared.value - cleared.bound if SOLVER_NOISE < gap < np.inf else 0.0

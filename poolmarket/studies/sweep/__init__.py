@@ -26,6 +26,7 @@ from poolmarket.market.solver.protocol import Solver
 from poolmarket.results import saving
 from poolmarket.results.sweep import FILES, Sweep
 from poolmarket.results.sweep_rows import sweep_data
+from poolmarket.results.workbook import is_workbook
 from poolmarket.studies.sweep import journal
 from poolmarket.studies.sweep.cluster import run_on_cluster
 from poolmarket.studies.sweep.figures import Outcome
@@ -93,7 +94,7 @@ def sweep(
     job = Job(base, options)
     plan = Plan(job, points)
     inputs = (*plan.files, *([Path(changes)] if isinstance(changes, str | PathLike) else ()))
-    if out is not None and Path(out).suffix.lower() == ".xlsx":
+    if out is not None and is_workbook(Path(out)):
         raise CaseError(f"{out}: a sweep keeps its runs in a folder, not a workbook; name one")
     saving.require_study_folder(out, FILES, inputs)
 
