@@ -18,6 +18,9 @@ class Asset(Participant):
     strategy_kinds: ClassVar[tuple[str, ...]] = ("truthful",)
 
     strategy: Annotated[Strategy, PlainValidator(read_strategy)] = Truthful()
+    """How its true costs become an offer: the name of a kind, or a table such as `{ kind =
+    "markup", factor = 1.2 }`. In Python it may be an object of your own.
+    """
 
     @model_validator(mode="after")
     def _strategy_fits(self) -> Self:

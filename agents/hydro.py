@@ -19,4 +19,5 @@ class Hydro(Renewable, HydroTerms):
         return data.stated() if type(data) is Renewable else data
 
     def offer(self, context: Context) -> RenewableOffer:
+        """The expected output, with the plant's water limits and reserve offer."""
         return super().offer(context).replace(**self._terms(HydroTerms, context.periods))

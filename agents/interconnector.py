@@ -18,8 +18,15 @@ class Interconnector(Asset, ReserveTerms):
     """Buys abroad at `tariff`, which is its true cost, and sells in the pool."""
 
     min_mw: Capacity = 0.0
+    """The import that must be taken, in MW."""
+
     max_mw: Capacity
+    """The most that can be imported, in MW."""
+
     tariff: Series
+    """The price abroad, per MWh: both its true cost and its offer. It can set the pool's price
+    under every rule.
+    """
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -33,6 +40,7 @@ class Interconnector(Asset, ReserveTerms):
         return self
 
     def offer(self, context: Context) -> RenewableOffer:
+        """The truthful offer: up to `max_mw`, at the tariff."""
         series = {"min_mw": self.min_mw, "mw": self.max_mw, "price": self.tariff}
         day = {key: per_period(values, context.periods) for key, values in series.items()}
         return RenewableOffer(**self._terms(ReserveTerms, context.periods), **day)

@@ -42,13 +42,42 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
     )
 
     strategy: Annotated[Strategy, PlainValidator(read_strategy)] = BestQuantity()
-    max_mw: Capacity = np.inf  # when left out, the physics fills it in
+    """How it chooses the quantity to offer: the name of a kind, or a table such as `{ kind =
+    "risk-averse", weight = 0.3 }`. In Python it may be an object of your own.
+    """
+
+    max_mw: Capacity = np.inf
+    """The most it may offer, in MW. It also caps the output worked out from the weather. Required,
+    unless a `curve` or panels imply it.
+    """
+
     scenarios: Scenarios | None = None
+    """The ways the day may turn out, as `[{ probability, mw }, ...]`, with probabilities that sum
+    to 1.
+    """
+
     forecast_mw: Capacity | None = None
+    """One sure outcome, in MW, in place of `scenarios`. With no forecast, scenarios or weather, all
+    of `max_mw` is available.
+    """
+
     speed_m_per_s: Capacity | None = None
+    """The wind speed at hub height, in m/s, in place of `forecast_mw`. It needs a `curve`."""
+
     irradiance_w_per_m2: Capacity | None = None
+    """The irradiance on the plane of the panels, in W/m², in place of `forecast_mw`. It needs
+    `area_m2` and `efficiency`.
+    """
+
     errors: ForecastErrors | None = None
-    actual_mw: Capacity | None = None  # what really blew; no bid may look at it
+    """Makes scenarios by adding forecast errors to `forecast_mw`, or to the output at the stated
+    weather.
+    """
+
+    actual_mw: Capacity | None = None
+    """The output that was really available, in MW. Only `simulate` uses it, and no bid may look at
+    it.
+    """
 
     _horizon: Horizon | None = PrivateAttr(default=None)
 
@@ -92,10 +121,12 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
 
     @classmethod
     def cleared_by(cls, key: str) -> tuple[str, ...]:
+        """The keys that make way when this one is set."""
         pairs = [*cls.alternatives, *((second, first) for first, second in cls.alternatives)]
         return tuple(other for mine, others in pairs if key == mine[0] for other in others)
 
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
+        """Its own series, and those of its strategy and its `errors`."""
         yield from super().lists()
         for key, values in self.errors.lists() if self.errors else ():
             yield f"errors.{key}", values
@@ -167,6 +198,7 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
 
     @property
     def probabilities(self) -> Floats:
+        """The probability of each scenario, whether stated or made from `errors`."""
         return self._made()[1].copy() if self.errors else probabilities_of(self._scenarios())
 
     def outcomes_mw(self, periods: int) -> Floats:

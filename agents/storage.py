@@ -43,22 +43,65 @@ class Storage(Asset, StorageTerms):
     alternatives = tuple(((key,), (plain,)) for key, plain in (_SHARES | _VOLUMES).items())
 
     generate_max_mw: NonNegative = math.inf
+    """The most output of one machine, in MW. Required, unless `generate_max_m3_per_s` is given."""
+
     pump_max_mw: NonNegative = math.inf
+    """The most power that one machine draws, in MW. Required, unless `pump_max_m3_per_s`
+    is given.
+    """
+
     energy_max_mwh: NonNegative = math.inf
+    """The highest level of the upper reservoir, in MWh. Required, unless `capacity_mwh` or
+    `volume_m3` is given.
+    """
+
     initial_mwh: NonNegative = math.inf
+    """The level (state of charge) when the day begins, in MWh. Required, unless `initial_share` is
+    given.
+    """
+
     capacity_mwh: NonNegative | None = None
+    """The whole reservoir, in MWh, and the default of `energy_max_mwh`. Shares are of this, or of
+    `energy_max_mwh` if only that is stated.
+    """
+
     min_share: Share | None = None
+    """`energy_min_mwh` as a share of the whole reservoir."""
+
     max_share: Share | None = None
+    """`energy_max_mwh` as a share of the whole reservoir."""
+
     initial_share: Share | None = None
+    """`initial_mwh` as a share of the whole reservoir."""
+
     final_share: Share | None = None
+    """`final_mwh` as a share of the whole reservoir."""
+
     volume_m3: NonNegative | None = None
+    """`capacity_mwh` as a volume of water, in m³. Like every key in m³ or m³/s, it needs
+    `head_m`.
+    """
+
     lower_min_m3: NonNegative | None = None
+    """`lower_min_mwh` as a volume of water, in m³."""
+
     lower_max_m3: NonNegative | None = None
+    """`lower_max_mwh` as a volume of water, in m³."""
+
     lower_initial_m3: NonNegative | None = None
+    """`lower_initial_mwh` as a volume of water, in m³."""
+
     generate_min_m3_per_s: NonNegative | None = None
+    """`generate_min_mw` as one machine's flow, in m³/s. If both are stated, the tighter holds."""
+
     generate_max_m3_per_s: NonNegative | None = None
+    """`generate_max_mw` as one machine's flow, in m³/s. If both are stated, the tighter holds."""
+
     pump_min_m3_per_s: NonNegative | None = None
+    """`pump_min_mw` as one machine's flow, in m³/s. If both are stated, the tighter holds."""
+
     pump_max_m3_per_s: NonNegative | None = None
+    """`pump_max_mw` as one machine's flow, in m³/s. If both are stated, the tighter holds."""
 
     def model_post_init(self, context: Any, /) -> None:
         super().model_post_init(context)
@@ -112,4 +155,5 @@ class Storage(Asset, StorageTerms):
         return {key: value for key, value in limits.items() if key in StorageTerms.model_fields}
 
     def offer(self, context: Context) -> StorageOffer:
+        """The truthful offer, with every limit in MW or MWh."""
         return StorageOffer(**self._limits())

@@ -18,8 +18,13 @@ class Quadratic(Record):
     """a + b*P + c*P^2 an hour, when on."""
 
     a: Number = 0.0
+    """The fixed cost of an hour on."""
+
     b: Number = 0.0
+    """The cost per MWh."""
+
     c: Number = 0.0
+    """The cost per MW² for an hour."""
 
     def at(self, mw: Any) -> Any:
         return self.a + self.b * mw + self.c * mw**2
@@ -29,7 +34,10 @@ class Cooling(Record):
     """What a start costs on top of `start_cost`: cost * (1 - exp(-hours off / hours))."""
 
     cost: Number
+    """The extra cost of a start from fully cold."""
+
     hours: Positive
+    """The time constant of the cooling, in hours."""
 
 
 class Thermal(Asset, ThermalTerms):
@@ -42,10 +50,29 @@ class Thermal(Asset, ThermalTerms):
     )
 
     cost: Quadratic | None = None
+    """The true cost of an hour on at P MW, as `{ a, b, c }`: a + b*P + c*P². With neither this nor
+    `blocks`, energy costs nothing.
+    """
+
     segments: Annotated[Count, Field(le=1000)] = 3
+    """`cost` is offered in this many equal blocks, from `min_mw` to the day's largest `max_mw`.
+    Each block is priced at the slope of the curve's chord across it.
+    """
+
     blocks: Blocks | None = None
+    """A piecewise linear cost in place of `cost`, as `[{ up_to_mw, price }, ...]` from 0 MW to at
+    least `max_mw`. Blocks fill in order, even if their prices fall.
+    """
+
     reserve_price_share: Number | None = None
+    """In place of `reserve_price`: the reserve offer as a share of the highest block price, before
+    any markup.
+    """
+
     start_cooling: Cooling | None = None
+    """A start-up cost that grows as the unit cools, as `{ cost, hours }`. On top of `start_cost`, a
+    start costs exactly cost * (1 - exp(-hours off / hours)).
+    """
 
     @model_validator(mode="after")
     def _blocks_cover_the_range(self) -> Self:
@@ -67,10 +94,12 @@ class Thermal(Asset, ThermalTerms):
         return np.asarray(self.no_load_cost + (self.cost or Quadratic()).at(mw))
 
     def start_cost_after(self, off_hours: Floats) -> Floats:
+        """The true cost of a start after each of these times off, cooling included."""
         stepped, cooling = super().start_cost_after(off_hours), self.start_cooling
         return stepped - cooling.cost * np.expm1(-off_hours / cooling.hours) if cooling else stepped
 
     def offer(self, context: Context) -> ThermalOffer:
+        """The truthful offer: its cost curve in blocks, and its start costs in steps."""
         terms = dict(self._terms(ThermalTerms, context.periods))
         blocks = self.blocks
         if blocks is None:

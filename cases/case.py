@@ -53,23 +53,60 @@ class Case(Record):
     """Immutable: `set` and `without` return new cases. Keys are those of the case file."""
 
     format: Count = FORMAT
+    """The version of the case format."""
+
     name: Text
+    """The case's name, which results and messages show."""
+
     market: Market = Market()
+    """The rules for clearing, pricing and settling."""
+
     reserve: Reserve | None = None
+    """The spinning reserve requirement. Without it, no reserve is bought."""
+
     imbalance: Imbalance = Imbalance()
+    """How output above or below a renewable plant's sale is settled."""
+
     load: tuple[Load, ...] = ()
+    """The loads. At least one is required."""
+
     thermal: tuple[Thermal, ...] = ()
+    """The thermal units."""
+
     wind: tuple[Renewable, ...] = ()
+    """The wind farms."""
+
     solar: tuple[Renewable, ...] = ()
+    """The solar plants."""
+
     hydro: tuple[Hydro, ...] = ()
+    """The hydro plants."""
+
     renewable: tuple[Renewable, ...] = ()
+    """Any other plants whose output the weather decides."""
+
     storage: tuple[Storage, ...] = ()
+    """The storage plants."""
+
     interconnector: tuple[Interconnector, ...] = ()
+    """The imports from neighbouring systems."""
+
     line: tuple[Line, ...] = ()
+    """The network's AC lines, which follow a DC power flow."""
+
     link: tuple[Link, ...] = ()
+    """The network's controllable DC links."""
+
     islands: tuple[Text, ...] = ()
+    """The buses that stand alone on purpose, with no line or link."""
+
     timestamps: Timestamps = ()
+    """The start of each period, as ISO 8601 text. By default they come from the dated series that
+    are read from files.
+    """
+
     sizing: SizingPlan | None = None
+    """What the `size` study chooses, and what each size costs."""
 
     _source: Source = PrivateAttr(default=Source())
     _all_timestamps: tuple[str, ...] = PrivateAttr(default=())
@@ -137,6 +174,7 @@ class Case(Record):
         require_spacing(self.timestamps, self.market.period_minutes)
 
     def stated(self) -> dict[str, Any]:
+        """The keys that were given, with any timestamps beyond `market.periods` too."""
         return super().stated() | ({"timestamps": self._all_timestamps} if self.timestamps else {})
 
     def _lengths(self) -> Iterator[tuple[str, int]]:
@@ -152,10 +190,12 @@ class Case(Record):
 
     @property
     def periods(self) -> int:
+        """The number of periods in the day."""
         return self.market.periods or next(self._lengths())[1]
 
     @property
     def source(self) -> Source:
+        """Where the case came from: its label, the files read, and the notes on reading them."""
         return self._source
 
     @property

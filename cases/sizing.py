@@ -30,13 +30,28 @@ class Component(Record):
     """One size to choose. `capital` is for one unit of it, and the shares are of `capital`."""
 
     name: Text
+    """The participant to size."""
+
     min: NonNegative = 0.0
+    """The smallest size, in the unit of the key that is sized."""
+
     max: Positive
+    """The largest size, in the same unit. A note says when it is reached."""
+
     capital: NonNegative
+    """The capital cost of one m², m³, MWh or MW."""
+
     upkeep_share: Share = 0.0
+    """The cost of operation and maintenance each year, as a share of `capital`."""
+
     replacement_share: NonNegative = 1.0
+    """The cost of a replacement at the end of each life but the last, as a share of `capital`."""
+
     resale_share: Share = 0.0
+    """The salvage value at the project's end, as a share of `capital`."""
+
     life_years: Annotated[Number, Field(ge=1)] | None = None
+    """The component's life, in years. The default is the project's."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -52,22 +67,50 @@ class WeightedDay(Record):
     """A stretch of the case's series. Only the ratios of the weights matter."""
 
     weight: Positive
+    """How much this day counts, such as the number of days a year that it stands for."""
 
 
 class SizingPlan(Record):
     """Each list is named after the participant's key that it sizes."""
 
     interest_rate: Rate
+    """The interest (discount) rate a year: 0.1 is 10%."""
+
     project_years: Annotated[Count, Field(le=200)]
+    """The project's life, in years."""
+
     escalation_rate: Rate = 0.0
+    """The rate at which upkeep grows, a year."""
+
     inflation_rate: Rate = 0.0
+    """The rate at which the prices of replacements and resale grow, a year."""
+
     max_deficit_mw: NonNegative | None = None
+    """The deficit at which the front ends, in MW. The default is the peak load."""
+
     days: Annotated[tuple[WeightedDay, ...], Field(min_length=1)] = (WeightedDay(weight=1),)
+    """Cuts the series into equal days, one for each entry, as in `[{ weight = 240 }, { weight =
+    125 }]`. Only the ratios of the weights matter.
+    """
+
     area_m2: tuple[Component, ...] = ()
+    """Areas to size, in m²: the panels of a solar plant, or what a wind farm's rotors sweep."""
+
     volume_m3: tuple[Component, ...] = ()
+    """Storage reservoirs to size, in m³. Levels stated as shares follow the size."""
+
     capacity_mwh: tuple[Component, ...] = ()
+    """Storage reservoirs to size, in MWh. Levels stated as shares follow the size."""
+
     generate_max_mw: tuple[Component, ...] = ()
+    """The generating power to size, in MW for each of a storage plant's machines. It is paid for
+    `units` times.
+    """
+
     pump_max_mw: tuple[Component, ...] = ()
+    """The pumping power to size, in MW for each of a storage plant's machines. It is paid for
+    `units` times.
+    """
 
     def components(self) -> Iterator[tuple[str, Component]]:
         """Each with its key, in an order that the file's does not change."""

@@ -23,14 +23,20 @@ class Block(Record):
     """Output from the end of the block before up to `up_to_mw`, at one price."""
 
     up_to_mw: NonNegative
+    """Where the block ends, in MW counted from 0."""
+
     price: Number
+    """The price of each MWh in the block."""
 
 
 class StartStep(Record):
     """What a start costs once the unit has been off for `off_hours`."""
 
     off_hours: NonNegative
+    """The time off, in hours, from which this step applies."""
+
     cost: Number
+    """The cost of one start."""
 
 
 def _rising_ends(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
@@ -67,8 +73,15 @@ class Participant(Record):
     """Anyone who buys or sells."""
 
     name: Text
+    """The participant's name, unique in the case."""
+
     owner: Text | None = None
+    """The company that owns it. Without one, it is its own company."""
+
     bus: Text = "system"
+    """The bus (node) where it connects. In a case with no network, all buses are one node.
+    Otherwise a line or link must reach the bus, or `islands` must list it.
+    """
 
     @property
     def company(self) -> str:
@@ -88,21 +101,71 @@ class ThermalTerms(Participant):
     """A thermal unit's limits, state and fixed costs."""
 
     min_mw: NonNegative = 0.0
+    """The least output while on (minimum stable generation), in MW."""
+
     max_mw: Capacity
+    """The capacity, in MW. In a period where it is 0 or below `min_mw`, the unit is out."""
+
     no_load_cost: Number = 0.0
+    """The cost of an hour on, which is added to the cost of the `blocks`."""
+
     start_cost: StartCost = (StartStep(off_hours=0, cost=0),)
+    """The start-up cost: one number, or steps by time off, as in `[{ off_hours, cost }, ...]`. A
+    start costs the last step that its time off has reached. The first step also covers shorter
+    stops.
+    """
+
     min_up_hours: NonNegative = 0.0
+    """The minimum up time, in hours. It is rounded up to whole periods, and lapses at the end of
+    the day.
+    """
+
     min_down_hours: NonNegative = 0.0
+    """The minimum down time, in hours. It is rounded up to whole periods, and lapses at the end of
+    the day.
+    """
+
     initial_hours: Number | None = None
+    """The hours for which the unit has been on (positive) or off (negative) when the day begins.
+    Without it, the unit has been off for very long.
+    """
+
     initial_mw: NonNegative | None = None
+    """The output just before the day, in MW. Without it, ramp limits do not bind in period 1."""
+
     initial_reserve_mw: NonNegative = 0.0
+    """The reserve held just before the day, in MW. If this plus `initial_mw` exceeds `stop_max_mw`,
+    the unit cannot stop in period 1.
+    """
+
     ramp_up_mw_per_hour: NonNegative | None = None
+    """The ramp-up limit between two periods on, in MW an hour. Reserve counts as part of the rise.
+    Without it there is no limit.
+    """
+
     ramp_down_mw_per_hour: NonNegative | None = None
+    """The ramp-down limit between two periods on, in MW an hour. Without it there is no limit."""
+
     start_max_mw: NonNegative | None = None
+    """The start-up limit: the most output plus reserve in the first period on, in MW. Without it
+    there is no limit.
+    """
+
     stop_max_mw: NonNegative | None = None
+    """The shut-down limit: the most output plus reserve in the last period on, in MW. Without it
+    there is no limit.
+    """
+
     must_run: bool = False
+    """Whether the unit must be on in every period in which it is not out."""
+
     reserve_price: Number = 0.0
+    """The reserve offer, per MW held for an hour."""
+
     reserve_max_mw: NonNegative | None = None
+    """The most spinning reserve that it offers, in MW. Without it, all unloaded capacity is
+    offered.
+    """
 
     @model_validator(mode="after")
     def _consistent_limits(self) -> Self:
@@ -135,6 +198,7 @@ class ThermalTerms(Participant):
 
     @property
     def initially_on(self) -> bool:
+        """Whether the unit is on when the day begins."""
         return self.initial_hours is not None and self.initial_hours > 0
 
     @property
@@ -153,14 +217,22 @@ class RenewableTerms(Participant):
     """What a wind, solar or other renewable plant states in every offer."""
 
     min_mw: Capacity = 0.0
+    """Output that cannot be curtailed, in MW. The plant always offers at least this much."""
+
     price: Number = 0.0
+    """The offer price per MWh, which may be negative. The true cost is 0."""
 
 
 class ReserveTerms(Participant):
     """The reserve offer of a plant that holds none unless it says how much."""
 
     reserve_max_mw: NonNegative = 0.0
+    """The most spinning reserve that the whole plant offers, in MW. Hydro and imports hold it in
+    unused capacity, so their output plus reserve stays within their offer.
+    """
+
     reserve_price: Number = 0.0
+    """The reserve offer, per MW held for an hour. It needs `reserve_max_mw`."""
 
     @model_validator(mode="after")
     def _offers_reserve(self) -> Self:
@@ -174,4 +246,9 @@ class LoadTerms(Participant):
     """Demand: firm, or worth `price` a MWh."""
 
     mw: Series
+    """The demand, in MW. It may be negative."""
+
     price: Number | None = None
+    """What a MWh is worth to the load, which is then served only where that pays. Without a price
+    the load is firm.
+    """

@@ -31,7 +31,12 @@ class ThermalOffer(ThermalTerms):
     """An hour on costs `no_load_cost`, plus the blocks filled in order from `blocks_from_mw`."""
 
     blocks: Blocks
+    """The offer curve, as `[{ up_to_mw, price }, ...]`, reaching at least `max_mw`. Blocks fill in
+    order, even if their prices fall.
+    """
+
     blocks_from_mw: NonNegative = 0.0
+    """Where the first block begins, in MW. Output up to here is paid for in `no_load_cost`."""
 
     @model_validator(mode="after")
     def _blocks_cover_the_range(self) -> Self:
@@ -65,7 +70,10 @@ class RenewableOffer(RenewableTerms, HydroTerms):
     """Up to `mw` at `price`, of which `min_mw` must be taken. Imports are offered this way too."""
 
     mw: Capacity
+    """The quantity on offer, in MW."""
+
     price: Series = 0.0  # type: ignore[assignment]
+    """The offer price per MWh."""
 
     @property
     def links_quantities(self) -> bool:
@@ -84,7 +92,8 @@ class RenewableOffer(RenewableTerms, HydroTerms):
 class StorageOffer(StorageTerms):
     """A plant that the operator schedules at `cost_per_mwh`, unless `fixed_mw` is its schedule."""
 
-    fixed_mw: Series | None = None  # generation less pumping
+    fixed_mw: Series | None = None
+    """A schedule that the operator must take (a self-schedule): generation less pumping, in MW."""
 
 
 class LoadBid(LoadTerms):

@@ -35,12 +35,33 @@ class HydroTerms(ReserveTerms):
     """Water that limits a plant: a budget for each day, or an inflow with or without a lake."""
 
     energy_budget_mwh: NonNegative | None = None
+    """The most it may generate in each 24 hours from period 1, in MWh. A last day of up to 25 hours
+    counts as one day. Without it there is no limit.
+    """
+
     inflow_mw: Capacity | None = None
+    """The water that arrives, as the MW that it could generate. What the reservoir cannot hold is
+    spilled. Without it, only a budget limits the water.
+    """
+
     energy_min_mwh: NonNegative = 0.0
+    """The reservoir's lowest level, in MWh of output."""
+
     energy_max_mwh: NonNegative = 0.0
+    """The reservoir's highest level, in MWh of output. At 0 there is no reservoir, and a plant with
+    an inflow is run-of-river.
+    """
+
     initial_mwh: NonNegative = 0.0
+    """The level when the day begins, in MWh. Required with a reservoir."""
+
     final_mwh: NonNegative | None = None
+    """The day ends at this level or above, in MWh. The default is `initial_mwh`."""
+
     reserve_hours: Positive = 1.0
+    """With `inflow_mw`, the hours for which the water must last if the reserve is called. Reserve
+    draws nothing from a budget.
+    """
 
     @model_validator(mode="after")
     def _consistent_water(self) -> Self:
@@ -73,6 +94,7 @@ class HydroTerms(ReserveTerms):
         return np.array(list(levels)[1:])
 
     def stored_mwh(self, mw: Floats, hours: float) -> Floats:
+        """The level at each period's end, after any spill."""
         return np.minimum(self.water_mwh(mw, hours), self.energy_max_mwh)
 
 
@@ -80,26 +102,75 @@ class StorageTerms(ReserveTerms):
     """A pumped-storage plant of identical machines."""
 
     units: Count = 1
+    """The number of identical machines. The four power limits are for one machine."""
+
     generate_min_mw: NonNegative = 0.0
+    """The least output of one machine while it generates, in MW."""
+
     generate_max_mw: NonNegative
+    """The most output of one machine, in MW."""
+
     pump_min_mw: NonNegative = 0.0
+    """The least power that one machine draws while it pumps, in MW."""
+
     pump_max_mw: NonNegative
+    """The most power that one machine draws, in MW."""
+
     energy_min_mwh: NonNegative = 0.0
+    """The lowest level of the upper reservoir, in MWh."""
+
     energy_max_mwh: NonNegative
+    """The highest level of the upper reservoir, in MWh."""
+
     initial_mwh: NonNegative
+    """The level (state of charge) when the day begins, in MWh."""
+
     final_mwh: NonNegative | None = None
+    """The exact level at which the day ends, in MWh. The default is `initial_mwh`."""
+
     pump_efficiency: Efficiency = 1.0
+    """The energy stored is the energy pumped times this share."""
+
     generate_efficiency: Efficiency = 1.0
+    """The energy drawn from the reservoir is the energy generated divided by this share."""
+
     cost_per_mwh: Number = 0.0
+    """The running cost of each MWh generated, and of each MWh pumped."""
+
     changeover_hours: NonNegative = 0.0
+    """The idle time between pumping and generating, in either order, in hours. The plant never does
+    both at once.
+    """
+
     initial_mode: Literal["idle", "pumping", "generating"] = "idle"
+    """The last mode that the plant used before the day, or `"idle"` for none."""
+
     initial_idle_hours: NonNegative = 0.0
+    """How many hours before the day `initial_mode` ended."""
+
     leakage_per_hour: Annotated[NonNegative, Field(lt=1)] = 0.0
+    """The share of the level that is lost in an hour (self-discharge)."""
+
     lower_min_mwh: NonNegative = 0.0
+    """The lowest level of the lower reservoir, in MWh."""
+
     lower_max_mwh: NonNegative | None = None
+    """The highest level of the lower reservoir, in MWh. Without it there is no limit."""
+
     lower_initial_mwh: NonNegative | None = None
+    """The level of the lower reservoir when the day begins, in MWh. It gains whatever the upper one
+    loses, leakage included. Without it, no lower reservoir is modelled.
+    """
+
     head_m: Positive | None = None
+    """The height between the reservoirs, in metres. A m³ then holds 1000 * 9.81 * head / 3.6e9 MWh,
+    and results give `stored_m3` and `flow_m3_per_s` too.
+    """
+
     reserve_hours: Positive = 1.0
+    """The hours for which the energy stored above the minimum must last if the reserve is
+    called.
+    """
 
     @model_validator(mode="after")
     def _consistent_limits(self) -> Self:

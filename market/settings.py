@@ -52,14 +52,41 @@ class Market(Record):
     """The `[market]` table."""
 
     period_minutes: Annotated[Positive, Field(le=1440)] = 60.0
+    """The length of a period, in minutes: at most 1,440."""
+
     periods: Annotated[Count, Field(le=MOST_PERIODS)] | None = None
+    """The number of periods. The default is the length of the lists; a smaller number takes the
+    first so many. Required where no series is a list.
+    """
+
     objective: Literal["cost", "producer-benefit"] = "cost"
+    """What the clearing aims at: the least offered cost, or the most benefit to producers."""
+
     pricing: Annotated[str | Callable[[Any], Any], PlainValidator(_pricing_rule)] = "marginal"
+    """The pricing rule: `"marginal"`, `"highest-offer"`, `"relaxed"`, `"convex-hull"`,
+    `"average-incremental"` or `"pay-as-bid"`. In Python it may be a function of your own.
+    """
+
     make_whole: Literal["day", "none"] = "day"
+    """Whether a producer whose income over the day falls short of its offered cost is paid the
+    difference (uplift).
+    """
+
     shortage: Literal["error", "price"] = "error"
+    """What happens when firm load cannot be served. `"error"` explains why and stops; `"price"`
+    sheds load at `price_cap`.
+    """
+
     price_cap: Number = 10_000.0
+    """The highest price, per MWh: prices are clipped to it. It is also the value of lost load
+    (VOLL) when load is shed.
+    """
+
     price_floor: Number = -500.0
+    """The lowest price, per MWh: prices are clipped to it."""
+
     gap: Annotated[NonNegative, Field(lt=1)] = 1e-4
+    """The relative optimality gap (MIP gap) to prove. 0 asks for the optimum."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -72,6 +99,7 @@ class Market(Record):
 
     @property
     def pricing_name(self) -> str:
+        """The name of the pricing rule, whether it is built in or a user's own."""
         return self.pricing if isinstance(self.pricing, str) else name_of(self.pricing)
 
     def in_full(self) -> dict[str, Any]:
@@ -85,9 +113,20 @@ class Reserve(Record):
     alternatives = ((("mw",), ("share_of_demand",)),)
 
     mw: Capacity | None = None
+    """The spinning reserve requirement, in MW. Give this or `share_of_demand`."""
+
     share_of_demand: NonNegative | None = None
+    """The requirement as a share of the net load that has no price."""
+
     shortage_price: NonNegative | None = None
+    """The cost of each MW of reserve that is missing for an hour. Without it the requirement is
+    hard.
+    """
+
     pricing: Literal["pay-as-bid"] | None = None
+    """`"pay-as-bid"` pays each unit its own reserve offer. Without it, reserve is priced by the
+    same rule as energy.
+    """
 
     @model_validator(mode="after")
     def _has_requirement(self) -> Self:
@@ -100,4 +139,7 @@ class Imbalance(Record):
     """The `[imbalance]` table: multiples of the energy price."""
 
     surplus_factor: Number = 0.5
+    """Output above what was sold is paid this multiple of the energy price."""
+
     shortfall_factor: Number = 1.5
+    """Output below what was sold is charged this multiple of the energy price."""

@@ -13,9 +13,20 @@ class WeatherPlant(Record):
     """Turbines if it has a `curve`, panels if it has only an area, and otherwise neither."""
 
     curve: PowerCurve | None = None
+    """The power curve that turns wind speed into MW."""
+
     turbines: Count | None = None
+    """The number of turbines, under a `quadratic` or `table` curve. The default is 1."""
+
     area_m2: NonNegative | None = None
+    """The area of the panels, in m². Under a `swept-area` curve, the area that all the rotors sweep
+    together.
+    """
+
     efficiency: Efficiency | None = None
+    """The share of the irradiance that panels turn into power; panels require it. For wind it
+    multiplies the curve, and the default is 1.
+    """
 
     @property
     def weather_key(self) -> str | None:

@@ -24,20 +24,48 @@ class Point(Record):
     """One row of a turbine's data sheet."""
 
     speed_m_per_s: NonNegative
+    """The wind speed at hub height, in m/s."""
+
     mw: NonNegative
+    """One turbine's output at that speed, in MW."""
 
 
 class PowerCurve(Record):
     """The output of one turbine or, under the swept-area law, of one m²."""
 
     kind: Literal["quadratic", "swept-area", "table"]
+    """The shape of the curve below the rated speed."""
+
     rated_mw: NonNegative = 0.0
+    """One turbine's rated output, in MW. Only for a `quadratic` curve, which requires it."""
+
     cut_in_m_per_s: NonNegative = 0.0
+    """The cut-in speed, in m/s: up to it the output is 0. Required for `quadratic`, and optional
+    for `swept-area`.
+    """
+
     rated_m_per_s: Positive = np.inf
+    """The rated speed, in m/s: from it on the output is constant. Required for `quadratic` and
+    `swept-area`.
+    """
+
     cut_out_m_per_s: Positive = np.inf
+    """The cut-out speed, in m/s: from it on the output is 0. Required for `quadratic`, and optional
+    for the others.
+    """
+
     power_coefficient: Positive = BETZ_LIMIT
+    """The share of the wind's power that the rotors take: at most 16/27, the Betz limit. Only for a
+    `swept-area` curve, which requires it.
+    """
+
     air_density_kg_per_m3: Positive = 1.225
+    """The density of the air, in kg/m³. Only for a `swept-area` curve."""
+
     points: Annotated[tuple[Point, ...], Field(min_length=2)] = ()
+    """The turbine's data sheet, as `[{ speed_m_per_s, mw }, ...]`, joined by straight lines. Only
+    for a `table` curve, which requires it.
+    """
 
     @model_validator(mode="before")
     @classmethod

@@ -23,14 +23,33 @@ class ForecastErrors(Record):
 
     alternatives = ((_MODEL, _HISTORY),)
 
-    spread: Capacity | None = None  # the standard deviation, as a share of max_mw
-    correlation: Annotated[NonNegative, Field(le=1)] = 0.8  # between errors an hour apart
+    spread: Capacity | None = None
+    """The error's standard deviation, as a share of `max_mw`. Give this or a history."""
+
+    correlation: Annotated[NonNegative, Field(le=1)] = 0.8
+    """The correlation between errors an hour apart, whatever the length of a period. Errors are
+    normal and AR(1).
+    """
+
     count: Annotated[Count, Field(le=MOST_SCENARIOS)] = 1000
+    """The number of paths to draw: at most 5,000."""
+
     seed: NonNegative = 0
+    """The seed of the draws, a whole number."""
+
     past_forecast_mw: Capacity | None = None
+    """A history of forecasts, in MW, for any number of whole days. With `past_actual_mw`, it takes
+    the place of `spread`, `correlation`, `count` and `seed`.
+    """
+
     past_actual_mw: Capacity | None = None
+    """What was really available in the periods of `past_forecast_mw`, in MW."""
+
     periods_per_day: Count | None = None
+    """The length of the history's days, in periods. The default is 24 hours of periods."""
+
     keep: Count | None = None
+    """Reduces the scenarios to at most this many. Without it, all are kept."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

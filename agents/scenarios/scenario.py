@@ -16,9 +16,16 @@ class Scenario(Record):
     """One way the day may turn out, in MW or as weather."""
 
     probability: NonNegative
+    """The scenario's probability. A plant's probabilities sum to 1."""
+
     mw: Capacity | None = None
+    """The output that is available, in MW."""
+
     speed_m_per_s: Capacity | None = None
+    """In place of `mw`: the wind speed at hub height, in m/s."""
+
     irradiance_w_per_m2: Capacity | None = None
+    """In place of `mw`: the irradiance on the plane of the panels, in W/m²."""
 
     @model_validator(mode="after")
     def _one_series(self) -> Self:

@@ -13,6 +13,7 @@ class External(Record):
     """A case file never runs code, so this names the strategy and refuses to stand in for it."""
 
     name: Text
+    """The name of the script's strategy."""
 
     def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
         raise CaseError(

@@ -37,6 +37,7 @@ class Joint(Pooled):
     """
 
     price_forecast: Series | None = None
+    """The energy price that the owner expects, per MWh. Without it the price is flat."""
 
     def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
         farms, stores = farms_and_stores(portfolio)

@@ -17,7 +17,12 @@ class Markup(Record):
     """
 
     factor: NonNegative
+    """The multiple of its true block prices that the unit asks."""
+
     capped: bool = False
+    """Whether the markup stops at `price_cap`. A block whose true cost is above the cap then stays
+    at cost.
+    """
 
     def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
         truthful = [unit.offer(context) for unit in portfolio]

@@ -13,12 +13,23 @@ class Context:
     """What every company knows when it makes its offers. It may gain fields."""
 
     periods: int
+    """The number of periods in the day."""
+
     market: Market
+    """The market's rules."""
+
     reserve: Reserve | None
+    """The reserve requirement, or None if no reserve is bought."""
+
     imbalance: Imbalance
-    demand_mw: tuple[float, ...]  # of the loads that have no price
+    """The factors at which a surplus or a shortfall is settled."""
+
+    demand_mw: tuple[float, ...]
+    """The demand of the loads that have no price, in MW for each period."""
 
 
 class Strategy(Protocol):
+    """Turns true costs into offers. Any object with this one method is a strategy."""
+
     def offers(self, portfolio: Sequence[Any], context: Context) -> Iterable[Offer]:
         """One offer for each of an owner's assets that use this strategy. Must be pure."""

@@ -26,8 +26,19 @@ class RiskAverse(Record):
     """
 
     level: Annotated[NonNegative, Field(lt=1)] = 0.95
+    """The confidence level of the CVaR, which is the mean income over the worst 1 - `level` of the
+    probability.
+    """
+
     weight: Annotated[NonNegative, Field(le=1)] = 0.5
+    """The weight of the CVaR against the mean income, from 0 to 1. At 0 the bid is that of
+    `best-quantity`.
+    """
+
     price_forecast: Series | None = None
+    """The energy price that the owner expects, per MWh, which weighs the periods. Without it they
+    count equally.
+    """
 
     def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
         return [farm.offer(context).replace(mw=self._mw(farm, context)) for farm in portfolio]

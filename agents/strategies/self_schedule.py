@@ -20,6 +20,7 @@ class SelfSchedule(Record):
     """The best day at `price_forecast`, which the operator must take whatever the prices are."""
 
     price_forecast: Series
+    """The energy price against which the plant plans its day, per MWh."""
 
     def offers(self, portfolio: Sequence[Any], context: Context) -> list[Offer]:
         prices = per_period(self.price_forecast, context.periods)

@@ -23,8 +23,17 @@ class Withholding(Pooled):
     alternatives = ((("share",), ("mw",)),)
 
     share: Capacity | None = None
+    """The share of capacity to hold back, over all the owner's units that state the same strategy.
+    Give this or `mw`.
+    """
+
     mw: Capacity | None = None
+    """The capacity to hold back over those units, in MW."""
+
     price: Number | None = None
+    """The price per MWh at which that capacity is offered (economic withholding); the amount must
+    then be one number. Without it, the capacity is off the market (physical withholding).
+    """
 
     @model_validator(mode="after")
     def _has_amount(self) -> Self:

@@ -62,30 +62,77 @@ class TableOptions(Record):
     """How to find the cells of any table."""
 
     file: Word
+    """The CSV or xlsx file. It is found from the case file's folder, or from the working folder if
+    `--set` names it.
+    """
+
     sheet: Word | None = None
+    """A workbook's sheet, by name or by number from 1. The default is the sheet named after the
+    key, such as `thermal`, or else the only one with the wanted columns.
+    """
+
     where: Annotated[tuple[tuple[str, str], ...], PlainValidator(_conditions)] = ()
+    """Takes only the rows that match, as in `{ area = "north", year = 2025 }`."""
+
     header_line: Count | None = None
+    """The line that holds the column names, counted from 1."""
+
     separator: Annotated[str, PlainValidator(_separator)] | None = None
+    """What separates the cells: one character, `"tab"` or `"space"`."""
+
     decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+
     encoding: Word | None = None
+    """The text encoding, such as `"cp1250"` or `"shift_jis"`."""
 
 
 class RecordOptions(TableOptions):
     """For a table with one participant, line or block a row."""
 
     ignore: Words = ()
+    """Columns to leave out, as in `["Remarks"]`."""
 
 
 class SeriesOptions(TableOptions):
     """For one column of numbers."""
 
     column: Word | None = None
+    """The column's name. Letter case, spaces and a unit in brackets do not matter, and `"#3"` is
+    the third column. Optional if only one column holds numbers besides the times.
+    """
+
     start: Annotated[datetime, PlainValidator(_start)] | None = None
+    """The first day or time to take, on the file's clock: `2025-03-30` or `2025-03-30T06:00:00`."""
+
     periods: Annotated[Count, Field(le=MOST_PERIODS)] | None = None
+    """How many market periods to take; the default is all. Gaps and bad values outside them do no
+    harm.
+    """
+
     scale: Number | None = None
+    """A factor that multiplies the values, after their unit is converted."""
+
     unit: Word | None = None
+    """The unit that the values are in, whatever the file says."""
+
     time: Words | None = None
+    """The column or columns that give the time. `"none"` takes each row as a period, in the file's
+    order.
+    """
+
     day_first: bool | None = None
+    """Whether 01/02/2025 is 1 February. Its flags are `--day-first` and `--month-first`."""
+
     hour_ending: bool | None = None
+    """Whether a time marks the end of its interval. Its flags are `--hour-ending` and
+    `--hour-beginning`.
+    """
+
     timezone: Annotated[ZoneInfo, PlainValidator(_zone)] | None = None
+    """A time zone, such as `"Europe/London"`. It gives local times their offset, and moves other
+    times to that clock.
+    """
+
     step_minutes: Annotated[Number, Field(ge=1 / 60, le=1440)] | None = None
+    """How long a row lasts, in minutes, where no times say so."""

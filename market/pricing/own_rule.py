@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 
 
 class ClearedDay:
-    """What the operator knows once the day is cleared. Tables are period x name."""
+    """What the operator knows once the day is cleared. Tables are period x name.
+
+    It has `offers` by name, the tables `schedule`, `on`, `reserve_mw` and `flows`, and `market`,
+    `buses` and `periods`. It holds no true costs.
+    """
 
     def __init__(
         self, book: OrderBook, schedule: Schedule, rules: Mapping[str, Callable[[], Prices]]
