@@ -17,7 +17,7 @@ from poolmarket.market.formulation.day import build_day
 from poolmarket.market.formulation.producer_benefit import aim_at_benefit
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 FIGURE = re.compile(r"\d+,\d{3}(?:\.\d\d)?")
 TIED = {"README.md": 1e-5, "paper.md": 2e-3}
 PROGRESS = re.compile(r".*(: \d+ s\b.*| left)\n")  # printed or not, as the machine is fast
@@ -119,13 +119,16 @@ def section(page, heading):
 def test_the_case_reference_lists_exactly_the_keys(heading, record):
     parent = next((base for base in record.__bases__ if issubclass(base, Asset)), None)
     shared = parent.model_fields.keys() if parent else set()
-    assert first_column(section("docs/case.md", heading)) == record.model_fields.keys() - shared
+    assert (
+        first_column(section("docs/reference/case.md", heading))
+        == record.model_fields.keys() - shared
+    )
 
 
 def test_the_json_keys_are_those_listed():
     everything = pm.run("three-unit", pricing="convex-hull", alternatives=1).to_dict()
     everything |= pm.run("three-unit", method="ga", generations=1).to_dict()
-    assert first_column(section("docs/commands.md", "JSON")) == everything.keys()
+    assert first_column(section("docs/reference/commands.md", "JSON")) == everything.keys()
 
 
 def test_the_formulation_lists_exactly_the_rows():
@@ -135,12 +138,12 @@ def test_the_formulation_lists_exactly_the_rows():
         day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
         aim_at_benefit(day)
         built |= day.model.rows.keys()
-    assert first_column(read("docs/formulation.md")) == built
+    assert first_column(read("docs/background/formulation.md")) == built
 
 
 @pytest.mark.parametrize("case", ["six-unit", "afghanistan-neps", "niamey"])
 def test_a_papers_command_gives_the_costs_on_its_page(case, cli):
-    page = read("docs/paper.md")
+    page = read("docs/background/paper.md")
     command = re.search(rf"`(compare {case} .*?)`", page)[1]
     runs = cli(*command.split(), "--gap", 0.001, "--json").json["runs"]
     text = page.split(f"\n`{case}` ")[1]

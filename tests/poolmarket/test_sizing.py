@@ -236,7 +236,7 @@ def test_the_command_saves_what_it_prints(cli):
 
 
 def test_the_manual_lists_exactly_the_keys():
-    page = (Path(__file__).parents[2] / "docs/sizing.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs/guides/sizing.md").read_text("utf-8")
     for heading, record in [("`[sizing]`", SizingPlan), ("A component", Component)]:
         rows = page.split(f"### {heading}")[1].split("\n#")[0]
         cells = " ".join(re.findall(r"^\| (`.*?) \|", rows, re.MULTILINE))

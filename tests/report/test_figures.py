@@ -110,7 +110,7 @@ def test_a_wind_bid_is_drawn_against_its_scenarios():
 
 
 def test_a_network_has_a_price_for_each_bus_and_its_full_lines():
-    """As in docs/network.md: hill-city carries 2/3 of 90 and 1/3 of 15 MW, then is full."""
+    """As in docs/guides/network.md: hill-city carries 2/3 of 90 and 1/3 of 15 MW, then is full."""
     plot = pm.run("three-bus").plot
     assert lines(plot.prices()) == {
         "city": [20, 80],

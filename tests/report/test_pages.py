@@ -27,7 +27,7 @@ def test_a_page_leads_with_the_benefit_and_leaves_out_what_does_not_apply(cli):
     assert cli("run", "three-unit", "--report", PAGE, "--json").json["status"] == "optimal"
     page = Read(PAGE)
     assert page.sections == PLAIN
-    # Worked by hand in docs/tutorial.md.
+    # Worked by hand in docs/tutorials/first-day.md.
     assert page.rows[1][:2] == ["thermal", "9,500.00"]
     assert page.rows[1][-1] == "11,600.00"
     assert page.figures[0]["data"][0]["y"] == [20, 20, 90]
