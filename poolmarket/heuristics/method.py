@@ -4,12 +4,22 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from poolmarket.cases.case import Case
+from poolmarket.cases.support import Keys, Support
+from poolmarket.cases.supported_keys import BASIC, HYDRO_WATER, RAMPS, STORAGE_MODES
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, suggest
 from poolmarket.market.record import Count, Record
 
 _POPULATION = 60
 _GENERATIONS = {"ga": 400, "tlbo": 200}  # TLBO scores its class twice a generation
+_SUPPORTED = (
+    *BASIC,
+    *RAMPS,
+    *HYDRO_WATER,
+    *STORAGE_MODES,
+    Keys(Case, unchecked=("line", "link")),  # `require_able` refuses a network as a whole
+)
 
 
 class Heuristic(Record):
@@ -19,11 +29,19 @@ class Heuristic(Record):
     generations: Count
     optimum: bool  # whether the exact solve follows
 
+    def require_case(self, case: Case) -> None:
+        self._support.require_case(case)
+
     def require_able(self, book: OrderBook) -> None:
         if book.grid.networked:
             raise self._refusal("lines, links or islands", "remove them")
         if book.extension:
             raise self._refusal("the rows of extend", "leave it out")
+        self._support.require_offers(book.participants)
+
+    @property
+    def _support(self) -> Support:
+        return Support(f"method {self.method}", _SUPPORTED, fallback="method exact")
 
     def _refusal(self, what: str, fix: str) -> CaseError:
         return CaseError(f"method {self.method} cannot honour {what}; {fix}, or use method exact")

@@ -37,7 +37,7 @@ class _Dispatch(NamedTuple):
 
 class Decoder:
     def __init__(self, study: Study) -> None:
-        require_decodable(day.largest for day in study.days)
+        require_decodable(study.case, [day.largest for day in study.days])
         self._study, self.shared = study, len(study.sizes) + 1
         self._days = [_DayDecoder(study, stretch) for stretch in study.days]
         book = study.days[0].largest

@@ -1,4 +1,4 @@
-"""What cannot be sized exactly is refused, with what to change."""
+"""What cannot be sized is refused, with what to change."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -8,16 +8,18 @@ from poolmarket.agents.storage import Storage
 from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.case import Case
 from poolmarket.cases.sizing import RESERVOIR_KEYS, Component, SizingPlan
+from poolmarket.cases.support import Support
+from poolmarket.cases.supported_keys import BASIC, HYDRO_WATER, NETWORK, RAMPS, STORAGE_MODES
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, naming, number
 from poolmarket.market.settings import Imbalance
 
 _PROPORTIONAL = ("best-quantity", "expected", "truthful")  # twice the plant offers twice as much
-_BEYOND_GENES = (
-    *("ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw"),
-    *("energy_budget_mwh", "inflow_mw", "fixed_mw"),
-)
-_MACHINE_LIMITS = ("generate_min_mw", "pump_min_mw", "changeover_hours")
+
+EXACT = Support("sizing", BASIC + RAMPS + HYDRO_WATER + STORAGE_MODES + NETWORK)
+# ε-MOGA has only the paper's genes. Of these keys, `require_decodable` also refuses islands,
+# a reserve requirement above 0 and a load's price.
+_MOGA = Support("method moga", BASIC, fallback="method exact")
 
 
 def require_plan(case: Case) -> SizingPlan:
@@ -46,7 +48,7 @@ def require_sizable(asset: Any, key: str, part: Component, imbalance: Imbalance)
             try:
                 asset.replace(**{key: getattr(part, end)})
             except CaseError as error:
-                fix = ", or state its levels as shares" * (key in RESERVOIR_KEYS)
+                fix = ", or state its levels as shares" if key in RESERVOIR_KEYS else ""
                 raise CaseError(
                     f"change {end}{fix}; at {number(getattr(part, end))}, {error}"
                 ) from None
@@ -90,18 +92,18 @@ def _require_machines(plant: Storage, mode: str) -> None:
         )
 
 
-def require_decodable(books: Iterable[OrderBook]) -> None:
-    """ε-MOGA has the paper's genes, which say nothing of these."""
+def require_decodable(case: Case, books: Iterable[OrderBook]) -> None:
+    """Refuse what ε-MOGA cannot honour. `books` are those of the case's days."""
     for book in books:
-        beyond = {
-            "lines, links or islands": book.grid.networked,
-            "a reserve requirement": book.reserve_mw.any(),
-            "a load's price": not book.firm.all(),
-        }
-        for offer in book.producers:
-            for key in _BEYOND_GENES:
-                beyond[f"{key} of {offer.name!r}"] = getattr(offer, key, None) is not None
-            for key in _MACHINE_LIMITS:
-                beyond[f"{key} of {offer.name!r}"] = getattr(offer, key, 0) > 0
-        for what in (what for what, present in beyond.items() if present):
-            raise CaseError(f"method moga cannot honour {what}; remove that, or use method exact")
+        if book.grid.networked:
+            raise _moga_refusal("lines, links or islands")
+        if book.reserve_mw.any():
+            raise _moga_refusal("a reserve requirement")
+        if not book.firm.all():
+            raise _moga_refusal("a load's price")
+        _MOGA.require_offers(book.participants)
+    _MOGA.require_case(case)
+
+
+def _moga_refusal(what: str) -> CaseError:
+    return CaseError(f"method moga cannot honour {what}; remove that, or use method exact")

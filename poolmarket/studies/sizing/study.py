@@ -15,7 +15,7 @@ from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, number, some_of
 from poolmarket.market.quantities import Floats
 from poolmarket.studies.simulate.cutting import cut_case
-from poolmarket.studies.sizing.refusals import require_plan, require_sizable
+from poolmarket.studies.sizing.refusals import EXACT, require_plan, require_sizable
 
 
 class Size(NamedTuple):
@@ -98,6 +98,7 @@ class Study:
 
 def prepare(case: Case) -> Study:
     plan = require_plan(case)
+    EXACT.require_case(case)
     assets = {asset.name: asset for _, asset in case.participants()}
     sizes = tuple(
         Size(
@@ -123,6 +124,7 @@ def prepare(case: Case) -> Study:
     for at, stated in enumerate(plan.days):
         day = whole if len(plan.days) == 1 else cut_case(whole, at * length, (at + 1) * length)
         smallest, largest = (study.book(day, np.full(len(sizes), end)) for end in (0.0, 1.0))
+        EXACT.require_offers(largest.participants)
         weight = stated.weight / total
         days.append(Stretch(day, smallest, largest, weight, weight * 24 / length / largest.hours))
     return replace(study, days=tuple(days))

@@ -1,0 +1,197 @@
+"""Groups of keys, from which the heuristics and sizing each list what they honour.
+
+A key added to a group is accepted by every method that lists the group. If only one of them
+honours it, add it to that method's own `Support`.
+"""
+
+from poolmarket.agents.interconnector import Interconnector
+from poolmarket.agents.load import Load
+from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.storage import Storage
+from poolmarket.agents.thermal import Cooling, Quadratic, Thermal
+from poolmarket.cases.case import Case
+from poolmarket.cases.support import Keys
+from poolmarket.market.limits import Block, LoadTerms, RenewableTerms, StartStep, ThermalTerms
+from poolmarket.market.lines import Branch, Line
+from poolmarket.market.offers import RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.reservoirs import HydroTerms, StorageTerms
+from poolmarket.market.settings import Imbalance, Market, Reserve
+
+_IDENTITY = ("name", "owner", "bus")
+
+_TABLES = (
+    Keys(
+        Case,
+        single=("format", "name", "market", "reserve", "imbalance"),
+        lists=(
+            "load",
+            "thermal",
+            "wind",
+            "solar",
+            "hydro",
+            "renewable",
+            "storage",
+            "interconnector",
+            "islands",
+            "timestamps",
+        ),
+        unchecked=("sizing",),
+    ),
+    Keys(
+        Market,
+        single=(
+            "period_minutes",
+            "periods",
+            "objective",
+            "pricing",
+            "make_whole",
+            "shortage",
+            "price_cap",
+            "price_floor",
+            "gap",
+        ),
+    ),
+    Keys(Reserve, single=("share_of_demand", "shortage_price", "pricing"), lists=("mw",)),
+    Keys(Imbalance, single=("surplus_factor", "shortfall_factor")),
+)
+
+_THERMAL = (
+    Keys(
+        ThermalTerms,
+        single=(
+            *_IDENTITY,
+            "min_mw",
+            "no_load_cost",
+            "min_up_hours",
+            "min_down_hours",
+            "initial_hours",
+            "initial_mw",
+            "initial_reserve_mw",
+            "must_run",
+            "reserve_price",
+            "reserve_max_mw",
+        ),
+        lists=("max_mw", "start_cost"),
+    ),
+    Keys(
+        Thermal,
+        single=("cost", "segments", "reserve_price_share", "start_cooling"),
+        lists=("blocks",),
+        unchecked=("strategy",),
+    ),
+    Keys(ThermalOffer, single=("blocks_from_mw",), lists=("blocks",)),
+    Keys(Block, single=("up_to_mw", "price")),
+    Keys(StartStep, single=("off_hours", "cost")),
+    Keys(Quadratic, single=("a", "b", "c")),
+    Keys(Cooling, single=("cost", "hours")),
+)
+
+_RENEWABLES_AND_IMPORTS = (
+    Keys(RenewableTerms, single=(*_IDENTITY, "price"), lists=("min_mw",)),
+    Keys(
+        Renewable,
+        single=("turbines", "area_m2", "efficiency"),
+        lists=("max_mw", "forecast_mw", "speed_m_per_s", "irradiance_w_per_m2", "actual_mw"),
+        unchecked=("strategy", "curve", "scenarios", "errors"),
+    ),
+    Keys(HydroTerms, single=("reserve_max_mw", "reserve_price")),
+    Keys(
+        Interconnector,
+        single=(*_IDENTITY, "reserve_max_mw", "reserve_price"),
+        lists=("min_mw", "max_mw", "tariff"),
+        unchecked=("strategy",),
+    ),
+    Keys(RenewableOffer, lists=("mw", "price")),
+)
+
+_STORAGE = (
+    Keys(
+        StorageTerms,
+        single=(
+            *_IDENTITY,
+            "units",
+            "generate_max_mw",
+            "pump_max_mw",
+            "energy_min_mwh",
+            "energy_max_mwh",
+            "initial_mwh",
+            "final_mwh",
+            "pump_efficiency",
+            "generate_efficiency",
+            "cost_per_mwh",
+            "initial_mode",
+            "initial_idle_hours",
+            "leakage_per_hour",
+            "lower_min_mwh",
+            "lower_max_mwh",
+            "lower_initial_mwh",
+            "head_m",
+            "reserve_max_mw",
+            "reserve_price",
+            "reserve_hours",
+        ),
+    ),
+    # These reach a method in the offer, as MW and MWh.
+    Keys(
+        Storage,
+        single=(
+            "capacity_mwh",
+            "min_share",
+            "max_share",
+            "initial_share",
+            "final_share",
+            "volume_m3",
+            "lower_min_m3",
+            "lower_max_m3",
+            "lower_initial_m3",
+            "generate_min_m3_per_s",
+            "generate_max_m3_per_s",
+            "pump_min_m3_per_s",
+            "pump_max_m3_per_s",
+        ),
+        unchecked=("strategy",),
+    ),
+)
+
+_LOADS = (
+    Keys(LoadTerms, single=(*_IDENTITY, "price"), lists=("mw",)),
+    Keys(Load, unchecked=("strategy",)),
+)
+
+# A strategy and the weather are unchecked, since a method sees only the offers that they make.
+BASIC = _TABLES + _THERMAL + _RENEWABLES_AND_IMPORTS + _STORAGE + _LOADS
+
+RAMPS = (
+    Keys(
+        ThermalTerms,
+        single=("ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw"),
+    ),
+)
+
+HYDRO_WATER = (
+    Keys(
+        HydroTerms,
+        single=(
+            "energy_budget_mwh",
+            "energy_min_mwh",
+            "energy_max_mwh",
+            "initial_mwh",
+            "final_mwh",
+            "reserve_hours",
+        ),
+        lists=("inflow_mw",),
+    ),
+)
+
+STORAGE_MODES = (
+    Keys(StorageTerms, single=("generate_min_mw", "pump_min_mw", "changeover_hours")),
+    Keys(StorageOffer, lists=("fixed_mw",)),
+)
+
+NETWORK = (
+    Keys(Case, lists=("line", "link")),
+    Keys(Branch, single=("name", "from_bus", "to_bus", "limit_mw")),
+    Keys(
+        Line, single=("reactance", "phase_shift_degrees", "angle_min_degrees", "angle_max_degrees")
+    ),
+)
