@@ -129,6 +129,8 @@ def run_under_rules(
             require_clearable(replace(book, market=each.market))
         if write_model is not None:
             write_model_file(book, write_model, cases[0].source.files)
+        if heuristic:
+            heuristic.require_case(cases[0])
         trial = run_trial(book, heuristic, backend, options) if heuristic else None
         cleared, others = trial.cleared if trial else clear(book, backend, options), None
         if alternatives and cleared.status != "interrupted":
