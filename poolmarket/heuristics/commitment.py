@@ -38,7 +38,8 @@ class Commitments:
 
     def covering(self, on: Flags, needed_mw: Floats, price: Floats) -> Flags:
         """Add units until there is enough capacity, the most profitable at `price` first."""
-        fleet, price = self._fleet, price[:, None]
+        fleet = self._fleet
+        price = price[:, None]
         on = (on | self._kept_on) & fleet.may_run
         short_mw = needed_mw - (on * self._max_mw).sum(axis=1)
         member, period = np.nonzero(short_mw > ROUNDING)
@@ -52,7 +53,9 @@ class Commitments:
 
     def lasting(self, on: Flags) -> Flags:
         """Meet minimum times by running on, and through short stops, so that capacity is kept."""
-        fleet, on, periods = self._fleet, on.copy(), self._period.size
+        fleet = self._fleet
+        on = on.copy()
+        periods = self._period.size
         if max(fleet.up_periods.max(initial=1), fleet.down_periods.max(initial=1)) == 1:
             return on
         up, down = fleet.up_periods[:, 0], fleet.down_periods[:, 0]

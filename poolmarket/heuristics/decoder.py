@@ -38,7 +38,8 @@ class Decoder:
         # each temporary array, which would take a third of the search's time.
         np.empty(3 * _CELLS_AT_ONCE)
         self._fleet = fleet_of(book)
-        self._stack = stack = stack_of(book, self._fleet)
+        stack = stack_of(book, self._fleet)
+        self._stack = stack
         self._commitments = Commitments(book, self._fleet)
         self.plants = Plants(book, stack)
         self._merit = MeritOrder(book, stack)
@@ -65,8 +66,11 @@ class Decoder:
         return Population(repaired, value, days.penalty, fitness)
 
     def _decode(self, genes: Floats) -> _Days:
-        book, stack, members = self.book, self._stack, len(genes)
-        room, price = self.plants.room(genes[:, self.units :]), stack.price_named(genes[:, -1])
+        book = self.book
+        stack = self._stack
+        members = len(genes)
+        room = self.plants.room(genes[:, self.units :])
+        price = stack.price_named(genes[:, -1])
         wanted = genes[:, : self.units] > 0.5
         on = self._commitments.lasting(
             self._commitments.covering(wanted, self.plants.thermal_need_mw(room), price)
@@ -93,7 +97,8 @@ class Decoder:
 
     def _value(self, days: _Days) -> Floats:
         """The offer cost, or minus the producers' benefit."""
-        book, stack, (above_mw, reserve_mw) = self.book, self._stack, days.dispatch
+        book, stack = self.book, self._stack
+        above_mw, reserve_mw = days.dispatch
         hourly = (
             stack.hourly_cost(above_mw).sum(axis=1)
             + (stack.price[stack.source >= self.units] * stack.floor_mw[self.units :]).sum()
@@ -108,7 +113,8 @@ class Decoder:
 
     def _hourly_revenue(self, days: _Days) -> Floats:
         """At highest-offer prices."""
-        book, stack, (above_mw, reserve_mw) = self.book, self._stack, days.dispatch
+        book, stack = self.book, self._stack
+        above_mw, reserve_mw = days.dispatch
 
         def highest(prices: Floats, mw: Floats) -> Floats:
             price = np.where(mw > ROUNDING, prices, -np.inf).max(axis=1)
@@ -124,8 +130,11 @@ class Decoder:
 
     def schedule(self, genes: Floats) -> Schedule:
         """Of one member."""
-        book, fleet, days = self.book, self._fleet, self._decode(genes[None])
-        running, storage_mw = days.task.running[0], tidy(days.storage_mw[0])
+        book = self.book
+        fleet = self._fleet
+        days = self._decode(genes[None])
+        running = days.task.running[0]
+        storage_mw = tidy(days.storage_mw[0])
         mw = tidy(days.dispatch.above_mw[0] + running * self._stack.floor_mw)
         cuts = np.cumsum([self.units, len(book.renewables), len(book.storage), (~book.firm).sum()])
         thermal_mw, renewable_mw, _, priced_mw, shed_mw = np.split(mw, cuts)

@@ -66,7 +66,8 @@ class MeritOrder:
         above_mw = self._output(task, self._room(task.low_mw, task.high_mw), when)
         short_mw = task.short_mw(task.spare_mw(above_mw))
         if (failed := short_mw.max(axis=1) > ROUNDING).any():
-            again, before_mw = task.of(failed), above_mw[failed]
+            again = task.of(failed)
+            before_mw = above_mw[failed]
             after_mw = self._output(again, self._room_sparing_reserve(again, when), when)
             if self._shortage_price is not None:
                 gained_mw = short_mw[failed] - again.short_mw(again.spare_mw(after_mw))
@@ -97,7 +98,8 @@ class MeritOrder:
 
     def _lifted(self, task: Task, when: slice) -> Floats:
         """Put in use the dearest block within reach that is no dearer than the price named."""
-        source, price = self._stack.source, self._stack.price[:, when]
+        source = self._stack.source
+        price = self._stack.price[:, when]
         in_use_mw = self._in_use_mw[:, when]
         lift_mw = np.maximum(in_use_mw - task.low_mw[:, source], 0)
         able = task.running[:, source] & (in_use_mw <= task.high_mw[:, source])

@@ -10,13 +10,15 @@ from poolmarket.market.quantities import Flags, Floats
 
 _CROSSED = 0.5  # the share of children
 # Of the rows of one child, this many are changed on average.
-_UNITS_MUTATED, _ROWS_SHIFTED = 1.0, 0.2
+_UNITS_MUTATED = 1.0
+_ROWS_SHIFTED = 0.2
 _LEVEL_MUTATED = 0.5  # the chance for each row of storage or price
 
 
 def generations(genes: Floats, units: int, evaluate: Evaluate, rng: Generator) -> Iterator[None]:
-    """Pause after the first population, and after each generation."""
-    size, members = len(genes), evaluate(genes)
+    """Yield after the first population, and after each generation."""
+    size = len(genes)
+    members = evaluate(genes)
     while True:
         yield
         parents = rng.choice(size, (2, size), p=members.fitness / members.fitness.sum())
@@ -36,7 +38,8 @@ def crossed(mothers: Floats, fathers: Floats, rng: Generator) -> Floats:
 def mutated_at_switches(on: Flags, rng: Generator) -> Flags:
     """Move a start or a stop, by one period or more. The ends of the day count as switches."""
     size, units, periods = on.shape
-    on, chosen = on.copy(), rng.random((size, units)) < _UNITS_MUTATED / max(units, 2)
+    on = on.copy()
+    chosen = rng.random((size, units)) < _UNITS_MUTATED / max(units, 2)
     days = on[chosen]
     switches = np.pad(days[:, 1:] != days[:, :-1], ((0, 0), (1, 1)), constant_values=True)
     at = (switches * rng.random(switches.shape)).argmax(axis=1, keepdims=True)

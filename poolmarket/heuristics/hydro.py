@@ -26,7 +26,8 @@ def allowances_mw(
     Water goes to the peaks of `load_mw`. A gene above a half favours its period, and one below
     holds water back.
     """
-    mw, peak_mw = np.minimum(2 * genes, 1) * span_mw, load_mw + (2 * genes - 1) * span_mw
+    mw = np.minimum(2 * genes, 1) * span_mw
+    peak_mw = load_mw + (2 * genes - 1) * span_mw
     if plant.end_mwh is not None:
         gain_mw = per_period(plant.inflow_mw or 0.0, floor_mw.size) - floor_mw
         mw = _shaving(mw, peak_mw, (plant.initial_mwh - plant.end_mwh) / hours + gain_mw.sum())
@@ -41,7 +42,8 @@ def allowances_mw(
 
 def _shaving(most_mw: Floats, peak_mw: Floats, total_mw: float) -> Floats:
     """Cut the peaks down to the lowest level that the total allows."""
-    low, high = (peak_mw - most_mw).min(axis=1, keepdims=True), peak_mw.max(axis=1, keepdims=True)
+    low = (peak_mw - most_mw).min(axis=1, keepdims=True)
+    high = peak_mw.max(axis=1, keepdims=True)
     for _ in range(_HALVINGS):
         level = (low + high) / 2
         enough = np.clip(peak_mw - level, 0, most_mw).sum(axis=1, keepdims=True) <= total_mw

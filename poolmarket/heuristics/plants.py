@@ -26,7 +26,8 @@ class Plants:
     """A row of genes for each storage plant, then for each hydro plant with limited water."""
 
     def __init__(self, book: OrderBook, stack: Stack) -> None:
-        self._book, self._stack = book, stack
+        self._book = book
+        self._stack = stack
         self.stores = [Store(plant, book.hours) for plant in book.storage]
         farms = enumerate(book.renewables, len(book.thermal))
         self.watered = [(source, farm) for source, farm in farms if is_watered(farm)]
@@ -40,9 +41,12 @@ class Plants:
 
     def room(self, genes: Floats) -> Room:
         """`genes` are these rows, and then that of the price."""
-        book, stack, members = self._book, self._stack, len(genes)
+        book = self._book
+        stack = self._stack
+        members = len(genes)
         high_mw = np.tile(stack.span_mw, (members, 1, 1))
-        top_mw, reserve_mw = high_mw.copy(), np.zeros(high_mw.shape) + self._reserve_max_mw
+        top_mw = high_mw.copy()
+        reserve_mw = np.zeros(high_mw.shape) + self._reserve_max_mw
         storage_mw = np.zeros((members, len(self.stores), book.periods))
         missed_mwh = np.zeros(members)
         for row, (plant, store) in enumerate(zip(book.storage, self.stores, strict=True)):

@@ -19,21 +19,25 @@ class Ramps:
         self._initial_mw = stack.padded(fleet.initial_mw, np.nan)
         self._initially_on = stack.padded(fleet.initially_on * 1.0, 1) > 0
         widest_mw = np.fmax(fleet.span_mw, fleet.initial_mw) - np.fmin(fleet.initial_mw, 0)
-        self._bind = bool((np.minimum(fleet.ramp_up_mw, fleet.ramp_down_mw) < widest_mw).any())
+        self._binding = bool((np.minimum(fleet.ramp_up_mw, fleet.ramp_down_mw) < widest_mw).any())
 
     def reach(self, running: Flags, room: Room) -> tuple[Floats, Floats, Floats, Floats]:
-        """The least and most output, and the most with reserve, that a commitment allows.
+        """What a commitment allows: the least output, the most, and the most with reserve.
 
-        Last comes the MW by which each member's initial output makes that impossible.
+        The fourth array is each member's MW of ramp violation, where its initial output is too
+        far from those limits.
         """
         before = np.broadcast_to(self._initially_on, running[..., :1].shape)
         was_on = np.concatenate([before, running[..., :-1]], axis=2)
         stays_on = np.concatenate([running[..., 1:], np.ones_like(before)], axis=2)
         top_mw = np.minimum(room.top_mw * running, np.where(was_on, np.inf, self._start_mw))
         top_mw = np.minimum(top_mw, np.where(stays_on, np.inf, self._stop_mw))
-        low_mw, high_mw = np.zeros(top_mw.shape), np.minimum(top_mw, room.high_mw)
-        if self._bind:
-            up_mw, down_mw, periods = self._up_mw[:, 0], self._down_mw[:, 0], running.shape[2]
+        low_mw = np.zeros(top_mw.shape)
+        high_mw = np.minimum(top_mw, room.high_mw)
+        if self._binding:
+            up_mw = self._up_mw[:, 0]
+            down_mw = self._down_mw[:, 0]
+            periods = running.shape[2]
             for t in reversed(range(periods - 1)):
                 later_mw = _while_on(running[..., t + 1], high_mw[..., t + 1])
                 high_mw[..., t] = np.fmin(high_mw[..., t], later_mw + down_mw)
@@ -50,7 +54,7 @@ class Ramps:
 
     def dispatch(self, task: Task) -> Dispatch:
         """Forwards; where that fails, backwards, which readies slow units for what is to come."""
-        if not self._bind:
+        if not self._binding:
             return self._merit.dispatch(task)
         found = self._sweep(task, 1)
         missed_mw = found.unbalanced_mw(task) + found.short_mw(task)
@@ -78,7 +82,8 @@ class Ramps:
             low_mw = np.minimum(np.fmax(now.low_mw, least_mw), high_mw)
             now = now._replace(low_mw=low_mw, high_mw=high_mw, top_mw=top_mw)
             done.append(self._merit.dispatch(now, when))
-            mw, held_mw = _while_on(now.running, done[-1].above_mw), done[-1].reserve_mw
+            mw = _while_on(now.running, done[-1].above_mw)
+            held_mw = done[-1].reserve_mw
         return Dispatch._make(np.concatenate(part, 2) for part in zip(*done[::step], strict=True))
 
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from poolmarket.heuristics import ga, tlbo
 from poolmarket.heuristics.decoder import Decoder
-from poolmarket.heuristics.first import first_genes
 from poolmarket.heuristics.method import Heuristic
-from poolmarket.heuristics.population import Population
+from poolmarket.heuristics.population import Population, first_genes
 from poolmarket.market.book import OrderBook
 from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
@@ -37,7 +36,8 @@ class Found:
 
 class _Scorer:
     def __init__(self, decoder: Decoder) -> None:
-        self._decoder, self.evaluations = decoder, 0
+        self._decoder = decoder
+        self.evaluations = 0
         self.best = Score(math.inf, math.inf), np.zeros(0)
 
     def __call__(self, genes: Floats) -> Population:
@@ -46,7 +46,7 @@ class _Scorer:
         first = np.lexsort((members.value, members.penalty))[0]
         score = Score(float(members.penalty[first]), float(members.value[first]))
         if score < self.best[0]:
-            self.best = score, genes[first].copy()  # in one step, since Ctrl-C can come at any
+            self.best = score, genes[first].copy()  # one assignment, so Ctrl-C cannot part them
         return members
 
 
@@ -57,15 +57,20 @@ def objective_sign(book: OrderBook) -> int:
 
 def search(book: OrderBook, heuristic: Heuristic, options: Options) -> Found:
     """The clock is read between generations, so the first population is always scored."""
-    began, rng = time.monotonic(), np.random.default_rng(heuristic.seed)
-    decoder, sign = Decoder(book), objective_sign(book)
-    scorer, curve = _Scorer(decoder), list[Score]()
+    began = time.monotonic()
+    rng = np.random.default_rng(heuristic.seed)
+    decoder = Decoder(book)
+    sign = objective_sign(book)
+    scorer = _Scorer(decoder)
+    curve: list[Score] = []
     genes = first_genes(book, decoder.plants, heuristic.population, rng)
     ending = "generations"
     try:
         for _ in _GENERATIONS[heuristic.method](genes, decoder.units, scorer, rng):
-            curve.append(best := scorer.best[0])
-            seconds, done = time.monotonic() - began, len(curve) - 1
+            best = scorer.best[0]
+            curve.append(best)
+            seconds = time.monotonic() - began
+            done = len(curve) - 1
             if options.progress:
                 objective = math.inf if best.penalty else sign * best.value
                 task = f"{heuristic.method}, generation {done:,} of {heuristic.generations:,}"

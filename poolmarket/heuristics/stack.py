@@ -99,7 +99,8 @@ def _rank(begin_mw: Floats, price: Floats, span_mw: float) -> Floats:
 def fill(room_mw: Floats, wanted_mw: Floats, order: tuple[Ints, ...]) -> Floats:
     """Hand out each member's MW along the second axis, in this order."""
     places: tuple[Any, ...] = (slice(None), *order)
-    queued_mw, taken_mw = room_mw[places], np.empty_like(room_mw)
+    queued_mw = room_mw[places]
+    taken_mw = np.empty_like(room_mw)
     left_mw = wanted_mw[:, None] - np.cumsum(queued_mw, axis=1)
     left_mw += queued_mw
     taken_mw[places] = np.minimum(np.maximum(left_mw, 0, out=left_mw), queued_mw, out=left_mw)

@@ -14,7 +14,8 @@ class Store:
         self._plant = plant
         self._generate_mw = plant.units * plant.generate_max_mw
         self._pump_mw = plant.units * plant.pump_max_mw
-        self._drawn, self._stored = hours / plant.generate_efficiency, hours * plant.pump_efficiency
+        self._drawn = hours / plant.generate_efficiency
+        self._stored = hours * plant.pump_efficiency
         self._kept = (1 - plant.leakage_per_hour) ** hours
         self._least_mwh, self._most_mwh = plant.level_range_mwh
         self._rest = whole_periods(plant.changeover_hours, hours)
@@ -40,7 +41,8 @@ class Store:
 
     def _within_limits(self, mw: Floats) -> tuple[Floats, Floats]:
         """Go through the day, cutting flows to the reservoir, the changeover and the machines."""
-        levels, level = np.empty(mw.shape), np.full(len(mw), self._plant.initial_mwh)
+        levels = np.empty(mw.shape)
+        level = np.full(len(mw), self._plant.initial_mwh)
         generates_from = np.full(len(mw), self._generates_from)
         pumps_from = np.full(len(mw), self._pumps_from)
         for t, drawn in enumerate(self._mwh(mw).T):
@@ -56,7 +58,8 @@ class Store:
         member = np.arange(len(mw))
         for _ in range(mw.shape[1]):
             excess = level[member, -1] - self._plant.end_mwh
-            member, excess = member[np.abs(excess) > _EXACT], excess[np.abs(excess) > _EXACT]
+            member = member[np.abs(excess) > _EXACT]
+            excess = excess[np.abs(excess) > _EXACT]
             if not member.size:
                 break
             new_mw, change, reach = self._corrections(mw[member], level[member], excess[:, None])
@@ -75,7 +78,8 @@ class Store:
         reach = np.maximum(self._kept ** np.arange(mw.shape[1])[::-1], _EXACT)
         most = _least_from_here((level - self._least_mwh) * reach) / reach
         least = -_least_from_here((self._most_mwh - level) * reach) / reach
-        drawn, period = self._mwh(mw), np.arange(mw.shape[1])
+        drawn = self._mwh(mw)
+        period = np.arange(mw.shape[1])
         new_mw = self._flow(
             drawn + np.minimum(np.maximum(excess / reach, least), most),
             ~self._near(mw < 0) & (period >= self._generates_from),
@@ -102,14 +106,17 @@ class Store:
 
     def _rounded_down(self, mw: Floats) -> Floats:
         """The nearest flow towards zero that whole machines can carry."""
-        plant, generating, size = self._plant, mw > 0, np.abs(mw)
+        plant = self._plant
+        generating = mw > 0
+        size = np.abs(mw)
         least = np.where(generating, plant.generate_min_mw, plant.pump_min_mw)
         most = np.where(generating, plant.generate_max_mw, plant.pump_max_mw)
         machines = np.floor((size + _EXACT) / np.maximum(least, 10 * ROUNDING))
         return np.copysign(np.minimum(size, np.minimum(machines, plant.units) * most), mw)
 
     def _nearest(self, mw: Floats) -> Floats:
-        plant, below = self._plant, self._rounded_down(mw)
+        plant = self._plant
+        below = self._rounded_down(mw)
         least = np.where(mw > 0, plant.generate_min_mw, -plant.pump_min_mw)
         most = np.maximum(np.where(mw > 0, plant.generate_max_mw, plant.pump_max_mw), ROUNDING)
         above = least * np.ceil(np.abs(mw) / most - _EXACT)

@@ -10,7 +10,7 @@ from poolmarket.market.quantities import Floats
 
 
 def generations(genes: Floats, units: int, evaluate: Evaluate, rng: Generator) -> Iterator[None]:
-    """Pause after the first class, and after each round of both phases."""
+    """Yield after the first class, and after each round of both phases."""
     genes = genes.copy()
     genes[:, :units] = (genes[:, :units] + rng.random(genes[:, :units].shape)) / 2
     fitness = evaluate(genes).fitness

@@ -9,7 +9,7 @@ from small import case, store, unit
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.heuristics.decoder import Decoder
-from poolmarket.heuristics.first import first_genes
+from poolmarket.heuristics.population import first_genes
 from poolmarket.market.costs import offer_cost
 from poolmarket.market.diagnosis import explain_simply
 from poolmarket.market.payments import pay

@@ -8,7 +8,7 @@ import poolmarket as pm
 from poolmarket.market.solver.highs import Highs
 from poolmarket.studies.sizing.archive import archived, hypervolume
 from poolmarket.studies.sizing.decoder import Decoder
-from poolmarket.studies.sizing.design import described
+from poolmarket.studies.sizing.design import front_point
 from poolmarket.studies.sizing.study import prepare
 
 QUICK = {"method": "moga", "population": 40, "generations": 40, "points": 4}
@@ -46,7 +46,7 @@ def test_the_decoder_scores_what_the_validator_and_the_books_find():
     decoder = Decoder(study)
     genes = decoder.random_genes(60, np.random.default_rng(0))
     objectives, penalty = decoder.scores(genes)
-    points = [described(study, decoder.design(member), "heuristic") for member in genes]
+    points = [front_point(study, decoder.design(member), "heuristic") for member in genes]
     assert 0 < np.count_nonzero(penalty) < len(genes)
     assert [bool(point["violations"]) for point in points] == (penalty > 0).tolist()
     found = np.array([(point["deficit_mw"], point["daily_cost"]) for point in points])

@@ -52,7 +52,8 @@ def size(
     """
     require_number("points", points, Integral, 2, 1000)
     moga = _heuristic(method, seed, optimum, population=population, generations=generations)
-    backend, case = find_solver(solver), with_rules(case, gap=gap)
+    backend = find_solver(solver)
+    case = with_rules(case, gap=gap)
     options = search_options(case.market.gap, time_limit, threads, progress)
     with naming(case.label):
         study = prepare(case)
@@ -81,7 +82,8 @@ def _heuristic(method: str, seed: int, optimum: bool, **counts: int | None) -> M
 
 def _exact(study: Study, count: int, solver: Solver, options: Options) -> dict[str, Any]:
     found: list[dict[str, Any]] = []
-    status, notes = "optimal", []
+    status = "optimal"
+    notes = []
     try:
         found.extend(Front(study, solver, options, 2 * count).points(count))
     except (KeyboardInterrupt, TimeLimitError) as ending:
@@ -91,7 +93,8 @@ def _exact(study: Study, count: int, solver: Solver, options: Options) -> dict[s
         notes.append(f"{CAUSES[status]} after {len(found):,} of {count:,} points")
     points = undominated(found)
     if unproven := sum(point["status"] != "optimal" for point in points):
-        status = "time-limit" if status == "optimal" else status
+        if status == "optimal":
+            status = "time-limit"
         notes.append(
             f"time ran out on {unproven:,} of the points: each is the best found, and may be "
             "dominated; see its gap"
@@ -103,9 +106,15 @@ def _exact(study: Study, count: int, solver: Solver, options: Options) -> dict[s
 
 def _plan(study: Study) -> dict[str, Any]:
     components = [
-        {"name": each.name, "key": each.key, "unit": UNITS[each.key]}
-        | {"min": each.least, "max": each.most}
-        | {"life_cycle_cost": money(each.life_cycle_cost), "daily_cost": money(each.daily_cost)}
+        {
+            "name": each.name,
+            "key": each.key,
+            "unit": UNITS[each.key],
+            "min": each.least,
+            "max": each.most,
+            "life_cycle_cost": money(each.life_cycle_cost),
+            "daily_cost": money(each.daily_cost),
+        }
         for each in study.sizes
     ]
     return {"components": components, "weights": [day.weight for day in study.days]}

@@ -21,7 +21,7 @@ from poolmarket.studies.sizing.design import Design
 from poolmarket.studies.sizing.linking import level_limits
 from poolmarket.studies.sizing.refusals import require_decodable
 from poolmarket.studies.sizing.reservoir_rule import Reservoir, System, follow
-from poolmarket.studies.sizing.study import Stretch, Study
+from poolmarket.studies.sizing.study import SizingDay, Study
 
 _OFF_BELOW, _FULL_ABOVE = 0.2, 0.8  # so that a unit is often off or full, as at most optima
 
@@ -38,8 +38,9 @@ class _Dispatch(NamedTuple):
 class Decoder:
     def __init__(self, study: Study) -> None:
         require_decodable(study.case, [day.largest for day in study.days])
-        self._study, self.shared = study, len(study.sizes) + 1
-        self._days = [_DayDecoder(study, stretch) for stretch in study.days]
+        self._study = study
+        self.shared = len(study.sizes) + 1
+        self._days = [_DayDecoder(study, sizing_day) for sizing_day in study.days]
         book = study.days[0].largest
         self._shape = len(study.days), len(book.thermal), book.periods
 
@@ -60,9 +61,10 @@ class Decoder:
         return np.column_stack([tidy(deficit_mw), cost]), penalty * (penalty > ROUNDING)
 
     def design(self, genes: Floats) -> Design:
-        """Of one member."""
-        steps, schedules = genes[: self.shared - 1], []
-        books = [self._study.book(stretch.case, steps) for stretch in self._study.days]
+        """The sizes and schedules of one member."""
+        fractions = genes[: self.shared - 1]
+        schedules = []
+        books = [self._study.book(sizing_day.case, fractions) for sizing_day in self._study.days]
         for book, found in zip(books, self._dispatches(genes[None]), strict=True):
             storage_mw = tidy(found.storage_mw[0])
             schedule = Schedule(
@@ -77,18 +79,20 @@ class Decoder:
                 plant_reserve_mw=np.zeros((len(book.plants), book.periods)),
             )
             schedules.append(schedule)
-        return Design(steps, books, schedules)
+        return Design(fractions, books, schedules)
 
     def _dispatches(self, genes: Floats) -> Iterator[_Dispatch]:
-        steps, tolerated, outputs = np.split(genes, [self.shared - 1, self.shared], axis=1)
+        fractions, tolerated, outputs = np.split(genes, [self.shared - 1, self.shared], axis=1)
         outputs = outputs.reshape(len(genes), *self._shape)
         for at, day in enumerate(self._days):
-            yield day.dispatch(steps, tolerated * self._study.max_deficit_mw, outputs[:, at])
+            yield day.dispatch(fractions, tolerated * self._study.max_deficit_mw, outputs[:, at])
 
 
 class _DayDecoder:
-    def __init__(self, study: Study, stretch: Stretch) -> None:
-        self._study, self._stretch, self._book = study, stretch, stretch.largest
+    def __init__(self, study: Study, sizing_day: SizingDay) -> None:
+        self._study = study
+        self._sizing_day = sizing_day
+        self._book = sizing_day.largest
         self._fleet = fleet_of(self._book)
         self._commitments = Commitments(self._book, self._fleet)
         units = self._book.thermal
@@ -98,16 +102,17 @@ class _DayDecoder:
         place = np.argsort(np.argsort(self._book.renewable_price, axis=0, kind="stable"), axis=0)
         self._before = (place[None] < place[:, None]).astype(float)
 
-    def dispatch(self, steps: Floats, tolerated_mw: Floats, outputs: Floats) -> _Dispatch:
+    def dispatch(self, fractions: Floats, tolerated_mw: Floats, outputs: Floats) -> _Dispatch:
         """Storage follows what the genes leave. Spare diesel is turned down; imports come last."""
         book, fleet = self._book, self._fleet
         on = self._commitments.lasting(((outputs > _OFF_BELOW) | fleet.must_run) & fleet.may_run)
         loading = np.clip((outputs - _OFF_BELOW) / (_FULL_ABOVE - _OFF_BELOW), 0, 1)
         above_mw = on * fleet.span_mw * loading
-        open_mw = self._offered_mw(steps) - book.uncurtailable_mw
+        open_mw = self._offered_mw(fractions) - book.uncurtailable_mw
         floor_mw = (on * fleet.min_mw).sum(axis=1) + book.uncurtailable_mw.sum(axis=0)
         free_mw = (open_mw * (book.renewable_price <= 0)).sum(axis=1)
-        diesel_mw, paid_mw = above_mw.sum(axis=1), open_mw.sum(axis=1) - free_mw
+        diesel_mw = above_mw.sum(axis=1)
+        paid_mw = open_mw.sum(axis=1) - free_mw
 
         sheddable_mw = book.sheddable_mw.sum(axis=0)
         waived_mw = np.minimum(tolerated_mw, sheddable_mw)
@@ -115,15 +120,20 @@ class _DayDecoder:
         supply_mw = surplus_mw + paid_mw + sheddable_mw - waived_mw
         system = System(-surplus_mw - paid_mw, surplus_mw, supply_mw, book.firm_mw - floor_mw)
         penalty = self._commitments.periods_missed(on).astype(float)
-        storage_mw = np.zeros((len(steps), len(book.storage), book.periods))
+        storage_mw = np.zeros((len(fractions), len(book.storage), book.periods))
         for s, plant in enumerate(book.storage):
-            storage_mw[:, s], missed_mwh = follow(plant, self._lake(s, steps), system, book.hours)
-            system, penalty = system.after(storage_mw[:, s]), penalty + missed_mwh
+            storage_mw[:, s], missed_mwh = follow(
+                plant, self._reservoir(s, fractions), system, book.hours
+            )
+            system = system.after(storage_mw[:, s])
+            penalty = penalty + missed_mwh
 
         room_mw = system.room_mw + (on * fleet.min_mw).sum(axis=1)
         on &= self._needed(on * fleet.min_mw + above_mw, room_mw - waived_mw - free_mw)
-        above_mw, room_mw = on * above_mw, room_mw - (on * fleet.min_mw).sum(axis=1)
-        diesel_mw, free_mw = above_mw.sum(axis=1), np.clip(room_mw, 0, free_mw)
+        above_mw = on * above_mw
+        room_mw = room_mw - (on * fleet.min_mw).sum(axis=1)
+        diesel_mw = above_mw.sum(axis=1)
+        free_mw = np.clip(room_mw, 0, free_mw)
         wanted_mw = np.maximum(room_mw - waived_mw - free_mw, 0)
         burnt_mw = np.minimum(wanted_mw, diesel_mw)
         taken_mw = free_mw + np.minimum(wanted_mw - burnt_mw, paid_mw)
@@ -152,29 +162,29 @@ class _DayDecoder:
             at_minimum = unit.hourly_cost(np.array(unit.min_mw))
             hourly += dispatch.on[:, g] * (unit.hourly_cost(dispatch.thermal_mw[:, g]) - at_minimum)
         cost = book.hours * hourly.sum(axis=1) + self._commitments.cost(dispatch.on)
-        return self._stretch.factor * cost
+        return self._sizing_day.factor * cost
 
-    def _step(self, steps: Floats, name: str, *keys: str) -> Floats:
-        """Member x 1. What is not sized is the same at both ends."""
+    def _fraction(self, fractions: Floats, name: str, *keys: str) -> Floats:
+        """Member x 1. Any fraction will do for a plant that is not sized."""
         at = self._study.position(name, *keys)
-        return np.ones((len(steps), 1)) if at is None else steps[:, [at]]
+        return np.ones((len(fractions), 1)) if at is None else fractions[:, [at]]
 
-    def _offered_mw(self, steps: Floats) -> Floats:
-        least_mw, most_mw = self._stretch.smallest.offered_mw, self._book.offered_mw
-        each = [self._step(steps, plant.name, "area_m2") for plant in self._book.renewables]
-        return least_mw + np.hstack([steps[:, :0], *each])[..., None] * (most_mw - least_mw)
+    def _offered_mw(self, fractions: Floats) -> Floats:
+        least_mw, most_mw = self._sizing_day.smallest.offered_mw, self._book.offered_mw
+        each = [self._fraction(fractions, plant.name, "area_m2") for plant in self._book.renewables]
+        return least_mw + np.hstack([fractions[:, :0], *each])[..., None] * (most_mw - least_mw)
 
-    def _lake(self, s: int, steps: Floats) -> Reservoir:
-        small, large = self._stretch.smallest.storage[s], self._book.storage[s]
-        step = self._step(steps, large.name, *RESERVOIR_KEYS)
+    def _reservoir(self, s: int, fractions: Floats) -> Reservoir:
+        small, large = self._sizing_day.smallest.storage[s], self._book.storage[s]
+        fraction = self._fraction(fractions, large.name, *RESERVOIR_KEYS)
         floors, ceilings, initial, end = (
-            low + step * (high - low)
+            low + fraction * (high - low)
             for low, high in zip(_levels(small), _levels(large), strict=True)
         )
         powers_mw = []
         for key in ("generate_max_mw", "pump_max_mw"):
             at = self._study.position(large.name, key)
-            sized_mw = np.inf if at is None else self._study.values(steps)[:, [at]]
+            sized_mw = np.inf if at is None else self._study.values(fractions)[:, [at]]
             powers_mw.append(large.units * np.minimum(sized_mw, getattr(large, key)))
         return Reservoir(
             floors.max(axis=1), ceilings.min(axis=1), initial[:, 0], end[:, 0], *powers_mw

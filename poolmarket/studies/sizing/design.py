@@ -21,16 +21,20 @@ _IMPLIED = {"area_m2": "max_mw", "volume_m3": "capacity_mwh"}
 
 
 class Design(NamedTuple):
-    steps: Floats
+    fractions: Floats
     books: list[OrderBook]  # of each day, at these sizes
     schedules: list[Schedule]
 
 
-def described(study: Study, design: Design, status: str, bound: float = -np.inf) -> dict[str, Any]:
+def front_point(
+    study: Study, design: Design, status: str, bound: float = -np.inf
+) -> dict[str, Any]:
     """A point of the front, as JSON."""
     assets = {asset.name: (kind, asset) for kind, asset in study.case.participants()}
-    costs = defaultdict(float, investment=float(study.investment(design.steps)))
-    true, unserved_mwh, deficit_mw, violations = costs["investment"], 0.0, 0.0, []
+    costs = defaultdict(float, investment=float(study.investment(design.fractions)))
+    true = costs["investment"]
+    unserved_mwh = deficit_mw = 0.0
+    violations = []
     days = zip(study.days, design.books, design.schedules, strict=True)
     for number, (day, book, schedule) in enumerate(days, 1):
         offered = energy_offer_costs(book, schedule).sum(axis=1)
@@ -52,15 +56,15 @@ def described(study: Study, design: Design, status: str, bound: float = -np.inf)
         "daily_cost": money(sum(costs.values())),
         "true_cost": money(true),
         "costs": {part: money(cost) for part, cost in costs.items()},
-        "sizes": _sizes(study, design.steps),
+        "sizes": _sizes(study, design.fractions),
         "violations": violations,
-        "schedules": [*map(_columns, design.books, design.schedules)],
+        "schedules": list(map(_columns, design.books, design.schedules)),
     }
-    return bounded(point, bound)
+    return with_bound(point, bound)
 
 
-def bounded(point: dict[str, Any], bound: float) -> dict[str, Any]:
-    """The point with a cost that nothing of its deficit or less can go below."""
+def with_bound(point: dict[str, Any], bound: float) -> dict[str, Any]:
+    """Add the lower bound on the cost at this point's deficit, and the gap to it."""
     if not np.isfinite(bound):
         return point | {"bound": None, "gap": None}
     return point | {
@@ -79,9 +83,9 @@ def _other_costs(book: OrderBook, schedule: Schedule) -> dict[str, float]:
     return found
 
 
-def _sizes(study: Study, steps: Floats) -> dict[str, dict[str, float]]:
+def _sizes(study: Study, fractions: Floats) -> dict[str, dict[str, float]]:
     """The sizes, with what an area comes to in MW and a volume in MWh."""
-    sizes = study.keys(steps)
+    sizes = study.keys(fractions)
     plants = {asset.name: asset for _, asset in study.case.participants()}
     found: dict[str, dict[str, float]] = defaultdict(dict)
     for name, keys in sizes.items():

@@ -11,7 +11,7 @@ from poolmarket.market.diagnosis import explain_by_search, explain_simply
 from poolmarket.market.errors import InfeasibleError, PoolmarketError, TimeLimitError, number
 from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.solver.protocol import Options, Problem, Progress, Solution, Solver
-from poolmarket.studies.sizing.design import described
+from poolmarket.studies.sizing.design import front_point
 from poolmarket.studies.sizing.model import SizingModel
 from poolmarket.studies.sizing.study import Study
 
@@ -29,43 +29,52 @@ class Front:
     """Solves points one by one. The time limit is for them all, and is shared evenly."""
 
     def __init__(self, study: Study, solver: Solver, options: Options, solves: int) -> None:
-        self.study, self._model = study, SizingModel(study)
-        self._solver, self._options, self._solves_left = solver, options, solves
+        self.study = study
+        self._model = SizingModel(study)
+        self._solver = solver
+        self._options = options
+        self._solves_left = solves
         self._began = time.monotonic()
         self._task = "finding the least deficit"
 
     def points(self, count: int) -> Iterator[dict[str, Any]]:
         """Both ends, then evenly spaced limits between them. Some may coincide."""
-        found = self.surest_end()
-        least_mw, widest_mw = self.deficit_mw(found), self.study.max_deficit_mw
+        found = self.least_deficit_end()
+        least_mw = self.deficit_mw(found)
+        widest_mw = self.study.max_deficit_mw
         if least_mw > widest_mw + ROUNDING:
-            raise (InfeasibleError if found.proven else TimeLimitError)(
-                f"the least deficit {'is' if found.proven else 'found in time is'} "
+            too_high = (
                 f"{number(least_mw, 3)} MW, above sizing.max_deficit_mw; raise that or a size's max"
             )
+            if found.proven:
+                raise InfeasibleError(f"the least deficit is {too_high}")
+            raise TimeLimitError(f"the least deficit found in time is {too_high}")
         yield self.point(found)
         if widest_mw <= least_mw + ROUNDING:
             return
         last = self._undominated(self.cheapest(widest_mw, found.x, f"point 2 of {count}"))
         yield self.point(last)
         limits_mw = np.linspace(least_mw, self.deficit_mw(last), count)
-        for done, limit_mw in enumerate(limits_mw[1:-1] if np.ptp(limits_mw) > ROUNDING else (), 3):
+        if np.ptp(limits_mw) <= ROUNDING:
+            return
+        for done, limit_mw in enumerate(limits_mw[1:-1], 3):
             found = self._undominated(self.cheapest(limit_mw, found.x, f"point {done} of {count}"))
             yield self.point(found)
 
-    def surest_end(self) -> Found:
+    def least_deficit_end(self) -> Found:
         """The least deficit, and then the least cost of that."""
         problem = self._model.least_deficit()
-        surest = self._solve(problem, share=0.5, gap=0.0)
-        if surest.status == "infeasible":
+        least = self._solve(problem, share=0.5, gap=0.0)
+        if least.status == "infeasible":
             raise InfeasibleError(f"no feasible schedule at any size: {self._obstacle()}")
-        if surest.x is None:
+        if least.x is None:
             raise TimeLimitError(
                 "time ran out before any sizes were found; raise the time limit or leave it out"
             )
-        x, self._task = self._model.polished(problem, surest.x), "costing the least deficit"
+        x = self._model.polished(problem, least.x)
+        self._task = "costing the least deficit"
         found = self._cheapest(self._model.deficit_mw(x), x)
-        return found._replace(proven=found.proven and surest.status == "optimal")
+        return found._replace(proven=found.proven and least.status == "optimal")
 
     def cheapest(self, deficit_mw: float, start: Floats, task: str) -> Found:
         """`start` is a solution within this deficit."""
@@ -87,20 +96,20 @@ class Front:
 
     def point(self, found: Found) -> dict[str, Any]:
         status = "optimal" if found.proven else "time-limit"
-        return described(self.study, self._model.design(found.x), status, found.bound)
+        return front_point(self.study, self._model.design(found.x), status, found.bound)
 
     def deficit_mw(self, found: Found) -> float:
         return self._model.deficit_mw(found.x)
 
     def _undominated(self, found: Found) -> Found:
         """The same cost at the least deficit that it can buy."""
-        model, cost = self._model, self._model.cost(found.x)
-        less_mw = self.deficit_mw(found) - max(self._options.gap, _LEAST_STEP) * max(
-            self.study.peak_mw, 1
-        )
+        model = self._model
+        cost = self._model.cost(found.x)
+        step_mw = max(self._options.gap, _LEAST_STEP) * max(self.study.peak_mw, 1)
+        less_mw = self.deficit_mw(found) - step_mw
         if less_mw < 0:
             return found
-        # Usually it buys no less, which the solver proves sooner when it is led by the cost.
+        # Usually no smaller deficit costs the same. Minimising cost proves that soonest.
         probe = self._solve(model.least_cost(less_mw, cost + _SAME_COST))
         if probe.x is None:
             return found._replace(proven=found.proven and probe.status == "infeasible")
@@ -117,7 +126,7 @@ class Front:
     def _solve(self, problem: Problem, share: float | None = None, **changes: Any) -> Solution:
         """Within `share` of the time left, or else an even one."""
         before = self._seconds
-        options = self._options.after(before).telling(self._of_the_whole)
+        options = self._options.after(before).telling(self._overall_progress)
         if options.time_limit is not None:
             seconds = options.time_limit * (share or 1 / max(self._solves_left, 1))
             changes["time_limit"] = max(seconds, 0.1)
@@ -130,8 +139,8 @@ class Front:
             return replace(found, x=x)
         return self._run(problem, options.after(self._seconds - before))
 
-    def _of_the_whole(self, at: Progress) -> Progress:
-        """With no objective, since Ctrl-C does not keep an unfinished point."""
+    def _overall_progress(self, at: Progress) -> Progress:
+        """It shows no objective, since Ctrl-C does not keep an unfinished point."""
         gap = f" (gap {100 * at.gap:.3g}%)" if np.isfinite(at.gap) else ""
         return Progress(self._seconds, np.inf, -np.inf, self._task + gap)
 
@@ -142,14 +151,16 @@ class Front:
         return found
 
     def _obstacle(self) -> str:
-        """Of the first day that has no schedule at the largest sizes."""
+        """Why the first infeasible day has no schedule at the largest sizes."""
         days = self.study.days
         for at, day in enumerate(days, 1):
             alone = SizingModel(replace(self.study, days=(day,))).least_deficit()
             if at == len(days) or self._solve(alone).status == "infeasible":
                 break
         reason = explain_simply(day.largest) or explain_by_search(day.largest, self._options)
-        return f"on day {at}, " * (len(days) > 1) + f"at the largest sizes, {reason}"
+        if len(days) > 1:
+            return f"on day {at}, at the largest sizes, {reason}"
+        return f"at the largest sizes, {reason}"
 
 
 def undominated(points: list[dict[str, Any]]) -> list[dict[str, Any]]:

@@ -1,4 +1,4 @@
-"""One day of the engine's MILP at the largest sizes, and the rows that tie it to smaller ones."""
+"""One day of the clearing's MILP at the largest sizes, and the rows that tie it to smaller ones."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,38 +10,40 @@ from poolmarket.market.formulation.day import Day, build_day
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.model import Index, Terms, everywhere
-from poolmarket.studies.sizing.study import Stretch, Study
+from poolmarket.studies.sizing.study import SizingDay, Study
 
 
 class LinkedDay(NamedTuple):
     day: Day
-    shared: Index  # the step of each size, then the deficit
+    shared: Index  # the fraction of each size, then the deficit
 
 
-def linked_day(study: Study, stretch: Stretch) -> LinkedDay:
+def linked_day(study: Study, sizing_day: SizingDay) -> LinkedDay:
     """sizing.deficit:  sum of shed load[t] <= deficit
 
-    Whatever the engine derives from the largest sizes, such as its cover rows, only relaxes the
+    Whatever `build_day` derives from the largest sizes, such as its cover rows, only relaxes the
     day at smaller ones.
     """
-    pairs = zip(stretch.smallest.storage, stretch.largest.storage, strict=True)
-    day = build_day(replace(stretch.largest, storage=tuple(_loosest(*pair) for pair in pairs)))
+    pairs = zip(sizing_day.smallest.storage, sizing_day.largest.storage, strict=True)
+    day = build_day(
+        replace(sizing_day.largest, storage=tuple(_with_smallest_levels(*pair) for pair in pairs))
+    )
     model = day.model
-    steps = model.add_variables("sizing.step", everywhere(len(study.sizes)), upper=1)
+    fractions = model.add_variables("sizing.fraction", everywhere(len(study.sizes)), upper=1)
     deficit = model.add_variables("sizing.deficit", everywhere(1))
     model.scale_costs(day.balance.shed, 0)
     terms: Terms = [(1, day.balance.shed), (-1, deficit)]
     model.add_rows("sizing.deficit", everywhere(day.book.periods), terms, upper=0)
-    _add_areas(study, stretch, day, steps, deficit)
+    _add_areas(study, sizing_day, day, fractions, deficit)
     for s, plant in enumerate(day.book.storage):
         if (at := study.position(plant.name, *RESERVOIR_KEYS)) is not None:
-            _add_reservoir(stretch, day, s, steps[at])
-        _add_machines(study, day, s, steps)
+            _add_reservoir(sizing_day, day, s, fractions[at])
+        _add_machines(study, day, s, fractions)
     day.network.watch(everywhere(*day.network.watched.shape))
-    return LinkedDay(day, np.append(steps, deficit))
+    return LinkedDay(day, np.append(fractions, deficit))
 
 
-def _loosest(smallest: StorageOffer, largest: StorageOffer) -> StorageOffer:
+def _with_smallest_levels(smallest: StorageOffer, largest: StorageOffer) -> StorageOffer:
     """The largest plant with the levels of the smallest, to which the linking rows add."""
     if smallest.energy_max_mwh == largest.energy_max_mwh:
         return largest
@@ -55,22 +57,30 @@ def level_limits(plant: StorageOffer) -> tuple[Floats, Floats]:
     floors, ceilings = [plant.energy_min_mwh], [plant.energy_max_mwh]
     if plant.lower_initial_mwh is not None:
         water_mwh = plant.initial_mwh + plant.lower_initial_mwh
-        floors += [] if plant.lower_max_mwh is None else [water_mwh - plant.lower_max_mwh]
+        if plant.lower_max_mwh is not None:
+            floors.append(water_mwh - plant.lower_max_mwh)
         ceilings.append(water_mwh - plant.lower_min_mwh)
     return np.array(floors)[:, None], np.array(ceilings)[:, None]
 
 
-def _add_areas(study: Study, stretch: Stretch, day: Day, steps: Index, deficit: Index) -> None:
+def _add_areas(
+    study: Study, sizing_day: SizingDay, day: Day, fractions: Index, deficit: Index
+) -> None:
     """sizing.area:   mw[t] <= what the plant offers at its area
     sizing.cover:  sum of max_mw * on + storage + those offers + deficit >= load
 
-    Other rows imply the second. The engine's own is too slack at the largest areas to cut on.
+    The cover row is redundant, but gives the solver cuts: the clearing's own cover row is built
+    at the largest areas, where it is too slack for that.
     """
-    book, fleet, least_mw = day.book, day.fleet, stretch.smallest.offered_mw
+    book = day.book
+    fleet = day.fleet
+    least_mw = sizing_day.smallest.offered_mw
     supply: Terms = [
         (fleet.min_mw + fleet.span_mw, day.commitment.on),
-        *((1, day.storage.generate.mw), (-1, day.storage.pump.mw)),
-        *((1, deficit), (-1, day.balance.served)),
+        (1, day.storage.generate.mw),
+        (-1, day.storage.pump.mw),
+        (1, deficit),
+        (-1, day.balance.served),
     ]
     need_mw = book.firm_mw - least_mw.sum(axis=0)
     cover = day.model.add_rows("sizing.cover", need_mw > 0, supply, lower=need_mw)
@@ -78,33 +88,36 @@ def _add_areas(study: Study, stretch: Stretch, day: Day, steps: Index, deficit: 
         zip(book.renewables, book.offered_mw - least_mw, strict=True)
     ):
         if (at := study.position(plant.name, "area_m2")) is not None:
-            terms: Terms = [(1, day.balance.renewable[p]), (-more_mw, steps[at])]
+            terms: Terms = [(1, day.balance.renewable[p]), (-more_mw, fractions[at])]
             day.model.add_rows(f"sizing.area.{p}", more_mw > 0, terms, upper=least_mw[p])
-            day.model.add_terms(cover, [(more_mw, steps[at])])
+            day.model.add_terms(cover, [(more_mw, fractions[at])])
 
 
-def _add_reservoir(stretch: Stretch, day: Day, s: int, step: Index) -> None:
+def _add_reservoir(sizing_day: SizingDay, day: Day, s: int, fraction: Index) -> None:
     """The first and last levels grow with the volume, and so do the limits between them:
 
     sizing.floor:    level[t] - reserve_hours / generate_efficiency * reserve[t] >= floor
     sizing.ceiling:  level[t] <= ceiling
     """
-    model, small, large = day.model, stretch.smallest.storage[s], stretch.largest.storage[s]
+    model = day.model
+    small = sizing_day.smallest.storage[s]
+    large = sizing_day.largest.storage[s]
     kept = (1 - large.leakage_per_hour) ** day.book.hours
     first, last = model.rows["storage.balance"][s, :1], model.rows["storage.final"][s]
-    model.add_terms(first, [(kept * (small.initial_mwh - large.initial_mwh), step)])
-    model.add_terms(last, [(small.end_mwh - large.end_mwh, step)])
+    model.add_terms(first, [(kept * (small.initial_mwh - large.initial_mwh), fraction)])
+    model.add_terms(last, [(small.end_mwh - large.end_mwh, fraction)])
 
     (floor, ceiling), (large_floor, large_ceiling) = level_limits(small), level_limits(large)
-    level, drawn = day.storage.stored_mwh[s], large.reserve_hours / large.generate_efficiency
-    terms: Terms = [(1, level), (-drawn, day.storage_reserve[s]), (floor - large_floor, step)]
+    level = day.storage.stored_mwh[s]
+    drawn = large.reserve_hours / large.generate_efficiency
+    terms: Terms = [(1, level), (-drawn, day.storage_reserve[s]), (floor - large_floor, fraction)]
     model.add_rows(f"sizing.floor.{s}", everywhere(len(floor), len(level)), terms, lower=floor)
-    terms = [(1, level), (ceiling - large_ceiling, step)]
+    terms = [(1, level), (ceiling - large_ceiling, fraction)]
     cells = everywhere(len(ceiling), len(level))
     model.add_rows(f"sizing.ceiling.{s}", cells, terms, upper=ceiling)
 
 
-def _add_machines(study: Study, day: Day, s: int, steps: Index) -> None:
+def _add_machines(study: Study, day: Day, s: int, fractions: Index) -> None:
     """sizing.generate_max_mw:  generate[t] <= units * power, and so is the same with reserve
     sizing.pump_max_mw:      pump[t] <= units * power
     """
@@ -118,5 +131,5 @@ def _add_machines(study: Study, day: Day, s: int, steps: Index) -> None:
     for key, used, present in limits:
         if (at := study.position(plant.name, key)) is not None:
             least, most = study.sizes[at].least, study.sizes[at].most
-            terms: Terms = [*used, (plant.units * (least - most), steps[at])]
+            terms: Terms = [*used, (plant.units * (least - most), fractions[at])]
             day.model.add_rows(f"sizing.{key}.{s}", present >= 0, terms, upper=plant.units * least)

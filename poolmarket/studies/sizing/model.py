@@ -13,7 +13,7 @@ from poolmarket.studies.sizing.design import Design
 from poolmarket.studies.sizing.linking import linked_day
 from poolmarket.studies.sizing.study import Study
 
-_TIE_BREAK = 1e-5  # a MW shed: only so that load which costs nothing to serve is served
+_TIE_BREAK = 1e-5  # the cost of a MW shed, so that load is served where that is free
 _NEED_MODES = ("generate_min_mw", "pump_min_mw", "changeover_hours", "reserve_max_mw")
 
 
@@ -22,12 +22,13 @@ class SizingModel:
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self._days = [linked_day(study, stretch) for stretch in study.days]
+        self._days = [linked_day(study, sizing_day) for sizing_day in study.days]
         parts = [linked.day.model.problem() for linked in self._days]
         self._starts = np.cumsum([0, *(part.cost.size for part in parts)])
         placed = list(zip(self._days, self._starts, strict=False))
         shared = np.array([linked.shared + start for linked, start in placed])
-        self._steps, self._deficit = shared[0, :-1], shared[0, -1]
+        self._fractions = shared[0, :-1]
+        self._deficit = shared[0, -1]
         self._shed = self._columns("load.shed")
         plants = study.days[0].largest.storage
         plain = [not any(getattr(plant, key) for key in _NEED_MODES) for plant in plants]
@@ -38,8 +39,10 @@ class SizingModel:
 
         cost = np.concatenate([d.factor * p.cost for d, p in zip(study.days, parts, strict=True)])
         offset = float(study.investment(np.zeros(len(study.sizes))))
-        cost[self._steps] = study.investment(np.eye(len(study.sizes))) - offset
-        ties = _picking(shared[1:].ravel(), cost.size) - _picking(shared[:-1].ravel(), cost.size)
+        cost[self._fractions] = study.investment(np.eye(len(study.sizes))) - offset
+        ties = _selection_matrix(shared[1:].ravel(), cost.size) - _selection_matrix(
+            shared[:-1].ravel(), cost.size
+        )
         blocks = [block_diag([part.matrix for part in parts]), ties, csr_array(cost[None])]
 
         def joined(key: str, *more: Floats) -> Floats:
@@ -57,35 +60,40 @@ class SizingModel:
         )
 
     def _columns(self, family: str) -> Index:
-        """Of every day, one after another along the periods."""
+        """A family's columns in every day, joined along the periods."""
         each = zip((d.day.model.columns[family] for d in self._days), self._starts, strict=False)
         return np.hstack([np.where(index == ABSENT, index, index + at) for index, at in each])
 
     def least_cost(self, deficit_mw: float, cost: float = np.inf) -> Problem:
-        """Within these limits."""
-        upper, row_upper = self._problem.upper.copy(), self._problem.row_upper.copy()
-        upper[self._deficit], row_upper[-1] = deficit_mw, cost - self._problem.offset
+        """Minimise cost, within these limits on the deficit and the cost."""
+        upper = self._problem.upper.copy()
+        row_upper = self._problem.row_upper.copy()
+        upper[self._deficit] = deficit_mw
+        row_upper[-1] = cost - self._problem.offset
         return replace(self._problem, upper=upper, row_upper=row_upper)
 
     def least_deficit(self, deficit_mw: float = np.inf, cost: float = np.inf) -> Problem:
-        """Within these limits. The offset makes the solver's gap a share of the peak load."""
+        """Minimise the deficit. The offset makes the solver's gap a share of the peak load."""
         aim = np.zeros(self._problem.cost.size)
         aim[self._deficit] = 1
         return replace(self.least_cost(deficit_mw, cost), cost=aim, offset=self.study.peak_mw)
 
     def without_modes(self, problem: Problem) -> Problem:
-        """A relaxation, several times faster, in which a plain store may pump as it generates."""
+        """A relaxation, several times faster, in which a simple store may pump as it generates."""
         integer = problem.integer.copy()
         integer[self._generating] = integer[self._pumping] = False
         return replace(problem, integer=integer)
 
     def with_modes(self, problem: Problem, x: Floats) -> Floats | None:
         """A solution as good as this one of the relaxation, if its net flows allow one."""
-        whole, generating = x.copy(), x[self._generate] > x[self._pump]
+        whole = x.copy()
+        generating = x[self._generate] > x[self._pump]
         whole[self._generating], whole[self._pumping] = generating, ~generating
-        found, value = self._dispatch(problem, whole), problem.value(x)
-        good = found is not None and problem.value(found) <= value + 1e-8 * max(abs(value), 1)
-        return found if good else None
+        found = self._dispatch(problem, whole)
+        value = problem.value(x)
+        if found is not None and problem.value(found) <= value + 1e-8 * max(abs(value), 1):
+            return found
+        return None
 
     def cost(self, x: Floats) -> float:
         return self._problem.value(x)
@@ -100,17 +108,19 @@ class SizingModel:
 
     def _dispatch(self, problem: Problem, x: Floats) -> Floats | None:
         cost = problem.cost.copy()
-        cost[self._shed[self._shed != ABSENT]] += _TIE_BREAK * (cost[self._deficit] == 0)
+        if cost[self._deficit] == 0:
+            cost[self._shed[self._shed != ABSENT]] += _TIE_BREAK
         return solve_lp(replace(fixed(problem, problem.integer, np.round(x)), cost=cost)).x
 
     def design(self, x: Floats) -> Design:
-        steps, parts = x[self._steps], np.split(x, self._starts[1:-1])
-        books = [self.study.book(stretch.case, steps) for stretch in self.study.days]
+        fractions = x[self._fractions]
+        parts = np.split(x, self._starts[1:-1])
+        books = [self.study.book(sizing_day.case, fractions) for sizing_day in self.study.days]
         days = zip(self._days, books, parts, strict=True)
         schedules = [replace(linked.day, book=book).schedule(part) for linked, book, part in days]
-        return Design(steps, books, schedules)
+        return Design(fractions, books, schedules)
 
 
-def _picking(columns: Index, width: int) -> csr_array:
+def _selection_matrix(columns: Index, width: int) -> csr_array:
     count = len(columns)
     return csr_array((np.ones(count), (np.arange(count), columns)), shape=(count, width))

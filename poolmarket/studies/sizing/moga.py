@@ -43,13 +43,16 @@ class Evolved(NamedTuple):
 
 
 def evolve(decoder: Decoder, moga: Moga, options: Options) -> Evolved:
-    rng, began = np.random.default_rng(moga.seed), time.monotonic()
+    rng = np.random.default_rng(moga.seed)
+    began = time.monotonic()
 
     def scored(genes: Floats) -> Members:
         return Members(genes, *decoder.scores(genes))
 
     population = scored(decoder.random_genes(moga.population, rng))
-    archive, fronts, ending = _best(population), [], "generations"
+    archive = _best(population)
+    fronts = []
+    ending = "generations"
     try:
         for generation in range(moga.generations + 1):
             fronts.append(archive.objectives[archive.penalty == 0])
@@ -62,12 +65,12 @@ def evolve(decoder: Decoder, moga: Moga, options: Options) -> Evolved:
             if options.progress:
                 task = f"generation {generation:,} of {moga.generations:,}"
                 options.progress(Progress(seconds, np.inf, -np.inf, task))
-            spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** (
-                generation / moga.generations
-            )
-            young = scored(_offspring(population.genes, archive.genes, spread, decoder.shared, rng))
-            archive = _best(Members(*map(np.concatenate, zip(archive, young, strict=True))))
-            _replace_dominated(population, young, rng)
+            elapsed = generation / moga.generations
+            spread = _FIRST_SPREAD * (_LAST_SPREAD / _FIRST_SPREAD) ** elapsed
+            genes = _offspring(population.genes, archive.genes, spread, decoder.shared, rng)
+            offspring = scored(genes)
+            archive = _best(Members(*map(np.concatenate, zip(archive, offspring, strict=True))))
+            _replace_dominated(population, offspring, rng)
     except KeyboardInterrupt:
         ending = "interrupted"
     return Evolved(archive, fronts, moga.population + 2 * _PAIRS * (len(fronts) - 1), ending)
@@ -97,14 +100,14 @@ def _offspring(
     return np.concatenate(np.clip(np.where(mutating, parents + noise, crossed), 0, 1))
 
 
-def _replace_dominated(population: Members, young: Members, rng: Generator) -> None:
+def _replace_dominated(population: Members, offspring: Members, rng: Generator) -> None:
     """Each offspring takes the place of a member that it dominates, if there is one."""
-    margin = population.objectives.T[:, None] - young.objectives.T[..., None]
+    margin = population.objectives.T[:, None] - offspring.objectives.T[..., None]
     better = (margin >= 0).all(axis=0) & (margin > 0).any(axis=0)
-    cleaner = population.penalty - young.penalty[:, None]
+    cleaner = population.penalty - offspring.penalty[:, None]
     beats = (cleaner > 0) | ((cleaner == 0) & better)
     winners = np.flatnonzero(beats.any(axis=1))
     drawn = (beats[winners] * (1 + rng.random((winners.size, beats.shape[1])))).argmax(axis=1)
     losers, first = np.unique(drawn, return_index=True)
-    for part, new in zip(population, young, strict=True):
+    for part, new in zip(population, offspring, strict=True):
         part[losers] = new[winners[first]]

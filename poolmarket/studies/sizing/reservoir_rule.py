@@ -42,7 +42,8 @@ def follow(
     pumps with imports as late as it can. The final level comes before all of that.
     """
     kept = (1 - plant.leakage_per_hour) ** hours
-    stored, drawn = hours * plant.pump_efficiency, hours / plant.generate_efficiency
+    stored = hours * plant.pump_efficiency
+    drawn = hours / plant.generate_efficiency
     needed, most_out = (
         drawn * np.clip(mw, 0, lake.generate_mw).T for mw in (system.lacking_mw, system.room_mw)
     )
@@ -50,16 +51,20 @@ def follow(
         stored * np.clip(mw, 0, lake.pump_mw).T
         for mw in (-system.lacking_mw, system.surplus_mw, system.supply_mw)
     )
-    least, most, level, end = lake[:4]
+    least, most = lake.least_mwh, lake.most_mwh
+    level = lake.initial_mwh
+    end = lake.end_mwh
 
-    # Backwards: the levels that suffice, that can be used, and between which the end is in reach.
+    # Work backwards to four levels for each period: enough for later deficits, the most that they
+    # can use, and the lowest and highest from which the final level can still be reached.
     falls = np.stack([needed - spare, needed, -most_in, most_out], axis=1)
     marks = np.empty_like(falls)
     marks[-1] = end
     for t in range(len(falls) - 1, 0, -1):
         marks[t - 1] = _within((marks[t] + falls[t]) / kept, least, most)
 
-    gains, missed = np.empty_like(needed), np.zeros_like(end)
+    gains = np.empty_like(needed)
+    missed = np.zeros_like(end)
     for t, (enough, useful, lowest, highest) in enumerate(marks):
         left = kept * level
         wanted = np.minimum(_within(left + free[t] - needed[t], enough, useful), left + spare[t])

@@ -25,45 +25,45 @@ class Size(NamedTuple):
     most: float
     life_cycle_cost: float  # of one m², m³, MWh or MW
     daily_cost: float
-    copies: int  # a power is that of each machine
+    copies: int  # machines, since a power is stated and costed for each one
 
 
-class Stretch(NamedTuple):
-    """One day, and its offers at both ends of the sizes. Between those they vary in a line."""
+class SizingDay(NamedTuple):
+    """One day, and its offers at the smallest and largest sizes. They are linear in between."""
 
     case: Case
     smallest: OrderBook
     largest: OrderBook
     weight: float  # the weights sum to 1
-    factor: float  # what its costs count for in the cost of 24 hours
+    factor: float  # on its costs: the weight, scaled to a day of 24 hours
 
 
 @dataclass(frozen=True)
 class Study:
-    """A choice of sizes is an array of steps: 0 at the least of each size, and 1 at its most."""
+    """A choice of sizes is an array of fractions: 0 is a size's `min`, and 1 its `max`."""
 
     case: Case
     plan: SizingPlan
     sizes: tuple[Size, ...]
-    days: tuple[Stretch, ...] = ()
+    days: tuple[SizingDay, ...] = ()
 
-    def values(self, steps: Floats) -> Floats:
+    def values(self, fractions: Floats) -> Floats:
         least, most = np.array([(size.least, size.most) for size in self.sizes]).reshape(-1, 2).T
-        return least + np.clip(steps, 0, 1) * (most - least)
+        return least + np.clip(fractions, 0, 1) * (most - least)
 
-    def investment(self, steps: Floats) -> Floats:
+    def investment(self, fractions: Floats) -> Floats:
         """The daily cost of the sizes."""
-        return self.values(steps) @ [size.daily_cost * size.copies for size in self.sizes]
+        return self.values(fractions) @ [size.daily_cost * size.copies for size in self.sizes]
 
-    def keys(self, steps: Floats) -> dict[str, dict[str, float]]:
+    def keys(self, fractions: Floats) -> dict[str, dict[str, float]]:
         """The sizes, by participant and key."""
         found: dict[str, dict[str, float]] = defaultdict(dict)
-        for size, value in zip(self.sizes, self.values(steps).tolist(), strict=True):
+        for size, value in zip(self.sizes, self.values(fractions).tolist(), strict=True):
             found[size.name][size.key] = round(value, 8)
         return dict(found)
 
-    def book(self, day: Case, steps: Floats) -> OrderBook:
-        return order_book(at_sizes(day, self.keys(steps), shedding=True))
+    def book(self, day: Case, fractions: Floats) -> OrderBook:
+        return order_book(at_sizes(day, self.keys(fractions), shedding=True))
 
     def position(self, name: str, *keys: str) -> int | None:
         """Which size is this participant's, under one of these keys."""
@@ -102,9 +102,13 @@ def prepare(case: Case) -> Study:
     assets = {asset.name: asset for _, asset in case.participants()}
     sizes = tuple(
         Size(
-            *(part.name, key, part.min, part.max),
-            *(plan.life_cycle_cost(part), plan.daily_cost(part)),
-            1 if key in RESERVOIR_KEYS else getattr(assets[part.name], "units", 1),
+            name=part.name,
+            key=key,
+            least=part.min,
+            most=part.max,
+            life_cycle_cost=plan.life_cycle_cost(part),
+            daily_cost=plan.daily_cost(part),
+            copies=1 if key in RESERVOIR_KEYS else getattr(assets[part.name], "units", 1),
         )
         for key, part in plan.components()
     )
@@ -126,5 +130,5 @@ def prepare(case: Case) -> Study:
         smallest, largest = (study.book(day, np.full(len(sizes), end)) for end in (0.0, 1.0))
         EXACT.require_offers(largest.participants)
         weight = stated.weight / total
-        days.append(Stretch(day, smallest, largest, weight, weight * 24 / length / largest.hours))
+        days.append(SizingDay(day, smallest, largest, weight, weight * 24 / length / largest.hours))
     return replace(study, days=tuple(days))

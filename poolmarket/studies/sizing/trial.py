@@ -11,7 +11,7 @@ from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.settlement.notes import CAUSES
 from poolmarket.studies.sizing.archive import hypervolume
 from poolmarket.studies.sizing.decoder import Decoder
-from poolmarket.studies.sizing.design import bounded, described
+from poolmarket.studies.sizing.design import front_point, with_bound
 from poolmarket.studies.sizing.front import Front, undominated
 from poolmarket.studies.sizing.moga import Evolved, Moga, evolve
 from poolmarket.studies.sizing.study import Study
@@ -27,7 +27,9 @@ def run_trial(
     found = evolve(decoder, moga, options)
     shown = found.archive.genes[_spread(found.archive.objectives[:, 0], count)]
     unmeasured = {"optimum": None, "distance": None}
-    points = [described(study, decoder.design(genes), "heuristic") | unmeasured for genes in shown]
+    points = [
+        front_point(study, decoder.design(genes), "heuristic") | unmeasured for genes in shown
+    ]
     exact: list[dict[str, Any]] = []
     proof = "skipped"
     if solver and found.ending != "interrupted":
@@ -68,11 +70,11 @@ def _spread(deficits_mw: Floats, count: int) -> list[int]:
 
 
 def _measure(front: Front, points: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
-    """The exact front's surest end, then its point at each feasible one's own deficit.
+    """The exact point of least deficit, then the exact point at each feasible point's deficit.
 
     Each of `points` is replaced by the same with what was proven about it.
     """
-    found = front.surest_end()
+    found = front.least_deficit_end()
     yield front.point(found)
     for at, point in enumerate(points):
         if point["violations"]:
@@ -83,7 +85,7 @@ def _measure(front: Front, points: list[dict[str, Any]]) -> Iterator[dict[str, A
             continue
         found = front.cheapest(limit_mw, found.x, f"measuring point {at + 1} of {len(points)}")
         best = front.point(found)
-        points[at] = bounded(point, found.bound)
+        points[at] = with_bound(point, found.bound)
         if best["status"] == "optimal":
             worse = (point["daily_cost"] - best["daily_cost"]) / max(abs(best["daily_cost"]), 1.0)
             points[at] |= {"optimum": best["daily_cost"], "distance": round(worse, 8) + 0.0}
