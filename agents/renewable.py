@@ -8,8 +8,7 @@ import numpy as np
 from pydantic import PlainValidator, PrivateAttr, model_validator
 
 from poolmarket.agents.asset import Asset
-from poolmarket.agents.physics.plant import WeatherPlant
-from poolmarket.agents.physics.solar import BRIGHTEST_W_PER_M2
+from poolmarket.agents.physics.plant import BRIGHTEST_W_PER_M2, WeatherPlant
 from poolmarket.agents.scenarios.forecast_errors import ForecastErrors, made_scenarios
 from poolmarket.agents.scenarios.scenario import WEATHER_KEYS, Scenario, Scenarios, probabilities_of
 from poolmarket.agents.strategies import BestQuantity, read_strategy
@@ -89,35 +88,43 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
         source = next((key for key in _SOURCES if getattr(self, key) is not None), "max_mw")
         if source == "max_mw" and (self.weather_key or self.errors):
             needed = self.weather_key or "forecast_mw"
-            raise ValueError(f"{needed} is missing; add it{', or scenarios' * (not self.errors)}")
+            fix = "add it" if self.errors else "add it, or scenarios"
+            raise ValueError(f"{needed} is missing; {fix}")
         possible = per_period(self.max_mw, periods)
         if "max_mw" not in self.model_fields_set:
-            possible = np.full(periods, self._imply_max_mw())
-        highest, most = self.stated_mw(periods).max(axis=0), per_period(self.max_mw, periods)
+            implied_mw = self._implied_max_mw()
+            # Readable but not stated, so that it follows when the plant's size is changed.
+            vars(self)["max_mw"] = round(implied_mw, 9)
+            possible = np.full(periods, max(implied_mw, self._brightest_mw))
+        highest = self.stated_mw(periods).max(axis=0)
+        most = per_period(self.max_mw, periods)
         outcome = f"the output at {source}" if source in WEATHER_KEYS else source
         for low, below, high, above in [
             (outcome, highest, "max_mw", most),
             ("min_mw", per_period(self.min_mw, periods), outcome, highest),
             ("actual_mw", per_period(self.actual_mw or 0.0, periods), "max_mw", possible),
         ]:
-            for t in np.flatnonzero(below > above + ROUNDING):
+            exceeded = below > above + ROUNDING
+            if exceeded.any():
+                t = exceeded.argmax()
                 raise ValueError(
                     f"in period {t + 1}, {low} ({number(below[t])}) is above {high} "
                     f"({number(above[t])}); lower {low} or raise {high}"
                 )
         return self
 
-    def _imply_max_mw(self) -> float:
-        """Fill `max_mw` in, without stating it. Returns the most that could really come."""
+    def _implied_max_mw(self) -> float:
+        """The plant's rating, or its output in the stated weather if that is more."""
         if not self.weather_key:
             raise ValueError("max_mw is missing; add it")
         weather = [np.max(s.series) for s in self._scenarios() if s.key != "mw"]
         # Panels pass their rating under a brighter sun than the standard one.
-        most = max(self._rating_mw, self._output_mw(np.array([0.0, *weather])).max())
-        vars(self)["max_mw"] = round(float(most), 9)
-        return max(
-            most, 0.0 if self.curve else float(self._output_mw(np.array(BRIGHTEST_W_PER_M2)))
-        )
+        return float(max(self._rating_mw, self._output_mw(np.array([0.0, *weather])).max()))
+
+    @property
+    def _brightest_mw(self) -> float:
+        """What panels give under the brightest sky; 0 for turbines."""
+        return 0.0 if self.curve else float(self._output_mw(np.array(BRIGHTEST_W_PER_M2)))
 
     @classmethod
     def cleared_by(cls, key: str) -> tuple[str, ...]:
@@ -128,8 +135,9 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
         """Its own series, and those of its strategy and its `errors`."""
         yield from super().lists()
-        for key, values in self.errors.lists() if self.errors else ():
-            yield f"errors.{key}", values
+        if self.errors:
+            for key, values in self.errors.lists():
+                yield f"errors.{key}", values
 
     @property
     def _own_periods(self) -> int:
@@ -153,23 +161,23 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
         return np.array([row if key == "mw" else tidy(self._output_mw(row)) for key, row in rows])
 
     def stated_mw(self, periods: int) -> Floats:
-        """The same, with what the weather gives held to `max_mw`."""
+        """`uncapped_mw`, with what the weather gives capped at `max_mw`."""
         from_weather = np.array([[scenario.key != "mw"] for scenario in self._scenarios()])
         cap = np.where(from_weather, per_period(self.max_mw, periods), np.inf)
         return np.minimum(self.uncapped_mw(periods), cap)
 
-    def _made(self) -> tuple[Floats, Floats]:
+    def _scenarios_from_errors(self) -> tuple[Floats, Floats]:
         """The outcomes and probabilities that `errors` gives."""
         assert self.errors
         day = self._horizon or Horizon(self._own_periods)
-        forecast, most = self.stated_mw(day.periods)[0], per_period(self.max_mw, day.periods)
+        forecast = self.stated_mw(day.periods)[0]
+        most = per_period(self.max_mw, day.periods)
         if day.solar or self.irradiance_w_per_m2 is not None:
             most = np.where(forecast > 0, most, 0.0)  # no error lights the night
         # Other plants and other days draw other errors; another size of plant draws the same.
         stated = self._scenarios()[0].series
-        salt = repr(
-            (self.name, day.start, stated[: day.periods] if isinstance(stated, tuple) else ())
-        )
+        series = stated[: day.periods] if isinstance(stated, tuple) else ()
+        salt = repr((self.name, day.start, series))
         with naming(repr(self.name)):
             return made_scenarios(self.errors, tuple(forecast), tuple(most), day.hours, salt)
 
@@ -199,11 +207,17 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
     @property
     def probabilities(self) -> Floats:
         """The probability of each scenario, whether stated or made from `errors`."""
-        return self._made()[1].copy() if self.errors else probabilities_of(self._scenarios())
+        if not self.errors:
+            return probabilities_of(self._scenarios())
+        _, probabilities = self._scenarios_from_errors()
+        return probabilities.copy()
 
     def outcomes_mw(self, periods: int) -> Floats:
         """What is available: scenario x period."""
-        return self._made()[0][:, :periods].copy() if self.errors else self.stated_mw(periods)
+        if not self.errors:
+            return self.stated_mw(periods)
+        outcomes_mw, _ = self._scenarios_from_errors()
+        return outcomes_mw[:, :periods].copy()
 
     def offer(self, context: Context) -> RenewableOffer:
         """The expected output, and at least what cannot be curtailed."""

@@ -22,13 +22,17 @@ _SHARES = {
     "initial_share": "initial_mwh",
     "final_share": "final_mwh",
 }
-_VOLUMES = {"volume_m3": "capacity_mwh"} | {
-    f"lower_{level}_m3": f"lower_{level}_mwh" for level in ("min", "max", "initial")
+_VOLUMES = {
+    "volume_m3": "capacity_mwh",
+    "lower_min_m3": "lower_min_mwh",
+    "lower_max_m3": "lower_max_mwh",
+    "lower_initial_m3": "lower_initial_mwh",
 }
 _FLOWS = {
-    f"{mode}_{end}_m3_per_s": f"{mode}_{end}_mw"
-    for mode in ("generate", "pump")
-    for end in ("min", "max")
+    "generate_min_m3_per_s": "generate_min_mw",
+    "generate_max_m3_per_s": "generate_max_mw",
+    "pump_min_m3_per_s": "pump_min_mw",
+    "pump_max_m3_per_s": "pump_max_mw",
 }
 _REQUIRED = ("generate_max_mw", "pump_max_mw", "energy_max_mwh", "initial_mwh")
 
@@ -124,6 +128,7 @@ class Storage(Asset, StorageTerms):
         return {key: flow for key, flow in self.stated().items() if key in _FLOWS}
 
     def _implied(self) -> dict[str, float]:
+        """The keys in MW and MWh that its shares, volumes and flows stand for."""
         stated = self.stated()
         found = {_VOLUMES[key]: self._mwh(key) for key in _VOLUMES if key in stated}
         for key in self._flows():
@@ -133,7 +138,9 @@ class Storage(Asset, StorageTerms):
         if capacity_mwh is not None:
             found["energy_max_mwh"] = capacity_mwh
         whole_mwh = stated.get("energy_max_mwh") if capacity_mwh is None else capacity_mwh
-        for key in (key for key in _SHARES if key in stated):
+        for key in _SHARES:
+            if key not in stated:
+                continue
             if whole_mwh is None:
                 raise ValueError(
                     f"{key} is a share of the reservoir; add capacity_mwh or volume_m3"
@@ -151,7 +158,8 @@ class Storage(Asset, StorageTerms):
         implied = self._implied()
         limits = implied | self.stated()
         for key in implied.keys() & _FLOWS.values():
-            limits[key] = (max if "min" in key else min)(implied[key], limits[key])
+            tighter = max if "min" in key else min
+            limits[key] = tighter(implied[key], limits[key])
         return {key: value for key, value in limits.items() if key in StorageTerms.model_fields}
 
     def offer(self, context: Context) -> StorageOffer:

@@ -16,7 +16,7 @@ from poolmarket.agents.renewable import Horizon, Renewable
 from poolmarket.agents.storage import Storage
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
-from poolmarket.cases.limits import require_case_size, require_shallow
+from poolmarket.cases.input_size import require_case_size, require_shallow
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.sizing import SizingPlan
@@ -123,6 +123,21 @@ class Case(Record):
     def _consistent(self) -> Self:
         if not self.load:
             raise ValueError("load is missing; add a [[load]] with its name and mw")
+        self._require_usable_names()
+        self._require_one_length()
+        self._fit_timestamps()
+        if self.sizing:
+            self.sizing.require_participants(asset for _, asset in self.participants())
+        require_connected(list(self.participants()), self.line, self.link, self.islands)
+        if self.line or self.link or self.islands:
+            require_joint_buses(asset for _, asset in self.participants())
+        day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
+        # The horizon is known only once every field is valid, when the record is already frozen.
+        for kind in KINDS:
+            vars(self)[kind] = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
+        return self
+
+    def _require_usable_names(self) -> None:
         links = {link.name for link in self.link}
         names = Counter(asset.name for _, asset in self.participants())
         for kind, asset in self.participants():
@@ -138,17 +153,6 @@ class Case(Record):
                 raise ValueError(
                     f"{kind} {asset.name!r}: that name is a schedule column; rename it"
                 )
-        self._require_one_length()
-        self._fit_timestamps()
-        if self.sizing:
-            self.sizing.require_participants(asset for _, asset in self.participants())
-        require_connected(list(self.participants()), self.line, self.link, self.islands)
-        if self.line or self.link or self.islands:
-            require_joint_buses(asset for _, asset in self.participants())
-        day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
-        for kind in KINDS:
-            vars(self)[kind] = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
-        return self
 
     def _require_one_length(self) -> None:
         lengths = dict(self._lengths())
@@ -158,12 +162,15 @@ class Case(Record):
         periods = stated or Counter(lengths.values()).most_common(1)[0][0]
         for place, length in lengths.items():
             if length < periods or (length > periods and stated is None):
-                model = next((p for p, n in lengths.items() if n == periods and not stated), None)
-                wanted = f"{model} has {periods}" if model else f"market.periods is {periods}"
+                if stated:
+                    wanted = f"market.periods is {periods}"
+                else:
+                    example = next(other for other in lengths if lengths[other] == periods)
+                    wanted = f"{example} has {periods}"
                 raise ValueError(f"{place} has {length} values, but {wanted}; give one a period")
 
     def _fit_timestamps(self) -> None:
-        """Show the day's own, and keep the rest, as series do, for a longer `market.periods`."""
+        """Cut `timestamps` to the day. The rest stay stated, in case `market.periods` is raised."""
         if 0 < len(self.timestamps) < self.periods:
             raise ValueError(
                 f"timestamps has {len(self.timestamps)} values, but the day has {self.periods} "
@@ -175,14 +182,18 @@ class Case(Record):
 
     def stated(self) -> dict[str, Any]:
         """The keys that were given, with any timestamps beyond `market.periods` too."""
-        return super().stated() | ({"timestamps": self._all_timestamps} if self.timestamps else {})
+        stated = super().stated()
+        if self.timestamps:
+            stated["timestamps"] = self._all_timestamps
+        return stated
 
     def _lengths(self) -> Iterator[tuple[str, int]]:
         for kind, asset in self.participants():
             for key, values in asset.lists():
                 yield f"{kind} {asset.name!r}: {key}", len(values)
-        for key, values in self.reserve.lists() if self.reserve else ():
-            yield f"reserve.{key}", len(values)
+        if self.reserve:
+            for key, values in self.reserve.lists():
+                yield f"reserve.{key}", len(values)
 
     def participants(self) -> Iterator[tuple[str, Asset]]:
         """Every participant, with its kind."""
@@ -232,6 +243,7 @@ class Case(Record):
         return case_from(kept, self._source, periods=self.periods)
 
     def _matching(self, word: str) -> list[tuple[str, str]]:
+        """The kind and name of everything whose kind, name or owner is this word."""
         labels = {(kind, a.name): (kind, a.name, a.company) for kind, a in self.participants()}
         for kind in ("line", "link"):
             labels |= {(kind, b.name): (kind, b.name, b.name) for b in getattr(self, kind)}
@@ -271,12 +283,24 @@ def case_from(
     resolver = Resolver(Path())
     with naming(source.label):
         require_shallow(data)
-        before, data = data, resolver.resolve(apply_changes(data, changes or {}, Case), Case)
+        before = data
+        data = resolver.resolve(apply_changes(data, changes or {}, Case), Case)
         market = to_plain(data.get("market", {}))
         if isinstance(market, dict) and "periods" not in market and not first_list_length(data):
             periods = periods or first_list_length(resolver.resolve(before, Case))
-            data = data | ({"market": {"periods": periods} | market} if periods else {})
+            if periods:
+                data = data | {"market": {"periods": periods} | market}
         case = Case(**data)
     notes = tuple(dict.fromkeys((*source.notes, *resolver.notes)))
     case._source = Source(source.label, (*source.files, *resolver.files), notes)
     return case
+
+
+def at_sizes(case: Case, sizes: Mapping[str, Mapping[str, float]], *, shedding: bool) -> Case:
+    """The case with no `[sizing]`, and with `sizes` set: by participant, then by key."""
+    data = {key: value for key, value in case.stated().items() if key != "sizing"}
+    for kind in data.keys() & KINDS:
+        data[kind] = [a.replace(**sizes[a.name]) if a.name in sizes else a for a in data[kind]]
+    if shedding:
+        data["market"] = case.market.replace(shortage="price")
+    return case_from(data, case.source)

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from poolmarket.cases.limits import require_depth, require_shallow, require_short_keys
+from poolmarket.cases.input_size import require_depth, require_shallow, require_short_keys
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.errors import CaseError, naming, suggest
 from poolmarket.market.input_messages import record_type

@@ -15,7 +15,7 @@ from poolmarket.cases.files import read_text
 from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.rts_files import Folder
-from poolmarket.cases.limits import require_short_keys
+from poolmarket.cases.input_size import require_short_keys
 from poolmarket.cases.references import Resolver
 from poolmarket.market.errors import CaseError, naming, suggest
 

@@ -9,7 +9,7 @@ from typing import Any
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.alignment import Timed, shared_timestamps
 from poolmarket.cases.changes import apply_changes
-from poolmarket.cases.limits import require_shallow
+from poolmarket.cases.input_size import require_shallow
 from poolmarket.cases.plain import to_plain
 from poolmarket.cases.tables.fitting import fit
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from poolmarket.agents.physics.solar import RATING_W_PER_M2, solar_mw
 from poolmarket.agents.physics.wind import PowerCurve
 from poolmarket.market.limits import Efficiency
 from poolmarket.market.quantities import Floats
 from poolmarket.market.record import Count, NonNegative, Record
+
+RATING_W_PER_M2 = 1000.0  # the standard test condition
+BRIGHTEST_W_PER_M2 = 1500.0  # reflection from clouds can add this much to a clear sky
 
 
 class WeatherPlant(Record):
@@ -59,7 +61,7 @@ class WeatherPlant(Record):
     def _output_mw(self, weather: Floats) -> Floats:
         if self.curve:
             return self._size * self.curve.mw(weather)
-        return solar_mw(weather, self._size)
+        return self._size * weather / 1e6  # irradiance is in W/m²
 
     @property
     def _rating_mw(self) -> float:

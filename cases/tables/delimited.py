@@ -5,7 +5,7 @@ import io
 import re
 from contextlib import suppress
 
-from poolmarket.cases.limits import MOST_CELLS, MOST_ROWS, require_at_most
+from poolmarket.cases.input_size import MOST_CELLS, MOST_ROWS, require_at_most
 from poolmarket.cases.tables.layout import is_value
 from poolmarket.cases.tables.table import Row
 from poolmarket.market.errors import CaseError

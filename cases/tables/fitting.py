@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import fsum, isclose
 
-from poolmarket.cases.limits import require_at_most
+from poolmarket.cases.input_size import require_at_most
 from poolmarket.cases.tables.options import SeriesOptions
 from poolmarket.cases.tables.series import Series
 from poolmarket.cases.tables.table import Table, folded

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from poolmarket.cases.decoding import decode
 from poolmarket.cases.files import WORKBOOK_MARKS, read_bytes
-from poolmarket.cases.limits import MOST_TABLE_BYTES
+from poolmarket.cases.input_size import MOST_TABLE_BYTES
 from poolmarket.cases.tables.delimited import split
 from poolmarket.cases.tables.layout import Expected, header_of, lay_out
 from poolmarket.cases.tables.options import TableOptions

@@ -6,7 +6,7 @@ from typing import Any
 
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import read_value
-from poolmarket.cases.limits import MOST_BRANCHES, require_at_most
+from poolmarket.cases.input_size import MOST_BRANCHES, require_at_most
 from poolmarket.cases.tables.escaping import as_typed
 from poolmarket.cases.tables.numbers import TRUTHS, as_number, decimal_mark, fault_of, is_number
 from poolmarket.cases.tables.opening import TableFile

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 
 from poolmarket.cases.files import MOST_BYTES, require_size
-from poolmarket.cases.limits import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, require_at_most
+from poolmarket.cases.input_size import MOST_CELLS, MOST_ROWS, MOST_TABLE_BYTES, require_at_most
 from poolmarket.cases.tables.cell_formats import with_format
 from poolmarket.cases.tables.numbers import Exact
 from poolmarket.cases.tables.table import Row

@@ -8,9 +8,8 @@ from numbers import Integral
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from poolmarket.cases.case import Case, Source, case_from
+from poolmarket.cases.case import Case, Source, at_sizes, case_from
 from poolmarket.cases.plain import without_code
-from poolmarket.cases.sized import at_sizes
 from poolmarket.market.errors import CaseError
 from poolmarket.report.sizing import SizingPlots, sizing_page
 from poolmarket.report.writing import write_page

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poolmarket.cases.case import Case, Source, case_from
+from poolmarket.cases.case import Case, Source, at_sizes, case_from
 from poolmarket.cases.order_book import input_notes, order_book
-from poolmarket.cases.sized import at_sizes
 from poolmarket.cases.sizing import RESERVOIR_KEYS, SizingPlan
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, number, some_of
