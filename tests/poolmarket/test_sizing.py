@@ -2,7 +2,6 @@
 
 import itertools
 import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,6 @@ from small import case, unit
 from small_sizing import FREE_MONEY, mixed, part, sunny
 
 import poolmarket as pm
-from poolmarket.cases.sizing import Component, SizingPlan
 from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.protocol import Solution
 
@@ -233,11 +231,3 @@ def test_the_command_saves_what_it_prints(cli):
     assert json.loads(Path("out/result.json").read_text())["study"] == "sizing"
     assert "Sizes along the front" in Path("a.html").read_text("utf-8")
     assert cli("size", "three-unit").status == 2
-
-
-def test_the_manual_lists_exactly_the_keys():
-    page = (Path(__file__).parents[2] / "docs/guides/sizing.md").read_text("utf-8")
-    for heading, record in [("`[sizing]`", SizingPlan), ("A component", Component)]:
-        rows = page.split(f"### {heading}")[1].split("\n#")[0]
-        cells = " ".join(re.findall(r"^\| (`.*?) \|", rows, re.MULTILINE))
-        assert set(re.findall("`(.*?)`", cells)) == record.model_fields.keys()

@@ -1,0 +1,55 @@
+# The manual as a site: `mkdocs serve` shows it, and `mkdocs build` writes it to site/.
+site_name: poolmarket
+site_description: A day-ahead electricity pool market in Python
+use_directory_urls: false  # so that the pages also open from a disk
+
+theme:
+  name: mkdocs
+  highlightjs: false  # it would be fetched from the internet
+
+hooks:
+  - docs/site_hooks.py
+
+exclude_docs: |
+  *.py
+  __pycache__/
+  !/examples/*.py
+
+# Under --strict, each of these fails the build.
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Home: index.md
+  - Tutorials:
+      - tutorials/first-day.md
+      - tutorials/six-rules.md
+  - Guides:
+      - guides/python.md
+      - guides/extending.md
+      - guides/report.md
+      - guides/alternatives.md
+      - guides/network.md
+      - guides/weather.md
+      - guides/strategies.md
+      - guides/sweep.md
+      - guides/simulate.md
+      - guides/sizing.md
+      - guides/heuristics.md
+  - Reference:
+      - reference/case.md
+      - reference/commands.md
+      - reference/api.md
+      - reference/pricing.md
+      - reference/files.md
+      - reference/formats.md
+      - reference/glossary.md
+  - Background:
+      - background/formulation.md
+      - background/speed.md
+      - background/paper.md
+      - background/heuristics.md
+      - background/architecture.md

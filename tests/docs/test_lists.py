@@ -1,0 +1,40 @@
+"""The lists that the manual keeps by hand agree with the code."""
+
+import re
+from typing import get_args
+
+from manual import first_column, read, section
+from random_cases import random_case
+
+import poolmarket as pm
+from poolmarket.cases.order_book import order_book
+from poolmarket.market.formulation.day import build_day
+from poolmarket.market.formulation.producer_benefit import aim_at_benefit
+
+
+def test_the_json_keys_are_those_listed():
+    everything = pm.run("three-unit", pricing="convex-hull", alternatives=1).to_dict()
+    everything |= pm.run("three-unit", method="ga", generations=1).to_dict()
+    assert first_column(section("docs/reference/commands.md", "JSON")) == everything.keys()
+
+
+def test_the_formulation_lists_exactly_the_rows():
+    built = {"extend.row", "network.line", "run.output", "run.reserve", "alternative.cost"}
+    built.add("alternative.differs")
+    for seed in range(60):
+        day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
+        aim_at_benefit(day)
+        built |= day.model.rows.keys()
+    assert first_column(read("docs/background/formulation.md")) == built
+
+
+def test_each_strategy_is_listed_with_the_participants_that_can_use_it():
+    table = section("docs/reference/case.md", "Strategies").split("\n### ")[0]
+    listed = set()
+    for strategy, kinds in re.findall(r"^\| `(.*?)` \| (.*?) \|", table, re.MULTILINE):
+        listed |= {(strategy, kind) for kind in kinds.split(", ")}
+    allowed = set()
+    for kind, field in pm.Case.model_fields.items():
+        for record in get_args(field.annotation):
+            allowed |= {(strategy, kind) for strategy in getattr(record, "strategy_kinds", ())}
+    assert listed == allowed
