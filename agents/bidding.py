@@ -27,20 +27,49 @@ _OFFER_TYPES = {
 }
 # An offer may hold back, but not promise more than the asset can do.
 _CEILINGS = (
-    *("max_mw", "ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw"),
-    *("reserve_max_mw", "units", "generate_max_mw", "pump_max_mw", "energy_max_mwh"),
-    *("inflow_mw", "energy_budget_mwh", "lower_max_mwh"),
+    "max_mw",
+    "ramp_up_mw_per_hour",
+    "ramp_down_mw_per_hour",
+    "start_max_mw",
+    "stop_max_mw",
+    "reserve_max_mw",
+    "units",
+    "generate_max_mw",
+    "pump_max_mw",
+    "energy_max_mwh",
+    "inflow_mw",
+    "energy_budget_mwh",
+    "lower_max_mwh",
 )
 _FLOORS = (
-    *("min_mw", "min_up_hours", "min_down_hours", "must_run"),
-    *("generate_min_mw", "pump_min_mw", "energy_min_mwh", "changeover_hours"),
-    *("reserve_hours", "lower_min_mwh"),
+    "min_mw",
+    "min_up_hours",
+    "min_down_hours",
+    "must_run",
+    "generate_min_mw",
+    "pump_min_mw",
+    "energy_min_mwh",
+    "changeover_hours",
+    "reserve_hours",
+    "lower_min_mwh",
 )
 _FACTS = (
-    *("company", "bus", "initial_hours", "initial_mw", "initial_reserve_mw", "initial_mwh"),
-    *("end_mwh", "leakage_per_hour", "lower_initial_mwh", "head_m"),
-    *("pump_efficiency", "generate_efficiency", "initial_mode", "initial_idle_hours"),
+    "company",
+    "bus",
+    "initial_hours",
+    "initial_mw",
+    "initial_reserve_mw",
+    "initial_mwh",
+    "end_mwh",
+    "leakage_per_hour",
+    "lower_initial_mwh",
+    "head_m",
+    "pump_efficiency",
+    "generate_efficiency",
+    "initial_mode",
+    "initial_idle_hours",
 )
+_KEY_OF_PROPERTY = {"company": "owner", "end_mwh": "final_mwh"}
 
 
 def make_offers(assets: Iterable[Asset], context: Context) -> list[Offer]:
@@ -95,6 +124,8 @@ def _faults(portfolio: Sequence[Asset], offers: list[Offer], periods: int) -> It
 
 
 def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
+    """The keys in which the offer promises more than the asset can do."""
+
     def exceeds(value: Series | None, limit: Series | None) -> bool:
         if limit is None or value == limit:
             return False
@@ -102,10 +133,8 @@ def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
             np.any(per_period(value, periods) > per_period(limit, periods) + ROUNDING)
         )
 
-    shared = type(asset).model_fields.keys() & type(offer).model_fields.keys() | {
-        "company",
-        "end_mwh",
-    }
+    shared = type(asset).model_fields.keys() & type(offer).model_fields.keys()
+    shared |= _KEY_OF_PROPERTY.keys()
     for key in sorted(shared):
         true, offered = getattr(asset, key, None), getattr(offer, key, None)
         if (
@@ -113,11 +142,13 @@ def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
             or (key in _FLOORS and exceeds(true, offered))
             or (key in _FACTS and offered != true)
         ):
-            yield {"company": "owner", "end_mwh": "final_mwh"}.get(key, key)
+            yield _KEY_OF_PROPERTY.get(key, key)
     if isinstance(asset, Renewable | Interconnector) and isinstance(offer, RenewableOffer):
-        yield from ["reserve_max_mw"] * (
-            offer.reserve_max_mw > 0 and "reserve_max_mw" not in shared
-        )
-        yield from ["mw"] * exceeds(offer.mw, asset.max_mw)
+        if offer.reserve_max_mw > 0 and "reserve_max_mw" not in shared:
+            yield "reserve_max_mw"
+        if exceeds(offer.mw, asset.max_mw):
+            yield "mw"
     if isinstance(asset, Load) and isinstance(offer, LoadBid):
-        yield from ["mw"] * (exceeds(offer.mw, asset.mw) or exceeds(asset.mw, offer.mw))
+        differs = exceeds(offer.mw, asset.mw) or exceeds(asset.mw, offer.mw)
+        if differs:
+            yield "mw"

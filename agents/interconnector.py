@@ -2,7 +2,6 @@
 
 from typing import Self
 
-import numpy as np
 from pydantic import model_validator
 
 from poolmarket.agents.asset import Asset
@@ -32,7 +31,9 @@ class Interconnector(Asset, ReserveTerms):
     def _consistent(self) -> Self:
         periods = min((len(values) for _, values in self.lists()), default=1)
         least, most = per_period(self.min_mw, periods), per_period(self.max_mw, periods)
-        for t in np.flatnonzero(least > most + ROUNDING):
+        exceeded = least > most + ROUNDING
+        if exceeded.any():
+            t = exceeded.argmax()
             raise ValueError(
                 f"in period {t + 1}, min_mw ({number(least[t])}) is above max_mw "
                 f"({number(most[t])}); lower min_mw or raise max_mw"

@@ -77,7 +77,8 @@ class PowerCurve(Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        (needed, optional), stated = _KEYS[self.kind], self.stated()
+        needed, optional = _KEYS[self.kind]
+        stated = self.stated()
         for key in stated:
             if key not in ("kind", *needed, *optional):
                 raise ValueError(f"{key} is not for a {self.kind} curve; remove it")
@@ -117,6 +118,5 @@ class PowerCurve(Record):
             mw = self.rated_mw * (speed**2 - cut_in**2) / (rated**2 - cut_in**2)
         else:
             mw = 0.5 * self.power_coefficient * self.air_density_kg_per_m3 * speed**3 / 1e6
-        return np.where(
-            (speed > self.cut_in_m_per_s) & (speed_m_per_s < self.cut_out_m_per_s), mw, 0
-        )
+        turning = (speed > self.cut_in_m_per_s) & (speed_m_per_s < self.cut_out_m_per_s)
+        return np.where(turning, mw, 0)

@@ -71,7 +71,7 @@ class ForecastErrors(Record):
         return self
 
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
-        """The history is no series of the day."""
+        """Its series, without the history, whose length is not the day's."""
         return ((key, values) for key, values in super().lists() if key not in _HISTORY)
 
     def scenarios(
@@ -99,7 +99,8 @@ class ForecastErrors(Record):
             )
         digest = blake2b(salt.encode(), digest_size=16).digest()
         random = np.random.default_rng([int(self.seed), int.from_bytes(digest)])
-        errors, carried = random.standard_normal((periods, self.count)), self.correlation**hours
+        errors = random.standard_normal((periods, self.count))
+        carried = self.correlation**hours
         for t in range(1, periods):
             errors[t] = carried * errors[t - 1] + np.sqrt(1 - carried**2) * errors[t]
         return errors.T
@@ -127,5 +128,5 @@ def made_scenarios(
     hours: float,
     salt: str,
 ) -> tuple[Floats, Floats]:
-    """Remembered, since the bid, the notes and the settlement all ask."""
+    """Cached, since the bid, the notes and the settlement all ask."""
     return errors.scenarios(np.array(forecast_mw), np.array(most_mw), hours, salt)

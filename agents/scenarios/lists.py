@@ -49,7 +49,8 @@ def reduce_scenarios(
     """At most `keep` of the scenarios, each with the probability of those nearest to it."""
     given: dict[str, Any] = {"scenarios": scenarios, "keep": keep}
     asked = _Reduction(**given)
-    (key, *others), periods = {s.key for s in asked.scenarios}, _one_length(asked)
+    periods = _one_length(asked)
+    key, *others = {s.key for s in asked.scenarios}
     if others:
         raise CaseError("some scenarios are in MW and some are weather; give all in one way")
     if len(asked.scenarios) > MOST_SCENARIOS:

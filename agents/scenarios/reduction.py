@@ -1,4 +1,4 @@
-"""Keep the few scenarios that stand best for many."""
+"""Scenario reduction, by fast forward selection."""
 
 import numpy as np
 
@@ -15,7 +15,8 @@ def fast_forward(paths: Floats, probabilities: Floats, keep: int) -> tuple[Ints,
     """
     from scipy.spatial.distance import cdist
 
-    distance = cdist(paths, paths)  # from a path, to the nearest kept were a candidate added
+    # distance[i, j]: from path i to the nearest path kept, if j were kept too.
+    distance = cdist(paths, paths)
     nearest = np.zeros(len(paths), dtype=int)
     left = np.full(len(paths), np.inf)
     while keep and (left[probabilities > 0] > 0).any():

@@ -43,7 +43,7 @@ def best_mw(farm: Any, context: Context) -> Floats:
 
 
 def require_concave_income(kind: str, name: str, context: Context) -> None:
-    """A bid that weighs whole days is a linear programme only if a miss never pays."""
+    """A bid that weighs whole days is a linear programme only if income is concave in the sale."""
     if context.imbalance.surplus_factor > context.imbalance.shortfall_factor:
         raise CaseError(
             f"{name!r}: strategy {kind!r} needs imbalance.surplus_factor to be at most "

@@ -14,7 +14,7 @@ from poolmarket.agents.strategies.pooled import Pooled
 from poolmarket.agents.strategies.portfolio import (
     delivered_mw,
     farms_and_stores,
-    has_steps,
+    has_integer_limits,
     lined_up,
 )
 from poolmarket.agents.strategies.protocol import Context
@@ -26,9 +26,10 @@ from poolmarket.market.record import Series
 
 _FLAT_PRICE = 100.0  # any would do, since nothing is weighed against it
 _MOST_EXACT = 72  # scenarios x plants x periods with integers; 240 can take many minutes
-# Shares of the highest price. Of equally good bids, take the one that leaves each farm nearest
-# the offer it would make alone, and then the one that runs the storage least.
-_MOVING, _RUNNING = 1e-5, 1e-6
+# Tie-breaks, as shares of the highest price. Of equally good bids, take the one that leaves each
+# farm nearest the offer it would make alone, and then the one that runs the storage least.
+_MOVING_TIE_BREAK = 1e-5
+_RUNNING_TIE_BREAK = 1e-6
 
 
 class Joint(Pooled):
@@ -43,11 +44,12 @@ class Joint(Pooled):
         farms, stores = farms_and_stores(portfolio)
         require_concave_income("joint", farms[0].name, context)
         winds = [farm.offer(context) for farm in farms]
-        for offer in (offer for offer in winds if offer.links_quantities):
-            raise CaseError(
-                f"{offer.name!r}: strategy 'joint' is not for a plant with inflow, an energy "
-                "budget or reserve; choose another strategy for it"
-            )
+        for offer in winds:
+            if offer.links_quantities:
+                raise CaseError(
+                    f"{offer.name!r}: strategy 'joint' is not for a plant with inflow, an energy "
+                    "budget or reserve; choose another strategy for it"
+                )
         # Power and water held as reserve could not also cover the wind.
         plants = [store.offer(context).replace(reserve_max_mw=0) for store in stores]
         wind_mw, storage_mw = self._plan(farms, stores, plants, context)
@@ -60,8 +62,8 @@ class Joint(Pooled):
         """Whether the bid is solved to the market's gap, or only searched for."""
         farms, stores = farms_and_stores(portfolio)
         size = max(len(farm.probabilities) for farm in farms) * len(stores) * periods
-        stepped = any(map(has_steps, stores)) or self._prices(periods).min() < 0
-        return size <= _MOST_EXACT or not stepped
+        needs_integers = any(map(has_integer_limits, stores)) or self._prices(periods).min() < 0
+        return size <= _MOST_EXACT or not needs_integers
 
     def _prices(self, periods: int) -> Floats:
         return per_period(
@@ -75,29 +77,38 @@ class Joint(Pooled):
         plants: Sequence[StorageOffer],
         context: Context,
     ) -> tuple[Floats, Floats]:
-        """The last of the model's days is the one that is sold; the others are the scenarios."""
+        """The MW to offer for each farm, and for each storage plant.
+
+        The model has a day of storage for each scenario, and a last one for the schedule sold.
+        """
         # Imported here, since reading a case should not load the solver.
         from poolmarket.agents.strategies.recourse import Days
         from poolmarket.market.solver.model import everywhere
 
-        periods, hours = context.periods, context.market.period_minutes / 60
-        prices, flat = self._prices(periods), self.price_forecast is None
+        periods = context.periods
+        hours = context.market.period_minutes / 60
+        prices = self._prices(periods)
+        flat = self.price_forecast is None
         scale = float(np.abs(prices).max()) or 1.0
         outcomes, chances = lined_up(farms, periods)
         alone = np.array([best_mw(farm, context) for farm in farms])
         least, most = np.stack([offer_range_mw(farm, periods) for farm in farms], axis=1)
         # Priced out, a farm offers what it would alone, and expects to be curtailed to its minimum.
-        out = (prices < np.array([[farm.price] for farm in farms])) & (not flat)
-        outcomes = delivered_mw(outcomes, least, out & (alone > least + ROUNDING))
+        priced_out = prices < np.array([[farm.price] for farm in farms])
+        if flat:
+            priced_out[:] = False
+        outcomes = delivered_mw(outcomes, least, priced_out & (alone > least + ROUNDING))
 
         costs = np.outer([*chances, 0], [0.0 if flat else plant.cost_per_mwh for plant in plants])
-        reluctance = _RUNNING * scale * np.append(chances, 1)[:, None]
-        days = Days.of(plants, costs + reluctance, context.market, periods)
-        model, worth, cells = days.model, hours * prices, everywhere(*alone.shape)
+        tie_break = _RUNNING_TIE_BREAK * scale * np.append(chances, 1)[:, None]
+        days = Days.of(plants, costs + tie_break, context.market, periods)
+        model = days.model
+        worth = hours * prices
+        cells = everywhere(*alone.shape)
         wind = model.add_variables(
-            "joint.wind", cells, lower=least, upper=np.where(out, least, most)
+            "joint.wind", cells, lower=least, upper=np.where(priced_out, least, most)
         )
-        moved = model.add_variables("joint.moved", cells, cost=_MOVING * scale * hours)
+        moved = model.add_variables("joint.moved", cells, cost=_MOVING_TIE_BREAK * scale * hours)
         model.add_rows("joint.raised", cells, [(1, moved), (-1, wind)], lower=-alone)
         model.add_rows("joint.lowered", cells, [(1, moved), (1, wind)], lower=alone)
         sold = model.add_variables("joint.sold", everywhere(periods), lower=-np.inf, cost=-worth)
@@ -115,11 +126,13 @@ class Joint(Pooled):
             x = days.solve(context.market.gap)
         else:
             apart: list[Any] = SelfSchedule(price_forecast=prices).offers(stores, context)
-            separate_mw = np.vstack([np.where(out, least, alone), *(o.fixed_mw for o in apart)])
+            separate_mw = np.vstack(
+                [np.where(priced_out, least, alone), *(o.fixed_mw for o in apart)]
+            )
             x = days.search(sold, separate_mw.sum(axis=0), context.market.gap)
         if x is None:
             raise InfeasibleError(
                 f"storage {some_of(repr(plant.name) for plant in plants)} cannot reach its final "
                 "level within its own limits; change final_mwh"
             )
-        return np.where(out, alone, np.clip(tidy(x[wind]), least, most)), days.mw(x)[-1]
+        return np.where(priced_out, alone, np.clip(tidy(x[wind]), least, most)), days.mw(x)[-1]

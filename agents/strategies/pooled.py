@@ -8,7 +8,7 @@ from poolmarket.market.record import Record
 
 
 class Pooled(Record):
-    """Equal strategies form one portfolio. Those of different groups are never equal."""
+    """An owner's assets with equal strategies bid as one portfolio, unless their groups differ."""
 
     _group: int = PrivateAttr(default=0)
 

@@ -27,7 +27,8 @@ def farms_and_stores(portfolio: Sequence[Any]) -> tuple[list[Any], list[Any]]:
 
 def lined_up(farms: Sequence[Any], periods: int) -> tuple[Floats, Floats]:
     """Outcomes (farm x scenario x period), and the probabilities that the farms share."""
-    first, *others = [farm for farm in farms if len(farm.probabilities) > 1] or farms[:1]
+    uncertain = [farm for farm in farms if len(farm.probabilities) > 1]
+    first, *others = uncertain or farms[:1]
     chances = first.probabilities
     for other in others:
         theirs = other.probabilities
@@ -47,10 +48,10 @@ def lined_up(farms: Sequence[Any], periods: int) -> tuple[Floats, Floats]:
 
 
 def delivered_mw(outcomes_mw: Floats, sold_mw: Floats, curtailed: Flags) -> Floats:
-    """A curtailed farm delivers no more than it sold. The last two are farm x period."""
+    """A curtailed farm delivers no more than it sold. `sold_mw` is farm x period."""
     return np.minimum(outcomes_mw, np.where(curtailed, sold_mw, np.inf)[:, None])
 
 
-def has_steps(plant: StorageTerms) -> bool:
-    """Whether it has limits that only integers can state."""
+def has_integer_limits(plant: StorageTerms) -> bool:
+    """Whether it has a minimum load or a changeover time, which only a MILP can state."""
     return bool(plant.generate_min_mw or plant.pump_min_mw or plant.changeover_hours)

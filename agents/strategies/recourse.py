@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from poolmarket.agents.strategies.portfolio import has_steps
+from poolmarket.agents.strategies.portfolio import has_integer_limits
 from poolmarket.agents.strategies.two_stage import alternate, solve_milp
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.storage import add_storage
@@ -36,7 +36,8 @@ class Days:
             for plant, cost in zip(plants, day, strict=True)
         )
         book = OrderBook(market, Reserve(mw=0), periods, (), (), copies, ())
-        model, shape = Model(), (*costs.shape, periods)
+        model = Model()
+        shape = (*costs.shape, periods)
         storage = add_storage(model, book, reserve=np.full((len(copies), periods), ABSENT))
         return cls(
             model, plants, storage.generate.mw.reshape(shape), storage.pump.mw.reshape(shape)
@@ -47,10 +48,12 @@ class Days:
     ) -> Index:
         """joint.imbalance:  wind + generate - pump - surplus + shortfall = 0, for the first days
 
-        `wind_mw` and `worth`, the value of a MW at the price, are day x period. The caller takes
-        what was sold off the rows. `reach_mw` bounds the wind's miss.
+        `wind_mw` and `worth`, the value of a MW at the price, are day x period. The caller must
+        subtract the sale from the rows returned. `reach_mw` bounds the wind's imbalance.
         """
-        model, cells, days = self.model, everywhere(*wind_mw.shape), len(wind_mw)
+        model = self.model
+        cells = everywhere(*wind_mw.shape)
+        days = len(wind_mw)
         most = reach_mw + sum(p.units * (p.generate_max_mw + p.pump_max_mw) for p in self.plants)
         paid, charged = worth * factors.surplus_factor, worth * factors.shortfall_factor
         surplus = model.add_variables("joint.surplus", cells, upper=most, cost=-paid)
@@ -70,15 +73,17 @@ class Days:
         """The best solution; None if a plant has no day within its limits."""
         problem = self.model.problem()
         x = solve_lp(relaxed(problem), presolve=True).x
-        return x if x is None or self._needs_no_integers(x) else solve_milp(problem, gap)
+        if x is None or self._needs_no_integers(x):
+            return x
+        return solve_milp(problem, gap)
 
     def search(self, sold: Index, separate_mw: Floats, gap: float) -> Floats | None:
         """A good solution, where the best would take too long, and no worse than `separate_mw`.
 
-        The other start is the best sale were only the last day, the one sold, held to integers.
+        It also starts from the best sale of a relaxation, in which only the day sold has integers.
         """
         problem = self.model.problem()
-        whole = np.zeros(problem.cost.size + 1, dtype=bool)  # the last place takes what is absent
+        whole = np.zeros(problem.cost.size + 1, dtype=bool)  # ABSENT indexes the spare last entry
         for family, columns in self.model.columns.items():
             if family.startswith("storage."):
                 whole[columns[-len(self.plants) :]] = True
@@ -88,7 +93,7 @@ class Days:
     def _needs_no_integers(self, x: Floats) -> bool:
         both = np.minimum(values_at(x, self.generate), values_at(x, self.pump))
         return not (
-            any(map(has_steps, self.plants))
+            any(map(has_integer_limits, self.plants))
             or (self.model.columns["joint.long"] >= 0).any()
             or both.max() > ROUNDING / 100
         )

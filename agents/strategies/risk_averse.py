@@ -67,10 +67,13 @@ class RiskAverse(Record):
         from poolmarket.market.solver.lp import solve_lp
         from poolmarket.market.solver.model import Model, everywhere
 
-        outcomes, chances = farm.outcomes_mw(context.periods), farm.probabilities
+        outcomes = farm.outcomes_mw(context.periods)
+        chances = farm.probabilities
         least, most = offer_range_mw(farm, context.periods)
         surplus, shortfall = context.imbalance.surplus_factor, context.imbalance.shortfall_factor
-        model, each, cells = Model(), everywhere(len(chances)), everywhere(*outcomes.shape)
+        model = Model()
+        each = everywhere(len(chances))
+        cells = everywhere(*outcomes.shape)
         sold = model.add_variables("sold", everywhere(context.periods), lower=least, upper=most)
         short = model.add_variables("short", cells)
         mean_weight = max(1 - self.weight, _TIE_BREAK)

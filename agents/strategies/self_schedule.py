@@ -13,7 +13,7 @@ from poolmarket.market.quantities import Floats, per_period
 from poolmarket.market.record import Record, Series
 from poolmarket.market.settings import Reserve
 
-_RELUCTANCE = 1e-5  # per MWh, so that of two equally good days the plant takes the quieter
+_TIE_BREAK = 1e-5  # per MWh, so that of two equally good days the plant runs the less
 
 
 class SelfSchedule(Record):
@@ -39,7 +39,7 @@ def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Float
         periods=context.periods,
         thermal=(),
         renewables=(),
-        storage=(plant.replace(cost_per_mwh=plant.cost_per_mwh + _RELUCTANCE),),
+        storage=(plant.replace(cost_per_mwh=plant.cost_per_mwh + _TIE_BREAK),),
         loads=(),
     )
     day = build_day(book, cover=False)

@@ -1,4 +1,4 @@
-"""Offer what things are."""
+"""Offer at true cost, up to the true limits."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""A good solution of a MILP that falls into small ones once a few columns are fixed."""
+"""A heuristic for a two-stage MILP, which splits into small ones once the first stage is fixed."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,11 +12,11 @@ from poolmarket.market.solver.lp import fixed, solve_lp
 from poolmarket.market.solver.protocol import Options, Problem
 
 _MOST_ROUNDS = 4
-_WORTH_A_ROUND = 1e-4  # of the value
+_LEAST_GAIN = 1e-4  # of the objective, for another round
 
 
 def solve_milp(problem: Problem, gap: float = 0.0) -> Floats | None:
-    """With whole integers, and the other columns at their best for them."""
+    """A solution whose integers are exactly whole, with the other columns solved again for them."""
     found = Highs().solve(problem, Options(gap))
     if found.status == "interrupted":
         raise KeyboardInterrupt
@@ -36,8 +36,9 @@ def alternate(problem: Problem, first_stage: Ints, starts: Iterable[Floats]) -> 
     of_row, of_column = np.split(group, [ties.shape[0]])
     parts = [(np.flatnonzero(of_row == g), second[of_column == g]) for g in np.unique(of_column)]
 
-    def after(values: Floats) -> Floats | None:
-        x, used = np.zeros(problem.cost.size), problem.matrix[:, first_stage] @ values
+    def second_stage(values: Floats) -> Floats | None:
+        x = np.zeros(problem.cost.size)
+        used = problem.matrix[:, first_stage] @ values
         x[first_stage] = values
         rest = replace(
             problem, row_lower=problem.row_lower - used, row_upper=problem.row_upper - used
@@ -48,12 +49,15 @@ def alternate(problem: Problem, first_stage: Ints, starts: Iterable[Floats]) -> 
             x[columns] = part
         return _polished(problem, x)
 
-    best = min((x for x in map(after, starts) if x is not None), key=problem.value, default=None)
+    best = min(
+        (x for x in map(second_stage, starts) if x is not None), key=problem.value, default=None
+    )
     for _ in range(_MOST_ROUNDS):
-        if best is None or (x := after(best[first_stage])) is None:
+        if best is None or (x := second_stage(best[first_stage])) is None:
             break
-        gain, best = problem.value(best) - problem.value(x), min(best, x, key=problem.value)
-        if gain <= _WORTH_A_ROUND * abs(problem.value(best)):
+        gain = problem.value(best) - problem.value(x)
+        best = min(best, x, key=problem.value)
+        if gain <= _LEAST_GAIN * abs(problem.value(best)):
             break
     return best
 

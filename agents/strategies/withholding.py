@@ -80,15 +80,17 @@ class Withholding(Pooled):
 
     def _plan(self, units: Sequence[ThermalOffer], context: Context) -> tuple[Floats, Floats]:
         """Each unit's capacity, and what it keeps on offer at cost: unit x period."""
-        hours, physical = context.market.period_minutes / 60, self.price is None
+        hours = context.market.period_minutes / 60
+        physical = self.price is None
         capacity_mw = np.array(
             [per_period(u.max_mw if physical else u.peak_mw, context.periods) for u in units]
         )
-        capacity_mw *= capacity_mw >= np.array([[u.min_mw] for u in units]) - ROUNDING
+        min_mw = np.array([[u.min_mw] for u in units])
+        capacity_mw[capacity_mw < min_mw - ROUNDING] = 0
         kept_mw = capacity_mw.copy()
         for t, wanted_mw in enumerate(self._wanted_mw(capacity_mw)):
             if physical:
-                limits = [_physical(u, kept_mw[i, :t], hours) for i, u in enumerate(units)]
+                limits = [_physical_limit(u, kept_mw[i, :t], hours) for i, u in enumerate(units)]
             else:
                 limits = [_Limit(u.min_mw, _may_stop_at_once(u, hours)) for u in units]
             kept_mw[:, t] = _after_holding_back(wanted_mw, units, kept_mw[:, t].tolist(), limits)
@@ -97,31 +99,33 @@ class Withholding(Pooled):
 
 class _Limit(NamedTuple):
     floor_mw: float  # the least that the unit can offer and still run
-    may_go: bool  # whether the floor can be held back too, all at once
+    may_stop: bool  # whether the floor can be held back too, all at once
 
 
 def _may_stop_at_once(unit: ThermalOffer, hours: float) -> bool:
-    if unit.must_run or not unit.initially_on:
-        return not unit.must_run
+    if unit.must_run:
+        return False
+    if not unit.initially_on:
+        return True
     before_mw = (unit.initial_mw or 0.0) + unit.initial_reserve_mw
     too_high = unit.stop_max_mw is not None and before_mw > unit.stop_max_mw + ROUNDING
     return not (too_high or whole_periods(unit.min_up_hours - (unit.initial_hours or 0), hours))
 
 
-def _physical(unit: ThermalOffer, earlier_mw: Floats, hours: float) -> _Limit:
+def _physical_limit(unit: ThermalOffer, earlier_mw: Floats, hours: float) -> _Limit:
     """The limit in the period after those for which `earlier_mw` is on offer."""
     if not earlier_mw.size:
-        may_go = _may_stop_at_once(unit, hours)
+        may_stop = _may_stop_at_once(unit, hours)
     else:  # the operator may have it running, and an outage would cut that run short
         slow = whole_periods(unit.min_up_hours, hours) > 1 or (
             unit.stop_max_mw is not None and unit.stop_max_mw < unit.peak_mw
         )
-        may_go = not unit.must_run and (not slow or earlier_mw[-1] == 0)
-    floor_mw = max(unit.min_mw, 0.0 if may_go else _STILL_ON_MW)
+        may_stop = not unit.must_run and (not slow or earlier_mw[-1] == 0)
+    floor_mw = max(unit.min_mw, 0.0 if may_stop else _STILL_ON_MW)
     if unit.initial_mw and unit.ramp_down_mw_per_hour is not None and earlier_mw.all():
         fallen_mw = unit.ramp_down_mw_per_hour * hours * (earlier_mw.size + 1)
         floor_mw = max(floor_mw, unit.initial_mw - fallen_mw)
-    return _Limit(floor_mw, may_go)
+    return _Limit(floor_mw, may_stop)
 
 
 def _after_holding_back(
@@ -134,7 +138,7 @@ def _after_holding_back(
             begins_mw, price = _block_below(unit, top_mw)
             if top_mw > limit.floor_mw + ROUNDING:
                 slices.append((price, at, min(mw, top_mw - max(begins_mw, limit.floor_mw))))
-            elif limit.may_go and 0 < top_mw <= mw + ROUNDING:
+            elif limit.may_stop and 0 < top_mw <= mw + ROUNDING:
                 slices.append((price, at, top_mw))
         if not slices:
             break
@@ -152,14 +156,15 @@ def _block_below(unit: ThermalOffer, mw: float) -> tuple[float, float]:
 
 def _repriced(unit: ThermalOffer, from_mw: float, price: float) -> ThermalOffer:
     """The offer with nothing above `from_mw` cheaper than `price`."""
-    blocks, begins_mw = [], unit.blocks_from_mw
+    blocks = []
+    begins_mw = unit.blocks_from_mw
     for block in unit.blocks:
         if begins_mw + ROUNDING < from_mw < block.up_to_mw - ROUNDING:
             blocks.append(block.replace(up_to_mw=from_mw))
-        held = block.up_to_mw > from_mw + ROUNDING
-        blocks.append(
-            Block(up_to_mw=block.up_to_mw, price=max(block.price, price)) if held else block
-        )
+        if block.up_to_mw > from_mw + ROUNDING:
+            blocks.append(Block(up_to_mw=block.up_to_mw, price=max(block.price, price)))
+        else:
+            blocks.append(block)
         begins_mw = block.up_to_mw
     # A cost curve's output up to the minimum is in the no-load offer, not in a block.
     below_blocks = max(unit.blocks_from_mw - from_mw, 0) * max(price - unit.blocks[0].price, 0)
