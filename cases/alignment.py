@@ -10,7 +10,7 @@ from poolmarket.market.errors import CaseError
 
 @dataclass(frozen=True)
 class Timed:
-    """A series without gaps, so that its first start stands for the rest."""
+    """The times of a series. It has no gaps, so comparing first starts is enough."""
 
     label: str
     starts: list[datetime]
@@ -26,7 +26,7 @@ def shared_timestamps(series: list[Timed], stated: Any, notes: list[str]) -> lis
     """Those of the first dated series, unless the case has its own. An empty list asks for none."""
     if isinstance(stated, list | tuple) and not stated:
         return []
-    own = _own(stated)
+    own = _stated_start(stated)
     lead = own or next((each for each in series if each.dated), series[0])
     agreeing = [each for each in series if _agrees(lead, each, notes)]
     if stated is not None or not lead.dated:
@@ -35,10 +35,10 @@ def shared_timestamps(series: list[Timed], stated: Any, notes: list[str]) -> lis
         (each for each in agreeing if each.dated),
         key=lambda each: (each.starts[0].tzinfo is not None, len(each.starts)),
     )
-    return [*map(iso, best.starts)]
+    return list(map(iso, best.starts))
 
 
-def _own(stated: Any) -> Timed | None:
+def _stated_start(stated: Any) -> Timed | None:
     try:
         return Timed("timestamps", [datetime.fromisoformat(str(stated[0]))], chosen=True)
     except (TypeError, ValueError, LookupError):
@@ -51,20 +51,23 @@ def _agrees(lead: Timed, other: Timed, notes: list[str]) -> bool:
         same = one.time() == two.time()
     elif (one.tzinfo is None) == (two.tzinfo is None):
         same = one == two
-    elif same := one.replace(tzinfo=None) == two.replace(tzinfo=None):
-        notes.append(f"{lead} and {other}, taken as one clock; if they are not, set timezone")
-    if not same and (other.chosen or _of_other_days(lead, other)):
+    else:
+        same = one.replace(tzinfo=None) == two.replace(tzinfo=None)
+        if same:
+            notes.append(f"{lead} and {other}, taken as one clock; if they are not, set timezone")
+    if same:
+        return True
+    if other.chosen or _of_other_days(lead, other):
         notes.append(f"{other}, and is lined up with the case, whose first period is {iso(one)}")
-    elif not same:
-        raise CaseError(
-            f"{lead}, but {other}; give each its start, set hour_ending or timezone where one is "
-            "misread, or set timestamps = [] to line them up as they stand"
-        )
-    return same
+        return False
+    raise CaseError(
+        f"{lead}, but {other}; give each its start, set hour_ending or timezone where one is "
+        "misread, or set timestamps = [] to line them up as they stand"
+    )
 
 
 def _of_other_days(lead: Timed, other: Timed) -> bool:
-    """Such as one year's wind beside another's load. Series that overlap are out of step."""
+    """Whether two series share no day, as with one year's wind beside another's load."""
     if lead.chosen or not (lead.dated and other.dated):
         return False
     spans = ([s.starts[at].replace(tzinfo=None) for at in (0, -1)] for s in (lead, other))

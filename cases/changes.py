@@ -53,7 +53,9 @@ def _changed(holder: Any, path: list[str], value: Any, schema: Any) -> Any:
     if isinstance(holder, list):
         at = _position(holder, path[0])
         new = _changed(holder[at], path[1:], value, schema)
-        return [*holder[:at], *([] if new is None else [new]), *holder[at + 1 :]]
+        if new is None:
+            return [*holder[:at], *holder[at + 1 :]]
+        return [*holder[:at], new, *holder[at + 1 :]]
     if not isinstance(holder, dict):
         raise CaseError(
             f"{path[0]} is inside {holder!r:.40}, which is no table or list; "
@@ -61,7 +63,11 @@ def _changed(holder: Any, path: list[str], value: Any, schema: Any) -> Any:
         )
 
     key = path[0]
-    dropped = [key] if value is None else list(schema.cleared_by(key)) if schema else []
+    dropped: list[str] = []
+    if value is None:
+        dropped = [key]
+    elif schema:
+        dropped = list(schema.cleared_by(key))
     if path == ["kind"] and holder.get("kind", value) != value:
         dropped = list(holder)  # another strategy takes other keys
     inner = record_type(schema, key)

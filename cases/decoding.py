@@ -9,14 +9,36 @@ from itertools import pairwise
 
 from poolmarket.market.errors import CaseError
 
-_MARKS = (
-    *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),
-    *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LEGACY = (  # among equally likely readings, the first is taken
-    *("cp1252", "cp1250", "cp1251", "cp932", "cp949", "gb18030", "cp950", "cp1253", "cp1254"),
-    *("cp1257", "mac_roman", "cp850", "cp437", "cp852", "cp866", "iso8859_2", "iso8859_15"),
-    *("koi8_r", "euc_jp", "cp1255", "cp1256", "cp874", "latin_1"),
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp932",
+    "cp949",
+    "gb18030",
+    "cp950",
+    "cp1253",
+    "cp1254",
+    "cp1257",
+    "mac_roman",
+    "cp850",
+    "cp437",
+    "cp852",
+    "cp866",
+    "iso8859_2",
+    "iso8859_15",
+    "koi8_r",
+    "euc_jp",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "latin_1",
 )
 _SAMPLE = 200_000
 _FOREIGN_WORD = re.compile(r"[A-Za-z]?[^\x00-\x7f]+[A-Za-z]?")
@@ -28,14 +50,15 @@ def decode(
     content: bytes, encoding: str | None = None, wanted: Iterable[str] = ()
 ) -> tuple[str, str | None]:
     """The text, and the encoding if that was a guess: one in which the `wanted` words appear."""
-    text, guess = _decoded(content, encoding or _marked(content), list(wanted))
+    text, guess = _decoded(content, encoding or _unicode_encoding(content), list(wanted))
     if "\0" in text:
         raise CaseError("is not text; save it as text in UTF-8, or a table as CSV or xlsx")
     return text.lstrip("\ufeff"), guess
 
 
-def _marked(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+def _unicode_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a byte order mark or the zero bytes show it."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
@@ -78,9 +101,12 @@ def _oddities(text: str) -> int:
         accents = sum(
             s == "LATIN" and not c.isascii() for s, c in zip(scripts, letters, strict=True)
         )
-        count += sum(not letter.isalpha() for letter in letters) + scripts.count("HALFWIDTH")
-        count += max(accents - 2, 0) + ("LATIN" in scripts and len(set(scripts)) > 1)
+        count += sum(not letter.isalpha() for letter in letters)
+        count += scripts.count("HALFWIDTH")
+        count += max(accents - 2, 0)
         count += sum(a.islower() and b.isupper() for a, b in pairwise(word))
-        count += any(c.isupper() for c in word[1:-1]) and word[-1].islower()
-        count += word[0].isalpha() and word[-1].isalpha() and len(letters) < len(word)
+        two_scripts = "LATIN" in scripts and len(set(scripts)) > 1
+        capital_inside = any(c.isupper() for c in word[1:-1]) and word[-1].islower()
+        sign_inside = word[0].isalpha() and word[-1].isalpha() and len(letters) < len(word)
+        count += sum([two_scripts, capital_inside, sign_inside])
     return count

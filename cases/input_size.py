@@ -39,11 +39,15 @@ def require_depth(depth: int) -> None:
 
 
 def require_shallow(data: Any) -> None:
-    level, depth = [data], 0
-    while level := [part for part in level if isinstance(part, _NESTING)]:
-        require_depth(depth := depth + 1)
-        unique = {id(part): part for part in level}.values()
-        level = [x for part in unique for x in (part.values() if isinstance(part, dict) else part)]
+    """Level by level, since recursion could overflow the stack."""
+    level = [data]
+    depth = 0
+    while containers := {id(part): part for part in level if isinstance(part, _NESTING)}:
+        depth += 1
+        require_depth(depth)
+        level = []
+        for part in containers.values():
+            level.extend(part.values() if isinstance(part, dict) else part)
 
 
 def require_case_size(data: Mapping[str, Any], kinds: tuple[str, ...]) -> None:
@@ -54,9 +58,15 @@ def require_case_size(data: Mapping[str, Any], kinds: tuple[str, ...]) -> None:
     require_at_most(branches, MOST_BRANCHES, "lines and links")
     for kind in kinds:
         for keys in lists.get(kind, ()):
-            for key, value in keys.items() if isinstance(keys, dict) else ():
-                if isinstance(value, list | tuple) and len(value) > MOST_PARTS:
-                    with naming(f"{kind} {keys.get('name')!r:.60}: {key}"):
-                        parts = not isinstance(value[0], Real)
-                        most = MOST_PARTS if parts else MOST_PERIODS
-                        require_at_most(len(value), most, "entries" if parts else "periods")
+            if isinstance(keys, dict):
+                _require_list_sizes(kind, keys)
+
+
+def _require_list_sizes(kind: str, keys: dict[str, Any]) -> None:
+    for key, value in keys.items():
+        if isinstance(value, list | tuple) and len(value) > MOST_PARTS:
+            with naming(f"{kind} {keys.get('name')!r:.60}: {key}"):
+                if isinstance(value[0], Real):
+                    require_at_most(len(value), MOST_PERIODS, "periods")
+                else:
+                    require_at_most(len(value), MOST_PARTS, "entries")

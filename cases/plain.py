@@ -11,7 +11,8 @@ from poolmarket.market.settings import name_of
 def to_plain(value: Any) -> Any:
     """Only stated keys are kept. A user's own strategy stays the object it is."""
     if isinstance(value, tuple):
-        return list(value) if value and isinstance(value[0], float) else [*map(to_plain, value)]
+        is_series = value and isinstance(value[0], float)
+        return list(value) if is_series else [to_plain(part) for part in value]
     if not isinstance(value, Record):
         return value
     keys = {key: to_plain(part) for key, part in value.stated().items()}

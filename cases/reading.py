@@ -57,7 +57,9 @@ def load(
             raise CaseError(f"no such file or bundled case; {suggest(label, known)}")
         if _exists(path) and path.is_dir():
             folder = Folder(rts_gmlc.source_folder(path), day, days)
-            data, files, notes = rts_gmlc.convert(folder, findings), folder.files, list[str]()
+            data = rts_gmlc.convert(folder, findings)
+            files = folder.files
+            notes: list[str] = []
         else:
             data, files, notes = _from_file(path, findings)
             if day is not None or days != 1:
@@ -71,8 +73,11 @@ def load(
 
 def _from_file(path: Path, findings: Findings) -> tuple[dict[str, Any], list[Path], list[str]]:
     """The case's keys, the files they came from, and notes."""
-    resolver, decoding, notes = Resolver(path.parent), list[str](), list[str]()
-    text, name = read_text(path, notes=decoding), Path(path.name.removesuffix(".gz")).stem
+    resolver = Resolver(path.parent)
+    decoding: list[str] = []
+    notes: list[str] = []
+    text = read_text(path, notes=decoding)
+    name = Path(path.name.removesuffix(".gz")).stem
     if text.lstrip().startswith("{"):
         data, notes = _from_json(parse_json(text), name, findings)
     elif matpower.recognises(text):

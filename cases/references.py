@@ -32,7 +32,7 @@ class Resolver:
         self._notes: list[str] = []
         self._timed: list[Timed] = []
         self._past: list[Timed] = []  # one record's history, which is not of the case's days
-        self._market: Any = None  # while series wait
+        self._market: Any = None  # None until `resolve`, so `expand` reads no series
 
     @property
     def files(self) -> list[Path]:
@@ -43,7 +43,7 @@ class Resolver:
         return list(dict.fromkeys(self._notes))
 
     def expand(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
-        """Read the tables of participants. Series wait, since a change may set their period."""
+        """Read the tables of participants. Not the series: a change may still set their period."""
         require_shallow(data)
         return self._record(data, schema)
 
@@ -54,7 +54,8 @@ class Resolver:
         data = data | self.expand(loads_first, schema)
         if self._timed and "timestamps" in schema.model_fields:
             found = shared_timestamps(self._timed, data.get("timestamps"), self._notes)
-            data |= {"timestamps": found} if found else {}
+            if found:
+                data["timestamps"] = found
         return data
 
     def _record(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
@@ -106,20 +107,26 @@ class Resolver:
 
     def _series(self, key: str, reference: dict[str, Any]) -> Any:
         if self._market is None:
-            named = isinstance(reference["file"], str | PathLike)
-            return reference | ({"file": self.folder / reference["file"]} if named else {})
+            if isinstance(reference["file"], str | PathLike):
+                return reference | {"file": self.folder / reference["file"]}
+            return dict(reference)
         # A change such as load.town.mw.3 has left a period's number among the keys.
         edits = {f"{key}.{k}": value for k, value in _keys(reference).items() if k.isdecimal()}
         options = SeriesOptions(**{k: v for k, v in _keys(reference).items() if not k.isdecimal()})
-        path, period = self.folder / options.file, self._period()
+        path = self.folder / options.file
+        period = self._period()
         with naming(path):
             series = self._read(key, self._open(path), options, period)
             fitted = fit(series, options, key, period)
         self._notes += [f"{path.name}: {note}" for note in fitted.notes]
         if fitted.starts:
-            label, chosen = f"{path.name} ({series.name})", options.start is not None
+            label = f"{path.name} ({series.name})"
+            chosen = options.start is not None
             timed = Timed(label, fitted.starts, series.times.dated, chosen)
-            (self._past if key.startswith("past_") else self._timed).append(timed)
+            if key.startswith("past_"):
+                self._past.append(timed)
+            else:
+                self._timed.append(timed)
         return apply_changes({key: fitted.values}, edits, None)[key]
 
     def _read(

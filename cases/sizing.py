@@ -119,7 +119,8 @@ class SizingPlan(Record):
 
     def life_cycle_cost(self, part: Component) -> float:
         """The present value of buying, keeping up, replacing and at last selling one unit."""
-        years, life = self.project_years, part.life_years or self.project_years
+        years = self.project_years
+        life = part.life_years or self.project_years
         escalated = (1 + self.escalation_rate) / (1 + self.interest_rate)
         inflated = (1 + self.inflation_rate) / (1 + self.interest_rate)
         upkeep = part.upkeep_share * np.sum(escalated ** np.arange(1, years + 1))
@@ -133,7 +134,8 @@ class SizingPlan(Record):
         return self.life_cycle_cost(part) / float(annuity) / _DAYS_A_YEAR
 
     def require_participants(self, assets: Iterable[Asset]) -> None:
-        everyone, seen = list(assets), set()
+        everyone = list(assets)
+        seen = set()
         for key, part in self.components():
             wanted = Renewable if key == "area_m2" else Storage
             what = "storage" if wanted is Storage else "wind or solar"

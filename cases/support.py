@@ -47,7 +47,8 @@ class Support:
         found = next(unsupported, None)
         if found is None:
             return
-        what, fix = found.key, found.fix
+        what = found.key
+        fix = found.fix
         if found.owner:
             what += f" of {found.owner}"
         if found.form:

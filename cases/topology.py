@@ -22,7 +22,9 @@ def require_connected(
             if names[branch.name] > 1:
                 raise ValueError(f"{kind} {branch.name!r}: the name is used twice; rename one")
     known = dict.fromkeys([*_neighbours((*lines, *links)), *islands])
-    for kind, participant in participants if known else ():
+    if not known:
+        return
+    for kind, participant in participants:
         if participant.bus not in known:
             default = "" if "bus" in participant.stated() else ", the default"
             raise ValueError(
@@ -34,7 +36,8 @@ def require_connected(
 
 def suspect_buses(participants: Iterable[Participant], branches: Sequence[Branch]) -> list[str]:
     """Notes on empty dead ends whose name is nearly another bus's. They are legal, but useless."""
-    neighbours, used = _neighbours(branches), {participant.bus for participant in participants}
+    neighbours = _neighbours(branches)
+    used = {participant.bus for participant in participants}
     dead = {bus for bus, others in neighbours.items() if len(others) == 1 and bus not in used}
     sound = {_letters(bus).strip().casefold(): bus for bus in neighbours if bus not in dead}
     notes = []

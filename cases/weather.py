@@ -19,13 +19,14 @@ _DARKEST_NOON_W_PER_M2 = 2.0
 
 
 def placed(kind: str, asset: Asset, horizon: Horizon) -> Asset:
-    """The participant as a case of this horizon holds it."""
+    """The participant, told the horizon if it makes scenarios. Its physics must suit `kind`."""
     if not isinstance(asset, Renewable):
         return asset
     if (key := asset.weather_key) and kind not in (_KINDS[key], "renewable"):
         keys = [other for other in asset.stated() if other in (key, *WeatherPlant.model_fields)]
+        verb = "describes" if len(keys) == 1 else "describe"
         raise ValueError(
-            f"{kind} {asset.name!r}: {some_of(keys)} describe{'s' * (len(keys) == 1)} a "
+            f"{kind} {asset.name!r}: {some_of(keys)} {verb} a "
             f"{_KINDS[key]} plant; move it to [[{_KINDS[key]}]], or give max_mw and forecast_mw"
         )
     return asset.placed(horizon._replace(solar=kind == "solar")) if asset.errors else asset
@@ -43,12 +44,13 @@ def joint_portfolios(assets: Iterable[Asset]) -> list[list[Any]]:
 def require_joint_buses(assets: Iterable[Asset]) -> None:
     """For a case with a network."""
     for first, *others in joint_portfolios(assets):
-        for other in (other for other in others if other.bus != first.bus):
-            raise ValueError(
-                f"{first.name!r} at bus {first.bus!r} and {other.name!r} at bus {other.bus!r} "
-                "cannot bid jointly, since covering an error would change the flows; "
-                "put them at one bus, or choose another strategy"
-            )
+        for other in others:
+            if other.bus != first.bus:
+                raise ValueError(
+                    f"{first.name!r} at bus {first.bus!r} and {other.name!r} at bus {other.bus!r} "
+                    "cannot bid jointly, since covering an error would change the flows; "
+                    "put them at one bus, or choose another strategy"
+                )
 
 
 def weather_notes(assets: Iterable[Asset], periods: int) -> Iterator[str]:
@@ -68,7 +70,8 @@ def _surprises(plant: Renewable, periods: int) -> Iterator[str]:
         yield "actual_mw is not used, since only simulate settles against it"
     if not (plant.weather_key or plant.errors):
         return
-    uncapped, stated = plant.uncapped_mw(periods), plant.stated_mw(periods)
+    uncapped = plant.uncapped_mw(periods)
+    stated = plant.stated_mw(periods)
     if (uncapped > stated + ROUNDING).any():
         yield "max_mw caps what the weather would give"
     if plant.weather_key and plant.given_as == {"mw"}:

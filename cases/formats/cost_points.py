@@ -11,5 +11,7 @@ def blocks_through(points: Sequence[tuple[float, float]]) -> dict[str, Any]:
     blocks = [
         {"up_to_mw": mw, "price": (cost - cost_before) / (mw - mw_before)}
         for (mw_before, cost_before), (mw, cost) in pairwise(points)
-    ] or [{"up_to_mw": first_mw, "price": first_cost / first_mw if first_mw else 0.0}]
+    ]
+    if not blocks:
+        blocks = [{"up_to_mw": first_mw, "price": first_cost / first_mw if first_mw else 0.0}]
     return {"no_load_cost": first_cost - blocks[0]["price"] * first_mw, "blocks": blocks}

@@ -24,8 +24,10 @@ def recognises(data: dict[str, Any]) -> bool:
 
 def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     reading = Reading(findings)
-    root, parts = Entry(reading, data), Parts(reading)
-    system, elements = replace(root.table("system"), name="system"), root.table("elements")
+    root = Entry(reading, data)
+    parts = Parts(reading)
+    system = replace(root.table("system"), name="system")
+    elements = root.table("elements")
     times = system.typed("time_keys", list)
     if not times:
         raise system.error("time_keys is empty; name each period")
@@ -46,7 +48,7 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
                 physics = _line(branch, base_mva) if kind == "line" else {}
                 parts.add(kind, branch.name, _branch(branch) | physics)
     for kind in ("area", "zone", "shunt"):
-        list(_in_service(elements, kind))  # for what their keys hold
+        list(_in_service(elements, kind))  # only to check their keys
     for kind in OTHER_ELEMENTS:
         for other in elements.entries(kind):
             if other.flags("in_service", True) != [False]:
@@ -65,7 +67,7 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
 
 
 def _in_service(elements: Entry, kind: str) -> Iterator[Entry]:
-    """Once the caller has read an element, its other keys are listed."""
+    """The elements in service. Keys that the caller leaves unread in one go to the findings."""
     for element in elements.entries(kind):
         service = element.flags("in_service", True)
         if not any(service):
@@ -108,10 +110,8 @@ def _add_load(parts: Parts, load: Entry) -> None:
 
 
 def _storage(store: Entry) -> Keys:
-    size_mwh, initial = (
-        store.number("energy_capacity"),
-        store.number("initial_state_of_charge", 0.5),
-    )
+    size_mwh = store.number("energy_capacity")
+    initial = store.number("initial_state_of_charge", 0.5)
     least = store.number("minimum_state_of_charge", 0)
     misspelt = store.number("discharge_efficienty", 1)  # the spelling that Egret reads
     keys = {

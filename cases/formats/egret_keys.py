@@ -1,8 +1,13 @@
-"""The keys of Egret's JSON that are not read: harmless ones, and those that are if they are 0."""
+"""The keys of Egret's JSON that are not read: always harmless, or harmless only at 0."""
 
 _PRODUCTS = (
-    *("spinning_reserve", "non_spinning_reserve", "supplemental_reserve"),
-    *("regulation_up", "regulation_down", "flexible_ramp_up", "flexible_ramp_down"),
+    "spinning_reserve",
+    "non_spinning_reserve",
+    "supplemental_reserve",
+    "regulation_up",
+    "regulation_down",
+    "flexible_ramp_up",
+    "flexible_ramp_down",
 )
 OTHER_RESERVES = tuple(f"{product}_requirement" for product in _PRODUCTS)
 OTHER_ELEMENTS = ("interface", "contingency", "security_constraint", "fuel_supply")
@@ -42,6 +47,14 @@ HARMLESS = {*f"{_LABELS} {_AC_FLOW} {_DEPENDENT} {_OVERRIDDEN} {_SOLUTION}".spli
 HARMLESS.update(_RESERVE_SOLUTION)
 UNLESS_ZERO = {
     *OTHER_RESERVES,
-    *("reserve_requirement", "shutdown_cost", "startup_curve", "shutdown_curve", "must_run"),
-    *("aux_fuel_capable", "fixed_regulation", "gs", "loss0", "loss_factor"),
+    "reserve_requirement",
+    "shutdown_cost",
+    "startup_curve",
+    "shutdown_curve",
+    "must_run",
+    "aux_fuel_capable",
+    "fixed_regulation",
+    "gs",
+    "loss0",
+    "loss_factor",
 }

@@ -14,8 +14,9 @@ SEGMENTS = 2  # Egret's chords of a quadratic; its published optima include them
 
 def thermal_keys(unit: Entry) -> Keys:
     keys = _costs(unit)
-    min_mw, hours = keys["min_mw"], unit.reading.hours
-    ramps = unit.limit("ramp_up_60min"), unit.limit("ramp_down_60min")
+    min_mw = keys["min_mw"]
+    hours = unit.reading.hours
+    up_mw, down_mw = unit.limit("ramp_up_60min"), unit.limit("ramp_down_60min")
 
     def capacity(key: str, ramp_mw: float | None) -> float | None:
         """Egret scales the part above the minimum to the period. Its default is half a ramp."""
@@ -31,10 +32,10 @@ def thermal_keys(unit: Entry) -> Keys:
         "min_down_hours": unit.number("min_down_time", 0),
         "initial_hours": initial_hours,
         "initial_mw": unit.number("initial_p_output") if initial_hours > 0 else None,
-        "ramp_up_mw_per_hour": ramps[0],
-        "ramp_down_mw_per_hour": ramps[1],
-        "start_max_mw": capacity("startup_capacity", ramps[0]),
-        "stop_max_mw": capacity("shutdown_capacity", ramps[1]),
+        "ramp_up_mw_per_hour": up_mw,
+        "ramp_down_mw_per_hour": down_mw,
+        "start_max_mw": capacity("startup_capacity", up_mw),
+        "stop_max_mw": capacity("shutdown_capacity", down_mw),
     }
     unit.value("initial_p_output", None)  # Egret too takes it as 0 for a unit that is off
     return with_commitment(unit, "fixed_commitment", unit.flags("fixed_commitment"), keys)
@@ -107,10 +108,12 @@ def _points(curve: Floats, min_mw: float, max_mw: float, factor: float, no_load:
 
 def _start_steps(unit: Entry) -> list[Keys]:
     by_fuel = unit.has("startup_fuel") and not unit.has("startup_cost")
-    key, factor = ("startup_fuel", unit.number("fuel_cost")) if by_fuel else ("startup_cost", 1.0)
+    key = "startup_fuel" if by_fuel else "startup_cost"
+    factor = unit.number("fuel_cost") if by_fuel else 1.0
     listed = isinstance(unit.value(key, 0), list)
     steps = _pairs(unit, key).tolist() if listed else [(0, unit.number(key, 0))]
-    hours, other = unit.reading.hours, unit.number("non_fuel_startup_cost", 0)
+    hours = unit.reading.hours
+    other = unit.number("non_fuel_startup_cost", 0)
     # Egret rounds each time off to the nearest period.
     costs = {max(round(lag / hours), 1): cost for lag, cost in steps or [(0, 0)]}
     return [{"off_hours": n * hours, "cost": factor * cost + other} for n, cost in costs.items()]

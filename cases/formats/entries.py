@@ -39,7 +39,8 @@ class Entry:
         return CaseError(printable(f"{self.place}: {text}" if self.place else text))
 
     def unsupported(self, what: str) -> None:
-        self.reading.findings.unsupported(what, *filter(None, [self.name]))
+        names = [self.name] if self.name else []
+        self.reading.findings.unsupported(what, *names)
 
     def approximate(self, sentence: str) -> None:
         self.reading.findings.approximate(sentence, self.name)
@@ -115,7 +116,9 @@ class Entry:
     def limit(self, key: str) -> float | None:
         """None for a limit that is absent, or so large that it stands for none."""
         value = self.value(key, np.inf)
-        return None if type(value) in (int, float) and value >= LARGEST else self.number(key)
+        if type(value) in (int, float) and value >= LARGEST:
+            return None
+        return self.number(key)
 
     def flags(self, key: str, default: bool | None = None) -> list[bool | None]:
         items = self.each(key, self.value(key, default))

@@ -39,7 +39,7 @@ class Findings:
             notes.insert(0, f"left out, which may change the answer: {unsupported}")
         if self._harmless:
             notes.append(f"left out, to no effect: {', '.join(dict.fromkeys(self._harmless))}")
-        return [*map(printable, notes)]
+        return list(map(printable, notes))
 
 
 def _phrases(found: dict[str, list[str]]) -> list[str]:

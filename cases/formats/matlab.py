@@ -24,7 +24,9 @@ def read_fields(text: str) -> dict[str, list[list[float]]]:
     code = _IGNORED.sub(
         lambda found: "''" if found[0][0] in "'\"" else " ", text.replace("\r\n", "\n")
     )
-    code, fields, at = code.rstrip(), {}, 0
+    code = code.rstrip()
+    fields = {}
+    at = 0
     while at < len(code):
         found = _STATEMENT.match(code, at)
         if found is None:

@@ -30,6 +30,7 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
     buses = {row[0]: row for row in fields["bus"]}
 
     def in_service(table: str, status: int, *ends: int) -> list[tuple[int, Row]]:
+        """Rows with their numbers. `status` and `ends` are the columns of status and buses."""
         for number, row in enumerate(fields.get(table, ()), 1):
             for end in ends:
                 if row[end] not in buses:
@@ -69,14 +70,14 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
     notes = []
     if ignored := [field for field in fields if field not in (*_WIDTHS, "dcline", *_LABELS)]:
         notes.append(f"these fields of mpc are not applied: {some_of(ignored, 8)}")
-    idle = [
-        u["name"]
-        for u in thermal
-        if u["max_mw"] == 0 and u.get("cost", {"a": u.get("no_load_cost")})["a"]
-    ]
+    idle = [unit["name"] for unit in thermal if unit["max_mw"] == 0 and _constant_cost(unit)]
     if idle:
         notes.append(f"the constant cost of units with Pmax 0 is not counted: {some_of(idle)}")
     return {key: value for key, value in case.items() if value != []}, notes
+
+
+def _constant_cost(unit: dict[str, Any]) -> float:
+    return float(unit["cost"]["a"] if "cost" in unit else unit["no_load_cost"])
 
 
 def _require_tables(fields: dict[str, list[Row]]) -> None:
@@ -114,12 +115,13 @@ def _unit(number: int, row: Row, cost: Row) -> dict[str, Any]:
         raise CaseError(
             "its row of mpc.gencost must be model 1 or 2, with as many values as it says"
         )
-    costs = (_points if model == 1 else _polynomial)(values[: int(needed)], max_mw)
+    values = values[: int(needed)]
+    costs = _points(values, max_mw) if model == 1 else _polynomial(values)
     limits = {"name": f"gen-{number}", "bus": _bus(row[0]), "min_mw": min_mw, "max_mw": max_mw}
     return limits | costs | {"must_run": True, "initial_hours": 1}
 
 
-def _polynomial(values: Row, max_mw: float) -> dict[str, Any]:
+def _polynomial(values: Row) -> dict[str, Any]:
     *higher, c, b, a = [0.0, 0.0, 0.0, *values]
     if any(higher):
         raise CaseError("its cost has a power above 2; give a quadratic or a piecewise linear cost")

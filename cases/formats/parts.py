@@ -49,7 +49,8 @@ class Parts:
                 entry.approximate("a price that varies gives one participant for each price")
 
     def case(self, name: str, reserve: Keys | None) -> Keys:
-        lists, reading = self._lists, self.reading
+        lists = self._lists
+        reading = self.reading
         if not lists["load"]:
             raise CaseError("has no load, so there is nothing to clear; add one")
         self._rename_repeats()
@@ -81,7 +82,7 @@ def curve_keys(entry: Entry, curves: Sequence[Floats]) -> Keys:
     """Limits and costs, from rows of (MW, hourly cost): one curve, or one for each period."""
     distinct = [_rising(entry, curve) for curve in {c.tobytes(): c for c in curves}.values()]
     widest = max(distinct, key=lambda curve: curve[-1, 0])
-    if not all(_begins(widest, curve) for curve in distinct if curve is not widest):
+    if not all(_starts_with(widest, curve) for curve in distinct if curve is not widest):
         entry.unsupported("changes of a cost curve or a minimum output over time")
     max_mw = np.array([curve[-1, 0] for curve in curves])
     costs = blocks_through([(mw, cost) for mw, cost in widest.tolist()])
@@ -96,32 +97,33 @@ def _rising(entry: Entry, curve: Floats) -> Floats:
     return curve[steps > ROUNDING]
 
 
-def _begins(whole: Floats, part: Floats) -> bool:
-    """Whether one curve is the other, cut short."""
+def _starts_with(whole: Floats, part: Floats) -> bool:
+    """Whether `part` is the curve `whole`, cut short."""
     mw = np.append(part[:, 0], whole[:, 0].clip(max=part[-1, 0]))
     same = np.allclose(np.interp(mw, *whole.T), np.interp(mw, *part.T), rtol=1e-9, atol=ROUNDING)
     return same and bool(abs(whole[0, 0] - part[0, 0]) <= ROUNDING)
 
 
 def with_commitment(entry: Entry, key: str, status: Sequence[bool | None], unit: Keys) -> Keys:
-    """A fixed commitment as `must_run` and outages, where that says the same."""
-    hours, max_mw = entry.reading.hours, np.atleast_1d(unit["max_mw"])
-    dear_stop = whole_periods(unit["min_down_hours"], hours) > 1 or any(
+    """A fixed commitment as `must_run` and outages, where those mean the same."""
+    hours = entry.reading.hours
+    max_mw = np.atleast_1d(unit["max_mw"])
+    stopping_costs = whole_periods(unit["min_down_hours"], hours) > 1 or any(
         step["cost"] for step in unit["start_cost"]
     )
-    if dear_stop and np.ptp(max_mw) and max_mw.min() == 0 == unit["min_mw"]:
+    if stopping_costs and np.ptp(max_mw) and max_mw.min() == 0 == unit["min_mw"]:
         entry.unsupported("staying on through a maximum output of 0")
     # An outage may cut a run short of its minimum time, which a fixed stop may not.
-    cuts = (
+    may_cut_a_run = (
         None in status
         and False in status[status.index(None) :]
         and whole_periods(unit["min_up_hours"], hours) > 1
     )
-    if cuts or (True in status and None in status):
+    if may_cut_a_run or (True in status and None in status):
         entry.unsupported(f"{key} for part of the day")
         return unit
     max_mw = max_mw * [each is not False for each in status]
-    return unit | {"max_mw": plain(max_mw), "must_run": True in status or None}
+    return unit | {"max_mw": plain(max_mw), "must_run": any(status) or None}
 
 
 def storage_keys(
@@ -131,7 +133,8 @@ def storage_keys(
     if final_max_mwh > keys["final_mwh"] + ROUNDING:
         entry.unsupported("ending above the least final level of storage")
     charge, discharge = costs
-    # What is charged comes back times the round trip, so one rate on both can cost the same.
+    # We have one rate for both. A MWh charged returns `round_trip` MWh, so this mean of the two
+    # gives a cycle the same cost.
     round_trip = keys["pump_efficiency"] * keys["generate_efficiency"]
     if charge != discharge and (
         keys["initial_mwh"] != keys["final_mwh"] or keys["leakage_per_hour"]

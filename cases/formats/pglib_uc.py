@@ -72,7 +72,9 @@ def convert(data: dict[str, Any], name: str) -> tuple[dict[str, Any], list[str]]
             f"demand has {len(instance.demand)} values, but time_periods is "
             f"{instance.time_periods}; give one a period"
         )
-    thermal, renewable, tightened = [], [], []
+    thermal = []
+    renewable = []
+    tightened = []
     for unit_name, keys in instance.thermal_generators.items():
         with naming(f"thermal_generators {unit_name!r}"):
             unit = _Thermal(**keys)
@@ -107,7 +109,7 @@ def convert(data: dict[str, Any], name: str) -> tuple[dict[str, Any], list[str]]
 def _thermal(name: str, unit: _Thermal) -> dict[str, Any]:
     min_mw = unit.power_output_minimum
     hours = max(unit.time_up_t0 if unit.unit_on_t0 else unit.time_down_t0, HOUR_ROUNDING / 2)
-    return {
+    keys = {
         "name": name,
         "min_mw": min_mw,
         "max_mw": unit.power_output_maximum,
@@ -116,7 +118,7 @@ def _thermal(name: str, unit: _Thermal) -> dict[str, Any]:
         "min_up_hours": unit.time_up_minimum,
         "min_down_hours": unit.time_down_minimum,
         "initial_hours": hours if unit.unit_on_t0 else -hours,
-        **({"initial_mw": unit.power_output_t0} if unit.unit_on_t0 else {}),
+        "initial_mw": unit.power_output_t0 if unit.unit_on_t0 else None,
         "ramp_up_mw_per_hour": unit.ramp_up_limit,
         "ramp_down_mw_per_hour": unit.ramp_down_limit,
         # In this format ramps also hold across a start or a stop, counted from the minimum.
@@ -124,6 +126,7 @@ def _thermal(name: str, unit: _Thermal) -> dict[str, Any]:
         "stop_max_mw": min(unit.ramp_shutdown_limit, min_mw + unit.ramp_down_limit),
         "must_run": unit.must_run,
     }
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def _renewable(name: str, unit: _Renewable) -> dict[str, Any]:

@@ -55,7 +55,9 @@ class Folder:
     def __init__(self, source: Path, day: object, days: Any) -> None:
         if isinstance(days, bool) or not isinstance(days, Integral) or int(days) < 1:
             raise CaseError(f"days must be a whole number, 1 or more, not {days!r}")
-        self.source, self.day, self.days = source, _date(day), int(days)
+        self.source = source
+        self.day = _date(day)
+        self.days = int(days)
         self.files: list[Path] = []
         self._series: dict[Path, dict[str, Floats]] = {}
 
@@ -86,7 +88,8 @@ class Folder:
         path = self.find(pointer)
         if path not in self._series:
             self._series[path] = self._hourly(path)
-        columns, wanted = self._series[path], pointer.text("Object")
+        columns = self._series[path]
+        wanted = pointer.text("Object")
         for name in (wanted, *names):
             if name in columns:
                 return columns[name]
@@ -161,7 +164,8 @@ class Folder:
 
 def _numbers(path: Path, columns: list[str], line: int, cells: list[str]) -> list[float]:
     with suppress(ValueError):
-        if sum(map(abs, values := [*map(float, cells)])) <= LARGEST:
+        values = list(map(float, cells))
+        if sum(map(abs, values)) <= LARGEST:
             return values
     place = f"{path.name}, line {line}"
     return [_number(cell, place, column) for column, cell in zip(columns, cells, strict=True)]

@@ -17,8 +17,12 @@ from poolmarket.market.quantities import Floats, tidy
 
 _THERMAL = ("CT", "CC", "STEAM", "NUCLEAR")
 _RENEWABLE = {
-    **{"WIND": "wind", "PV": "solar", "RTPV": "solar", "CSP": "solar"},
-    **{"HYDRO": "hydro", "ROR": "hydro"},
+    "WIND": "wind",
+    "PV": "solar",
+    "RTPV": "solar",
+    "CSP": "solar",
+    "HYDRO": "hydro",
+    "ROR": "hydro",
 }
 
 
@@ -39,11 +43,14 @@ def convert(folder: Folder, findings: Findings) -> dict[str, Any]:
 
 class _Reader:
     def __init__(self, folder: Folder, findings: Findings) -> None:
-        self.folder, self.findings = folder, findings
+        self.folder = folder
+        self.findings = findings
         self.buses: dict[str, Row] = {}
         for bus in folder.table("bus.csv"):
-            if self.buses.setdefault(bus.text("Bus ID"), bus) is not bus:
+            name = bus.text("Bus ID")
+            if name in self.buses:
                 raise CaseError(f"{bus.place}: that Bus ID is there twice; renumber one")
+            self.buses[name] = bus
         self.reservoirs = folder.table("storage.csv", required=False)
         # Each is taken out as it is used, so that what is left can be listed.
         self.pointers = {
@@ -52,14 +59,15 @@ class _Reader:
         }
 
     def case(self) -> dict[str, Any]:
-        folder, loads = self.folder, self._loads()
+        folder = self.folder
+        loads = self._loads()
         assert folder.day  # the loads' series have asked for it
         midnight = datetime.combine(folder.day, time())
         spinning, reserve_mw = self._reserve()
         case = {
             "name": f"rts-gmlc-{folder.day}",
             "timestamps": [iso(midnight + hour * HOUR) for hour in range(24 * folder.days)],
-            **({"reserve": {"mw": reserve_mw}} if spinning else {}),
+            "reserve": {"mw": reserve_mw} if spinning else None,
             "load": loads,
             **self._units(spinning),
             "line": [self._line(row) for row in folder.table("branch.csv")],
@@ -71,7 +79,7 @@ class _Reader:
         for simulation, name, parameter in self.pointers:
             if simulation == "DAY_AHEAD":
                 self.findings.unsupported(f"a series for {parameter}", name)
-        return {key: value for key, value in case.items() if value != []}
+        return {key: value for key, value in case.items() if value}
 
     def _series(self, name: str, parameter: str, *other_names: str) -> Floats | None:
         pointer = self.pointers.pop(("DAY_AHEAD", name, parameter), None)
@@ -108,7 +116,8 @@ class _Reader:
         return loads
 
     def _reserve(self) -> tuple[list[Row], Floats]:
-        spinning, total_mw = [], np.zeros(24 * self.folder.days)
+        spinning = []
+        total_mw = np.zeros(24 * self.folder.days)
         for product in self.folder.table("reserves.csv", required=False):
             name = product.text("Reserve Product")
             if name.startswith("Spin_Up"):
@@ -126,7 +135,8 @@ class _Reader:
     def _units(self, spinning: list[Row]) -> dict[str, list[dict[str, Any]]]:
         units = defaultdict(list)
         for row in self.folder.table("gen.csv"):
-            name, kind = row.text("GEN UID"), row.text("Unit Type")
+            name = row.text("GEN UID")
+            kind = row.text("Unit Type")
             unit = {"name": name, "bus": self._bus(row, "Bus ID")}
             if kind in _THERMAL:
                 keys = thermal_keys(row, spinning, self.findings)
@@ -168,7 +178,9 @@ class _Reader:
             else:
                 self.findings.approximate("wind with no REAL_TIME file blows as forecast", name)
         keys["max_mw"] = max(rating_mw, *map(np.max, keys.values()))
-        return keys | ({"price": price} if (price := row.number("VOM", 0)) else {})
+        if price := row.number("VOM", 0):
+            keys["price"] = price
+        return keys
 
     def _ends(self, row: Row) -> dict[str, Any]:
         ends = {"from_bus": self._bus(row, "From Bus"), "to_bus": self._bus(row, "To Bus")}
@@ -176,4 +188,6 @@ class _Reader:
 
     def _line(self, row: Row) -> dict[str, Any]:
         line = self._ends(row) | {"reactance": row.number("X") * (row.number("Tr Ratio", 0) or 1)}
-        return line | ({"limit_mw": mw} if (mw := row.number("Cont Rating")) else {})
+        if limit_mw := row.number("Cont Rating"):
+            line["limit_mw"] = limit_mw
+        return line

@@ -10,7 +10,8 @@ from poolmarket.market.errors import CaseError
 
 def thermal_keys(row: Row, spinning: list[Row], findings: Findings) -> dict[str, Any]:
     min_mw, max_mw = row.number("PMin MW"), row.number("PMax MW")
-    mw_per_minute, min_up = row.number("Ramp Rate MW/Min"), row.number("Min Up Time Hr")
+    mw_per_minute = row.number("Ramp Rate MW/Min")
+    min_up = row.number("Min Up Time Hr")
     ramp_mw = round(60 * mw_per_minute, 9)
     if row.number("Non Fuel Shutdown Cost $", 0):
         findings.unsupported("Non Fuel Shutdown Cost $", row.text("GEN UID"))
@@ -42,15 +43,17 @@ def _eligible(unit: Row, product: Row) -> bool:
 
 def _costs(row: Row, max_mw: float) -> dict[str, Any]:
     def price(heat_rate: str) -> float:  # BTU/kWh
-        return row.number(heat_rate) / 1000 * row.number("Fuel Price $/MMBTU") + row.number(
-            "VOM", 0
-        )
+        fuel_cost = row.number(heat_rate) / 1000 * row.number("Fuel Price $/MMBTU")
+        return fuel_cost + row.number("VOM", 0)
 
-    first_mw, average = row.number("Output_pct_0") * max_mw, price("HR_avg_0")
+    first_mw = row.number("Output_pct_0") * max_mw
+    average = price("HR_avg_0")
     blocks = [
         {"up_to_mw": row.number(f"Output_pct_{n}") * max_mw, "price": price(f"HR_incr_{n}")}
         for n in takewhile(lambda n: row.has(f"Output_pct_{n}"), count(1))
-    ] or [{"up_to_mw": first_mw, "price": average}]
+    ]
+    if not blocks:
+        blocks = [{"up_to_mw": first_mw, "price": average}]
     return {"no_load_cost": (average - blocks[0]["price"]) * first_mw, "blocks": blocks}
 
 
@@ -61,7 +64,8 @@ def _start_steps(row: Row) -> list[dict[str, float]]:
         if row.has(hours := f"Start Time {state} Hr"):
             off_hours = max(row.number(hours), row.number("Min Down Time Hr"))
             heats[off_hours] = row.number(f"Start Heat {state} MBTU")
-    fuel, other = row.number("Fuel Price $/MMBTU"), row.number("Non Fuel Start Cost $", 0)
+    fuel = row.number("Fuel Price $/MMBTU")
+    other = row.number("Non Fuel Start Cost $", 0)
     steps = sorted(heats.items()) or [(0, row.number("Start Heat Cold MBTU"))]
     return [{"off_hours": off_hours, "cost": heat * fuel + other} for off_hours, heat in steps]
 

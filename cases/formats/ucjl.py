@@ -11,17 +11,32 @@ from poolmarket.market.record import LARGEST
 from poolmarket.market.settings import MOST_PERIODS
 
 _VERSIONS = ("0.2", "0.3", "0.4", "0.5")
-_OLD_RESERVE, _OLD_PENALTY = "Spinning (MW)", "Reserve shortfall penalty ($/MW)"
+_OLD_RESERVE = "Spinning (MW)"
+_OLD_PENALTY = "Reserve shortfall penalty ($/MW)"
 _HARMLESS = {
-    *("SOURCE", "LICENSE", "Scenario name", "Scenario weight", "Reactance (ohms)"),
-    *("Latitude", "Longitude", _OLD_PENALTY),
+    "SOURCE",
+    "LICENSE",
+    "Scenario name",
+    "Scenario weight",
+    "Reactance (ohms)",
+    "Latitude",
+    "Longitude",
+    _OLD_PENALTY,
     # These matter only beside something that is itself refused.
-    *("Emergency flow limit (MW)", "Non-spinning reserve capacity (MW)", "Investment cost weight"),
-    *("Max number of parallel circuits", "Flexiramp penalty ($/MW)", "Provides flexible capacity?"),
+    "Emergency flow limit (MW)",
+    "Non-spinning reserve capacity (MW)",
+    "Investment cost weight",
+    "Max number of parallel circuits",
+    "Flexiramp penalty ($/MW)",
+    "Provides flexible capacity?",
 }
 _UNLESS_ZERO = {
-    *("Shutdown cost ($)", "Investment cost ($)", "Up-flexiramp (MW)", "Down-flexiramp (MW)"),
-    *("Interfaces", "Parent"),
+    "Shutdown cost ($)",
+    "Investment cost ($)",
+    "Up-flexiramp (MW)",
+    "Down-flexiramp (MW)",
+    "Interfaces",
+    "Parent",
 }
 
 
@@ -31,24 +46,26 @@ def recognises(data: dict[str, Any]) -> bool:
 
 def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     reading = Reading(findings)
-    root, parts = Entry(reading, data), Parts(reading)
+    root = Entry(reading, data)
+    parts = Parts(reading)
     parameters = root.table("Parameters")
     _read_horizon(parameters)
     reading.buses = root.table("Buses").data.keys()
     product, reserve = _reserve(root, parameters)
 
-    for bus in _each(root, "Buses"):
+    for bus in _checked_entries(root, "Buses"):
         if (mw := bus.series("Load (MW)")).any():
             parts.add("load", f"load-{bus.name}", {"bus": bus.name, "mw": plain(mw)})
-    for unit in _each(root, "Generators"):
+    for unit in _checked_entries(root, "Generators"):
         # Version 0.2 had no Version, and there a unit held reserve unless it said otherwise.
         _add_generator(parts, unit, product, holds=not parameters.has("Version"))
-    for store in _each(root, "Storage units"):
+    for store in _checked_entries(root, "Storage units"):
         parts.add("storage", store.name, _storage(store))
-    for load in _each(root, "Price-sensitive loads"):
-        price, mw = load.series("Revenue ($/MW)"), load.series("Demand (MW)", least=0)
+    for load in _checked_entries(root, "Price-sensitive loads"):
+        price = load.series("Revenue ($/MW)")
+        mw = load.series("Demand (MW)", least=0)
         parts.add_priced("load", load, load.bus("Bus"), price / reading.hours, mw=mw)
-    for line in _each(root, "Transmission lines"):
+    for line in _checked_entries(root, "Transmission lines"):
         parts.add("line", line.name, _line(line))
     _list_contingencies(root)
 
@@ -61,8 +78,8 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     return parts.case(name, reserve)
 
 
-def _each(root: Entry, section: str) -> Iterator[Entry]:
-    """Once the caller has read an entry, its other keys are listed."""
+def _checked_entries(root: Entry, section: str) -> Iterator[Entry]:
+    """A section's entries. Keys that the caller leaves unread in one go to the findings."""
     for entry in root.entries(section):
         yield entry
         entry.finish(_HARMLESS, _UNLESS_ZERO)
@@ -74,7 +91,8 @@ def _read_horizon(parameters: Entry) -> None:
         parameters.unsupported(f"the format's Version {version!r:.20}")
     step = parameters.number("Time step (min)", 60, least=1)
     spellings = {"Time horizon (h)": 60, "Time horizon (min)": 1, "Time (h)": 60}
-    key, *others = [*filter(parameters.has, spellings)] or ["Time horizon (h)"]
+    stated = [key for key in spellings if parameters.has(key)]
+    key, *others = stated or ["Time horizon (h)"]
     if others:
         raise parameters.error(f"{key} and {others[0]} do not go together; remove one")
     periods = parameters.number(key) * spellings[key] / step
@@ -82,7 +100,8 @@ def _read_horizon(parameters: Entry) -> None:
         raise parameters.error(
             f"{key} gives {periods:g} time steps; make it a whole number from 1 to {MOST_PERIODS:,}"
         )
-    parameters.reading.periods, parameters.reading.hours = round(periods), step / 60
+    parameters.reading.periods = round(periods)
+    parameters.reading.hours = step / 60
 
 
 def _reserve(root: Entry, parameters: Entry) -> tuple[str | None, Keys | None]:
@@ -103,7 +122,8 @@ def _reserve(root: Entry, parameters: Entry) -> tuple[str | None, Keys | None]:
         if not product.series("Amount (MW)").any():
             root.reading.findings.harmless("reserves of 0 MW")
         elif kind != "spinning" or found[0] is not None:
-            product.unsupported(f"{'a second ' * (kind == 'spinning')}{kind:.40} reserve")
+            what = "a second spinning" if kind == "spinning" else kind[:40]
+            product.unsupported(f"{what} reserve")
         else:
             found = product.name, keys(product, "Amount (MW)", product, "Shortfall penalty ($/MW)")
             product.finish(unless_zero=_UNLESS_ZERO)
@@ -152,9 +172,8 @@ def _storage(store: Entry) -> Keys:
     )
     both = "Allow simultaneous charging and discharging"
     can_waste = keys["pump_efficiency"] * keys["generate_efficiency"] < 1 or charge + discharge < 0
-    if any(store.flags(both, True)) and (
-        can_waste or keys["pump_min_mw"] or keys["generate_min_mw"]
-    ):
+    has_minimum = keys["pump_min_mw"] or keys["generate_min_mw"]
+    if any(store.flags(both, True)) and (can_waste or has_minimum):
         store.unsupported(both)
     final_max_mwh = min(store.number("Last period maximum level (MWh)", most), most)
     return storage_keys(store, keys, (charge, discharge), final_max_mwh)

@@ -12,7 +12,8 @@ from poolmarket.market.record import LARGEST
 
 def thermal_keys(unit: Entry, holds_reserve: bool) -> Keys:
     """Its costs and ramps are for one time step."""
-    keys, hours = curve_keys(unit, _curves(unit)), unit.reading.hours
+    keys = curve_keys(unit, _curves(unit))
+    hours = unit.reading.hours
     initial_hours = unit.number("Initial status (h)", least=-LARGEST)
     initial_mw = unit.number("Initial power (MW)")
     keys |= {
@@ -22,15 +23,18 @@ def thermal_keys(unit: Entry, holds_reserve: bool) -> Keys:
         "initial_hours": initial_hours,
         "initial_mw": initial_mw if initial_hours > 0 or initial_mw > 1e-3 else None,
     }
-    min_mw, peak_mw = keys["min_mw"], np.max(keys["max_mw"])
+    min_mw = keys["min_mw"]
+    peak_mw = np.max(keys["max_mw"])
     for way, theirs, ours in [("up", "Startup", "start"), ("down", "Shutdown", "stop")]:
-        ramp_mw, limit_mw = unit.limit(f"Ramp {way} limit (MW)"), unit.limit(f"{theirs} limit (MW)")
+        ramp_mw = unit.limit(f"Ramp {way} limit (MW)")
+        limit_mw = unit.limit(f"{theirs} limit (MW)")
         if way == "up" and limit_mw is not None and limit_mw < min_mw:
             unit.approximate("a Startup limit below the minimum is raised to it, as in that tool")
             limit_mw = min_mw
         if ramp_mw is not None:
             keys[f"ramp_{way}_mw_per_hour"] = ramp_mw / hours
-            if min_mw + ramp_mw < (peak_mw if limit_mw is None else min(limit_mw, peak_mw)):
+            most_mw = peak_mw if limit_mw is None else min(limit_mw, peak_mw)
+            if min_mw + ramp_mw < most_mw:
                 limit_mw = min_mw + ramp_mw
                 if way == "up" and initial_hours < 0:
                     unit.approximate("the ramp limits a start in period 1 too, unlike in that tool")
@@ -40,8 +44,9 @@ def thermal_keys(unit: Entry, holds_reserve: bool) -> Keys:
             "reserve counts against the limit before a stop but not against the ramp down, "
             "on which that tool's formulations differ"
         )
-    rising = [block["price"] for block in keys["blocks"]], [s["cost"] for s in keys["start_cost"]]
-    if any((np.diff(costs) < -ROUNDING).any() for costs in rising):
+    block_prices = [block["price"] for block in keys["blocks"]]
+    start_costs = [step["cost"] for step in keys["start_cost"]]
+    if any((np.diff(costs) < -ROUNDING).any() for costs in (block_prices, start_costs)):
         unit.approximate("costs that fall are cleared as stated, where that tool raises them")
     key = "Commitment status" if unit.has("Commitment status") else "Must run?"
     return with_commitment(unit, key, _status(unit), keys)
@@ -73,8 +78,10 @@ def _start_steps(unit: Entry) -> list[Keys]:
 
 
 def _status(unit: Entry) -> list[bool | None]:
-    fixed, must_run = unit.flags("Commitment status"), unit.flags("Must run?", False)
-    pairs = [*islice(zip(cycle(fixed), cycle(must_run)), max(len(fixed), len(must_run)))]
+    fixed = unit.flags("Commitment status")
+    must_run = unit.flags("Must run?", False)
+    periods = max(len(fixed), len(must_run))  # either may be one value for the whole day
+    pairs = list(islice(zip(cycle(fixed), cycle(must_run)), periods))
     if (False, True) in pairs:
         raise unit.error("Must run? is true where Commitment status is false; change one of them")
     return [must or status for status, must in pairs]

@@ -40,7 +40,8 @@ def as_shown(names: list[str], body: list[Row]) -> tuple[list[str], list[Row]]:
         for at, cell in enumerate(cells):
             if isinstance(cell, Shown):
                 shown.setdefault(at, set()).add(cell.unit)
-    names, percents = list(names), set()
+    names = list(names)
+    percents = set()
     for at, units in shown.items():
         stated = [unit.text for unit in units_in(names[at])]
         if stated == ["%"]:

@@ -9,9 +9,20 @@ from zoneinfo import ZoneInfo
 from poolmarket.cases.timestamps import HOUR
 
 _ZONES = (  # one for each rule by which clocks change
-    *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"),
-    *("Pacific/Auckland", "America/Santiago", "America/Sao_Paulo", "America/Mexico_City"),
-    *("America/Asuncion", "Asia/Jerusalem", "Asia/Tehran", "Africa/Cairo", "Africa/Casablanca"),
+    "Europe/Berlin",
+    "Europe/London",
+    "Europe/Helsinki",
+    "America/New_York",
+    "Australia/Sydney",
+    "Pacific/Auckland",
+    "America/Santiago",
+    "America/Sao_Paulo",
+    "America/Mexico_City",
+    "America/Asuncion",
+    "Asia/Jerusalem",
+    "Asia/Tehran",
+    "Africa/Cairo",
+    "Africa/Casablanca",
 )
 
 
@@ -19,13 +30,16 @@ _ZONES = (  # one for each rule by which clocks change
 def changed_hours(day: date, forward: bool) -> list[datetime]:
     """The hours of this day that clocks somewhere skip, or else repeat."""
     hours = [datetime.combine(day, time(hour)) for hour in (0, 1, 2, 3, 23)]
-    return [
-        hour
-        for zone in map(ZoneInfo, _ZONES)
-        for hour in hours
-        if (zone.utcoffset(hour.replace(fold=1)) or 0 * HOUR) - (zone.utcoffset(hour) or 0 * HOUR)
-        == (HOUR if forward else -HOUR)
-    ]
+    shift = HOUR if forward else -HOUR
+    zones = map(ZoneInfo, _ZONES)
+    return [hour for zone in zones for hour in hours if _shift_at(hour, zone) == shift]
+
+
+def _shift_at(hour: datetime, zone: ZoneInfo) -> timedelta:
+    """How far the clocks move in this hour."""
+    before = zone.utcoffset(hour) or timedelta()
+    after = zone.utcoffset(hour.replace(fold=1)) or timedelta()
+    return after - before
 
 
 def is_changed(moment: datetime, forward: bool) -> bool:
@@ -35,26 +49,30 @@ def is_changed(moment: datetime, forward: bool) -> bool:
 
 
 def by_the_clock(day: date, elapsed: timedelta, length: timedelta) -> datetime:
-    """The time so long after midnight, on a day of this length."""
-    moment, forward = datetime.combine(day, time()) + elapsed, length < 24 * HOUR
-    if abs(length - 24 * HOUR) == HOUR:
-        for hour in changed_hours(day, forward)[:1]:
-            if moment >= (hour if forward else hour + HOUR):
-                return moment + HOUR if forward else (moment - HOUR).replace(fold=1)
+    """The clock time once `elapsed` has passed since midnight, on a day of this length."""
+    moment = datetime.combine(day, time()) + elapsed
+    forward = length < 24 * HOUR
+    if abs(length - 24 * HOUR) == HOUR and (changed := changed_hours(day, forward)):
+        if forward and moment >= changed[0]:
+            return moment + HOUR
+        if not forward and moment >= changed[0] + HOUR:
+            return (moment - HOUR).replace(fold=1)
     return moment
 
 
 def in_time_order(
     starts: Sequence[datetime], flags: Sequence[str], step: timedelta, notes: list[str]
 ) -> tuple[list[int], set[int]]:
-    """The rows in order of time, and those of them that are an hour's second passing."""
+    """The rows in order of time, and those that are the second of a repeated hour."""
     rows: dict[datetime, list[int]] = defaultdict(list)
     for row, start in enumerate(starts):
         rows[start].append(row)
-    second, doubtful = set(), False
+    second = set()
+    doubtful = False
     for start, twins in rows.items():
         if len(twins) == 2 and start.tzinfo is None and is_changed(start, forward=False):
-            hour, (first, last) = start.replace(minute=0, second=0), twins
+            hour = start.replace(minute=0, second=0)
+            first, last = twins
             before, after = rows.get(hour - step, [None])[0], rows.get(hour + HOUR, [None])[0]
             if starts[first].fold != starts[last].fold:
                 backwards = bool(starts[first].fold)

@@ -6,9 +6,18 @@ from datetime import UTC, datetime, timedelta, timezone
 from typing import NamedTuple
 
 _MONTHS = (  # how they begin in English, German, French, Spanish, Italian, Portuguese and Dutch
-    *("jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|maa|mrt", "apr|avr|abr", "may|mai|mag|mei"),
-    *("jun|juin|giu", "jul|juil|lug", "aug|aoû|aou|ago", "sep|set", "oct|okt|ott|out"),
-    *("nov", "dec|dez|déc|dic"),
+    "jan|jän|ene|gen",
+    "feb|fév|fev",
+    "mar|mär|mrz|maa|mrt",
+    "apr|avr|abr",
+    "may|mai|mag|mei",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|aoû|aou|ago",
+    "sep|set",
+    "oct|okt|ott|out",
+    "nov",
+    "dec|dez|déc|dic",
 )
 _NAME = r"[^\W\d_]{3,10}"
 _DATE = re.compile(
@@ -46,19 +55,22 @@ def read_stamp(cell: str) -> Stamp | None:
     text = " ".join(unicodedata.normalize("NFKC", cell).split())
     if span := _RANGE.fullmatch(text) or _HOURS.fullmatch(text):
         first = read_stamp(span[1] if ":" in span[1] else f"{span[1]}:00")
-        return first and first._replace(begins=True)
+        return first._replace(begins=True) if first else None
     found = _DATE.match(text)
     if not found:
         clock = re.match(r"\d\d?(?:[AB]?:\d\d|[h時]\d\d| ?[ap]m$)", text, re.IGNORECASE)
         return _with_time(Stamp(None, None), text) if clock else None
     form = next(n for n in "12345" if found[f"y{n}"])
-    year, month = int(found[f"y{form}"]), _month(found[f"m{form}"])
-    year += 0 if year >= 100 else 2000 if year < 70 else 1900
+    year = int(found[f"y{form}"])
+    month = _month(found[f"m{form}"])
+    if year < 70:
+        year += 2000
+    elif year < 100:
+        year += 1900
     if not month or not 1900 <= year <= 2200:
         return None
-    stamp = Stamp(
-        (year, month, int(found[f"d{form}"])), None, swappable=found["mark"] in ("/", "-")
-    )
+    day = int(found[f"d{form}"])
+    stamp = Stamp((year, month, day), None, swappable=found["mark"] in ("/", "-"))
     rest = text[found.end() :]
     return _with_time(stamp, rest) if rest else stamp
 
@@ -75,8 +87,12 @@ def _with_time(stamp: Stamp, text: str) -> Stamp | None:
         return None
     hour, minute, second = (int(found[part] or 0) for part in "hms")
     if found["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (found["half"].lower() == "p")
-    seconds = 3600 * hour + 60 * minute + second + ((found["part"] or "")[1:] >= "5")
+        hour %= 12
+        if found["half"].lower() == "p":
+            hour += 12
+    seconds = 3600 * hour + 60 * minute + second
+    if found["part"] and found["part"][1:] >= "5":  # round a fraction of a second
+        seconds += 1
     if minute > 59 or second > 59 or seconds > 86_400:
         return None
     zone = None
@@ -92,10 +108,12 @@ def coded_stamp(value: float) -> Stamp | None:
     if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d(\d\d){0,3}", digits):
         return read_stamp(f"{digits[:4]}-{digits[4:6]}-{digits[6:8]} {digits[8:]}")
     if 25_000 < value < 75_000:
-        moment, zone = datetime(1899, 12, 30) + timedelta(minutes=round(value * 1440)), None
+        moment = datetime(1899, 12, 30) + timedelta(minutes=round(value * 1440))
+        zone = None
     elif 6e8 < value < 1.9e9 or 6e11 < value < 1.9e12:
         seconds = round(value if value < 1e11 else value / 1000)
-        moment, zone = datetime(1970, 1, 1) + timedelta(seconds=seconds), UTC
+        moment = datetime(1970, 1, 1) + timedelta(seconds=seconds)
+        zone = UTC
     else:
         return None
     since_midnight = 3600 * moment.hour + 60 * moment.minute + moment.second

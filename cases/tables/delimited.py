@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from contextlib import suppress
+from typing import NamedTuple
 
 from poolmarket.cases.input_size import MOST_CELLS, MOST_ROWS, require_at_most
 from poolmarket.cases.tables.layout import is_value
@@ -13,6 +14,11 @@ from poolmarket.market.errors import CaseError
 _SAMPLE_LINES = 150
 
 
+class _Merit(NamedTuple):
+    values: int  # cells that are numbers or times
+    rows: int  # that the separator splits
+
+
 def split(text: str, separator: str | None) -> tuple[list[Row], str]:
     """The rows, and the separator that made them."""
     if re.match(r"\s*(<(!doctype|html|\?xml|table)|\{\s*\"|\[\s*\{|%PDF)", text[:200], re.I):
@@ -20,7 +26,8 @@ def split(text: str, separator: str | None) -> tuple[list[Row], str]:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     require_at_most(text.count("\n"), MOST_ROWS, "rows")
     if hint := re.match(r'"?sep=([^\n"])"?[,;\t]*(?=\n)', text, re.I):
-        text, separator = text[hint.end() :], separator or hint[1]
+        text = text[hint.end() :]
+        separator = separator or hint[1]
     if comments := re.match(r"(?:# .*\n)+", text):  # their quotes need not pair up
         text = comments[0].replace('"', "") + text[comments.end() :]
     sample = text[:1_000_000].split("\n")[:_SAMPLE_LINES]
@@ -38,7 +45,7 @@ def _rows(text: str, separator: str) -> list[Row]:
         io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=True
     )
     try:
-        return [(reader.line_num, [*map(str.strip, cells)]) for cells in reader]
+        return [(reader.line_num, list(map(str.strip, cells))) for cells in reader]
     except csv.Error as error:
         raise CaseError(
             f"line {reader.line_num}: {error}; check its quotes, or set separator"
@@ -46,22 +53,24 @@ def _rows(text: str, separator: str) -> list[Row]:
 
 
 def _likeliest(lines: list[str]) -> str | None:
-    """The separator that frees the most numbers and times, and also splits a row of names."""
+    """The separator that yields the most numbers and times, and also splits a row of names."""
 
-    def merit(separator: str) -> tuple[int, int]:
+    def merit(separator: str) -> _Merit:
         rows: list[list[str]] = []
         with suppress(csv.Error):
             rows.extend(csv.reader(lines, delimiter=separator, skipinitialspace=True))
         values = [[is_value(cell.strip()) for cell in row[:50]] for row in rows if len(row) > 1]
         if all(map(all, values)):
-            return 0, 0
-        return sum(map(sum, values)), len(values)
+            return _Merit(0, 0)
+        return _Merit(sum(map(sum, values)), len(values))
 
     merits = {separator: merit(separator) for separator in "\t;|,"}
     best = max(merits, key=lambda separator: merits[separator])
-    whole = sum(is_value(line.strip().strip('"')) for line in lines)
-    if merits[best][1] > whole / 2 and merits[best][1] > 1:
+    lone_values = sum(is_value(line.strip().strip('"')) for line in lines)
+    if merits[best].rows > lone_values / 2 and merits[best].rows > 1:
         return best
-    if merits[best][1] and not whole:
+    if merits[best].rows and not lone_values:
         return best if merits[best] >= merit(" ") else " "
-    return " " if not whole and merit(" ")[0] > len(lines) / 2 else None
+    if not lone_values and merit(" ").values > len(lines) / 2:
+        return " "
+    return None

@@ -16,7 +16,7 @@ from poolmarket.market.settings import MOST_PERIODS
 
 _UNIT_COLUMNS = ("unit", "units", "uom", "unitofmeasure", "einheit", "unité", "unidad")
 _MOST_LABELS = 20
-_LEAST_WATTS = 1e5  # over smaller values, W may well be West or wind
+_LEAST_WATTS = 1e5  # in a column of smaller values, W may well mean West or wind
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Fitted:
 
 
 def stated_units(series: Series, options: SeriesOptions) -> list[Unit]:
-    """By the option, else the header, else a column of units."""
+    """The units given by the `unit` option, else by the header, else by a column of units."""
     if options.unit is not None:
         if unit := exact_unit(options.unit):
             return [unit]
@@ -35,15 +35,18 @@ def stated_units(series: Series, options: SeriesOptions) -> list[Unit]:
     table = series.times.table
     columns = (at for at, name in enumerate(table.names) if folded(name) in _UNIT_COLUMNS)
     cells = sorted({cell for at in columns for cell in table.cells(at)})
-    beside = {unit[1:]: unit for cell in cells if (unit := exact_unit(cell))}
+    beside = {unit.meaning: unit for cell in cells if (unit := exact_unit(cell))}
     return units_in(series.name) or list(beside.values())
 
 
 def fit(series: Series, options: SeriesOptions, key: str, period: timedelta | None) -> Fitted:
-    """A key that names no unit keeps the file's, and without a period each row is one."""
+    """If `key` names no unit, the file's is kept. With no `period`, each row is a period."""
     notes = list(series.notes)
-    factor = _factor(series, options, key, notes) * (1 if options.scale is None else options.scale)
-    values, starts = series.values, series.times.starts
+    factor = _factor(series, options, key, notes)
+    if options.scale is not None:
+        factor *= options.scale
+    values = series.values
+    starts = series.times.starts
     step = series.times.step
     rows_each = period / step if period and step else 1
     require_at_most(options.periods or int(len(values) / rows_each), MOST_PERIODS, "periods")
@@ -54,19 +57,18 @@ def fit(series: Series, options: SeriesOptions, key: str, period: timedelta | No
 
 
 def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) -> float:
-    units, wanted, place = (
-        stated_units(series, options),
-        key_unit(key)[1],
-        f"column {series.name!r}",
-    )
+    units = stated_units(series, options)
+    wanted = key_unit(key)[1]
+    place = f"column {series.name!r}"
     if wanted is None:
         return 1
     own = f'unit = "{wanted.text.replace("money per ", "EUR/")}"'
-    settle = f"say what it is in, as in {own}"
+    fix = f"say what it is in, as in {own}"
     if not units:
         around = _units_around(series.times.table)
         related = (wanted.measure, "energy" if wanted.measure == "power" else "")
-        if other := [u.text for u in around if u.measure in related and u[1:] != wanted[1:]]:
+        other = [u.text for u in around if u.measure in related and u.meaning != wanted.meaning]
+        if other:
             raise CaseError(
                 f"{place} names no unit, but the text around it says {other[0]}; "
                 f'say what it is in, with unit = "{other[0]}" or {own}'
@@ -76,18 +78,19 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
     if bare and wanted.measure == "power" and max(map(abs, series.values)) < _LEAST_WATTS:
         units = [*units, wanted]
     if len(units) > 1:
-        raise CaseError(
-            f"{place} may be in {some_of((u.text for u in units), 3, ' or ')}; {settle}"
-        )
+        raise CaseError(f"{place} may be in {some_of((u.text for u in units), 3, ' or ')}; {fix}")
     unit = units[0]
-    factor, per, hourly = unit.factor, "", series.times.step in (None, HOUR)
+    factor = unit.factor
+    per = ""
+    hourly = series.times.step in (None, HOUR)
     if (unit.measure, wanted.measure) == ("energy", "power"):
         if series.times.step is None:
             raise CaseError(
                 f"{place} is in {unit.text}, but no times say how long a row lasts; "
                 "set step_minutes, and it is converted to MW"
             )
-        factor, per = factor * (HOUR / series.times.step), f" per {_minutes(series.times.step)}"
+        factor = factor * (HOUR / series.times.step)
+        per = f" per {_minutes(series.times.step)}"
     elif (unit.measure, wanted.measure, factor) == ("ramp", "power", 1) and hourly:
         notes.append(f"{place} is in {unit.text}, which is taken to mean MW")
     elif unit.measure == "share" and wanted.measure != "share" and options.scale is not None:
@@ -96,12 +99,12 @@ def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) 
     elif unit.measure != wanted.measure:
         raise CaseError(
             f"{place} is in {unit.text}, but {key} is in {wanted.text}; choose another column, "
-            f"or {settle}"
+            f"or {fix}"
         )
     if factor != 1 and options.unit is None and isclose(options.scale or 0, factor):
         raise CaseError(
             f"{place} is converted from {unit.text} already, and scale would do so again; "
-            f"leave scale out, or {settle}"
+            f"leave scale out, or {fix}"
         )
     if factor != 1 or per:
         notes.append(
@@ -114,7 +117,8 @@ def _units_around(table: Table) -> list[Unit]:
     """In titles and footnotes, the sheet's name, or a label that every row carries."""
     labels = [str(table.about.get("sheet", ""))]
     for at, cell in enumerate(table.rows[0][1][:_MOST_LABELS]):
-        labels += [cell] * (set(table.cells(at, 50)) == {cell})
+        if set(table.cells(at, 50)) == {cell}:
+            labels.append(cell)
     # KW is also a calendar week or a power station, and 500 kW a plant's size.
     found = (units_in(label) for label in labels if not re.search(r"\bKW\b(?![)\]])", label))
     named = [units[0] for units in found if len(units) == 1 and units[0].text.upper() != "W"]
@@ -128,7 +132,8 @@ def _minutes(length: timedelta) -> str:
 def _resampled(
     series: Series, options: SeriesOptions, step: timedelta, period: timedelta, notes: list[str]
 ) -> tuple[list[float], list[datetime]]:
-    values, starts = series.values, series.times.starts
+    values = series.values
+    starts = series.times.starts
     if max(step, period) % min(step, period):
         raise CaseError(
             f"its rows last {_minutes(step)}, which do not fit periods of {_minutes(period)}; "

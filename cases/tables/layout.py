@@ -26,6 +26,7 @@ _TOTAL = re.compile(
 )
 _STATISTICS: dict[str, Callable[[list[float]], float]]
 _STATISTICS = {"sum": sum, "mean": fmean, "max": max, "min": min}
+_DIFFERS, _MAY_BE_MEAN, _MATCHES = range(3)  # how a cell fits the statistic of its column
 _REMARK = re.compile(r"[#*©\\]|//|```|---|===|<?eof|end\b|[^:\d]{3,30}:|(\S+\s+){4}", re.IGNORECASE)
 _FORMAT = re.compile(
     r"[(\[].*[)\]]|[-ymdhjt:/. ]+|utc|gmt|text|date|local|name|[a-z]{1,2}", re.IGNORECASE
@@ -36,7 +37,12 @@ def is_value(cell: str) -> bool:
     return bool(cell) and (is_number(cell) or is_missing(cell) or read_stamp(cell) is not None)
 
 
+def _cell(cells: list[str], column: int) -> str:
+    return cells[column] if column < len(cells) else ""
+
+
 def _extent(cells: list[str]) -> int:
+    """The number of cells up to the last one that is filled."""
     return next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
 
 
@@ -53,7 +59,8 @@ def header_of(rows: list[Row], expected: Expected) -> tuple[int, int]:
     """The likeliest header's place among the rows, and how many wanted names it has."""
     top: list[tuple[int, list[str]]] = []
     for at, (_, cells) in enumerate(rows):
-        top += [(at, cells)] if any(cells) else []
+        if any(cells):
+            top.append((at, cells))
         if len(top) > _MOST_TITLE_ROWS:
             break
     if len(top) < 2:
@@ -61,7 +68,8 @@ def header_of(rows: list[Row], expected: Expected) -> tuple[int, int]:
     valued = [any(is_value(cell) for cell in cells[:50]) for _, cells in top] + [False]
 
     def merit(n: int) -> tuple[int, bool, bool, int]:
-        below = n + 1 + (n + 2 < len(top) and _is_unit_row(top[n + 1][1], top[n + 2][1]))
+        has_unit_row = n + 2 < len(top) and _is_unit_row(top[n + 1][1], top[n + 2][1])
+        below = n + 2 if has_unit_row else n + 1
         cells = top[n][1]
         return expected(cells), not valued[n] and valued[below], not valued[n], _extent(cells)
 
@@ -76,7 +84,8 @@ def lay_out(rows: list[Row], at: int, separator: str | None, about: dict[str, ob
     body = [row for row in rows[at + 1 :] if any(row[1]) and row[1] != header]
     if len(body) > 1 and _is_unit_row(body[0][1], body[1][1]):
         for column, unit in enumerate(body.pop(0)[1][: len(names)]):
-            names[column] += f" [{unit.strip('[]()')}]" * bool(unit.strip("-[]() "))
+            if unit.strip("-[]() "):
+                names[column] += f" [{unit.strip('[]()')}]"
     footer: list[Row] = []
     while len(body) > 1 and _is_footer(body, names):
         footer.append(body.pop())
@@ -111,7 +120,8 @@ def _lines(rows: list[Row]) -> str:
 
 
 def _is_footer(body: list[Row], names: list[str]) -> bool:
-    (line, cells), first = body[-1], body[0][1]
+    line, cells = body[-1]
+    first = body[0][1]
     filled = [(at, cell) for at, cell in enumerate(cells) if cell]
     column, label = filled[0]
     if is_value(label) or label[0] == "{" or re.match(r"\[ *[\d{]", label):
@@ -123,10 +133,10 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
     if any(re.match(r"\W?\d(?!.*[a-z]{4})", cell) or read_stamp(cell) for cell in stamps):
         return False  # a row of data has its time, even if mistyped
     if total := _TOTAL.fullmatch(label):
-        level = total.lastgroup != "sum" and not timed and not is_value("".join(first[column:][:1]))
+        level = total.lastgroup != "sum" and not timed and not is_value(_cell(first, column))
         if named or level:  # Total is also a company, and max a level of load
             return len(filled) < _extent(names) or _sums_up(body, column, str(total.lastgroup))
-        return first[column : column + 1] != [label] and body[-2][1][column:][:1] != [label]
+        return label not in (_cell(first, column), _cell(body[-2][1], column))
     if timed and not named and (column in timed or not numbered or not stamps):
         return True
     if numbered and not label.endswith(":"):
@@ -138,18 +148,20 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
 def _sums_up(body: list[Row], label: int, statistic: str) -> bool:
     """Whether the last row holds that statistic of the rows above; a price may be their mean."""
     last = body[-1][1]
-    above = [cells for _, cells in body if not _TOTAL.fullmatch("".join(cells[label:][:1]))]
+    above = [cells for _, cells in body if not _TOTAL.fullmatch(_cell(cells, label))]
 
     def fit(column: int, mark: str) -> int:
-        *parts, own = (as_number("".join(c[column:][:1]), mark) or 0.0 for c in (*above, last))
+        *parts, own = (as_number(_cell(c, column), mark) or 0.0 for c in (*above, last))
         close = 1e-2 if statistic == "mean" else 1e-4
         if own and math.isclose(_STATISTICS[statistic](parts), own, rel_tol=close):
-            return 2
-        return int(statistic == "sum" and len(above) > 1 and 0 < min(parts) <= own <= max(parts))
+            return _MATCHES
+        if statistic == "sum" and len(above) > 1 and 0 < min(parts) <= own <= max(parts):
+            return _MAY_BE_MEAN
+        return _DIFFERS
 
     columns = [at for at, cell in enumerate(last) if is_number(cell) and cell.strip("0.,")]
     fits = [max(fit(at, "."), fit(at, ",")) for at in columns if above]
-    return all(fits) and 2 in fits
+    return _MATCHES in fits and _DIFFERS not in fits
 
 
 def _require_even(body: list[Row], header_line: int, header: list[str]) -> None:

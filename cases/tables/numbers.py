@@ -62,7 +62,7 @@ def _punctuated(cells: Iterable[str]) -> Iterable[str]:
 
 
 def _shown_marks(table: Table, column: int) -> set[str]:
-    """What a column shows beyond doubt; a date or time such as 01.03 shows nothing."""
+    """The decimal marks that a column surely uses. A date such as 01.03 is no evidence."""
     if column not in table.marks:
         cells = list(_punctuated(table.cells(column, 2000)))
         clean = all(is_number(cell) and not re.match(r"0\d", cell) for cell in cells)
@@ -71,7 +71,7 @@ def _shown_marks(table: Table, column: int) -> set[str]:
 
 
 def _seem_thousands(cells: list[str]) -> bool:
-    """Beside 987, 3.826 is likelier thousands: the column's values then lie closer together."""
+    """Whether points separate thousands: in a column with 987, 3.826 is likely to be 3826."""
     plain = [abs(int(cell)) for cell in cells if re.fullmatch(r"-?[1-9][0-9]{0,14}", cell)]
     dotted = [abs(float(cell)) for cell in cells if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell)]
     if not plain or not dotted or max(plain) >= 1000:
@@ -88,7 +88,8 @@ def decimal_mark(table: Table, column: int, stated: str | None, notes: list[str]
     for cell in _punctuated(table.cells(column)):
         if (marks := _marks(cell)) in _SPELLINGS:
             return marks
-        doubtful = doubtful or (cell if marks else None)
+        if marks and doubtful is None:
+            doubtful = cell
     if doubtful is None:
         return "."
     views = [table, table.whole] if table.whole else [table]  # other rows are evidence too

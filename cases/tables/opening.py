@@ -28,11 +28,13 @@ class TableFile:
         self, options: TableOptions, expected: Expected, column: str = "", title: str = ""
     ) -> Table:
         """`column` helps to guess the encoding, and `title` to choose among sheets."""
-        separator, notes = None, []
+        separator = None
+        notes = []
         about: dict[str, object]
         if isinstance(self._content, Workbook):
             sheet = _sheet(self._content, options.sheet, expected, title)
-            rows, about = self._content.rows(sheet), {"sheet": sheet}
+            rows = self._content.rows(sheet)
+            about = {"sheet": sheet}
             if not options.sheet and len(self._content.visible) > 1:
                 notes.append(f"sheet {sheet!r} is read; set sheet for another")
         else:

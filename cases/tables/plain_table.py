@@ -15,7 +15,7 @@ class PlainTable:
 
 
 def is_number(cell: str) -> bool:
-    """As Python spells one."""
+    """Whether the cell is a number as Python spells one."""
     return re.fullmatch(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", cell, re.ASCII) is not None
 
 
@@ -32,4 +32,6 @@ def read_table(path: Path) -> PlainTable:
 
 def _plain(cell: str, mark: str) -> str:
     value = as_number(cell, mark)
-    return cell if value is None or (mark == "." and is_number(cell)) else f"{value:.15g}"
+    if value is None or (mark == "." and is_number(cell)):
+        return cell
+    return f"{value:.15g}"

@@ -17,6 +17,7 @@ from poolmarket.market.errors import CaseError, suggest
 from poolmarket.market.input_messages import record_type
 
 _TEXT_KEYS = ("name", "owner", "bus", "from_bus", "to_bus")
+_ENDS_IN_UNIT = re.compile(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", re.IGNORECASE)
 
 
 def read_records(
@@ -28,7 +29,7 @@ def read_records(
     )
     require_at_most(len(table.rows), MOST_BRANCHES, "rows of participants or lines")
     notes = list(table.notes)
-    ignored = {*map(table.find, options.ignore)}
+    ignored = {table.find(name) for name in options.ignore}
     ignored |= {table.find(name) for name, _ in options.where if not _key(name, schema)}
     records: list[dict[str, Any]] = [{} for _ in table.rows]
     seen: dict[str, str] = {}
@@ -45,10 +46,14 @@ def read_records(
         mark = "." if _is_text(key) else decimal_mark(table, at, options.decimal, notes)
         for row, (record, cell) in enumerate(zip(records, table.cells(at), strict=True)):
             value = TRUTHS.get(cell.casefold()) if truth else None
-            value = _value(cell, key, mark, factor) if value is None else value
+            if value is None:
+                value = _value(cell, key, mark, factor)
             if value is None:
                 raise CaseError(f"{table.place(row, at)} {fault_of(cell, mark)}")
-            (record.setdefault(outer, {}) if inner else record)[inner or outer] = value
+            if inner:
+                record.setdefault(outer, {})[inner] = value
+            else:
+                record[outer] = value
     return records, notes
 
 
@@ -62,7 +67,7 @@ def _squashed(name: str) -> str:
 
 @cache
 def _spellings(schema: Any) -> tuple[dict[str, str], dict[str, str]]:
-    """Each key by its letters alone; and by those without its unit."""
+    """Two lookups of a key: by its letters (maxmw), and also by those without its unit (max)."""
     keys = list(schema.model_fields)
     for outer in schema.model_fields:
         inner = getattr(record_type(schema, outer), "model_fields", ())
@@ -83,10 +88,9 @@ def _key(name: str, schema: Any) -> tuple[str, str] | None:
         return name, ""
     if _squashed(name) in whole and not re.search(r"[%€$£¥]", name):
         return whole[_squashed(name)], ""
-    stem, unit = without_brackets(name), " ".join(BRACKETS.findall(name))
-    if not unit and (
-        found := re.fullmatch(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", name, re.I)
-    ):
+    stem = without_brackets(name)
+    unit = " ".join(BRACKETS.findall(name))
+    if not unit and (found := _ENDS_IN_UNIT.fullmatch(name)):
         stem, unit = found[1], found[2]
     return (stems[_squashed(stem)], unit) if unit and _squashed(stem) in stems else None
 
@@ -100,7 +104,8 @@ def _meaning(name: str, column: int, schema: Any, notes: list[str]) -> tuple[str
             f"(ignore = [{name[:80] or f'#{column + 1}'!r}] leaves it out)"
         )
     key, text = found
-    unit, wanted = exact_unit(text), key_unit(key)[1]
+    unit = exact_unit(text)
+    wanted = key_unit(key)[1]
     if not text or (wanted is None and unit is None and not re.search(r"\d", text)):
         return key, 1
     if unit is None or wanted is None or unit.measure != wanted.measure:
@@ -121,4 +126,6 @@ def _value(cell: str, key: str, mark: str, factor: float) -> Any:
         return str(as_typed(cell))
     if (number := as_number(cell, mark)) is not None:
         return times(number, factor)
-    return None if cell[0] == "=" or is_number(cell) or factor != 1 else read_value(cell)
+    if cell[0] == "=" or is_number(cell) or factor != 1:
+        return None
+    return read_value(cell)

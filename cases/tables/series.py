@@ -112,15 +112,18 @@ def _only(times: Timeline, rows: list[int] | range) -> Timeline:
 
 def _without_blanks(times: Timeline, column: int, notes: list[str]) -> Timeline:
     """Drop the blanks at the end, and an hour that the clocks skip."""
-    cells, name = times.table.cells(column), times.table.names[column]
+    cells = times.table.cells(column)
+    name = times.table.names[column]
     end = next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
     if not end:
         raise CaseError(f"column {name!r} is empty; fill it in, or choose another")
     if count := len(cells) - end:
-        notes.append(f"column {name!r} ends with {count:,} empty cell{'s' * (count > 1)}, left out")
+        noun = "cells" if count > 1 else "cell"
+        notes.append(f"column {name!r} ends with {count:,} empty {noun}, left out")
+    dated_starts = times.starts[:end] if times.dated else []
     skipped = {
         row
-        for row, start in enumerate(times.starts[:end] if times.dated else ())
+        for row, start in enumerate(dated_starts)
         if is_missing(cells[row]) and is_changed(start, forward=True)
     }
     kept = _only(times, [row for row in range(end) if row not in skipped])
@@ -168,7 +171,8 @@ def _row_at(times: Timeline, start: datetime) -> int:
         )
     exact = start.tzinfo is not None and times.starts[0].tzinfo is not None
     for row, moment in enumerate(times.starts):
-        if moment == start if exact else moment.replace(tzinfo=start.tzinfo) == start:
+        comparable = moment if exact else moment.replace(tzinfo=start.tzinfo)
+        if comparable == start:
             return row
     raise CaseError(
         f"no row starts at {iso(start)}; choose a start from {iso(times.starts[0])} to "

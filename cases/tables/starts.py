@@ -33,7 +33,8 @@ def find_starts(
     if labels.stamps[0].day:
         days, dated = _days(table, labels, options.day_first, notes)
     else:
-        days, dated = _days_by_wrapping([stamp.seconds or 0 for stamp in labels.stamps]), False
+        days = _days_by_wrapping([stamp.seconds or 0 for stamp in labels.stamps])
+        dated = False
     if labels.slots:
         name = table.names[labels.columns[-1]]
         step = step or _slot_length(words_of(name), days, labels.slots)
@@ -49,8 +50,11 @@ def find_starts(
                 notes.append(f"{name} 1 is read as 00:00 to 01:00; if not, set hour_ending = false")
         elif not HOUR_WORDS.search(words_of(name)):
             ending = min(slots) > 0
-        elapsed = [step * (slot - ending) for slot in slots]
-        return Starts(_counted(labels, days, elapsed, step, options, notes), step, dated, ending)
+        first_slot = 1 if ending else 0
+        elapsed = [step * (slot - first_slot) for slot in slots]
+        return Starts(
+            _numbered_starts(labels, days, elapsed, step, options, notes), step, dated, ending
+        )
     seconds = _closing_midnights(days, [stamp.seconds or 0 for stamp in labels.stamps])
     if not any(seconds) and len(set(days)) < len(days):
         if days != sorted(days):
@@ -79,15 +83,16 @@ def _days(
 ) -> tuple[list[date], bool]:
     """Each row's date, and whether it is certain."""
     written = {(stamp.day or (0, 0, 0), stamp.swappable) for stamp in labels.stamps}
-    readings, faults = {}, []
-    for first in (True, False) if day_first is None else (day_first,):
+    readings = {}
+    faults = []
+    orders = (True, False) if day_first is None else (day_first,)
+    for first in orders:
         dates = {}
         for (year, month, day), swappable in written:
             swap = not first and (swappable or (day_first is False and _dotted(table, labels)))
             try:
-                dates[(year, month, day), swappable] = date(
-                    year, *((day, month) if swap else (month, day))
-                )
+                read = date(year, day, month) if swap else date(year, month, day)
+                dates[(year, month, day), swappable] = read
             except ValueError:
                 faults.append((year, month, day))
         if len(dates) == len(written):
@@ -125,12 +130,16 @@ def _dotted(table: Table, labels: Labels) -> bool:
 
 
 def _days_by_wrapping(seconds: list[int]) -> list[date]:
-    """Times without dates begin a new day when they start again, unless none comes twice."""
+    """Days for times without dates: a jump back of 12 hours or more begins a new one.
+
+    If no time repeats and the steps are uneven, the rows are one day, out of order.
+    """
     steps = {(after - before) % 86_400 for before, after in pairwise(seconds)}
     days = [_ANY_DAY] * len(seconds)
     if len(set(seconds)) < len(seconds) or (len(steps) == 1 and max(steps) < 43_200):
         for row in range(1, len(seconds)):
-            days[row] = days[row - 1] + DAY * (seconds[row] < seconds[row - 1] - 43_200 + 1)
+            wrapped = seconds[row - 1] - seconds[row] >= 43_200
+            days[row] = days[row - 1] + DAY if wrapped else days[row - 1]
     return days
 
 
@@ -147,7 +156,7 @@ def _past_midnight(
     table: Table, days: list[date], seconds: list[int], notes: list[str]
 ) -> list[date]:
     """A trading day, such as 06:00 to 05:00, may keep its date after midnight."""
-    pairs = [*pairwise(zip(days, seconds, strict=True))]
+    pairs = list(pairwise(zip(days, seconds, strict=True)))
     backs = [row for row, (a, b) in enumerate(pairs, 1) if a[0] == b[0] and a[1] > b[1]]
     if not backs:
         return days
@@ -165,7 +174,7 @@ def _past_midnight(
         )
     notes.append(f"the date is kept past midnight, as on line {line}; such rows are a day later")
     first = {days[row]: row for row in sorted(wraps, reverse=True)}
-    return [day + DAY * (row >= first.get(day, len(days))) for row, day in enumerate(days)]
+    return [day + DAY if row >= first.get(day, len(days)) else day for row, day in enumerate(days)]
 
 
 def _looks_ending(
@@ -186,7 +195,7 @@ def _looks_ending(
 
 
 def _slot_length(words: str, days: list[date], slots: list[int]) -> timedelta | None:
-    count = max(slots) + (min(slots) == 0)
+    count = max(slots) + 1 if min(slots) == 0 else max(slots)
     if HOUR_WORDS.search(words) and "half" not in words and "quarter" not in words and count <= 25:
         return HOUR
     if "settlement" in words and len(set(days)) == 1 and count < 46:
@@ -200,7 +209,7 @@ def _runs_on(days: list[date], slots: list[int]) -> bool:
     return len(set(days)) > 1 and len(set(slots)) == len(slots) and ordered == sorted(days)
 
 
-def _counted(
+def _numbered_starts(
     labels: Labels,
     days: list[date],
     elapsed: list[timedelta],
@@ -208,7 +217,11 @@ def _counted(
     options: SeriesOptions,
     notes: list[str],
 ) -> list[datetime]:
-    """Numbers count from midnight. Where a day's skip or repeat, they follow the clock."""
+    """The starts of numbered periods.
+
+    An unbroken count of 23 or 25 hours is elapsed time, and is converted to the clock's. Numbers
+    that skip or repeat are clock times already.
+    """
     counted: dict[date, list[timedelta]] = {}
     for day, since in zip(days, elapsed, strict=True):
         counted.setdefault(day, []).append(since)

@@ -16,8 +16,9 @@ def summary(keys: dict[str, Any], period_minutes: float | None = None) -> dict[s
     options = SeriesOptions(**keys)
     period = timedelta(minutes=period_minutes) if period_minutes else None
     series = SeriesFile(Path(options.file)).series(options, period)
-    fitted, times = fit(series, options, "", period), series.times
-    step = times.step and (period or times.step)
+    fitted = fit(series, options, "", period)
+    times = series.times
+    step = (period or times.step) if times.step else None
     return {
         "file": options.file,
         "column": series.name,
@@ -30,7 +31,7 @@ def summary(keys: dict[str, Any], period_minutes: float | None = None) -> dict[s
         **times.table.about,
         "decimal": series.decimal,
         "notes": fitted.notes,
-        "timestamps": [*map(iso, fitted.starts)] if times.dated else [],
+        "timestamps": list(map(iso, fitted.starts)) if times.dated else [],
         "values": fitted.values,
     }
 

@@ -78,10 +78,12 @@ class Table:
         return replace(self, rows=[self.rows[at] for at in rows], marks={})
 
     def where(self, column: str, value: str) -> Self:
-        cells, fold, wanted = self.cells(self.find(column)), cache(folded), value.strip()
-        found = [at for at, cell in enumerate(cells) if cell == wanted] or [
-            at for at, cell in enumerate(cells) if fold(cell) == fold(wanted)
-        ]
+        cells = self.cells(self.find(column))
+        fold = cache(folded)
+        wanted = value.strip()
+        found = [at for at, cell in enumerate(cells) if cell == wanted]
+        if not found:
+            found = [at for at, cell in enumerate(cells) if fold(cell) == fold(wanted)]
         if not found:
             raise CaseError(f"where: no row has {column} = {value!r}; {suggest(value, cells)}")
         return replace(self.only(found), whole=self.whole or self)

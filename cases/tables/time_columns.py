@@ -1,4 +1,4 @@
-"""Which columns tell the time, and what each row's say."""
+"""Find the columns that give the time, and read each row's."""
 
 import re
 from collections.abc import Iterator
@@ -47,7 +47,8 @@ def find_labels(table: Table, columns: list[int], notes: list[str]) -> Labels | 
         distinct = len(set(zip(labels.stamps, labels.slots or labels.stamps, strict=True)))
         issued = any(_ISSUED.search(words_of(table.names[at])) for at in labels.columns)
         finest = distinct > 0.9 * most and not issued
-        aware, clock = first.zone is not None, not labels.slots
+        aware = first.zone is not None
+        clock = not labels.slots
         return finest, bool(first.day), aware, clock, not labels.ending, -len(labels.columns)
 
     if len(found) < 2:
@@ -55,7 +56,8 @@ def find_labels(table: Table, columns: list[int], notes: list[str]) -> Labels | 
     most = max(len(set(zip(f.stamps, f.slots or f.stamps, strict=True))) for f in found)
     merits = [merit(labels) for labels in found]
     best, *rivals = (f for f, m in zip(found, merits, strict=True) if m == max(merits))
-    for rival in rivals[:1]:
+    if rivals:
+        rival = rivals[0]
         one, other = (table.names[labels.columns[-1]] for labels in (best, rival))
         if one != other and (rival.stamps, rival.slots) != (best.stamps, best.slots):
             notes.append(f"times are taken from {one!r}; for {other!r}, set time")
@@ -83,9 +85,11 @@ def _readings(table: Table, columns: list[int]) -> Iterator[Labels]:
             yield Labels((*group, at), joined, None, _ending(words[at], times))
         yield from _numbered(table, group, dates, {a: w for a, w in words.items() if a not in used})
         yield Labels(group, dates)
-    for at, times in clocks.items() if not days else ():
+    if days:
+        return
+    for at, times in clocks.items():
         yield Labels((at,), times, None, _ending(words[at], times))
-    if not days and not stamped:  # an hour with its minute or interval, and no date
+    if not stamped:  # an hour with its minute or interval, and no date
         undated = _numbered(table, (), [Stamp(None, None)] * len(table.rows), words)
         yield from (labels for labels in undated if not labels.slots and _is_even(labels.stamps))
 
@@ -109,13 +113,14 @@ def _stamps(table: Table, column: int, words: str) -> list[Stamp] | None:
         return clock
     if HOUR_WORDS.match(words) and (clock := _decimal_hours(table.cells(column))):
         return clock
-    sample = [*map(read, table.cells(column, _SAMPLE))]
+    sample = list(map(read, table.cells(column, _SAMPLE)))
     if 2 * sum(map(bool, sample)) < len(sample):
         return None
     cells = table.cells(column)
     if len({stamp.zone for stamp in sample if stamp}) > 2:  # 01:00-02:00 is a range, not an offset
         cells = [re.sub(r"(?<=:\d\d)-", " - ", cell) for cell in cells]
-    zone, dated = _zone_of(table.names[column]), any(stamp and stamp.day for stamp in sample)
+    zone = _zone_of(table.names[column])
+    dated = any(stamp and stamp.day for stamp in sample)
     stamps = []
     for row, cell in enumerate(cells):
         stamp = read(cell)
@@ -163,10 +168,9 @@ def _zone_of(name: str) -> timezone | None:
 
 
 def whole_numbers(table: Table, column: int) -> list[re.Match[str]] | None:
-    """Each cell's number and flag, as in 14, HE14 or 2B; None unless most cells are such."""
-    if 2 * sum(bool(_SLOT.fullmatch(c)) for c in table.cells(column, _SAMPLE)) <= min(
-        len(table.rows), _SAMPLE
-    ):
+    """Each cell's number and flag, as in 14, HE14 or 2B; None unless every cell is such."""
+    sample = table.cells(column, _SAMPLE)
+    if 2 * sum(bool(_SLOT.fullmatch(cell)) for cell in sample) <= len(sample):
         return None
     found = [match for cell in table.cells(column) if (match := _SLOT.fullmatch(cell))]
     return found if len(found) == len(table.rows) else None
@@ -196,8 +200,10 @@ def _numbered(
         stamps = [d._replace(flag=m[2]) if m[2] else d for d, m in zip(dates, found, strict=True)]
         ending = _ending(words[at], dates)
         yield Labels((*group, at), stamps, slots, ending)
+        if not HOUR_WORDS.search(words[at]):
+            continue
         divided = len(set(zip(dates, slots, strict=True))) < 0.6 * len(slots)
-        for inner, matches in counts.items() if HOUR_WORDS.search(words[at]) else ():
+        for inner, matches in counts.items():
             parts = [int(match[1]) for match in matches]
             if _MINUTE.fullmatch(words[inner]):
                 if max(parts) > 60 or (words[inner] == "min" and not divided):
@@ -206,7 +212,8 @@ def _numbered(
                 timed = [s._replace(seconds=n) for s, n in zip(stamps, seconds, strict=True)]
                 yield Labels((*group, at, inner), timed, None, ending)
             elif divided and inner != at and min(parts) == 1 and max(parts) in (2, 4, 6, 12):
-                size, first = max(parts), min(min(slots), 1)
+                size = max(parts)
+                first = min(min(slots), 1)
                 seconds = (
                     3600 * (h - first) + 3600 // size * (p - 1)
                     for h, p in zip(slots, parts, strict=True)
@@ -216,20 +223,17 @@ def _numbered(
 
 
 def _counter(table: Table, column: int, words: str) -> list[re.Match[str]] | None:
-    """By its heading, or by counting through a whole day."""
+    """A column's numbers, if its heading names a counter or they count through a whole day."""
     found = whole_numbers(table, column)
     if not found and re.fullmatch("hour( ending)?|he|(settlement )?period", words):
         numbered = [bool(_SLOT.fullmatch(cell)) for cell in table.cells(column)]
         if sum(numbered) > 0.7 * len(numbered):
             place = table.place(numbered.index(False), column)
             raise CaseError(f"{place} holds no whole number; correct it")
-    if (
-        not found
-        or HOUR_WORDS.search(words)
-        or _SLOT_WORDS.search(words)
-        or _MINUTE.fullmatch(words)
-    ):
-        return found if found and max(int(match[1]) for match in found) <= 1500 else None
+    if not found:
+        return None
     seen = {int(match[1]) for match in found}
+    if HOUR_WORDS.search(words) or _SLOT_WORDS.search(words) or _MINUTE.fullmatch(words):
+        return found if max(seen) <= 1500 else None
     whole_day = len(seen) in (24, 25, 48, 50, 96, 100) and max(seen) - min(seen) + 1 == len(seen)
     return found if whole_day and min(seen) <= 1 else None

@@ -33,18 +33,18 @@ def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeli
     step = timedelta(minutes=options.step_minutes) if options.step_minutes else None
     if options.time is not None and set(options.time) <= {"none", "False"}:
         return Timeline(table, [], step)
-    columns = [*map(table.find, options.time or ())]
+    columns = list(map(table.find, options.time or ()))
     columns = columns or [at for at in range(len(table.names)) if at != values]
     notes: list[str] = []
     labels = find_labels(table, columns, notes)
-    starts = labels and find_starts(table, labels, options, notes)
+    starts = find_starts(table, labels, options, notes) if labels else None
     if not labels or not starts:
         numbered = any(folded(table.names[at]) == "settlementperiod" for at in columns)
         if numbered and not step and len(table.rows) in (46, 48, 50):
             step = HOUR / 2
             notes.append("a settlement period is taken as 30 minutes; if not, set step_minutes")
-        for at in columns if step is None else ():
-            if _seems_timed(table, at, named=bool(options.time)):
+        for at in columns:
+            if step is None and _seems_timed(table, at, named=bool(options.time)):
                 notes.append(
                     f"column {table.names[at]!r} does not give each row's time, so rows are "
                     "taken as periods, in order; set time or step_minutes"
@@ -69,7 +69,8 @@ def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeli
 
 def _seems_timed(table: Table, column: int, named: bool) -> bool:
     """Whether a column says more of the time than a count of the rows would."""
-    cells, words = table.cells(column, 3), words_of(table.names[column])
+    cells = table.cells(column, 3)
+    words = words_of(table.names[column])
     if words in ("time", "hour") and all(map(is_number, cells)):  # several rows an hour or a day
         return len(set(cells)) < len(cells) or any(re.search(r"[.,]0*[1-9]", c) for c in cells)
     headed = named or TIME_WORDS.search(words)
@@ -135,7 +136,9 @@ def joined_days(times: Timeline, notes: list[str]) -> Timeline:
 
 def require_unbroken(times: Timeline, values: int, notes: list[str]) -> None:
     """Each row must start where the one before ends, unless the clocks change."""
-    table, step, changed = times.table, times.step, None
+    table = times.table
+    step = times.step
+    changed = None
     for row, (before, after) in enumerate(pairwise(times.starts), 1):
         gap = after - before
         if gap == step:

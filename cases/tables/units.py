@@ -12,6 +12,11 @@ class Unit(NamedTuple):
     measure: str
     factor: float = 1.0  # to MW, MWh, money per MWh, m/s, W/m2, hours or MW an hour
 
+    @property
+    def meaning(self) -> tuple[str, float]:
+        """The same for every spelling of one unit."""
+        return self.measure, self.factor
+
 
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _TIMES = {"万": 1e4, "千": 1e3, "百万": 1e6, "thousand": 1e3, "million": 1e6}
@@ -74,10 +79,14 @@ _KEY_UNITS = {  # by how a key ends
     "w_per_m2": Unit("W/m2", "irradiance"),
     "hours": Unit("hours", "time"),
     "degrees": Unit("degrees", "angle"),
-    **dict.fromkeys(("cost", "cost.a", "cost.c"), Unit("money", "money")),
-    **dict.fromkeys(
-        ("efficiency", "share", "spread", "probability", "reactance"), Unit("shares", "share")
-    ),
+    "cost": Unit("money", "money"),
+    "cost.a": Unit("money", "money"),
+    "cost.c": Unit("money", "money"),
+    "efficiency": Unit("shares", "share"),
+    "share": Unit("shares", "share"),
+    "spread": Unit("shares", "share"),
+    "probability": Unit("shares", "share"),
+    "reactance": Unit("shares", "share"),
 }
 
 
@@ -89,7 +98,7 @@ def key_unit(key: str) -> tuple[str, Unit | None]:
     return key, None
 
 
-def _spelt_short(text: str) -> str:
+def _abbreviated(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:2000])
     text = re.sub(r"(?<=\d)_", ", ", text).replace("_", " ")  # in G10_kW, 10 is no multiplier
     text = re.sub(r"(?<=[a-z]{2})(?=k[W]|[KMG][Ww]h?\b)", " ", text)  # LoadKW
@@ -98,7 +107,7 @@ def _spelt_short(text: str) -> str:
         text = text.replace(name, short)
     return re.sub(
         rf"({'|'.join(_SPELT)})(?:watts?|вт)([ ·*-]?(?:hours?|ч))?",
-        lambda found: f"{_SPELT.get(found[1].lower(), '')}W{'h' * bool(found[2])}",
+        lambda found: _SPELT.get(found[1].lower(), "") + ("Wh" if found[2] else "W"),
         text,
         flags=re.IGNORECASE,
     )
@@ -113,8 +122,8 @@ def _unit(found: re.Match[str], measure: str, factor: float) -> Unit:
 
 
 def exact_unit(text: str) -> Unit | None:
-    """The unit that the text is, with nothing else."""
-    text = _spelt_short(text).strip("[]() ")
+    """The unit, if the whole text is one."""
+    text = _abbreviated(text).strip("[]() ")
     for measure, factor, pattern in (*_PATTERNS, *_ALONE):
         if found := pattern.fullmatch(text):
             return _unit(found, measure, factor)
@@ -127,11 +136,11 @@ def is_unit(text: str) -> bool:
 
 def units_in(text: str) -> list[Unit]:
     """The different units in a header or title; those in brackets, if there are any."""
-    text = _spelt_short(text)
+    text = _abbreviated(text)
     inside = [u for part in BRACKETS.findall(text) for u in _bracketed(part)]
     if [unit.text.upper() for unit in inside] == ["W"]:  # West, if another unit is named
         inside = _mentioned(text) or inside
-    units = list({unit[1:]: unit for unit in inside or _mentioned(text)}.values())
+    units = list({unit.meaning: unit for unit in inside or _mentioned(text)}.values())
     if len(units) == 1 and _MULTIPLE.search(text):
         units.append(Unit(f"a multiple of {units[0].text}", units[0].measure, 0))
     return units
@@ -141,7 +150,9 @@ def _bracketed(text: str) -> list[Unit]:
     unit = exact_unit(text)
     if unit and text[0].isdigit():  # (10 MW) is a multiplier, or a plant's size
         return [unit, _KEY_UNITS["mw"]]
-    return [unit] if unit and unit.measure != "time" and text != "TW" else _mentioned(text)
+    if unit and unit.measure != "time" and text != "TW":
+        return [unit]
+    return _mentioned(text)
 
 
 def _mentioned(text: str) -> list[Unit]:
@@ -151,9 +162,9 @@ def _mentioned(text: str) -> list[Unit]:
     for measure, factor, pattern in _PATTERNS:
         for found in pattern.finditer(text):
             if found.groupdict().get("prefix", "k").lower() in ("k", "m", "g") or "TWh" in found[0]:
-                sized = re.search(r"\d ?$", text[max(found.start() - 2, 0) : found.start()])
+                after_number = re.search(r"\d ?$", text[max(found.start() - 2, 0) : found.start()])
                 units.append(_unit(found, measure, factor))
-                if found[0][0].isdigit() or (sized and measure == "power"):
+                if found[0][0].isdigit() or (after_number and measure == "power"):
                     units.append(_KEY_UNITS["mw"])
         text = pattern.sub(" ", text)
     return units

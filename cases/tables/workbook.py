@@ -59,7 +59,8 @@ def unpack(content: bytes) -> "Workbook | bytes":
 
 class Workbook:
     def __init__(self, content: bytes, archive: zipfile.ZipFile) -> None:
-        self._content, self._archive = content, archive
+        self._content = content
+        self._archive = archive
         self._sheets = self._open(data_only=True)
         self._rows: dict[str, list[Row]] = {}
         self.names = list(self._sheets)
@@ -88,22 +89,26 @@ class Workbook:
     def _read(self, name: str) -> list[Row]:
         from openpyxl.utils import column_index_from_string
 
-        sheet, count = self._sheets[name], 0
+        sheet = self._sheets[name]
+        count = 0
         rows: list[list[str]] = []
         for cells in sheet.iter_rows():
-            rows.append([*map(_text, cells)])
-            require_at_most(count := count + len(cells), MOST_CELLS, "cells")
+            rows.append(list(map(_text, cells)))
+            count += len(cells)
+            require_at_most(count, MOST_CELLS, "cells")
             require_at_most(len(rows), MOST_ROWS, "rows")
         source = self._archive.read(sheet._worksheet_path)
         if _FORMULA.search(source):
             self._show_uncomputed(name, rows)
-        for letters, first, last in _MERGED.findall(
-            source
-        ):  # a merged value holds all the way down
+        # A merged cell's value holds all the way down.
+        for letters, first, last in _MERGED.findall(source):
             column = column_index_from_string(letters.decode()) - 1
             top, *below = rows[int(first) - 1 : int(last)] or [[]]
-            require_at_most(count := count + len(below) * (column + 1), MOST_CELLS, "cells")
-            for cells in below if column < len(top) else ():
+            count += len(below) * (column + 1)
+            require_at_most(count, MOST_CELLS, "cells")
+            if column >= len(top):
+                continue
+            for cells in below:
                 cells.extend([""] * (column + 1 - len(cells)))
                 cells[column] = top[column]
         return list(enumerate(rows, 1))
