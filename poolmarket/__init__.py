@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from poolmarket.agents.interconnector import Interconnector
     from poolmarket.agents.load import Load
     from poolmarket.agents.renewable import Renewable
-    from poolmarket.agents.scenarios.lists import make_scenarios, reduce_scenarios
+    from poolmarket.agents.scenarios.for_scripts import make_scenarios, reduce_scenarios
     from poolmarket.agents.storage import Storage
     from poolmarket.agents.strategies.protocol import Context, Strategy
     from poolmarket.agents.thermal import Thermal
@@ -92,7 +92,7 @@ _HOMES = {
     "agents.interconnector": ("Interconnector",),
     "agents.load": ("Load",),
     "agents.renewable": ("Renewable",),
-    "agents.scenarios.lists": ("make_scenarios", "reduce_scenarios"),
+    "agents.scenarios.for_scripts": ("make_scenarios", "reduce_scenarios"),
     "agents.storage": ("Storage",),
     "agents.strategies.protocol": ("Context", "Strategy"),
     "agents.thermal": ("Thermal",),

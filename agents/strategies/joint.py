@@ -10,14 +10,13 @@ from poolmarket.agents.strategies.best_quantity import (
     offer_range_mw,
     require_concave_income,
 )
-from poolmarket.agents.strategies.pooled import Pooled
 from poolmarket.agents.strategies.portfolio import (
     delivered_mw,
     farms_and_stores,
     has_integer_limits,
     lined_up,
 )
-from poolmarket.agents.strategies.protocol import Context
+from poolmarket.agents.strategies.protocol import Context, Pooled
 from poolmarket.agents.strategies.self_schedule import SelfSchedule
 from poolmarket.market.errors import CaseError, InfeasibleError, some_of
 from poolmarket.market.offers import Offer, StorageOffer

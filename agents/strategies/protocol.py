@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
+
+from pydantic import PrivateAttr
 
 from poolmarket.market.offers import Offer
+from poolmarket.market.record import Record
 from poolmarket.market.settings import Imbalance, Market, Reserve
 
 
@@ -33,3 +36,20 @@ class Strategy(Protocol):
 
     def offers(self, portfolio: Sequence[Any], context: Context) -> Iterable[Offer]:
         """One offer for each of an owner's assets that use this strategy. Must be pure."""
+
+
+class Pooled(Record):
+    """A strategy whose offers depend on which of an owner's assets share it.
+
+    Assets with equal strategies bid as one portfolio, unless their groups differ.
+    """
+
+    _group: int = PrivateAttr(default=0)
+
+    def in_group(self, group: int) -> Self:
+        copy = self.model_copy()
+        copy._group = group
+        return copy
+
+    def replace(self, **changes: Any) -> Self:
+        return super().replace(**changes).in_group(self._group)

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pydantic import model_validator
 
-from poolmarket.agents.strategies.pooled import Pooled
-from poolmarket.agents.strategies.protocol import Context
+from poolmarket.agents.strategies.protocol import Context, Pooled
 from poolmarket.market.errors import number, periods_text
 from poolmarket.market.limits import Block
 from poolmarket.market.offers import Offer, ThermalOffer

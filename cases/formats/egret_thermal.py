@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.cases.formats.cost_curves import curve_keys
 from poolmarket.cases.formats.entries import Entry
-from poolmarket.cases.formats.parts import Keys, curve_keys, with_commitment
+from poolmarket.cases.formats.parts import Keys, with_commitment
 from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.record import LARGEST
 

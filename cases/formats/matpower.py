@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from poolmarket.cases.formats.cost_points import blocks_through
+from poolmarket.cases.formats.cost_curves import blocks_through
 from poolmarket.cases.formats.matlab import read_fields
 from poolmarket.market.errors import CaseError, naming, some_of
 from poolmarket.market.grid import BASE_MVA

@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from poolmarket.cases.formats.cost_points import blocks_through
 from poolmarket.cases.formats.entries import Entry, Reading
 from poolmarket.market.errors import CaseError
 from poolmarket.market.quantities import ROUNDING, Floats, whole_periods
@@ -76,32 +75,6 @@ class Parts:
                         "a name that is used twice has its kind put in front", part["name"]
                     )
                 taken.add(part["name"])
-
-
-def curve_keys(entry: Entry, curves: Sequence[Floats]) -> Keys:
-    """Limits and costs, from rows of (MW, hourly cost): one curve, or one for each period."""
-    distinct = [_rising(entry, curve) for curve in {c.tobytes(): c for c in curves}.values()]
-    widest = max(distinct, key=lambda curve: curve[-1, 0])
-    if not all(_starts_with(widest, curve) for curve in distinct if curve is not widest):
-        entry.unsupported("changes of a cost curve or a minimum output over time")
-    max_mw = np.array([curve[-1, 0] for curve in curves])
-    costs = blocks_through([(mw, cost) for mw, cost in widest.tolist()])
-    min_mw = min(float(curve[0, 0]) for curve in distinct)
-    return {"min_mw": min_mw, "max_mw": plain(max_mw)} | costs
-
-
-def _rising(entry: Entry, curve: Floats) -> Floats:
-    steps = np.diff(curve[:, 0], prepend=-np.inf)
-    if (steps < -ROUNDING).any():
-        raise entry.error("its cost curve must rise in MW; sort its points")
-    return curve[steps > ROUNDING]
-
-
-def _starts_with(whole: Floats, part: Floats) -> bool:
-    """Whether `part` is the curve `whole`, cut short."""
-    mw = np.append(part[:, 0], whole[:, 0].clip(max=part[-1, 0]))
-    same = np.allclose(np.interp(mw, *whole.T), np.interp(mw, *part.T), rtol=1e-9, atol=ROUNDING)
-    return same and bool(abs(whole[0, 0] - part[0, 0]) <= ROUNDING)
 
 
 def with_commitment(entry: Entry, key: str, status: Sequence[bool | None], unit: Keys) -> Keys:

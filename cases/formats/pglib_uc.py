@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from poolmarket.cases.formats.cost_points import blocks_through
+from poolmarket.cases.formats.cost_curves import blocks_through
 from poolmarket.market.errors import CaseError, naming, some_of
 from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING
 from poolmarket.market.record import Capacity, Count, NonNegative, Number, Record, Series, Text

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from poolmarket.agents.asset import Asset
-from poolmarket.agents.strategies.pooled import Pooled
+from poolmarket.agents.strategies.protocol import Pooled
 from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.market.book import OrderBook

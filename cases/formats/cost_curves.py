@@ -1,0 +1,48 @@
+"""Cost curves that other tools state as points."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from poolmarket.cases.formats.entries import Entry
+from poolmarket.cases.formats.parts import Keys, plain
+from poolmarket.market.quantities import ROUNDING, Floats
+
+
+def blocks_through(points: Sequence[tuple[float, float]]) -> Keys:
+    """Blocks from 0 MW through each (MW, hourly cost). A lone point is offered at its average."""
+    first_mw, first_cost = points[0]
+    blocks = [
+        {"up_to_mw": mw, "price": (cost - cost_before) / (mw - mw_before)}
+        for (mw_before, cost_before), (mw, cost) in pairwise(points)
+    ]
+    if not blocks:
+        blocks = [{"up_to_mw": first_mw, "price": first_cost / first_mw if first_mw else 0.0}]
+    return {"no_load_cost": first_cost - blocks[0]["price"] * first_mw, "blocks": blocks}
+
+
+def curve_keys(entry: Entry, curves: Sequence[Floats]) -> Keys:
+    """Limits and costs, from rows of (MW, hourly cost): one curve, or one for each period."""
+    distinct = [_rising(entry, curve) for curve in {c.tobytes(): c for c in curves}.values()]
+    widest = max(distinct, key=lambda curve: curve[-1, 0])
+    if not all(_starts_with(widest, curve) for curve in distinct if curve is not widest):
+        entry.unsupported("changes of a cost curve or a minimum output over time")
+    max_mw = np.array([curve[-1, 0] for curve in curves])
+    costs = blocks_through([(mw, cost) for mw, cost in widest.tolist()])
+    min_mw = min(float(curve[0, 0]) for curve in distinct)
+    return {"min_mw": min_mw, "max_mw": plain(max_mw)} | costs
+
+
+def _rising(entry: Entry, curve: Floats) -> Floats:
+    steps = np.diff(curve[:, 0], prepend=-np.inf)
+    if (steps < -ROUNDING).any():
+        raise entry.error("its cost curve must rise in MW; sort its points")
+    return curve[steps > ROUNDING]
+
+
+def _starts_with(whole: Floats, part: Floats) -> bool:
+    """Whether `part` is the curve `whole`, cut short."""
+    mw = np.append(part[:, 0], whole[:, 0].clip(max=part[-1, 0]))
+    same = np.allclose(np.interp(mw, *whole.T), np.interp(mw, *part.T), rtol=1e-9, atol=ROUNDING)
+    return same and bool(abs(whole[0, 0] - part[0, 0]) <= ROUNDING)
