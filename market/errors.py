@@ -65,6 +65,10 @@ def number(value: float, decimals: int = 6) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def periods_text(chosen: Iterable[object]) -> str:
     """Name the periods that are marked true: "period 3", or "periods 1 to 4, 9"."""
     spans: list[list[int]] = []

@@ -30,7 +30,7 @@ from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Progress, Solver
 from poolmarket.results.result import Result
 from poolmarket.settlement.market_day import MarketDay
-from poolmarket.settlement.outcome import outcome
+from poolmarket.settlement.settling import outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,7 +139,7 @@ def run_under_rules(
         notes = input_notes(cases[0], book)
         for each, data in MarketDay(book, cleared, others, options, lost_opportunity).under(cases):
             data = trial.added_to(data) if trial else data
-            told = data | {"notes": [*notes, *data["notes"]]}
+            told = replace(data, notes=(*notes, *data.notes))
             yield Result(each, told, settings, offers=book.producers)
 
 
@@ -170,7 +170,7 @@ def settle(
         if prices.interrupted:
             raise KeyboardInterrupt
         data = outcome(case, book, given, prices, None, lost_opportunity)
-    data["notes"] = [*input_notes(case, book), *read, *notes, *data["notes"]]
+    data = replace(data, notes=(*input_notes(case, book), *read, *notes, *data.notes))
     inputs = tuple(path.absolute() for path in files)
     return announce(Result(case, data, {}, inputs, book.producers))
 

@@ -1,170 +1,156 @@
 """Runs side by side in the terminal, ending with the benefit table."""
 
-from collections.abc import Callable, Mapping
-from functools import reduce
+from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
 from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, natural, percent
-from poolmarket.report.money import ledger_of
+from poolmarket.report.money import ledger_accounts, ledger_lines
+from poolmarket.report.runs import Runs
 from poolmarket.report.wording import search_summary
 from poolmarket.results.comparison import Comparison
-from poolmarket.results.firmness import references
-from poolmarket.results.tables import benefit_by_kind
+from poolmarket.settlement.ledger import Role
+from poolmarket.settlement.statement import in_ledger_order
 
 _MARK = "~"
-_LOAD_PAYS = {"load_payment": "energy", "reserve_payment": "reserve", "make_whole": "make-whole"}
-_OTHER_AMOUNTS = {
-    "lost_opportunity": "lost opportunity",
-    "congestion_rent": "congestion rent",
-    "imbalance": "imbalance",
-    "residual": "residual",
-}
 
 
 def show(comparison: Comparison) -> None:
-    data = comparison.to_dict()
-    view = _View(data["runs"], data.get("within_ranges", {}))
-    first = next(iter(view.runs.values()))
-    rules = list(dict.fromkeys(run["pricing"] for run in view.runs.values()))
-    under = f"{rules[0]} prices" if len(rules) == 1 else f"{len(rules)} pricing rules"
-    layout.say(f"{first['case']}: {under}", "bold")
-    view.prices()
-    view.owners()
-    view.costs(any(run.case.market.objective != "cost" for run in comparison.runs.values()))
-    view.payments()
-    view.benefit()
-    view.ranges()
+    runs = comparison._side_by_side()
+    first = next(iter(runs.outcomes.values()))
+    layout.say(f"{first.case}: {runs.pricing_text}", "bold")
+    _prices(runs)
+    profits = {label: run.statement.profit_by_owner for label, run in runs.outcomes.items()}
+    _by_name(runs, "Profit by owner", "owner", profits, "profit_by_owner")
+    _costs(runs)
+    _payments(runs)
+    _benefit(runs)
+    _ranges(runs)
 
 
-class _View:
-    def __init__(self, runs: dict[str, Any], marks: dict[str, Any]) -> None:
-        self.runs, self.marks = runs, marks
+def _cell(runs: Runs, amount: float | None, label: str, *path: Any) -> str:
+    """An amount, marked if its difference lies within the ranges."""
+    return _MARK + cents(amount) if runs.marked(label, *path) else cents(amount)
 
-    def cell(self, amount: float | None, label: str, *path: Any) -> str:
-        """An amount, marked if its difference lies within the ranges."""
-        try:
-            marked = reduce(lambda part, key: part[key], path, self.marks[label])
-        except KeyError:
-            marked = False
-        return _MARK * bool(marked) + cents(amount)
 
-    def table(self, title: str, index: str, rows: Mapping[str, Callable[[str, Any], str]]) -> None:
-        cells = [[name, *(cell(*run) for run in self.runs.items())] for name, cell in rows.items()]
-        layout.either_way(title, [index, *self.runs], cells)
+def _table(runs: Runs, title: str, index: str, rows: Mapping[str, list[str]]) -> None:
+    layout.either_way(title, [index, *runs.days], [[name, *row] for name, row in rows.items()])
 
-    def prices(self) -> None:
-        """A bus's price where all are alike, and otherwise the mean over the buses."""
-        columns, averaged = {}, False
-        for label, run in self.runs.items():
-            by_bus = run["prices"]["energy"]
+
+def _prices(runs: Runs) -> None:
+    """A bus's price where all are alike, and otherwise the mean over the buses."""
+    columns = {}
+    for label, day in runs.days.items():
+        by_bus = day.outcome.energy_prices
+        if day.one_price:
             bus, row = next(iter(by_bus.items()))
-            if all(other == row for other in by_bus.values()):
-                columns[label] = [
-                    self.cell(p, label, "prices", "energy", bus, t) for t, p in enumerate(row)
-                ]
-            else:
-                columns[label], averaged = (
-                    [cents(fmean(p)) for p in zip(*by_bus.values(), strict=True)],
-                    True,
-                )
-        layout.by_period("Energy prices" + ", mean of the buses" * averaged, columns)
-        if averaged:
-            means = {
-                label: {bus: fmean(row) for bus, row in run["prices"]["energy"].items()}
-                for label, run in self.runs.items()
-            }
-            self._by_name("Energy prices, mean of the day", "bus", means, "")
-
-    def owners(self) -> None:
-        profits = {label: run["profit_by_owner"] for label, run in self.runs.items()}
-        self._by_name("Profit by owner", "owner", profits, "profit_by_owner")
-
-    def _by_name(
-        self, title: str, index: str, amounts: dict[str, dict[str, float]], key: str
-    ) -> None:
-        names = sorted({name for run in amounts.values() for name in run}, key=natural)
-        if len(names) > layout.MOST_ROWS:
-
-            def spread(name: str) -> float:
-                found = [run.get(name, 0.0) for run in amounts.values()]
-                return max(found) - min(found)
-
-            title += f": the 15 that differ most, of {len(names):,}"
-            names = sorted(names, key=spread, reverse=True)[:15]
-        rows = [
-            [n, *(self.cell(run.get(n), label, key, n) for label, run in amounts.items())]
-            for n in names
-        ]
-        layout.table(title, [index, *self.runs], rows)
-
-    def costs(self, with_objective: bool) -> None:
-        rows: dict[str, Callable[[str, Any], str]] = {
-            "status": lambda _, run: run["status"],
-            "gap": lambda _, run: percent(run["gap"]),
-            "offer cost": lambda _, run: cents(run["offer_cost"]),
-            "true cost": lambda _, run: cents(run["true_cost"]),
-        }
-        if with_objective:
-            rows["objective"] = lambda _, run: cents(run["objective"])
-        if all("heuristic" in run for run in self.runs.values()):
-            rows["from the optimum"] = lambda _, run: percent(run["heuristic"]["distance"])
-            rows["violations"] = lambda _, run: str(len(run["violations"]))
-        if any("convex_hull" in run for run in self.runs.values()):
-            rows["hull gap"] = lambda _, run: percent(run.get("convex_hull", {}).get("gap"))
-        self.table("Costs", "", rows)
-
-    def payments(self) -> None:
-        ledgers = {label: ledger_of(run) for label, run in self.runs.items()}
-        for title, items in [("What load pays", _LOAD_PAYS), ("Other amounts", _OTHER_AMOUNTS)]:
-            rows = [
-                [item, *(self.cell(own.get(key), k, "ledger", key) for k, own in ledgers.items())]
-                for key, item in items.items()
-                if any(key in ledger for ledger in ledgers.values())
+            columns[label] = [
+                _cell(runs, price, label, "prices", "energy", bus, t) for t, price in enumerate(row)
             ]
-            layout.either_way(title, ["", *self.runs], rows)
+        else:
+            columns[label] = [cents(fmean(prices)) for prices in zip(*by_bus.values(), strict=True)]
+    if all(day.one_price for day in runs.days.values()):
+        layout.by_period("Energy prices", columns)
+        return
+    layout.by_period("Energy prices, mean of the buses", columns)
+    means = {
+        label: {bus: fmean(row) for bus, row in run.energy_prices.items()}
+        for label, run in runs.outcomes.items()
+    }
+    _by_name(runs, "Energy prices, mean of the day", "bus", means, "")
 
-    def benefit(self) -> None:
-        rows = [
-            [
-                kind,
-                *(self.cell(amount, label, "benefit", kind) for label, amount in amounts.items()),
-            ]
-            for kind, amounts in benefit_by_kind(self.runs).items()
-        ]
-        if against := references(self.runs):
-            total = {label: run["benefit"]["total"] for label, run in self.runs.items()}
-            changes = {label: total[label] - total[other] for label, other in against.items()}
-            rows.append(
-                [
-                    "change in total",
-                    *(self.cell(changes.get(k), k, "benefit", "total") for k in total),
-                ]
-            )
-        layout.either_way("Benefit", ["kind", *self.runs], rows)
-        if len(set(against.values())) > 1:
-            layout.say("A what-if is set against the base case under the same rule.")
 
-    def ranges(self) -> None:
-        if not all("alternatives" in run for run in self.runs.values()):
-            return
+def _by_name(
+    runs: Runs, title: str, index: str, amounts: Mapping[str, Mapping[str, float]], key: str
+) -> None:
+    def spread(name: str) -> float:
+        found = [run.get(name, 0.0) for run in amounts.values()]
+        return max(found) - min(found)
 
-        def span(kind: str, end: str) -> Callable[[str, Any], str]:
-            return lambda _, run: cents(run["alternatives"]["benefit"].get(kind, {}).get(end))
+    names = sorted({name for run in amounts.values() for name in run}, key=natural)
+    if len(names) > layout.MOST_ROWS:
+        title += f": the 15 that differ most, of {len(names):,}"
+        names = sorted(names, key=spread, reverse=True)[:15]
+    rows = [
+        [name, *(_cell(runs, run.get(name), label, key, name) for label, run in amounts.items())]
+        for name in names
+    ]
+    layout.table(title, [index, *runs.days], rows)
 
+
+def _costs(runs: Runs) -> None:
+    outcomes = list(runs.outcomes.values())
+    rows = {
+        "status": [run.status for run in outcomes],
+        "gap": [percent(run.gap) for run in outcomes],
+        "offer cost": [cents(run.offer_cost) for run in outcomes],
+        "true cost": [cents(run.statement.true_cost) for run in outcomes],
+    }
+    if any(day.case.market.objective != "cost" for day in runs.days.values()):
+        rows["objective"] = [cents(run.objective) for run in outcomes]
+    searches = [run.heuristic for run in outcomes if run.heuristic]
+    if len(searches) == len(outcomes):
+        rows["from the optimum"] = [percent(search.distance) for search in searches]
+        rows["violations"] = [str(len(run.violations)) for run in outcomes]
+    hulls = [run.convex_hull for run in outcomes]
+    if any(hulls):
+        rows["hull gap"] = [percent(hull.gap if hull else None) for hull in hulls]
+    _table(runs, "Costs", "", rows)
+
+
+def _payments(runs: Runs) -> None:
+    ledgers = {
+        label: {line.key: line.amount for line in ledger_lines(run)}
+        for label, run in runs.outcomes.items()
+    }
+    accounts = in_ledger_order(a for run in runs.outcomes.values() for a in ledger_accounts(run))
+    load_pays = {a.in_ledger: a.heading for a in accounts if a.total_of == Role.LOAD}
+    others = {
+        "lost_opportunity": "lost opportunity",
+        **{a.in_ledger: a.heading for a in accounts if a.total_of != Role.LOAD},
+        "residual": "residual",
+    }
+    for title, headings in [("What load pays", load_pays), ("Other amounts", others)]:
         rows = {
-            f"{k} {end}": span(k, end) for k in benefit_by_kind(self.runs) for end in ("min", "max")
+            heading: [_cell(runs, own.get(key), k, "ledger", key) for k, own in ledgers.items()]
+            for key, heading in headings.items()
+            if any(key in ledger for ledger in ledgers.values())
         }
-        self.table("Benefit across the alternatives", "kind", rows)
-        print()
-        summaries = {label: search_summary(run["alternatives"]) for label, run in self.runs.items()}
-        for summary in dict.fromkeys(summaries.values()):
-            labels = [label for label, own in summaries.items() if own == summary]
-            layout.say(
-                summary if len(labels) == len(summaries) else f"{'; '.join(labels)}: {summary}"
-            )
-        if self.marks:
-            layout.say(
-                f"{_MARK} marks a difference within these ranges: it may be the solver's choice."
-            )
+        _table(runs, title, "", rows)
+
+
+def _benefit(runs: Runs) -> None:
+    rows = {
+        kind: [_cell(runs, amount, label, "benefit", kind) for label, amount in amounts.items()]
+        for kind, amounts in runs.benefit.items()
+    }
+    if runs.against:
+        changes = {label: runs.change(label, "benefit", "total") for label in runs.against}
+        rows["change in total"] = [
+            _cell(runs, changes.get(label), label, "benefit", "total") for label in runs.days
+        ]
+    _table(runs, "Benefit", "kind", rows)
+    if len(set(runs.against.values())) > 1:
+        layout.say("A what-if is set against the base case under the same rule.")
+
+
+def _ranges(runs: Runs) -> None:
+    found = {label: run.alternatives for label, run in runs.outcomes.items() if run.alternatives}
+    if len(found) < len(runs.days):
+        return
+    rows = {
+        f"{kind} {end}": [cents(ranges.benefit_end(kind, end)) for ranges in found.values()]
+        for kind in runs.benefit
+        for end in ("min", "max")
+    }
+    _table(runs, "Benefit across the alternatives", "kind", rows)
+    print()
+    summaries = {label: search_summary(ranges) for label, ranges in found.items()}
+    for summary in dict.fromkeys(summaries.values()):
+        labels = [label for label, own in summaries.items() if own == summary]
+        layout.say(summary if len(labels) == len(summaries) else f"{'; '.join(labels)}: {summary}")
+    if runs.marks:
+        layout.say(
+            f"{_MARK} marks a difference within these ranges: it may be the solver's choice."
+        )

@@ -1,20 +1,20 @@
 """Buses and lines in the terminal."""
 
 from statistics import fmean
-from typing import Any
 
 from poolmarket.cases.case import Case
 from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, megawatts, natural
 from poolmarket.report.day import Day
 from poolmarket.report.sections.congestion import uses
+from poolmarket.settlement.outcome import Outcome
 
 _MOST_BUS_COLUMNS = 4
 
 
-def price_columns(data: dict[str, Any]) -> dict[str, list[str]]:
+def price_columns(outcome: Outcome) -> dict[str, list[str]]:
     """One price if all buses share it; else each bus, or the extremes if there are many."""
-    by_bus = data["prices"]["energy"]
+    by_bus = outcome.energy_prices
     periods = list(zip(*by_bus.values(), strict=True))
     if all(min(prices) == max(prices) for prices in periods):
         return {"energy price": [cents(prices[0]) for prices in periods]}
@@ -26,14 +26,14 @@ def price_columns(data: dict[str, Any]) -> dict[str, list[str]]:
     return {title: [cents(end(prices)) for prices in periods] for title, end in ends.items()}
 
 
-def show(data: dict[str, Any], case: Case) -> None:
-    _buses(data)
-    if data["flows"]:
-        _branches(data, case)
+def show(outcome: Outcome, case: Case) -> None:
+    _buses(outcome)
+    if outcome.flows:
+        _branches(outcome, case)
 
 
-def _buses(data: dict[str, Any]) -> None:
-    parts = data["prices"]["energy"], *data["price_parts"].values()
+def _buses(outcome: Outcome) -> None:
+    parts = outcome.energy_prices, *outcome.price_parts.values()
     means = {bus: [fmean(part[bus]) for part in parts] for bus in parts[0]}
     title, buses = "Prices by bus, mean of the day", sorted(means, key=natural)
     if len(buses) > layout.MOST_ROWS:
@@ -46,8 +46,8 @@ def _buses(data: dict[str, Any]) -> None:
     layout.table(title, ["bus", "price", "energy", "congestion"], rows)
 
 
-def _branches(data: dict[str, Any], case: Case) -> None:
-    found, title = uses(Day(case, data, {})), "Lines and links"
+def _branches(outcome: Outcome, case: Case) -> None:
+    found, title = uses(Day(case, outcome, {})), "Lines and links"
     if len(found) > layout.MOST_ROWS:
         title, found = f"{title}: the 10 most congested of {len(found):,}", found[:10]
     else:

@@ -1,101 +1,103 @@
 """One result in the terminal, ending with the benefit table."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
-from poolmarket.cli import heuristic_view, layout, network_view, ranges_view
+from poolmarket.cli import layout, network_view, ranges_view
 from poolmarket.cli.layout import cents, megawatts, natural, percent
 from poolmarket.market.validator import Violation
-from poolmarket.report.money import (
-    ACCOUNT_LABELS,
-    LEDGER_LABELS,
-    accounts_by_kind,
-    keys_in_use,
-    ledger_of,
-)
+from poolmarket.report import convergence
+from poolmarket.report.money import MoneyTable, benefit_table, ledger_lines, producer_table
+from poolmarket.report.wording import reserve_heading
 from poolmarket.results.result import Result
+from poolmarket.settlement.outcome import HeuristicSearch, Outcome
+from poolmarket.settlement.statement import Statement
 
 _MOST_COLUMNS = 24
 _MOST_VIOLATIONS = 20
+_MOST_GENERATIONS = 8
 
 
 def show(result: Result) -> None:
-    data, market = result.to_dict(), result.case.market
-    layout.say(
-        f"{data['case']}: {layout.day_length(result.case.periods, market.period_minutes)}, "
-        f"{market.pricing_name} prices",
-        "bold",
-    )
-    state = (
-        "given schedule"
-        if result.status == "given"
-        else f"{result.status}, gap {percent(result.gap)}"
-    )
+    outcome = result._outcome
+    statement = outcome.statement
+    _heading(result)
+    kinds = {kind: _names_of(statement, kind) for kind in statement.benefit if kind != "total"}
+    producers = [name for group in kinds.values() for name in group]
+    _prices(outcome, kinds)
+    _schedule(outcome, producers)
+    _water(outcome)
+    if outcome.flows or result.case.islands:
+        network_view.show(outcome, result.case)
+    _producers(statement, producers)
+    if statement.profit_by_owner.keys() != statement.producers.keys():
+        _largest("Profit by owner", ["owner", "profit"], statement.profit_by_owner)
+    if lost := {name: lost for name, lost in statement.lost_opportunity.items() if round(lost, 2)}:
+        _largest("Lost opportunity (not paid)", ["producer", "amount"], lost)
+    ledger = [[line.text, cents(line.amount)] for line in ledger_lines(outcome)]
+    layout.table("Ledger", ["item", "amount"], ledger)
+    _money_table("Benefit", "kind", benefit_table(statement))
+    if outcome.alternatives:
+        ranges_view.show(outcome, outcome.alternatives)
+    if outcome.heuristic:
+        _convergence(outcome, outcome.heuristic)
+    _violations(outcome.violations, outcome.status)
+
+
+def _heading(result: Result) -> None:
+    outcome, market = result._outcome, result.case.market
+    length = layout.day_length(result.case.periods, market.period_minutes)
+    layout.say(f"{outcome.case}: {length}, {market.pricing_name} prices", "bold")
+    state = f"{result.status}, gap {percent(result.gap)}"
+    if result.status == "given":
+        state = "given schedule"
     layout.say(
         f"{state}; offer cost {cents(result.offer_cost)}, true cost {cents(result.true_cost)}"
     )
     if market.objective != "cost":
         layout.say(f"objective: producer benefit {cents(result.objective)}")
-    if hull := result.convex_hull:
-        layout.say(f"convex hull: dual value {cents(hull['value'])}, gap {percent(hull['gap'])}")
-    kinds = {kind: _names_of(data, kind) for kind in data["benefit"] if kind != "total"}
-    _prices(data, kinds)
-    _schedule(data, kinds)
-    _water(data)
-    if data["flows"] or result.case.islands:
-        network_view.show(data, result.case)
-    _producers(data, kinds)
-    _owners(data)
-    _lost_opportunity(data)
-    _ledger(data)
-    _money_table("Benefit", "kind", accounts_by_kind(data))
-    if "alternatives" in data:
-        ranges_view.show(data)
-    if "heuristic" in data:
-        heuristic_view.show(data)
-    _violations(data["violations"], result.status)
+    if hull := outcome.convex_hull:
+        layout.say(f"convex hull: dual value {cents(hull.value)}, gap {percent(hull.gap)}")
 
 
-def _names_of(data: dict[str, Any], kind: str) -> list[str]:
-    return sorted((n for n, row in data["settlement"].items() if row["kind"] == kind), key=natural)
+def _names_of(statement: Statement, kind: str) -> list[str]:
+    return sorted((n for n, row in statement.producers.items() if row.kind == kind), key=natural)
 
 
-def _total_mw(data: dict[str, Any], names: Iterable[str], key: str = "mw") -> list[str]:
-    rows = [data["schedule"][name][key] for name in names]
+def _total_mw(outcome: Outcome, names: Iterable[str]) -> list[str]:
+    rows = [outcome.schedule[name]["mw"] for name in names]
     return [megawatts(sum(period)) for period in zip(*rows, strict=True)]
 
 
-def _prices(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
-    columns = network_view.price_columns(data)
-    held = (day.get("reserve_mw", ()) for day in data["schedule"].values())
-    if any(map(any, held)) or any(data["reserve_short_mw"]):
-        columns["reserve price"] = [*map(cents, data["prices"]["reserve"]["spinning"])]
-    columns["load"] = _total_mw(data, data["payments"])
-    columns |= {kind: _total_mw(data, names) for kind, names in kinds.items()}
-    if any(data["unserved_mw"]):
-        columns["unserved"] = [*map(megawatts, data["unserved_mw"])]
-    layout.by_period("Prices, and MW by kind", columns, data.get("timestamps", ()))
+def _prices(outcome: Outcome, kinds: dict[str, list[str]]) -> None:
+    columns = network_view.price_columns(outcome)
+    if any(map(any, outcome.quantity("reserve_mw").values())) or any(outcome.reserve_short_mw):
+        for product, prices in outcome.reserve_prices.items():
+            heading = reserve_heading(product, outcome.reserve_prices)
+            columns[f"{heading} price"] = [*map(cents, prices)]
+    columns["load"] = _total_mw(outcome, outcome.statement.loads)
+    columns |= {kind: _total_mw(outcome, names) for kind, names in kinds.items()}
+    if any(outcome.unserved_mw):
+        columns["unserved"] = [*map(megawatts, outcome.unserved_mw)]
+    layout.by_period("Prices, and MW by kind", columns, outcome.timestamps)
 
 
-def _schedule(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
-    names = [name for group in kinds.values() for name in group]
-    if not 0 < len(names) <= _MOST_COLUMNS:
+def _schedule(outcome: Outcome, producers: list[str]) -> None:
+    if not 0 < len(producers) <= _MOST_COLUMNS:
         return
     columns = {}
-    for name in names:
-        day = data["schedule"][name]
-        on = day.get("on", day["mw"])
-        cells = zip(day["mw"], on, strict=True)
+    for name in producers:
+        day = outcome.schedule[name]
+        cells = zip(day["mw"], day.get("on", day["mw"]), strict=True)
         columns[name] = [megawatts(mw) if mw or running else layout.ABSENT for mw, running in cells]
-    layout.by_period("Schedule, MW", columns, data.get("timestamps", ()))
+    layout.by_period("Schedule, MW", columns, outcome.timestamps)
 
 
-def _water(data: dict[str, Any]) -> None:
+def _water(outcome: Outcome) -> None:
     """The reservoirs of plants that are stated in water, in both units."""
     labels = {"stored_mwh": "MWh", "stored_m3": "m3", "flow_m3_per_s": "m3/s down"}
     columns = {
         f"{name} {label}": [*map(megawatts, day[key])]
-        for name, day in data["schedule"].items()
+        for name, day in outcome.schedule.items()
         for key, label in labels.items()
         if "stored_m3" in day
     }
@@ -103,30 +105,17 @@ def _water(data: dict[str, Any]) -> None:
         layout.by_period("Reservoirs at each period's end", columns)
 
 
-def _producers(data: dict[str, Any], kinds: dict[str, list[str]]) -> None:
-    settlement = data["settlement"]
-    names = [name for group in kinds.values() for name in group]
+def _producers(statement: Statement, names: list[str]) -> None:
     title = "Producers"
     if len(names) > layout.MOST_ROWS:
-        ranked = sorted(names, key=lambda name: -settlement[name]["profit"])
+        ranked = sorted(names, key=lambda name: -statement.producers[name].profit)
         title = f"The 10 highest and 5 lowest profits of {len(names):,}; --out DIR saves them all"
         names = ranked[:10] + ranked[-5:]
     if names:
-        _money_table(title, "producer", {name: settlement[name] for name in names})
+        _money_table(title, "producer", producer_table(statement, names))
 
 
-def _owners(data: dict[str, Any]) -> None:
-    if data["profit_by_owner"].keys() != data["settlement"].keys():
-        _largest("Profit by owner", ["owner", "profit"], data["profit_by_owner"])
-
-
-def _lost_opportunity(data: dict[str, Any]) -> None:
-    lost = {name: row.get("lost_opportunity", 0) for name, row in data["settlement"].items()}
-    if amounts := {name: amount for name, amount in lost.items() if round(amount, 2)}:
-        _largest("Lost opportunity (not paid)", ["producer", "amount"], amounts)
-
-
-def _largest(title: str, header: list[str], amounts: dict[str, float]) -> None:
+def _largest(title: str, header: list[str], amounts: Mapping[str, float]) -> None:
     names = sorted(amounts, key=natural)
     if len(names) > layout.MOST_ROWS:
         title += f": the 15 largest of {len(names):,}"
@@ -134,22 +123,22 @@ def _largest(title: str, header: list[str], amounts: dict[str, float]) -> None:
     layout.table(title, header, [[name, cents(amounts[name])] for name in names])
 
 
-def _money_table(title: str, index: str, rows: dict[str, dict[str, float]]) -> None:
-    keys = keys_in_use(rows)
-    cells = [[name, *(cents(row[key]) for key in keys)] for name, row in rows.items()]
-    layout.table(title, [index, *(ACCOUNT_LABELS[key] for key in keys)], cells)
+def _money_table(title: str, index: str, table: MoneyTable) -> None:
+    cells = [[name, *map(cents, row)] for name, row in table.rows.items()]
+    layout.table(title, [index, *table.headings], cells)
 
 
-def _ledger(data: dict[str, Any]) -> None:
-    rows = [[LEDGER_LABELS[key], cents(amount)] for key, amount in ledger_of(data).items()]
-    layout.table("Ledger", ["item", "amount"], rows)
+def _convergence(outcome: Outcome, search: HeuristicSearch) -> None:
+    layout.table("Convergence", *convergence.milestones(search, _MOST_GENERATIONS))
+    layout.say(convergence.settings(search))
+    layout.say(convergence.distance(search, outcome))
 
 
-def _violations(violations: list[dict[str, Any]], status: str) -> None:
+def _violations(violations: Sequence[Violation], status: str) -> None:
     if violations or status == "given":
         print()
         layout.say(f"Violations: {len(violations) or 'none'}", "bold")
     for violation in violations[:_MOST_VIOLATIONS]:
-        layout.say(str(Violation(**violation)))
+        layout.say(str(violation))
     if len(violations) > _MOST_VIOLATIONS:
         layout.say(f"... and {len(violations) - _MOST_VIOLATIONS:,} more; --json lists them all.")

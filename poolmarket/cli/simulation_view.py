@@ -1,54 +1,64 @@
 """A simulation in the terminal, ending with profit by kind."""
 
-from collections.abc import Iterable
 from typing import Any
 
 from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, natural, percent
 from poolmarket.report.simulation import RISK_HEADINGS, heading
 from poolmarket.results.simulation import Simulation
+from poolmarket.settlement.charges import MAKE_WHOLE
+from poolmarket.settlement.summary import Summary
 
 _RISKS = ("total", "mean", "std", "worst")
 _MOST_DAYS = 31
 
 
 def show(simulation: Simulation) -> None:
-    data = simulation.to_dict()
-    layout.say(f"{data['case']}: {heading(data)}", "bold")
-    costs = f"offer cost {cents(data['offer_cost'])}, true cost {cents(data['true_cost'])}"
-    layout.say(f"{data['status']}; {costs}")
-    _days(data)
-    risks = data["risk"]
-    for by in ("producer", "owner") if risks["owner"] != risks["producer"] else ("producer",):
-        names = sorted(risks[by], key=lambda name: -abs(risks[by][name]["total"]))
-        _risk(data, by, sorted(names[: layout.MOST_ROWS], key=natural))
-        if len(names) > layout.MOST_ROWS:
-            layout.say(f"These are the largest of {len(names):,}; --out DIR saves them all.")
-    lost = {name: row.get("lost_opportunity") for name, row in data["settlement"].items()}
-    if lost and None not in lost.values():
+    summary = simulation._summary
+    statement = summary.statement
+    layout.say(f"{summary.case}: {heading(summary)}", "bold")
+    costs = f"offer cost {cents(summary.offer_cost)}, true cost {cents(statement.true_cost)}"
+    layout.say(f"{summary.status}; {costs}")
+    _days(summary)
+    producers, owners = summary.risks("producer"), summary.risks("owner")
+    _largest("producer", producers)
+    if owners != producers:
+        _largest("owner", owners)
+    if lost := statement.lost_opportunity:
         layout.say(f"Lost opportunity, over all days and producers: {cents(sum(lost.values()))}")
-    _risk(data, "kind", risks["kind"])
+    _risk("kind", summary.risks("kind"))
 
 
-def _days(data: dict[str, Any]) -> None:
+def _days(summary: Summary) -> None:
     rows = [
         [
-            *(row["date"] or str(row["day"]), row["status"], percent(row["gap"])),
-            *map(cents, (row["true_cost"], row["mean_price"], row["make_whole"], benefit)),
+            row.date or str(row.day),
+            row.status,
+            percent(row.gap),
+            cents(row.true_cost),
+            cents(row.mean_price),
+            cents(row.ledger[MAKE_WHOLE.in_ledger]),
+            cents(benefit),
         ]
-        for row, benefit in zip(data["days"], data["daily_profit"]["kind"]["total"], strict=True)
+        for row, benefit in zip(summary.days, summary.daily_profit["kind"]["total"], strict=True)
     ]
-    header = ["day", "status", "gap", "true cost", "mean price", "make-whole", "benefit"]
+    header = ["day", "status", "gap", "true cost", "mean price", MAKE_WHOLE.heading, "benefit"]
     layout.table("Days", header, rows[:_MOST_DAYS])
     if len(rows) > _MOST_DAYS:
         layout.say(f"... and {len(rows) - _MOST_DAYS:,} more; --out DIR saves them all.")
 
 
-def _risk(data: dict[str, Any], by: str, names: Iterable[str]) -> None:
-    risks = data["risk"][by]
+def _largest(by: str, risks: dict[str, dict[str, Any]]) -> None:
+    names = sorted(risks, key=lambda name: -abs(risks[name]["total"]))
+    _risk(by, {name: risks[name] for name in sorted(names[: layout.MOST_ROWS], key=natural)})
+    if len(names) > layout.MOST_ROWS:
+        layout.say(f"These are the largest of {len(names):,}; --out DIR saves them all.")
+
+
+def _risk(by: str, risks: dict[str, dict[str, Any]]) -> None:
     rows = [
-        [name, *(cents(risks[name][key]) for key in _RISKS), percent(risks[name]["losing_share"])]
-        for name in names
+        [name, *(cents(risk[key]) for key in _RISKS), percent(risk["losing_share"])]
+        for name, risk in risks.items()
     ]
     header = [by, *(RISK_HEADINGS[key] for key in _RISKS), "losing days"]
     layout.table(f"Daily profit by {by}", header, rows)

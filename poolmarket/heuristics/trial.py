@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 from poolmarket.heuristics.method import Heuristic
 from poolmarket.heuristics.search import Found, objective_sign, search
@@ -17,8 +16,9 @@ from poolmarket.market.pricing import as_paid, rule_prices
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.market.validator import validate
-from poolmarket.settlement.accounts import money
+from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import CAUSES
+from poolmarket.settlement.outcome import HeuristicSearch, Outcome
 
 
 @dataclass(frozen=True)
@@ -41,31 +41,31 @@ class Trial:
             self.exact.bound if self.exact and self.feasible else -math.inf,
         )
 
-    def added_to(self, data: dict[str, Any]) -> dict[str, Any]:
-        """The settled day's JSON, with the key `heuristic` and its notes."""
+    def added_to(self, outcome: Outcome) -> Outcome:
+        """The settled day, with how the search fared and its notes."""
         heuristic, curve = self.heuristic, self.found.curve
         sign = objective_sign(self.book)
         optimum = distance = None
         if self.exact and self.proof == "optimal":
             optimum = money(_objective(self.book, self.exact.schedule))
             if self.feasible:
-                worse = sign * (data["objective"] - optimum)
+                worse = sign * (outcome.objective - optimum)
                 distance = round(worse / max(abs(optimum), 1.0), 8) + 0.0
-        about = {
-            "method": heuristic.method,
-            "seed": heuristic.seed,
-            "settings": {"population": heuristic.population, "generations": heuristic.generations},
-            "evaluations": self.found.evaluations,
-            "ending": self.found.ending,
-            "convergence": {
-                "objective": [money(sign * score.value) for score in curve],
-                "feasible": [not score.penalty for score in curve],
-            },
-            "proof": self.proof,
-            "optimum": optimum,
-            "distance": distance,
-        }
-        return data | {"heuristic": about, "notes": [*self._notes(data["gap"]), *data["notes"]]}
+        about = HeuristicSearch(
+            method=heuristic.method,
+            seed=heuristic.seed,
+            population=heuristic.population,
+            generations=heuristic.generations,
+            evaluations=self.found.evaluations,
+            ending=self.found.ending,
+            objectives=[money(sign * score.value) for score in curve],
+            feasible=[not score.penalty for score in curve],
+            proof=self.proof,
+            optimum=optimum,
+            distance=distance,
+        )
+        notes = (*self._notes(outcome.gap), *outcome.notes)
+        return replace(outcome, heuristic=about, notes=notes)
 
     def _notes(self, gap: float | None) -> Iterator[str]:
         if cause := CAUSES.get(self.found.ending):

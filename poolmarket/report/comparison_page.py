@@ -1,11 +1,12 @@
 """The page of a comparison: the runs side by side, and then each in full."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
 from poolmarket.report import comparison_figures as figures
 from poolmarket.report import gains, result_page
-from poolmarket.report.money import LEDGER_LABELS, ledger_of
+from poolmarket.report.money import ledger_lines
 from poolmarket.report.page import Cell, Choice, Page, Part, Section, Table
 from poolmarket.report.runs import MARK_MEANING, Runs
 from poolmarket.report.wording import counted, percent, search_summary
@@ -27,23 +28,21 @@ def page(runs: Runs) -> Page:
 
 def summary(runs: Runs) -> Page:
     """The page as far as the benefit table."""
-    data = [day.data for day in runs.days.values()]
-    rules = list(dict.fromkeys(run["pricing"] for run in data))
-    under = f"{rules[0]} prices" if len(rules) == 1 else f"{len(rules)} pricing rules"
-    gaps = [run["gap"] for run in data]
+    outcomes = list(runs.outcomes.values())
+    gaps = [run.gap for run in outcomes if run.gap is not None]
     facts: dict[str, Cell] = {
-        "status": ", ".join(dict.fromkeys(run["status"] for run in data)),
-        "largest gap": percent(None if None in gaps else max(gaps)),
-        "violations": sum(len(run["violations"]) for run in data) or "none",
+        "status": ", ".join(dict.fromkeys(run.status for run in outcomes)),
+        "largest gap": percent(max(gaps) if len(gaps) == len(outcomes) else None),
+        "violations": sum(len(run.violations) for run in outcomes) or "none",
     }
-    alerts = ["the comparison was interrupted, so runs may be missing"] * runs.interrupted
+    alerts = ["the comparison was interrupted, so runs may be missing"] if runs.interrupted else []
     alerts += _said_once({label: result_page.alerts(day) for label, day in runs.days.items()})
-    notes = _said_once({label: day.data["notes"] for label, day in runs.days.items()})
-    subtitle = f"A comparison of {counted(len(data), 'run')}, {under}"
-    return Page(data[0]["case"], [_benefit(runs)], subtitle, facts, notes, alerts)
+    notes = _said_once({label: day.outcome.notes for label, day in runs.days.items()})
+    subtitle = f"A comparison of {counted(len(outcomes), 'run')}, {runs.pricing_text}"
+    return Page(outcomes[0].case, [_benefit(runs)], subtitle, facts, notes, alerts)
 
 
-def _said_once(texts: dict[str, list[str]]) -> list[str]:
+def _said_once(texts: Mapping[str, Sequence[str]]) -> list[str]:
     """Each text with the runs that it is about, unless it is about them all."""
     about: dict[str, list[str]] = {}
     for label, own in texts.items():
@@ -62,10 +61,10 @@ def _benefit(runs: Runs) -> Section:
         Table(["kind", *runs.days], rows, total=True),
         MARK_MEANING if runs.marks else None,
     ]
-    found = {k: d.data["alternatives"] for k, d in runs.days.items() if "alternatives" in d.data}
+    found = {k: d.outcome.alternatives for k, d in runs.days.items() if d.outcome.alternatives}
     if found:
         spans = [
-            [f"{kind} {end}", *(own["benefit"].get(kind, {}).get(end) for own in found.values())]
+            [f"{kind} {end}", *(own.benefit_end(kind, end) for own in found.values())]
             for kind in runs.benefit
             for end in ("min", "max")
         ]
@@ -77,7 +76,7 @@ def _benefit(runs: Runs) -> Section:
 def _prices(runs: Runs) -> Table:
     columns = []
     for label, day in runs.days.items():
-        bus = next(iter(day.data["prices"]["energy"])) if day.one_price else None
+        bus = next(iter(day.outcome.energy_prices)) if day.one_price else None
         means = enumerate(day.prices.mean(axis=0).tolist())
         columns.append([runs.cell(price, label, "prices", "energy", bus, t) for t, price in means])
     rows = [[t, *cells] for t, cells in enumerate(zip_longest(*columns), 1)]
@@ -88,8 +87,8 @@ def _costs(runs: Runs) -> Table:
     columns = [
         result_page.facts(day)
         | {
-            LEDGER_LABELS.get(key, key): runs.cell(amount, label, "ledger", key)
-            for key, amount in ledger_of(day.data).items()
+            line.text: runs.cell(line.amount, label, "ledger", line.key)
+            for line in ledger_lines(day.outcome)
         }
         for label, day in runs.days.items()
     ]

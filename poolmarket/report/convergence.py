@@ -1,44 +1,41 @@
 """A heuristic's best objective by generation, against the optimum."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from poolmarket.report import style
 from poolmarket.report.day import Day
 from poolmarket.report.page import Figure, Section, Table
 from poolmarket.report.wording import cents, counted, percent
+from poolmarket.settlement.outcome import HeuristicSearch, Outcome
 
 _NAMES = {"ga": "Genetic algorithm", "tlbo": "TLBO"}
 
 
-def settings(about: Mapping[str, Any]) -> str:
-    generations = counted(len(about["convergence"]["objective"]) - 1, "generation")
+def settings(about: HeuristicSearch) -> str:
+    generations = counted(len(about.objectives) - 1, "generation")
     return (
-        f"{_NAMES[about['method']]}, seed {about['seed']}: {generations} of "
-        f"{about['settings']['population']:,}, {counted(about['evaluations'], 'evaluation')}"
+        f"{_NAMES[about.method]}, seed {about.seed}: {generations} of "
+        f"{about.population:,}, {counted(about.evaluations, 'evaluation')}"
     )
 
 
-def distance(data: Mapping[str, Any]) -> str:
+def distance(about: HeuristicSearch, outcome: Outcome) -> str:
     """How far the schedule is from the optimum, as far as that is known."""
-    about = data["heuristic"]
-    optimum, share = about["optimum"], about["distance"]
-    if data["violations"]:
+    optimum, share = about.optimum, about.distance
+    if outcome.violations:
         return "not feasible" + ("" if optimum is None else f"; the optimum is {cents(optimum)}")
     if share is not None:
         place = f"{percent(share)} from" if share else "at"
         return f"{place} the optimum of {cents(optimum)}"
-    if data["bound"] is not None:
+    if outcome.bound is not None:
         return (
-            f"optimum not proven; {percent(data['gap'])} from the bound of {cents(data['bound'])}"
+            f"optimum not proven; {percent(outcome.gap)} from the bound of {cents(outcome.bound)}"
         )
     return "distance from the optimum not known"
 
 
-def milestones(about: Mapping[str, Any], most: int) -> tuple[list[str], list[list[str]]]:
+def milestones(about: HeuristicSearch, most: int) -> tuple[list[str], list[list[str]]]:
     """A header, and rows for the first and last generations and some that improved between."""
-    curve, optimum = about["convergence"], about["optimum"]
-    points = list(zip(curve["objective"], curve["feasible"], strict=True))
+    optimum = about.optimum
+    points = list(zip(about.objectives, about.feasible, strict=True))
     improved = [at for at in range(len(points)) if at == 0 or points[at] != points[at - 1]]
     shown = {improved[step * (len(improved) - 1) // (most - 2)] for step in range(most - 1)}
     rows = []
@@ -52,16 +49,18 @@ def milestones(about: Mapping[str, Any], most: int) -> tuple[list[str], list[lis
 
 
 def section(day: Day) -> Section | None:
-    if not (about := day.data.get("heuristic")):
+    if not (about := day.outcome.heuristic):
         return None
     table = Table(*milestones(about, 25), "Best objective by generation", folded=True)
-    return Section("Convergence", [f"{settings(about)}; {distance(day.data)}.", figure(day), table])
+    return Section(
+        "Convergence", [f"{settings(about)}; {distance(about, day.outcome)}.", figure(day), table]
+    )
 
 
 def figure(day: Day) -> Figure | None:
-    if not (about := day.data.get("heuristic")):
+    if not (about := day.outcome.heuristic):
         return None
-    values, feasible = about["convergence"]["objective"], about["convergence"]["feasible"]
+    values, feasible = about.objectives, about.feasible
     objective = "offer cost" if day.case.market.objective == "cost" else "producer benefit"
     chart = style.figure(
         "Best schedule by generation",
@@ -79,9 +78,9 @@ def figure(day: Day) -> Figure | None:
                 mode="lines" if len(generations) > 1 else "markers",
                 line={"color": colour, "shape": "hv"},
             )
-    name, level = "optimum", about["optimum"]
+    name, level = "optimum", about.optimum
     if level is None:
-        name, level = "proven bound", day.data["bound"]
+        name, level = "proven bound", day.outcome.bound
     if level is not None:
         line = {"color": style.INK, "dash": "dash", "width": 1}
         x = list(range(len(values)))

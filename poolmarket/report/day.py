@@ -16,6 +16,7 @@ from poolmarket.market.quantities import Floats
 from poolmarket.report import style
 from poolmarket.report.page import Cell, Figure, Table
 from poolmarket.report.wording import natural
+from poolmarket.settlement.outcome import Outcome
 
 
 def scripted(case: Case) -> list[str]:
@@ -25,10 +26,10 @@ def scripted(case: Case) -> list[str]:
 
 @dataclass(frozen=True)
 class Day:
-    """`data` is the result's JSON. `kept_offers` are those that the case cannot make again."""
+    """`kept_offers` are those that the case cannot make again."""
 
     case: Case
-    data: Mapping[str, Any]
+    outcome: Outcome
     settings: Mapping[str, Any]
     kept_offers: Sequence[Participant] = ()
     runs_on_page: int = 1
@@ -59,29 +60,29 @@ class Day:
 
     def quantity(self, key: str) -> dict[str, Floats]:
         """One quantity of the schedule, for each producer that has it."""
-        schedule = self.data["schedule"]
-        names = sorted((n for n in self.data["settlement"] if key in schedule[n]), key=natural)
+        schedule, producers = self.outcome.schedule, self.outcome.statement.producers
+        names = sorted((name for name in producers if key in schedule[name]), key=natural)
         return {name: np.array(schedule[name][key], dtype=float) for name in names}
 
     def kind(self, producer: str) -> str:
-        return self.data["settlement"][producer]["kind"]
+        return self.outcome.statement.producers[producer].kind
 
     def by_kind(self, key: str) -> dict[str, Floats]:
         """For each kind that has the quantity: producer x period."""
-        rows = self.quantity(key)
-        found = {k: [r for n, r in rows.items() if self.kind(n) == k] for k in self.data["benefit"]}
+        rows, kinds = self.quantity(key), self.outcome.statement.benefit
+        found = {k: [r for n, r in rows.items() if self.kind(n) == k] for k in kinds}
         return {kind: np.array(own) for kind, own in found.items() if own}
 
     @cached_property
     def demand_mw(self) -> Floats:
         """Load served, and firm load shed."""
-        served = [self.data["schedule"][name]["mw"] for name in self.data["payments"]]
-        return np.sum([*served, self.data["unserved_mw"]], axis=0)
+        served = [self.outcome.schedule[name]["mw"] for name in self.outcome.statement.loads]
+        return np.sum([*served, self.outcome.unserved_mw], axis=0)
 
     @cached_property
     def prices(self) -> Floats:
         """Bus x period."""
-        return np.array(list(self.data["prices"]["energy"].values()), dtype=float)
+        return np.array(list(self.outcome.energy_prices.values()), dtype=float)
 
     @cached_property
     def one_price(self) -> bool:

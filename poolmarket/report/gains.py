@@ -5,20 +5,16 @@ from poolmarket.report import style, traces
 from poolmarket.report.page import Choice, Figure, Part, Section, Table
 from poolmarket.report.runs import MARK_MEANING, Runs
 from poolmarket.report.wording import natural
+from poolmarket.settlement.ledger import Role
+from poolmarket.settlement.statement import in_ledger_order
 
 _OWNERS = "profit_by_owner"
 _MOST_OWNERS = 20
 _MOST_FIGURES = 3
-_OTHERS = {  # a ledger entry: who gains by it, and whether by its rise or its fall
-    "load_payment": ("load, on energy", -1),
-    "reserve_payment": ("load, on reserve", -1),
-    "make_whole": ("load, on make-whole", -1),
-    "congestion_rent": ("congestion rent", 1),
-}
 
 
 def _owners(runs: Runs) -> list[str]:
-    return sorted({name for day in runs.days.values() for name in day.data[_OWNERS]}, key=natural)
+    return sorted({name for run in runs.amounts.values() for name in run[_OWNERS]}, key=natural)
 
 
 def figure(runs: Runs, label: str | None = None) -> Figure | None:
@@ -62,11 +58,12 @@ def section(runs: Runs) -> Section | None:
         return [title, *(runs.signed(change, k, key, name) for k, change in changes.items())]
 
     groups = [row("all producers" if k == "total" else k, "benefit", k) for k in runs.benefit]
-    groups += [
-        row(title, "ledger", key, sign)
-        for key, (title, sign) in _OTHERS.items()
-        if any(day.data["ledger"][key] for day in runs.days.values())
-    ]
+    totals = [day.outcome.statement.totals for day in runs.days.values()]
+    for account in in_ledger_order(a for own in totals for a, amount in own.items() if amount):
+        if account.total_of == Role.LOAD:
+            groups.append(row(f"load, on {account.heading}", "ledger", account.in_ledger, -1))
+        elif account.total_of != Role.PRODUCER:  # theirs is in their profit
+            groups.append(row(account.heading, "ledger", account.in_ledger))
     owners = [row(name, _OWNERS, name) for name in _owners(runs)]
     charts: dict[str, list[Part]] = {
         label: [figure(runs, label) or f"No owner's profit changes in {label}."]

@@ -1,54 +1,87 @@
-"""The amounts that the terminal, the page and the workbook all show, and what they are called."""
+"""The money tables that the terminal, the page and the workbook all show, in words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import fsum
-from typing import Any
+from typing import Any, NamedTuple
 
-ACCOUNT_LABELS = {
-    "energy_revenue": "energy",
-    "reserve_revenue": "reserve",
-    "imbalance": "imbalance",
-    "make_whole": "make-whole",
-    "cost": "cost",
-    "profit": "profit",
-}
-LEDGER_LABELS = {
-    "load_payment": "load pays for energy",
-    "reserve_payment": "load pays for reserve",
-    "make_whole": "load pays for make-whole",
-    "congestion_rent": "congestion rent",
-    "imbalance": "imbalance to producers",
-    "residual": "residual",
-    "lost_opportunity": "lost opportunity, unpaid",
-}
+from poolmarket.settlement.charges import CONGESTION_RENT, ENERGY
+from poolmarket.settlement.ledger import Account
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.statement import Statement
 
 
-def accounts_by_kind(data: Mapping[str, Any]) -> dict[str, dict[str, float]]:
-    """The producers' accounts summed by kind, and in total."""
-    rows = data["settlement"].values()
-    return {
-        kind: {
-            key: fsum(row[key] for row in rows if kind in (row["kind"], "total"))
-            for key in ACCOUNT_LABELS
-        }
-        | {"profit": profit}
-        for kind, profit in data["benefit"].items()
-    }
+class MoneyTable(NamedTuple):
+    headings: list[str]
+    rows: dict[str, list[float]]
+
+    def profit_first(self) -> "MoneyTable":
+        """The last column moved to the front, where a phone shows it."""
+        rows = {name: [row[-1], *row[:-1]] for name, row in self.rows.items()}
+        return MoneyTable([self.headings[-1], *self.headings[:-1]], rows)
+
+    def named_rows(self) -> list[list[Any]]:
+        return [[name, *row] for name, row in self.rows.items()]
 
 
-def keys_in_use(accounts: Mapping[str, Mapping[str, Any]]) -> list[str]:
+def producer_table(statement: Statement, names: Iterable[str]) -> MoneyTable:
+    """These producers' revenues, cost and profit."""
+    rows = {name: statement.producers[name] for name in names}
+    return _table(statement, {n: (row.revenue, row.cost, row.profit) for n, row in rows.items()})
+
+
+def benefit_table(statement: Statement) -> MoneyTable:
+    """The same summed by kind, and in total."""
+    sums = {}
+    for kind, profit in statement.benefit.items():
+        rows = [row for row in statement.producers.values() if kind in (row.kind, "total")]
+        revenue = {a: fsum(row.revenue[a] for row in rows) for a in statement.revenue_accounts}
+        sums[kind] = revenue, fsum(row.cost for row in rows), profit
+    return _table(statement, sums)
+
+
+def _table(
+    statement: Statement, rows: Mapping[str, tuple[Mapping[Account, float], float, float]]
+) -> MoneyTable:
     """Leave out the kinds of revenue that nobody has."""
-    always = ("energy_revenue", "cost", "profit")
-    rows = accounts.values()
-    return [k for k in ACCOUNT_LABELS if k in always or any(round(row[k], 2) for row in rows)]
-
-
-def ledger_of(data: Mapping[str, Any]) -> dict[str, float]:
-    """The ledger's entries that apply to this result, and lost opportunity if it was asked for."""
-    ledger = {
-        key: v for key, v in data["ledger"].items() if data["flows"] or key != "congestion_rent"
-    }
-    lost = [
-        row["lost_opportunity"] for row in data["settlement"].values() if "lost_opportunity" in row
+    in_use = [
+        account
+        for account in statement.revenue_accounts
+        if account == ENERGY or any(round(revenue[account], 2) for revenue, _, _ in rows.values())
     ]
-    return ledger | ({"lost_opportunity": sum(lost)} if lost else {})
+    cells = {
+        name: [*(revenue[account] for account in in_use), cost, profit]
+        for name, (revenue, cost, profit) in rows.items()
+    }
+    return MoneyTable([*(account.heading for account in in_use), "cost", "profit"], cells)
+
+
+def load_table(statement: Statement, names: Iterable[str]) -> MoneyTable:
+    """What these loads take, and pay."""
+    rows = {name: statement.loads[name] for name in names}
+    accounts = list(next(iter(rows.values())).paid)
+    cells = {name: [row.mwh, *row.paid.values()] for name, row in rows.items()}
+    return MoneyTable(["MWh", *(account.heading for account in accounts)], cells)
+
+
+class LedgerLine(NamedTuple):
+    key: str  # in the JSON
+    text: str
+    amount: float
+
+
+def ledger_accounts(outcome: Outcome) -> list[Account]:
+    """Those that apply to this result: without lines there can be no rent."""
+    return [a for a in outcome.statement.totals if outcome.flows or a != CONGESTION_RENT]
+
+
+def ledger_lines(outcome: Outcome) -> list[LedgerLine]:
+    """The ledger, and lost opportunity if it was asked for."""
+    statement = outcome.statement
+    lines = [
+        LedgerLine(account.in_ledger, account.ledger_line, statement.totals[account])
+        for account in ledger_accounts(outcome)
+    ]
+    lines.append(LedgerLine("residual", "residual", statement.residual))
+    if lost := statement.lost_opportunity:
+        lines.append(LedgerLine("lost_opportunity", "lost opportunity, unpaid", sum(lost.values())))
+    return lines

@@ -10,6 +10,7 @@ from poolmarket.market.offers import RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.quantities import ROUNDING
 from poolmarket.report.day import Day
 from poolmarket.report.wording import counted
+from poolmarket.settlement.outcome import ByPeriod
 
 
 class Block(NamedTuple):
@@ -24,7 +25,7 @@ def blocks(day: Day, t: int) -> list[Block]:
     """`t` counts from 0."""
     found = []
     for offer in day.offers or ():
-        own = day.data["schedule"][offer.name]
+        own = day.outcome.schedule[offer.name]
         kind, left = day.kind(offer.name), max(own["mw"][t], 0.0)
         for price, mw in _steps(offer, own, t):
             taken = min(mw, left)
@@ -35,9 +36,7 @@ def blocks(day: Day, t: int) -> list[Block]:
     return sorted(found)
 
 
-def _steps(
-    offer: Participant, own: dict[str, list[float]], t: int
-) -> Iterator[tuple[float, float]]:
+def _steps(offer: Participant, own: ByPeriod, t: int) -> Iterator[tuple[float, float]]:
     """Price and MW, in the order they fill. A unit's minimum counts with its first block."""
     if isinstance(offer, ThermalOffer):
         max_mw, start = _at(offer.max_mw, t), 0.0

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from poolmarket.market.validator import Violation
 from poolmarket.report import convergence
 from poolmarket.report.day import Day
 from poolmarket.report.page import Cell, Page, Section
@@ -48,40 +47,40 @@ def summary(day: Day) -> Page:
     length = day_length(case.periods, case.market.period_minutes)
     if case.timestamps:
         length += f" from {case.timestamps[0][:16].replace('T', ' ')}"
-    size = counted(len(day.data["settlement"]), "producer")
+    size = counted(len(day.outcome.statement.producers), "producer")
     if len(day.prices) > 1:
         size += f" on {len(day.prices):,} buses"
-    subtitle = f"{length}, {size}, {day.data['pricing']} prices"
+    subtitle = f"{length}, {size}, {day.outcome.pricing} prices"
     return Page(
-        case.name, [benefit.section(day)], subtitle, facts(day), day.data["notes"], alerts(day)
+        case.name, [benefit.section(day)], subtitle, facts(day), day.outcome.notes, alerts(day)
     )
 
 
 def facts(day: Day) -> dict[str, Cell]:
-    data = day.data
+    outcome = day.outcome
     found: dict[str, Cell] = {
-        "status": "given schedule" if data["status"] == "given" else data["status"],
-        "gap": percent(data["gap"]),
-        "violations": len(data["violations"]) or "none",
-        "offer cost": data["offer_cost"],
-        "true cost": data["true_cost"],
+        "status": "given schedule" if outcome.status == "given" else outcome.status,
+        "gap": percent(outcome.gap),
+        "violations": len(outcome.violations) or "none",
+        "offer cost": outcome.offer_cost,
+        "true cost": outcome.statement.true_cost,
     }
     if day.case.market.objective != "cost":
-        found["objective: producer benefit"] = data["objective"]
-    if "convex_hull" in data:
-        found["convex hull gap"] = percent(data["convex_hull"]["gap"])
+        found["objective: producer benefit"] = outcome.objective
+    if outcome.convex_hull:
+        found["convex hull gap"] = percent(outcome.convex_hull.gap)
     return found
 
 
 def alerts(day: Day) -> list[str]:
-    violations, found = day.data["violations"], []
-    if day.data["status"] == "interrupted":
+    violations, found = day.outcome.violations, []
+    if day.outcome.status == "interrupted":
         found.append("the run was interrupted, and may be far from the best schedule")
     if violations:
-        exact = day.data["status"] != "given" and "heuristic" not in day.data
-        ours = "; do not use it, and please report this" * exact
+        exact = day.outcome.status != "given" and not day.outcome.heuristic
+        ours = "; do not use it, and please report this" if exact else ""
         found.append(f"the schedule has {counted(len(violations), 'violation')}{ours}")
-    found += [str(Violation(**violation)) for violation in violations[:_MOST_VIOLATIONS]]
+    found += [str(violation) for violation in violations[:_MOST_VIOLATIONS]]
     if len(violations) > _MOST_VIOLATIONS:
         found.append(f"and {len(violations) - _MOST_VIOLATIONS:,} more; --out saves them all")
     return found

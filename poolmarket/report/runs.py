@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 from poolmarket.report.day import Day
 from poolmarket.report.page import Cell
 from poolmarket.report.wording import cents
+from poolmarket.settlement.outcome import Outcome
 
 MARK = "† "  # the terminal's ~ would pass for a minus sign here
 MARK_MEANING = (
@@ -26,6 +27,20 @@ class Runs:
     marks: Mapping[str, Any]
     interrupted: bool
 
+    @cached_property
+    def outcomes(self) -> dict[str, Outcome]:
+        return {label: day.outcome for label, day in self.days.items()}
+
+    @property
+    def pricing_text(self) -> str:
+        rules = {run.pricing for run in self.outcomes.values()}
+        return f"{min(rules)} prices" if len(rules) == 1 else f"{len(rules)} pricing rules"
+
+    @cached_property
+    def amounts(self) -> dict[str, dict[str, Mapping[str, float]]]:
+        """Each run's money: by figure, then by name."""
+        return {label: day.outcome.amounts() for label, day in self.days.items()}
+
     def marked(self, label: str, *path: Any) -> bool:
         """Whether the figure at this path of a run's JSON differs only within the ranges."""
         try:
@@ -38,8 +53,9 @@ class Runs:
 
     def change(self, label: str, key: str, name: str) -> float:
         """Against the run's reference. What a run lacks counts as 0."""
-        own, other = (self.days[k].data[key].get(name, 0.0) for k in (label, self.against[label]))
+        own, other = (self.amounts[k][key].get(name, 0.0) for k in (label, self.against[label]))
         return own - other
 
     def signed(self, change: float, label: str, *path: Any) -> str:
-        return MARK * self.marked(label, *path) + "+" * (round(change, 2) > 0) + cents(change)
+        text = f"+{cents(change)}" if round(change, 2) > 0 else cents(change)
+        return MARK + text if self.marked(label, *path) else text

@@ -1,7 +1,7 @@
 """The figures and the page of a simulation."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
@@ -11,32 +11,39 @@ from poolmarket.market.errors import CaseError, suggest
 from poolmarket.report import style
 from poolmarket.report.page import Choice, Figure, Page, Section, Table
 from poolmarket.report.wording import counted, natural, percent
+from poolmarket.settlement.charges import ENERGY, RESERVE
+from poolmarket.settlement.summary import SimulatedDay, Summary
 
 MOST_LINES = 8
 RISK_HEADINGS = {
-    **{key: key for key in ("total", "mean", "std")},
-    **{"low": "5%", "high": "95%", "worst": "worst day", "cvar": "CVaR 5%"},
+    "total": "total",
+    "mean": "mean",
+    "std": "std",
+    "low": "5%",
+    "high": "95%",
+    "worst": "worst day",
+    "cvar": "CVaR 5%",
 }
 
 
-def require_group(data: Mapping[str, Any], by: str) -> None:
-    if by not in (groups := list(data["daily_profit"])):
+def require_group(summary: Summary, by: str) -> None:
+    if by not in (groups := list(summary.daily_profit)):
         raise CaseError(f"by {by!r} is unknown; {suggest(str(by), groups)}")
 
 
-def heading(data: Mapping[str, Any]) -> str:
-    days = len(data["days"])
+def heading(summary: Summary) -> str:
+    days = len(summary.days)
     return (
-        f"{counted(days, 'day')}, {data['lookahead_hours']:g} hours of look-ahead, "
-        f"{data['pricing']} prices"
+        f"{counted(days, 'day')}, {summary.asked.lookahead_hours:g} hours of look-ahead, "
+        f"{summary.pricing} prices"
     )
 
 
 class Plots:
     """Each method returns a plotly figure. `by` is "kind", "owner" or "producer"."""
 
-    def __init__(self, data: Mapping[str, Any], days: Iterable[Mapping[str, Any]]) -> None:
-        self._data, self._days = data, days
+    def __init__(self, summary: Summary, days: Iterable[SimulatedDay]) -> None:
+        self._summary, self._days = summary, days
 
     def profit(self, by: str = "kind") -> Figure:
         """Profit added up day by day."""
@@ -61,12 +68,12 @@ class Plots:
     def cost(self) -> Figure:
         """Each day's true cost."""
         chart = self._daily("True cost", "cost a day")
-        costs = [row["true_cost"] for row in self._data["days"]]
+        costs = [row.true_cost for row in self._summary.days]
         return chart.add_bar(x=self._dates(), y=costs, name="true cost")
 
     def prices(self) -> Figure:
         """The mean over the buses, and their range."""
-        parts = [np.array(list(day["prices"]["energy"].values())) for day in self._days]
+        parts = [np.array(list(day.outcome.energy_prices.values())) for day in self._days]
         low, mean, high = (
             np.hstack([over(part, axis=0) for part in parts]) for over in (np.min, np.mean, np.max)
         )
@@ -84,10 +91,13 @@ class Plots:
         parts: dict[str, list[Any]] = defaultdict(list)
         for day in self._days:
             totals: dict[str, Any] = defaultdict(float)
-            for name, quantities in day["schedule"].items():
-                kind, mw = day["settlement"].get(name, {}).get("kind", "load"), quantities["mw"]
-                totals[kind] += np.array(mw) if kind == "load" else np.maximum(mw, 0)
-                totals["pumping"] += np.minimum(mw, 0) * (kind != "load")
+            producers = day.outcome.statement.producers
+            for name, mw in day.outcome.quantity("mw").items():
+                if name in producers:
+                    totals[producers[name].kind] += np.maximum(mw, 0)
+                    totals["pumping"] += np.minimum(mw, 0)
+                else:
+                    totals["load"] += np.array(mw)
             for kind, total in totals.items():
                 parts[kind].append(total)
         series = {kind: np.hstack(days).round(3).tolist() for kind, days in parts.items()}
@@ -101,53 +111,58 @@ class Plots:
         return chart.add_scatter(x=x, y=load_mw, name="load", mode="lines", line=line)
 
     def _largest(self, by: str) -> tuple[dict[str, list[float]], str]:
-        require_group(self._data, by)
-        profits = dict(self._data["daily_profit"][by])
+        require_group(self._summary, by)
+        profits = dict(self._summary.daily_profit[by])
         if by == "kind":
             del profits["total"]
         names = sorted(profits, key=lambda name: -np.abs(profits[name]).sum())[:MOST_LINES]
-        which = f", the {len(names)} largest of {len(profits):,}" * (len(names) < len(profits))
+        which = ""
+        if len(names) < len(profits):
+            which = f", the {len(names)} largest of {len(profits):,}"
         return {name: profits[name] for name in sorted(names, key=natural)}, which
 
     def _dates(self) -> list[Any]:
-        return [row["date"] or row["day"] for row in self._data["days"]]
+        return [row.date or row.day for row in self._summary.days]
 
     def _daily(self, title: str, y: str) -> Figure:
-        chart, rows = style.figure(title, x="day", y=y), self._data["days"]
+        chart, rows = style.figure(title, x="day", y=y), self._summary.days
         return chart.update_xaxes(tickvals=self._dates()) if len(rows) <= 7 else chart
 
     def _by_period(self, title: str, y: str, periods: int) -> tuple[Figure, list[Any]]:
-        x, axis = style.period_axis(periods, [t for day in self._days for t in day["timestamps"]])
+        x, axis = style.period_axis(
+            periods, [t for day in self._days for t in day.outcome.timestamps]
+        )
         return style.figure(title, y=y).update_xaxes(axis), x
 
 
-def page(data: Mapping[str, Any], days: Iterable[Mapping[str, Any]]) -> Page:
-    plots = Plots(data, days)
+def page(summary: Summary, days: Iterable[SimulatedDay]) -> Page:
+    plots = Plots(summary, days)
     views = {
-        by: [plots.profit(by), plots.spread(by), _risk(data, by)] for by in reversed(data["risk"])
+        by: [plots.profit(by), plots.spread(by), _risk(summary, by)]
+        for by in reversed(list(summary.daily_profit))
     }
-    unfinished = f"Only {len(data['days']):,} of {data['days_asked']:,} days were finished."
+    unfinished = f"Only {len(summary.days):,} of {summary.asked.days_asked:,} days were finished."
     return Page(
-        data["case"],
+        summary.case,
         [
             Section("Profit", [Choice("By", views)]),
             Section("Prices and schedule", [plots.prices(), plots.dispatch()]),
-            Section("Days", [plots.cost(), _days(data)]),
+            Section("Days", [plots.cost(), _days(summary)]),
         ],
-        subtitle=heading(data),
+        subtitle=heading(summary),
         facts={
-            "Status": data["status"],
-            "True cost": data["true_cost"],
-            "Load pays for energy": data["ledger"]["load_payment"],
-            "Total benefit": data["benefit"]["total"],
+            "Status": summary.status,
+            "True cost": summary.statement.true_cost,
+            "Load pays for energy": summary.statement.totals[ENERGY],
+            "Total benefit": summary.statement.benefit["total"],
         },
-        notes=data["notes"],
-        alerts=[unfinished] * (len(data["days"]) < data["days_asked"]),
+        notes=summary.notes,
+        alerts=[unfinished] if len(summary.days) < summary.asked.days_asked else [],
     )
 
 
-def _risk(data: Mapping[str, Any], by: str) -> Table:
-    risks = data["risk"][by]
+def _risk(summary: Summary, by: str) -> Table:
+    risks = summary.risks(by)
     rows = [
         [name, *(risks[name][key] for key in RISK_HEADINGS), percent(risks[name]["losing_share"])]
         for name in (risks if by == "kind" else sorted(risks, key=natural))
@@ -156,13 +171,20 @@ def _risk(data: Mapping[str, Any], by: str) -> Table:
     return Table(header, rows, "Daily profit", total=by == "kind")
 
 
-def _days(data: Mapping[str, Any]) -> Table:
-    amounts = {
-        **{"true_cost": "true cost", "mean_price": "mean price", "make_whole": "make-whole"},
-        **{"congestion_rent": "rent", "imbalance": "imbalance", "unserved_mwh": "shed, MWh"},
-    }
+def _days(summary: Summary) -> Table:
+    """Energy shows as its mean price, and reserve is left to days.csv."""
+    accounts = [a for a in summary.statement.totals if a not in (ENERGY, RESERVE)]
     rows = [
-        [row["date"] or row["day"], row["status"], percent(row["gap"]), *map(row.get, amounts)]
-        for row in data["days"]
+        [
+            row.date or row.day,
+            row.status,
+            percent(row.gap),
+            row.true_cost,
+            row.mean_price,
+            *(row.ledger[account.in_ledger] for account in accounts),
+            row.unserved_mwh,
+        ]
+        for row in summary.days
     ]
-    return Table(["day", "status", "gap", *amounts.values()], rows, "Each day", text_columns=2)
+    amounts = ["true cost", "mean price", *(account.heading for account in accounts), "shed, MWh"]
+    return Table(["day", "status", "gap", *amounts], rows, "Each day", text_columns=2)

@@ -9,9 +9,11 @@ from poolmarket.report import style
 from poolmarket.report.page import Figure, Page, Part, Section, Table
 from poolmarket.report.sweep_layout import Layout, Run, run_label, value_text
 from poolmarket.report.wording import percent
+from poolmarket.settlement.charges import ENERGY, accounts
+from poolmarket.settlement.ledger import Role
+from poolmarket.settlement.statement import in_ledger_order
 
 _COSTS = ("offer_cost", "true_cost")
-_PAYMENTS = ("load_payment", "reserve_payment", "make_whole", "congestion_rent")
 _MOST_TICKS = 40
 
 
@@ -46,11 +48,13 @@ def _figures(data: Mapping[str, Any]) -> list[str]:
 
 
 def _arises(data: Mapping[str, Any], column: str) -> bool:
-    return any(run[column] for run in data["runs"])
+    return any(run.get(column) for run in data["runs"])
 
 
 def _payments(data: Mapping[str, Any]) -> list[str]:
-    return [_PAYMENTS[0], *(column for column in _PAYMENTS[1:] if _arises(data, column))]
+    """What producers get is in their benefit, so only the others' accounts are drawn."""
+    columns = [a.in_ledger for a in in_ledger_order(accounts()) if a.total_of != Role.PRODUCER]
+    return [column for column in columns if column == ENERGY.in_ledger or _arises(data, column)]
 
 
 def _benefits(data: Mapping[str, Any]) -> list[str]:

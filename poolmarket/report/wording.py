@@ -1,7 +1,10 @@
 """Numbers and names as people read them, in the terminal and on a page."""
 
 import re
-from typing import Any
+from collections.abc import Collection
+
+from poolmarket.market.errors import counted as counted
+from poolmarket.settlement.outcome import Ranges
 
 ABSENT = "-"
 
@@ -28,12 +31,13 @@ def natural(name: str) -> list[tuple[int, str]]:
     return [(len(part.lstrip("0")) if part[0] in "0123456789" else 1000, part) for part in parts]
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def reserve_heading(product: str, products: Collection[str]) -> str:
+    """The only product is simply the reserve."""
+    return product if len(products) > 1 else "reserve"
 
 
-def search_summary(found: dict[str, Any]) -> str:
+def search_summary(ranges: Ranges) -> str:
     """What the search for alternatives came to."""
-    count = counted(found["found"], "other commitment")
-    rest = "there are no more" if found["complete"] else "more may exist, and widen the ranges"
-    return f"Found {count} within {percent(found['tolerance'])} of the best; {rest}."
+    count = counted(ranges.found, "other commitment")
+    rest = "there are no more" if ranges.complete else "more may exist, and widen the ranges"
+    return f"Found {count} within {percent(ranges.tolerance)} of the best; {rest}."

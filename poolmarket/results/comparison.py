@@ -16,6 +16,7 @@ from poolmarket.report.writing import write_page
 from poolmarket.results import firmness, saving, sheets, tables
 from poolmarket.results.result import Result
 from poolmarket.results.workbook import is_workbook, write_workbook
+from poolmarket.settlement.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +33,7 @@ class Comparison:
 
     @property
     def runs(self) -> Mapping[str, Result]:
+        """Each run's Result, by its label."""
         return MappingProxyType(self._runs)
 
     @property
@@ -42,7 +44,7 @@ class Comparison:
     @property
     def benefit(self) -> pd.DataFrame:
         """Kind x run. A kind that a run lacks earns 0."""
-        rows = tables.benefit_by_kind(self._data())
+        rows = tables.benefit_by_kind(self._outcomes())
         return tables.frame(rows, "kind", list(self._runs)).astype(float).fillna(0.0)
 
     @property
@@ -52,6 +54,7 @@ class Comparison:
 
     @property
     def profit_by_owner(self) -> pd.DataFrame:
+        """Owner x run. An owner that a run lacks earns 0."""
         return self._joined({k: run.profit_by_owner for k, run in self._runs.items()}).fillna(0.0)
 
     @property
@@ -65,7 +68,7 @@ class Comparison:
     @property
     def within_ranges(self) -> dict[str, dict[str, Any]]:
         """With alternatives: by run, which differences could be the solver's choice."""
-        return firmness.within_ranges(self._data())
+        return firmness.within_ranges(self._outcomes())
 
     @property
     def prices(self) -> pd.DataFrame:
@@ -74,15 +77,16 @@ class Comparison:
 
     @property
     def ledger(self) -> pd.DataFrame:
-        return self._joined({label: run.ledger for label, run in self._runs.items()})
+        """Line of the ledger x run. An account that a run lacks holds 0."""
+        return self._joined({label: run.ledger for label, run in self._runs.items()}).fillna(0.0)
 
     def _joined(self, parts: Mapping[str, Any]) -> pd.DataFrame:
         import pandas as pd
 
         return pd.DataFrame(pd.concat(parts, axis=1))
 
-    def _data(self) -> dict[str, dict[str, Any]]:
-        return {label: run._data for label, run in self._runs.items()}
+    def _outcomes(self) -> dict[str, Outcome]:
+        return {label: run._outcome for label, run in self._runs.items()}
 
     def to_dict(self) -> dict[str, Any]:
         """What `compare --json` prints."""
@@ -98,7 +102,7 @@ class Comparison:
         for number, (label, run) in enumerate(self._runs.items(), 1):
             inner = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', label)[:60]}".rstrip("-")
             files |= {f"{inner}/{name}": text for name, text in run._files().items()}
-        runs = {label: (run.case, run._data, run.settings) for label, run in self._runs.items()}
+        runs = {label: (run.case, run._outcome, run.settings) for label, run in self._runs.items()}
         saving.save(path, saving.comparison_files(runs, self._interrupted, files), inputs)
 
     def report(self, path: str | PathLike[str]) -> None:
@@ -116,7 +120,7 @@ class Comparison:
         return notebook_html(comparison_page.summary(self._side_by_side()))
 
     def _side_by_side(self) -> Runs:
-        data, days = self._data(), {label: run._day() for label, run in self._runs.items()}
+        data, days = self._outcomes(), {label: run._day() for label, run in self._runs.items()}
         benefit, against = tables.benefit_by_kind(data), firmness.references(data)
         return Runs(days, benefit, against, self.within_ranges, self._interrupted)
 

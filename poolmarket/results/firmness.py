@@ -5,49 +5,64 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.settlement.outcome import Outcome, Span
+
 _HALF_CENT = 0.005
 
 
-def references(runs: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+def references(runs: Mapping[str, Outcome]) -> dict[str, str]:
     """What each later run is set against: the first under its rule, or else the very first."""
     first_under: dict[str, str] = {}
     found = {}
     for label, run in runs.items():
-        earlier = first_under.setdefault(run["pricing"], label)
+        earlier = first_under.setdefault(run.pricing, label)
         found[label] = next(iter(runs)) if earlier == label else earlier
     return {label: other for label, other in found.items() if label != other}
 
 
-def within_ranges(runs: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
+def within_ranges(runs: Mapping[str, Outcome]) -> dict[str, dict[str, Any]]:
     """For each run with alternatives: where it differs from its reference, yet the ranges meet."""
+    found = {}
+    for label, against in references(runs).items():
+        run, other = runs[label], runs[against]
+        if not (run.alternatives and other.alternatives):
+            continue
+        spans, other_spans = run.alternatives, other.alternatives
+        amounts = {
+            key: _marks(own, other.amounts()[key], spans.amounts[key], other_spans.amounts[key])
+            for key, own in run.amounts().items()
+        }
+        prices = {
+            key: _marks(own, other.prices[key], spans.prices[key], other_spans.prices[key])
+            for key, own in run.prices.items()
+        }
+        found[label] = {
+            "against": against,
+            "profit": amounts.pop("profit"),
+            "prices": prices,
+            **amounts,
+        }
+    return found
+
+
+def _marks(
+    values: Mapping[str, Any],
+    others: Mapping[str, Any],
+    spans: Mapping[str, Span[Any]],
+    other_spans: Mapping[str, Span[Any]],
+) -> dict[str, Any]:
     return {
-        label: {"against": other}
-        | _marks(
-            _figures(runs[label]),
-            _figures(runs[other]),
-            runs[label]["alternatives"],
-            runs[other]["alternatives"],
-        )
-        for label, other in references(runs).items()
-        if "alternatives" in runs[label] and "alternatives" in runs[other]
+        name: _mark(value, others[name], spans[name], other_spans[name])
+        for name, value in values.items()
+        if name in others
     }
 
 
-def _figures(run: Mapping[str, Any]) -> dict[str, Any]:
-    profit = {name: row["profit"] for name, row in run["settlement"].items()}
-    return {"profit": profit} | {
-        k: run[k] for k in ("prices", "benefit", "profit_by_owner", "ledger")
-    }
-
-
-def _marks(value: Any, other: Any, span: Any, other_span: Any) -> Any:
-    if isinstance(value, dict):
-        return {k: _marks(value[k], other[k], span[k], other_span[k]) for k in value if k in other}
+def _mark(value: Any, other: Any, span: Span[Any], other_span: Span[Any]) -> Any:
+    """A flag for a number, and a list of them for a series."""
     if np.shape(value) != np.shape(other):  # days of different lengths
         return np.zeros(np.shape(value), dtype=bool).tolist()
-    lowest, highest = (
-        np.maximum(span["min"], other_span["min"]),
-        np.minimum(span["max"], other_span["max"]),
-    )
+    lowest = np.maximum(span.min, other_span.min)
+    highest = np.minimum(span.max, other_span.max)
     differs = np.abs(np.subtract(value, other)) > _HALF_CENT
     return (differs & (lowest <= highest + _HALF_CENT)).tolist()

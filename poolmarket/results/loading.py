@@ -12,20 +12,15 @@ from poolmarket.market.settings import Market
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.market_power import MarketPower
 from poolmarket.results.markup_game import BestResponse, Learning
+from poolmarket.results.migrations import FORMAT, migrated_run
 from poolmarket.results.result import Result
-from poolmarket.results.saving import FORMAT, MAIN
+from poolmarket.results.saving import MAIN
 from poolmarket.results.simulation import Simulation
 from poolmarket.results.sizing import Sizing
 from poolmarket.results.strategic import StrategicStudy
 from poolmarket.results.sweep import Sweep
+from poolmarket.settlement.outcome import Outcome
 
-_WRAPPING = ("format", "versions", "files", "digest", "settings", "case_data")
-_NEEDED = (
-    *("status", "offer_cost", "objective", "bound", "gap", "true_cost", "costs", "prices"),
-    *("schedule", "unserved_mw", "settlement", "payments", "benefit", "ledger"),
-    *("flows", "price_parts", "profit_by_owner"),
-    *("violations", "notes", "settings", "case_data"),
-)
 _NOT_OURS = "is not a whole poolmarket result; write it again with --out"
 
 
@@ -52,16 +47,16 @@ def load_result(
         if "study" in saved:
             raise CaseError(f"holds a study that this release lacks, {saved['study']!r}; upgrade")
         if isinstance(saved.get("runs"), dict):
-            runs = {label: _result(run) for label, run in saved["runs"].items()}
+            runs = {label: _result(run, saved["format"]) for label, run in saved["runs"].items()}
             return Comparison(runs, interrupted=bool(saved.get("interrupted")))
-        return _result(saved)
+        return _result(saved, saved["format"])
 
 
-def _result(saved: Any) -> Result:
-    if not isinstance(saved, dict) or any(key not in saved for key in _NEEDED):
-        raise CaseError(_NOT_OURS)
-    if not (isinstance(saved["case_data"], dict) and isinstance(saved["settings"], dict)):
-        raise CaseError(_NOT_OURS)
-    data = {key: value for key, value in saved.items() if key not in _WRAPPING}
-    settings = {key: v for key, v in saved["settings"].items() if key not in Market.model_fields}
-    return Result(case_from(saved["case_data"], Source()), data, settings)
+def _result(saved: Any, saved_as: int) -> Result:
+    try:
+        outcome = Outcome.from_saved(migrated_run(saved, saved_as))
+        case_data, settings = dict(saved["case_data"]), dict(saved["settings"])
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise CaseError(_NOT_OURS) from None
+    search = {key: value for key, value in settings.items() if key not in Market.model_fields}
+    return Result(case_from(case_data, Source()), outcome, search)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from poolmarket.cases.case import Case
 from poolmarket.market.limits import Participant
@@ -17,6 +17,8 @@ from poolmarket.report.writing import write_page
 from poolmarket.results import saving, sheets, tables
 from poolmarket.results.settled import Columns, Settled
 from poolmarket.results.workbook import is_workbook, write_workbook
+from poolmarket.settlement.ledger import TRANSFER_KEYS
+from poolmarket.settlement.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,12 +30,14 @@ class Result(Settled):
     def __init__(
         self,
         case: Case,
-        data: dict[str, Any],
+        outcome: Outcome,
         settings: Mapping[str, Any],
         inputs: tuple[Path, ...] = (),
         offers: Sequence[Participant] = (),
     ) -> None:
-        self._case, self._data, self._settings, self._inputs = case, data, dict(settings), inputs
+        super().__init__(outcome)
+        self._case, self._outcome = case, outcome
+        self._settings, self._inputs = dict(settings), inputs
         # The case gives the offers again, unless that would mean running a user's code again.
         self._offers = offers if offers and scripted(case) else ()
 
@@ -59,10 +63,10 @@ class Result(Settled):
         return notebook_html(result_page.summary(self._day()))
 
     def _day(self) -> Day:
-        return Day(self._case, self._data, self._settings, self._offers)
+        return Day(self._case, self._outcome, self._settings, self._offers)
 
     def _files(self) -> dict[str, str]:
-        return saving.result_files(self._case, self._data, self._settings)
+        return saving.result_files(self._case, self._outcome, self._settings)
 
     def _input_files(self) -> tuple[Path, ...]:
         return (*self._case.source.files, *self._inputs)
@@ -80,25 +84,27 @@ class Result(Settled):
     @property
     def status(self) -> str:
         """One of optimal (within the gap), time-limit, interrupted, heuristic and given."""
-        return str(self._data["status"])
+        return self._outcome.status
 
     @property
     def objective(self) -> float:
-        return float(self._data["objective"])
+        """The offer cost or, under that objective, the producers' benefit."""
+        return float(self._outcome.objective)
 
     @property
     def bound(self) -> float | None:
         """No schedule has a better objective. None for a given schedule, or if none is proven."""
-        return cast(float | None, self._data["bound"])
+        return self._outcome.bound
 
     @property
     def gap(self) -> float | None:
-        return cast(float | None, self._data["gap"])
+        """The distance from the objective to the bound, as a share of the objective."""
+        return self._outcome.gap
 
     @property
     def violations(self) -> list[dict[str, Any]]:
         """Each has a rule, participant, period and message."""
-        return [dict(violation) for violation in self._data["violations"]]
+        return [asdict(violation) for violation in self._outcome.violations]
 
     @property
     def timestamps(self) -> tuple[str, ...]:
@@ -110,25 +116,27 @@ class Result(Settled):
         """Period x (part, bus). The parts, "energy" and "congestion", sum to the price."""
         import pandas as pd
 
-        parts = {part: self._by_period(rows) for part, rows in self._data["price_parts"].items()}
+        parts = {part: self._by_period(rows) for part, rows in self._outcome.price_parts.items()}
         return pd.concat(parts, axis=1)
 
     @property
     def convex_hull(self) -> dict[str, float | None] | None:
         """Under that rule: the dual `value` of the prices, its proven `bound`, and their `gap`."""
-        return copy.copy(self._data.get("convex_hull"))
+        hull = self._outcome.convex_hull
+        return asdict(hull) if hull else None
 
     @property
     def heuristic(self) -> dict[str, Any] | None:
         """Under ga or tlbo: its settings, `convergence`, the `optimum` and the `distance`."""
-        return copy.deepcopy(self._data.get("heuristic"))
+        search = self._outcome.heuristic
+        return search.to_json() if search else None
 
     @property
     def ranges(self) -> pd.DataFrame:
         """The min and max of each price and profit across the alternatives; empty without them."""
         import pandas as pd
 
-        table = pd.DataFrame(tables.ranges(self._data), columns=list(tables.RANGE_KEYS))
+        table = pd.DataFrame(tables.ranges(self._outcome), columns=list(tables.RANGE_KEYS))
         return table.astype({"period": "Int64"})
 
     @property
@@ -138,28 +146,39 @@ class Result(Settled):
 
     @property
     def unserved_mw(self) -> pd.Series[float]:
-        return self._by_period({"unserved_mw": self._data["unserved_mw"]})["unserved_mw"]
+        """Firm load shed in each period."""
+        return self._by_period(self._outcome.shortages)["unserved_mw"]
 
     @property
     def benefit(self) -> pd.Series[float]:
         """Profit by kind, and in total."""
-        return tables.series(self._data["benefit"], "benefit")
+        return tables.series(self._outcome.statement.benefit, "benefit")
 
     @property
     def profit_by_owner(self) -> pd.Series[float]:
-        return tables.series(self._data["profit_by_owner"], "profit")
+        """The profit of each owner's producers together."""
+        return tables.series(self._outcome.statement.profit_by_owner, "profit")
 
     @property
     def costs(self) -> pd.Series[float]:
         """The parts of the true cost."""
-        return tables.series(self._data["costs"], "costs")
+        return tables.series(self._outcome.statement.costs, "costs")
 
     @property
     def ledger(self) -> pd.Series[float]:
-        return tables.series(self._data["ledger"], "ledger")
+        """The total of each account, and the residual: all paid in less all paid out."""
+        return tables.series(self._outcome.statement.ledger_table(), "ledger")
+
+    @property
+    def transfers(self) -> pd.DataFrame:
+        """A row for each payment: its account, stage, payer, payee and amount."""
+        import pandas as pd
+
+        rows = [transfer.to_json() for transfer in self._outcome.transfers]
+        return pd.DataFrame(rows, columns=list(TRANSFER_KEYS))
 
     def _over_periods(self, columns: Columns) -> pd.DataFrame:
-        return self._by_period(columns(self._data))
+        return self._by_period(columns(self._outcome))
 
     def _by_period(self, columns: Mapping[str, list[float]]) -> pd.DataFrame:
         import pandas as pd
@@ -169,5 +188,5 @@ class Result(Settled):
     def __repr__(self) -> str:
         return (
             f"<Result {self._case.name!r}: {self.status}, offer cost {self.offer_cost:,.2f}, "
-            f"total benefit {self._data['benefit']['total']:,.2f}>"
+            f"total benefit {self._outcome.statement.benefit['total']:,.2f}>"
         )

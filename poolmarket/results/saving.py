@@ -19,70 +19,81 @@ from poolmarket.cases.writing import case_text
 from poolmarket.market.errors import CaseError, naming
 from poolmarket.report.replacing import require_folder, require_replaceable
 from poolmarket.results import tables
+from poolmarket.results.migrations import FORMAT
 from poolmarket.results.workbook import is_workbook, require_workbook_path, write_workbook
+from poolmarket.settlement.outcome import Outcome
 
-FORMAT = 1
 MAIN = "result.json"
 RUN_FILES = (
-    *("case.toml", "schedule.csv", "state.csv", "prices.csv", "settlement.csv", "payments.csv"),
-    *("flows.csv", "owners.csv", "benefit.csv", "ledger.csv", MAIN),
+    "case.toml",
+    "schedule.csv",
+    "state.csv",
+    "prices.csv",
+    "settlement.csv",
+    "payments.csv",
+    "flows.csv",
+    "owners.csv",
+    "benefit.csv",
+    "ledger.csv",
+    MAIN,
 )
 _STATE = (
-    *("stored_mwh", "offered_mw", "spilled_mw", "lower_mwh"),
-    *("stored_m3", "lower_m3", "flow_m3_per_s"),
+    "stored_mwh",
+    "offered_mw",
+    "spilled_mw",
+    "lower_mwh",
+    "stored_m3",
+    "lower_m3",
+    "flow_m3_per_s",
 )
 _OTHER_FILES = (".html", ".htm", ".xls", ".xlsm", ".ods")
 _LIBRARIES = ("poolmarket", "highspy", "numpy", "scipy", "pandas", "pyomo", "pydantic")
 
 
-def result_files(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, str]:
+def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> dict[str, str]:
     def by_period(columns: Mapping[str, Sequence[float]]) -> str:
         return csv_text(tables.by_period(columns, case.periods, case.timestamps))
 
     def suffixed(keys: Iterable[str]) -> dict[str, list[float]]:
-        return {f"{n}.{key}": row for key in keys for n, row in tables.quantity(data, key).items()}
+        return {f"{n}.{key}": row for key in keys for n, row in outcome.quantity(key).items()}
 
-    state = suffixed(_STATE) | {k: data[k] for k in ("unserved_mw", "reserve_short_mw")}
-    links = {f"{link.name}.flow_mw": data["flows"][link.name] for link in case.link}
-    schedule = tables.quantity(data, "mw") | suffixed(COLUMN_SUFFIXES) | links
+    statement = outcome.statement
+    links = {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
     files = {
         "case.toml": case_text(case),
-        "schedule.csv": by_period(schedule),
-        "state.csv": by_period(state),
-        "prices.csv": by_period(tables.price_columns(data)),
-        "flows.csv": by_period(data["flows"]),
-        "owners.csv": csv_text([("owner", "profit"), *data["profit_by_owner"].items()]),
-        "settlement.csv": csv_by_name("producer", data["settlement"], tables.settlement_keys(data)),
-        "payments.csv": csv_by_name("load", data["payments"], tables.PAYMENT_KEYS),
-        "benefit.csv": csv_text([("kind", "benefit"), *data["benefit"].items()]),
-        "ledger.csv": csv_text([("item", "amount"), *data["ledger"].items()]),
+        "schedule.csv": by_period(outcome.quantity("mw") | suffixed(COLUMN_SUFFIXES) | links),
+        "state.csv": by_period(suffixed(_STATE) | outcome.shortages),
+        "prices.csv": by_period(tables.price_columns(outcome)),
+        "flows.csv": by_period(outcome.flows),
+        "owners.csv": csv_text([("owner", "profit"), *statement.profit_by_owner.items()]),
+        "settlement.csv": csv_text(tables.settlement_rows(statement)),
+        "payments.csv": csv_text(tables.payment_rows(statement)),
+        "benefit.csv": csv_text([("kind", "benefit"), *statement.benefit.items()]),
+        "ledger.csv": csv_text([("item", "amount"), *statement.ledger_table().items()]),
     }
-    if "alternatives" in data:
-        files["ranges.csv"] = csv_text([tables.RANGE_KEYS, *tables.ranges(data)])
-    return sealed(files, _run(case, data, settings))
+    if outcome.alternatives:
+        files["ranges.csv"] = csv_text([tables.RANGE_KEYS, *tables.ranges(outcome)])
+    return sealed(files, _run(case, outcome, settings))
 
 
 def comparison_files(
-    runs: Mapping[str, tuple[Case, dict[str, Any], Mapping[str, Any]]],
+    runs: Mapping[str, tuple[Case, Outcome, Mapping[str, Any]]],
     interrupted: bool,
     inner_files: dict[str, str],
 ) -> dict[str, str]:
-    by_kind = tables.benefit_by_kind({label: data for label, (_, data, _) in runs.items()})
+    by_kind = tables.benefit_by_kind({label: outcome for label, (_, outcome, _) in runs.items()})
     filled = {kind: {k: v or 0.0 for k, v in row.items()} for kind, row in by_kind.items()}
     content = {
         "interrupted": interrupted,
         "runs": {label: _run(*run) for label, run in runs.items()},
     }
-    return sealed(inner_files | {"benefit.csv": csv_by_name("kind", filled, list(runs))}, content)
+    benefit = csv_text(tables.by_name("kind", filled, list(runs)))
+    return sealed(inner_files | {"benefit.csv": benefit}, content)
 
 
-def _run(case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
+def _run(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> dict[str, Any]:
     used = case.market.in_full() | dict(settings)
-    return data | {"settings": used, "case_data": without_code(case.to_dict())}
-
-
-def csv_by_name(index: str, rows: Mapping[str, Mapping[str, Any]], keys: Sequence[str]) -> str:
-    return csv_text(tables.by_name(index, rows, keys))
+    return outcome.to_saved() | {"settings": used, "case_data": without_code(case.to_dict())}
 
 
 def sealed(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]:

@@ -1,19 +1,13 @@
 """The sheets of a result's workbook, and of a comparison's."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from importlib.metadata import version
 from typing import Any
 
 from poolmarket.report import comparison_page, result_page
 from poolmarket.report.day import Day
-from poolmarket.report.money import (
-    ACCOUNT_LABELS,
-    LEDGER_LABELS,
-    accounts_by_kind,
-    keys_in_use,
-    ledger_of,
-)
+from poolmarket.report.money import benefit_table, ledger_lines
 from poolmarket.report.page import Page
 from poolmarket.report.runs import Runs
 from poolmarket.report.wording import natural
@@ -37,12 +31,8 @@ _VIOLATION_KEYS = ("rule", "participant", "period", "message")
 
 
 def result_sheets(day: Day) -> list[Sheet]:
-    accounts = accounts_by_kind(day.data)
-    keys = sorted(keys_in_use(accounts), key=lambda key: key != "profit")
-    benefit = [
-        Heading(["Benefit", *(ACCOUNT_LABELS[key] for key in keys)]),
-        *([kind, *(row[key] for key in keys)] for kind, row in accounts.items()),
-    ]
+    table = benefit_table(day.outcome.statement).profit_first()
+    benefit = [Heading(["Benefit", *table.headings]), *table.named_rows()]
     return [_summary(result_page.summary(day), benefit, {"": day}), *_details(day)]
 
 
@@ -89,21 +79,21 @@ def _summary(page: Page, benefit: Sequence[Sequence[Any]], days: Mapping[str, Da
 
 
 def _outcome(day: Day) -> dict[str, Any]:
-    data = day.data
-    gaps = {"gap": data["gap"]}
-    if "convex_hull" in data:
-        gaps["convex hull gap"] = data["convex_hull"]["gap"]
+    outcome = day.outcome
+    gaps = {"gap": outcome.gap}
+    if outcome.convex_hull:
+        gaps["convex hull gap"] = outcome.convex_hull.gap
     return (
-        {"pricing": data["pricing"]}
+        {"pricing": outcome.pricing}
         | result_page.facts(day)
         | {name: None if gap is None else Share(gap) for name, gap in gaps.items()}
-        | {"violations": len(data["violations"])}
-        | {LEDGER_LABELS.get(key, key): amount for key, amount in ledger_of(data).items()}
+        | {"violations": len(outcome.violations)}
+        | {line.text: line.amount for line in ledger_lines(outcome)}
     )
 
 
 def _details(day: Day) -> Iterator[Sheet]:
-    data, case = day.data, day.case
+    outcome, statement, case = day.outcome, day.outcome.statement, day.case
 
     def by_period(name: str, columns: Mapping[str, Sequence[float]]) -> Sheet:
         ordered = {key: columns[key] for key in sorted(columns, key=natural)}
@@ -115,20 +105,22 @@ def _details(day: Day) -> Iterator[Sheet]:
             name, tables.by_name(index, {n: rows[n] for n in sorted(rows, key=natural)}, keys)
         )
 
-    owners = {owner: {"profit": profit} for owner, profit in data["profit_by_owner"].items()}
-    shortages = {key: data[key] for key in ("unserved_mw", "reserve_short_mw") if any(data[key])}
-    violations = [[violation[key] for key in _VIOLATION_KEYS] for violation in data["violations"]]
+    owners = {owner: {"profit": profit} for owner, profit in statement.profit_by_owner.items()}
+    shortages = {key: mw for key, mw in outcome.shortages.items() if any(mw)}
+    violations = [astuple(violation) for violation in outcome.violations]
     settings = case.market.in_full() | dict(day.settings)
     sheets = [
         Sheet("Violations", [_VIOLATION_KEYS, *violations]),
-        by_period("Prices", tables.price_columns(data)),
-        by_name("Settlement", "producer", data["settlement"], tables.settlement_keys(data)),
+        by_period("Prices", tables.price_columns(outcome)),
+        by_name(
+            "Settlement", "producer", statement.settlement_table(), statement.settlement_keys()
+        ),
         by_name("Owners", "owner", owners, ["profit"]),
-        by_name("Payments", "load", data["payments"], tables.PAYMENT_KEYS),
-        *(by_period(name, tables.quantity(data, key)) for key, name in _QUANTITIES.items()),
-        by_period("Flows MW", data["flows"]),
+        by_name("Payments", "load", statement.payments_table(), statement.payments_keys()),
+        *(by_period(name, outcome.quantity(key)) for key, name in _QUANTITIES.items()),
+        by_period("Flows MW", outcome.flows),
         by_period("Shortages", shortages),
-        Sheet("Ranges", [tables.RANGE_KEYS, *tables.ranges(data)], 2),
+        Sheet("Ranges", [tables.RANGE_KEYS, *tables.ranges(outcome)], 2),
         Sheet("Settings", [("setting", "value"), *settings.items()], number_format="General"),
     ]
     return (sheet for sheet in sheets if len(sheet.rows) > 1)
@@ -156,9 +148,9 @@ def _stacked(sheets: Mapping[str, Sheet]) -> Sheet:
 def _changes(runs: Runs) -> Iterator[Sheet]:
     rows: list[Sequence[Any]] = []
     for label, other in runs.against.items():
-        own, before = runs.days[label].data, runs.days[other].data
+        own, before = runs.amounts[label], runs.amounts[other]
         for key in ("benefit", "ledger", "profit_by_owner"):
-            for name in before[key] | own[key]:
+            for name in {**before[key], **own[key]}:
                 amounts = before[key].get(name), own[key].get(name), runs.change(label, key, name)
                 marked = runs.marked(label, key, name) if label in runs.marks else None
                 rows.append([label, other, key, name, *amounts, marked])

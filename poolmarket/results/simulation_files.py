@@ -15,8 +15,8 @@ from poolmarket.cases.writing import case_text
 from poolmarket.market.errors import CaseError
 from poolmarket.results import saving, simulation_days, tables
 from poolmarket.results.simulation_days import Days
-from poolmarket.results.simulation_summary import RISK_KEYS
 from poolmarket.results.workbook import is_workbook
+from poolmarket.settlement.summary import RISK_KEYS, SimulatedDay, Summary
 
 STUDY = "simulate"
 CASE = "case.toml"
@@ -36,7 +36,7 @@ def require_folder(folder: Path, inputs: Iterable[Path]) -> set[Path]:
 
 def save(
     folder: Path,
-    data: Mapping[str, Any],
+    summary: Summary,
     settings: Mapping[str, Any],
     days: Days,
     case: Case,
@@ -52,10 +52,10 @@ def save(
     with writing(folder), TemporaryDirectory(dir=kept, prefix=".draft-") as scratch:
         drafts = Path(scratch)
         _write_periods(drafts, days, case)
-        for name, text in _summaries(data, case):
+        for name, text in _summaries(summary, case):
             write_files({drafts / name: text})
         digests = {name: _digest(drafts / name) for name in _FILES if name != saving.MAIN}
-        content = {"study": STUDY, "files": digests, **data, "settings": settings}
+        content = {"study": STUDY, "files": digests, **summary.to_json(), "settings": settings}
         main = saving.sealed({}, content | {"day_files": [file.name for file in days.files]})
         for stale in earlier - {folder / saving.MAIN}:
             with suppress(CaseError):
@@ -71,17 +71,21 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _summaries(data: Mapping[str, Any], case: Case) -> Iterator[tuple[str, str]]:
+def _summaries(summary: Summary, case: Case) -> Iterator[tuple[str, str]]:
     yield CASE, case_text(case)
-    yield "days.csv", csv_text([data["days"][0], *(row.values() for row in data["days"])])
-    for name, group in _BY_DAY.items():
-        profit = data["daily_profit"][group]
-        rows = zip(range(1, len(data["days"]) + 1), *profit.values(), strict=True)
+    days = [row.to_json() for row in summary.days]
+    yield "days.csv", csv_text([days[0], *(row.values() for row in days)])
+    for name, by in _BY_DAY.items():
+        profit = summary.daily_profit[by]
+        rows = zip(range(1, len(days) + 1), *profit.values(), strict=True)
         yield name, csv_text([["day", *profit], *rows])
-    risks = [[by, n, *row.values()] for by, each in data["risk"].items() for n, row in each.items()]
+    risks = [
+        [by, name, *row.values()]
+        for by in summary.daily_profit
+        for name, row in summary.risks(by).items()
+    ]
     yield "risk.csv", csv_text([["by", "name", *RISK_KEYS], *risks])
-    keys = tables.settlement_keys(data)
-    yield "settlement.csv", saving.csv_by_name("producer", data["settlement"], keys)
+    yield "settlement.csv", csv_text(tables.settlement_rows(summary.statement))
 
 
 def _write_periods(folder: Path, days: Days, case: Case) -> None:
@@ -90,7 +94,7 @@ def _write_periods(folder: Path, days: Days, case: Case) -> None:
         files = [stack.enter_context(p.open("w", encoding="utf-8", newline="")) for p in paths]
         done = 0
         for day in days:
-            periods = range(done + 1, done + len(day["unserved_mw"]) + 1)
+            periods = range(done + 1, done + day.outcome.periods + 1)
             for file, columns in zip(files, _columns(day, case, periods), strict=True):
                 header = [] if done else [["period", *columns]]
                 file.write(csv_text([*header, *zip(periods, *columns.values(), strict=True)]))
@@ -100,16 +104,19 @@ def _write_periods(folder: Path, days: Days, case: Case) -> None:
             os.fsync(file.fileno())
 
 
-def _columns(day: Mapping[str, Any], case: Case, periods: range) -> list[dict[str, Any]]:
+def _columns(day: SimulatedDay, case: Case, periods: range) -> list[Mapping[str, Any]]:
     """For each of _BY_PERIOD. The schedule has only the columns that `settle` takes."""
-    when: dict[str, Any] = {"day": [day["day"]] * len(periods)}
+    outcome = day.outcome
+    when: dict[str, Any] = {"day": [day.number] * len(periods)}
     if case.timestamps:
         when["timestamp"] = case.timestamps[periods[0] - 1 : periods[-1]]
-    schedule, state = tables.quantity(day, "mw"), dict(when)
-    for name, quantities in day["schedule"].items():
-        for key in (key for key in quantities if key != "mw"):
-            (schedule if key in COLUMN_SUFFIXES else state)[f"{name}.{key}"] = quantities[key]
-    schedule |= {f"{link.name}.flow_mw": day["flows"][link.name] for link in case.link}
-    state |= {key: day[key] for key in ("unserved_mw", "reserve_short_mw")}
-    prices = {f"{of}.{n}": row for of, rows in day["prices"].items() for n, row in rows.items()}
-    return [schedule, when | prices, state, day["flows"]]
+    schedule, state = outcome.quantity("mw"), dict(when)
+    for name, quantities in outcome.schedule.items():
+        for key, row in quantities.items():
+            if key in COLUMN_SUFFIXES:
+                schedule[f"{name}.{key}"] = row
+            elif key != "mw":
+                state[f"{name}.{key}"] = row
+    schedule |= {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
+    prices = tables.price_columns(outcome, with_parts=False)
+    return [schedule, when | prices, state | outcome.shortages, outcome.flows]

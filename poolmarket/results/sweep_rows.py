@@ -12,11 +12,9 @@ from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.record import Record
 from poolmarket.market.settings import name_of
+from poolmarket.settlement.charges import accounts
+from poolmarket.settlement.statement import in_ledger_order
 
-_ALWAYS = (
-    *("status", "offer_cost", "true_cost", "gap", "load_payment", "reserve_payment", "make_whole"),
-    *("congestion_rent", "imbalance", "residual", "mean_price", "unserved_mwh"),
-)
 _NOT_RUN = {"status": "not-run", "reason": "the sweep was interrupted"}
 
 
@@ -32,14 +30,18 @@ def sweep_data(
     found = dict.fromkeys(column for row in rows for column in row)
     kinds = [k for k in KINDS if f"benefit_{k}" in found or (k != "load" and getattr(case, k))]
     benefit = [f"benefit_{kind}" for kind in (*kinds, "total")]
-    columns = dict.fromkeys([*_ALWAYS, *benefit]) | found
+    in_use = in_ledger_order(a for a in accounts() if a.ledger_key or a.in_ledger in found)
+    ledger = [*(account.in_ledger for account in in_use), "residual"]
+    first = ["status", "offer_cost", "true_cost", "gap", *ledger, "mean_price", "unserved_mwh"]
+    columns = dict.fromkeys([*first, *benefit]) | found
     for last in ("notes", "reason", "producers"):
         columns.pop(last, None)
     # The table [imbalance] shares its name with a line of the ledger.
     headings = {key: f"[{key}]" if key in columns else key for key in keys}
     runs: list[dict[str, Any]] = []
     for point, row in zip(points, rows, strict=True):
-        absent = dict.fromkeys(benefit if "producers" in row else (), 0.0)  # such a kind earns 0
+        # In a run with a result, a kind or an account that is absent has no money.
+        absent = dict.fromkeys([*benefit, *ledger], 0.0) if "producers" in row else {}
         runs.append(
             {headings[key]: _cell(key, point[key]) if key in point else None for key in keys}
             | {column: row.get(column, absent.get(column)) for column in columns}
@@ -100,7 +102,8 @@ def run_rows(data: Mapping[str, Any]) -> list[list[Any]]:
 def producer_rows(data: Mapping[str, Any]) -> list[list[Any]]:
     """producers.csv, with its header: a row for each producer of each run."""
     pairs = [(run, name) for run in data["runs"] for name in run["producers"]]
-    keys = list(pairs[0][0]["producers"][pairs[0][1]]) if pairs else ["kind", "owner", "profit"]
+    stated = dict.fromkeys(key for run, name in pairs for key in run["producers"][name])
+    keys = list(stated) or ["kind", "owner", "profit"]
     return [[*data["varied"], "producer", *keys]] + [
         [*(run[key] for key in data["varied"]), name, *map(run["producers"][name].get, keys)]
         for run, name in pairs

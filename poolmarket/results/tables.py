@@ -1,4 +1,4 @@
-"""A result's JSON as tables. pandas is imported only when a table is asked for."""
+"""An outcome as tables. pandas is imported only when a table is asked for."""
 
 from __future__ import annotations
 
@@ -6,41 +6,38 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from poolmarket.cases.case import KINDS
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.statement import Statement
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SETTLEMENT_KEYS = (
-    *("kind", "owner", "energy_revenue", "reserve_revenue"),
-    *("imbalance", "make_whole", "cost", "profit"),
-)
 RANGE_KEYS = ("figure", "name", "period", "min", "max")
-PAYMENT_KEYS = ("owner", "mwh", "energy", "reserve", "make_whole")
 
 
-def settlement_keys(data: Mapping[str, Any]) -> Sequence[str]:
-    """With lost_opportunity, if that was asked for."""
-    return list(next(iter(data["settlement"].values()), _SETTLEMENT_KEYS))
+def settlement_rows(statement: Statement) -> list[Sequence[Any]]:
+    return by_name("producer", statement.settlement_table(), statement.settlement_keys())
 
 
-def ranges(data: Mapping[str, Any]) -> list[tuple[str, str, int | None, float, float]]:
+def payment_rows(statement: Statement) -> list[Sequence[Any]]:
+    return by_name("load", statement.payments_table(), statement.payments_keys())
+
+
+def ranges(outcome: Outcome) -> list[tuple[str, str, int | None, float, float]]:
     """The ranges across alternatives as rows of RANGE_KEYS."""
-    found = data.get("alternatives", {})
+    found = outcome.alternatives
+    if found is None:
+        return []
     rows: list[tuple[str, str, int | None, float, float]] = [
-        (figure, name, None, span["min"], span["max"])
+        (figure, name, None, span.min, span.max)
         for figure in ("benefit", "profit", "profit_by_owner", "ledger")
-        for name, span in found.get(figure, {}).items()
+        for name, span in found.amounts[figure].items()
     ]
-    for product, spans in found.get("prices", {}).items():
+    for product, spans in found.prices.items():
         for name, span in spans.items():
-            ends = enumerate(zip(span["min"], span["max"], strict=True), 1)
+            ends = enumerate(zip(span.min, span.max, strict=True), 1)
             rows += [(f"{product}_price", name, t, low, high) for t, (low, high) in ends]
     return rows
-
-
-def quantity(data: Mapping[str, Any], key: str) -> dict[str, list[float]]:
-    """One quantity of the schedule, for everyone who has it."""
-    return {name: day[key] for name, day in data["schedule"].items() if key in day}
 
 
 def from_rows(rows: list[list[Any]]) -> pd.DataFrame:
@@ -51,13 +48,12 @@ def from_rows(rows: list[list[Any]]) -> pd.DataFrame:
     return table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
 
 
-def price_columns(data: Mapping[str, Any]) -> dict[str, list[float]]:
+def price_columns(outcome: Outcome, *, with_parts: bool = True) -> dict[str, list[float]]:
     """Every price and, on a network, the parts of each bus's."""
-    prices = {
-        f"{kind}.{n}": row for kind, rows in data["prices"].items() for n, row in rows.items()
-    }
-    for part, rows in data["price_parts"].items() if data["flows"] else ():
-        prices |= {f"{part}_part.{bus}": row for bus, row in rows.items()}
+    prices = {f"{of}.{n}": row for of, rows in outcome.prices.items() for n, row in rows.items()}
+    if with_parts and outcome.flows:
+        for part, rows in outcome.price_parts.items():
+            prices |= {f"{part}_part.{bus}": row for bus, row in rows.items()}
     return prices
 
 
@@ -76,10 +72,11 @@ def by_name(
     return [[index, *keys], *([name, *(row[key] for key in keys)] for name, row in rows.items())]
 
 
-def benefit_by_kind(runs: Mapping[str, Mapping[str, Any]]) -> dict[str, dict[str, float | None]]:
+def benefit_by_kind(runs: Mapping[str, Outcome]) -> dict[str, dict[str, float | None]]:
     """Kind x run; None where a run has no such kind."""
-    kinds = [k for k in (*KINDS, "total") if any(k in run["benefit"] for run in runs.values())]
-    return {k: {label: run["benefit"].get(k) for label, run in runs.items()} for k in kinds}
+    benefits = {label: run.statement.benefit for label, run in runs.items()}
+    kinds = [k for k in (*KINDS, "total") if any(k in own for own in benefits.values())]
+    return {kind: {label: own.get(kind) for label, own in benefits.items()} for kind in kinds}
 
 
 def frame(

@@ -1,103 +1,240 @@
-"""Validate and settle a schedule at a rule's prices."""
+"""What came of one day, as records. JSON is only how they are printed and saved."""
 
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
 
-import numpy as np
+from poolmarket.market.validator import Violation
+from poolmarket.settlement.ledger import Transfer
+from poolmarket.settlement.statement import Statement
 
-from poolmarket.cases.case import Case
-from poolmarket.market.book import OrderBook
-from poolmarket.market.clearing import Cleared
-from poolmarket.market.costs import offer_cost
-from poolmarket.market.errors import number
-from poolmarket.market.payments import pay, price_parts
-from poolmarket.market.pricing import as_paid
-from poolmarket.market.pricing.protocol import Prices, Proof
-from poolmarket.market.response.lost_opportunity import lost_opportunity
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import relative_gap
-from poolmarket.market.validator import Violation, validate
-from poolmarket.settlement import notes
-from poolmarket.settlement.accounts import accounts, money
-from poolmarket.settlement.carried_water import net_of_carried_water
+ByPeriod: TypeAlias = Mapping[str, list[float]]  # a value for each period, under each name
+End = TypeVar("End", float, list[float])
 
 
-def outcome(
-    case: Case,
-    book: OrderBook,
-    schedule: Schedule,
-    rule_prices: Prices,
-    cleared: Cleared | None,
-    with_lost_opportunity: bool = False,
-    *,
-    looked_ahead: bool = False,
-) -> dict[str, Any]:
-    """The JSON output. `cleared` is None for a schedule that was given."""
-    prices = as_paid(book, schedule, rule_prices)
-    paid = pay(book, schedule, prices)
-    if looked_ahead:
-        paid = net_of_carried_water(book, schedule, prices, paid)
-    lost = lost_opportunity(book, prices, paid) if with_lost_opportunity else None
-    days, flows = schedule.quantities(book), schedule.flows_mw(book)
-    cost = offer_cost(book, schedule)
-    sign, objective = (1, cost) if book.market.objective == "cost" else (-1, paid.producer_benefit)
-    violations = validate(book, schedule)
-    status, bound, gap = "given", None, None
-    if cleared:
-        status = "interrupted" if prices.interrupted else cleared.status
-        violations += _value_violations(sign * objective, cleared, exact=sign > 0)
-        if np.isfinite(cleared.bound):
-            bound = money(sign * min(cleared.bound, sign * objective))
-            gap = round(relative_gap(money(objective), bound), 10)
-    parts = price_parts(book, schedule, prices)
-    return {
-        "case": case.name,
-        "status": status,
-        "pricing": book.market.pricing_name,
-        **({"timestamps": list(case.timestamps)} if case.timestamps else {}),
-        "offer_cost": money(cost),
-        "objective": money(objective),
-        "bound": bound,
-        "gap": gap,
-        "prices": {
-            "energy": book.grid.by_bus(prices.energy),
-            "reserve": {"spinning": prices.reserve.tolist()},
-        },
-        "price_parts": {part: book.grid.by_bus(values) for part, values in parts.items()},
-        **({"convex_hull": _proof(prices.proof)} if prices.proof else {}),
-        "schedule": {name: {q: v.tolist() for q, v in day.items()} for name, day in days.items()},
-        "flows": {b.name: mw for b, mw in zip(book.grid.branches, flows.tolist(), strict=True)},
-        "unserved_mw": schedule.unserved_mw(book).tolist(),
-        "reserve_short_mw": schedule.reserve_short_mw(book).tolist(),
-        **accounts(case, book, days, prices, paid, lost),
-        "violations": [asdict(violation) for violation in violations],
-        "notes": [
-            *(notes.on_gap(book, cleared.status, gap) if cleared else ()),
-            *notes.on_shortage(book, schedule),
-            *notes.on_angles(book, flows),
-            *notes.on_lost_opportunity(book, lost),
-            *prices.notes,
-        ],
-    }
+@dataclass(frozen=True)
+class HullProof:
+    """The dual value that convex-hull prices reach, and how near that is to the best."""
+
+    value: float
+    bound: float | None
+    gap: float | None
 
 
-def _proof(proof: Proof) -> dict[str, float | None]:
-    if not np.isfinite(proof.bound):
-        return {"value": money(proof.value), "bound": None, "gap": None}
-    gap = round(relative_gap(proof.bound, proof.value), 10)
-    return {"value": money(proof.value), "bound": money(proof.bound), "gap": gap}
+@dataclass(frozen=True)
+class Span(Generic[End]):
+    min: End
+    max: End
 
 
-def _value_violations(value: float, cleared: Cleared, exact: bool) -> list[Violation]:
-    """Arithmetic must confirm what the solver minimised: no worse than claimed, nor than possible.
+@dataclass(frozen=True)
+class Ranges:
+    """How far each figure moves across schedules of nearly the same cost."""
 
-    The producers' benefit can beat its bound, by an offer too little used for the MILP to count.
-    """
-    slack = 0.01 + notes.SOLVER_NOISE * abs(value)
-    if value <= cleared.value + slack and (value >= cleared.bound - slack or not exact):
-        return []
-    message = (
-        f"the schedule is worth {number(abs(value), 2)}, but the solver reported "
-        f"{number(abs(cleared.value), 2)}; look for very large or very small numbers in the case"
-    )
-    return [Violation("objective", None, None, message)]
+    asked: int
+    tolerance: float
+    complete: bool  # there are no more such schedules
+    offer_costs: list[float]  # of those found
+    amounts: Mapping[str, Mapping[str, Span[float]]]  # as in Outcome.amounts
+    prices: Mapping[str, Mapping[str, Span[list[float]]]]  # as in Outcome.prices
+
+    @property
+    def found(self) -> int:
+        return len(self.offer_costs)
+
+    @property
+    def benefit(self) -> Mapping[str, Span[float]]:
+        return self.amounts["benefit"]
+
+    def benefit_end(self, kind: str, end: str) -> float | None:
+        """The "min" or the "max" of a kind's benefit; None if the run has no such kind."""
+        return getattr(self.benefit[kind], end) if kind in self.benefit else None
+
+    def to_json(self) -> dict[str, Any]:
+        amounts = {figure: _spans_json(spans) for figure, spans in self.amounts.items()}
+        return {
+            "asked": self.asked,
+            "found": self.found,
+            "tolerance": self.tolerance,
+            "complete": self.complete,
+            "offer_costs": list(self.offer_costs),
+            "profit": amounts.pop("profit"),
+            "prices": {product: _spans_json(spans) for product, spans in self.prices.items()},
+            **amounts,
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Ranges":
+        figures = ("profit", "benefit", "profit_by_owner", "ledger")
+        return cls(
+            asked=data["asked"],
+            tolerance=data["tolerance"],
+            complete=data["complete"],
+            offer_costs=data["offer_costs"],
+            amounts={figure: _spans(data[figure]) for figure in figures},
+            prices={product: _spans(spans) for product, spans in data["prices"].items()},
+        )
+
+
+@dataclass(frozen=True)
+class HeuristicSearch:
+    """How a heuristic fared, and how far it ended from the optimum."""
+
+    method: str
+    seed: int
+    population: int
+    generations: int
+    evaluations: int
+    ending: str  # generations, time-limit or interrupted
+    objectives: list[float]  # the best so far, by generation
+    feasible: list[bool]
+    proof: str  # skipped, or how the exact solve ended
+    optimum: float | None
+    distance: float | None
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "seed": self.seed,
+            "settings": {"population": self.population, "generations": self.generations},
+            "evaluations": self.evaluations,
+            "ending": self.ending,
+            "convergence": {"objective": list(self.objectives), "feasible": list(self.feasible)},
+            "proof": self.proof,
+            "optimum": self.optimum,
+            "distance": self.distance,
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "HeuristicSearch":
+        keys = dict(data)
+        settings, curve = keys.pop("settings"), keys.pop("convergence")
+        return cls(**keys, **settings, objectives=curve["objective"], feasible=curve["feasible"])
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """docs/reference/commands.md says what each field means, under its key in the JSON."""
+
+    case: str
+    status: str
+    pricing: str
+    timestamps: tuple[str, ...]
+    offer_cost: float
+    objective: float
+    bound: float | None
+    gap: float | None
+    energy_prices: ByPeriod  # by bus
+    reserve_prices: ByPeriod  # by product
+    price_parts: Mapping[str, ByPeriod]
+    schedule: Mapping[str, ByPeriod]  # by participant, then by quantity
+    flows: ByPeriod
+    unserved_mw: list[float]
+    reserve_short_mw: list[float]
+    transfers: tuple[Transfer, ...]
+    statement: Statement  # their pivots, kept so that a saved result shows what it first showed
+    violations: tuple[Violation, ...]
+    notes: tuple[str, ...]
+    convex_hull: HullProof | None = None
+    alternatives: Ranges | None = None
+    heuristic: HeuristicSearch | None = None
+
+    @property
+    def periods(self) -> int:
+        return len(self.unserved_mw)
+
+    @property
+    def prices(self) -> dict[str, ByPeriod]:
+        return {"energy": self.energy_prices, "reserve": self.reserve_prices}
+
+    @property
+    def shortages(self) -> dict[str, list[float]]:
+        return {"unserved_mw": self.unserved_mw, "reserve_short_mw": self.reserve_short_mw}
+
+    def amounts(self) -> dict[str, Mapping[str, float]]:
+        """The money that is set against another run's: by figure, then by name."""
+        statement = self.statement
+        return {
+            "profit": statement.profit,
+            "benefit": statement.benefit,
+            "profit_by_owner": statement.profit_by_owner,
+            "ledger": statement.ledger_table(),
+        }
+
+    def quantity(self, key: str) -> dict[str, list[float]]:
+        """One quantity of the schedule, for everyone who has it."""
+        return {name: own[key] for name, own in self.schedule.items() if key in own}
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints. It shares nothing with the record."""
+        data: dict[str, Any] = {"case": self.case, "status": self.status, "pricing": self.pricing}
+        if self.timestamps:
+            data["timestamps"] = list(self.timestamps)
+        data |= {
+            "offer_cost": self.offer_cost,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "prices": {product: _copied(rows) for product, rows in self.prices.items()},
+            "price_parts": {part: _copied(rows) for part, rows in self.price_parts.items()},
+        }
+        if self.convex_hull:
+            data["convex_hull"] = asdict(self.convex_hull)
+        data |= {
+            "schedule": {name: _copied(own) for name, own in self.schedule.items()},
+            "flows": _copied(self.flows),
+            **_copied(self.shortages),
+            **self.statement.to_json(),
+            "violations": [asdict(violation) for violation in self.violations],
+            "notes": list(self.notes),
+        }
+        if self.alternatives:
+            data["alternatives"] = self.alternatives.to_json()
+        if self.heuristic:
+            data["heuristic"] = self.heuristic.to_json()
+        return data
+
+    def to_saved(self) -> dict[str, Any]:
+        """The same with the transfers, which `from_saved` reads."""
+        return self.to_json() | {"transfers": [each.to_json() for each in self.transfers]}
+
+    @classmethod
+    def from_saved(cls, data: Mapping[str, Any]) -> "Outcome":
+        """Of the present format."""
+        hull, ranges, search = map(data.get, ("convex_hull", "alternatives", "heuristic"))
+        return cls(
+            case=data["case"],
+            status=data["status"],
+            pricing=data["pricing"],
+            timestamps=tuple(data.get("timestamps", ())),
+            offer_cost=data["offer_cost"],
+            objective=data["objective"],
+            bound=data["bound"],
+            gap=data["gap"],
+            energy_prices=data["prices"]["energy"],
+            reserve_prices=data["prices"]["reserve"],
+            price_parts=data["price_parts"],
+            schedule=data["schedule"],
+            flows=data["flows"],
+            unserved_mw=data["unserved_mw"],
+            reserve_short_mw=data["reserve_short_mw"],
+            transfers=tuple(map(Transfer.from_json, data["transfers"])),
+            statement=Statement.from_json(data),
+            violations=tuple(Violation(**keys) for keys in data["violations"]),
+            notes=tuple(data["notes"]),
+            convex_hull=HullProof(**hull) if hull else None,
+            alternatives=Ranges.from_json(ranges) if ranges else None,
+            heuristic=HeuristicSearch.from_json(search) if search else None,
+        )
+
+
+def _copied(rows: ByPeriod) -> dict[str, list[float]]:
+    return {name: list(row) for name, row in rows.items()}
+
+
+def _spans_json(spans: Mapping[str, Span[End]]) -> dict[str, Any]:
+    return {name: asdict(span) for name, span in spans.items()}
+
+
+def _spans(data: Mapping[str, Any]) -> dict[str, Span[Any]]:
+    return {name: Span(**ends) for name, ends in data.items()}

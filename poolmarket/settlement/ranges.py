@@ -1,45 +1,44 @@
 """How far prices and profits move across schedules of nearly the same cost."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from poolmarket.market.clearing.alternatives import Alternatives
 from poolmarket.settlement.notes import CAUSES
+from poolmarket.settlement.outcome import Outcome, Ranges, Span
 
 
-def with_ranges(
-    data: dict[str, Any], others: Sequence[dict[str, Any]], search: Alternatives
-) -> dict[str, Any]:
-    """A result's JSON with `alternatives`: the range of each figure over it and the others."""
-    runs = [data, *others]
-    profits = [{name: row["profit"] for name, row in run["settlement"].items()} for run in runs]
-    ranges = {
-        "asked": search.asked,
-        "found": len(others),
-        "tolerance": search.tolerance,
-        "complete": search.ending == "all",
-        "offer_costs": [run["offer_cost"] for run in others],
-        "profit": _range(profits),
-    }
-    for key in ("prices", "benefit", "profit_by_owner", "ledger"):
-        ranges[key] = _range([run[key] for run in runs])
-    notes = list(data["notes"])
+def with_ranges(best: Outcome, others: Sequence[Outcome], search: Alternatives) -> Outcome:
+    """The best outcome, with the range of each figure over it and the others."""
+    runs = [best, *others]
+    amounts = [run.amounts() for run in runs]
+    ranges = Ranges(
+        asked=search.asked,
+        tolerance=search.tolerance,
+        complete=search.ending == "all",
+        offer_costs=[run.offer_cost for run in others],
+        amounts={figure: _spans([own[figure] for own in amounts]) for figure in amounts[0]},
+        prices={product: _spans([run.prices[product] for run in runs]) for product in best.prices},
+    )
+    notes = list(best.notes)
     if search.ending in CAUSES:
         notes.append(f"{CAUSES[search.ending]} after {len(others)} of {search.asked} alternatives")
-    violations = [violation for run in runs for violation in run["violations"]]
-    status = "interrupted" if search.ending == "interrupted" else data["status"]
-    return data | {
-        "alternatives": ranges,
-        "status": status,
-        "violations": violations,
-        "notes": notes,
-    }
+    return replace(
+        best,
+        alternatives=ranges,
+        status="interrupted" if search.ending == "interrupted" else best.status,
+        violations=tuple(violation for run in runs for violation in run.violations),
+        notes=tuple(notes),
+    )
 
 
-def _range(values: Sequence[Any]) -> dict[str, Any]:
-    """The same nesting as the values, with a min and a max for each number or list."""
-    if isinstance(values[0], dict):
-        return {key: _range([value[key] for value in values]) for key in values[0]}
-    return {"min": np.min(values, axis=0).tolist(), "max": np.max(values, axis=0).tolist()}
+def _spans(runs: Sequence[Mapping[str, Any]]) -> dict[str, Span[Any]]:
+    """Of numbers, or of series period by period. An account that a run lacks counts as 0."""
+    spans = {}
+    for name in dict.fromkeys(name for run in runs for name in run):
+        values = [run.get(name, 0.0) for run in runs]
+        spans[name] = Span(np.min(values, axis=0).tolist(), np.max(values, axis=0).tolist())
+    return spans

@@ -24,7 +24,7 @@ def test_a_result_reads_back_whole(cli):
         == pm.load("three-unit", {"market.pricing": "highest-offer"})
     )
     saved = json.loads(Path("a/b/result.json").read_text())
-    assert (saved["format"], saved["settings"]["solver"]) == (1, "highs")
+    assert (saved["format"], saved["settings"]["solver"]) == (2, "highs")
     assert saved["versions"]["poolmarket"] == pm.__version__
 
 
@@ -36,12 +36,13 @@ def test_a_comparison_reads_back_whole_and_leaves_no_stale_run(cli):
     assert [path.name for path in sorted(Path("out").glob("?-*"))] == ["1-base", "2-without-gas"]
 
 
-def test_format_1_still_opens():
-    result = pm.load_result(SAVED / "format-1")
+@pytest.mark.parametrize("sample", ["format-1", "format-2"])
+def test_every_format_still_opens(sample):
+    result = pm.load_result(SAVED / sample)
     assert result.benefit["total"] == 9_500
     assert result.schedule["gas"].tolist() == [0, 40, 80]
     assert pm.run(result.case).offer_cost == 11_600
-    again = pm.settle(SAVED / "format-1" / "case.toml", SAVED / "format-1" / "schedule.csv")
+    again = pm.settle(SAVED / sample / "case.toml", SAVED / sample / "schedule.csv")
     assert again.benefit["total"] == 9_500
 
 
@@ -99,7 +100,7 @@ def test_names_stay_text_in_spreadsheets_and_come_back_as_typed(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [('{"format": 2}', "upgrade"), ('{"format": 1}', "not a whole")]
+    ("text", "words"), [('{"format": 3}', "upgrade"), ('{"format": 1}', "not a whole")]
 )
 def test_a_result_that_cannot_be_read_says_why(tmp_path, text, words):
     (tmp_path / "result.json").write_text(text)

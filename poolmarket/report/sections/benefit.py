@@ -2,13 +2,15 @@
 
 from poolmarket.report import style, traces
 from poolmarket.report.day import Day
-from poolmarket.report.money import ACCOUNT_LABELS, accounts_by_kind, keys_in_use
+from poolmarket.report.money import benefit_table
 from poolmarket.report.page import Cell, Figure, Part, Section, Table
 from poolmarket.report.wording import search_summary
 
 
 def figure(day: Day) -> Figure:
-    profits = {kind: amount for kind, amount in day.data["benefit"].items() if kind != "total"}
+    profits = {
+        kind: amount for kind, amount in day.outcome.statement.benefit.items() if kind != "total"
+    }
     kinds = list(profits)
     chart = traces.named_rows("Benefit by kind", "profit", kinds)
     colours = [*map(style.kind_colour, kinds)]
@@ -17,15 +19,15 @@ def figure(day: Day) -> Figure:
 
 
 def section(day: Day) -> Section:
-    accounts = accounts_by_kind(day.data)
-    keys = sorted(keys_in_use(accounts), key=lambda key: key != "profit")  # in view on a phone
-    rows: list[list[Cell]] = [[kind, *(row[key] for key in keys)] for kind, row in accounts.items()]
+    amounts = benefit_table(day.outcome.statement).profit_first()
     parts: list[Part] = [
         "Each kind's profit is its revenue less its true cost.",
-        Table(["kind", *(ACCOUNT_LABELS[key] for key in keys)], rows, total=True),
+        Table(["kind", *amounts.headings], amounts.named_rows(), total=True),
     ]
-    if found := day.data.get("alternatives"):
-        spans = [[kind, span["min"], span["max"]] for kind, span in found["benefit"].items()]
+    if ranges := day.outcome.alternatives:
+        spans: list[list[Cell]] = [
+            [kind, span.min, span.max] for kind, span in ranges.benefit.items()
+        ]
         table = Table(["kind", "min", "max"], spans, "Benefit across the alternatives", total=True)
-        parts += [table if found["found"] else None, search_summary(found)]
+        parts += [table if ranges.found else None, search_summary(ranges)]
     return Section("Benefit", parts)

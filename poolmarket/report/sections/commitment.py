@@ -18,7 +18,7 @@ def figure(day: Day) -> Figure | None:
         return None
     for name, running in on.items():
         max_mw = per_period(dict(day.assets[name])["max_mw"], periods)
-        mw = np.array(day.data["schedule"][name]["mw"])
+        mw = np.array(day.outcome.schedule[name]["mw"])
         shares[name] = np.where(running > 0, 100 * ratio(mw, max_mw), np.nan)
     names, title = list(on), "Output as a share of capacity"
     if periods == 1:

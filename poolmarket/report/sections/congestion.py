@@ -6,9 +6,10 @@ import numpy as np
 
 from poolmarket.report import style, traces
 from poolmarket.report.day import Day
-from poolmarket.report.page import Figure, Part, Section, Table
+from poolmarket.report.page import Cell, Figure, Part, Section, Table
 from poolmarket.report.sections import prices
 from poolmarket.report.wording import cents, counted, natural
+from poolmarket.settlement.charges import CONGESTION_RENT
 
 _MOST_DRAWN = 20
 _MOST_LISTED = 10
@@ -40,9 +41,9 @@ class Use(NamedTuple):
 
 def uses(day: Day) -> list[Use]:
     """The most congested first."""
-    at, found = day.data["prices"]["energy"], []
+    at, found = day.outcome.energy_prices, []
     for branch in sorted((*day.case.line, *day.case.link), key=lambda b: natural(b.name)):
-        flows, limit = day.data["flows"][branch.name], branch.limit_mw
+        flows, limit = day.outcome.flows[branch.name], branch.limit_mw
         rent = day.hours * float(np.subtract(at[branch.to_bus], at[branch.from_bus]) @ flows)
         full = sum(limit is not None and abs(mw) > limit - _FULL_WITHIN_MW for mw in flows)
         ends = branch.from_bus, branch.to_bus
@@ -56,7 +57,7 @@ def figure(day: Day) -> Figure | None:
     limits = {use.name: use.limit_mw for use in uses(day) if use.limit_mw}
     if not limits:
         return None
-    flows = {name: np.abs(day.data["flows"][name]) for name in limits}
+    flows = {name: np.abs(day.outcome.flows[name]) for name in limits}
     title = "Flow as a share of the limit"
     if day.case.periods == 1:
         loading = {name: 100 * flows[name][0] / limit for name, limit in limits.items()}
@@ -65,8 +66,10 @@ def figure(day: Day) -> Figure | None:
     for name in names:
         share, full = 100 * flows[name] / limits[name], flows[name] > limits[name] - _FULL_WITHIN_MW
         shares.append(np.where(full, share, np.minimum(share, 99)))  # so that 99.6% is not black
-    some = f": the {len(names)} most congested of {len(limits):,}" * (len(names) < len(limits))
-    chart = day.figure(f"{title}, black where full{some}")
+    title += ", black where full"
+    if len(names) < len(limits):
+        title += f": the {len(names)} most congested of {len(limits):,}"
+    chart = day.figure(title)
     traces.add_grid(chart, day.x, names, shares, _SCALE, "of the limit")
     return chart
 
@@ -84,7 +87,7 @@ def section(day: Day) -> Section | None:
         caption = f"The {_MOST_LISTED} most congested" if more else "Lines and links"
         parts += [
             f"Full in at least one period: {full:,} of {count}. "
-            f"The congestion rent is {cents(day.data['ledger']['congestion_rent'])}.",
+            f"The congestion rent is {cents(day.outcome.statement.totals[CONGESTION_RENT])}.",
             figure(day),
             Table(header, branches[:_MOST_LISTED], caption, 3),
             Table(header, branches, "All lines and links", 3, folded=True) if more else None,
@@ -95,7 +98,9 @@ def section(day: Day) -> Section | None:
 
 
 def _buses(day: Day) -> Table:
-    columns = {"price": day.data["prices"]["energy"]} | day.data["price_parts"]
+    columns = {"price": day.outcome.energy_prices, **day.outcome.price_parts}
     buses = sorted(columns["price"], key=natural)
-    rows = [[bus, *(float(np.mean(part[bus])) for part in columns.values())] for bus in buses]
+    rows: list[list[Cell]] = [
+        [bus, *(float(np.mean(part[bus])) for part in columns.values())] for bus in buses
+    ]
     return Table(["bus", *columns], rows, "Mean price by bus, and its parts", folded=True)

@@ -20,8 +20,8 @@ def layers(day: Day) -> list[tuple[str, Floats, str, bool]]:
             found.append(
                 ("pumping" if kind == "storage" else f"{kind}, below 0", taken, colour, True)
             )
-    if any(day.data["unserved_mw"]):
-        found.append(("unserved", np.array(day.data["unserved_mw"]), style.INK, True))
+    if any(day.outcome.unserved_mw):
+        found.append(("unserved", np.array(day.outcome.unserved_mw), style.INK, True))
     return found
 
 

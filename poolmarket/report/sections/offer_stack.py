@@ -75,7 +75,9 @@ def _drawing(day: Day, t: int, stack: list[Block]) -> dict[str, Any]:
     low, high = float(day.prices[:, t].min()), float(day.prices[:, t].max())
     price = cents(low) if cents(low) == cents(high) else f"{cents(low)} to {cents(high)}"
     demand = float(day.demand_mw[t])
-    taken = -sum(min(day.data["schedule"][name]["mw"][t], 0) for name in day.data["settlement"])
+    taken = -sum(
+        min(day.outcome.schedule[name]["mw"][t], 0) for name in day.outcome.statement.producers
+    )
     right = 1.02 * max(sum(block.mw for block in stack), demand + taken, 1.0)
     floor, top, cut = _price_range(stack, low, high)
 

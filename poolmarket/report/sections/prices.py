@@ -18,9 +18,8 @@ def figure(day: Day) -> Figure:
     if not lines:
         traces.add_band(chart, day.x, day.prices, f"range of {len(day.prices):,} buses", style.BLUE)
         lines = {"mean of the buses": day.prices.mean(axis=0).tolist()}
-    elif day.one_price and day.data.get("alternatives", {}).get("found"):
-        spans = day.data["alternatives"]["prices"]["energy"].values()
-        ends = [span[end] for span in spans for end in ("min", "max")]
+    elif day.one_price and (ranges := day.outcome.alternatives) and ranges.found:
+        ends = [end for span in ranges.prices["energy"].values() for end in (span.min, span.max)]
         traces.add_band(chart, day.x, ends, "range of the alternatives", style.BLUE)
     for number, (name, row) in enumerate(lines.items()):
         traces.add_steps(chart, day.x, row, style.label(name), style.line_style(number))
@@ -31,7 +30,7 @@ def _lines(day: Day) -> dict[str, list[float]]:
     """A line for each group of buses that share their prices, unless there are too many."""
     if day.one_price:
         return {"energy price": day.prices[0].tolist()}
-    prices, groups = day.data["prices"]["energy"], defaultdict(list)
+    prices, groups = day.outcome.energy_prices, defaultdict(list)
     for bus in sorted(prices, key=natural):
         groups[tuple(prices[bus])].append(bus)
     lines = {
@@ -42,7 +41,7 @@ def _lines(day: Day) -> dict[str, list[float]]:
 
 
 def by_bus(day: Day) -> Figure:
-    means = dict(zip(day.data["prices"]["energy"], day.prices.mean(axis=1), strict=True))
+    means = dict(zip(day.outcome.energy_prices, day.prices.mean(axis=1), strict=True))
     title = "Energy price by bus" + ", mean of the day" * (day.case.periods > 1)
     return traces.ranking(title, PER_MWH, "buses", means, style.BLUE)
 
@@ -51,9 +50,7 @@ def section(day: Day) -> Section:
     low, high = cents(day.prices.min()), cents(day.prices.max())
     span = f"is {low}" if low == high else f"runs from {low} to {high}"
     text = f"The energy price {span} per MWh."
-    loads = day.data["payments"].values()
-    if (mwh := sum(load["mwh"] for load in loads)) > 0:
-        mean = day.data["ledger"]["load_payment"] / mwh
+    if (mean := day.outcome.statement.mean_price) is not None:
         text += f" Load pays {cents(mean)} per MWh for energy on average."
     columns = _lines(day) or {
         "lowest": day.prices.min(axis=0).tolist(),

@@ -38,10 +38,10 @@ def figure(day: Day) -> Figure | None:
     )
     for kind, mw in held.items():
         traces.add_layer(chart, day.x, mw, kind, style.kind_colour(kind))
-    if any(short := day.data["reserve_short_mw"]):
+    if any(short := day.outcome.reserve_short_mw):
         traces.add_layer(chart, day.x, short, "short", style.INK, hatched=True)
     traces.add_steps(chart, day.x, required, "requirement", {"color": style.INK})
-    price = day.data["prices"]["reserve"]["spinning"]
+    price = day.outcome.reserve_prices["spinning"]
     traces.add_steps(chart, day.x, price, "price", {"color": style.BLUE}, yaxis="y2")
     return chart
 
@@ -52,6 +52,6 @@ def section(day: Day) -> Section | None:
     columns = {"required": _required_mw(day)} | _held_mw(day)
     listed = {f"{name}, MW": mw.tolist() for name, mw in columns.items()}
     table = day.table(
-        "Reserve by period", listed | {"price": day.data["prices"]["reserve"]["spinning"]}
+        "Reserve by period", listed | {"price": day.outcome.reserve_prices["spinning"]}
     )
     return Section("Reserve", [chart, table])

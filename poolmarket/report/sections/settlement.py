@@ -1,33 +1,32 @@
 """Every participant's money, and how the day was run."""
 
 from poolmarket.report.day import Day
-from poolmarket.report.money import ACCOUNT_LABELS, LEDGER_LABELS, keys_in_use, ledger_of
-from poolmarket.report.page import Part, Section, Table
+from poolmarket.report.money import ledger_lines, load_table, producer_table
+from poolmarket.report.page import Cell, Part, Section, Table
 from poolmarket.report.wording import natural
 
 _MOST_LISTED = 30
 
 
 def section(day: Day) -> Section:
-    data, parts = day.data, list[Part]()
-    producers, owners = data["settlement"], data["profit_by_owner"]
-    if len(producers) > _MOST_LISTED:
-        ranked = sorted(producers, key=lambda name: -producers[name]["profit"])
-        losing = [name for name in ranked[10:][-5:] if round(producers[name]["profit"], 2) < 0]
-        caption = "The 10 highest profits" + ", and the largest losses" * bool(losing)
+    statement, parts = day.outcome.statement, list[Part]()
+    profits, owners = statement.profit, statement.profit_by_owner
+    if len(profits) > _MOST_LISTED:
+        ranked = sorted(profits, key=lambda name: -profits[name])
+        losing = [name for name in ranked[10:][-5:] if round(profits[name], 2) < 0]
+        caption = "The 10 highest profits"
+        if losing:
+            caption += ", and the largest losses"
         parts.append(_producers(day, ranked[:10] + losing, caption))
-    if producers:
-        parts.append(_producers(day, list(day.quantity("mw")), "Producers"))
-    if owners.keys() != producers.keys():
-        rows = [[owner, owners[owner]] for owner in sorted(owners, key=natural)]
+    if profits:
+        parts.append(_producers(day, sorted(profits, key=natural), "Producers"))
+    if owners.keys() != profits.keys():
+        rows = [(owner, owners[owner]) for owner in sorted(owners, key=natural)]
         parts.append(Table(["owner", "profit"], rows, "Profit by owner"))
-    loads = [
-        [name, *(data["payments"][name][k] for k in ("mwh", "energy", "reserve", "make_whole"))]
-        for name in sorted(data["payments"], key=natural)
-    ]
-    ledger = [(LEDGER_LABELS.get(key, key), amount) for key, amount in ledger_of(data).items()]
+    loads = load_table(statement, sorted(statement.loads, key=natural))
+    ledger = [(line.text, line.amount) for line in ledger_lines(day.outcome)]
     parts += [
-        Table(["load", "MWh", "energy", "reserve", "make-whole"], loads, "What load pays"),
+        Table(["load", *loads.headings], loads.named_rows(), "What load pays"),
         Table(["item", "amount"], ledger, "Ledger"),
         _settings(day),
     ]
@@ -35,12 +34,14 @@ def section(day: Day) -> Section:
 
 
 def _producers(day: Day, names: list[str], caption: str) -> Table:
-    accounts = day.data["settlement"]
-    labels = {key: ACCOUNT_LABELS[key] for key in ("profit", *keys_in_use(accounts))}
-    if "lost_opportunity" in accounts[names[0]]:
-        labels["lost_opportunity"] = "lost opportunity"
-    rows = [[n, day.kind(n), *(accounts[n][key] for key in labels)] for n in names]
-    return Table(["producer", "kind", *labels.values()], rows, caption, 2)
+    statement = day.outcome.statement
+    amounts = producer_table(statement, statement.producers).profit_first()
+    header = ["producer", "kind", *amounts.headings]
+    rows: list[list[Cell]] = [[name, day.kind(name), *amounts.rows[name]] for name in names]
+    if lost := statement.lost_opportunity:
+        header.append("lost opportunity")
+        rows = [[*row, lost[name]] for name, row in zip(names, rows, strict=True)]
+    return Table(header, rows, caption, 2)
 
 
 def _settings(day: Day) -> Table:

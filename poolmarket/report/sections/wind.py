@@ -59,7 +59,7 @@ def _drawn(day: Day, plants: list[Renewable]) -> Figure:
             shown = {"legendgroup": "each", "showlegend": number == 1, "hovertemplate": hover}
             traces.add_steps(chart, day.x, mw, "scenarios", thin, mode="lines", **shown)
     for key, (name, line) in _LINES.items():
-        total = np.sum([day.data["schedule"][plant.name][key] for plant in plants], axis=0)
+        total = np.sum([day.outcome.schedule[plant.name][key] for plant in plants], axis=0)
         traces.add_steps(chart, day.x, total, name, line, marker_size=8 if key != "mw" else 4)
     return chart
 
@@ -69,7 +69,7 @@ def section(day: Day) -> Section | None:
     if not plants:
         return None
     bid, taken = (
-        day.hours * sum(sum(day.data["schedule"][name][key]) for name in plants)
+        day.hours * sum(sum(day.outcome.schedule[name][key]) for name in plants)
         for key in ("offered_mw", "mw")
     )
     text = f"{megawatts(bid)} MWh is bid, and {megawatts(taken)} MWh is scheduled."

@@ -21,7 +21,7 @@ from poolmarket.market.solver.protocol import Progress, Solver
 from poolmarket.results import simulation_files
 from poolmarket.results.simulation import Simulation
 from poolmarket.results.simulation_days import Days, Scratch
-from poolmarket.results.simulation_summary import summary
+from poolmarket.settlement.summary import Asked, summarise
 from poolmarket.studies.simulate.calendar import calendar
 from poolmarket.studies.simulate.chain import Chain
 
@@ -74,10 +74,10 @@ def simulate(
         notes = [*case.source.notes, *plan.notes, *chain.notes_on_ends()]
         if ending:
             notes.append(f"{ending} after {len(chain.files):,} of {len(plan.windows):,} days")
-        asked = {"days_asked": len(plan.windows), "lookahead_hours": float(lookahead_hours)}
-        data = summary(finished, case, asked | {"seed": int(seed)}, ending, notes)
+        asked = Asked(len(plan.windows), float(lookahead_hours), int(seed))
+        summary = summarise(finished, case, asked, ending, notes)
         used = case.market.in_full() | settings
-        simulation = Simulation(data, used, finished, chain.whole_case, case.source.files)
+        simulation = Simulation(summary, used, finished, chain.whole_case, case.source.files)
         if chain.reused:
             log_notes([f"{chain.reused:,} of these days were already in {out}"])
         log_notes(simulation.notes)

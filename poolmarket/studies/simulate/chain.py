@@ -16,6 +16,8 @@ from poolmarket.market.errors import InfeasibleError, naming, number, some_of
 from poolmarket.market.solver.protocol import Options, Progress, Solver
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.results import simulation_days
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.summary import SimulatedDay
 from poolmarket.studies.simulate.calendar import Window
 from poolmarket.studies.simulate.carrying import Keys, reached, state_after, target
 from poolmarket.studies.simulate.cutting import (
@@ -52,13 +54,16 @@ class Chain:
                 day = self._prepared(steady, window)
                 key = day.fingerprint({"version": software(), **self.settings})
                 path = simulation_days.path(self.folder, window.day, key)
-                data = simulation_days.kept(path)
-                self.reused += data is not None
-                if data is None:
-                    data = self._settled(day, window) | {"day": window.day, "date": window.date}
-                    data["timestamps"] = day.day.timestamps if window.date else ()
-                    simulation_days.keep(path, data)
-            self._finish(day.day, data["schedule"], path)
+                settled = simulation_days.kept(path)
+                if settled is None:
+                    outcome = self._settled(day, window)
+                    timestamps = outcome.timestamps if window.date else ()
+                    outcome = replace(outcome, timestamps=timestamps)
+                    settled = SimulatedDay(window.day, window.date, outcome)
+                    simulation_days.keep(path, settled)
+                else:
+                    self.reused += 1
+            self._finish(day.day, settled.outcome.schedule, path)
 
     def _prepared(self, steady: Case, window: Window) -> OneDay:
         share = min(window.end / steady.periods, 1.0)
@@ -79,7 +84,7 @@ class Chain:
             notes.append(f"without actual_mw, a scenario is drawn for {some_of(drawn)}")
         return OneDay(book, real, day, tuple(notes))
 
-    def _settled(self, day: OneDay, window: Window) -> dict[str, Any]:
+    def _settled(self, day: OneDay, window: Window) -> Outcome:
         def placed(at: Progress) -> Progress:
             task = f"day {window.day} of {len(self.windows)}, {at.task}"
             return replace(at, seconds=time.monotonic() - self._began, task=task)

@@ -17,7 +17,8 @@ from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.settlement.notes import on_gap
-from poolmarket.settlement.outcome import outcome
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.settling import outcome
 from poolmarket.studies.finishing import finished
 from poolmarket.studies.simulate.carrying import reached
 from poolmarket.studies.simulate.cutting import cut_book, cut_schedule
@@ -39,8 +40,8 @@ class OneDay:
         text = json.dumps([without_code(parts), settings], sort_keys=True)
         return sha256(text.encode()).hexdigest()[:24]
 
-    def settled(self, solver: Solver, options: Options, lost_opportunity: bool) -> dict[str, Any]:
-        """The day's JSON, with the status and gap of its window. Ctrl-C gives nothing."""
+    def settled(self, solver: Solver, options: Options, lost_opportunity: bool) -> Outcome:
+        """The day, with the status and gap of its window. Ctrl-C gives nothing."""
         cleared = clear(self.book, solver, options)
         prices, whole = finished(self.window, self.book, cleared, options, with_bound=True)
         book, schedule = self.book, cleared.schedule
@@ -49,12 +50,19 @@ class OneDay:
             book = _ending_as(cut_book(book, self.day.periods), schedule)
             prices = _cut_prices(prices, book, schedule, options)
         data = outcome(self.day, book, schedule, prices, None, lost_opportunity, looked_ahead=ahead)
+        quantities = dict(data.schedule)
         for _, farm in self.day.participants():
             if isinstance(farm, Renewable):
-                [data["schedule"][farm.name]["actual_mw"]] = farm.outcomes_mw(book.periods).tolist()
-        notes = [*self.notes, *on_gap(book, cleared.status, whole["gap"]), *data["notes"]]
-        del data["price_parts"]
-        return data | {"status": cleared.status, "gap": whole["gap"], "notes": notes}
+                [actual_mw] = farm.outcomes_mw(book.periods).tolist()
+                quantities[farm.name] = {**quantities[farm.name], "actual_mw": actual_mw}
+        return replace(
+            data,
+            status=cleared.status,
+            gap=whole.gap,
+            price_parts={},  # as large as the prices twice over, and shown nowhere
+            schedule=quantities,
+            notes=(*self.notes, *on_gap(book, cleared.status, whole.gap), *data.notes),
+        )
 
 
 def _ending_as(book: OrderBook, schedule: Schedule) -> OrderBook:

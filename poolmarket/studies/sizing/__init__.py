@@ -18,7 +18,7 @@ from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options, Progress, Solver
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.results.sizing import Sizing
-from poolmarket.settlement.accounts import money
+from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import CAUSES
 from poolmarket.studies.sizing.front import Front, undominated
 from poolmarket.studies.sizing.moga import Moga

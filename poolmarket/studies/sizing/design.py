@@ -13,7 +13,7 @@ from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import relative_gap
 from poolmarket.market.validator import validate
-from poolmarket.settlement.accounts import money
+from poolmarket.settlement.ledger import money
 from poolmarket.settlement.true_cost import true_cost
 from poolmarket.studies.sizing.study import Study
 

@@ -5,7 +5,7 @@ can fall, and a study takes the mean.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import permutations
 from math import lcm
@@ -22,6 +22,7 @@ from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.protocol import Options, Solver, relative_gap
 from poolmarket.settlement.notes import SOLVER_NOISE, on_gap
+from poolmarket.settlement.outcome import Outcome
 from poolmarket.studies.finishing import finished
 
 _NUDGE = 1e-5  # per MWh: above the solver's tolerance, and below any real step in price
@@ -31,28 +32,34 @@ _MOST_ORDERS = 24
 @dataclass(frozen=True)
 class FairDay:
     book: OrderBook
-    runs: tuple[dict[str, Any], ...]  # the JSON of each order, all equally likely
+    runs: tuple[Outcome, ...]  # of each order, all equally likely
     unproven: float  # the most money by which a schedule may be off the best
     notes: tuple[str, ...]
 
-    def mean(self, *path: str) -> Any:
-        """The mean of the number, or of the series, that these keys of the JSON lead to."""
-        found: list[Any] = list(self.runs)
-        for key in path:
-            found = [part[key] for part in found]
-        return np.mean(found, axis=0)
+    def mean(self, figure: Callable[[Outcome], Any]) -> Any:
+        """The mean of a number, or of a series."""
+        return np.mean([figure(run) for run in self.runs], axis=0)
+
+    def mw(self, name: str) -> Floats:
+        return self.mean(lambda run: run.schedule[name]["mw"])
+
+    def profit(self, owner: str) -> float:
+        return self.mean(lambda run: run.statement.profit_by_owner[owner])
+
+    @property
+    def true_cost(self) -> float:
+        return self.mean(lambda run: run.statement.true_cost)
 
     @property
     def load_payment(self) -> float:
-        """For energy, reserve and make-whole."""
-        parts = ("load_payment", "reserve_payment", "make_whole")
-        return float(sum(self.mean("ledger", part) for part in parts))
+        """On every account."""
+        return self.mean(lambda run: run.statement.load_bill)
 
     def prices(self) -> tuple[Floats, float]:
         """The energy price weighted by load served: in each period, and over the day."""
         loads = self.book.loads
-        weights = np.array([self.mean("schedule", load.name, "mw") for load in loads]).clip(0)
-        prices = np.array([self.mean("prices", "energy", load.bus) for load in loads])
+        weights = np.array([self.mw(load.name) for load in loads]).clip(0)
+        prices = self.mean(lambda run: [run.energy_prices[load.bus] for load in loads])
         weights += 1e-12  # without load, the plain mean
         return np.average(prices, 0, weights), float(np.average(prices, None, weights))
 
@@ -74,14 +81,14 @@ def clear_fairly(
             run, gap = _settled(case, book, places, solver, options)
             runs.append(run)
             gaps.append(gap)
-            if turn == 1 and run["schedule"] == runs[0]["schedule"]:
+            if turn == 1 and run.schedule == runs[0].schedule:
                 break  # the reverse order changes nothing, so the ties are not at the margin
     if len(runs) == count < needed:
         notes.append(
             f"ties are shared over {count} orders of the owners, where an even share takes "
             f"{needed}: {some_of(owner for group in groups for owner in group)}"
         )
-    notes += dict.fromkeys(note for run in runs for note in run["notes"])
+    notes += dict.fromkeys(note for run in runs for note in run.notes)
     return FairDay(book, tuple(runs), max(gaps), tuple(notes))
 
 
@@ -110,7 +117,7 @@ def _orders(owners: list[str]) -> list[tuple[str, ...]]:
 
 def _settled(
     case: Case, book: OrderBook, places: Mapping[str, int], solver: Solver, options: Options
-) -> tuple[dict[str, Any], float]:
+) -> tuple[Outcome, float]:
     """Clear on offers nudged into order, and settle on the offers as they were made."""
     # Nudged down, so that an offer at the price cap comes before shedding load.
     pairs = [(_cheaper(unit, 1 + places.get(unit.company, 0)), unit) for unit in book.thermal]
@@ -126,7 +133,8 @@ def _settled(
     cleared = clear(nudged, solver, options)
     _, run = finished(case, book, cleared, options, with_bound=False)
     gap = relative_gap(cleared.value, cleared.bound)
-    run["notes"] += on_gap(book, cleared.status, gap if np.isfinite(gap) else None)
+    notes = on_gap(book, cleared.status, gap if np.isfinite(gap) else None)
+    run = replace(run, notes=(*run.notes, *notes))
     return run, cleared.value - cleared.bound if SOLVER_NOISE < gap < np.inf else 0.0
 
 

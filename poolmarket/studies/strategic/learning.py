@@ -15,7 +15,7 @@ from poolmarket.arguments import (
 from poolmarket.market.errors import CaseError, naming, some_of, suggest
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.markup_game import Learning
-from poolmarket.settlement.accounts import money
+from poolmarket.settlement.ledger import money
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile

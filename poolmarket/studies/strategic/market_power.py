@@ -16,7 +16,7 @@ from poolmarket.market.book import OrderBook, column
 from poolmarket.market.quantities import ROUNDING, Floats, ratio
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.market_power import MarketPower
-from poolmarket.settlement.accounts import money
+from poolmarket.settlement.ledger import money
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.fair_ties import FairDay
 
@@ -68,7 +68,7 @@ def measure(case: Case, clearings: Clearings) -> dict[str, Any]:
         owner: {
             "capacity_share": _share(capacity[at], capacity.sum()),
             "output_share": _share(output[at], output.sum()),
-            **_extra("profit", *(run.mean("profit_by_owner", owner) for run in (day, truthful))),
+            **_extra("profit", day.profit(owner), truthful.profit(owner)),
             "lowest_rsi": min((index for index in rsi[at] if index is not None), default=None),
             "pivotal_periods": len(pivotal[at]),
         }
@@ -85,7 +85,7 @@ def measure(case: Case, clearings: Clearings) -> dict[str, Any]:
         "pricing": case.market.pricing_name,
         "summary": _price_figures(price, truthful_price)
         | _extra("load_payment", day.load_payment, truthful.load_payment)
-        | _extra("true_cost", day.mean("true_cost"), truthful.mean("true_cost"))
+        | _extra("true_cost", day.true_cost, truthful.true_cost)
         | _hhi(capacity, output),
         "owners": by_owner,
         "periods": {key: [period[key] for period in periods] for key in periods[0]},
@@ -114,14 +114,14 @@ def _capacity_mw(book: OrderBook) -> Floats:
 
 
 def _output_mw(day: FairDay, name: str) -> Floats:
-    return np.maximum(day.mean("schedule", name, "mw"), 0)
+    return np.maximum(day.mw(name), 0)
 
 
 def _needed_mw(day: FairDay) -> Floats:
     """Firm load, the priced load that is served, and reserve."""
     book = day.book
     priced = (load for load in book.loads if load.price is not None)
-    served_mw = sum(day.mean("schedule", load.name, "mw") for load in priced)
+    served_mw = sum(day.mw(load.name) for load in priced)
     return book.firm_mw + served_mw + book.reserve_mw
 
 

@@ -13,7 +13,7 @@ from poolmarket.cases.order_book import order_book
 from poolmarket.market.errors import CaseError, naming, number, some_of, suggest
 from poolmarket.market.quantities import ROUNDING
 from poolmarket.market.record import LARGEST, NonNegative
-from poolmarket.settlement.accounts import money
+from poolmarket.settlement.ledger import money
 from poolmarket.studies.strategic.clearings import Clearings
 from poolmarket.studies.strategic.market_power import measure
 
@@ -58,7 +58,7 @@ class MarkupGame:
     def payoff(self, profile: Profile) -> Payoff:
         if profile not in self._payoffs:
             day = self.clearings.clear(self.case(profile), among=self.owners)
-            profits = tuple(money(day.mean("profit_by_owner", owner)) for owner in self.owners)
+            profits = tuple(money(day.profit(owner)) for owner in self.owners)
             self._payoffs[profile] = Payoff(
                 profits, money(day.prices()[1]), money(day.load_payment), day.unproven
             )

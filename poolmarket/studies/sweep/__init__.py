@@ -29,7 +29,7 @@ from poolmarket.results.sweep_rows import sweep_data
 from poolmarket.results.workbook import is_workbook
 from poolmarket.studies.sweep import journal
 from poolmarket.studies.sweep.cluster import run_on_cluster
-from poolmarket.studies.sweep.figures import Outcome
+from poolmarket.studies.sweep.figures import RunRow
 from poolmarket.studies.sweep.local import run_locally
 from poolmarket.studies.sweep.plan import Plan
 from poolmarket.studies.sweep.points import grid, require_known_keys
@@ -121,7 +121,7 @@ def sweep(
     return result
 
 
-def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, Outcome]:
+def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, RunRow]:
     wanted, found, others = set(plan.runs), {}, 0
     for run, outcome in kept.finished():
         if run in wanted:
@@ -142,7 +142,7 @@ def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, Outco
 
 def _collect(
     finishing: Generator[Finished, None, None],
-    outcomes: dict[str, Outcome],
+    outcomes: dict[str, RunRow],
     kept: journal.Journal,
     runs: list[str],
     progress: bool | Show,

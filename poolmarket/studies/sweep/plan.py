@@ -7,7 +7,7 @@ from typing import Any
 
 from poolmarket.market.errors import CaseError
 from poolmarket.studies.software import software
-from poolmarket.studies.sweep.figures import Outcome
+from poolmarket.studies.sweep.figures import RunRow
 from poolmarket.studies.sweep.fingerprint import Fingerprints
 from poolmarket.studies.sweep.points import Point, case_at, split_rule, table_of
 from poolmarket.studies.sweep.task import Job, Task, explained
@@ -18,7 +18,7 @@ class Plan:
 
     def __init__(self, job: Job, points: list[Point]) -> None:
         self.runs: list[str] = []
-        self.unreadable: dict[str, Outcome] = {}
+        self.unreadable: dict[str, RunRow] = {}
         self.files = set[Path](job.case.source.files)
         self._job, self._prints, self._tasks = job, Fingerprints(), dict[str, Task]()
         self._shared = self._prints.of(software(), job.case, job.options)

@@ -15,10 +15,10 @@ from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, InfeasibleError, PoolmarketError, TimeLimitError
 from poolmarket.market.solver import find_solver
 from poolmarket.studies.software import software
-from poolmarket.studies.sweep.figures import Outcome, figures, no_result
+from poolmarket.studies.sweep.figures import RunRow, figures, no_result
 from poolmarket.studies.sweep.points import Point, case_at
 
-Finished: TypeAlias = tuple[str, Outcome]  # under the run's fingerprint
+Finished: TypeAlias = tuple[str, RunRow]  # under the run's fingerprint
 _STATUS = {CaseError: "invalid", InfeasibleError: "infeasible", TimeLimitError: "time-limit"}
 _PYOMO = threading.Lock()  # it is not thread-safe, and a cluster's worker may have many threads
 
@@ -82,7 +82,7 @@ def _under_rules(cases: dict[str, Case], options: Mapping[str, Any]) -> Iterator
                 yield from _under_rules({run: case}, options)
 
 
-def explained(error: Exception, case: Case) -> Outcome:
+def explained(error: Exception, case: Case) -> RunRow:
     """Without the case's file name, which is no part of the result."""
     if isinstance(error, PoolmarketError):
         reason = str(error).removeprefix(f"{case.label}: ")

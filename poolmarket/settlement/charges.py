@@ -1,0 +1,153 @@
+"""Every charge of the market. To add one, write its account and its rule, and list it in CHARGES.
+
+A rule works out what goes into the pool and what comes out of it separately. Whatever the two
+sides disagree on stays in the pool, and is the ledger's residual.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+from poolmarket.settlement.ledger import (
+    NETWORK,
+    OPERATOR,
+    POOL,
+    Account,
+    Party,
+    Role,
+    Transfer,
+    load,
+    producer,
+)
+from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
+from poolmarket.settlement.true_cost import expected_imbalance
+
+Payments: TypeAlias = Iterator[tuple[Party, Party, float]]  # payer, payee, amount
+
+
+class Charge(NamedTuple):
+    account: Account
+    rule: Callable[[PricedDay], Payments]
+    stage: str = DAY_AHEAD
+
+
+def shared_by_loads(day: PricedDay, bill: float) -> Payments:
+    """Each load pays a share of the bill into the pool, by the MWh that it is served."""
+    for bid, share in zip(day.book.loads, day.paid.load_share, strict=True):
+        yield load(bid.name), POOL, share * bill
+
+
+ENERGY = Account(
+    "energy",
+    heading="energy",
+    ledger_line="load pays for energy",
+    total_of=Role.LOAD,
+    settlement_key="energy_revenue",
+    payments_key="energy",
+    ledger_key="load_payment",
+)
+
+
+def energy(day: PricedDay) -> Payments:
+    for bid, amount in zip(day.book.loads, day.paid.load_energy, strict=True):
+        yield load(bid.name), POOL, amount
+    for offer, amount in zip(day.book.producers, day.paid.energy_revenue, strict=True):
+        yield POOL, producer(offer.name), amount
+
+
+RESERVE = Account(
+    "reserve",
+    heading="reserve",
+    ledger_line="load pays for reserve",
+    total_of=Role.LOAD,
+    settlement_key="reserve_revenue",
+    payments_key="reserve",
+    ledger_key="reserve_payment",
+)
+
+
+def reserve(day: PricedDay) -> Payments:
+    yield from shared_by_loads(day, day.paid.reserve_payment)
+    for offer, amount in zip(day.book.producers, day.paid.reserve_revenue, strict=True):
+        yield POOL, producer(offer.name), amount
+
+
+CONGESTION_RENT = Account(
+    "congestion_rent",
+    heading="congestion rent",
+    ledger_line="congestion rent",
+    total_of=Role.NETWORK,
+    ledger_key="congestion_rent",
+)
+
+
+def congestion_rent(day: PricedDay) -> Payments:
+    """From flows and price differences. It must equal what energy leaves in the pool."""
+    yield POOL, NETWORK, day.paid.congestion_rent
+
+
+IMBALANCE = Account(
+    "imbalance",
+    heading="imbalance",
+    ledger_line="imbalance to producers",
+    total_of=Role.PRODUCER,
+    settlement_key="imbalance",
+    ledger_key="imbalance",
+)
+
+
+def imbalance(day: PricedDay) -> Payments:
+    """The operator pays for a surplus and charges for a shortfall, and keeps the difference."""
+    for offer in day.book.producers:
+        amount = expected_imbalance(
+            day.assets[offer.name],
+            day.quantities[offer.name],
+            day.price_at(offer.bus),
+            day.case.imbalance,
+            day.book.hours,
+        )
+        if cover := day.covers.get(offer.name):
+            amount += cover.imbalance
+        yield OPERATOR, producer(offer.name), amount
+
+
+MAKE_WHOLE = Account(
+    "make_whole",
+    heading="make-whole",
+    ledger_line="load pays for make-whole",
+    total_of=Role.LOAD,
+    settlement_key="make_whole",
+    payments_key="make_whole",
+    ledger_key="make_whole",
+)
+
+
+def make_whole(day: PricedDay) -> Payments:
+    """Uplift: what a producer would lose over the day, by its own offer."""
+    yield from shared_by_loads(day, day.paid.make_whole.sum())
+    for offer, amount in zip(day.book.producers, day.paid.make_whole, strict=True):
+        yield POOL, producer(offer.name), amount
+
+
+# In the order of the tables' columns.
+CHARGES = (
+    Charge(ENERGY, energy),
+    Charge(RESERVE, reserve),
+    Charge(CONGESTION_RENT, congestion_rent),
+    Charge(IMBALANCE, imbalance),
+    Charge(MAKE_WHOLE, make_whole),
+)
+
+
+def accounts() -> list[Account]:
+    return list(dict.fromkeys(charge.account for charge in CHARGES))
+
+
+def transfers_of(day: PricedDay) -> list[Transfer]:
+    """Those of the stages before, and then the day's own."""
+    earlier = transfers_of(day.before) if day.before else []
+    return earlier + [
+        Transfer(charge.account.name, day.stage, payer, payee, float(amount))
+        for charge in CHARGES
+        if charge.stage == day.stage
+        for payer, payee, amount in charge.rule(day)
+    ]

@@ -1,0 +1,116 @@
+"""From a day's transfers and true costs to its statement."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from math import fsum
+
+from poolmarket.cases.case import KINDS
+from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.quantities import Floats
+from poolmarket.settlement.charges import accounts
+from poolmarket.settlement.ledger import (
+    POOL,
+    Account,
+    Party,
+    Role,
+    Transfer,
+    balances,
+    load,
+    money,
+    producer,
+)
+from poolmarket.settlement.priced_day import PricedDay
+from poolmarket.settlement.statement import LoadRow, ProducerRow, Statement, in_ledger_order
+from poolmarket.settlement.true_cost import TrueCost, true_cost
+
+Balances = Mapping[Account, Mapping[Party, float]]
+
+
+def statement_of(day: PricedDay, transfers: Sequence[Transfer], lost: Floats | None) -> Statement:
+    """`lost` is each producer's lost opportunity, if that was asked for."""
+    by_name = balances(transfers)
+    net = {account: by_name.get(account.name, {}) for account in accounts()}
+    _require_known_parties(day, net)
+    costs = [_true_cost(day, offer.name) for offer in day.book.producers]
+    producers = _producers(day, net, costs, lost)
+    profits = defaultdict(list)
+    for row in producers.values():
+        profits[row.owner].append(row.profit)
+    parts = [key for key in TrueCost._fields if key != "imports" or day.case.interconnector]
+    listed = in_ledger_order(a for a, parties in net.items() if a.ledger_key or parties)
+    return Statement(
+        producers=producers,
+        loads=_loads(day, net),
+        true_cost=money(fsum(row.cost for row in producers.values())),
+        costs={key: money(fsum(getattr(cost, key) for cost in costs)) for key in parts},
+        benefit=_benefit(producers),
+        profit_by_owner={owner: money(fsum(profits[owner])) for owner in sorted(profits)},
+        totals={account: _total(account, net[account]) for account in listed},
+        residual=round(fsum(parties.get(POOL, 0.0) for parties in net.values()), 4) + 0.0,
+    )
+
+
+def _require_known_parties(day: PricedDay, net: Balances) -> None:
+    """Money for someone who has no row would be in no table, and yet balance."""
+    known = {producer(offer.name) for offer in day.book.producers}
+    known |= {load(bid.name) for bid in day.book.loads}
+    for account, parties in net.items():
+        for party in parties:
+            if party.role in (Role.PRODUCER, Role.LOAD) and party not in known:
+                raise PoolmarketError(
+                    f"the charge {account.name} names {party.name!r}, which is no {party.role}"
+                )
+
+
+def _true_cost(day: PricedDay, name: str) -> TrueCost:
+    cost = true_cost(day.assets[name], day.quantities[name], day.book.hours)
+    if cover := day.covers.get(name):
+        return cost._replace(storage=cost.storage + cover.cost)
+    return cost
+
+
+def _touches(parties: Mapping[Party, float], role: Role) -> bool:
+    return any(party.role == role for party in parties)
+
+
+def _producers(
+    day: PricedDay, net: Balances, costs: Sequence[TrueCost], lost: Floats | None
+) -> dict[str, ProducerRow]:
+    columns = [a for a in net if a.settlement_key or _touches(net[a], Role.PRODUCER)]
+    kinds = {asset.name: kind for kind, asset in day.case.participants()}
+    rows = {}
+    for at, offer in enumerate(day.book.producers):
+        revenue = {account: net[account].get(producer(offer.name), 0.0) for account in columns}
+        cost = sum(costs[at])
+        rows[offer.name] = ProducerRow(
+            kind=kinds[offer.name],
+            owner=day.assets[offer.name].company,
+            revenue={account: money(amount) for account, amount in revenue.items()},
+            cost=money(cost),
+            profit=money(sum(revenue.values()) - cost),
+            lost_opportunity=None if lost is None else money(lost[at]),
+        )
+    return rows
+
+
+def _loads(day: PricedDay, net: Balances) -> dict[str, LoadRow]:
+    columns = [a for a in net if a.payments_key or _touches(net[a], Role.LOAD)]
+    return {
+        bid.name: LoadRow(
+            owner=bid.company,
+            mwh=money(mwh),
+            paid={account: money(-net[account].get(load(bid.name), 0.0)) for account in columns},
+        )
+        for bid, mwh in zip(day.book.loads, day.paid.load_mwh, strict=True)
+    }
+
+
+def _benefit(producers: Mapping[str, ProducerRow]) -> dict[str, float]:
+    profits = {kind: [r.profit for r in producers.values() if r.kind == kind] for kind in KINDS}
+    by_kind = {kind: money(fsum(own)) for kind, own in profits.items() if own}
+    return by_kind | {"total": money(fsum(row.profit for row in producers.values()))}
+
+
+def _total(account: Account, parties: Mapping[Party, float]) -> float:
+    received = fsum(amount for party, amount in parties.items() if party.role == account.total_of)
+    return money(-received if account.total_of == Role.LOAD else received)

@@ -1,0 +1,53 @@
+"""A schedule at its prices: all that a charge may look at."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from poolmarket.agents.asset import Asset
+from poolmarket.cases.case import Case
+from poolmarket.market.book import OrderBook
+from poolmarket.market.payments import Payments, pay
+from poolmarket.market.pricing.protocol import Prices
+from poolmarket.market.quantities import Floats
+from poolmarket.market.schedule import Schedule
+from poolmarket.settlement.carried_water import net_of_carried_water
+from poolmarket.settlement.joint import Cover, covers
+
+DAY_AHEAD = "day-ahead"
+
+
+@dataclass(frozen=True)
+class PricedDay:
+    case: Case
+    book: OrderBook
+    schedule: Schedule
+    prices: Prices  # as paid
+    stage: str = DAY_AHEAD
+    before: "PricedDay | None" = None  # the stage before
+    looked_ahead: bool = False  # so that water may be left for tomorrow
+
+    @cached_property
+    def paid(self) -> Payments:
+        """The operator's own sums, from offers and prices alone."""
+        paid = pay(self.book, self.schedule, self.prices)
+        if self.looked_ahead:
+            return net_of_carried_water(self.book, self.schedule, self.prices, paid)
+        return paid
+
+    @cached_property
+    def quantities(self) -> dict[str, dict[str, Floats]]:
+        """The schedule by participant's name, then by quantity, such as "mw"."""
+        return self.schedule.quantities(self.book)
+
+    @cached_property
+    def assets(self) -> dict[str, Asset]:
+        return {asset.name: asset for _, asset in self.case.participants()}
+
+    @cached_property
+    def covers(self) -> dict[str, Cover]:
+        """What bidding jointly with wind adds, by storage plant."""
+        return covers(self.case, self.book, self.quantities, self.prices.energy)
+
+    def price_at(self, bus: str) -> Floats:
+        """The energy price in each period."""
+        return self.prices.energy[self.book.grid.node[bus]]

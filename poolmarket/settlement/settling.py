@@ -1,0 +1,111 @@
+"""Validate and settle a schedule at a rule's prices."""
+
+import numpy as np
+
+from poolmarket.cases.case import Case
+from poolmarket.market.book import OrderBook
+from poolmarket.market.clearing import Cleared
+from poolmarket.market.costs import offer_cost
+from poolmarket.market.errors import number
+from poolmarket.market.payments import price_parts
+from poolmarket.market.pricing import as_paid
+from poolmarket.market.pricing.protocol import Prices, Proof
+from poolmarket.market.response.lost_opportunity import lost_opportunity
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver.protocol import relative_gap
+from poolmarket.market.validator import Violation, validate
+from poolmarket.settlement import notes
+from poolmarket.settlement.charges import transfers_of
+from poolmarket.settlement.ledger import money
+from poolmarket.settlement.outcome import HullProof, Outcome
+from poolmarket.settlement.pivot import statement_of
+from poolmarket.settlement.priced_day import PricedDay
+
+
+def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: bool) -> Outcome:
+    """`cleared` is the solver's claim about the schedule; None if it made none for these offers."""
+    book, schedule, prices = day.book, day.schedule, day.prices
+    lost = lost_opportunity(book, prices, day.paid) if with_lost_opportunity else None
+    cost = offer_cost(book, schedule)
+    sign, objective = 1, cost
+    if book.market.objective != "cost":
+        sign, objective = -1, day.paid.producer_benefit
+    violations = validate(book, schedule)
+    status, bound, gap = "given", None, None
+    if cleared:
+        status = "interrupted" if prices.interrupted else cleared.status
+        violations += _value_violations(sign * objective, cleared, exact=sign > 0)
+        if np.isfinite(cleared.bound):
+            bound = money(sign * min(cleared.bound, sign * objective))
+            gap = round(relative_gap(money(objective), bound), 10)
+    flows, parts = schedule.flows_mw(book), price_parts(book, schedule, prices)
+    transfers = transfers_of(day)
+    rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
+    return Outcome(
+        case=day.case.name,
+        status=status,
+        pricing=book.market.pricing_name,
+        timestamps=day.case.timestamps,
+        offer_cost=money(cost),
+        objective=money(objective),
+        bound=bound,
+        gap=gap,
+        energy_prices=book.grid.by_bus(prices.energy),
+        reserve_prices={"spinning": prices.reserve.tolist()},
+        price_parts={part: book.grid.by_bus(values) for part, values in parts.items()},
+        convex_hull=_hull_proof(prices.proof) if prices.proof else None,
+        schedule={
+            name: {quantity: values.tolist() for quantity, values in own.items()}
+            for name, own in day.quantities.items()
+        },
+        flows={b.name: mw for b, mw in zip(book.grid.branches, flows.tolist(), strict=True)},
+        unserved_mw=schedule.unserved_mw(book).tolist(),
+        reserve_short_mw=schedule.reserve_short_mw(book).tolist(),
+        transfers=tuple(transfer for transfer in rounded if transfer.amount),
+        statement=statement_of(day, transfers, lost),
+        violations=tuple(violations),
+        notes=(
+            *(notes.on_gap(book, cleared.status, gap) if cleared else ()),
+            *notes.on_shortage(book, schedule),
+            *notes.on_angles(book, flows),
+            *notes.on_lost_opportunity(book, lost),
+            *prices.notes,
+        ),
+    )
+
+
+def _hull_proof(proof: Proof) -> HullProof:
+    if not np.isfinite(proof.bound):
+        return HullProof(money(proof.value), bound=None, gap=None)
+    gap = round(relative_gap(proof.bound, proof.value), 10)
+    return HullProof(money(proof.value), money(proof.bound), gap)
+
+
+def _value_violations(value: float, cleared: Cleared, exact: bool) -> list[Violation]:
+    """Arithmetic must confirm what the solver minimised: no worse than claimed, nor than possible.
+
+    The producers' benefit can beat its bound, by an offer too little used for the MILP to count.
+    """
+    slack = 0.01 + notes.SOLVER_NOISE * abs(value)
+    if value <= cleared.value + slack and (value >= cleared.bound - slack or not exact):
+        return []
+    message = (
+        f"the schedule is worth {number(abs(value), 2)}, but the solver reported "
+        f"{number(abs(cleared.value), 2)}; look for very large or very small numbers in the case"
+    )
+    return [Violation("objective", None, None, message)]
+
+
+def outcome(
+    case: Case,
+    book: OrderBook,
+    schedule: Schedule,
+    rule_prices: Prices,
+    cleared: Cleared | None,
+    with_lost_opportunity: bool = False,
+    *,
+    looked_ahead: bool = False,
+) -> Outcome:
+    prices = as_paid(book, schedule, rule_prices)
+    day = PricedDay(case, book, schedule, prices, looked_ahead=looked_ahead)
+    return outcome_of(day, cleared, with_lost_opportunity)

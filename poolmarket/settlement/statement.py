@@ -1,0 +1,188 @@
+"""The money tables of a day, or of many: by producer, load, owner, kind and account."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from math import fsum
+from typing import Any, TypeVar
+
+from poolmarket.settlement.charges import ENERGY, accounts
+from poolmarket.settlement.ledger import Account, Role, money
+
+Key = TypeVar("Key")
+
+
+@dataclass(frozen=True)
+class ProducerRow:
+    kind: str
+    owner: str
+    revenue: Mapping[Account, float]
+    cost: float
+    profit: float
+    lost_opportunity: float | None = None  # if it was asked for
+
+
+@dataclass(frozen=True)
+class LoadRow:
+    owner: str
+    mwh: float
+    paid: Mapping[Account, float]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Every row of a table has the same accounts."""
+
+    producers: Mapping[str, ProducerRow]
+    loads: Mapping[str, LoadRow]
+    true_cost: float
+    costs: Mapping[str, float]  # the parts of the true cost
+    benefit: Mapping[str, float]  # profit by kind, and "total"
+    profit_by_owner: Mapping[str, float]
+    totals: Mapping[Account, float]  # the lines of the ledger
+    residual: float
+
+    @property
+    def profit(self) -> dict[str, float]:
+        return {name: row.profit for name, row in self.producers.items()}
+
+    @property
+    def lost_opportunity(self) -> dict[str, float]:
+        """By producer; empty unless it was asked for."""
+        lost = {name: row.lost_opportunity for name, row in self.producers.items()}
+        return {name: amount for name, amount in lost.items() if amount is not None}
+
+    @property
+    def load_bill(self) -> float:
+        """All that loads pay."""
+        return fsum(amount for row in self.loads.values() for amount in row.paid.values())
+
+    @property
+    def mean_price(self) -> float | None:
+        """What load pays for a MWh of energy; None if none is served."""
+        served_mwh = fsum(row.mwh for row in self.loads.values())
+        return self.totals[ENERGY] / served_mwh if served_mwh > 0 else None
+
+    @property
+    def revenue_accounts(self) -> list[Account]:
+        """The columns of the producers' table."""
+        for row in self.producers.values():
+            return list(row.revenue)
+        return [account for account in accounts() if account.settlement_key]
+
+    def settlement_keys(self) -> list[str]:
+        keys = ["kind", "owner", *(a.in_settlement for a in self.revenue_accounts)]
+        keys += ["cost", "profit"]
+        return [*keys, "lost_opportunity"] if self.lost_opportunity else keys
+
+    def settlement_table(self) -> dict[str, dict[str, Any]]:
+        """By producer, under the keys of the JSON."""
+        table = {}
+        for name, row in self.producers.items():
+            cells: dict[str, Any] = {"kind": row.kind, "owner": row.owner}
+            cells |= {account.in_settlement: amount for account, amount in row.revenue.items()}
+            cells |= {"cost": row.cost, "profit": row.profit}
+            if row.lost_opportunity is not None:
+                cells["lost_opportunity"] = row.lost_opportunity
+            table[name] = cells
+        return table
+
+    def payments_keys(self) -> list[str]:
+        return list(next(iter(self.payments_table().values())))  # a case always has a load
+
+    def payments_table(self) -> dict[str, dict[str, Any]]:
+        """By load, under the keys of the JSON."""
+        return {
+            name: {"owner": row.owner, "mwh": row.mwh}
+            | {account.in_payments: amount for account, amount in row.paid.items()}
+            for name, row in self.loads.items()
+        }
+
+    def ledger_table(self) -> dict[str, float]:
+        lines = {account.in_ledger: amount for account, amount in self.totals.items()}
+        return lines | {"residual": self.residual}
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "true_cost": self.true_cost,
+            "costs": dict(self.costs),
+            "settlement": self.settlement_table(),
+            "payments": self.payments_table(),
+            "benefit": dict(self.benefit),
+            "profit_by_owner": dict(self.profit_by_owner),
+            "ledger": self.ledger_table(),
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Statement":
+        """An account that this release lacks is a KeyError."""
+        in_settlement = {account.in_settlement: account for account in accounts()}
+        in_payments = {account.in_payments: account for account in accounts()}
+        in_ledger = {account.in_ledger: account for account in accounts()}
+        producers = {}
+        for name, cells in data["settlement"].items():
+            left = dict(cells)
+            kind, owner = left.pop("kind"), left.pop("owner")
+            cost, profit = left.pop("cost"), left.pop("profit")
+            lost = left.pop("lost_opportunity", None)
+            revenue = {in_settlement[key]: amount for key, amount in left.items()}
+            producers[name] = ProducerRow(kind, owner, revenue, cost, profit, lost)
+        loads = {}
+        for name, cells in data["payments"].items():
+            left = dict(cells)
+            owner, mwh = left.pop("owner"), left.pop("mwh")
+            loads[name] = LoadRow(owner, mwh, {in_payments[key]: v for key, v in left.items()})
+        lines = dict(data["ledger"])
+        residual = lines.pop("residual")
+        return cls(
+            producers=producers,
+            loads=loads,
+            true_cost=data["true_cost"],
+            costs=dict(data["costs"]),
+            benefit=dict(data["benefit"]),
+            profit_by_owner=dict(data["profit_by_owner"]),
+            totals={in_ledger[key]: amount for key, amount in lines.items()},
+            residual=residual,
+        )
+
+    def plus(self, other: "Statement") -> "Statement":
+        """Two days of the same participants together."""
+        lost = _added(self.lost_opportunity, other.lost_opportunity)
+        producers = {}
+        for name, row in self.producers.items():
+            more = other.producers[name]
+            producers[name] = replace(
+                row,
+                revenue=_added(row.revenue, more.revenue),
+                cost=money(row.cost + more.cost),
+                profit=money(row.profit + more.profit),
+                lost_opportunity=lost.get(name),
+            )
+        loads = {
+            name: LoadRow(
+                row.owner,
+                money(row.mwh + other.loads[name].mwh),
+                _added(row.paid, other.loads[name].paid),
+            )
+            for name, row in self.loads.items()
+        }
+        return Statement(
+            producers=producers,
+            loads=loads,
+            true_cost=money(self.true_cost + other.true_cost),
+            costs=_added(self.costs, other.costs),
+            benefit=_added(self.benefit, other.benefit),
+            profit_by_owner=_added(self.profit_by_owner, other.profit_by_owner),
+            totals=_added(self.totals, other.totals),
+            residual=money(self.residual + other.residual),
+        )
+
+
+def in_ledger_order(some: Iterable[Account]) -> list[Account]:
+    """What load pays comes first."""
+    chosen = set(some)
+    listed = [account for account in accounts() if account in chosen]
+    return sorted(listed, key=lambda account: account.total_of != Role.LOAD)
+
+
+def _added(first: Mapping[Key, float], second: Mapping[Key, float]) -> dict[Key, float]:
+    return {key: money(first.get(key, 0.0) + second.get(key, 0.0)) for key in {**first, **second}}
