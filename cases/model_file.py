@@ -8,12 +8,12 @@ from tempfile import TemporaryDirectory
 import highspy
 
 from poolmarket.cases.files import require_not_input, write_files, writing
-from poolmarket.cases.model_names import Namer
 from poolmarket.market.book import OrderBook
 from poolmarket.market.clearing.search import clearing_day
 from poolmarket.market.errors import CaseError
 from poolmarket.market.solver.highs import loaded
 from poolmarket.market.solver.model import everywhere
+from poolmarket.market.solver.mps_names import Namer
 from poolmarket.market.solver.protocol import Options
 
 # Always a minimum: GLPK refuses the section that says otherwise, and CBC ignores it.
@@ -28,12 +28,12 @@ def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> N
         require_not_input([path], inputs)
     day = clearing_day(book)
     day.network.watch(everywhere(len(book.lines), book.periods))  # clearing adds them as needed
-    problem, namer = day.model.problem(), Namer(day)
+    problem, namer = day.model.problem(), Namer()
     highs, (height, width) = loaded(problem, Options()), problem.matrix.shape
     model = highs.getLp()
     model.model_name_ = "poolmarket"
-    model.col_names_ = namer.names(day.model.columns, width)
-    model.row_names_ = namer.names(day.model.rows, height)
+    model.col_names_ = namer.names(day.model.column_families, width)
+    model.row_names_ = namer.names(day.model.row_families, height)
     highs.passModel(model)
     with writing(path), TemporaryDirectory() as folder:
         draft = Path(folder, "model.mps")

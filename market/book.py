@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.market.axes import Axes, Axis, numbered
 from poolmarket.market.extension import Extension
 from poolmarket.market.grid import Grid
 from poolmarket.market.limits import Participant
@@ -64,6 +65,27 @@ class OrderBook:
             self.links,
             bool(self.islands),
         )
+
+    @cached_property
+    def period_axis(self) -> Axis:
+        return numbered(self.periods)
+
+    @cached_property
+    def node_axis(self) -> Axis:
+        return Axis(self.grid.buses if self.grid.networked else ["system"])
+
+    def axes(self, kind: str) -> Axes:
+        """Participant x period, for the families that these participants own."""
+        kinds = {
+            "thermal": self.thermal,
+            "renewable": self.renewables,
+            "storage": self.storage,
+            "load": self.loads,
+        }
+        before = list(kinds)[: 1 if kind == "plant" else list(kinds).index(kind)]
+        first = sum(len(kinds[other]) for other in before)
+        offers = self.plants if kind == "plant" else kinds[kind]
+        return Axis([o.name for o in offers], first + np.arange(len(offers))), self.period_axis
 
     def table(self, offers: Sequence[Participant], key: str) -> Floats:
         """One series of each offer."""

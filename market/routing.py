@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from poolmarket.market.axes import numbered
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.formulation.network import add_network
-from poolmarket.market.formulation.slack import add_slack
 from poolmarket.market.quantities import Floats, tidy
 from poolmarket.market.solver.lp import solve_lp
-from poolmarket.market.solver.model import Model, everywhere, values_at
+from poolmarket.market.solver.model import ALL, Model, values_at
 
 # A MW's worth, so that balance comes first, then line limits, then loads, then idle links.
 _IMBALANCE, _OVERLOAD, _LINK = 1e6, 1e3, 1e-4
@@ -18,22 +18,28 @@ def route(
 ) -> tuple[Floats, Floats]:
     """The load served at each node, and the link flows. `link_mw` is NaN where it is not stated."""
     model = Model()
-    balance = model.add_rows("balance", everywhere(*supply_mw.shape), equals=-supply_mw)
+    balance = model.add_rows("balance", (book.node_axis, book.period_axis), ALL, equals=-supply_mw)
     ranks, rank = np.unique(column(book.loads, "price"), return_inverse=True)
     worth = (1 + rank.reshape(-1, 1)) / len(ranks)
     served = model.add_variables(
-        "served", everywhere(*most_mw.shape), lower=least_mw, upper=most_mw, cost=-worth
+        "served", book.axes("load"), ALL, lower=least_mw, upper=most_mw, cost=-worth
     )
     model.add_terms(balance[book.grid.nodes_of(book.loads)], [(-1, served)])
     network = add_network(model, book, balance)
-    network.overload_cost = _OVERLOAD
+    model.add_slack("network.line", _OVERLOAD, _OVERLOAD)
     unknown = np.isnan(link_mw)
     model.narrow(
         network.link, np.where(unknown, -np.inf, link_mw), np.where(unknown, np.inf, link_mw)
     )
-    model.add_rows("idle", unknown, [(1, network.link)], equals=0)
-    add_slack(model, "idle", _LINK, _LINK)
-    add_slack(model, "balance", _IMBALANCE, _IMBALANCE)
+    model.add_rows(
+        "idle",
+        (numbered(len(book.links)), book.period_axis),
+        unknown,
+        [(1, network.link)],
+        equals=0,
+    )
+    model.add_slack("idle", _LINK, _LINK)
+    model.add_slack("balance", _IMBALANCE, _IMBALANCE)
     x = network.within_limits(lambda: solve_lp(model.problem()).x)
     assert x is not None  # every row has slack
     flows_mw = np.where(unknown, values_at(x, network.link), link_mw)

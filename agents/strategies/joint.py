@@ -82,7 +82,8 @@ class Joint(Pooled):
         """
         # Imported here, since reading a case should not load the solver.
         from poolmarket.agents.strategies.recourse import Days
-        from poolmarket.market.solver.model import everywhere
+        from poolmarket.market.axes import numbered
+        from poolmarket.market.solver.model import ALL
 
         periods = context.periods
         hours = context.market.period_minutes / 60
@@ -103,16 +104,19 @@ class Joint(Pooled):
         days = Days.of(plants, costs + tie_break, context.market, periods)
         model = days.model
         worth = hours * prices
-        cells = everywhere(*alone.shape)
+        by_period = numbered(periods)
+        axes = numbered(len(farms)), by_period
         wind = model.add_variables(
-            "joint.wind", cells, lower=least, upper=np.where(priced_out, least, most)
+            "joint.wind", axes, ALL, lower=least, upper=np.where(priced_out, least, most)
         )
-        moved = model.add_variables("joint.moved", cells, cost=_MOVING_TIE_BREAK * scale * hours)
-        model.add_rows("joint.raised", cells, [(1, moved), (-1, wind)], lower=-alone)
-        model.add_rows("joint.lowered", cells, [(1, moved), (1, wind)], lower=alone)
-        sold = model.add_variables("joint.sold", everywhere(periods), lower=-np.inf, cost=-worth)
+        moved = model.add_variables(
+            "joint.moved", axes, ALL, cost=_MOVING_TIE_BREAK * scale * hours
+        )
+        model.add_rows("joint.raised", axes, ALL, [(1, moved), (-1, wind)], lower=-alone)
+        model.add_rows("joint.lowered", axes, ALL, [(1, moved), (1, wind)], lower=alone)
+        sold = model.add_variables("joint.sold", (by_period,), ALL, lower=-np.inf, cost=-worth)
         model.add_terms(
-            model.add_rows("joint.sold", everywhere(periods), [(-1, sold)], equals=0),
+            model.add_rows("joint.sold", (by_period,), ALL, [(-1, sold)], equals=0),
             [(1, wind), (1, days.generate[-1]), (-1, days.pump[-1])],
         )
         reach_mw = float(most.sum(axis=0).max())

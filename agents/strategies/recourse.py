@@ -7,13 +7,14 @@ import numpy as np
 
 from poolmarket.agents.strategies.portfolio import has_integer_limits
 from poolmarket.agents.strategies.two_stage import alternate, solve_milp
+from poolmarket.market.axes import numbered
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.storage import add_storage
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.settings import Imbalance, Market, Reserve
 from poolmarket.market.solver.lp import relaxed, solve_lp
-from poolmarket.market.solver.model import ABSENT, Index, Model, everywhere, values_at
+from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, values_at
 
 
 @dataclass(frozen=True)
@@ -52,19 +53,19 @@ class Days:
         subtract the sale from the rows returned. `reach_mw` bounds the wind's imbalance.
         """
         model = self.model
-        cells = everywhere(*wind_mw.shape)
+        axes = tuple(map(numbered, wind_mw.shape))
         days = len(wind_mw)
         most = reach_mw + sum(p.units * (p.generate_max_mw + p.pump_max_mw) for p in self.plants)
         paid, charged = worth * factors.surplus_factor, worth * factors.shortfall_factor
-        surplus = model.add_variables("joint.surplus", cells, upper=most, cost=-paid)
-        shortfall = model.add_variables("joint.shortfall", cells, upper=most, cost=charged)
+        surplus = model.add_variables("joint.surplus", axes, ALL, upper=most, cost=-paid)
+        shortfall = model.add_variables("joint.shortfall", axes, ALL, upper=most, cost=charged)
         # Where being long and short at once would pay, as at a negative price, choose one.
         either = paid > charged
-        long = model.add_variables("joint.long", either, upper=1, integer=True)
-        model.add_rows("joint.long", either, [(1, surplus), (-most, long)], upper=0)
-        model.add_rows("joint.short", either, [(1, shortfall), (most, long)], upper=most)
+        long = model.add_variables("joint.long", axes, either, upper=1, integer=True)
+        model.add_rows("joint.long", axes, either, [(1, surplus), (-most, long)], upper=0)
+        model.add_rows("joint.short", axes, either, [(1, shortfall), (most, long)], upper=most)
         rows = model.add_rows(
-            "joint.imbalance", cells, [(-1, surplus), (1, shortfall)], equals=-wind_mw
+            "joint.imbalance", axes, ALL, [(-1, surplus), (1, shortfall)], equals=-wind_mw
         )
         model.add_terms(rows[:, None], [(1, self.generate[:days]), (-1, self.pump[:days])])
         return rows
@@ -83,11 +84,9 @@ class Days:
         It also starts from the best sale of a relaxation, in which only the day sold has integers.
         """
         problem = self.model.problem()
-        whole = np.zeros(problem.cost.size + 1, dtype=bool)  # ABSENT indexes the spare last entry
-        for family, columns in self.model.columns.items():
-            if family.startswith("storage."):
-                whole[columns[-len(self.plants) :]] = True
-        x = solve_milp(replace(problem, integer=problem.integer & whole[:-1]), max(gap, 1e-4))
+        earlier_copies = (len(self.generate) - 1) * len(self.plants)
+        whole = self.model.owners()[1] >= earlier_copies
+        x = solve_milp(replace(problem, integer=problem.integer & whole), max(gap, 1e-4))
         return None if x is None else alternate(problem, sold, [x[sold], separate_mw])
 
     def _needs_no_integers(self, x: Floats) -> bool:

@@ -64,27 +64,37 @@ class RiskAverse(Record):
         and the CVaR is the most of  threshold - mean of max(threshold - income, 0) / (1 - level).
         """
         # Imported here, since reading a case should not load the solver.
+        from poolmarket.market.axes import numbered
         from poolmarket.market.solver.lp import solve_lp
-        from poolmarket.market.solver.model import Model, everywhere
+        from poolmarket.market.solver.model import ALL, Model
 
         outcomes = farm.outcomes_mw(context.periods)
         chances = farm.probabilities
         least, most = offer_range_mw(farm, context.periods)
         surplus, shortfall = context.imbalance.surplus_factor, context.imbalance.shortfall_factor
         model = Model()
-        each = everywhere(len(chances))
-        cells = everywhere(*outcomes.shape)
-        sold = model.add_variables("sold", everywhere(context.periods), lower=least, upper=most)
-        short = model.add_variables("short", cells)
+        scenarios, periods = numbered(len(chances)), numbered(context.periods)
+        sold = model.add_variables("sold", (periods,), ALL, lower=least, upper=most)
+        short = model.add_variables("short", (scenarios, periods), ALL)
         mean_weight = max(1 - self.weight, _TIE_BREAK)
         # In thousandths, to keep the smallest costs above the solver's tolerance.
         mean_cost, risk_cost = 1e3 * mean_weight * chances, 1e3 * self.weight
-        income = model.add_variables("income", each, lower=-np.inf, cost=-mean_cost)
-        threshold = model.add_variables("threshold", everywhere(1), lower=-np.inf, cost=-risk_cost)
-        below = model.add_variables("below", each, cost=risk_cost * chances / (1 - self.level))
-        model.add_rows("short", cells, [(1, short), (-1, sold)], lower=-outcomes)
-        model.add_rows("below", each, [(1, below), (1, income), (-1, threshold)], lower=0)
-        rows = model.add_rows("income", each, [(1, income)], equals=surplus * outcomes @ prices)
+        income = model.add_variables("income", (scenarios,), ALL, lower=-np.inf, cost=-mean_cost)
+        threshold = model.add_variables(
+            "threshold", (numbered(1),), ALL, lower=-np.inf, cost=-risk_cost
+        )
+        below = model.add_variables(
+            "below", (scenarios,), ALL, cost=risk_cost * chances / (1 - self.level)
+        )
+        model.add_rows(
+            "short", (scenarios, periods), ALL, [(1, short), (-1, sold)], lower=-outcomes
+        )
+        model.add_rows(
+            "below", (scenarios,), ALL, [(1, below), (1, income), (-1, threshold)], lower=0
+        )
+        rows = model.add_rows(
+            "income", (scenarios,), ALL, [(1, income)], equals=surplus * outcomes @ prices
+        )
         model.add_terms(
             rows[:, None], [((surplus - 1) * prices, sold), ((shortfall - surplus) * prices, short)]
         )

@@ -31,7 +31,7 @@ class SelfSchedule(Record):
 def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Floats:
     # Imported here, since reading a case should not load the solver.
     from poolmarket.market.formulation.day import build_day
-    from poolmarket.market.response.plants import net_costs, split
+    from poolmarket.market.response.plants import integer_plants, net_costs
 
     book = OrderBook(
         market=context.market,
@@ -45,7 +45,7 @@ def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Float
     day = build_day(book, cover=False)
     problem = day.model.problem()
     duals = book.hours * np.column_stack([prices, np.zeros(book.periods)])
-    (own,) = split(day, problem)
+    (own,) = integer_plants(day, problem)
     x = np.zeros(problem.cost.size)
     try:
         x[own.columns] = own.respond(net_costs(problem, day.priced, duals))[1]

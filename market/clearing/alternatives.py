@@ -1,17 +1,19 @@
 """Other commitments that are nearly as good as the best."""
 
+import itertools
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from poolmarket.market.axes import numbered
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
 from poolmarket.market.costs import offer_cost
 from poolmarket.market.errors import TimeLimitError
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.model import everywhere
+from poolmarket.market.solver.model import ALL, Model
 from poolmarket.market.solver.protocol import Options, Solver
 
 
@@ -37,13 +39,14 @@ def find_alternatives(
     scale = max(abs(least), 1.0)
     limit = least + (tolerance + 1e-9) * scale
     day.model.add_rows(
-        "alternative.cost", everywhere(1), [(cost, np.arange(cost.size))], upper=limit
+        "alternative.cost", (numbered(1),), ALL, [(cost, np.arange(cost.size))], upper=limit
     )
     found = Alternatives(count, tolerance, (), "enough")
+    scopes = (day.model.scope(f"exclusion {n}") for n in itertools.count(1))
     latest = best
     while len(found.schedules) < count:
         number = len(found.schedules) + 1
-        _exclude(day, latest.schedule)
+        _exclude(day, next(scopes), latest.schedule)
         try:
             other = search(day, solver, options.doing(f"alternative {number} of {count}"))
         except TimeLimitError:
@@ -60,7 +63,7 @@ def find_alternatives(
     return found
 
 
-def _exclude(day: Day, schedule: Schedule) -> None:
+def _exclude(day: Day, model: Model, schedule: Schedule) -> None:
     """alternative.differs:  at least one unit's on or off differs
 
     Being on at no output counts only where it costs something.
@@ -75,4 +78,4 @@ def _exclude(day: Day, schedule: Schedule) -> None:
     may_start = ~schedule.on & (costly | ((pays_to_start > 0) & unused))
     sign = (may_start.astype(float) - may_stop) * ~day.fleet.free
     terms = [(sign.ravel(), day.commitment.on.ravel())]
-    day.model.add_rows("alternative.differs", everywhere(1), terms, lower=1 - (sign < 0).sum())
+    model.add_rows("alternative.differs", (numbered(1),), ALL, terms, lower=1 - (sign < 0).sum())

@@ -11,7 +11,6 @@ from poolmarket.market.diagnosis.obstacles import against_more
 from poolmarket.market.diagnosis.places import overloaded_lines, unbalanced
 from poolmarket.market.errors import number, periods_text, some_of
 from poolmarket.market.formulation.day import Day, build_day
-from poolmarket.market.formulation.slack import add_slack
 from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.model import values_at
@@ -76,8 +75,7 @@ def _closest(
     if not any(plant.leakage_per_hour for plant in book.storage):  # idling then keeps every level
         families.remove("storage.balance")
     for family in sorted(families & day.model.rows.keys()):
-        add_slack(day.model, family, weights[family], weights[family])
-    day.network.overload_cost = weights["network.line"]
+        day.model.add_slack(family, weights[family], weights[family])
     while True:
         solution = Highs().solve(day.model.problem(), options)
         if solution.status == "interrupted":

@@ -6,7 +6,7 @@ import numpy as np
 
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.formulation.fleet import Fleet
-from poolmarket.market.solver.model import Index, Model, Terms, everywhere
+from poolmarket.market.solver.model import ALL, Index, Model, Terms
 
 
 class Balance(NamedTuple):
@@ -22,20 +22,24 @@ def add_balance(
     """energy.balance, at each node:  output + shed - priced load served - exports = firm load"""
     served = model.add_variables(
         "load.served",
-        everywhere(*book.load_mw.shape) & ~book.firm[:, None],
+        book.axes("load"),
+        ~book.firm[:, None],
         lower=np.minimum(book.load_mw, 0),
         upper=np.maximum(book.load_mw, 0),
         cost=-book.hours * column(book.loads, "price", 0.0),
     )
     shed = model.add_variables(
         "load.shed",
+        (book.node_axis, book.period_axis),
         book.sheddable_mw > 0,
         upper=book.sheddable_mw,
         cost=book.hours * book.market.price_cap,
     )
     grid = book.grid
     firm_mw = grid.by_node(book.loads, book.load_mw * book.firm[:, None])
-    rows = model.add_rows("energy.balance", everywhere(*firm_mw.shape), [(1, shed)], equals=firm_mw)
+    rows = model.add_rows(
+        "energy.balance", (book.node_axis, book.period_axis), ALL, [(1, shed)], equals=firm_mw
+    )
     model.add_terms(rows[grid.nodes_of(book.thermal)], thermal_mw)
     model.add_terms(rows[grid.nodes_of(book.storage)], storage_mw)
     model.add_terms(rows[grid.nodes_of(book.renewables)], [(1, renewable)])
@@ -54,7 +58,7 @@ def add_cover(
     committed: Terms = [(fleet.min_mw + fleet.span_mw, on)]
     need_mw = book.firm_mw + book.hard_reserve_mw - book.offered_mw.sum(axis=0) - 1e-9
     least_mw = need_mw - book.flexible_supply_mw - book.sheddable_mw.sum(axis=0)
-    model.add_rows("energy.cover", least_mw > 0, committed, lower=least_mw)
+    model.add_rows("energy.cover", (book.period_axis,), least_mw > 0, committed, lower=least_mw)
     if book.storage or not book.firm.all() or book.sheddable_mw.any():
         flows = [*committed, *storage, (1, balance.shed), (-1, balance.served)]
-        model.add_rows("energy.cover_flows", need_mw > 0, flows, lower=need_mw)
+        model.add_rows("energy.cover_flows", (book.period_axis,), need_mw > 0, flows, lower=need_mw)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from poolmarket.market.axes import Axes, Axis
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.capacity import add_limit
 from poolmarket.market.formulation.commitment import Commitment
@@ -17,6 +18,7 @@ class Output:
     """`above` is unit x period. The rest has a row for each block, unit after unit."""
 
     above: Index
+    axes: Axes
     filled: Index
     unit: Ints
     begin_mw: Floats  # above the minimum
@@ -51,18 +53,28 @@ def add_output(
     end = np.where(is_last, np.inf, np.roll(begin, -1, axis=0))
     width = np.maximum(np.minimum(end, fleet.span_mw[unit]) - begin, 0)
 
+    axes = _block_axes(fleet, unit)
     several = (counts > 1)[:, None]
     only_price = np.where(several, 0, price[is_last[:, 0]])
     above = model.add_variables(
-        "thermal.above_min", fleet.may_run, upper=fleet.span_mw, cost=book.hours * only_price
+        "thermal.above_min",
+        fleet.axes,
+        fleet.may_run,
+        upper=fleet.span_mw,
+        cost=book.hours * only_price,
     )
     cells = (fleet.may_run & several)[unit] & (width > 0)
-    filled = model.add_variables("thermal.filled", cells, upper=width, cost=book.hours * price)
-    rows = model.add_rows("thermal.output", fleet.may_run & several, [(-1, above)], equals=0)
+    filled = model.add_variables(
+        "thermal.filled", axes, cells, upper=width, cost=book.hours * price
+    )
+    rows = model.add_rows(
+        "thermal.output", fleet.axes, fleet.may_run & several, [(-1, above)], equals=0
+    )
     model.add_terms(rows[unit], [(1, filled)])
     add_limit(
         model,
         "thermal.block",
+        axes,
         cells,
         [(1, filled)],
         Commitment(*(index[unit] for index in c)),
@@ -71,9 +83,20 @@ def add_output(
         width - np.clip(fleet.stop_mw[unit] - begin, 0, width),
         fleet.shortest_run[unit],
     )
-    output = Output(above, np.where(several[unit], filled, above[unit]), unit, begin, width, price)
+    output = Output(
+        above, axes, np.where(several[unit], filled, above[unit]), unit, begin, width, price
+    )
     _add_order(model, fleet, c, output, given_mw)
     return output
+
+
+def _block_axes(fleet: Fleet, unit: Ints) -> Axes:
+    units, periods = fleet.axes
+    ranks = np.arange(len(unit)) - np.searchsorted(unit, unit) + 1
+    labels = [
+        (units.labels[g], rank) for g, rank in zip(unit.tolist(), ranks.tolist(), strict=True)
+    ]
+    return Axis(labels).owned_like(units, unit), periods
 
 
 def _add_order(
@@ -89,7 +112,7 @@ def _add_order(
         return
     cells = falls[:, None] & (output.filled != ABSENT)
     if given_mw is None:
-        passed = model.add_variables("thermal.passed", cells, upper=1, integer=True)
+        passed = model.add_variables("thermal.passed", output.axes, cells, upper=1, integer=True)
     else:
         passed = np.where(output.reached(given_mw - fleet.min_mw), c.on[unit], ABSENT)
 
@@ -100,7 +123,9 @@ def _add_order(
         exists = (neighbour >= 0) & (neighbour < len(fall)) & (unit[chosen] == unit)
         model.add_rows(
             f"thermal.order_{name}",
+            output.axes,
             exists[:, None] & cells[chosen] & (output.filled != ABSENT),
             [(sign, output.filled), (-sign * width, passed[chosen])],
             upper=0,
+            soft=name == "before",
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from poolmarket.market.axes import Axes
 from poolmarket.market.formulation.commitment import Commitment
 from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.quantities import Flags, Floats, Ints
@@ -11,6 +12,7 @@ from poolmarket.market.solver.model import Index, Model, Terms, earlier, later
 def add_limit(
     model: Model,
     name: str,
+    axes: Axes,
     where: Flags,
     used: Terms,
     c: Commitment,
@@ -21,17 +23,18 @@ def add_limit(
 ) -> Index:
     """NAME:  used[t] <= width * on[t] - start_cut * start[t] - stop_cut * stop[t+1]
 
-    A unit that can start and stop in one period must not lose both cuts. It takes two rows,
-    NAME and NAME_brief, each with one whole cut and what the other exceeds it by.
+    The cuts are what the start-up and shut-down limits take off the width. A unit that is on for
+    a single period both starts and stops, but loses only the larger cut, not their sum. So it has
+    two rows: NAME takes the start's cut in full, and NAME_brief the stop's.
     """
     brief = (shortest_run == 1) & (start_cut_mw > 0) & (stop_cut_mw > 0)
     both = np.minimum(start_cut_mw, stop_cut_mw) * brief
     shared = [*used, (-width_mw, c.on)]
     stop = later(c.stop)
     second = [*shared, (start_cut_mw - both, c.start), (stop_cut_mw, stop)]
-    model.add_rows(f"{name}_brief", where & brief, second, upper=0)
+    model.add_rows(f"{name}_brief", axes, where & brief, second, upper=0, soft=True)
     first = [*shared, (start_cut_mw, c.start), (stop_cut_mw - both, stop)]
-    return model.add_rows(name, where, first, upper=0)
+    return model.add_rows(name, axes, where, first, upper=0, soft=True)
 
 
 def add_capacity(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: Index) -> None:
@@ -55,6 +58,7 @@ def add_capacity(model: Model, fleet: Fleet, c: Commitment, above: Index, reserv
     rows = add_limit(
         model,
         "thermal.capacity",
+        fleet.axes,
         fleet.may_run,
         [(1, above), (1, reserve)],
         c,
@@ -72,6 +76,7 @@ def add_capacity(model: Model, fleet: Fleet, c: Commitment, above: Index, reserv
         descent += (before_stop(lag) > 0) & (lag < run) & (later(c.stop, lag + 1) >= 0)
     rows = model.add_rows(
         "thermal.descent",
+        fleet.axes,
         fleet.may_run & (descent > 1),
         [(1, above), (-fleet.span_mw, c.on)],
         upper=0,

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poolmarket.market.axes import numbered
 from poolmarket.market.book import OrderBook
 from poolmarket.market.costs import start_costs
 from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.model import ABSENT, Index, Model, earlier, everywhere
+from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, earlier, everywhere
 
 
 class Commitment(NamedTuple):
@@ -23,6 +24,7 @@ def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
     coldest = np.array([unit.start_cost[-1].cost for unit in book.thermal]).reshape(-1, 1)
     on = model.add_variables(
         "thermal.on",
+        fleet.axes,
         cells,
         lower=fleet.must_run | (fleet.free & fleet.may_run),
         upper=fleet.may_run,
@@ -30,10 +32,13 @@ def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
         integer=True,
     )
     cells = cells & fleet.linked
-    start = model.add_variables("thermal.start", cells, upper=1, cost=coldest, integer=True)
-    stop = model.add_variables("thermal.stop", cells, upper=1, integer=True)
+    start = model.add_variables(
+        "thermal.start", fleet.axes, cells, upper=1, cost=coldest, integer=True
+    )
+    stop = model.add_variables("thermal.stop", fleet.axes, cells, upper=1, integer=True)
     model.add_rows(
         "thermal.switch",
+        fleet.axes,
         cells,
         [(1, on), (-1, earlier(on)), (-1, start), (1, stop)],
         equals=fleet.initially_on & (np.arange(book.periods) == 0),
@@ -55,9 +60,11 @@ def add_given_commitment(model: Model, book: OrderBook, fleet: Fleet, scaled: bo
         start_costs(unit, day, book.hours) for unit, day in zip(book.thermal, on, strict=True)
     ]
     cost = _cost_at_minimum(book) + np.array(starts).reshape(on.shape)
+    runs = numbered(int(begins.sum())).owned_like(fleet.axes[0], np.nonzero(begins)[0])
     columns = model.add_variables(
         "thermal.run",
-        everywhere(int(begins.sum())),
+        (runs,),
+        ALL,
         lower=(np.bincount(run, fleet.obliged[on]) > 0) | (not scaled),
         upper=1,
         cost=np.bincount(run, cost[on]),
@@ -82,10 +89,10 @@ def _add_minimum_times(model: Model, book: OrderBook, fleet: Fleet, c: Commitmen
     reach = np.clip(period - last_outage, 1, fleet.up_periods)
     cells = c.start != ABSENT
 
-    up = model.add_rows("thermal.min_up", cells, [(-1, c.on)], upper=0)
+    up = model.add_rows("thermal.min_up", fleet.axes, cells, [(-1, c.on)], upper=0)
     lags = range(reach.max(initial=0))
     model.add_terms(up, ((lag < reach, earlier(c.start, lag)) for lag in lags))
 
-    down = model.add_rows("thermal.min_down", cells, [(1, c.on)], upper=1)
+    down = model.add_rows("thermal.min_down", fleet.axes, cells, [(1, c.on)], upper=1)
     lags = range(fleet.down_periods.max(initial=0))
     model.add_terms(down, ((lag < fleet.down_periods, earlier(c.stop, lag)) for lag in lags))

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from poolmarket.market.axes import Axis, numbered
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.quantities import ROUNDING, Flags, Floats
-from poolmarket.market.solver.model import ABSENT, Index, Model, everywhere, values_at
+from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, everywhere, values_at
 
 
 @dataclass
@@ -19,7 +20,6 @@ class Network:
     injection: Index  # into the lines, by node
     link: Index
     watched: Flags
-    overload_cost: float | None = None  # a MW; None keeps the limits hard
 
     def spare_mw(self, x: Floats, share: float = 1.0) -> Floats:
         """How far each line is from this share of its limit."""
@@ -37,7 +37,7 @@ class Network:
             return False
         self.watched |= new
         idle_mw = grid.line_mw(np.zeros((grid.size, 1)))
-        rows = self.model.add_rows(
+        rows = self.model.grow_rows(
             "network.line", new, lower=-limit_mw - idle_mw, upper=limit_mw - idle_mw
         )
         lines = np.flatnonzero(new.any(axis=1))
@@ -46,10 +46,6 @@ class Network:
             self.model.add_terms(
                 rows[line, periods], [(factors[:, None], self.injection[:, periods])]
             )
-        if self.overload_cost is not None:
-            for name, sign in [("network.line.under", 1), ("network.line.over", -1)]:
-                slack = self.model.add_variables(name, new, cost=self.overload_cost)
-                self.model.add_terms(rows, [(sign, slack)])
         return True
 
     def watch_overloads(self, x: Floats) -> bool:
@@ -73,10 +69,16 @@ def add_network(model: Model, book: OrderBook, balance: Index) -> Network:
     """
     grid, periods = book.grid, book.periods
     wired = np.isin(np.arange(grid.size), grid.ends(book.lines))[:, None] & everywhere(periods)
-    injection = model.add_variables("network.injection", wired, lower=-np.inf)
+    injection = model.add_variables(
+        "network.injection", (book.node_axis, book.period_axis), wired, lower=-np.inf
+    )
     limit_mw = column(book.links, "limit_mw")
     link = model.add_variables(
-        "network.link", everywhere(len(book.links), periods), lower=-limit_mw, upper=limit_mw
+        "network.link",
+        (Axis([each.name for each in book.links]), book.period_axis),
+        ALL,
+        lower=-limit_mw,
+        upper=limit_mw,
     )
     leaves, arrives = grid.ends(book.links)
     model.add_terms(balance, [(-1, injection)])
@@ -85,8 +87,16 @@ def add_network(model: Model, book: OrderBook, balance: Index) -> Network:
 
     islands = np.zeros((grid.island.max() + 1, periods), dtype=bool)
     islands[grid.island] = injection != ABSENT
-    rows = model.add_rows("network.island", islands, equals=0)
+    rows = model.add_rows(
+        "network.island", (numbered(len(islands)), book.period_axis), islands, equals=0
+    )
     model.add_terms(rows[grid.island], [(1, injection)])
+    model.add_rows(
+        "network.line",
+        (Axis([line.name for line in book.lines]), book.period_axis),
+        False,
+        soft=True,
+    )
     network = Network(book, model, injection, link, np.zeros((len(book.lines), periods), bool))
     if book.extension:
         network.watch(everywhere(*network.watched.shape))

@@ -6,10 +6,11 @@ one offer that sets it, which must then be in use.
 
 import numpy as np
 
+from poolmarket.market.axes import Axes, Axis
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.model import ABSENT, Index, Terms, everywhere
+from poolmarket.market.solver.model import ABSENT, ALL, Index, Terms
 
 IN_USE_MW = 0.001  # what a block or a reserve offer must carry to set a price
 
@@ -24,6 +25,11 @@ def aim_at_benefit(day: Day) -> None:
     day.model.scale_costs(day.producer_reserve, -1 if own_offer else 0)
 
 
+def _unowned(axes: Axes) -> Axes:
+    """Who sets a price is the market's affair."""
+    return tuple(axis.unowned() for axis in axes)
+
+
 def _add_energy_price(day: Day) -> None:
     """price.one_setter:  sum of sets[offer, t] = 1, where "nobody" is an offer at 0
     price.unit_on:     sum over a unit's blocks of sets <= on
@@ -32,12 +38,15 @@ def _add_energy_price(day: Day) -> None:
     """
     book, model, fleet, output = day.book, day.model, day.fleet, day.output
     unit, first = output.unit, output.begin_mw == 0
+    units, blocks = _unowned(fleet.axes), _unowned(output.axes)
+    farms = _unowned(book.axes("renewable"))
     revenue = -book.hours * book.firm_mw
     farm_price = book.renewable_price
     # A unit at a minimum above zero is already using its first block.
     needs_mw = np.where(first & (fleet.min_mw[unit] > 0), 0, IN_USE_MW)
     by_block = model.add_variables(
         "price.set_by_block",
+        blocks,
         fleet.may_run[unit] & (output.width_mw >= needs_mw),
         upper=1,
         cost=revenue * book.clipped(output.price),
@@ -45,28 +54,36 @@ def _add_energy_price(day: Day) -> None:
     )
     by_farm = model.add_variables(
         "price.set_by_farm",
+        farms,
         book.offered_mw >= IN_USE_MW,
         upper=1,
         cost=revenue * book.clipped(farm_price),
         integer=True,
     )
-    periods = everywhere(book.periods)
     nobody = model.add_variables(
-        "price.set_by_nobody", periods, upper=1, cost=revenue * book.clipped(np.zeros(1))
+        "price.set_by_nobody",
+        (book.period_axis,),
+        ALL,
+        upper=1,
+        cost=revenue * book.clipped(np.zeros(1)),
     )
     model.add_rows(
-        "price.one_setter", periods, [(1, by_block), (1, by_farm), (1, nobody)], equals=1
+        "price.one_setter",
+        (book.period_axis,),
+        ALL,
+        [(1, by_block), (1, by_farm), (1, nobody)],
+        equals=1,
     )
 
-    rows = model.add_rows("price.unit_on", fleet.may_run, [(-1, day.commitment.on)], upper=0)
+    rows = model.add_rows("price.unit_on", units, fleet.may_run, [(-1, day.commitment.on)], upper=0)
     model.add_terms(rows[unit], [(1, by_block)])
     terms: Terms = [(1, output.filled), (-needs_mw, by_block)]
-    rows = model.add_rows("price.block_used", by_block != ABSENT, terms, lower=0)
+    rows = model.add_rows("price.block_used", blocks, by_block != ABSENT, terms, lower=0)
     for step in range(1, np.bincount(unit).max(initial=0)):
         same_unit = (unit[:-step] == unit[step:])[:, None]
         model.add_terms(rows[:-step], [(-output.width_mw[:-step] * same_unit, by_block[step:])])
     terms = [(1, day.balance.renewable), (-IN_USE_MW, by_farm)]
-    model.add_rows("price.farm_used", by_farm != ABSENT, terms, lower=0)
+    model.add_rows("price.farm_used", farms, by_farm != ABSENT, terms, lower=0)
 
     setters = np.vstack([by_block, by_farm])
     _add_highest(
@@ -88,7 +105,10 @@ def _add_highest(day: Day, setters: Index, price: Floats) -> None:
     at_minimum = (output.begin_mw == 0) * day.fleet.min_mw[output.unit]
     size_mw = np.vstack([output.width_mw + at_minimum, book.offered_mw])
     carried = np.vstack([output.filled, day.balance.renewable])
-    rows = day.model.add_rows("price.highest", cells, [(1, carried)], upper=0)
+    offers = Axis([*output.axes[0].labels, *(farm.name for farm in book.renewables)])
+    rows = day.model.add_rows(
+        "price.highest", (offers, book.period_axis), cells, [(1, carried)], upper=0
+    )
     day.model.add_terms(rows[:blocks], [(at_minimum, day.commitment.on[output.unit])])
     for setter, offered in zip(setters, price, strict=True):
         day.model.add_terms(rows, [(-size_mw * (offered >= price), setter)])
@@ -104,11 +124,16 @@ def _add_reserve_price(day: Day) -> None:
     reserve, units = day.producer_reserve, len(book.thermal)
     cells = (reserve != ABSENT) & needed
     income = book.hours * book.reserve_mw * book.clipped(book.reserve_price)
-    sets = model.add_variables("price.set_by_reserve", cells, upper=1, cost=-income, integer=True)
-    model.add_rows("price.one_reserve_setter", needed, [(1, sets)], equals=1)
-    model.add_rows("price.reserve_used", cells, [(1, reserve), (-IN_USE_MW, sets)], lower=0)
+    producers = Axis([offer.name for offer in book.producers]), book.period_axis
+    sets = model.add_variables(
+        "price.set_by_reserve", producers, cells, upper=1, cost=-income, integer=True
+    )
+    model.add_rows("price.one_reserve_setter", (book.period_axis,), needed, [(1, sets)], equals=1)
+    model.add_rows(
+        "price.reserve_used", producers, cells, [(1, reserve), (-IN_USE_MW, sets)], lower=0
+    )
     terms: Terms = [(1, sets[:units]), (-1, day.commitment.on)]
-    model.add_rows("price.reserve_on", cells[:units], terms, upper=0)
+    model.add_rows("price.reserve_on", _unowned(day.fleet.axes), cells[:units], terms, upper=0)
 
 
 def refusal(book: OrderBook) -> str | None:

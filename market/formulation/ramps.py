@@ -2,9 +2,17 @@
 
 import numpy as np
 
+from poolmarket.market.axes import numbered
 from poolmarket.market.formulation.commitment import Commitment
 from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.solver.model import Index, Model, Terms, earlier
+
+RAMP_FAMILIES = (
+    "thermal.ramp_up",
+    "thermal.ramp_down",
+    "thermal.first_ramp_up",
+    "thermal.first_ramp_down",
+)
 
 
 def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: Index) -> None:
@@ -20,15 +28,19 @@ def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: 
     start_mw, stop_mw = np.minimum(fleet.start_mw, span), np.minimum(fleet.stop_mw, span_before)
     model.add_rows(
         "thermal.ramp_up",
+        fleet.axes,
         linked & (up < span),
         [(1, above), (1, reserve), (-1, earlier(above)), (-up, c.on), (up - start_mw, c.start)],
         upper=0,
+        soft=True,
     )
     model.add_rows(
         "thermal.ramp_down",
+        fleet.axes,
         linked & (down < span_before),
         [(1, earlier(above)), (-1, above), (-down, earlier(c.on)), (down - stop_mw, c.stop)],
         upper=0,
+        soft=True,
     )
     _add_first_ramps(model, fleet, c.on[:, :1], above[:, :1], reserve[:, :1])
 
@@ -38,12 +50,17 @@ def _add_first_ramps(model: Model, fleet: Fleet, on: Index, above: Index, reserv
     thermal.first_ramp_down:  p[1] >= (p[0] - down) * on[1]
     """
     highest, lowest = fleet.initial_mw + fleet.ramp_up_mw, fleet.initial_mw - fleet.ramp_down_mw
+    axes = fleet.axes[0], numbered(1)
     running = fleet.may_run[:, :1]
     model.add_rows(
         "thermal.first_ramp_up",
+        axes,
         running & (highest < fleet.span_mw[:, :1]),
         [(1, above), (1, reserve), (-highest, on)],
         upper=0,
+        soft=True,
     )
     terms: Terms = [(1, above), (-lowest, on)]
-    model.add_rows("thermal.first_ramp_down", running & (lowest > 0), terms, lower=0)
+    model.add_rows(
+        "thermal.first_ramp_down", axes, running & (lowest > 0), terms, lower=0, soft=True
+    )

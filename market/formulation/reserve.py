@@ -18,19 +18,24 @@ def add_reserve(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> I
     most_mw = np.minimum(column(book.thermal, "reserve_max_mw"), fleet.span_mw)
     cells = fleet.may_run & needed & (most_mw > 0)
     cost, plant_cost = np.split(book.hours * book.reserve_price, [len(book.thermal)])
-    reserve = model.add_variables("thermal.reserve", cells, upper=most_mw, cost=cost)
+    reserve = model.add_variables("thermal.reserve", fleet.axes, cells, upper=most_mw, cost=cost)
     terms: Terms = [(1, reserve), (-most_mw, c.on)]
-    model.add_rows("reserve.limit", cells & (most_mw < fleet.span_mw), terms, upper=0)
+    model.add_rows("reserve.limit", fleet.axes, cells & (most_mw < fleet.span_mw), terms, upper=0)
     most_mw = column(book.plants, "reserve_max_mw")
     held = model.add_variables(
-        "plant.reserve", needed & (most_mw > 0), upper=most_mw, cost=plant_cost
+        "plant.reserve", book.axes("plant"), needed & (most_mw > 0), upper=most_mw, cost=plant_cost
     )
     reserve = np.vstack([reserve, held])
 
     price = book.reserve.shortage_price
     short = model.add_variables(
-        "reserve.short", needed & (price is not None), cost=book.hours * (price or 0.0)
+        "reserve.short",
+        (book.period_axis,),
+        needed & (price is not None),
+        cost=book.hours * (price or 0.0),
     )
     terms = [(1, reserve), (1, short)]
-    model.add_rows("reserve.requirement", needed, terms, equals=book.reserve_mw)
+    model.add_rows(
+        "reserve.requirement", (book.period_axis,), needed, terms, equals=book.reserve_mw
+    )
     return reserve

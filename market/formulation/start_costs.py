@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from poolmarket.market.axes import Axis, numbered
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.commitment import Commitment
 from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.quantities import Flags, Floats, Ints
-from poolmarket.market.solver.model import Model, everywhere
+from poolmarket.market.solver.model import ALL, Model
 
 
 def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> None:
@@ -26,9 +27,11 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) 
         return
     exact = np.array([_falls(unit) for unit in book.thermal])
     found = [_pairs(book, book.thermal[g], fleet.down_periods[g, 0], exact[g]) for g in stepped]
-    unit = np.repeat(stepped, [len(pairs[0]) for pairs in found])
+    unit = np.repeat(stepped, [len(own[0]) for own in found])
     stop, start, correction = (np.concatenate(part) for part in zip(*found, strict=True))
-    pair = model.add_variables("thermal.pair", everywhere(len(unit)), upper=1, cost=correction)
+    units, periods = fleet.axes
+    pairs = numbered(len(unit)).owned_like(units, unit)
+    pair = model.add_variables("thermal.pair", (pairs,), ALL, upper=1, cost=correction)
 
     def touched(periods: Ints, width: int) -> Flags:
         cells = np.zeros((len(book.thermal), width), dtype=bool)
@@ -37,6 +40,7 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) 
 
     starts = model.add_rows(
         "thermal.match_start",
+        fleet.axes,
         touched(start, book.periods),
         [(-1, c.start)],
         lower=np.where(exact[:, None], 0, -np.inf),
@@ -44,7 +48,13 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) 
     )
     # The extra last column, reached as -1, is the stop before the day.
     before_day = np.arange(book.periods + 1) == book.periods
-    stops = model.add_rows("thermal.match_stop", touched(stop, book.periods + 1), upper=before_day)
+    stop_periods = Axis([*periods.labels, 0])
+    stops = model.add_rows(
+        "thermal.match_stop",
+        (units, stop_periods),
+        touched(stop, book.periods + 1),
+        upper=before_day,
+    )
     model.add_terms(stops[:, :-1], [(-1, c.stop)])
     model.add_terms(starts[unit, start], [(1, pair)])
     model.add_terms(stops[unit, stop], [(1, pair)])

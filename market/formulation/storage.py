@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poolmarket.market.axes import Axis, numbered
 from poolmarket.market.book import OrderBook, column
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, per_period, whole_periods
 from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.model import ABSENT, Index, Model, Terms, earlier, everywhere
+from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, Terms, earlier
 
 
 class Mode(NamedTuple):
@@ -61,24 +62,28 @@ def _add_mode(
     """
     plants, name = book.storage, f"storage.{mode}"
     least, most = column(plants, f"{mode}_min_mw"), column(plants, f"{mode}_max_mw")
+    axes = book.axes("storage")
     units, deciding = column(plants, "units"), given is None
     cost = book.hours * column(plants, "cost_per_mwh")
-    mw = model.add_variables(f"{name}_mw", where, upper=most * units, cost=cost)
+    mw = model.add_variables(f"{name}_mw", axes, where, upper=most * units, cost=cost)
     active = model.add_variables(
-        f"{name}_active", where, lower=not deciding, upper=1, integer=deciding
+        f"{name}_active", axes, where, lower=not deciding, upper=1, integer=deciding
     )
     count = units if given is None else np.where(least > 0, given, units)
     machines = model.add_variables(
         f"{name}_count",
+        axes,
         where,
         lower=0 if deciding else count,
         upper=count,
         integer=deciding & (least > 0),
     )
-    model.add_rows(f"{name}_min", where & (least > 0), [(1, mw), (-least, machines)], lower=0)
-    model.add_rows(f"{name}_max", where, [(1, mw), (-most, machines)], upper=0)
+    model.add_rows(
+        f"{name}_min", axes, where & (least > 0), [(1, mw), (-least, machines)], lower=0, soft=True
+    )
+    model.add_rows(f"{name}_max", axes, where, [(1, mw), (-most, machines)], upper=0)
     terms: Terms = [(1, machines), (-units, active)]
-    model.add_rows(f"{name}_machines", where & deciding, terms, upper=0)
+    model.add_rows(f"{name}_machines", axes, where & deciding, terms, upper=0)
     return Mode(mw, active, machines)
 
 
@@ -100,7 +105,13 @@ def _add_changeover(model: Model, book: OrderBook, generating: Index, pumping: I
     shifted = np.stack([earlier(pumping, lag) for lag in lags.tolist()])
     near = np.abs(lags)[:, None, None] <= idle
     cells = near & (shifted >= 0) & (generating >= 0)
-    model.add_rows("storage.changeover", cells, [(1, generating), (1, shifted)], upper=1)
+    model.add_rows(
+        "storage.changeover",
+        (numbered(len(lags)), *book.axes("storage")),
+        cells,
+        [(1, generating), (1, shifted)],
+        upper=1,
+    )
 
 
 def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) -> Index:
@@ -108,13 +119,15 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
                                                    - hours / generate_efficiency * generate[t]
     storage.final:    level[last] = final_mwh
     """
-    plants, (least, most) = book.storage, _level_range(book)
+    plants, axes = book.storage, book.axes("storage")
+    least, most = _level_range(book)
     # A schedule that the plant fixed itself meets its levels only to within rounding.
     give = 5 * ROUNDING * np.array([p.fixed_mw is not None for p in plants]).reshape(-1, 1)
     before_day, initial = np.arange(book.periods + 1) == 0, column(plants, "initial_mwh")
     level = model.add_variables(
         "storage.level",
-        everywhere(len(plants), book.periods + 1),
+        (axes[0], numbered(book.periods + 1, first=0)),
+        ALL,
         lower=np.where(before_day, initial, np.minimum(least, initial) - give),
         upper=np.where(before_day, initial, np.maximum(most, initial) + give),
     )
@@ -123,12 +136,21 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
     drawn = book.hours / column(plants, "generate_efficiency")
     model.add_rows(
         "storage.balance",
-        everywhere(*pump.shape),
+        axes,
+        ALL,
         [(1, level[:, 1:]), (-kept, level[:, :-1]), (-stored, pump), (drawn, generate)],
         equals=0,
+        soft=True,
     )
-    last, end = everywhere(len(plants), 1), column(plants, "end_mwh")
-    model.add_rows("storage.final", last, [(1, level[:, -1:])], lower=end - give, upper=end + give)
+    end = column(plants, "end_mwh")
+    model.add_rows(
+        "storage.final",
+        (axes[0], Axis([book.periods])),
+        ALL,
+        [(1, level[:, -1:])],
+        lower=end - give,
+        upper=end + give,
+    )
     return level[:, 1:]
 
 
@@ -137,19 +159,27 @@ def _add_reserve_limits(model: Model, book: OrderBook, storage: Storage, reserve
                        for s = t and each s in the changeover before it
     storage.backing:   reserve_hours / generate_efficiency * reserve[t] <= level[t] - its minimum
     """
-    plants, held = book.storage, reserve != ABSENT
+    plants, axes = book.storage, book.axes("storage")
+    held = reserve != ABSENT
     size_mw = column(plants, "units") * column(plants, "generate_max_mw") * _rested(book, "pumping")
     idle = _idle_periods(book)
     lags = np.arange(idle.max(initial=0) + 1)[:, None, None]
     pumping = np.stack([earlier(storage.pump.active, lag) for lag in range(len(lags))])
     model.add_rows(
         "storage.headroom",
+        (numbered(len(lags)), *axes),
         held & (lags <= idle) & ((lags == 0) | (pumping != ABSENT)),
         [(1, reserve), (1, storage.generate.mw), (-1, storage.pump.mw), (size_mw, pumping)],
         upper=size_mw,
+        soft=True,
     )
     drawn = column(plants, "reserve_hours") / column(plants, "generate_efficiency")
     least = np.minimum(_level_range(book)[0], column(plants, "initial_mwh"))
     model.add_rows(
-        "storage.backing", held, [(1, storage.stored_mwh), (-drawn, reserve)], lower=least
+        "storage.backing",
+        axes,
+        held,
+        [(1, storage.stored_mwh), (-drawn, reserve)],
+        lower=least,
+        soft=True,
     )

@@ -4,12 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from poolmarket.market.axes import Axis, numbered
 from poolmarket.market.book import OrderBook
 from poolmarket.market.extension import OWN, Extension
 from poolmarket.market.formulation.balance import Balance
 from poolmarket.market.limits import Participant
 from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.model import Index, Model, Terms, everywhere
+from poolmarket.market.solver.model import ALL, Index, Model, Terms
 
 Quantities = Sequence[tuple[str, Sequence[Participant], Terms]]
 
@@ -31,14 +32,16 @@ def add_user_rows(
         lower, upper = np.where(integer, given, lower), np.where(integer, given, upper)
     own = model.add_variables(
         "extend.variable",
-        everywhere(len(lower)),
+        (numbered(len(lower)),),
+        ALL,
         lower=lower,
         upper=upper,
         integer=(integer > 0) & (given is None),
     )
     rows = model.add_rows(
         "extend.row",
-        everywhere(len(extension.rows)),
+        (Axis([row.name for row in extension.rows]),),
+        ALL,
         lower=[row.lower for row in extension.rows],
         upper=[row.upper for row in extension.rows],
     )
@@ -56,7 +59,7 @@ def add_user_rows(
 
 def _served(model: Model, book: OrderBook, balance: Balance) -> Terms:
     firm_mw = book.load_mw * book.firm[:, None]
-    one = model.add_variables("extend.one", everywhere(1), lower=1, upper=1)
+    one = model.add_variables("extend.one", (numbered(1),), ALL, lower=1, upper=1)
     shed = balance.shed[book.grid.nodes_of(book.loads)]
     return [(1, balance.served), (firm_mw, one), (-book.shed_share, shed)]
 

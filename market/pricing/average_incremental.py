@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from poolmarket.market.axes import numbered
 from poolmarket.market.book import OrderBook
 from poolmarket.market.formulation.day import Day, build_day
 from poolmarket.market.pricing.duals import dual_prices
@@ -41,7 +42,13 @@ def _accept_mismatch(day: Day, schedule: Schedule) -> None:
         over_mw = np.maximum(over_mw, 0)
     mismatch_mw = np.vstack([net_mw, over_mw]).T
     cells = (np.abs(mismatch_mw) > EPSILON_MW / 10) & (day.priced != ABSENT)
-    taken = day.model.add_variables("run.mismatch", cells, lower=mismatch_mw, upper=mismatch_mw)
+    taken = day.model.add_variables(
+        "run.mismatch",
+        (book.period_axis, numbered(cells.shape[1])),
+        cells,
+        lower=mismatch_mw,
+        upper=mismatch_mw,
+    )
     day.model.add_terms(day.priced, [(-1, taken)])
 
 
@@ -58,5 +65,10 @@ def _cap_runs(day: Day, schedule: Schedule) -> None:
         ("run.reserve", day.reserve, schedule.reserve_mw),
     ]:
         day.model.add_rows(
-            name, columns != ABSENT, [(1, columns), (-mw - EPSILON_MW, scale)], upper=0
+            name,
+            day.fleet.axes,
+            columns != ABSENT,
+            [(1, columns), (-mw - EPSILON_MW, scale)],
+            upper=0,
+            soft=True,
         )

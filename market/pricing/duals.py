@@ -4,21 +4,11 @@ import numpy as np
 
 from poolmarket.market.errors import PoolmarketError
 from poolmarket.market.formulation.day import Day
-from poolmarket.market.formulation.slack import add_slack
 from poolmarket.market.pricing.protocol import Prices, prices_from
 from poolmarket.market.pricing.ties import nearest_zero_duals
 from poolmarket.market.quantities import ROUNDING
 from poolmarket.market.solver.lp import relaxed
 from poolmarket.market.solver.protocol import Report
-
-# The rows that a schedule from outside can make impossible, besides the priced ones.
-_OWN_LIMITS = (
-    *("thermal.ramp_up", "thermal.ramp_down", "thermal.first_ramp_up", "thermal.first_ramp_down"),
-    *("thermal.capacity", "thermal.capacity_brief", "thermal.block", "thermal.block_brief"),
-    *("thermal.order_before", "storage.generate_min", "storage.pump_min", "storage.balance"),
-    *("storage.headroom", "storage.backing", "renewable.capacity", "renewable.budget"),
-    *("renewable.water", "renewable.backing", "run.output", "run.reserve", "network.line"),
-)
 
 
 def dual_prices(
@@ -47,9 +37,8 @@ def _soften(day: Day) -> None:
     book, model = day.book, day.model
     cap, floor = book.hours * book.market.price_cap, book.hours * book.market.price_floor
     last_resort = 10 * max(abs(cap), abs(floor), 1.0)
-    add_slack(model, "energy.balance", under=cap, over=-floor)
-    add_slack(model, "reserve.requirement", under=cap, over=last_resort)
-    day.network.overload_cost = last_resort
-    for family in _OWN_LIMITS:
-        if family in model.rows:
-            add_slack(model, family, under=last_resort, over=last_resort)
+    model.add_slack("energy.balance", under=cap, over=-floor)
+    model.add_slack("reserve.requirement", under=cap, over=last_resort)
+    for family in model.row_families:
+        if family.soft:
+            model.add_slack(family.name, under=last_resort, over=last_resort)

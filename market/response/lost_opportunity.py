@@ -6,13 +6,12 @@ import numpy as np
 
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import InfeasibleError
-from poolmarket.market.formulation.day import Day, build_day
+from poolmarket.market.formulation.day import build_day
 from poolmarket.market.payments import Payments
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.quantities import Floats
-from poolmarket.market.response.plants import net_costs, split
+from poolmarket.market.quantities import Floats, Ints
+from poolmarket.market.response.plants import net_costs, split, with_integers
 from poolmarket.market.solver.lp import solve_lp
-from poolmarket.market.solver.model import ABSENT, values_at
 from poolmarket.market.solver.protocol import Problem
 
 
@@ -26,22 +25,23 @@ def best_profits(book: OrderBook, prices: Prices) -> Floats:
     problem = day.model.problem()
     duals = book.hours * np.vstack([prices.energy, reserve_price]).T
     net_cost = net_costs(problem, day.priced, duals)
-    plants = np.array([-plant.respond(net_cost)[0] for plant in split(day, problem)])
-    return np.insert(plants, len(book.thermal), _renewable_profits(day, problem, net_cost))
+    owners = day.model.owners()
+    whole = with_integers(problem, owners[1])
+    others = np.setdiff1d(np.arange(len(book.producers)), whole)
+    profits = np.zeros(len(book.participants))
+    profits[whole] = [-plant.respond(net_cost)[0] for plant in split(day, problem, owners, whole)]
+    profits[others] = _continuous_profits(replace(problem, cost=net_cost), owners, others)
+    return profits[: len(book.producers)]
 
 
-def _renewable_profits(day: Day, problem: Problem, net_cost: Floats) -> Floats:
-    """They have no integers, so one LP finds the best day of each."""
-    model, count = day.model, len(day.book.renewables)
-    reserve = model.columns["plant.reserve"][:count]
-    own = np.hstack([day.balance.renewable, reserve, model.columns["renewable.level"]])
-    rows = np.hstack([index for name, index in model.rows.items() if name.startswith("renewable.")])
-    columns, x = own[own != ABSENT], np.zeros(net_cost.size)
-    best = solve_lp(replace(problem, cost=net_cost).part(rows[rows != ABSENT], columns)).x
+def _continuous_profits(problem: Problem, owners: tuple[Ints, Ints], places: Ints) -> Floats:
+    """These producers have no integers, so one LP finds the best day of each."""
+    rows, columns = (np.flatnonzero(np.isin(owner, places)) for owner in owners)
+    best = solve_lp(problem.part(rows, columns)).x
     if best is None:
         raise InfeasibleError("a hydro plant has too little water for its min_mw; run the case")
-    x[columns] = best
-    return -values_at(net_cost * x, own).sum(axis=1)
+    which = np.searchsorted(places, owners[1][columns])
+    return -np.bincount(which, problem.cost[columns] * best, len(places)).astype(float)
 
 
 def lost_opportunity(book: OrderBook, prices: Prices, paid: Payments) -> Floats:

@@ -14,7 +14,7 @@ from poolmarket.market.clearing.search import clearing_day
 from poolmarket.market.costs import start_costs
 from poolmarket.market.formulation.day import build_day
 from poolmarket.market.response.hourly import Hourly
-from poolmarket.market.response.plants import net_costs, split
+from poolmarket.market.response.plants import integer_plants, net_costs
 from poolmarket.market.response.spells import Spells
 from poolmarket.market.solver.highs import Highs
 
@@ -188,7 +188,11 @@ def test_the_dynamic_program_finds_each_units_best_day(seed):
     profit = Hourly(day).best(energy, 0 * energy)[0]
     net_cost = net_costs(problem, day.priced, book.hours * np.column_stack([energy, 0 * energy]))
     for unit, plant, on, worth in zip(
-        book.thermal, split(day, problem), Spells(day).best(*profit), profit[0], strict=False
+        book.thermal,
+        integer_plants(day, problem),
+        Spells(day).best(*profit),
+        profit[0],
+        strict=False,
     ):
         earned = worth[on].sum() - start_costs(unit, on, book.hours).sum()
         assert earned == pytest.approx(-plant.respond(net_cost)[0], abs=1e-3)

@@ -13,28 +13,23 @@ from poolmarket.market.clearing.methods.hunt import Hunt
 from poolmarket.market.clearing.methods.restriction import with_commitment
 from poolmarket.market.clearing.methods.splitting import split_counts
 from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.ramps import RAMP_FAMILIES
 from poolmarket.market.quantities import Floats
 from poolmarket.market.response.plants import grouped
 from poolmarket.market.solver.lp import fixed, solve_reduced
 from poolmarket.market.solver.model import ABSENT, values_at
 
-_RAMPS = (
-    "thermal.ramp_up",
-    "thermal.ramp_down",
-    "thermal.first_ramp_up",
-    "thermal.first_ramp_down",
-)
 _IDENTITY = {"name", "owner", "bus", "initial_mw", "initial_reserve_mw"}
 
 
 def identical_groups(day: Day) -> list[list[int]]:
     """Units with one offer, state and node, whose ramps and blocks let them be counted."""
     book, fleet, rows = day.book, day.fleet, day.model.rows
-    if "alternative.differs" in rows:  # that row tells the units apart
+    if day.model.has_scopes:  # their rows, such as an alternative's, may tell the units apart
         return []
     countable = book.available.all(axis=1) & ~fleet.free[:, 0]
     countable[day.output.unit[day.output.falls]] = False
-    for family in _RAMPS:
+    for family in RAMP_FAMILIES:
         countable &= (rows[family] == ABSENT).all(axis=1)
     groups = defaultdict(list)
     for g in np.flatnonzero(countable).tolist():
@@ -48,7 +43,7 @@ def solve_by_counts(hunt: Hunt) -> None:
     day, problem, groups = hunt.day, hunt.problem, identical_groups(hunt.day)
     if not groups:
         return
-    copies = np.ones(len(day.book.thermal) + len(day.book.storage) + 1)  # the last is the market
+    copies = np.ones(len(day.book.participants) + 1)  # the last is the market
     for first, *others in groups:
         copies[first], copies[others] = 1 + len(others), 0
     by_row, by_column = (copies[owner] for owner in hunt.owners)

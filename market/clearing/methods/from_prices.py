@@ -14,7 +14,7 @@ from poolmarket.market.clearing.methods.guess import running_shares
 from poolmarket.market.clearing.methods.hunt import Hunt
 from poolmarket.market.clearing.methods.restriction import relax, with_commitment
 from poolmarket.market.quantities import Flags, Floats
-from poolmarket.market.response.plants import Plant, net_costs, split
+from poolmarket.market.response.plants import Plant, net_costs, split, with_integers
 from poolmarket.market.solver.lp import relaxed, with_slack
 from poolmarket.market.solver.model import values_at
 from poolmarket.market.solver.repeated import Repeated
@@ -30,12 +30,13 @@ def solve_from_prices(hunt: Hunt) -> None:
     day = hunt.day
     shares, peak_price = running_shares(day, hunt.check_in)
     on, settled = shares > 0.5, (shares == 0) | (shares == 1)
-    units = split(day, relaxed(hunt.problem), hunt.owners)[: len(on)]
+    units = split(day, relaxed(hunt.problem), hunt.owners, np.arange(len(on)))
+    apart = with_integers(hunt.problem, hunt.owners[1])
     slack_price = _SLACK * peak_price * day.book.hours
     dearest = _DEAREST_SLACK * slack_price
     found = None
     for _ in range(_MOST_ROUNDS):
-        problem, market = hunt.problem, np.flatnonzero(hunt.owners[0] < 0)
+        problem, market = hunt.problem, np.flatnonzero(~np.isin(hunt.owners[0], apart))
         # With slack, bad guesses raise the prices instead of leaving no solution.
         elastic = with_slack(problem, market, slack_price, slack_price)
         found = relax(hunt, with_commitment(hunt, elastic, on, settled))
@@ -65,7 +66,7 @@ def solve_from_prices(hunt: Hunt) -> None:
 def _impossible_guesses(hunt: Hunt, on: Flags, settled: Flags) -> Flags:
     """The units whose ramps, which the guess left out, do not let them follow it."""
     guessed = relaxed(with_commitment(hunt, hunt.problem, on, settled))
-    alone = (unit.problem for unit in split(hunt.day, guessed, hunt.owners)[: len(on)])
+    alone = (unit.problem for unit in split(hunt.day, guessed, hunt.owners, np.arange(len(on))))
     cannot = np.array([Repeated(problem).minimise(problem.cost)[1] is None for problem in alone])
     return cannot & settled.any(axis=1)
 

@@ -2,14 +2,12 @@
 
 import time
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from poolmarket.market.formulation.day import Day
 from poolmarket.market.quantities import Floats, Ints
-from poolmarket.market.response.plants import owners
 from poolmarket.market.solver.protocol import (
     Options,
     Problem,
@@ -35,12 +33,15 @@ class Hunt:
         self.day, self.problem, self.solver, self.options = day, problem, solver, options
         self.x: Floats | None = None
         self.value, self.bound = np.inf, bound
+        self._owners: tuple[Ints, Ints] | None = None
         self._began = time.monotonic()
 
-    @cached_property
+    @property
     def owners(self) -> tuple[Ints, Ints]:
-        """The plant of each row and of each column."""
-        return owners(self.day, self.problem)
+        """The participant of each row and of each column."""
+        if self._owners is None:
+            self._owners = self.day.model.owners()
+        return self._owners
 
     @property
     def target(self) -> float:
@@ -84,7 +85,7 @@ class Hunt:
         if not self.day.network.watch_overloads(x):
             return False
         self.problem = self.day.model.problem()
-        vars(self).pop("owners", None)
+        self._owners = None
         return True
 
     def check_in(self) -> None:

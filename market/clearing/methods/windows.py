@@ -19,7 +19,6 @@ _HOURS = 14
 _MARGIN = 2  # periods either side in which dispatch may still move
 _MOST_UNITS = 80
 _MOST_WINDOWS = 8
-_DISPATCH = ("thermal.above_min", "thermal.filled", "thermal.reserve", "renewable.mw")
 
 
 def search_windows(hunt: Hunt, relaxation: Relaxation, near: float) -> None:
@@ -59,8 +58,9 @@ def _most_in_doubt(hunt: Hunt, on: Flags, apart_mw: Floats, window: Flags) -> Fl
 def _held(hunt: Hunt, problem: Problem, periods: Flags) -> Problem:
     assert hunt.x is not None
     lower, upper = problem.lower.copy(), problem.upper.copy()
-    for family in _DISPATCH:
-        index = hunt.day.model.columns[family][:, periods]
+    day = hunt.day
+    for family in (day.output.above, day.output.filled, day.reserve, day.balance.renewable):
+        index = family[..., periods]
         columns = index[index != ABSENT]
         lower[columns] = upper[columns] = hunt.x[columns]
     return replace(problem, lower=lower, upper=upper)

@@ -12,7 +12,7 @@ from poolmarket.market.formulation.day import build_day
 from poolmarket.market.pricing.convex_hull.pieces import Piece, piece_of
 from poolmarket.market.pricing.ties import FINE, nearest_zero_duals
 from poolmarket.market.quantities import Floats
-from poolmarket.market.response.plants import Plant, net_costs, split
+from poolmarket.market.response.plants import Plant, integer_plants, net_costs
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.lp import relaxed, solve_lp, with_slack
 from poolmarket.market.solver.model import ABSENT, Index, values_at
@@ -43,7 +43,7 @@ class Master:
         # A unit with no link between periods and no falling price is its own relaxation's hull.
         plain = ~self.day.fleet.linked[:, 0]
         plain[self.day.output.unit[self.day.output.falls]] = False
-        plants = split(self.day, self.problem)
+        plants = integer_plants(self.day, self.problem)
         self.plants = [p for i, p in enumerate(plants) if i >= len(plain) or not plain[i]]
         self.pieces: dict[str, dict[bytes, Piece]] = {plant.name: {} for plant in self.plants}
         cleared = self.day.decisions(schedule, self.problem.cost.size)

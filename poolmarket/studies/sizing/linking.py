@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.cases.sizing import RESERVOIR_KEYS
+from poolmarket.market.axes import numbered
 from poolmarket.market.formulation.day import Day, build_day
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.model import Index, Terms, everywhere
+from poolmarket.market.solver.model import ALL, Index, Terms, everywhere
 from poolmarket.studies.sizing.study import SizingDay, Study
 
 
@@ -29,11 +30,11 @@ def linked_day(study: Study, sizing_day: SizingDay) -> LinkedDay:
         replace(sizing_day.largest, storage=tuple(_with_smallest_levels(*pair) for pair in pairs))
     )
     model = day.model
-    fractions = model.add_variables("sizing.fraction", everywhere(len(study.sizes)), upper=1)
-    deficit = model.add_variables("sizing.deficit", everywhere(1))
+    fractions = model.add_variables("sizing.fraction", (numbered(len(study.sizes)),), ALL, upper=1)
+    deficit = model.add_variables("sizing.deficit", (numbered(1),), ALL)
     model.scale_costs(day.balance.shed, 0)
     terms: Terms = [(1, day.balance.shed), (-1, deficit)]
-    model.add_rows("sizing.deficit", everywhere(day.book.periods), terms, upper=0)
+    model.add_rows("sizing.deficit", (day.book.period_axis,), ALL, terms, upper=0)
     _add_areas(study, sizing_day, day, fractions, deficit)
     for s, plant in enumerate(day.book.storage):
         if (at := study.position(plant.name, *RESERVOIR_KEYS)) is not None:
@@ -83,13 +84,17 @@ def _add_areas(
         (-1, day.balance.served),
     ]
     need_mw = book.firm_mw - least_mw.sum(axis=0)
-    cover = day.model.add_rows("sizing.cover", need_mw > 0, supply, lower=need_mw)
+    cover = day.model.add_rows(
+        "sizing.cover", (day.book.period_axis,), need_mw > 0, supply, lower=need_mw
+    )
     for p, (plant, more_mw) in enumerate(
         zip(book.renewables, book.offered_mw - least_mw, strict=True)
     ):
         if (at := study.position(plant.name, "area_m2")) is not None:
             terms: Terms = [(1, day.balance.renewable[p]), (-more_mw, fractions[at])]
-            day.model.add_rows(f"sizing.area.{p}", more_mw > 0, terms, upper=least_mw[p])
+            day.model.scope(plant.name).add_rows(
+                "sizing.area", (day.book.period_axis,), more_mw > 0, terms, upper=least_mw[p]
+            )
             day.model.add_terms(cover, [(more_mw, fractions[at])])
 
 
@@ -108,28 +113,31 @@ def _add_reservoir(sizing_day: SizingDay, day: Day, s: int, fraction: Index) -> 
     model.add_terms(last, [(small.end_mwh - large.end_mwh, fraction)])
 
     (floor, ceiling), (large_floor, large_ceiling) = level_limits(small), level_limits(large)
+    own, periods = model.scope(large.name), day.book.period_axis
     level = day.storage.stored_mwh[s]
     drawn = large.reserve_hours / large.generate_efficiency
     terms: Terms = [(1, level), (-drawn, day.storage_reserve[s]), (floor - large_floor, fraction)]
-    model.add_rows(f"sizing.floor.{s}", everywhere(len(floor), len(level)), terms, lower=floor)
+    own.add_rows("sizing.floor", (numbered(len(floor)), periods), ALL, terms, lower=floor)
     terms = [(1, level), (ceiling - large_ceiling, fraction)]
-    cells = everywhere(len(ceiling), len(level))
-    model.add_rows(f"sizing.ceiling.{s}", cells, terms, upper=ceiling)
+    own.add_rows("sizing.ceiling", (numbered(len(ceiling)), periods), ALL, terms, upper=ceiling)
 
 
 def _add_machines(study: Study, day: Day, s: int, fractions: Index) -> None:
-    """sizing.generate_max_mw:  generate[t] <= units * power, and so is the same with reserve
-    sizing.pump_max_mw:      pump[t] <= units * power
+    """sizing.generate:  generate[t] <= units * power
+    sizing.headroom:  generate[t] + reserve[t] - pump[t] <= units * power
+    sizing.pump:      pump[t] <= units * power
     """
     plant, generate, pump = day.book.storage[s], day.storage.generate.mw[s], day.storage.pump.mw[s]
     held = day.storage_reserve[s]
-    limits: list[tuple[str, Terms, Index]] = [
-        ("generate_max_mw", [(1, generate)], generate),
-        ("generate_max_mw", [(1, generate), (1, held), (-1, pump)], held),
-        ("pump_max_mw", [(1, pump)], pump),
+    limits: list[tuple[str, str, Terms, Index]] = [
+        ("sizing.generate", "generate_max_mw", [(1, generate)], generate),
+        ("sizing.headroom", "generate_max_mw", [(1, generate), (1, held), (-1, pump)], held),
+        ("sizing.pump", "pump_max_mw", [(1, pump)], pump),
     ]
-    for key, used, present in limits:
+    for name, key, used, present in limits:
         if (at := study.position(plant.name, key)) is not None:
             least, most = study.sizes[at].least, study.sizes[at].most
             terms: Terms = [*used, (plant.units * (least - most), fractions[at])]
-            day.model.add_rows(f"sizing.{key}.{s}", present >= 0, terms, upper=plant.units * least)
+            day.model.scope(plant.name).add_rows(
+                name, (day.book.period_axis,), present >= 0, terms, upper=plant.units * least
+            )
