@@ -1,15 +1,15 @@
-"""Read files with errors a user can act on, and write them all or not at all."""
+"""Read files with errors a user can act on."""
 
 import gzip
 import io
 import os
-import secrets
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from poolmarket.cases.decoding import decode
+from poolmarket.cases.outputs import require_not_input as require_not_input
+from poolmarket.cases.outputs import write_files as write_files
+from poolmarket.cases.outputs import writing as writing
 from poolmarket.market.errors import CaseError, suggest
 
 MOST_BYTES = 500_000_000
@@ -70,38 +70,3 @@ def read_text(path: Path, most: int = MOST_BYTES, notes: list[str] | None = None
     if guess and notes is not None:
         notes.append(f"{path.name} is not UTF-8, and is read as {guess}; check the names in it")
     return text
-
-
-def require_not_input(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
-    inputs = [path for path in inputs if path.exists()]
-    for path in paths:
-        if path.exists() and any(path.samefile(other) for other in inputs):
-            raise CaseError(f"{path} is an input, and would be overwritten; choose another folder")
-
-
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
-    """Write every file beside its place first, then move them in, in order."""
-    drafts = {path: path.with_name(f".{secrets.token_hex(8)}.tmp") for path in contents}
-    try:
-        for path, content in contents.items():
-            with writing(path):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                with drafts[path].open("xb") as file:
-                    file.write(content.encode() if isinstance(content, str) else content)
-                    file.flush()
-                    os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            with writing(path):
-                draft.replace(path)
-    finally:
-        for draft in drafts.values():
-            with suppress(OSError):
-                draft.unlink()
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise CaseError(f"cannot write {path}: {error.strerror}; choose another place") from None

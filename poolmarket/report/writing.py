@@ -5,28 +5,31 @@ from hashlib import sha256
 from os import PathLike
 from pathlib import Path
 
-from poolmarket.cases.files import write_files
+from poolmarket.cases.outputs import require_replaceable, write_files
 from poolmarket.market.errors import CaseError
 from poolmarket.report.page import Page
-from poolmarket.report.replacing import require_replaceable
 
 
 def require_report_path(path: str | PathLike[str] | None, inputs: Iterable[Path] = ()) -> None:
     """Find out now, not after a long solve, that the page cannot be written. None passes."""
     if path is None:
         return
-    if Path(path).suffix.lower() not in (".html", ".htm"):
-        raise CaseError(f"{path}: a report is a web page; give it a name that ends in .html")
-    require_replaceable(Path(path), inputs, _is_untouched)
+    _require_html(path)
+    require_replaceable([Path(path)], inputs, _is_untouched)
 
 
 def write_page(page: Page, path: str | PathLike[str], inputs: Iterable[Path] = ()) -> None:
     """Write the page whole or not at all. An earlier report is replaced, unless it was edited."""
     from poolmarket.report.rendering import page_html
 
-    require_report_path(path, inputs)
+    _require_html(path)
     html = page_html(page).encode(errors="backslashreplace")
-    write_files({Path(path): html + _seal(html)})
+    write_files({Path(path): html + _seal(html)}, inputs, _is_untouched)
+
+
+def _require_html(path: str | PathLike[str]) -> None:
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise CaseError(f"{path}: a report is a web page; give it a name that ends in .html")
 
 
 def _seal(html: bytes) -> bytes:

@@ -4,7 +4,7 @@ import json
 import os
 import platform
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager
 from hashlib import sha256
 from importlib.metadata import version
 from os import PathLike
@@ -12,12 +12,19 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
-from poolmarket.cases.files import read_text, require_not_input, write_files, writing
+from poolmarket.cases.files import read_text
+from poolmarket.cases.outputs import (
+    Drafts,
+    file_digest,
+    replacing,
+    require_folder,
+    require_replaceable,
+    writing,
+)
 from poolmarket.cases.plain import without_code
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.errors import CaseError, naming
-from poolmarket.report.replacing import require_folder, require_replaceable
 from poolmarket.results import tables
 from poolmarket.results.migrations import FORMAT
 from poolmarket.results.workbook import is_workbook, require_workbook_path, write_workbook
@@ -97,14 +104,20 @@ def _run(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> dict[str,
 
 
 def sealed(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]:
+    digests = {name: _digest(text.encode()) for name, text in files.items()}
+    return files | {MAIN: main_text(digests, content)}
+
+
+def main_text(digests: dict[str, str], content: dict[str, Any]) -> str:
+    """result.json, which is also the folder's manifest: it has each file's digest, and its own."""
     header = {
         "format": FORMAT,
         "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
-        "files": {name: _digest(text.encode()) for name, text in files.items()},
+        "files": digests,
     }
     saved = header | content
     saved["digest"] = _digest(json.dumps(saved, allow_nan=False).encode())
-    return files | {MAIN: json.dumps(saved) + "\n"}
+    return json.dumps(saved) + "\n"
 
 
 def _digest(content: bytes) -> str:
@@ -144,33 +157,38 @@ def require_study_folder(
 
 
 def save(folder: Path, files: dict[str, str], inputs: Iterable[Path]) -> None:
+    with replacing_result(folder, files, inputs) as drafts:
+        for name, text in files.items():
+            drafts.append(folder / name, text)
+
+
+def replacing_result(
+    folder: Path, names: Iterable[str], inputs: Iterable[Path]
+) -> AbstractContextManager[Drafts]:
     """Replace an earlier result, but nothing that the user wrote or has changed since."""
-    inputs = list(inputs)
-    earlier = require_writable(folder, files, inputs)
-    write_files({folder / name: text for name, text in files.items()})
-    for stale in earlier - {folder / name for name in files}:
-        with suppress(OSError, CaseError):
-            require_not_input([stale], inputs)
-            stale.unlink()
-            stale.parent.rmdir()  # succeeds only once an earlier run's folder is empty
+    earlier = _earlier_result(folder)
+    paths = [folder / name for name in names]
+    return replacing(paths, inputs, earlier.__contains__, earlier, manifest=folder / MAIN)
 
 
-def require_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> set[Path]:
-    """Refuse a folder where these files would destroy something; return an earlier result's."""
+def require_writable(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
+    """Refuse a folder where these files would destroy something."""
     if is_workbook(folder):
         require_workbook_path(folder, inputs)
-        return set()
+    else:
+        earlier = _earlier_result(folder)
+        require_replaceable([folder / name for name in names], inputs, earlier.__contains__)
+
+
+def _earlier_result(folder: Path) -> set[Path]:
+    """The files that are still as poolmarket wrote them, in a folder that can take a result."""
     if folder.suffix.lower() in _OTHER_FILES and not folder.is_dir():
         raise CaseError(
             f"{folder}: a result is saved in a folder or as .xlsx; for a page, use --report"
         )
     with writing(folder):
         require_folder(folder)
-        earlier = _untouched_files(folder)
-    inputs = list(inputs)
-    for name in names:
-        require_replaceable(folder / name, inputs, earlier.__contains__)
-    return earlier
+        return _untouched_files(folder)
 
 
 def require_intact(folder: Path) -> Path:
@@ -205,14 +223,15 @@ def _is_intact(saved: dict[str, Any]) -> bool:
 def _untouched_files(folder: Path) -> set[Path]:
     try:
         saved = dict(json.loads((folder / MAIN).read_bytes()))
-        intact = _is_intact(saved)
-        digests = dict(saved["files"] if intact else {})
+        if not _is_intact(saved):
+            return set()
+        digests = dict(saved["files"])
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return set()
+    untouched = {folder / MAIN}
     # Only what is really in the folder counts, whatever paths result.json may name.
-    present = [path for pattern in ("*", "*/*") for path in folder.glob(pattern) if path.is_file()]
-    listed = {path: digests.get(path.relative_to(folder).as_posix()) for path in present}
-    same = {
-        path for path, digest in listed.items() if digest and digest == _digest(path.read_bytes())
-    }
-    return same | {folder / MAIN} if intact else set()
+    for path in (*folder.glob("*"), *folder.glob("*/*")):
+        digest = digests.get(path.relative_to(folder).as_posix())
+        if digest and path.is_file() and digest == file_digest(path):
+            untouched.add(path)
+    return untouched

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from poolmarket.cases.files import read_bytes, write_files
+from poolmarket.cases.files import read_bytes
+from poolmarket.cases.outputs import write_files
 from poolmarket.market.errors import CaseError
 from poolmarket.results.migrations import FORMAT, migrated_run
 from poolmarket.settlement.outcome import Outcome

@@ -1,15 +1,12 @@
 """The folder that `simulate --out` writes. Tables by period are written a day at a time."""
 
-import hashlib
-import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from itertools import chain
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
-from poolmarket.cases.files import require_not_input, write_files, writing
+from poolmarket.cases.outputs import write_files, writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.errors import CaseError
@@ -22,16 +19,16 @@ STUDY = "simulate"
 CASE = "case.toml"
 _BY_PERIOD = ("schedule.csv", "prices.csv", "state.csv", "flows.csv")
 _BY_DAY = {"profit.csv": "producer", "owners.csv": "owner", "benefit.csv": "kind"}
-_FILES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv", CASE, saving.MAIN)
+_TABLES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv")
+_FILES = (*_TABLES, CASE, saving.MAIN)
 
 
-def require_folder(folder: Path, inputs: Iterable[Path]) -> set[Path]:
-    """Refuse a folder where a simulation would destroy something; return an earlier result's."""
+def require_folder(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a folder where a simulation would destroy something."""
     if is_workbook(folder):
         raise CaseError(f"{folder}: a simulation keeps its days in a folder; name one")
-    earlier = saving.require_writable(folder, _FILES, inputs)
+    saving.require_writable(folder, _FILES, inputs)
     saving.require_writable(folder / simulation_days.FOLDER, (), ())
-    return earlier
 
 
 def save(
@@ -42,33 +39,22 @@ def save(
     case: Case,
     inputs: Sequence[Path],
 ) -> None:
-    """In an order that lets a kill at any point leave only files that result.json vouches for."""
-    earlier = require_folder(folder, inputs)
-    kept = folder / simulation_days.FOLDER
+    require_folder(folder, inputs)
+    _copy_days(days, folder / simulation_days.FOLDER)
+    content = {"study": STUDY, **summary.to_json(), "settings": settings}
+    content["day_files"] = [file.name for file in days.files]
+    with saving.replacing_result(folder, _FILES, inputs) as drafts:
+        for name, text in chain(_by_period(days, case), _summaries(summary, case)):
+            drafts.append(folder / name, text)
+        digests = {name: drafts.digest(folder / name) for name in (*_TABLES, CASE)}
+        drafts.append(folder / saving.MAIN, saving.main_text(digests, content))
+
+
+def _copy_days(days: Days, folder: Path) -> None:
     for file in days.files:
-        if simulation_days.kept(kept / file.name) is None:
-            with writing(kept):
-                write_files({kept / file.name: file.read_bytes()})
-    with writing(folder), TemporaryDirectory(dir=kept, prefix=".draft-") as scratch:
-        drafts = Path(scratch)
-        _write_periods(drafts, days, case)
-        for name, text in _summaries(summary, case):
-            write_files({drafts / name: text})
-        digests = {name: _digest(drafts / name) for name in _FILES if name != saving.MAIN}
-        content = {"study": STUDY, "files": digests, **summary.to_json(), "settings": settings}
-        main = saving.sealed({}, content | {"day_files": [file.name for file in days.files]})
-        for stale in earlier - {folder / saving.MAIN}:
-            with suppress(CaseError):
-                require_not_input([stale], inputs)
-                stale.unlink()
-        write_files({folder / saving.MAIN: main[saving.MAIN]})
-        for name in digests:
-            (drafts / name).replace(folder / name)
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        if simulation_days.kept(folder / file.name) is None:
+            with writing(folder):
+                write_files({folder / file.name: file.read_bytes()})
 
 
 def _summaries(summary: Summary, case: Case) -> Iterator[tuple[str, str]]:
@@ -88,20 +74,15 @@ def _summaries(summary: Summary, case: Case) -> Iterator[tuple[str, str]]:
     yield "settlement.csv", csv_text(tables.settlement_rows(summary.statement))
 
 
-def _write_periods(folder: Path, days: Days, case: Case) -> None:
-    with ExitStack() as stack:
-        paths = (folder / name for name in _BY_PERIOD)
-        files = [stack.enter_context(p.open("w", encoding="utf-8", newline="")) for p in paths]
-        done = 0
-        for day in days:
-            periods = range(done + 1, done + day.outcome.periods + 1)
-            for file, columns in zip(files, _columns(day, case, periods), strict=True):
-                header = [] if done else [["period", *columns]]
-                file.write(csv_text([*header, *zip(periods, *columns.values(), strict=True)]))
-            done = periods[-1]
-        for file in files:
-            file.flush()
-            os.fsync(file.fileno())
+def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:
+    """Each day's rows of each table, under the table's name."""
+    done = 0
+    for day in days:
+        periods = range(done + 1, done + day.outcome.periods + 1)
+        for name, columns in zip(_BY_PERIOD, _columns(day, case, periods), strict=True):
+            header = [] if done else [["period", *columns]]
+            yield name, csv_text([*header, *zip(periods, *columns.values(), strict=True)])
+        done = periods[-1]
 
 
 def _columns(day: SimulatedDay, case: Case, periods: range) -> list[Mapping[str, Any]]:

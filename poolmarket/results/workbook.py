@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from poolmarket.cases.files import write_files, writing
-from poolmarket.report.replacing import require_replaceable
+from poolmarket.cases.outputs import replacing, require_replaceable, writing
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # Excel's limits
 _LONGEST_NAME = 31
@@ -47,21 +46,26 @@ def is_workbook(path: Path) -> bool:
 
 
 def require_workbook_path(path: Path, inputs: Iterable[Path]) -> None:
-    require_replaceable(path, inputs, _is_untouched)
+    require_replaceable([path], inputs, _is_untouched)
 
 
 def write_workbook(path: Path, sheets: Iterable[Sheet], inputs: Iterable[Path]) -> None:
+    # openpyxl keeps its sheets in temporary files, so it too can find the disk full.
+    with replacing([path], inputs, _is_untouched) as drafts, writing(path):
+        drafts.append(path, _sealed(_unsealed(sheets)))
+
+
+def _unsealed(sheets: Iterable[Sheet]) -> io.BytesIO:
     from openpyxl import Workbook
 
-    require_workbook_path(path, inputs)
-    book, draft = Workbook(write_only=True), io.BytesIO()
-    book.properties.creator, book.properties.identifier = "poolmarket", _UNSEALED.decode()
-    with writing(path):  # openpyxl keeps its sheets in temporary files
-        for sheet in sheets:
-            for part in _within_limits(sheet):
-                _fill(book.create_sheet(part.name), part)
-        book.save(draft)
-    write_files({path: _sealed(draft)})
+    book, content = Workbook(write_only=True), io.BytesIO()
+    book.properties.creator = "poolmarket"
+    book.properties.identifier = _UNSEALED.decode()
+    for sheet in sheets:
+        for part in _within_limits(sheet):
+            _fill(book.create_sheet(part.name), part)
+    book.save(content)
+    return content
 
 
 def _within_limits(sheet: Sheet) -> Iterator[Sheet]:
@@ -89,9 +93,10 @@ def _fill(page: Any, sheet: Sheet) -> None:
     from openpyxl.utils import get_column_letter
 
     bold, tint = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="E4E8EC")
+    filter_indent = 2 if sheet.is_table else 0  # room for the filter's button
     sides = {
         "left": Alignment("left", "top", wrap_text=True),
-        "right": Alignment("right", "top", wrap_text=True, indent=2 * sheet.is_table),  # its filter
+        "right": Alignment("right", "top", wrap_text=True, indent=filter_indent),
     }
 
     def cell(value: Any, heads: bool, side: str) -> Any:
@@ -138,10 +143,10 @@ def _columns(sheet: Sheet) -> list[tuple[int, str]]:
     return found
 
 
-def _sealed(draft: io.BytesIO) -> bytes:
+def _sealed(unsealed: io.BytesIO) -> bytes:
     """The workbook with a digest of itself, which no longer fits once anyone has saved it again."""
     sealed = io.BytesIO()
-    with ZipFile(draft) as parts, ZipFile(sealed, "w", ZIP_DEFLATED) as archive:
+    with ZipFile(unsealed) as parts, ZipFile(sealed, "w", ZIP_DEFLATED) as archive:
         for name in parts.namelist():
             content = parts.read(name)
             if name == _PROPERTIES:

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from poolmarket.cases.files import writing
+from poolmarket.cases.outputs import writing
 from poolmarket.market.errors import CaseError
 
 NAME = "finished.jsonl"
