@@ -1,7 +1,5 @@
 """A simulation's days on disk: one file each, named by all that decided it."""
 
-import gzip
-import json
 import re
 import shutil
 import tempfile
@@ -10,9 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from poolmarket.cases.files import read_bytes
-from poolmarket.cases.outputs import write_files
 from poolmarket.market.errors import CaseError
+from poolmarket.results import store
 from poolmarket.results.migrations import FORMAT, migrated_run
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.summary import SimulatedDay
@@ -21,25 +18,23 @@ FOLDER = "days"
 NAME = re.compile(r"\d+-[0-9a-f]+\.json\.gz")
 
 
-def path(folder: Path, day: int, fingerprint: str) -> Path:
-    return folder / FOLDER / f"{day:04}-{fingerprint}.json.gz"
+def to_saved(day: SimulatedDay) -> store.Work:
+    return {"format": FORMAT, "day": day.number, "date": day.date} | day.outcome.to_saved()
 
 
-def keep(file: Path, day: SimulatedDay) -> None:
-    data = {"format": FORMAT, "day": day.number, "date": day.date} | day.outcome.to_saved()
-    write_files({file: gzip.compress(json.dumps(data, allow_nan=False).encode(), 6, mtime=0)})
-
-
-def kept(file: Path) -> SimulatedDay | None:
-    """None if the day is not there, or fails gzip's checksum."""
-    if not file.exists():
+def from_saved(data: store.Work | None) -> SimulatedDay | None:
+    """None for anything but a whole day."""
+    if data is None:
         return None
     try:
-        data = dict(json.loads(read_bytes(file)))
         outcome = Outcome.from_saved(migrated_run(data, data.get("format", 1)))
         return SimulatedDay(data["day"], data["date"], outcome)
     except (CaseError, LookupError, ValueError, TypeError, AttributeError):
         return None
+
+
+def kept(file: Path) -> SimulatedDay | None:
+    return from_saved(store.read_file(file))
 
 
 class Scratch:

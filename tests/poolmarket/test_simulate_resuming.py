@@ -101,6 +101,30 @@ def test_a_scripts_code_is_not_trusted_by_its_name(tmp_path):
         assert own.prices["system"].tolist() == [price] * 2
 
 
+def test_a_rule_that_vouches_for_itself_is_resumed_until_it_changes(tmp_path):
+    def flat(day):
+        return 7, 0
+
+    for version, cleared in [("1", [1]), ("1", []), ("2", [1])]:
+        flat.fingerprint = version
+        assert solved(week(), days=1, out=tmp_path, pricing=flat)[1] == cleared
+
+
+def test_a_folder_in_use_is_refused_to_any_study(tmp_path):
+    refused = []
+
+    def others(at):
+        with pytest.raises(pm.CaseError, match="another simulation is writing"):
+            pm.simulate(week(), days=2, out=tmp_path)
+        with pytest.raises(pm.CaseError, match="is writing to"):
+            pm.sweep(week(), {"market.gap": [0]}, jobs=1, out=tmp_path)
+        refused.append(at.task)
+
+    pm.simulate(week(), days=1, out=tmp_path, progress=others)
+    assert refused
+    assert solved(week(), days=2, out=tmp_path)[1] == [2]
+
+
 def test_a_damaged_day_is_cleared_again(tmp_path):
     simulation = pm.simulate(week(), days=3, out=tmp_path)
     [second] = tmp_path.glob("days/0002-*")

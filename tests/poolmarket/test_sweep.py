@@ -14,7 +14,6 @@ from small import case, unit
 import poolmarket as pm
 from poolmarket import day
 from poolmarket.studies import software
-from poolmarket.studies.sweep import journal
 from poolmarket.studies.sweep.values import read_values
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -179,7 +178,7 @@ def test_resuming_repeats_nothing_and_survives_a_torn_line(clearings):
     pm.sweep(TOWN, vary, out="whole")
     cut = pm.sweep(TOWN, vary, out="out", progress=stop_after(3))
     assert cut.interrupted and rows("out/runs.csv")[3]["status"] == "not-run"
-    kept = Path("out", journal.NAME)
+    kept = Path("out/finished.jsonl")
     kept.write_bytes(kept.read_bytes()[:-40])
     clearings.clear()
     assert pm.sweep(TOWN, vary, out="out").reused == 2 and len(clearings) == 2
@@ -247,7 +246,7 @@ def test_own_code_is_reused_only_if_it_vouches_for_itself(caplog):
     assert both.reused == 1 and both.runs.offer_cost.tolist() == [3000 + 5000, 3000 + 7500]
 
 
-@pytest.mark.parametrize("name", ["runs.csv", "producers.csv", "result.json", journal.NAME])
+@pytest.mark.parametrize("name", ["runs.csv", "producers.csv", "result.json", "finished.jsonl"])
 def test_a_users_file_is_never_overwritten(name, clearings):
     Path(name).write_text("mine")
     with pytest.raises(pm.CaseError, match="not written by poolmarket"):

@@ -18,7 +18,7 @@ from poolmarket.market.errors import PoolmarketError, naming
 from poolmarket.market.settings import MOST_PERIODS
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Progress, Solver
-from poolmarket.results import simulation_files
+from poolmarket.results import simulation_days, simulation_files, store
 from poolmarket.results.simulation import Simulation
 from poolmarket.results.simulation_days import Days, Scratch
 from poolmarket.settlement.summary import Asked, summarise
@@ -65,9 +65,10 @@ def simulate(
         scratch = Scratch()
         folder = scratch.folder
     else:
-        folder = Path(out).absolute()
-        simulation_files.require_folder(Path(out), case.source.files)
-    chain = Chain(case, plan.windows, folder, backend, options, settings)
+        folder = Path(out)
+        simulation_files.require_folder(folder, case.source.files)
+    days_folder = folder.absolute() / simulation_days.FOLDER
+    chain = Chain(case, plan.windows, days_folder, backend, options, settings)
 
     def finish(ending: str | None) -> Simulation:
         finished = Days(tuple(chain.files), scratch)
@@ -82,20 +83,21 @@ def simulate(
             log_notes([f"{chain.reused:,} of these days were already in {out}"])
         log_notes(simulation.notes)
         if out is not None:
-            simulation.save(folder)
+            simulation.save(days_folder.parent)
         return simulation
 
-    try:
-        with naming(case.label):
-            chain.run()
-    except KeyboardInterrupt:
-        if not chain.files:
+    with store.opened(folder, "simulation", files_in=simulation_days.FOLDER) as kept:
+        try:
+            with naming(case.label):
+                chain.run(kept)
+        except KeyboardInterrupt:
+            if not chain.files:
+                raise
+            return finish("interrupted")
+        except PoolmarketError as error:
+            vars(error)["simulation"] = finish("stopped") if chain.files else None
             raise
-        return finish("interrupted")
-    except PoolmarketError as error:
-        vars(error)["simulation"] = finish("stopped") if chain.files else None
-        raise
-    return finish(None)
+        return finish(None)
 
 
 def require_span(days: int | None, lookahead_hours: float) -> None:

@@ -15,7 +15,7 @@ from poolmarket.market.clearing import require_clearable
 from poolmarket.market.errors import InfeasibleError, naming, number, some_of
 from poolmarket.market.solver.protocol import Options, Progress, Solver
 from poolmarket.market.validator.violation import TOLERANCE
-from poolmarket.results import simulation_days
+from poolmarket.results import simulation_days, store
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.summary import SimulatedDay
 from poolmarket.studies.simulate.calendar import Window
@@ -28,7 +28,6 @@ from poolmarket.studies.simulate.cutting import (
 )
 from poolmarket.studies.simulate.one_day import OneDay
 from poolmarket.studies.simulate.weather import as_it_turned_out, is_drawn, unknowing
-from poolmarket.studies.software import software
 
 
 @dataclass
@@ -37,7 +36,7 @@ class Chain:
 
     case: Case
     windows: tuple[Window, ...]
-    folder: Path
+    folder: Path  # of the days' files
     solver: Solver
     options: Options
     settings: Mapping[str, Any]
@@ -47,29 +46,29 @@ class Chain:
     _state: dict[str, Keys] = field(default_factory=dict)
     _reached: dict[str, Keys] = field(default_factory=dict)
 
-    def run(self) -> None:
+    def run(self, finished: store.Store) -> None:
         steady = with_steady_offers(self.case)
         for window in self.windows:
             with naming(window.label):
                 day = self._prepared(steady, window)
-                key = day.fingerprint({"version": software(), **self.settings})
-                path = simulation_days.path(self.folder, window.day, key)
-                settled = simulation_days.kept(path)
+                key = f"{window.day:04}-{day.fingerprint(self.settings)}"
+                settled = simulation_days.from_saved(finished.get(key))
                 if settled is None:
                     outcome = self._settled(day, window)
                     timestamps = outcome.timestamps if window.date else ()
                     outcome = replace(outcome, timestamps=timestamps)
                     settled = SimulatedDay(window.day, window.date, outcome)
-                    simulation_days.keep(path, settled)
+                    finished.keep(key, simulation_days.to_saved(settled))
                 else:
                     self.reused += 1
-            self._finish(day.day, settled.outcome.schedule, path)
+            self._finish(day.day, settled.outcome.schedule, store.file_of(self.folder, key))
 
     def _prepared(self, steady: Case, window: Window) -> OneDay:
         share = min(window.end / steady.periods, 1.0)
         targets = {asset.name: target(asset, share) for _, asset in steady.participants()}
         case = _changed(cut_case(steady, window.start, window.end), self._state, targets)
-        seed, drawn = self.settings["seed"], [a.name for _, a in case.participants() if is_drawn(a)]
+        seed = self.settings["seed"]
+        drawn = [asset.name for _, asset in case.participants() if is_drawn(asset)]
         day = real = as_it_turned_out(case, seed, window.day)
         if window.midnight < window.end:  # on its own, so that no look-ahead changes its weather
             alone = _changed(cut_case(steady, window.start, window.midnight), self._state, targets)
@@ -95,7 +94,9 @@ class Chain:
         try:
             return day.settled(self.solver, options, self.settings["lost_opportunity"])
         except InfeasibleError as error:
-            hint = "; a longer look-ahead may let the day before prepare for it" * (window.day > 1)
+            hint = ""
+            if window.day > 1:
+                hint += "; a longer look-ahead may let the day before prepare for it"
             if "final_mwh" in str(error) and window.end < self.case.periods:
                 hint += "; final_mwh is this window's, on the line from initial_mwh to the case's"
             message = f"{str(error).rstrip('.')} (periods count from the day's start{hint})"

@@ -1,10 +1,7 @@
 """Clear and price a window, and settle its day."""
 
-import json
-import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from hashlib import sha256
 from typing import Any
 
 from poolmarket.agents.renewable import Renewable
@@ -19,6 +16,7 @@ from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.settlement.notes import on_gap
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.settling import outcome
+from poolmarket.studies.fingerprint import Fingerprints
 from poolmarket.studies.finishing import finished
 from poolmarket.studies.simulate.carrying import reached
 from poolmarket.studies.simulate.cutting import cut_book, cut_schedule
@@ -35,10 +33,7 @@ class OneDay:
         """Of all that decides the outcome. The offers stand for a strategy's code."""
         cases = [case.to_dict() | {"name": ""} for case in (self.window, self.day)]
         parts = [cases, to_plain(self.book.participants), *self.notes]
-        if callable(self.book.market.pricing):  # nothing tells whether its code has changed
-            parts.append(secrets.token_hex())
-        text = json.dumps([without_code(parts), settings], sort_keys=True)
-        return sha256(text.encode()).hexdigest()[:24]
+        return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
 
     def settled(self, solver: Solver, options: Options, lost_opportunity: bool) -> Outcome:
         """The day, with the status and gap of its window. Ctrl-C gives nothing."""

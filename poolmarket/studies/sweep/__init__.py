@@ -23,11 +23,10 @@ from poolmarket.arguments import (
 from poolmarket.market.errors import CaseError, PoolmarketError, some_of
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Solver
-from poolmarket.results import saving
+from poolmarket.results import saving, store
 from poolmarket.results.sweep import FILES, Sweep
 from poolmarket.results.sweep_rows import sweep_data
 from poolmarket.results.workbook import is_workbook
-from poolmarket.studies.sweep import journal
 from poolmarket.studies.sweep.cluster import run_on_cluster
 from poolmarket.studies.sweep.figures import RunRow
 from poolmarket.studies.sweep.local import run_locally
@@ -93,12 +92,14 @@ def sweep(
     require_known_keys(base, points)
     job = Job(base, options)
     plan = Plan(job, points)
-    inputs = (*plan.files, *([Path(changes)] if isinstance(changes, str | PathLike) else ()))
+    inputs = tuple(plan.files)
+    if isinstance(changes, str | PathLike):
+        inputs += (Path(changes),)
     if out is not None and is_workbook(Path(out)):
         raise CaseError(f"{out}: a sweep keeps its runs in a folder, not a workbook; name one")
     saving.require_study_folder(out, FILES, inputs)
 
-    with journal.opened(None if out is None else Path(out)) as kept:
+    with store.opened(None if out is None else Path(out), "sweep") as kept:
         outcomes = _reusable(kept, plan, out)
         reused = sum(run in outcomes for run in plan.runs)
         outcomes |= plan.unreadable
@@ -121,13 +122,8 @@ def sweep(
     return result
 
 
-def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, RunRow]:
-    wanted, found, others = set(plan.runs), {}, 0
-    for run, outcome in kept.finished():
-        if run in wanted:
-            found[run] = outcome
-        else:
-            others += 1
+def _reusable(kept: store.Store, plan: Plan, out: object) -> dict[str, RunRow]:
+    found = {run: row for run in plan.runs if (row := kept.get(run)) is not None}
     if out is not None and plan.unvouched_code:
         note = (
             f"runs that use your own {some_of(plan.unvouched_code)} cannot be resumed, since a "
@@ -135,7 +131,7 @@ def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, RunRo
             "whenever it changes"
         )
         log_notes([note])
-    elif others and not found:
+    elif not found and kept.keys() - set(plan.runs):
         log_notes([f"{out} holds runs of another case, grid, options or version; none is used"])
     return found
 
@@ -143,7 +139,7 @@ def _reusable(kept: journal.Journal, plan: Plan, out: object) -> dict[str, RunRo
 def _collect(
     finishing: Generator[Finished, None, None],
     outcomes: dict[str, RunRow],
-    kept: journal.Journal,
+    kept: store.Store,
     runs: list[str],
     progress: bool | Show,
 ) -> None:

@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.market.errors import CaseError
-from poolmarket.studies.software import software
+from poolmarket.studies.fingerprint import Fingerprints
 from poolmarket.studies.sweep.figures import RunRow
-from poolmarket.studies.sweep.fingerprint import Fingerprints
 from poolmarket.studies.sweep.points import Point, case_at, split_rule, table_of
 from poolmarket.studies.sweep.task import Job, Task, explained
 
@@ -20,8 +19,10 @@ class Plan:
         self.runs: list[str] = []
         self.unreadable: dict[str, RunRow] = {}
         self.files = set[Path](job.case.source.files)
-        self._job, self._prints, self._tasks = job, Fingerprints(), dict[str, Task]()
-        self._shared = self._prints.of(software(), job.case, job.options)
+        self._job = job
+        self._prints = Fingerprints()
+        self._tasks: dict[str, Task] = {}
+        self._shared = self._prints.of(job.case, job.options)
         for point in points:
             self._add(*split_rule(point))
 

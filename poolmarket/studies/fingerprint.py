@@ -1,4 +1,4 @@
-"""Name a run by everything that decides its result, so that it is reused only for the same."""
+"""Name work by everything that decides its result, so that it is reused only for the same."""
 
 import json
 import secrets
@@ -10,17 +10,20 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.record import Record
 from poolmarket.market.settings import name_of
+from poolmarket.studies.software import software
 
 
 class Fingerprints:
-    """A user's code can hang on anything, so it matches no earlier sweep unless it vouches."""
+    """A user's code can hang on anything, so it matches no earlier study unless it vouches."""
 
     def __init__(self) -> None:
         self.unvouched: set[str] = set()
-        self._this_sweep = secrets.token_hex(16)
+        self._this_study = secrets.token_hex(16)
 
     def of(self, *parts: Any) -> str:
-        return sha256(json.dumps(parts, default=self._described).encode()).hexdigest()[:32]
+        """Of these parts, and of the software that works on them."""
+        text = json.dumps([software(), *parts], default=self._described)
+        return sha256(text.encode()).hexdigest()[:32]
 
     def _described(self, value: Any) -> Any:
         if isinstance(value, Case):
@@ -32,4 +35,4 @@ class Fingerprints:
         if isinstance(stated := getattr(value, "fingerprint", None), str):
             return {"code": [name_of(value), stated, repr(getattr(value, "__dict__", None))]}
         self.unvouched.add(name_of(value))
-        return {"code": [self._this_sweep, id(value)]}
+        return {"code": [self._this_study, id(value)]}
