@@ -1,7 +1,7 @@
 """What every participant in a case has in common."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import PlainValidator, model_validator
 
@@ -9,12 +9,16 @@ from poolmarket.agents.strategies import Truthful, kind_of, read_strategy
 from poolmarket.agents.strategies.protocol import Context, Strategy
 from poolmarket.market.limits import Participant
 from poolmarket.market.offers import Offer
+from poolmarket.market.quantities import Floats
 from poolmarket.market.record import Record
+
+OwnDay: TypeAlias = Mapping[str, Floats]  # one participant's schedule, by quantity
 
 
 class Asset(Participant):
     """A participant as its owner knows it."""
 
+    offer_type: ClassVar[type[Participant]]
     strategy_kinds: ClassVar[tuple[str, ...]] = ("truthful",)
 
     strategy: Annotated[Strategy, PlainValidator(read_strategy)] = Truthful()
@@ -41,6 +45,14 @@ class Asset(Participant):
     def offer(self, context: Context) -> Offer:
         """The truthful offer: a strategy's starting point."""
         raise NotImplementedError
+
+    def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
+        """What a schedule really costs it, in named parts. `hours` is the length of a period."""
+        raise NotImplementedError(f"{type(self).__name__} {self.name!r} states no true cost")
+
+    def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
+        """The keys with which it begins the day after this schedule."""
+        raise NotImplementedError(f"{type(self).__name__} {self.name!r} states no next day")
 
     def _terms(self, shared: type[Participant], periods: int) -> Mapping[str, Any]:
         """The stated keys that pass into the offer as they are, with series cut to the day."""

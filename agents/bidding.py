@@ -9,22 +9,13 @@ from poolmarket.agents.asset import Asset
 from poolmarket.agents.interconnector import Interconnector
 from poolmarket.agents.load import Load
 from poolmarket.agents.renewable import Renewable
-from poolmarket.agents.storage import Storage
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.agents.strategies.withholding import Withholding
-from poolmarket.agents.thermal import Thermal
 from poolmarket.market.errors import CaseError
-from poolmarket.market.offers import LoadBid, Offer, RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.offers import LoadBid, Offer, RenewableOffer
 from poolmarket.market.quantities import ROUNDING, per_period
 from poolmarket.market.record import Series
 
-_OFFER_TYPES = {
-    Thermal: ThermalOffer,
-    Renewable: RenewableOffer,
-    Interconnector: RenewableOffer,
-    Storage: StorageOffer,
-    Load: LoadBid,
-}
 # An offer may hold back, but not promise more than the asset can do.
 _CEILINGS = (
     "max_mw",
@@ -109,7 +100,7 @@ def _portfolios(assets: Iterable[Asset]) -> Iterator[tuple[Asset, ...]]:
 def _faults(portfolio: Sequence[Asset], offers: list[Offer], periods: int) -> Iterator[str]:
     by_name = {getattr(offer, "name", None): offer for offer in offers}
     for asset in portfolio:
-        wanted = next(made for kind, made in _OFFER_TYPES.items() if isinstance(asset, kind))
+        wanted = asset.offer_type
         offer = by_name.get(asset.name)
         if not isinstance(offer, wanted):
             yield f"returned no {wanted.__name__} for {asset.name!r}; use asset.offer(context)"

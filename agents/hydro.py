@@ -4,10 +4,11 @@ from typing import Any
 
 from pydantic import model_validator
 
+from poolmarket.agents.asset import OwnDay
 from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.offers import RenewableOffer
-from poolmarket.market.reservoirs import HydroTerms
+from poolmarket.market.reservoirs import HydroTerms, last_level_mwh
 
 
 class Hydro(Renewable, HydroTerms):
@@ -17,6 +18,12 @@ class Hydro(Renewable, HydroTerms):
     @classmethod
     def _from_renewable(cls, data: Any) -> Any:
         return data.stated() if type(data) is Renewable else data
+
+    def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
+        """The level of its reservoir, if it has one."""
+        if self.end_mwh is None:
+            return {}
+        return {"initial_mwh": last_level_mwh(self, day["mw"], hours)}
 
     def offer(self, context: Context) -> RenewableOffer:
         """The expected output, with the plant's water limits and reserve offer."""

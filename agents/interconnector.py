@@ -1,10 +1,10 @@
 """Imports from a neighbouring system."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
-from poolmarket.agents.asset import Asset
+from poolmarket.agents.asset import Asset, OwnDay
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.errors import number
 from poolmarket.market.limits import ReserveTerms
@@ -15,6 +15,8 @@ from poolmarket.market.record import Capacity, Series
 
 class Interconnector(Asset, ReserveTerms):
     """Buys abroad at `tariff`, which is its true cost, and sells in the pool."""
+
+    offer_type = RenewableOffer
 
     min_mw: Capacity = 0.0
     """The import that must be taken, in MW."""
@@ -39,6 +41,14 @@ class Interconnector(Asset, ReserveTerms):
                 f"({number(most[t])}); lower min_mw or raise max_mw"
             )
         return self
+
+    def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
+        """Its imports, at the tariff."""
+        return {"imports": hours * float(per_period(self.tariff, len(day["mw"])) @ day["mw"])}
+
+    def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
+        """It carries nothing into the next day."""
+        return {}
 
     def offer(self, context: Context) -> RenewableOffer:
         """The truthful offer: up to `max_mw`, at the tariff."""

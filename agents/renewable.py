@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import PlainValidator, PrivateAttr, model_validator
 
-from poolmarket.agents.asset import Asset
+from poolmarket.agents.asset import Asset, OwnDay
 from poolmarket.agents.physics.plant import BRIGHTEST_W_PER_M2, WeatherPlant
 from poolmarket.agents.scenarios.forecast_errors import ForecastErrors, made_scenarios
 from poolmarket.agents.scenarios.scenario import WEATHER_KEYS, Scenario, Scenarios, probabilities_of
@@ -34,6 +34,7 @@ class Horizon(NamedTuple):
 class Renewable(WeatherPlant, Asset, RenewableTerms):
     """With no scenarios, forecast or weather, all of `max_mw` is there for sure."""
 
+    offer_type = RenewableOffer
     strategy_kinds = ("best-quantity", "expected", "risk-averse", "joint")
     alternatives = tuple(
         ((first,), (second,))
@@ -218,6 +219,14 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
             return self.stated_mw(periods)
         outcomes_mw, _ = self._scenarios_from_errors()
         return outcomes_mw[:, :periods].copy()
+
+    def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
+        """None: the weather is free."""
+        return {}
+
+    def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
+        """It carries nothing into the next day."""
+        return {}
 
     def offer(self, context: Context) -> RenewableOffer:
         """The expected output, and at least what cannot be curtailed."""

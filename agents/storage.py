@@ -3,15 +3,16 @@
 import math
 from typing import Annotated, Any, TypeAlias
 
+import numpy as np
 from pydantic import Field
 
-from poolmarket.agents.asset import Asset
+from poolmarket.agents.asset import Asset, OwnDay
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.errors import number
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import ROUNDING
 from poolmarket.market.record import NonNegative
-from poolmarket.market.reservoirs import StorageTerms, mwh_per_m3
+from poolmarket.market.reservoirs import StorageTerms, last_level_mwh, mwh_per_m3
 
 Share: TypeAlias = Annotated[NonNegative, Field(le=1)]
 
@@ -43,6 +44,7 @@ class Storage(Asset, StorageTerms):
     A limit that is stated as a share, a volume or a flow can also be read in MW or MWh.
     """
 
+    offer_type = StorageOffer
     strategy_kinds = ("truthful", "self-schedule", "joint")
     alternatives = tuple(((key,), (plain,)) for key, plain in (_SHARES | _VOLUMES).items())
 
@@ -161,6 +163,24 @@ class Storage(Asset, StorageTerms):
             tighter = max if "min" in key else min
             limits[key] = tighter(implied[key], limits[key])
         return {key: value for key, value in limits.items() if key in StorageTerms.model_fields}
+
+    def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
+        """Its `cost_per_mwh`, on what it generates and on what it pumps."""
+        return {"storage": hours * self.cost_per_mwh * float(np.abs(day["mw"]).sum())}
+
+    def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
+        """Its levels, its last mode, and how long it has been idle since."""
+        mw = day["mw"]
+        mode, idle_hours = self.initial_mode, self.initial_idle_hours + hours * len(mw)
+        if (active := np.flatnonzero(np.abs(mw) > ROUNDING)).size:
+            mode = "generating" if mw[active[-1]] > 0 else "pumping"
+            idle_hours = hours * float(len(mw) - 1 - active[-1])
+        level_mwh = last_level_mwh(self, mw, hours)
+        keys = {"initial_mwh": level_mwh, "initial_mode": mode, "initial_idle_hours": idle_hours}
+        if self.lower_initial_mwh is not None:
+            lower_mwh = self.lower_initial_mwh + self.initial_mwh - level_mwh
+            keys["lower_initial_mwh"] = max(lower_mwh, self.lower_min_mwh)
+        return keys
 
     def offer(self, context: Context) -> StorageOffer:
         """The truthful offer, with every limit in MW or MWh."""

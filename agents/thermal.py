@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from poolmarket.agents.asset import Asset
+from poolmarket.agents.asset import Asset, OwnDay
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.limits import Block, Blocks, StartStep, ThermalTerms
+from poolmarket.market.limits import Block, Blocks, StartStep, ThermalTerms, start_costs
 from poolmarket.market.offers import ThermalOffer, cost_in_blocks
 from poolmarket.market.quantities import ROUNDING, Floats, per_period
 from poolmarket.market.record import Count, Number, Positive, Record
@@ -43,6 +43,7 @@ class Cooling(Record):
 class Thermal(Asset, ThermalTerms):
     """Its true cost is `cost`, or `blocks` with `no_load_cost`."""
 
+    offer_type = ThermalOffer
     strategy_kinds = ("truthful", "markup", "withholding")
     alternatives = (
         (("cost", "segments"), ("blocks", "no_load_cost")),
@@ -97,6 +98,30 @@ class Thermal(Asset, ThermalTerms):
         """The true cost of a start after each of these times off, cooling included."""
         stepped, cooling = super().start_cost_after(off_hours), self.start_cooling
         return stepped - cooling.cost * np.expm1(-off_hours / cooling.hours) if cooling else stepped
+
+    def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
+        """Running, on its exact cost curve, and starts."""
+        on = day["on"] > 0
+        return {
+            "running": hours * float(self.hourly_cost(day["mw"][on]).sum()),
+            "starts": float(start_costs(self, on, hours).sum()),
+        }
+
+    def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
+        """How long it has been on or off, and its last output and reserve."""
+        on = day["on"] > 0
+        switches = np.flatnonzero(on != on[-1])
+        spell_hours = hours * (len(on) - 1 - switches.max(initial=-1))
+        if not switches.size and on[-1] == self.initially_on:
+            spell_hours += np.inf if self.initial_hours is None else abs(self.initial_hours)
+        if not on[-1]:
+            off_hours = -float(spell_hours) if np.isfinite(spell_hours) else None
+            return {"initial_hours": off_hours, "initial_mw": None, "initial_reserve_mw": 0.0}
+        return {
+            "initial_hours": float(spell_hours),
+            "initial_mw": max(float(day["mw"][-1]), self.min_mw),
+            "initial_reserve_mw": max(float(day["reserve_mw"][-1]), 0.0),
+        }
 
     def offer(self, context: Context) -> ThermalOffer:
         """The truthful offer: its cost curve in blocks, and its start costs in steps."""

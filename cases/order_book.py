@@ -8,10 +8,10 @@ from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.case import Case
 from poolmarket.cases.topology import suspect_buses
 from poolmarket.cases.weather import weather_notes
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import SPINNING, OrderBook
 from poolmarket.market.errors import some_of
-from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.quantities import per_period
+from poolmarket.market.resources import book_of
 from poolmarket.market.settings import Reserve
 
 
@@ -28,16 +28,17 @@ def _context(case: Case) -> Context:
     )
 
 
+def reserve_products(case: Case) -> dict[str, Reserve]:
+    return {SPINNING: case.reserve or Reserve(mw=0)}
+
+
 def order_book(case: Case) -> OrderBook:
     offers = make_offers((asset for _, asset in case.participants()), _context(case))
-    return OrderBook(
-        market=case.market,
-        reserve=case.reserve or Reserve(mw=0),
-        periods=case.periods,
-        thermal=tuple(offer for offer in offers if isinstance(offer, ThermalOffer)),
-        renewables=tuple(offer for offer in offers if isinstance(offer, RenewableOffer)),
-        storage=tuple(offer for offer in offers if isinstance(offer, StorageOffer)),
-        loads=tuple(offer for offer in offers if isinstance(offer, LoadBid)),
+    return book_of(
+        case.market,
+        case.periods,
+        offers,
+        reserve_products(case),
         lines=tuple(sorted(case.line, key=lambda line: line.name)),
         links=tuple(sorted(case.link, key=lambda link: link.name)),
         islands=case.islands,

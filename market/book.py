@@ -1,13 +1,14 @@
 """Everything the operator knows when the market closes."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from poolmarket.market.axes import Axes, Axis, numbered
+from poolmarket.market.errors import CaseError, some_of
 from poolmarket.market.extension import Extension
 from poolmarket.market.grid import Grid
 from poolmarket.market.limits import Participant
@@ -15,6 +16,10 @@ from poolmarket.market.lines import Line, Link
 from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, per_period, ratio
 from poolmarket.market.settings import Market, Reserve
+
+# The kinds whose offers the operator's tuned methods read by name. resources/ lists them all.
+THERMAL, RENEWABLE, STORAGE, LOAD = "thermal", "renewable", "storage", "load"
+SPINNING = "spinning"  # the product of a case's [reserve] table
 
 
 def column(offers: Iterable[Any], key: str, absent: float = np.inf) -> Floats:
@@ -25,15 +30,12 @@ def column(offers: Iterable[Any], key: str, absent: float = np.inf) -> Floats:
 
 @dataclass(frozen=True)
 class OrderBook:
-    """The rules and the offers, each kind sorted by name. Arrays are participant x period."""
+    """The rules and the offers. Arrays are participant x period, or product x period."""
 
     market: Market
-    reserve: Reserve
     periods: int
-    thermal: tuple[ThermalOffer, ...]
-    renewables: tuple[RenewableOffer, ...]
-    storage: tuple[StorageOffer, ...]
-    loads: tuple[LoadBid, ...]
+    offers: Mapping[str, tuple[Any, ...]]  # by kind, the loads last; each kind sorted by name
+    reserves: Mapping[str, Reserve]  # by product
     lines: tuple[Line, ...] = ()
     links: tuple[Link, ...] = ()
     islands: tuple[str, ...] = ()
@@ -45,17 +47,46 @@ class OrderBook:
         return self.market.period_minutes / 60
 
     @property
-    def producers(self) -> tuple[Participant, ...]:
-        return (*self.thermal, *self.plants)
+    def thermal(self) -> tuple[ThermalOffer, ...]:
+        return self.offers[THERMAL]
 
     @property
-    def plants(self) -> tuple[RenewableOffer | StorageOffer, ...]:
-        """The producers after the thermal units."""
-        return (*self.renewables, *self.storage)
+    def renewables(self) -> tuple[RenewableOffer, ...]:
+        return self.offers[RENEWABLE]
 
     @property
+    def storage(self) -> tuple[StorageOffer, ...]:
+        return self.offers[STORAGE]
+
+    @property
+    def loads(self) -> tuple[LoadBid, ...]:
+        return self.offers[LOAD]
+
+    @cached_property
     def participants(self) -> tuple[Participant, ...]:
-        return (*self.producers, *self.loads)
+        return tuple(offer for offers in self.offers.values() for offer in offers)
+
+    @property
+    def producers(self) -> tuple[Participant, ...]:
+        return self.participants[: self.places(LOAD).start]
+
+    @property
+    def plants(self) -> tuple[Participant, ...]:
+        """The producers after the thermal units."""
+        return self.producers[self.places(THERMAL).stop :]
+
+    def places(self, kind: str) -> slice:
+        """Where a kind stands among the participants."""
+        first = 0
+        for other, offers in self.offers.items():
+            if other == kind:
+                return slice(first, first + len(offers))
+            first += len(offers)
+        raise KeyError(kind)
+
+    def with_offers(self, kind: str, offers: Iterable[Participant]) -> "OrderBook":
+        """The same book, with these in place of that kind's offers."""
+        return replace(self, offers={**self.offers, kind: tuple(offers)})
 
     @cached_property
     def grid(self) -> Grid:
@@ -76,16 +107,13 @@ class OrderBook:
 
     def axes(self, kind: str) -> Axes:
         """Participant x period, for the families that these participants own."""
-        kinds = {
-            "thermal": self.thermal,
-            "renewable": self.renewables,
-            "storage": self.storage,
-            "load": self.loads,
-        }
-        before = list(kinds)[: 1 if kind == "plant" else list(kinds).index(kind)]
-        first = sum(len(kinds[other]) for other in before)
-        offers = self.plants if kind == "plant" else kinds[kind]
-        return Axis([o.name for o in offers], first + np.arange(len(offers))), self.period_axis
+        names = [offer.name for offer in self.offers[kind]]
+        return Axis(names, self.places(kind).start + np.arange(len(names))), self.period_axis
+
+    @cached_property
+    def product_axis(self) -> Axis:
+        """The only product needs no label."""
+        return Axis(list(self.reserves) if len(self.reserves) > 1 else [""])
 
     def table(self, offers: Sequence[Participant], key: str) -> Floats:
         """One series of each offer."""
@@ -132,18 +160,6 @@ class OrderBook:
         return np.sum(self.load_mw[self.firm], axis=0)
 
     @cached_property
-    def flexible_supply_mw(self) -> Floats:
-        """The most that storage, and negative loads with a price, can give in each period."""
-        storage_mw = sum(plant.units * plant.generate_max_mw for plant in self.storage)
-        return storage_mw - np.sum(np.minimum(self.load_mw[~self.firm], 0), axis=0)
-
-    @cached_property
-    def most_taken_mw(self) -> Floats:
-        """The most that all loads and pumps together can take in each period."""
-        pumps_mw = sum(plant.units * plant.pump_max_mw for plant in self.storage)
-        return self.firm_mw + np.sum(np.maximum(self.load_mw[~self.firm], 0), axis=0) + pumps_mw
-
-    @cached_property
     def sheddable_mw(self) -> Floats:
         """The firm load that may be shed: node x period."""
         consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
@@ -156,16 +172,49 @@ class OrderBook:
         return ratio(consumed, self.sheddable_mw[self.grid.nodes_of(self.loads)])
 
     @cached_property
+    def requirement_mw(self) -> Floats:
+        """The reserve to buy: product x period."""
+        rows: list[Floats] = []
+        for product in self.reserves.values():
+            if product.mw is None:
+                rows.append((product.share_of_demand or 0.0) * np.maximum(self.firm_mw, 0))
+            else:
+                rows.append(per_period(product.mw, self.periods))
+        return np.array(rows)
+
+    @cached_property
+    def may_fall_short(self) -> Flags:
+        """Which products have a shortage price: product x 1."""
+        return np.isfinite(column(self.reserves.values(), "shortage_price"))
+
+    @cached_property
+    def shortage_price(self) -> Floats:
+        """Product x 1, and 0 where the requirement is hard."""
+        return column(self.reserves.values(), "shortage_price", 0.0)
+
+    @cached_property
+    def paid_as_bid(self) -> Flags:
+        """Which products pay each award its own offer, whatever the pricing rule."""
+        return np.array([product.pricing == "pay-as-bid" for product in self.reserves.values()])
+
+    @property
     def reserve_mw(self) -> Floats:
-        """The spinning requirement in each period."""
-        if self.reserve.mw is not None:
-            return per_period(self.reserve.mw, self.periods)
-        return (self.reserve.share_of_demand or 0.0) * np.maximum(self.firm_mw, 0)
+        """The requirements of all products together, in each period."""
+        return self.requirement_mw.sum(axis=0)
 
     @property
     def hard_reserve_mw(self) -> Floats:
-        """The requirement that cannot be bought off at a shortage price."""
-        return self.reserve_mw * (self.reserve.shortage_price is None)
+        """Of that, what cannot be bought off at a shortage price."""
+        return np.where(self.may_fall_short, 0.0, self.requirement_mw).sum(axis=0)
+
+    def require_sole_reserve(self, what: str) -> None:
+        """For whatever knows of one product only."""
+        if len(self.reserves) > 1:
+            raise CaseError(f"{what} takes one reserve product, not {some_of(self.reserves)}")
+
+    def reserve_text(self, product: int) -> str:
+        """How a message names a product."""
+        return f"reserve {list(self.reserves)[product]}" if len(self.reserves) > 1 else "reserve"
 
     def clipped(self, prices: Floats) -> Floats:
         return np.clip(prices, self.market.price_floor, self.market.price_cap)

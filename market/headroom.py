@@ -1,9 +1,19 @@
 """The reserve that a plant other than a thermal unit can hold beside a given output."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from poolmarket.market.offers import RenewableOffer, StorageOffer
 from poolmarket.market.quantities import ROUNDING, Floats, per_period, whole_periods
+
+
+def reserve_room_mw(
+    plants: Sequence[RenewableOffer | StorageOffer], mw: Floats, hours: float
+) -> Floats:
+    """The lowest of each plant's ceilings: plant x period."""
+    ceilings = (reserve_ceilings_mw(p, row, hours) for p, row in zip(plants, mw, strict=True))
+    return np.array([np.min(list(own.values()), axis=0) for own in ceilings]).reshape(mw.shape)
 
 
 def reserve_ceilings_mw(

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from poolmarket.market.errors import number
-from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats
+from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Flags, Floats
 from poolmarket.market.record import (
     Capacity,
     NonNegative,
@@ -211,6 +211,16 @@ class ThermalTerms(Participant):
         thresholds = [step.off_hours - HOUR_ROUNDING for step in self.start_cost[1:]]
         costs = np.array([step.cost for step in self.start_cost])
         return costs[np.searchsorted(thresholds, off_hours, side="right")]
+
+
+def start_costs(unit: ThermalTerms, on: Flags, hours: float) -> Floats:
+    """What a unit pays for starting, in each period."""
+    running = np.flatnonzero(on)
+    off_hours = (running - np.append(-1, running[:-1]) - 1) * float(hours)
+    off_hours[:1] += unit.initial_off_hours
+    costs = np.zeros(len(on))
+    costs[running] = np.where(off_hours > 0, unit.start_cost_after(off_hours), 0.0)
+    return costs
 
 
 class RenewableTerms(Participant):

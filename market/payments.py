@@ -49,31 +49,32 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
     offered = energy_offer_costs(book, schedule)
     revenue = hours * schedule.producer_mw * prices.energy[grid.nodes_of(book.producers)]
     reserve_offered = reserve_offer_costs(book, schedule)
-    reserve_revenue = hours * schedule.producer_reserve_mw @ prices.reserve
-    if prices.as_bid or book.reserve.pricing == "pay-as-bid":
-        reserve_revenue = reserve_offered
+    at_prices = hours * (schedule.awards_mw * prices.reserve[:, None]).sum(axis=2)
+    own_offer = prices.as_bid | book.paid_as_bid[:, None]
+    reserve_revenue = np.where(own_offer, reserve_offered, at_prices).sum(axis=0)
     if prices.as_bid:
         revenue = offered
         served_mwh = hours * schedule.load_mw.sum(axis=0)
         unbilled = offered.sum(axis=0)[ratio(served_mwh, served_mwh) == 0].sum()
         load_energy = load_energy + load_share * unbilled
-    profit = (revenue - offered).sum(axis=1) + reserve_revenue - reserve_offered
+    profit = (revenue - offered).sum(axis=1) + reserve_revenue - reserve_offered.sum(axis=0)
 
     leaves, arrives = grid.ends(grid.branches)
     rent = schedule.flows_mw(book) * (prices.energy[arrives] - prices.energy[leaves])
-    bought_mw = book.reserve_mw - schedule.reserve_short_mw(book)
+    bought_mw = book.requirement_mw - schedule.reserve_short_mw(book)
     # A plant that chose its own schedule bears its own loss.
-    dispatched = np.array([getattr(offer, "fixed_mw", None) is None for offer in book.producers])
+    dispatched = [getattr(offer, "fixed_mw", None) is None for offer in book.producers]
+    made_whole = np.array(dispatched, dtype=bool) & (book.market.make_whole == "day")
     return Payments(
         energy_revenue=revenue.sum(axis=1),
         reserve_revenue=reserve_revenue,
         energy_offered=offered.sum(axis=1),
         offered_profit=profit,
-        make_whole=np.maximum(-profit, 0) * (book.market.make_whole == "day") * dispatched,
+        make_whole=np.where(made_whole, np.maximum(-profit, 0), 0.0),
         load_mwh=load_mwh,
         load_energy=load_energy,
         load_share=load_share,
-        reserve_payment=float(hours * bought_mw @ prices.reserve),
+        reserve_payment=float(hours * (bought_mw * prices.reserve).sum()),
         congestion_rent=float(hours * rent.sum()),
     )
 

@@ -31,6 +31,11 @@ def tidy(values: Floats) -> Floats:
     return np.round(values, 9) + 0.0
 
 
+def tidy_sum(values: Floats) -> Floats:
+    """The same for a running sum, such as a reservoir's level, in which the noise adds up."""
+    return np.round(values, 7) + 0.0
+
+
 def ratio(part: Floats, whole: Floats) -> Floats:
     """part / whole, and 0 where there is no whole."""
     return np.divide(part, whole, out=np.zeros(np.shape(part)), where=np.abs(whole) > 1e-9)

@@ -239,3 +239,9 @@ class StorageTerms(ReserveTerms):
             found |= {key.replace("mwh", "m3"): mwh / each for key, mwh in found.items()}
             found["flow_m3_per_s"] = self.drawn_mw(mw) / each / 3600
         return found
+
+
+def last_level_mwh(plant: StorageTerms | HydroTerms, mw: Floats, hours: float) -> float:
+    """Where a day leaves the reservoir. It is not rounded, as that would add up over a year."""
+    level_mwh = plant.stored_mwh(mw, hours)[-1]
+    return float(np.clip(level_mwh, plant.energy_min_mwh, plant.energy_max_mwh))

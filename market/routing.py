@@ -3,7 +3,7 @@
 import numpy as np
 
 from poolmarket.market.axes import numbered
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import LOAD, OrderBook, column
 from poolmarket.market.formulation.network import add_network
 from poolmarket.market.quantities import Floats, tidy
 from poolmarket.market.solver.lp import solve_lp
@@ -22,7 +22,7 @@ def route(
     ranks, rank = np.unique(column(book.loads, "price"), return_inverse=True)
     worth = (1 + rank.reshape(-1, 1)) / len(ranks)
     served = model.add_variables(
-        "served", book.axes("load"), ALL, lower=least_mw, upper=most_mw, cost=-worth
+        "served", book.axes(LOAD), ALL, lower=least_mw, upper=most_mw, cost=-worth
     )
     model.add_terms(balance[book.grid.nodes_of(book.loads)], [(-1, served)])
     network = add_network(model, book, balance)

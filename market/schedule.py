@@ -1,35 +1,100 @@
 """Who produces and consumes what in each period."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, tidy
 
 
 @dataclass(frozen=True)
-class Schedule:
-    """Arrays of participant x period, in the order of the book."""
+class Dispatch:
+    """One kind's part of a schedule, in the order of its offers."""
 
-    on: Flags
-    thermal_mw: Floats
-    reserve_mw: Floats  # of thermal units
-    renewable_mw: Floats
-    storage_mw: Floats  # generation less pumping
-    machines: Ints  # running, in the mode that the sign of storage_mw gives
-    load_mw: Floats  # served
+    mw: Floats  # participant x period: output less pumping, or a load's MW served
+    awards_mw: Floats  # reserve: product x participant x period
+    decisions: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # whole: on, machines
+
+    @classmethod
+    def without_reserve(cls, book: OrderBook, mw: Floats, **decisions: NDArray[Any]) -> "Dispatch":
+        return cls(mw, np.zeros((len(book.reserves), *mw.shape)), decisions)
+
+    @property
+    def reserve_mw(self) -> Floats:
+        """Of all products together."""
+        return self.awards_mw.sum(axis=0)
+
+    def first_periods(self, periods: int) -> "Dispatch":
+        decisions = {name: values[:, :periods] for name, values in self.decisions.items()}
+        return Dispatch(self.mw[:, :periods], self.awards_mw[:, :, :periods], decisions)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Arrays are participant x period, in the order of the book."""
+
+    kinds: Mapping[str, Dispatch]
     link_mw: Floats
-    plant_reserve_mw: Floats  # of renewables, then storage
     own_values: Floats = field(default_factory=lambda: np.zeros(0))  # of an extension's variables
 
     @property
-    def producer_mw(self) -> Floats:
-        return np.vstack([self.thermal_mw, self.renewable_mw, self.storage_mw])
+    def on(self) -> Flags:
+        return self.kinds[THERMAL].decisions["on"]
 
     @property
-    def producer_reserve_mw(self) -> Floats:
-        return np.vstack([self.reserve_mw, self.plant_reserve_mw])
+    def thermal_mw(self) -> Floats:
+        return self.kinds[THERMAL].mw
+
+    @property
+    def renewable_mw(self) -> Floats:
+        return self.kinds[RENEWABLE].mw
+
+    @property
+    def storage_mw(self) -> Floats:
+        """Generation less pumping."""
+        return self.kinds[STORAGE].mw
+
+    @property
+    def machines(self) -> Ints:
+        """Of storage: running, in the mode that the sign of its MW gives."""
+        return self.kinds[STORAGE].decisions["machines"]
+
+    @property
+    def load_mw(self) -> Floats:
+        """Served."""
+        return self.kinds[LOAD].mw
+
+    @cached_property
+    def producer_mw(self) -> Floats:
+        return np.vstack([own.mw for kind, own in self.kinds.items() if kind != LOAD])
+
+    @cached_property
+    def awards_mw(self) -> Floats:
+        """Reserve: product x producer x period."""
+        return np.concatenate(
+            [own.awards_mw for kind, own in self.kinds.items() if kind != LOAD], 1
+        )
+
+    def with_mw(self, kind: str, mw: Floats) -> "Schedule":
+        return replace(self, kinds={**self.kinds, kind: replace(self.kinds[kind], mw=mw)})
+
+    def with_awards(self, book: OrderBook, awards_mw: Floats) -> "Schedule":
+        """`awards_mw` is product x producer x period."""
+        producers = {
+            kind: replace(own, awards_mw=awards_mw[:, book.places(kind)])
+            for kind, own in self.kinds.items()
+            if kind != LOAD
+        }
+        return replace(self, kinds={**self.kinds, **producers})
+
+    def first_periods(self, periods: int) -> "Schedule":
+        kinds = {kind: own.first_periods(periods) for kind, own in self.kinds.items()}
+        return replace(self, kinds=kinds, link_mw=self.link_mw[:, :periods])
 
     def injected_mw(self, book: OrderBook) -> Floats:
         """Output less load: node x period."""
@@ -44,43 +109,8 @@ class Schedule:
         return _beyond_rounding(np.sum((book.load_mw - self.load_mw)[book.firm], axis=0))
 
     def reserve_short_mw(self, book: OrderBook) -> Floats:
-        return _beyond_rounding(book.reserve_mw - self.producer_reserve_mw.sum(axis=0))
-
-    def quantities(self, book: OrderBook) -> dict[str, dict[str, Floats]]:
-        """The same numbers by participant's name, then by quantity."""
-        every_mw = np.vstack([self.producer_mw, self.load_mw])
-        found = {p.name: {"mw": mw} for p, mw in zip(book.participants, every_mw, strict=True)}
-        for offers, quantity, values in [
-            (book.thermal, "on", self.on.astype(int)),
-            (book.thermal, "reserve_mw", self.reserve_mw),
-            (book.renewables, "offered_mw", book.offered_mw),
-        ]:
-            for offer, row in zip(offers, values, strict=True):
-                found[offer.name][quantity] = row
-        for farm, mw in zip(book.renewables, self.renewable_mw, strict=True):
-            if farm.inflow_mw is not None:
-                level = farm.stored_mwh(mw, book.hours)
-                spilled_mw = (farm.water_mwh(mw, book.hours) - level) / book.hours
-                found[farm.name] |= _rounded({"stored_mwh": level, "spilled_mw": spilled_mw})
-        for store, mw, running in zip(book.storage, self.storage_mw, self.machines, strict=True):
-            found[store.name] |= _rounded(store.water(mw, book.hours)) | {"machines": running}
-        for plant, held_mw in zip(book.plants, self.plant_reserve_mw, strict=True):
-            if plant.reserve_max_mw or held_mw.any():
-                found[plant.name]["reserve_mw"] = held_mw
-        return found
-
-
-def fewest_machines(book: OrderBook, storage_mw: Floats) -> Ints:
-    """The fewest machines that can carry each flow."""
-    each_mw = np.where(
-        storage_mw > 0, column(book.storage, "generate_max_mw"), column(book.storage, "pump_max_mw")
-    )
-    needed = np.ceil((np.abs(storage_mw) - ROUNDING) / np.maximum(each_mw, ROUNDING))
-    return np.clip(needed, 0, column(book.storage, "units")).astype(int)
-
-
-def _rounded(quantities: dict[str, Floats]) -> dict[str, Floats]:
-    return {key: np.round(values, 7) + 0.0 for key, values in quantities.items()}
+        """Product x period."""
+        return _beyond_rounding(book.requirement_mw - self.awards_mw.sum(axis=1))
 
 
 def _beyond_rounding(mw: Floats) -> Floats:

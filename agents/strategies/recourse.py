@@ -8,11 +8,11 @@ import numpy as np
 from poolmarket.agents.strategies.portfolio import has_integer_limits
 from poolmarket.agents.strategies.two_stage import alternate, solve_milp
 from poolmarket.market.axes import numbered
-from poolmarket.market.book import OrderBook
-from poolmarket.market.formulation.storage import add_storage
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import ROUNDING, Floats, tidy
-from poolmarket.market.settings import Imbalance, Market, Reserve
+from poolmarket.market.resources import book_of
+from poolmarket.market.resources.storage.formulation import add_storage
+from poolmarket.market.settings import Imbalance, Market
 from poolmarket.market.solver.lp import relaxed, solve_lp
 from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, values_at
 
@@ -36,10 +36,10 @@ class Days:
             for day in costs
             for plant, cost in zip(plants, day, strict=True)
         )
-        book = OrderBook(market, Reserve(mw=0), periods, (), (), copies, ())
+        book = book_of(market, periods, copies)
         model = Model()
         shape = (*costs.shape, periods)
-        storage = add_storage(model, book, reserve=np.full((len(copies), periods), ABSENT))
+        storage = add_storage(model, book, reserve=np.full((1, len(copies), periods), ABSENT))
         return cls(
             model, plants, storage.generate.mw.reshape(shape), storage.pump.mw.reshape(shape)
         )

@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import InfeasibleError, number
 from poolmarket.market.offers import Offer, StorageOffer
 from poolmarket.market.quantities import Floats, per_period
 from poolmarket.market.record import Record, Series
-from poolmarket.market.settings import Reserve
 
 _TIE_BREAK = 1e-5  # per MWh, so that of two equally good days the plant runs the less
 
@@ -31,17 +29,11 @@ class SelfSchedule(Record):
 def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Floats:
     # Imported here, since reading a case should not load the solver.
     from poolmarket.market.formulation.day import build_day
+    from poolmarket.market.resources import book_of
     from poolmarket.market.response.plants import integer_plants, net_costs
 
-    book = OrderBook(
-        market=context.market,
-        reserve=Reserve(mw=0),
-        periods=context.periods,
-        thermal=(),
-        renewables=(),
-        storage=(plant.replace(cost_per_mwh=plant.cost_per_mwh + _TIE_BREAK),),
-        loads=(),
-    )
+    thrifty = plant.replace(cost_per_mwh=plant.cost_per_mwh + _TIE_BREAK)
+    book = book_of(context.market, context.periods, [thrifty])
     day = build_day(book, cover=False)
     problem = day.model.problem()
     duals = book.hours * np.column_stack([prices, np.zeros(book.periods)])

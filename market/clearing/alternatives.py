@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from poolmarket.market.axes import numbered
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import THERMAL, OrderBook, column
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
 from poolmarket.market.costs import offer_cost
 from poolmarket.market.errors import TimeLimitError
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.model import ALL, Model
 from poolmarket.market.solver.protocol import Options, Solver
@@ -63,7 +63,7 @@ def find_alternatives(
     return found
 
 
-def _exclude(day: Day, model: Model, schedule: Schedule) -> None:
+def _exclude(day: DayModel, model: Model, schedule: Schedule) -> None:
     """alternative.differs:  at least one unit's on or off differs
 
     Being on at no output counts only where it costs something.
@@ -73,7 +73,9 @@ def _exclude(day: Day, model: Model, schedule: Schedule) -> None:
     pays_to_start = np.array([any(step.cost for step in u.start_cost) for u in units]).reshape(
         -1, 1
     )
-    may_stop = schedule.on & (costly | (schedule.thermal_mw + schedule.reserve_mw > 0))
+    may_stop = schedule.on & (
+        costly | (schedule.thermal_mw + schedule.kinds[THERMAL].reserve_mw > 0)
+    )
     unused = ~schedule.on.any(axis=1, keepdims=True)
     may_start = ~schedule.on & (costly | ((pays_to_start > 0) & unused))
     sign = (may_start.astype(float) - may_stop) * ~day.fleet.free

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.formulation.day import Day, build_day
+from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.lp import fixed, solve_lp
@@ -16,28 +16,28 @@ from poolmarket.market.solver.model import ABSENT
 from poolmarket.market.solver.protocol import Problem
 
 
-def polish_cost(day: Day, x: Floats) -> Schedule | None:
+def polish_cost(day: DayModel, x: Floats) -> Schedule | None:
     """None if the commitment has no dispatch within every limit."""
     dispatch = build_day(day.book, day.schedule(x))
     dispatch.network.watch(day.network.watched)
     # An offer at the cap is taken before load is shed at the same cost.
-    dispatch.model.scale_costs(dispatch.balance.shed, 1 + 1e-7)
+    dispatch.model.scale_costs(dispatch.loads.shed, 1 + 1e-7)
     best = dispatch.solve_lp()
     return None if best is None else dispatch.schedule(best)
 
 
-def polish_benefit(day: Day, problem: Problem, x: Floats) -> Schedule | None:
+def polish_benefit(day: DayModel, problem: Problem, x: Floats) -> Schedule | None:
     best = solve_lp(fixed(problem, problem.integer, np.round(x))).x
-    if best is not None and day.book.reserve.pricing is None:
+    if best is not None and not day.book.paid_as_bid.all():
         best = _with_cheapest_reserve(day, problem, best)
     return None if best is None else day.schedule(best)
 
 
-def _with_cheapest_reserve(day: Day, problem: Problem, x: Floats) -> Floats:
+def _with_cheapest_reserve(day: DayModel, problem: Problem, x: Floats) -> Floats:
     """At one reserve price, the benefit does not care who holds the reserve."""
-    held = day.producer_reserve != ABSENT
+    held = (day.awards != ABSENT) & ~day.book.paid_as_bid[:, None, None]
     settled, cost = np.ones(x.size, dtype=bool), np.zeros(x.size)
-    settled[day.producer_reserve[held]] = False
-    cost[day.producer_reserve[held]] = (day.book.reserve_price * held)[held]
+    settled[day.awards[held]] = False
+    cost[day.awards[held]] = np.broadcast_to(day.book.reserve_price, held.shape)[held]
     cheapest = solve_lp(replace(fixed(problem, settled, x), cost=cost)).x
     return x if cheapest is None else cheapest

@@ -11,7 +11,7 @@ from poolmarket.market.clearing.polish import polish_benefit, polish_cost
 from poolmarket.market.clearing.sharing import share_equal_offers
 from poolmarket.market.costs import offer_cost
 from poolmarket.market.errors import TimeLimitError
-from poolmarket.market.formulation.day import Day, build_day
+from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.formulation.producer_benefit import aim_at_benefit
 from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.schedule import Schedule
@@ -36,7 +36,7 @@ class Cleared:
     bound: float
 
 
-def clearing_day(book: OrderBook) -> Day:
+def clearing_day(book: OrderBook) -> DayModel:
     """The MILP for the book's objective."""
     day = build_day(book)
     if book.market.objective == "producer-benefit":
@@ -44,7 +44,7 @@ def clearing_day(book: OrderBook) -> Day:
     return day
 
 
-def search(day: Day, solver: Solver, options: Options) -> Cleared | None:
+def search(day: DayModel, solver: Solver, options: Options) -> Cleared | None:
     """The best schedule, or None if there is none. A model with fewer lines still gives a bound."""
     book, network, began = day.book, day.network, time.monotonic()
     if book.market.objective != "cost":
@@ -74,7 +74,7 @@ def search(day: Day, solver: Solver, options: Options) -> Cleared | None:
     return _conclude(book, best, status, bound)
 
 
-def _polished(day: Day, problem: Problem, x: Floats) -> Schedule | None:
+def _polished(day: DayModel, problem: Problem, x: Floats) -> Schedule | None:
     if day.book.market.objective == "cost":
         return polish_cost(day, x)
     return polish_benefit(day, problem, x)

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import LOAD, RENEWABLE, OrderBook
 from poolmarket.market.offers import LoadBid, RenewableOffer
 from poolmarket.market.quantities import Floats, ratio, tidy
 from poolmarket.market.schedule import Schedule
@@ -33,8 +32,6 @@ def share_equal_offers(book: OrderBook, schedule: Schedule) -> Schedule:
 
     load_range = np.minimum(book.load_mw, 0), np.maximum(book.load_mw, 0)
     farm_range = book.uncurtailable_mw, book.offered_mw
-    return replace(
-        schedule,
-        renewable_mw=shared(book.renewables, schedule.renewable_mw, *farm_range),
-        load_mw=shared(book.loads, schedule.load_mw, *load_range),
-    )
+    renewable_mw = shared(book.renewables, schedule.renewable_mw, *farm_range)
+    load_mw = shared(book.loads, schedule.load_mw, *load_range)
+    return schedule.with_mw(RENEWABLE, renewable_mw).with_mw(LOAD, load_mw)

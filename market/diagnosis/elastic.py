@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import THERMAL, OrderBook
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.obstacles import against_more
 from poolmarket.market.diagnosis.places import overloaded_lines, unbalanced
 from poolmarket.market.errors import number, periods_text, some_of
-from poolmarket.market.formulation.day import Day, build_day
+from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.model import values_at
@@ -51,22 +51,19 @@ def explain_by_search(book: OrderBook, options: Options) -> str:
         findings[4:] = [f"and {len(findings) - 4:,} more like these"]
     short = {family for family, amount in missed.items() if (amount > 0).any()}
     unserved = "network.line" in missed or "energy.balance" in short
-    advice = [
-        hints.to_shed(book) * (unserved and bool((book.firm_mw > 0).any())),
-        hints.to_lack_reserve(book) * ("reserve.requirement" in short),
-        hints.TO_ABSORB * bool((missed.get("energy.balance", np.zeros(0)) < 0).any()),
-    ]
-    lines = [
-        "the closest schedule found misses this:",
-        *(f"  {text}" for text in findings),
-        *advice,
-    ]
+    lines = ["the closest schedule found misses this:", *(f"  {text}" for text in findings)]
+    if unserved and (book.firm_mw > 0).any():
+        lines.append(hints.to_shed(book))
+    if "reserve.requirement" in short:
+        lines.append(hints.to_lack_reserve(book))
+    if (missed.get("energy.balance", np.zeros(0)) < 0).any():
+        lines.append(hints.TO_ABSORB)
     return "\n".join(filter(None, lines))
 
 
 def _closest(
     book: OrderBook, options: Options, weights: dict[str, float] = _WEIGHTS
-) -> tuple[Day, Solution, dict[str, Floats] | None]:
+) -> tuple[DayModel, Solution, dict[str, Floats] | None]:
     """The elastic day, its solution, and by how much each missed family stays under its limits."""
     day = build_day(book, cover=False)
     for columns in day.model.columns.values():
@@ -93,7 +90,7 @@ def _closest(
     return day, solution, missed
 
 
-def _findings(day: Day, x: Floats, missed: dict[str, Floats]) -> Iterator[str]:
+def _findings(day: DayModel, x: Floats, missed: dict[str, Floats]) -> Iterator[str]:
     book, schedule, nothing = day.book, day.schedule(x), np.zeros(day.book.periods)
     for i in np.flatnonzero(missed.get("extend.row", nothing)):
         assert book.extension is not None
@@ -113,16 +110,16 @@ def _findings(day: Day, x: Floats, missed: dict[str, Floats]) -> Iterator[str]:
         )
     yield from overloaded_lines(book, missed.get("network.line", np.zeros((0, book.periods))))
     energy = missed.get("energy.balance", np.zeros((book.grid.size, book.periods)))
-    reserve = missed.get("reserve.requirement", nothing)
-    for t in np.flatnonzero(energy.any(axis=0) | (reserve != 0)).tolist():
+    reserve = missed.get("reserve.requirement", np.zeros(book.requirement_mw.shape))
+    for t in np.flatnonzero(energy.any(axis=0) | reserve.any(axis=0)).tolist():
         clauses, islands = [], book.grid.island
         for island in np.unique(islands[energy[:, t] != 0]):
             clauses += unbalanced(
                 book, schedule, t, islands == island, energy[islands == island, t].sum()
             )
-        if reserve[t]:
-            needed = number(book.reserve_mw[t], 5)
-            claim = f"reserve is {number(reserve[t], 5)} MW short of {needed} MW"
+        for p in np.flatnonzero(reserve[:, t]).tolist():
+            short, needed = number(reserve[p, t], 5), number(book.requirement_mw[p, t], 5)
+            claim = f"{book.reserve_text(p)} is {short} MW short of {needed} MW"
             obstacles = () if clauses else (text for _, text in against_more(book, schedule, t))
             clauses += [claim, some_of(obstacles, 4, "; ")]
         yield f"period {t + 1}: " + "; ".join(filter(None, clauses))
@@ -133,9 +130,9 @@ def _lone_unit(book: OrderBook, options: Options) -> str:
     units = book.thermal
     while len(units) > 1:
         half = units[: len(units) // 2]
-        alone = replace(book, thermal=half, extension=None)
+        alone = replace(book.with_offers(THERMAL, half), extension=None)
         units = half if _closest(alone, options)[1].status == "infeasible" else units[len(half) :]
-    alone = replace(book, thermal=units, extension=None)
+    alone = replace(book.with_offers(THERMAL, units), extension=None)
     if _closest(alone, options)[1].status != "infeasible":
         return "the bounds on a variable added by extend contradict each other."
     unit, max_mw = units[0], book.table(units, "max_mw")[0]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import RENEWABLE, THERMAL, OrderBook
 from poolmarket.market.errors import number
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.quantities import Flags
@@ -33,21 +33,22 @@ def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
                 f"{plant.name} generates only {number(mw, 3)} MW (stored energy, machine limits)",
             )
     for i, farm in enumerate(book.renewables):
-        carried = schedule.renewable_mw[i, t] + schedule.plant_reserve_mw[i, t]
+        carried = schedule.renewable_mw[i, t] + schedule.kinds[RENEWABLE].reserve_mw[i, t]
         keys = [key for key in ("energy_budget_mwh", "inflow_mw") if key in farm.stated()]
         if keys and carried < book.offered_mw[i, t] - _NEAR_MW:
             cause = f"its water: {', '.join(keys)}"
             yield farm.bus, f"{farm.name} carries only {number(carried, 3)} MW ({cause})"
     max_mw = book.table(book.thermal, "max_mw")[:, t]
+    reserve_mw = schedule.kinds[THERMAL].reserve_mw[:, t]
     for g in np.argsort([-unit.peak_mw for unit in book.thermal], kind="stable"):
         unit, on = book.thermal[g], schedule.on[g]
-        carried = schedule.thermal_mw[g, t] + schedule.reserve_mw[g, t]
+        carried = schedule.thermal_mw[g, t] + reserve_mw[g]
         if not book.available[g, t]:
             yield unit.bus, f"{unit.name} is out (max_mw)"
         elif not on[t]:
             yield unit.bus, f"{unit.name} is off ({_why_off(unit, book.hours)})"
         elif carried < unit.peak_mw - _NEAR_MW:
-            cause = _why_low(unit, on, t, carried, schedule.reserve_mw[g, t], max_mw[g])
+            cause = _why_low(unit, on, t, carried, reserve_mw[g], max_mw[g])
             yield unit.bus, f"{unit.name} carries only {number(carried, 3)} MW ({cause})"
 
 
@@ -83,9 +84,10 @@ def _minimum_times(unit: ThermalOffer, hours: float) -> list[str]:
 
 def _why_off(unit: ThermalOffer, hours: float) -> str:
     causes = [f"min_mw {number(unit.min_mw)}"] if unit.min_mw else []
-    known = unit.initial_mw is not None
     ramps = [f"{key} {number(getattr(unit, key))}" for key in _RAMPS if key in unit.stated()]
-    causes += [*ramps, *[f"initial_mw {number(unit.initial_mw or 0)}"] * (known and bool(ramps))]
+    causes += ramps
+    if ramps and unit.initial_mw is not None:
+        causes.append(f"initial_mw {number(unit.initial_mw)}")
     return ", ".join(causes + _minimum_times(unit, hours)) or "its state before the day"
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import number, some_of
-from poolmarket.market.formulation.fleet import Fleet, fleet_of
 from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.resources.thermal.fleet import Fleet, fleet_of
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.reach import Reach, reach_of
 from poolmarket.market.errors import number, periods_text
 from poolmarket.market.quantities import ROUNDING, Flags, per_period
-from poolmarket.market.schedule import fewest_machines
+from poolmarket.market.resources import most_taken_mw, other_supply_mw
+from poolmarket.market.resources.storage import fewest_machines
 from poolmarket.market.validator.plants import water_violations
 from poolmarket.market.validator.storage import plant_violations
 
@@ -102,7 +103,7 @@ def _too_little_water(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 
 def _too_little(book: OrderBook, reach: Reach) -> Iterator[str]:
-    supply = reach.most_mw.sum(axis=0) + book.offered_mw.sum(axis=0) + book.flexible_supply_mw
+    supply = reach.most_mw.sum(axis=0) + other_supply_mw(book)
     demand, reserve = book.firm_mw - book.sheddable_mw.sum(axis=0), book.hard_reserve_mw
     failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
     for t in np.flatnonzero(failing).tolist():
@@ -113,7 +114,7 @@ def _too_little(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 
 def _too_much(book: OrderBook, reach: Reach) -> Iterator[str]:
-    taken = book.most_taken_mw
+    taken = most_taken_mw(book)
     forced = reach.least_mw.sum(axis=0) + book.uncurtailable_mw.sum(axis=0)
     failing = forced > taken + ROUNDING
     for t in np.flatnonzero(failing).tolist():
@@ -127,8 +128,9 @@ def _too_much(book: OrderBook, reach: Reach) -> Iterator[str]:
 def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
     room_mw = np.maximum(reach.most_mw - np.maximum(reach.least_mw, reach.fleet.min_mw), 0)
     most = np.minimum(room_mw, column(book.thermal, "reserve_max_mw")).sum(axis=0)
-    most += column(book.plants, "reserve_max_mw").sum()
-    holders = "producers" if any(p.reserve_max_mw for p in book.plants) else "thermal units"
+    others_mw = column(book.plants, "reserve_max_mw").sum()
+    most += others_mw
+    holders = "producers" if others_mw else "thermal units"
     failing = book.hard_reserve_mw > most + ROUNDING
     for t in np.flatnonzero(failing).tolist():
         claim = (

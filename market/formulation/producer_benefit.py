@@ -7,22 +7,22 @@ one offer that sets it, which must then be in use.
 import numpy as np
 
 from poolmarket.market.axes import Axes, Axis
-from poolmarket.market.book import OrderBook
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.model import ABSENT, ALL, Index, Terms
 
+_KINDS = (THERMAL, RENEWABLE, STORAGE, LOAD)  # whose offers the rows below know
 IN_USE_MW = 0.001  # what a block or a reserve offer must carry to set a price
 
 
-def aim_at_benefit(day: Day) -> None:
+def aim_at_benefit(day: DayModel) -> None:
     """Make minus the benefit the day's cost."""
     _add_energy_price(day)
-    own_offer = day.book.reserve.pricing == "pay-as-bid"
-    if not own_offer:
-        _add_reserve_price(day)
+    _add_reserve_prices(day)
     # A reserve offer is no cost to its maker; paid as bid, it is income.
-    day.model.scale_costs(day.producer_reserve, -1 if own_offer else 0)
+    day.model.scale_costs(day.awards[day.book.paid_as_bid], -1)
+    day.model.scale_costs(day.awards[~day.book.paid_as_bid], 0)
 
 
 def _unowned(axes: Axes) -> Axes:
@@ -30,7 +30,7 @@ def _unowned(axes: Axes) -> Axes:
     return tuple(axis.unowned() for axis in axes)
 
 
-def _add_energy_price(day: Day) -> None:
+def _add_energy_price(day: DayModel) -> None:
     """price.one_setter:  sum of sets[offer, t] = 1, where "nobody" is an offer at 0
     price.unit_on:     sum over a unit's blocks of sets <= on
     price.block_used:  filled[block] >= 0.001 * sets[block] + width * sets[each later block]
@@ -39,7 +39,7 @@ def _add_energy_price(day: Day) -> None:
     book, model, fleet, output = day.book, day.model, day.fleet, day.output
     unit, first = output.unit, output.begin_mw == 0
     units, blocks = _unowned(fleet.axes), _unowned(output.axes)
-    farms = _unowned(book.axes("renewable"))
+    farms = _unowned(book.axes(RENEWABLE))
     revenue = -book.hours * book.firm_mw
     farm_price = book.renewable_price
     # A unit at a minimum above zero is already using its first block.
@@ -82,7 +82,7 @@ def _add_energy_price(day: Day) -> None:
     for step in range(1, np.bincount(unit).max(initial=0)):
         same_unit = (unit[:-step] == unit[step:])[:, None]
         model.add_terms(rows[:-step], [(-output.width_mw[:-step] * same_unit, by_block[step:])])
-    terms = [(1, day.balance.renewable), (-IN_USE_MW, by_farm)]
+    terms = [(1, day.renewables.output), (-IN_USE_MW, by_farm)]
     model.add_rows("price.farm_used", farms, by_farm != ABSENT, terms, lower=0)
 
     setters = np.vstack([by_block, by_farm])
@@ -91,7 +91,7 @@ def _add_energy_price(day: Day) -> None:
     )
 
 
-def _add_highest(day: Day, setters: Index, price: Floats) -> None:
+def _add_highest(day: DayModel, setters: Index, price: Floats) -> None:
     """price.highest:  what an offer carries <= its size * sum of sets[offers at least as dear]
 
     Wanting a high price is enough to find the highest offer in use. These rows are for where it
@@ -104,7 +104,7 @@ def _add_highest(day: Day, setters: Index, price: Floats) -> None:
     blocks = len(output.unit)
     at_minimum = (output.begin_mw == 0) * day.fleet.min_mw[output.unit]
     size_mw = np.vstack([output.width_mw + at_minimum, book.offered_mw])
-    carried = np.vstack([output.filled, day.balance.renewable])
+    carried = np.vstack([output.filled, day.renewables.output])
     offers = Axis([*output.axes[0].labels, *(farm.name for farm in book.renewables)])
     rows = day.model.add_rows(
         "price.highest", (offers, book.period_axis), cells, [(1, carried)], upper=0
@@ -114,26 +114,27 @@ def _add_highest(day: Day, setters: Index, price: Floats) -> None:
         day.model.add_terms(rows, [(-size_mw * (offered >= price), setter)])
 
 
-def _add_reserve_price(day: Day) -> None:
+def _add_reserve_prices(day: DayModel) -> None:
     """price.one_reserve_setter:  sum of sets[unit, t] = 1, where reserve is needed
     price.reserve_used:        reserve[unit] >= 0.001 * sets[unit]
     price.reserve_on:          sets[unit] <= on[unit]
     """
     book, model = day.book, day.model
-    needed = book.reserve_mw >= IN_USE_MW
-    reserve, units = day.producer_reserve, len(book.thermal)
-    cells = (reserve != ABSENT) & needed
-    income = book.hours * book.reserve_mw * book.clipped(book.reserve_price)
-    producers = Axis([offer.name for offer in book.producers]), book.period_axis
+    products, periods = book.product_axis, book.period_axis
+    axes = products, Axis([offer.name for offer in book.producers]), periods
+    needed = (book.requirement_mw >= IN_USE_MW) & ~book.paid_as_bid[:, None]
+    cells = (day.awards != ABSENT) & needed[:, None]
+    income = book.hours * book.requirement_mw[:, None] * book.clipped(book.reserve_price)
     sets = model.add_variables(
-        "price.set_by_reserve", producers, cells, upper=1, cost=-income, integer=True
+        "price.set_by_reserve", axes, cells, upper=1, cost=-income, integer=True
     )
-    model.add_rows("price.one_reserve_setter", (book.period_axis,), needed, [(1, sets)], equals=1)
-    model.add_rows(
-        "price.reserve_used", producers, cells, [(1, reserve), (-IN_USE_MW, sets)], lower=0
-    )
-    terms: Terms = [(1, sets[:units]), (-1, day.commitment.on)]
-    model.add_rows("price.reserve_on", _unowned(day.fleet.axes), cells[:units], terms, upper=0)
+    rows = model.add_rows("price.one_reserve_setter", (products, periods), needed, equals=1)
+    model.add_terms(rows[:, None], [(1, sets)])
+    terms: Terms = [(1, day.awards), (-IN_USE_MW, sets)]
+    model.add_rows("price.reserve_used", axes, cells, terms, lower=0)
+    units, axes = book.places(THERMAL), (products, day.fleet.axes[0].unowned(), periods)
+    terms = [(1, sets[:, units]), (-1, day.commitment.on)]
+    model.add_rows("price.reserve_on", axes, cells[:, units], terms, upper=0)
 
 
 def refusal(book: OrderBook) -> str | None:
@@ -147,6 +148,9 @@ def refusal(book: OrderBook) -> str | None:
         return f"price-sensitive load; remove price from load {priced!r}"
     if book.market.shortage == "price":
         return 'priced shortage; set market.shortage to "error"'
-    if book.reserve.shortage_price is not None:
+    if book.may_fall_short.any():
         return "priced shortage; remove reserve.shortage_price"
+    for kind, offers in book.offers.items():
+        if offers and kind not in _KINDS:
+            return f"this kind of participant; remove {offers[0].name!r}"
     return None

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import periods_text
 from poolmarket.market.pricing.average_incremental import average_incremental_prices
@@ -43,11 +45,10 @@ def as_paid(book: OrderBook, schedule: Schedule, found: Prices) -> Prices:
     if found.as_bid:
         return found
     energy, reserve = book.clipped(found.energy), book.clipped(found.reserve)
-    clipped = abs(energy - found.energy).max(axis=0) > ROUNDING
-    if book.reserve.pricing == "pay-as-bid":
-        reserve = average_reserve_price(book, schedule)
-    else:
-        clipped |= abs(reserve - found.reserve) > ROUNDING
+    cut_by = np.vstack([energy - found.energy, (reserve - found.reserve)[~book.paid_as_bid]])
+    clipped = np.abs(cut_by).max(axis=0) > ROUNDING
+    if book.paid_as_bid.any():
+        reserve[book.paid_as_bid] = average_reserve_price(book, schedule)[book.paid_as_bid]
     notes = found.notes
     if clipped.any():
         notes += (f"prices are cut off at price_floor or price_cap in {periods_text(clipped)}",)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from poolmarket.market.errors import PoolmarketError
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.pricing.protocol import Prices, prices_from
 from poolmarket.market.pricing.ties import nearest_zero_duals
 from poolmarket.market.quantities import ROUNDING
@@ -12,7 +12,11 @@ from poolmarket.market.solver.protocol import Report
 
 
 def dual_prices(
-    day: Day, *, presolve: bool = False, tolerance: float = ROUNDING, progress: Report | None = None
+    day: DayModel,
+    *,
+    presolve: bool = False,
+    tolerance: float = ROUNDING,
+    progress: Report | None = None,
 ) -> Prices:
     """The duals of the day with its integers relaxed. A limit within `tolerance` binds."""
     x, notes = day.solve_lp(presolve=presolve, progress=progress), []
@@ -33,7 +37,7 @@ def dual_prices(
     return prices_from(duals, day.book, tuple(notes))
 
 
-def _soften(day: Day) -> None:
+def _soften(day: DayModel) -> None:
     book, model = day.book, day.model
     cap, floor = book.hours * book.market.price_cap, book.hours * book.market.price_floor
     last_resort = 10 * max(abs(cap), abs(floor), 1.0)

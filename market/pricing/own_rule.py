@@ -12,6 +12,7 @@ from poolmarket.market.errors import CaseError, suggest
 from poolmarket.market.pricing.protocol import Prices, PricingRule
 from poolmarket.market.quantities import Floats
 from poolmarket.market.record import LARGEST
+from poolmarket.market.resources import quantities
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import Options
 
@@ -32,7 +33,7 @@ class ClearedDay:
         self._book, self._rules = book, rules
         self.market, self.periods, self.buses = book.market, book.periods, list(book.grid.buses)
         self.offers = {offer.name: offer for offer in book.participants}
-        days = schedule.quantities(book)
+        days = quantities(book, schedule)
         self.schedule, self.on, self.reserve_mw = (
             self._table({name: day[key] for name, day in days.items() if key in day})
             for key in ("mw", "on", "reserve_mw")
@@ -45,7 +46,7 @@ class ClearedDay:
         if rule not in self._rules:
             raise CaseError(f"{rule!r} is not available here; {suggest(rule, self._rules)}")
         found = self._rules[rule]()
-        reserve = self._table({"spinning": found.reserve})["spinning"]
+        reserve = self._table(dict(zip(self._book.reserves, found.reserve, strict=True))).iloc[:, 0]
         return self._table(self._book.grid.by_bus(found.energy)), reserve
 
     def _table(self, columns: Mapping[str, Any]) -> pd.DataFrame:
@@ -62,6 +63,7 @@ def own_prices(
     options: Options,
 ) -> Prices:
     """Call the rule, which returns energy prices and reserve prices."""
+    book.require_sole_reserve("a pricing rule of your own")
     notes: list[str] = []
 
     def bound(other: PricingRule) -> Callable[[], Prices]:
@@ -77,7 +79,7 @@ def own_prices(
     answer = rule(ClearedDay(book, schedule, {name: bound(r) for name, r in built_in.items()}))
     try:
         energy, reserve = answer if isinstance(answer, tuple) else ()
-        return Prices(_by_node(energy, book), _series(reserve, book), tuple(notes))
+        return Prices(_by_node(energy, book), _series(reserve, book)[None], tuple(notes))
     except (TypeError, ValueError, KeyError):
         raise CaseError(
             f"pricing rule {book.market.pricing_name} must return (energy, reserve): each a finite "

@@ -25,5 +25,6 @@ def pay_as_bid_prices(book: OrderBook, schedule: Schedule, options: Options) -> 
 
 
 def average_reserve_price(book: OrderBook, schedule: Schedule) -> Floats:
-    held_mw = schedule.producer_reserve_mw
-    return ratio((book.reserve_price * held_mw).sum(axis=0), held_mw.sum(axis=0))
+    """Product x period."""
+    awards_mw = schedule.awards_mw
+    return ratio((book.reserve_price * awards_mw).sum(axis=1), awards_mw.sum(axis=1))

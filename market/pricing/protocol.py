@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
+
 from poolmarket.market.book import OrderBook
 from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
@@ -20,7 +22,7 @@ class Proof(NamedTuple):
 @dataclass(frozen=True)
 class Prices:
     energy: Floats  # a MWh: node x period
-    reserve: Floats  # a MW held for an hour: by period
+    reserve: Floats  # a MW held for an hour: product x period
     notes: tuple[str, ...] = ()
     as_bid: bool = False  # producers get their offers, and these are only the averages
     proof: Proof | None = None
@@ -31,5 +33,6 @@ PricingRule: TypeAlias = Callable[[OrderBook, Schedule, Options], Prices]
 
 
 def prices_from(duals: Floats, book: OrderBook, notes: tuple[str, ...] = ()) -> Prices:
-    """From the duals of `Day.priced`, which are for a period and not for an hour."""
-    return Prices(duals.T[:-1] / book.hours, duals.T[-1] / book.hours, notes)
+    """From the duals of `DayModel.priced`, which are for a period and not for an hour."""
+    energy, reserve = np.split(duals.T / book.hours, [book.grid.size])
+    return Prices(energy, reserve, notes)

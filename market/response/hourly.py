@@ -4,12 +4,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from poolmarket.market.book import column
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Floats
 
 
 class Hourly:
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: DayModel) -> None:
         fleet, self.blocks, self.hours = day.fleet, day.output, day.book.hours
         units, count = day.book.thermal, len(day.output.unit)
         self.min_mw, self.span_mw = fleet.min_mw, fleet.span_mw

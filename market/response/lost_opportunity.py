@@ -18,10 +18,9 @@ from poolmarket.market.solver.protocol import Problem
 def best_profits(book: OrderBook, prices: Prices) -> Floats:
     """Each producer's best profit within its own limits, valued at its offer."""
     day = build_day(book, cover=False)
-    reserve_price = prices.reserve
-    if book.reserve.pricing == "pay-as-bid":  # reserve then earns just what it is offered at
-        day.model.scale_costs(day.producer_reserve, 0)
-        reserve_price = np.zeros(book.periods)
+    # Paid as bid, reserve earns just what it is offered at.
+    day.model.scale_costs(day.awards[book.paid_as_bid], 0)
+    reserve_price = np.where(book.paid_as_bid[:, None], 0.0, prices.reserve)
     problem = day.model.problem()
     duals = book.hours * np.vstack([prices.energy, reserve_price]).T
     net_cost = net_costs(problem, day.priced, duals)

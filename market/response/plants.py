@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from poolmarket.market.errors import InfeasibleError
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Floats, Ints
 from poolmarket.market.solver.families import MARKET
 from poolmarket.market.solver.model import ABSENT, Index
@@ -49,7 +49,7 @@ def with_integers(problem: Problem, column_owner: Ints) -> Ints:
     return np.setdiff1d(column_owner[problem.integer], [MARKET])
 
 
-def split(day: Day, problem: Problem, owners: tuple[Ints, Ints], places: Ints) -> list[Plant]:
+def split(day: DayModel, problem: Problem, owners: tuple[Ints, Ints], places: Ints) -> list[Plant]:
     """The participants at these places of the book. `owners` is the model's."""
     offers = day.book.participants
     row_groups, column_groups = (grouped(owner, len(offers)) for owner in owners)
@@ -66,7 +66,7 @@ def split(day: Day, problem: Problem, owners: tuple[Ints, Ints], places: Ints) -
     return plants
 
 
-def integer_plants(day: Day, problem: Problem) -> list[Plant]:
+def integer_plants(day: DayModel, problem: Problem) -> list[Plant]:
     """Every participant with whole decisions; the thermal units come first."""
     owners = day.model.owners()
     return split(day, problem, owners, with_integers(problem, owners[1]))

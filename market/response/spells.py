@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Flags, Floats
 
 _BARRED = 1e13  # far above any profit, and still small enough to sum in doubles
@@ -11,7 +11,7 @@ _BARRED = 1e13  # far above any profit, and still small enough to sum in doubles
 class Spells:
     """Keeps minimum times, stepped start costs, the initial state, outages and must-run."""
 
-    def __init__(self, day: Day) -> None:
+    def __init__(self, day: DayModel) -> None:
         book, self.fleet = day.book, day.fleet
         lags = np.arange(book.periods + 1)
         after_stop = np.array([unit.start_cost_after(lags * book.hours) for unit in book.thermal])

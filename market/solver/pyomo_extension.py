@@ -23,7 +23,10 @@ def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extensio
     for quantity, offers in [
         ("on", book.thermal),
         ("mw", book.participants),
-        ("reserve_mw", [*book.thermal, *(plant for plant in book.plants if plant.reserve_max_mw)]),
+        (
+            "reserve_mw",
+            [*book.thermal, *(plant for plant in book.plants if dict(plant)["reserve_max_mw"])],
+        ),
         ("stored_mwh", book.storage),
     ]:
         domain = pyo.Binary if quantity == "on" else pyo.Reals

@@ -1,6 +1,7 @@
 """Test a schedule against the offers by plain arithmetic, with no code from the formulation."""
 
 from poolmarket.market.book import OrderBook
+from poolmarket.market.errors import PoolmarketError
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.validator import network, plants, storage, system, thermal
 from poolmarket.market.validator.violation import Violation
@@ -8,8 +9,21 @@ from poolmarket.market.validator.violation import Violation
 __all__ = ["Violation", "validate"]
 
 
+# Each lists the kinds of participant whose rules it checks.
+_CHECKS = (
+    network,
+    system,
+    thermal,
+    storage,
+    plants,
+)
+
+
 def validate(book: OrderBook, schedule: Schedule) -> list[Violation]:
     """Every rule the schedule breaks, by period."""
-    parts = (network, system, thermal, storage, plants)
-    found = [violation for part in parts for violation in part.violations(book, schedule)]
+    checked = {kind for check in _CHECKS for kind in check.KINDS}
+    for kind, offers in book.offers.items():
+        if offers and kind not in checked:
+            raise PoolmarketError(f"the validator has no rules for {kind} {offers[0].name!r}")
+    found = [violation for check in _CHECKS for violation in check.violations(book, schedule)]
     return sorted(found, key=lambda violation: violation.period or 0)

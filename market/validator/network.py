@@ -11,6 +11,8 @@ from poolmarket.market.quantities import Floats, Ints
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
+KINDS = ()
+
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     branches = (*book.lines, *book.links)

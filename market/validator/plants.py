@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import RENEWABLE, STORAGE, OrderBook
 from poolmarket.market.errors import number
 from poolmarket.market.headroom import reserve_ceilings_mw
 from poolmarket.market.offers import RenewableOffer, StorageOffer
@@ -12,6 +12,8 @@ from poolmarket.market.quantities import Floats
 from poolmarket.market.reservoirs import day_numbers
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
+
+KINDS = (RENEWABLE,)
 
 _CAUSES = {
     "reserve_max_mw": "reserve_max_mw",
@@ -23,10 +25,11 @@ _CAUSES = {
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     for farm, mw in zip(book.renewables, schedule.renewable_mw, strict=True):
         yield from water_violations(farm, mw, book.hours)
-    outputs = schedule.producer_mw[len(book.thermal) :]
-    for plant, mw, held in zip(book.plants, outputs, schedule.plant_reserve_mw, strict=True):
-        if held.any():
-            yield from _reserve(plant, mw, held, book.hours)
+    for kind in (RENEWABLE, STORAGE):
+        own = schedule.kinds[kind]
+        for plant, mw, held in zip(book.offers[kind], own.mw, own.reserve_mw, strict=True):
+            if held.any():
+                yield from _reserve(plant, mw, held, book.hours)
 
 
 def water_violations(plant: RenewableOffer, mw: Floats, hours: float) -> Iterator[Violation]:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import STORAGE, OrderBook
 from poolmarket.market.errors import number
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats, Ints, per_period
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
+
+KINDS = (STORAGE,)
 
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:

@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import LOAD, OrderBook
 from poolmarket.market.errors import number
 from poolmarket.market.extension import OWN
 from poolmarket.market.limits import Participant
 from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
+
+KINDS = (LOAD,)
 
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
@@ -19,12 +21,21 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _reserve(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    may_fall_short = book.reserve.shortage_price is not None
-    totals = zip(schedule.producer_reserve_mw.sum(axis=0), book.reserve_mw, strict=True)
-    for period, (held, needed) in enumerate(totals, 1):
-        if held > needed + TOLERANCE or (held < needed - TOLERANCE and not may_fall_short):
-            message = f"reserve is {number(held)} MW, but the requirement is {number(needed)} MW"
-            yield Violation("reserve", None, period, message)
+    held, needed = schedule.awards_mw.sum(axis=1), book.requirement_mw
+    wrong = (held > needed + TOLERANCE) | ((held < needed - TOLERANCE) & ~book.may_fall_short)
+    for p, t in np.argwhere(wrong).tolist():
+        message = (
+            f"{book.reserve_text(p)} is {number(held[p, t])} MW, "
+            f"but the requirement is {number(needed[p, t])} MW"
+        )
+        yield Violation("reserve", None, t + 1, message)
+    # Each kind's own rules see only the sum over products, in which one below 0 could hide.
+    hidden = (schedule.awards_mw < -TOLERANCE) & (schedule.awards_mw.sum(axis=0) >= -TOLERANCE)
+    for p, i, t in np.argwhere(hidden).tolist():
+        message = (
+            f"holds {number(schedule.awards_mw[p, i, t])} MW of {book.reserve_text(p)}, below 0"
+        )
+        yield Violation("reserve_mw", book.producers[i].name, t + 1, message)
 
 
 def _renewables(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
@@ -52,13 +63,24 @@ def _outside(
 def _user_rows(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     if book.extension is None:
         return
-    values = schedule.quantities(book)
+    values = _promised(book, schedule)
     for row in book.extension.rows:
         total, scale = 0.0, 1.0
         for factor, quantity, name, at in row.terms:
-            total += (
-                factor * (schedule.own_values if quantity == OWN else values[name][quantity])[at]
-            )
+            series = schedule.own_values if quantity == OWN else values[quantity, name]
+            total += factor * series[at]
             scale = max(scale, abs(factor))
         if not row.lower - TOLERANCE * scale <= total <= row.upper + TOLERANCE * scale:
             yield Violation("extend", None, None, f"constraint {row.name} does not hold")
+
+
+def _promised(book: OrderBook, schedule: Schedule) -> dict[tuple[str, str], Floats]:
+    """What a user's row may name: by quantity and participant."""
+    values = {}
+    for kind, own in schedule.kinds.items():
+        for quantity, rows in {"mw": own.mw, "reserve_mw": own.reserve_mw, **own.decisions}.items():
+            for offer, row in zip(book.offers[kind], rows, strict=True):
+                values[quantity, offer.name] = row
+    for plant, mw in zip(book.storage, schedule.storage_mw, strict=True):
+        values["stored_mwh", plant.name] = plant.stored_mwh(mw, book.hours)
+    return values

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import THERMAL, OrderBook
 from poolmarket.market.errors import number
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
+
+KINDS = (THERMAL,)
 
 Faults: TypeAlias = Iterator[tuple[str, int, str]]  # rule, period from 0, message
 
@@ -36,7 +38,7 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
         book.table(book.thermal, "max_mw"),
         schedule.on,
         schedule.thermal_mw,
-        schedule.reserve_mw,
+        schedule.kinds[THERMAL].reserve_mw,
     )
     for g, unit in enumerate(book.thermal):
         day = _Day(unit, book.hours, *(array[g].tolist() for array in arrays))

@@ -12,6 +12,7 @@ from poolmarket.market.clearing import require_clearable
 from poolmarket.market.diagnosis import explain_simply
 from poolmarket.market.errors import naming
 from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.resources import producer_capacity_mw
 
 
 def understand(case: Case) -> dict[str, Any]:
@@ -23,10 +24,9 @@ def understand(case: Case) -> dict[str, Any]:
     if reason := explain_simply(book):
         notes.append(f"the input is valid, but has no feasible schedule: {reason}")
     log_notes(notes)
-    size_mw = {unit.name: unit.peak_mw for unit in book.thermal}
-    size_mw |= {plant.name: plant.units * plant.generate_max_mw for plant in book.storage}
-    for offers, mw in [(book.renewables, book.offered_mw), (book.loads, book.load_mw)]:
-        size_mw |= {offer.name: float(row.max()) for offer, row in zip(offers, mw, strict=True)}
+    peaks_mw = [*producer_capacity_mw(book).max(axis=1), *book.load_mw.max(axis=1)]
+    size_mw = {offer.name: float(mw) for offer, mw in zip(book.participants, peaks_mw, strict=True)}
+    size_mw |= {unit.name: unit.peak_mw for unit in book.thermal}  # even if it can never run
     members = {kind: getattr(case, kind) for kind in KINDS if getattr(case, kind)}
     return {
         "case": case.name,

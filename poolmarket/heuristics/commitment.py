@@ -3,8 +3,8 @@
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
-from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.resources.thermal.fleet import Fleet
 
 
 class Commitments:

@@ -4,7 +4,7 @@ Genes lie from 0 to 1, as member x row x period. The rows are each thermal unit 
 those of `Plants`, and last the price.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from poolmarket.heuristics.plants import Plants
 from poolmarket.heuristics.population import Population
 from poolmarket.heuristics.ramps import Ramps
 from poolmarket.heuristics.stack import stack_of
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook, column
 from poolmarket.market.clearing.sharing import share_equal_offers
-from poolmarket.market.formulation.fleet import fleet_of
-from poolmarket.market.quantities import ROUNDING, Floats, tidy
-from poolmarket.market.schedule import Schedule, fewest_machines
+from poolmarket.market.quantities import ROUNDING, Flags, Floats, tidy
+from poolmarket.market.resources.storage import fewest_machines
+from poolmarket.market.resources.thermal.fleet import fleet_of
+from poolmarket.market.schedule import Dispatch as KindDispatch
+from poolmarket.market.schedule import Schedule
 
 _TIMES_WEIGHT, _BALANCE_WEIGHT, _RESERVE_WEIGHT = 10, 4, 2  # the paper's alpha, beta and gamma
 _CELLS_AT_ONCE = 1_000_000  # keeps a large day within memory
@@ -89,7 +91,7 @@ class Decoder:
         breaches = [
             (_TIMES_WEIGHT, self._commitments.periods_missed(on) + clash_mw),
             (_BALANCE_WEIGHT, dispatch.unbalanced_mw(task)),
-            (_RESERVE_WEIGHT, dispatch.short_mw(task) * (book.reserve.shortage_price is None)),
+            (_RESERVE_WEIGHT, np.where(book.may_fall_short.item(), 0, dispatch.short_mw(task))),
             (1, room.missed_mwh),
         ]
         penalty = np.sum([weight * by * (by > ROUNDING) for weight, by in breaches], axis=0)
@@ -106,7 +108,7 @@ class Decoder:
         )
         if book.market.objective == "cost":
             hourly += (self._merit.reserve_price * reserve_mw).sum(axis=(1, 2))
-            hourly += (book.reserve.shortage_price or 0.0) * days.dispatch.short_mw(days.task)
+            hourly += book.shortage_price.item() * days.dispatch.short_mw(days.task)
         else:
             hourly -= self._hourly_revenue(days)
         return book.hours * hourly + self._commitments.cost(days.task.running[:, : self.units])
@@ -124,7 +126,7 @@ class Decoder:
         used_mw = np.where(stack.begin_mw == 0, mw[:, stack.source], stack.in_blocks(above_mw))
         energy = highest(stack.price, used_mw) * (mw.sum(axis=1) + days.storage_mw.sum(axis=1))
         paid = self._merit.reserve_price
-        if book.reserve.pricing is None:
+        if not book.paid_as_bid.item():
             paid = highest(paid, reserve_mw)[:, None]
         return energy.sum(axis=1) + (paid * reserve_mw).sum(axis=(1, 2))
 
@@ -139,19 +141,34 @@ class Decoder:
         cuts = np.cumsum([self.units, len(book.renewables), len(book.storage), (~book.firm).sum()])
         thermal_mw, renewable_mw, _, priced_mw, shed_mw = np.split(mw, cuts)
         held_mw = tidy(days.dispatch.reserve_mw[0, : len(book.producers)])
-        reserve_mw, plant_reserve_mw = np.split(held_mw, [self.units])
         load_mw = book.load_mw - book.shed_share * shed_mw
         load_mw[~book.firm] = -priced_mw
-        unused = fleet.free & ~fleet.must_run & (thermal_mw + reserve_mw == 0)
-        schedule = Schedule(
-            on=running[: self.units] & ~unused,
-            thermal_mw=thermal_mw,
-            reserve_mw=reserve_mw,
-            renewable_mw=renewable_mw,
-            storage_mw=storage_mw,
-            machines=fewest_machines(book, storage_mw),
-            load_mw=load_mw,
-            plant_reserve_mw=plant_reserve_mw,
-            link_mw=np.zeros((0, book.periods)),
-        )
+        unused = fleet.free & ~fleet.must_run & (thermal_mw + held_mw[: self.units] == 0)
+        on = running[: self.units] & ~unused
+        schedule = schedule_of(book, on, thermal_mw, renewable_mw, storage_mw, load_mw)
+        schedule = schedule.with_awards(book, held_mw[None])
         return share_equal_offers(book, schedule)
+
+
+def schedule_of(
+    book: OrderBook,
+    on: Flags,
+    thermal_mw: Floats,
+    renewable_mw: Floats,
+    storage_mw: Floats,
+    load_mw: Floats,
+) -> Schedule:
+    """A schedule of the kinds that the heuristics know, on one node and with no reserve."""
+    outputs = {THERMAL: thermal_mw, RENEWABLE: renewable_mw, STORAGE: storage_mw, LOAD: load_mw}
+    decisions: dict[str, dict[str, Any]] = {
+        THERMAL: {"on": on},
+        STORAGE: {"machines": fewest_machines(book, storage_mw)},
+    }
+    nobody = np.zeros((0, book.periods))
+    kinds = {
+        kind: KindDispatch.without_reserve(
+            book, outputs.get(kind, nobody), **decisions.get(kind, {})
+        )
+        for kind in book.offers
+    }
+    return Schedule(kinds, link_mw=nobody)

@@ -37,6 +37,7 @@ class Heuristic(Record):
             raise self._refusal("lines, links or islands", "remove them")
         if book.extension:
             raise self._refusal("the rows of extend", "leave it out")
+        book.require_sole_reserve(f"method {self.method}")
         self._support.require_offers(book.participants)
 
     @property

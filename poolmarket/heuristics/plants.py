@@ -35,8 +35,8 @@ class Plants:
         unwatered = [not is_watered(farm) for farm in book.renewables]
         self.net_load_mw = book.firm_mw - book.offered_mw[unwatered].sum(axis=0)
         self._reserve_max_mw = stack.padded(column(book.producers, "reserve_max_mw"), 0)
-        if book.reserve.shortage_price is not None:
-            dear = stack.padded(book.reserve_price, 0) > book.reserve.shortage_price
+        if book.may_fall_short.item():
+            dear = stack.padded(book.reserve_price, 0) > book.shortage_price
             self._reserve_max_mw[dear] = 0
 
     def room(self, genes: Floats) -> Room:

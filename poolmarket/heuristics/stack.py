@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from poolmarket.market.book import OrderBook, column
-from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.quantities import ROUNDING, Floats, Ints
+from poolmarket.market.resources.thermal.fleet import Fleet
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import STORAGE, OrderBook, column
 from poolmarket.market.payments import Payments
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.quantities import ratio
@@ -25,5 +25,6 @@ def net_of_carried_water(
     days = zip(plants, schedule.storage_mw, strict=True)
     kept_mwh = np.array([p.stored_mwh(mw, book.hours)[-1] - p.initial_mwh for p, mw in days])
     stock = np.maximum(spent, 0) * np.clip(ratio(kept_mwh, stored_mwh), 0, 1)
-    by_producer = np.pad(stock, (len(book.producers) - len(plants), 0))
+    by_producer = np.zeros(len(book.producers))
+    by_producer[book.places(STORAGE)] = stock
     return replace(paid, make_whole=np.maximum(paid.make_whole - by_producer, 0))

@@ -7,6 +7,7 @@ sides disagree on stays in the pool, and is the ledger's residual.
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
+from poolmarket.settlement.imbalance import expected_imbalance
 from poolmarket.settlement.ledger import (
     NETWORK,
     OPERATOR,
@@ -19,7 +20,6 @@ from poolmarket.settlement.ledger import (
     producer,
 )
 from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
-from poolmarket.settlement.true_cost import expected_imbalance
 
 Payments: TypeAlias = Iterator[tuple[Party, Party, float]]  # payer, payee, amount
 

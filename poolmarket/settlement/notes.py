@@ -24,13 +24,15 @@ def on_gap(book: OrderBook, status: str, gap: float | None) -> Iterator[str]:
 
 
 def on_shortage(book: OrderBook, schedule: Schedule) -> Iterator[str]:
-    shed, short = schedule.unserved_mw(book), schedule.reserve_short_mw(book)
-    if shed.any():
-        effect = ", which sets the price at price_cap" * (book.market.pricing == "highest-offer")
-        mwh = number(shed.sum() * book.hours)
-        yield f"{mwh} MWh of load is shed, in {periods_text(shed)}{effect}"
-    if short.any():
-        yield f"reserve is up to {number(short.max())} MW short, in {periods_text(short)}"
+    if (shed := schedule.unserved_mw(book)).any():
+        note = f"{number(shed.sum() * book.hours)} MWh of load is shed, in {periods_text(shed)}"
+        if book.market.pricing == "highest-offer":
+            note += ", which sets the price at price_cap"
+        yield note
+    for product, short in enumerate(schedule.reserve_short_mw(book)):
+        if short.any():
+            most = number(short.max())
+            yield f"{book.reserve_text(product)} is up to {most} MW short, in {periods_text(short)}"
 
 
 def on_angles(book: OrderBook, flows_mw: Floats) -> Iterator[str]:

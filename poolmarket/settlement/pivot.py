@@ -21,9 +21,10 @@ from poolmarket.settlement.ledger import (
 )
 from poolmarket.settlement.priced_day import PricedDay
 from poolmarket.settlement.statement import LoadRow, ProducerRow, Statement, in_ledger_order
-from poolmarket.settlement.true_cost import TrueCost, true_cost
 
 Balances = Mapping[Account, Mapping[Party, float]]
+
+_COST_PARTS = ("running", "starts", "storage")  # always listed; any other, where an asset has it
 
 
 def statement_of(day: PricedDay, transfers: Sequence[Transfer], lost: Floats | None) -> Statement:
@@ -31,18 +32,18 @@ def statement_of(day: PricedDay, transfers: Sequence[Transfer], lost: Floats | N
     by_name = balances(transfers)
     net = {account: by_name.get(account.name, {}) for account in accounts()}
     _require_known_parties(day, net)
-    costs = [_true_cost(day, offer.name) for offer in day.book.producers]
+    costs = [_true_costs(day, offer.name) for offer in day.book.producers]
     producers = _producers(day, net, costs, lost)
     profits = defaultdict(list)
     for row in producers.values():
         profits[row.owner].append(row.profit)
-    parts = [key for key in TrueCost._fields if key != "imports" or day.case.interconnector]
+    parts = dict.fromkeys([*_COST_PARTS, *(part for own in costs for part in own)])
     listed = in_ledger_order(a for a, parties in net.items() if a.ledger_key or parties)
     return Statement(
         producers=producers,
         loads=_loads(day, net),
         true_cost=money(fsum(row.cost for row in producers.values())),
-        costs={key: money(fsum(getattr(cost, key) for cost in costs)) for key in parts},
+        costs={key: money(fsum(own.get(key, 0.0) for own in costs)) for key in parts},
         benefit=_benefit(producers),
         profit_by_owner={owner: money(fsum(profits[owner])) for owner in sorted(profits)},
         totals={account: _total(account, net[account]) for account in listed},
@@ -62,11 +63,11 @@ def _require_known_parties(day: PricedDay, net: Balances) -> None:
                 )
 
 
-def _true_cost(day: PricedDay, name: str) -> TrueCost:
-    cost = true_cost(day.assets[name], day.quantities[name], day.book.hours)
+def _true_costs(day: PricedDay, name: str) -> dict[str, float]:
+    costs = day.assets[name].true_costs(day.quantities[name], day.book.hours)
     if cover := day.covers.get(name):
-        return cost._replace(storage=cost.storage + cover.cost)
-    return cost
+        costs["storage"] += cover.cost
+    return costs
 
 
 def _touches(parties: Mapping[Party, float], role: Role) -> bool:
@@ -74,14 +75,14 @@ def _touches(parties: Mapping[Party, float], role: Role) -> bool:
 
 
 def _producers(
-    day: PricedDay, net: Balances, costs: Sequence[TrueCost], lost: Floats | None
+    day: PricedDay, net: Balances, costs: Sequence[Mapping[str, float]], lost: Floats | None
 ) -> dict[str, ProducerRow]:
     columns = [a for a in net if a.settlement_key or _touches(net[a], Role.PRODUCER)]
     kinds = {asset.name: kind for kind, asset in day.case.participants()}
     rows = {}
     for at, offer in enumerate(day.book.producers):
         revenue = {account: net[account].get(producer(offer.name), 0.0) for account in columns}
-        cost = sum(costs[at])
+        cost = sum(costs[at].values())
         rows[offer.name] = ProducerRow(
             kind=kinds[offer.name],
             owner=day.assets[offer.name].company,

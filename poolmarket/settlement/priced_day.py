@@ -9,9 +9,10 @@ from poolmarket.market.book import OrderBook
 from poolmarket.market.payments import Payments, pay
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.quantities import Floats
+from poolmarket.market.resources import quantities
 from poolmarket.market.schedule import Schedule
 from poolmarket.settlement.carried_water import net_of_carried_water
-from poolmarket.settlement.joint import Cover, covers
+from poolmarket.settlement.imbalance import Cover, covers
 
 DAY_AHEAD = "day-ahead"
 
@@ -37,7 +38,7 @@ class PricedDay:
     @cached_property
     def quantities(self) -> dict[str, dict[str, Floats]]:
         """The schedule by participant's name, then by quantity, such as "mw"."""
-        return self.schedule.quantities(self.book)
+        return quantities(self.book, self.schedule)
 
     @cached_property
     def assets(self) -> dict[str, Asset]:

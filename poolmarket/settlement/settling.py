@@ -51,7 +51,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         bound=bound,
         gap=gap,
         energy_prices=book.grid.by_bus(prices.energy),
-        reserve_prices={"spinning": prices.reserve.tolist()},
+        reserve_prices=dict(zip(book.reserves, prices.reserve.tolist(), strict=True)),
         price_parts={part: book.grid.by_bus(values) for part, values in parts.items()},
         convex_hull=_hull_proof(prices.proof) if prices.proof else None,
         schedule={
@@ -60,7 +60,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         },
         flows={b.name: mw for b, mw in zip(book.grid.branches, flows.tolist(), strict=True)},
         unserved_mw=schedule.unserved_mw(book).tolist(),
-        reserve_short_mw=schedule.reserve_short_mw(book).tolist(),
+        reserve_short_mw=schedule.reserve_short_mw(book).sum(axis=0).tolist(),
         transfers=tuple(transfer for transfer in rounded if transfer.amount),
         statement=statement_of(day, transfers, lost),
         violations=tuple(violations),

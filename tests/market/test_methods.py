@@ -11,8 +11,8 @@ from poolmarket.cases.order_book import order_book
 from poolmarket.market.clearing import methods
 from poolmarket.market.clearing.methods import restriction
 from poolmarket.market.clearing.search import clearing_day
-from poolmarket.market.costs import start_costs
 from poolmarket.market.formulation.day import build_day
+from poolmarket.market.limits import start_costs
 from poolmarket.market.response.hourly import Hourly
 from poolmarket.market.response.plants import integer_plants, net_costs
 from poolmarket.market.response.spells import Spells

@@ -8,7 +8,7 @@ from small import case, store, unit
 
 import poolmarket as pm
 from poolmarket.market import clearing
-from poolmarket.market.formulation import day
+from poolmarket.market.resources import thermal
 
 SOUND = {
     "G": [50, 60, 0, 0, 40],
@@ -122,12 +122,12 @@ def test_a_stop_in_period_one_is_held_to_the_initial_output():
 
 
 def test_a_fault_in_the_formulation_ends_a_run_with_status_1(cli, monkeypatch):
-    add_ramps = day.add_ramps
+    add_ramps = thermal.add_ramps
 
     def too_loose(model, fleet, *columns):
         add_ramps(model, replace(fleet, ramp_up_mw=100 * fleet.ramp_up_mw), *columns)
 
-    monkeypatch.setattr(day, "add_ramps", too_loose)
+    monkeypatch.setattr(thermal, "add_ramps", too_loose)
     monkeypatch.setattr(clearing, "explain_simply", lambda _: None)
     done = cli("run", "three-unit", "--set", "thermal.coal.ramp_up_mw_per_hour=1")
     assert done.status == 1
@@ -135,7 +135,7 @@ def test_a_fault_in_the_formulation_ends_a_run_with_status_1(cli, monkeypatch):
 
 
 def test_a_cost_the_formulation_forgets_is_caught(monkeypatch):
-    monkeypatch.setattr(day, "add_start_costs", lambda *_: None)
+    monkeypatch.setattr(thermal, "add_start_costs", lambda *_: None)
     steps = [{"off_hours": 0, "cost": 10}, {"off_hours": 5, "cost": 90}]
     result = pm.run(case([10], unit("G", 10, 1, start_cost=steps, initial_hours=-1)))
     assert [violation["rule"] for violation in result.violations] == ["objective"]

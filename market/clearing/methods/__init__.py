@@ -11,7 +11,7 @@ from poolmarket.market.clearing.methods.from_prices import solve_from_prices
 from poolmarket.market.clearing.methods.hunt import Hunt, Stop
 from poolmarket.market.clearing.methods.plain import solve_plainly
 from poolmarket.market.clearing.methods.restriction import relax_whole_day
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.solver.highs import Highs
 from poolmarket.market.solver.protocol import Options, Solution, Solver
 
@@ -22,7 +22,7 @@ _SOME = 1_500  # the solver's own first schedules come late
 _TIGHT = 0.002  # a gap that, at middling size, takes the solver's cuts and not just the relaxation
 
 
-def choose(day: Day, solver: Solver, gap: float) -> Method:
+def choose(day: DayModel, solver: Solver, gap: float) -> Method:
     book, fleet = day.book, day.fleet
     if not isinstance(solver, Highs) or book.extension or book.market.objective != "cost":
         return solve_plainly
@@ -37,7 +37,7 @@ def choose(day: Day, solver: Solver, gap: float) -> Method:
     return solve_by_core if distinct > _SOME else solve_plainly
 
 
-def solve_day(day: Day, solver: Solver, options: Options, bound: float) -> Solution:
+def solve_day(day: DayModel, solver: Solver, options: Options, bound: float) -> Solution:
     """Solve the day with the lines it has so far. `bound` is one that is known already."""
     hunt, method = (
         Hunt(day, day.model.problem(), solver, options, bound),

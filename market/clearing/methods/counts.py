@@ -12,9 +12,9 @@ import numpy as np
 from poolmarket.market.clearing.methods.hunt import Hunt
 from poolmarket.market.clearing.methods.restriction import with_commitment
 from poolmarket.market.clearing.methods.splitting import split_counts
-from poolmarket.market.formulation.day import Day
-from poolmarket.market.formulation.ramps import RAMP_FAMILIES
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Floats
+from poolmarket.market.resources.thermal.ramps import RAMP_FAMILIES
 from poolmarket.market.response.plants import grouped
 from poolmarket.market.solver.lp import fixed, solve_reduced
 from poolmarket.market.solver.model import ABSENT, values_at
@@ -22,7 +22,7 @@ from poolmarket.market.solver.model import ABSENT, values_at
 _IDENTITY = {"name", "owner", "bus", "initial_mw", "initial_reserve_mw"}
 
 
-def identical_groups(day: Day) -> list[list[int]]:
+def identical_groups(day: DayModel) -> list[list[int]]:
     """Units with one offer, state and node, whose ramps and blocks let them be counted."""
     book, fleet, rows = day.book, day.fleet, day.model.rows
     if day.model.has_scopes:  # their rows, such as an alternative's, may tell the units apart

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from poolmarket.market.book import column
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Flags, Floats
 from poolmarket.market.response.hourly import Hourly
 from poolmarket.market.response.spells import Spells
@@ -18,7 +18,7 @@ _WATCHED = 40  # the last steps, whose commitments are compared
 _DOUBT = 0.02  # a commitment is also open if prices this share higher or lower would change it
 
 
-def running_shares(day: Day, check_in: Callable[[], None]) -> tuple[Floats, float]:
+def running_shares(day: DayModel, check_in: Callable[[], None]) -> tuple[Floats, float]:
     """How often each unit was on in each period, near the last prices; and the highest price."""
     book, hourly, spells = day.book, Hourly(day), Spells(day)
     farm_price, bid = book.renewable_price, column(book.loads, "price")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Floats, Ints
 from poolmarket.market.solver.protocol import (
     Options,
@@ -28,7 +28,7 @@ class Stop(Exception):
 
 class Hunt:
     def __init__(
-        self, day: Day, problem: Problem, solver: Solver, options: Options, bound: float
+        self, day: DayModel, problem: Problem, solver: Solver, options: Options, bound: float
     ) -> None:
         self.day, self.problem, self.solver, self.options = day, problem, solver, options
         self.x: Floats | None = None

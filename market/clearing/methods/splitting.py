@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from poolmarket.market.formulation.day import Day
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.quantities import Flags, Ints
 
 
-def split_counts(day: Day, group: list[int], running: Ints, starts: Ints) -> Flags:
+def split_counts(day: DayModel, group: list[int], running: Ints, starts: Ints) -> Flags:
     """Unit x period. Among equals, the first by name starts first and stops last."""
     unit, up_periods = day.book.thermal[group[0]], day.fleet.up_periods[group[0], 0]
     size, periods = len(group), day.book.periods
@@ -34,7 +34,7 @@ def split_counts(day: Day, group: list[int], running: Ints, starts: Ints) -> Fla
     return on
 
 
-def _cheapest_pairs(day: Day, g: int, stop_times: Ints, start_times: Ints) -> Ints:
+def _cheapest_pairs(day: DayModel, g: int, stop_times: Ints, start_times: Ints) -> Ints:
     """For each start, the stop that it follows."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching

@@ -59,7 +59,7 @@ def _held(hunt: Hunt, problem: Problem, periods: Flags) -> Problem:
     assert hunt.x is not None
     lower, upper = problem.lower.copy(), problem.upper.copy()
     day = hunt.day
-    for family in (day.output.above, day.output.filled, day.reserve, day.balance.renewable):
+    for family in (day.output.above, day.output.filled, day.thermal.reserve, day.renewables.output):
         index = family[..., periods]
         columns = index[index != ABSENT]
         lower[columns] = upper[columns] = hunt.x[columns]

@@ -54,7 +54,8 @@ class _Search:
 
     def maximise(self) -> None:
         """Prices stay in a box around the best so far, which grows while it is all that binds."""
-        width = _FIRST_BOX * max(float(np.abs(self.duals[:, :-1]).mean()), 1e-3)
+        energy = self.duals[:, : self.master.day.book.grid.size]
+        width = _FIRST_BOX * max(float(np.abs(energy).mean()), 1e-3)
         while width < _WIDEST_BOX:
             self._check_in()
             point = self.master.solve(self.duals, width)

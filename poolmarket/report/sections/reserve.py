@@ -1,9 +1,9 @@
 """Spinning reserve against its requirement, and its price."""
 
-from poolmarket.market.book import OrderBook
+from poolmarket.cases.order_book import reserve_products
 from poolmarket.market.offers import LoadBid
 from poolmarket.market.quantities import Floats
-from poolmarket.market.settings import Reserve
+from poolmarket.market.resources import book_of
 from poolmarket.report import style, traces
 from poolmarket.report.day import Day
 from poolmarket.report.page import Figure, Section
@@ -12,14 +12,18 @@ from poolmarket.report.page import Figure, Section
 def _required_mw(day: Day) -> Floats:
     """No strategy may change a load's MW, so the loads' own terms give the requirement."""
     case = day.case
-    loads = tuple(LoadBid(name=load.name, mw=load.mw, price=load.price) for load in case.load)
-    reserve = case.reserve or Reserve(mw=0)
-    return OrderBook(case.market, reserve, case.periods, (), (), (), loads).reserve_mw
+    loads = (LoadBid(name=load.name, mw=load.mw, price=load.price) for load in case.load)
+    return book_of(case.market, case.periods, loads, reserve_products(case)).reserve_mw
 
 
 def _held_mw(day: Day) -> dict[str, Floats]:
     by_kind = day.by_kind("reserve_mw")
     return {kind: rows.sum(axis=0) for kind, rows in by_kind.items() if rows.any()}
+
+
+def _prices(day: Day) -> dict[str, list[float]]:
+    prices = day.outcome.reserve_prices
+    return {f"{name} price" if len(prices) > 1 else "price": row for name, row in prices.items()}
 
 
 def figure(day: Day) -> Figure | None:
@@ -41,8 +45,9 @@ def figure(day: Day) -> Figure | None:
     if any(short := day.outcome.reserve_short_mw):
         traces.add_layer(chart, day.x, short, "short", style.INK, hatched=True)
     traces.add_steps(chart, day.x, required, "requirement", {"color": style.INK})
-    price = day.outcome.reserve_prices["spinning"]
-    traces.add_steps(chart, day.x, price, "price", {"color": style.BLUE}, yaxis="y2")
+    for number, (name, price) in enumerate(_prices(day).items()):
+        line = style.line_style(number) if number else {"color": style.BLUE}
+        traces.add_steps(chart, day.x, price, style.label(name), line, yaxis="y2")
     return chart
 
 
@@ -51,7 +56,5 @@ def section(day: Day) -> Section | None:
         return None
     columns = {"required": _required_mw(day)} | _held_mw(day)
     listed = {f"{name}, MW": mw.tolist() for name, mw in columns.items()}
-    table = day.table(
-        "Reserve by period", listed | {"price": day.outcome.reserve_prices["spinning"]}
-    )
+    table = day.table("Reserve by period", listed | _prices(day))
     return Section("Reserve", [chart, table])

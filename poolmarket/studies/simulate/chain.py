@@ -19,7 +19,7 @@ from poolmarket.results import simulation_days, store
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.summary import SimulatedDay
 from poolmarket.studies.simulate.calendar import Window
-from poolmarket.studies.simulate.carrying import Keys, reached, state_after, target
+from poolmarket.studies.simulate.carrying import Keys, reached, target
 from poolmarket.studies.simulate.cutting import (
     cut_case,
     ready_for_outages,
@@ -106,7 +106,7 @@ class Chain:
         hours, ends = day.market.period_minutes / 60, {}
         for _, asset in day.participants():
             own = {quantity: np.array(row) for quantity, row in schedule[asset.name].items()}
-            self._state[asset.name] = state_after(asset, own, hours)
+            self._state[asset.name] = asset.state_after(own, hours)
             ends[asset.name] = reached(asset, own, hours)
         self._reached, self.files = ends, [*self.files, path]
 

@@ -1,11 +1,9 @@
-"""Cut a stretch of periods out of a case, an order book or a schedule."""
+"""Cut a stretch of periods out of a case or an order book."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from operator import is_
 from typing import Any, TypeVar, cast
-
-import numpy as np
 
 from poolmarket.agents.asset import Asset
 from poolmarket.agents.strategies.protocol import Pooled
@@ -15,7 +13,6 @@ from poolmarket.market.book import OrderBook
 from poolmarket.market.limits import Block
 from poolmarket.market.quantities import ROUNDING, per_period
 from poolmarket.market.record import NonNegative, Record
-from poolmarket.market.schedule import Schedule
 
 Part = TypeVar("Part")
 
@@ -49,13 +46,19 @@ def cut_case(case: Case, start: int, end: int) -> Case:
 
 def cut_book(book: OrderBook, periods: int) -> OrderBook:
     """The offers for the first so many periods."""
-    keys = {f.name: cut(getattr(book, f.name), 0, periods, book.periods) for f in fields(book)}
-    return replace(OrderBook(**keys), periods=periods, market=book.market.replace(periods=periods))
 
+    def first(value: Part) -> Part:
+        return cut(value, 0, periods, book.periods)
 
-def cut_schedule(schedule: Schedule, periods: int) -> Schedule:
-    tables = {key: rows for key, rows in vars(schedule).items() if np.ndim(rows) == 2}
-    return replace(schedule, **{key: rows[:, :periods] for key, rows in tables.items()})
+    return replace(
+        book,
+        market=book.market.replace(periods=periods),
+        periods=periods,
+        offers={kind: first(offers) for kind, offers in book.offers.items()},
+        reserves={name: first(product) for name, product in book.reserves.items()},
+        lines=first(book.lines),
+        links=first(book.links),
+    )
 
 
 def with_assets(case: Case, change: Callable[[Any], Asset]) -> Case:

@@ -11,6 +11,7 @@ from poolmarket.market.book import OrderBook
 from poolmarket.market.clearing import clear
 from poolmarket.market.pricing import rule_prices
 from poolmarket.market.pricing.protocol import Prices
+from poolmarket.market.resources import quantities
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.settlement.notes import on_gap
@@ -19,7 +20,7 @@ from poolmarket.settlement.settling import outcome
 from poolmarket.studies.fingerprint import Fingerprints
 from poolmarket.studies.finishing import finished
 from poolmarket.studies.simulate.carrying import reached
-from poolmarket.studies.simulate.cutting import cut_book, cut_schedule
+from poolmarket.studies.simulate.cutting import cut_book
 
 
 @dataclass(frozen=True)
@@ -41,35 +42,35 @@ class OneDay:
         prices, whole = finished(self.window, self.book, cleared, options, with_bound=True)
         book, schedule = self.book, cleared.schedule
         if ahead := self.day.periods < book.periods:
-            schedule = cut_schedule(schedule, self.day.periods)
+            schedule = schedule.first_periods(self.day.periods)
             book = _ending_as(cut_book(book, self.day.periods), schedule)
             prices = _cut_prices(prices, book, schedule, options)
         data = outcome(self.day, book, schedule, prices, None, lost_opportunity, looked_ahead=ahead)
-        quantities = dict(data.schedule)
+        by_name = dict(data.schedule)
         for _, farm in self.day.participants():
             if isinstance(farm, Renewable):
                 [actual_mw] = farm.outcomes_mw(book.periods).tolist()
-                quantities[farm.name] = {**quantities[farm.name], "actual_mw": actual_mw}
+                by_name[farm.name] = {**by_name[farm.name], "actual_mw": actual_mw}
         return replace(
             data,
             status=cleared.status,
             gap=whole.gap,
             price_parts={},  # as large as the prices twice over, and shown nowhere
-            schedule=quantities,
+            schedule=by_name,
             notes=(*self.notes, *on_gap(book, cleared.status, whole.gap), *data.notes),
         )
 
 
 def _ending_as(book: OrderBook, schedule: Schedule) -> OrderBook:
     """Each reservoir must end where the look-ahead wanted it, also in its best day."""
-    days = schedule.quantities(book)
+    days = quantities(book, schedule)
 
     def ended(offer: Any) -> Any:
         keys = reached(offer, days[offer.name], book.hours)
         return offer.replace(**keys) if keys else offer
 
-    farms, stores = tuple(map(ended, book.renewables)), tuple(map(ended, book.storage))
-    return replace(book, renewables=farms, storage=stores)
+    offers = {kind: tuple(map(ended, own)) for kind, own in book.offers.items()}
+    return replace(book, offers=offers)
 
 
 def _cut_prices(window: Prices, book: OrderBook, schedule: Schedule, options: Options) -> Prices:
@@ -77,4 +78,4 @@ def _cut_prices(window: Prices, book: OrderBook, schedule: Schedule, options: Op
     if window.as_bid:  # the same averages, without notes on periods that are not paid
         return rule_prices(book, schedule, options)
     periods = book.periods
-    return Prices(window.energy[:, :periods], window.reserve[:periods], window.notes)
+    return Prices(window.energy[:, :periods], window.reserve[:, :periods], window.notes)

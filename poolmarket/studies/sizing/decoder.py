@@ -12,11 +12,11 @@ from numpy.random import Generator
 
 from poolmarket.cases.sizing import RESERVOIR_KEYS
 from poolmarket.heuristics.commitment import Commitments
+from poolmarket.heuristics.decoder import schedule_of
 from poolmarket.market.book import column
-from poolmarket.market.formulation.fleet import fleet_of
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, ratio, tidy
-from poolmarket.market.schedule import Schedule, fewest_machines
+from poolmarket.market.resources.thermal.fleet import fleet_of
 from poolmarket.studies.sizing.design import Design
 from poolmarket.studies.sizing.linking import level_limits
 from poolmarket.studies.sizing.refusals import require_decodable
@@ -66,17 +66,13 @@ class Decoder:
         schedules = []
         books = [self._study.book(sizing_day.case, fractions) for sizing_day in self._study.days]
         for book, found in zip(books, self._dispatches(genes[None]), strict=True):
-            storage_mw = tidy(found.storage_mw[0])
-            schedule = Schedule(
-                on=found.on[0],
+            schedule = schedule_of(
+                book,
+                found.on[0],
                 thermal_mw=tidy(found.thermal_mw[0]),
-                reserve_mw=np.zeros(self._shape[1:]),
                 renewable_mw=tidy(found.renewable_mw[0]),
-                storage_mw=storage_mw,
-                machines=fewest_machines(book, storage_mw),
+                storage_mw=tidy(found.storage_mw[0]),
                 load_mw=tidy(book.load_mw - book.shed_share * found.shed_mw),
-                link_mw=np.zeros((0, book.periods)),
-                plant_reserve_mw=np.zeros((len(book.plants), book.periods)),
             )
             schedules.append(schedule)
         return Design(fractions, books, schedules)

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poolmarket.cases.case import COLUMN_SUFFIXES
+from poolmarket.market import resources
 from poolmarket.market.book import OrderBook, column
-from poolmarket.market.costs import energy_offer_costs, reserve_offer_costs
+from poolmarket.market.costs import energy_offer_costs, reserve_offer_costs, reserve_shortage_cost
 from poolmarket.market.quantities import Floats
 from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import relative_gap
 from poolmarket.market.validator import validate
 from poolmarket.settlement.ledger import money
-from poolmarket.settlement.true_cost import true_cost
 from poolmarket.studies.sizing.study import Study
 
 _IMPLIED = {"area_m2": "max_mw", "volume_m3": "capacity_mwh"}
@@ -42,9 +42,9 @@ def front_point(
             costs[assets[producer.name][0]] += day.factor * cost
         for part, cost in _other_costs(book, schedule).items():
             costs[part] += day.factor * cost
-        quantities = schedule.quantities(book)
+        quantities = resources.quantities(book, schedule)
         for _, asset in day.case.participants():
-            true += day.factor * sum(true_cost(asset, quantities[asset.name], book.hours))
+            true += day.factor * sum(asset.true_costs(quantities[asset.name], book.hours).values())
         shed_mw = schedule.unserved_mw(book)
         unserved_mwh += day.factor * book.hours * shed_mw.sum()
         deficit_mw = max(deficit_mw, shed_mw.max())
@@ -76,8 +76,8 @@ def with_bound(point: dict[str, Any], bound: float) -> dict[str, Any]:
 def _other_costs(book: OrderBook, schedule: Schedule) -> dict[str, float]:
     found = {}
     if book.reserve_mw.any():
-        short = (book.reserve.shortage_price or 0.0) * schedule.reserve_short_mw(book).sum()
-        found["reserve"] = reserve_offer_costs(book, schedule).sum() + book.hours * short
+        short = reserve_shortage_cost(book, schedule)
+        found["reserve"] = reserve_offer_costs(book, schedule).sum() + short
     if not book.firm.all():
         found["load"] = -book.hours * (column(book.loads, "price", 0.0) * schedule.load_mw).sum()
     return found
@@ -98,7 +98,7 @@ def _sizes(study: Study, fractions: Floats) -> dict[str, dict[str, float]]:
 
 def _columns(book: OrderBook, schedule: Schedule) -> dict[str, list[float]]:
     """As in a schedule file, so that `settle` can take them."""
-    quantities = schedule.quantities(book)
+    quantities = resources.quantities(book, schedule)
     columns = {name: each["mw"] for name, each in quantities.items()}
     for suffix in COLUMN_SUFFIXES:
         columns |= {f"{n}.{suffix}": q[suffix] for n, q in quantities.items() if suffix in q}

@@ -1,13 +1,13 @@
 """One day of the clearing's MILP at the largest sizes, and the rows that tie it to smaller ones."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from poolmarket.cases.sizing import RESERVOIR_KEYS
 from poolmarket.market.axes import numbered
-from poolmarket.market.formulation.day import Day, build_day
+from poolmarket.market.book import STORAGE
+from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import Floats
 from poolmarket.market.solver.model import ALL, Index, Terms, everywhere
@@ -15,7 +15,7 @@ from poolmarket.studies.sizing.study import SizingDay, Study
 
 
 class LinkedDay(NamedTuple):
-    day: Day
+    day: DayModel
     shared: Index  # the fraction of each size, then the deficit
 
 
@@ -25,15 +25,16 @@ def linked_day(study: Study, sizing_day: SizingDay) -> LinkedDay:
     Whatever `build_day` derives from the largest sizes, such as its cover rows, only relaxes the
     day at smaller ones.
     """
+    sizing_day.largest.require_sole_reserve("sizing")
     pairs = zip(sizing_day.smallest.storage, sizing_day.largest.storage, strict=True)
     day = build_day(
-        replace(sizing_day.largest, storage=tuple(_with_smallest_levels(*pair) for pair in pairs))
+        sizing_day.largest.with_offers(STORAGE, (_with_smallest_levels(*pair) for pair in pairs))
     )
     model = day.model
     fractions = model.add_variables("sizing.fraction", (numbered(len(study.sizes)),), ALL, upper=1)
     deficit = model.add_variables("sizing.deficit", (numbered(1),), ALL)
-    model.scale_costs(day.balance.shed, 0)
-    terms: Terms = [(1, day.balance.shed), (-1, deficit)]
+    model.scale_costs(day.loads.shed, 0)
+    terms: Terms = [(1, day.loads.shed), (-1, deficit)]
     model.add_rows("sizing.deficit", (day.book.period_axis,), ALL, terms, upper=0)
     _add_areas(study, sizing_day, day, fractions, deficit)
     for s, plant in enumerate(day.book.storage):
@@ -65,7 +66,7 @@ def level_limits(plant: StorageOffer) -> tuple[Floats, Floats]:
 
 
 def _add_areas(
-    study: Study, sizing_day: SizingDay, day: Day, fractions: Index, deficit: Index
+    study: Study, sizing_day: SizingDay, day: DayModel, fractions: Index, deficit: Index
 ) -> None:
     """sizing.area:   mw[t] <= what the plant offers at its area
     sizing.cover:  sum of max_mw * on + storage + those offers + deficit >= load
@@ -81,7 +82,7 @@ def _add_areas(
         (1, day.storage.generate.mw),
         (-1, day.storage.pump.mw),
         (1, deficit),
-        (-1, day.balance.served),
+        (-1, day.loads.served),
     ]
     need_mw = book.firm_mw - least_mw.sum(axis=0)
     cover = day.model.add_rows(
@@ -91,14 +92,14 @@ def _add_areas(
         zip(book.renewables, book.offered_mw - least_mw, strict=True)
     ):
         if (at := study.position(plant.name, "area_m2")) is not None:
-            terms: Terms = [(1, day.balance.renewable[p]), (-more_mw, fractions[at])]
+            terms: Terms = [(1, day.renewables.output[p]), (-more_mw, fractions[at])]
             day.model.scope(plant.name).add_rows(
                 "sizing.area", (day.book.period_axis,), more_mw > 0, terms, upper=least_mw[p]
             )
             day.model.add_terms(cover, [(more_mw, fractions[at])])
 
 
-def _add_reservoir(sizing_day: SizingDay, day: Day, s: int, fraction: Index) -> None:
+def _add_reservoir(sizing_day: SizingDay, day: DayModel, s: int, fraction: Index) -> None:
     """The first and last levels grow with the volume, and so do the limits between them:
 
     sizing.floor:    level[t] - reserve_hours / generate_efficiency * reserve[t] >= floor
@@ -116,19 +117,23 @@ def _add_reservoir(sizing_day: SizingDay, day: Day, s: int, fraction: Index) -> 
     own, periods = model.scope(large.name), day.book.period_axis
     level = day.storage.stored_mwh[s]
     drawn = large.reserve_hours / large.generate_efficiency
-    terms: Terms = [(1, level), (-drawn, day.storage_reserve[s]), (floor - large_floor, fraction)]
+    terms: Terms = [
+        (1, level),
+        (-drawn, day.storage.reserve[0, s]),
+        (floor - large_floor, fraction),
+    ]
     own.add_rows("sizing.floor", (numbered(len(floor)), periods), ALL, terms, lower=floor)
     terms = [(1, level), (ceiling - large_ceiling, fraction)]
     own.add_rows("sizing.ceiling", (numbered(len(ceiling)), periods), ALL, terms, upper=ceiling)
 
 
-def _add_machines(study: Study, day: Day, s: int, fractions: Index) -> None:
+def _add_machines(study: Study, day: DayModel, s: int, fractions: Index) -> None:
     """sizing.generate:  generate[t] <= units * power
     sizing.headroom:  generate[t] + reserve[t] - pump[t] <= units * power
     sizing.pump:      pump[t] <= units * power
     """
     plant, generate, pump = day.book.storage[s], day.storage.generate.mw[s], day.storage.pump.mw[s]
-    held = day.storage_reserve[s]
+    held = day.storage.reserve[0, s]
     limits: list[tuple[str, str, Terms, Index]] = [
         ("sizing.generate", "generate_max_mw", [(1, generate)], generate),
         ("sizing.headroom", "generate_max_mw", [(1, generate), (1, held), (-1, pump)], held),

@@ -15,7 +15,7 @@ import numpy as np
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book import RENEWABLE, THERMAL, OrderBook
 from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.errors import naming, some_of
 from poolmarket.market.offers import ThermalOffer
@@ -124,12 +124,10 @@ def _settled(
     # Within a gap, the solver's choice follows the order of the units, so leave names out of it.
     pairs.sort(key=lambda pair: ([b.price for b in pair[0].blocks], pair[0].peak_mw))
     first = _NUDGE * (len(places) + 2)
-    nudged = replace(
-        book,
-        thermal=tuple(cheaper for cheaper, _ in pairs),
-        renewables=tuple(p.replace(price=np.subtract(p.price, first)) for p in book.renewables),
-    )
-    book = replace(book, thermal=tuple(unit for _, unit in pairs))
+    farms = (plant.replace(price=np.subtract(plant.price, first)) for plant in book.renewables)
+    nudged = book.with_offers(THERMAL, (cheaper for cheaper, _ in pairs))
+    nudged = nudged.with_offers(RENEWABLE, farms)
+    book = book.with_offers(THERMAL, (unit for _, unit in pairs))
     cleared = clear(nudged, solver, options)
     _, run = finished(case, book, cleared, options, with_bound=False)
     gap = relative_gap(cleared.value, cleared.bound)

@@ -12,8 +12,9 @@ from poolmarket.arguments import (
     Rule,
 )
 from poolmarket.cases.case import KINDS, Case
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import OrderBook
 from poolmarket.market.quantities import ROUNDING, Floats, ratio
+from poolmarket.market.resources import producer_capacity_mw
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.market_power import MarketPower
 from poolmarket.settlement.ledger import money
@@ -51,7 +52,7 @@ def measure(case: Case, clearings: Clearings) -> dict[str, Any]:
     truthful = day if honest is case else clearings.clear(honest)
     book = truthful.book
     owners = sorted({producer.company for producer in book.producers})
-    capacity_mw = _by_owner(book, owners, _capacity_mw(book))
+    capacity_mw = _by_owner(book, owners, producer_capacity_mw(book))
     output_mw = _by_owner(book, owners, (_output_mw(day, p.name) for p in book.producers))
     needed_mw = _needed_mw(truthful)
     rivals_mw = capacity_mw.sum(axis=0) - capacity_mw
@@ -104,13 +105,6 @@ def _truthful(case: Case) -> Case:
     kinds = {kind for kind, asset in case.participants() if kind_of(asset.strategy) in _STRATEGIC}
     changes = {kind: [*map(honest, getattr(case, kind))] for kind in KINDS if kind in kinds}
     return case.set_all(changes) if changes else case
-
-
-def _capacity_mw(book: OrderBook) -> Floats:
-    """What each producer can give: producer x period."""
-    storage_mw = column(book.storage, "units") * column(book.storage, "generate_max_mw")
-    thermal_mw = book.table(book.thermal, "max_mw") * book.available
-    return np.vstack([thermal_mw, book.offered_mw, storage_mw.repeat(book.periods, axis=1)])
 
 
 def _output_mw(day: FairDay, name: str) -> Floats:

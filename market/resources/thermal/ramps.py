@@ -3,8 +3,8 @@
 import numpy as np
 
 from poolmarket.market.axes import numbered
-from poolmarket.market.formulation.commitment import Commitment
-from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.resources.thermal.commitment import Commitment
+from poolmarket.market.resources.thermal.fleet import Fleet
 from poolmarket.market.solver.model import Index, Model, Terms, earlier
 
 RAMP_FAMILIES = (
@@ -42,7 +42,7 @@ def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: 
         upper=0,
         soft=True,
     )
-    _add_first_ramps(model, fleet, c.on[:, :1], above[:, :1], reserve[:, :1])
+    _add_first_ramps(model, fleet, c.on[:, :1], above[:, :1], reserve[:, :, :1])
 
 
 def _add_first_ramps(model: Model, fleet: Fleet, on: Index, above: Index, reserve: Index) -> None:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from poolmarket.market.axes import Axes
-from poolmarket.market.formulation.commitment import Commitment
-from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.quantities import Flags, Floats, Ints
+from poolmarket.market.resources.thermal.commitment import Commitment
+from poolmarket.market.resources.thermal.fleet import Fleet
 from poolmarket.market.solver.model import Index, Model, Terms, earlier, later
 
 

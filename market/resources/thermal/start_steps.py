@@ -4,10 +4,10 @@ import numpy as np
 
 from poolmarket.market.axes import Axis, numbered
 from poolmarket.market.book import OrderBook
-from poolmarket.market.formulation.commitment import Commitment
-from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.quantities import Flags, Floats, Ints
+from poolmarket.market.resources.thermal.commitment import Commitment
+from poolmarket.market.resources.thermal.fleet import Fleet
 from poolmarket.market.solver.model import ALL, Model
 
 

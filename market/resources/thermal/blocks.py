@@ -6,10 +6,10 @@ import numpy as np
 
 from poolmarket.market.axes import Axes, Axis
 from poolmarket.market.book import OrderBook
-from poolmarket.market.formulation.capacity import add_limit
-from poolmarket.market.formulation.commitment import Commitment
-from poolmarket.market.formulation.fleet import Fleet
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.resources.thermal.capacity import add_limit
+from poolmarket.market.resources.thermal.commitment import Commitment
+from poolmarket.market.resources.thermal.fleet import Fleet
 from poolmarket.market.solver.model import ABSENT, Index, Model
 
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.market.axes import Axis, numbered
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import STORAGE, OrderBook, column
+from poolmarket.market.products.reserve import holds_any
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, per_period, whole_periods
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.schedule import Dispatch
 from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, Terms, earlier
 
 
@@ -19,23 +20,23 @@ class Mode(NamedTuple):
     machines: Index
 
 
-class Storage(NamedTuple):
+class Columns(NamedTuple):
     generate: Mode
     pump: Mode
     stored_mwh: Index
 
 
 def add_storage(
-    model: Model, book: OrderBook, reserve: Index, given: Schedule | None = None
-) -> Storage:
+    model: Model, book: OrderBook, reserve: Index, given: Dispatch | None = None
+) -> Columns:
     if given is None:
         generate = _add_mode(model, book, "generate", _rested(book, "pumping"))
         pump = _add_mode(model, book, "pump", _rested(book, "generating"))
         _add_changeover(model, book, generate.active, pump.active)
     else:
-        generate = _add_mode(model, book, "generate", given.storage_mw > 0, given.machines)
-        pump = _add_mode(model, book, "pump", given.storage_mw < 0, given.machines)
-    storage = Storage(generate, pump, _add_reservoir(model, book, generate.mw, pump.mw))
+        generate = _add_mode(model, book, "generate", given.mw > 0, given.decisions["machines"])
+        pump = _add_mode(model, book, "pump", given.mw < 0, given.decisions["machines"])
+    storage = Columns(generate, pump, _add_reservoir(model, book, generate.mw, pump.mw))
     _add_reserve_limits(model, book, storage, reserve)
     for s, plant in enumerate(book.storage):
         if plant.fixed_mw is not None:
@@ -62,7 +63,7 @@ def _add_mode(
     """
     plants, name = book.storage, f"storage.{mode}"
     least, most = column(plants, f"{mode}_min_mw"), column(plants, f"{mode}_max_mw")
-    axes = book.axes("storage")
+    axes = book.axes(STORAGE)
     units, deciding = column(plants, "units"), given is None
     cost = book.hours * column(plants, "cost_per_mwh")
     mw = model.add_variables(f"{name}_mw", axes, where, upper=most * units, cost=cost)
@@ -107,7 +108,7 @@ def _add_changeover(model: Model, book: OrderBook, generating: Index, pumping: I
     cells = near & (shifted >= 0) & (generating >= 0)
     model.add_rows(
         "storage.changeover",
-        (numbered(len(lags)), *book.axes("storage")),
+        (numbered(len(lags)), *book.axes(STORAGE)),
         cells,
         [(1, generating), (1, shifted)],
         upper=1,
@@ -119,7 +120,7 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
                                                    - hours / generate_efficiency * generate[t]
     storage.final:    level[last] = final_mwh
     """
-    plants, axes = book.storage, book.axes("storage")
+    plants, axes = book.storage, book.axes(STORAGE)
     least, most = _level_range(book)
     # A schedule that the plant fixed itself meets its levels only to within rounding.
     give = 5 * ROUNDING * np.array([p.fixed_mw is not None for p in plants]).reshape(-1, 1)
@@ -154,13 +155,13 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
     return level[:, 1:]
 
 
-def _add_reserve_limits(model: Model, book: OrderBook, storage: Storage, reserve: Index) -> None:
+def _add_reserve_limits(model: Model, book: OrderBook, storage: Columns, reserve: Index) -> None:
     """storage.headroom:  reserve[t] + generate[t] - pump[t] <= size * (1 - pumping[s]),
                        for s = t and each s in the changeover before it
     storage.backing:   reserve_hours / generate_efficiency * reserve[t] <= level[t] - its minimum
     """
-    plants, axes = book.storage, book.axes("storage")
-    held = reserve != ABSENT
+    plants, axes = book.storage, book.axes(STORAGE)
+    held = holds_any(reserve)
     size_mw = column(plants, "units") * column(plants, "generate_max_mw") * _rested(book, "pumping")
     idle = _idle_periods(book)
     lags = np.arange(idle.max(initial=0) + 1)[:, None, None]
@@ -169,7 +170,12 @@ def _add_reserve_limits(model: Model, book: OrderBook, storage: Storage, reserve
         "storage.headroom",
         (numbered(len(lags)), *axes),
         held & (lags <= idle) & ((lags == 0) | (pumping != ABSENT)),
-        [(1, reserve), (1, storage.generate.mw), (-1, storage.pump.mw), (size_mw, pumping)],
+        [
+            (1, reserve[:, None]),
+            (1, storage.generate.mw),
+            (-1, storage.pump.mw),
+            (size_mw, pumping),
+        ],
         upper=size_mw,
         soft=True,
     )

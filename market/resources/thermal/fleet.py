@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from poolmarket.market.axes import Axes
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.book import THERMAL, OrderBook, column
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, whole_periods
 
@@ -74,7 +74,7 @@ def fleet_of(book: OrderBook) -> Fleet:
     linked = np.array([_links_periods(unit, hours) for unit in units], dtype=bool).reshape(-1, 1)
     costless = [u.min_mw == 0 and u.no_load_cost == 0 and u.name not in watched for u in units]
     return Fleet(
-        axes=book.axes("thermal"),
+        axes=book.axes(THERMAL),
         min_mw=min_mw,
         span_mw=np.maximum(book.table(units, "max_mw") - min_mw, 0),
         start_mw=np.maximum(column(units, "start_max_mw") - min_mw, 0),

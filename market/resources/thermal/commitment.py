@@ -6,9 +6,9 @@ import numpy as np
 
 from poolmarket.market.axes import numbered
 from poolmarket.market.book import OrderBook
-from poolmarket.market.costs import start_costs
-from poolmarket.market.formulation.fleet import Fleet
+from poolmarket.market.limits import start_costs
 from poolmarket.market.quantities import Floats
+from poolmarket.market.resources.thermal.fleet import Fleet
 from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, earlier, everywhere
 
 

@@ -1,10 +1,12 @@
-"""What an owner's storage saves of its wind's imbalance, and what that costs it."""
+"""Imbalance: a renewable plant's own, and what its owner's storage saves of it."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from poolmarket.agents.asset import Asset
+from poolmarket.agents.renewable import Renewable
 from poolmarket.agents.strategies.portfolio import delivered_mw, farms_and_stores, lined_up
 from poolmarket.agents.strategies.recourse import Days
 from poolmarket.cases.case import Case
@@ -13,7 +15,19 @@ from poolmarket.market.book import OrderBook, column
 from poolmarket.market.imbalance import expected_imbalance_mw
 from poolmarket.market.offers import StorageOffer
 from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.settlement.true_cost import expected_imbalance
+from poolmarket.market.settings import Imbalance
+
+
+def expected_imbalance(
+    asset: Asset, day: dict[str, Floats], prices: Floats, factors: Imbalance, hours: float
+) -> float:
+    """What the operator is expected to pay a plant for the weather's errors."""
+    if not isinstance(asset, Renewable):
+        return 0.0
+    curtailed = day["mw"] < day["offered_mw"] - ROUNDING
+    outcomes = asset.outcomes_mw(len(prices))
+    mw = expected_imbalance_mw(day["mw"], outcomes, asset.probabilities, factors, curtailed)
+    return hours * float(mw @ prices)
 
 
 class Cover(NamedTuple):

@@ -1,0 +1,1 @@
+"""What the operator buys: energy at each node, and each reserve product."""

@@ -1,0 +1,86 @@
+"""The kinds of participant. Each has one home here, and a line in RESOURCES."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.book import LOAD, SPINNING, THERMAL, OrderBook
+from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.limits import Participant
+from poolmarket.market.quantities import Floats
+from poolmarket.market.resources.load import LoadResource
+from poolmarket.market.resources.renewable import RenewableResource
+from poolmarket.market.resources.resource import Resource
+from poolmarket.market.resources.storage import StorageResource
+from poolmarket.market.resources.thermal import ThermalResource
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.settings import Market, Reserve
+
+# In the order of the book, which begins with the thermal units and ends with the loads.
+RESOURCES: tuple[Resource, ...] = (
+    ThermalResource(),
+    RenewableResource(),
+    StorageResource(),
+    LoadResource(),
+)
+PRODUCERS = tuple(resource for resource in RESOURCES if resource.kind != LOAD)
+
+
+def book_of(
+    market: Market,
+    periods: int,
+    offers: Iterable[Participant],
+    reserves: Mapping[str, Reserve] | None = None,
+    **network: Any,
+) -> OrderBook:
+    """Sort offers into their kinds, keeping their order within each."""
+    by_kind: dict[str, list[Participant]] = {resource.kind: [] for resource in RESOURCES}
+    for offer in offers:
+        by_kind[_resource_for(offer).kind].append(offer)
+    kinds = {kind: tuple(own) for kind, own in by_kind.items()}
+    return OrderBook(market, periods, kinds, reserves or {SPINNING: Reserve(mw=0)}, **network)
+
+
+def _resource_for(offer: Participant) -> Resource:
+    for resource in RESOURCES:
+        if isinstance(offer, resource.offer_type):
+            return resource
+    raise PoolmarketError(
+        f"{offer.name!r} makes a {type(offer).__name__}, which the operator cannot clear"
+    )
+
+
+def quantities(book: OrderBook, schedule: Schedule) -> dict[str, dict[str, Floats]]:
+    """A schedule by participant's name, then by quantity."""
+    found = {}
+    for resource in RESOURCES:
+        dispatch = schedule.kinds[resource.kind]
+        rows = zip(
+            book.offers[resource.kind],
+            dispatch.mw,
+            dispatch.reserve_mw,
+            resource.quantities(book, dispatch),
+            strict=True,
+        )
+        for offer, mw, reserve_mw, others in rows:
+            found[offer.name] = {"mw": mw, **others}
+            if getattr(offer, "reserve_max_mw", 0) or reserve_mw.any():
+                found[offer.name]["reserve_mw"] = reserve_mw
+    return found
+
+
+def producer_capacity_mw(book: OrderBook) -> Floats:
+    """Producer x period."""
+    return np.vstack([resource.capacity_mw(book) for resource in PRODUCERS])
+
+
+def other_supply_mw(book: OrderBook) -> Floats:
+    """The most that all but the thermal units can give in each period, with no load shed."""
+    others = (resource for resource in RESOURCES if resource.kind != THERMAL)
+    return np.vstack([resource.capacity_mw(book) for resource in others]).sum(axis=0)
+
+
+def most_taken_mw(book: OrderBook) -> Floats:
+    """The most that all loads and pumps together can take in each period."""
+    return np.vstack([resource.intake_mw(book) for resource in RESOURCES]).sum(axis=0)

@@ -1,0 +1,141 @@
+"""Thermal units: the unit commitment itself. Each family of rows has a file here."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.book import THERMAL, OrderBook, column
+from poolmarket.market.limits import start_costs
+from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.products.reserve import add_awards, holds_any
+from poolmarket.market.quantities import ROUNDING, Floats, tidy
+from poolmarket.market.resources.resource import Build, Part, Resource, Stated
+from poolmarket.market.resources.thermal.blocks import add_output
+from poolmarket.market.resources.thermal.capacity import add_capacity
+from poolmarket.market.resources.thermal.commitment import add_commitment, add_given_commitment
+from poolmarket.market.resources.thermal.fleet import fleet_of
+from poolmarket.market.resources.thermal.ramps import add_ramps
+from poolmarket.market.resources.thermal.start_steps import add_start_costs
+from poolmarket.market.schedule import Dispatch
+from poolmarket.market.solver.model import ABSENT, Index, Terms, values_at
+
+
+class ThermalPart(Part):
+    def __init__(self, kind: str, build: Build) -> None:
+        model, book, given = build.model, build.book, build.given
+        fleet = fleet_of(book)
+        if build.useful_mw is not None:
+            # A backstop of 1e9 MW would let a solver run it at an `on` within its tolerance of 0.
+            most_mw = np.maximum(build.useful_mw, 1)
+            fleet = replace(fleet, span_mw=np.minimum(fleet.span_mw, most_mw))
+        if given is None:
+            self.commitment = add_commitment(model, book, fleet)
+            add_start_costs(model, book, fleet, self.commitment)
+        else:
+            fleet = fleet.committed(given.on)
+            self.commitment = add_given_commitment(model, book, fleet, build.scaled)
+        self.fleet = fleet
+        given_mw = given.thermal_mw if given else None
+        self.output = add_output(model, book, fleet, self.commitment, given_mw)
+        super().__init__(kind, build)
+
+    def add_reserve(self) -> Index:
+        """reserve.limit:  reserve[unit, t] <= reserve_max_mw * on[unit, t]"""
+        fleet = self.fleet
+        most_mw = np.minimum(column(self.book.thermal, "reserve_max_mw"), fleet.span_mw)
+        awards = add_awards(self.model, self.book, THERMAL, fleet.may_run, most_mw)
+        limited = holds_any(awards) & (most_mw < fleet.span_mw)
+        terms: Terms = [(1, awards), (-most_mw, self.commitment.on)]
+        self.model.add_rows("reserve.limit", fleet.axes, limited, terms, upper=0)
+        return awards
+
+    def add_limits(self) -> None:
+        add_capacity(self.model, self.fleet, self.commitment, self.output.above, self.reserve)
+        add_ramps(self.model, self.fleet, self.commitment, self.output.above, self.reserve)
+        self.mw = [(self.fleet.min_mw, self.commitment.on), (1, self.output.above)]
+
+    def cover(self) -> Terms:
+        """The capacity that is committed."""
+        return [(self.fleet.min_mw + self.fleet.span_mw, self.commitment.on)]
+
+    def read(self, book: OrderBook, x: Floats) -> Dispatch:
+        fleet = self.fleet
+        on = values_at(x, self.commitment.on) > 0.5
+        mw = tidy(np.where(on, fleet.min_mw + values_at(x, self.output.above), 0.0))
+        awards_mw = np.where(on, self.read_awards(x), 0.0)
+        idle = fleet.free & ~fleet.obliged & ~fleet.too_high & (mw + awards_mw.sum(axis=0) <= 0)
+        return Dispatch(mw, awards_mw, {"on": on & ~idle})
+
+    def decisions(self, dispatch: Dispatch) -> list[tuple[Index, Any]]:
+        fleet = self.fleet
+        on = fleet.committed(dispatch.decisions["on"]).must_run
+        found = list(zip(self.commitment, (on, *fleet.switches(on)), strict=True))
+        if "thermal.passed" in self.model.columns:
+            reached = self.output.reached(dispatch.mw - fleet.min_mw)
+            found.append((self.model.columns["thermal.passed"], reached))
+        return found
+
+    def hold_near(self, dispatch: Dispatch, epsilon_mw: float) -> None:
+        """A run may shrink as a whole. With s its scale:
+
+        run.output:   min_mw * s + p <= s * (scheduled output + epsilon)
+        run.reserve:  reserve <= s * (scheduled reserve + epsilon)
+        """
+        axes, scale = self.fleet.axes, self.commitment.on
+        above_mw = np.maximum(dispatch.mw - self.fleet.min_mw, 0)
+        for name, along, columns, mw in [
+            ("run.output", axes, self.output.above, above_mw),
+            ("run.reserve", (self.book.product_axis, *axes), self.reserve, dispatch.awards_mw),
+        ]:
+            terms: Terms = [(1, columns), (-mw - epsilon_mw, scale)]
+            self.model.add_rows(name, along, columns != ABSENT, terms, upper=0, soft=True)
+
+    def promised(self) -> dict[str, Terms]:
+        return super().promised() | {"on": [(1, self.commitment.on)]}
+
+
+class ThermalResource(Resource):
+    kind = THERMAL
+    offer_type = ThermalOffer
+    part_type = ThermalPart
+    has_integers = True
+
+    def offered_cost(self, book: OrderBook, dispatch: Dispatch) -> Floats:
+        units = zip(book.thermal, dispatch.decisions["on"], dispatch.mw, strict=True)
+        costs = [
+            np.where(on, book.hours * unit.hourly_cost(mw), 0.0) + start_costs(unit, on, book.hours)
+            for unit, on, mw in units
+        ]
+        return np.array(costs).reshape(dispatch.mw.shape)
+
+    def capacity_mw(self, book: OrderBook) -> Floats:
+        return np.where(book.available, book.table(book.thermal, "max_mw"), 0.0)
+
+    def price_in_use(self, book: OrderBook, dispatch: Dispatch) -> Floats:
+        prices = []
+        for unit, mw in zip(book.thermal, dispatch.mw, strict=True):
+            begins_mw, offered = np.array(unit.blocks_above_minimum()).T
+            last_in_use = np.searchsorted(begins_mw[1:], mw - ROUNDING)
+            prices.append(np.maximum.accumulate(offered)[last_in_use])
+        return np.array(prices).reshape(dispatch.mw.shape)
+
+    def quantities(self, book: OrderBook, dispatch: Dispatch) -> list[dict[str, Floats]]:
+        units = zip(dispatch.decisions["on"].astype(int), dispatch.reserve_mw, strict=True)
+        return [{"on": on, "reserve_mw": reserve_mw} for on, reserve_mw in units]
+
+    def given(self, book: OrderBook, stated: Stated) -> Dispatch:
+        mw, on = stated("mw"), stated("on")
+        return Dispatch.without_reserve(book, mw, on=np.where(np.isnan(on), mw > ROUNDING, on > 0))
+
+    def reserve_room_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
+        units, on, mw = book.thermal, dispatch.decisions["on"], dispatch.mw
+        was_on = np.hstack([column(units, "initially_on") > 0, on[:, :-1]])
+        stays_on = np.hstack([on[:, 1:], np.ones((len(units), 1), dtype=bool)])
+        before_mw = np.hstack([column(units, "initial_mw"), mw[:, :-1]])
+        ramped_mw = before_mw + column(units, "ramp_up_mw_per_hour") * book.hours
+        top_mw = np.minimum(
+            book.table(units, "max_mw"), np.where(was_on, ramped_mw, column(units, "start_max_mw"))
+        )
+        top_mw = np.where(stays_on, top_mw, np.minimum(top_mw, column(units, "stop_max_mw")))
+        return np.where(on, np.clip(top_mw - mw, 0, column(units, "reserve_max_mw")), 0.0)
