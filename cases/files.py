@@ -7,9 +7,6 @@ import zlib
 from pathlib import Path
 
 from poolmarket.cases.decoding import decode
-from poolmarket.cases.outputs import require_not_input as require_not_input
-from poolmarket.cases.outputs import write_files as write_files
-from poolmarket.cases.outputs import writing as writing
 from poolmarket.market.errors import CaseError, suggest
 
 MOST_BYTES = 500_000_000

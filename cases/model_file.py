@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 import highspy
 
-from poolmarket.cases.files import require_not_input, write_files, writing
+from poolmarket.cases.outputs import require_not_input, write_files, writing
 from poolmarket.market.book import OrderBook
 from poolmarket.market.clearing.search import clearing_day
 from poolmarket.market.errors import CaseError

@@ -1,8 +1,11 @@
-"""What can go wrong, and the exit status each gives the command line."""
+"""What can go wrong, the exit status each gives the command line, and the wording of messages."""
 
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from numbers import Integral
+from typing import Any
 
 
 class PoolmarketError(Exception):
@@ -80,3 +83,15 @@ def periods_text(chosen: Iterable[object]) -> str:
     words = [str(first) if first == last else f"{first} to {last}" for first, last in spans]
     single = len(spans) == 1 and spans[0][0] == spans[0][1]
     return f"period{'' if single else 's'} {some_of(words, 8)}"
+
+
+def require_number(name: str, value: Any, kind: Any, least: float, most: float) -> None:
+    if not (isinstance(value, kind) and least <= value <= most):
+        what = "a whole number" if kind is Integral else "a number"
+        raise CaseError(f"{name} must be {what} from {least} to {most}, not {value!r}")
+
+
+def log_notes(notes: Iterable[str]) -> None:
+    """Log what a script that only reads the tables would otherwise miss."""
+    for note in notes:
+        logging.getLogger("poolmarket").warning("%s", note)

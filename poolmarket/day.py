@@ -1,61 +1,36 @@
 """One market day: `run` is clearing and then settlement; `settle` takes a schedule as given."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-    log_notes,
-    require_extras,
-    search_options,
-    search_settings,
-    with_rules,
-)
+from poolmarket.cases.case import Case
 from poolmarket.cases.model_file import write_model_file
-from poolmarket.cases.order_book import input_notes, order_book
+from poolmarket.cases.order_book import input_notes
 from poolmarket.cases.schedule_file import frame_columns, read_columns, schedule_from
-from poolmarket.heuristics.method import choose
-from poolmarket.heuristics.trial import run_trial
-from poolmarket.market.clearing import clear, require_clearable
-from poolmarket.market.clearing.alternatives import find_alternatives
-from poolmarket.market.errors import naming
-from poolmarket.market.pricing import rule_prices
-from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Progress, Solver
+from poolmarket.market.clearing import require_clearable
+from poolmarket.market.errors import counted, log_notes, naming
+from poolmarket.market.pricing import OF_THE_OFFERS
+from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.result import Result
-from poolmarket.settlement.market_day import MarketDay
-from poolmarket.settlement.settling import outcome
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.stages.options import CaseLike, Rule, RunKeywords, RunOptions, takes_options
+from poolmarket.stages.stage import Stage, book_for
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+@takes_options()
 def run(
     case: CaseLike,
     *,
     pricing: Rule | None = None,
-    objective: str | None = None,
-    gap: float | None = None,
-    lost_opportunity: bool = False,
-    alternatives: int = 0,
-    alternatives_tolerance: float = 1e-4,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: str | Solver = "highs",
-    extend: Callable[[Any], object] | None = None,
     write_model: str | PathLike[str] | None = None,
     progress: Callable[[Progress], None] | None = None,
-    method: str = "exact",
-    seed: int = 0,
-    population: int | None = None,
-    generations: int | None = None,
-    optimum: bool = True,
+    **keywords: Unpack[RunKeywords],
 ) -> Result:
     """Clear, price and settle a day.
 
@@ -68,84 +43,61 @@ def run(
     `method` "ga" or "tlbo" searches by that heuristic, from `seed`, with `population` members for
     `generations`; unless `optimum` is false, the exact solve then measures its distance.
     """
-    results = run_under_rules(
-        case,
-        [pricing],
-        objective=objective,
-        gap=gap,
-        lost_opportunity=lost_opportunity,
-        alternatives=alternatives,
-        alternatives_tolerance=alternatives_tolerance,
-        time_limit=time_limit,
-        threads=threads,
-        solver=solver,
-        extend=extend,
-        write_model=write_model,
-        progress=progress,
-        method=method,
-        seed=seed,
-        population=population,
-        generations=generations,
-        optimum=optimum,
-    )
-    return announce(next(results))
+    options = RunOptions(write_model=write_model, progress=progress, **keywords).checked()
+    return announce(next(run_under_rules(case, [pricing], options)))
 
 
 def run_under_rules(
-    case: CaseLike,
-    rules: Sequence[Rule | None],
-    *,
-    objective: str | None = None,
-    gap: float | None = None,
-    lost_opportunity: bool = False,
-    alternatives: int = 0,
-    alternatives_tolerance: float = 1e-4,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: str | Solver = "highs",
-    extend: Callable[[Any], object] | None = None,
-    write_model: str | PathLike[str] | None = None,
-    progress: Callable[[Progress], None] | None = None,
-    method: str = "exact",
-    seed: int = 0,
-    population: int | None = None,
-    generations: int | None = None,
-    optimum: bool = True,
+    case: CaseLike, rules: Sequence[Rule | None], options: RunOptions
 ) -> Iterator[Result]:
     """Clear once, and settle that schedule under each pricing rule."""
-    require_extras(alternatives, alternatives_tolerance, lost_opportunity, extend)
-    heuristic = choose(method, seed, population, generations, optimum, alternatives)
-    backend = find_solver(solver)
-    cases = [with_rules(case, pricing=rule, objective=objective, gap=gap) for rule in rules]
-    options = search_options(cases[0].market.gap, time_limit, threads, progress)
-    settings = search_settings(solver, options) | {"extended": extend is not None}
+    cases = [replace(options, pricing=rule).applied_to(case) for rule in rules]
+    settings = options.search_settings() | {"extended": options.extend is not None}
     with naming(cases[0].label):
-        book = order_book(cases[0])
-        if extend is not None:
-            from poolmarket.market.solver.pyomo_extension import read_extension
-
-            book = replace(book, extension=read_extension(book, extend))
-        for each in cases:
-            require_clearable(replace(book, market=each.market))
-        if write_model is not None:
-            write_model_file(book, write_model, cases[0].source.files)
-        if heuristic:
-            heuristic.require_case(cases[0])
-        trial = run_trial(book, heuristic, backend, options) if heuristic else None
-        cleared, others = trial.cleared if trial else clear(book, backend, options), None
-        if alternatives and cleared.status != "interrupted":
-            count, tolerance = int(alternatives), float(alternatives_tolerance)
-            others = find_alternatives(book, cleared, count, tolerance, backend, options)
+        book = book_for(cases[0], options)
+        for other in cases[1:]:
+            require_clearable(replace(book, market=other.market))
+        if options.write_model is not None:
+            write_model_file(book, options.write_model, cases[0].source.files)
+        stage = Stage.clear(book, options)
         notes = input_notes(cases[0], book)
-        for each, data in MarketDay(book, cleared, others, options, lost_opportunity).under(cases):
-            data = trial.added_to(data) if trial else data
-            told = replace(data, notes=(*notes, *data.notes))
-            yield Result(each, told, settings, offers=book.producers)
+        for settled_case, outcome in _under_each(stage, cases):
+            outcome = replace(outcome, notes=(*notes, *outcome.notes))
+            yield Result(settled_case, outcome, settings, offers=book.producers)
+
+
+def _under_each(stage: Stage, cases: Sequence[Case]) -> Iterator[tuple[Case, Outcome]]:
+    """Ctrl-C ends the list, but never leaves it empty."""
+    if stage.interrupted:
+        yield _after_interrupt(stage, cases[0])
+        return
+    for case in cases:
+        try:
+            outcome = stage.under_rule_of(case).settle(case)
+        except KeyboardInterrupt:
+            if case is not cases[0]:
+                raise
+            case, outcome = _after_interrupt(replace(stage, alternatives=None), case)
+        yield case, outcome
+        if outcome.status == "interrupted":
+            return
+
+
+def _after_interrupt(stage: Stage, case: Case) -> tuple[Case, Outcome]:
+    """Leave out whatever needs a further search, and say so."""
+    notes = []
+    if stage.options.lost_opportunity:
+        notes.append("interrupted, so lost opportunity is left out")
+    if case.market.pricing in OF_THE_OFFERS:
+        notes.append(f"interrupted, so prices are marginal and not {case.market.pricing_name}")
+        case = case.set("market.pricing", "marginal")
+    outcome = stage.without_lost_opportunity().under_rule_of(case).settle(case)
+    return case, replace(outcome, status="interrupted", notes=(*outcome.notes, *notes))
 
 
 def settle(
     case: CaseLike,
-    schedule: str | PathLike[str] | pd.DataFrame,
+    schedule: "str | PathLike[str] | pd.DataFrame",
     *,
     sheet: str | None = None,
     decimal: str | None = None,
@@ -156,29 +108,34 @@ def settle(
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Price and settle a schedule from CSV, xlsx or a DataFrame, and list its violations."""
-    case = with_rules(case, pricing=pricing, objective=objective)
-    options = search_options(time_limit=time_limit, progress=progress)
+    options = RunOptions(
+        pricing=pricing,
+        objective=objective,
+        lost_opportunity=lost_opportunity,
+        time_limit=time_limit,
+        progress=progress,
+    ).checked()
+    case = options.applied_to(case)
     with naming(case.label):
-        book = order_book(case)
-        require_clearable(book)
-    files = [Path(schedule)] if isinstance(schedule, str | PathLike) else []
-    with naming(files[0] if files else "the schedule"):
-        read, how = list[str](), {"sheet": sheet, "decimal": decimal}
-        columns = read_columns(files[0], read, **how) if files else frame_columns(schedule)
-        given, notes = schedule_from(columns, book)
-        prices = rule_prices(book, given, options)
-        if prices.interrupted:
-            raise KeyboardInterrupt
-        data = outcome(case, book, given, prices, None, lost_opportunity)
-    data = replace(data, notes=(*input_notes(case, book), *read, *notes, *data.notes))
-    inputs = tuple(path.absolute() for path in files)
-    return announce(Result(case, data, {}, inputs, book.producers))
+        book = book_for(case, options)
+    file = Path(schedule) if isinstance(schedule, str | PathLike) else None
+    notes = input_notes(case, book)
+    with naming(file or "the schedule"):
+        if file:
+            columns = read_columns(file, notes, sheet=sheet, decimal=decimal)
+        else:
+            columns = frame_columns(schedule)
+        given, filled_in = schedule_from(columns, book)
+        outcome = Stage(book, given, options).priced().finished().settle(case)
+    outcome = replace(outcome, notes=(*notes, *filled_in, *outcome.notes))
+    inputs = (file.absolute(),) if file else ()
+    return announce(Result(case, outcome, {}, inputs, book.producers))
 
 
 def announce(result: Result, label: str | None = None) -> Result:
     """Log a result's notes, and whether it has violations."""
     notes = result.notes
-    if count := len(result.violations):
-        notes.append(f"the schedule has {count:,} violation{'s' * (count > 1)}")
+    if result.violations:
+        notes.append(f"the schedule has {counted(len(result.violations), 'violation')}")
     log_notes(f"{label}: {note}" if label else note for note in notes)
     return result

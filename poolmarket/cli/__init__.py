@@ -26,7 +26,7 @@ def main() -> None:
 
 def _exit_status() -> int:
     try:
-        from poolmarket.cli.commands import app  # here, so that an early Ctrl-C is caught
+        from poolmarket.cli.app import app  # here, so that an early Ctrl-C is caught
 
         app(prog_name="poolmarket")
     except SystemExit as ending:

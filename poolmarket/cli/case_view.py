@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from poolmarket.arguments import log_notes
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.plain import to_plain
@@ -10,7 +9,7 @@ from poolmarket.cli import layout
 from poolmarket.cli.layout import cents, megawatts, natural
 from poolmarket.market.clearing import require_clearable
 from poolmarket.market.diagnosis import explain_simply
-from poolmarket.market.errors import naming
+from poolmarket.market.errors import log_notes, naming
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.resources import producer_capacity_mw
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from poolmarket.cli import options as o
+from poolmarket import flags
 from poolmarket.market.errors import naming, number
 
 _SHOWN = 4  # rows at each end
@@ -44,18 +44,18 @@ def series(
     separator: Annotated[str | None, option("MARK", "What stands between cells.")] = None,
     encoding: Annotated[str | None, option("NAME", "Such as cp1252 or shift_jis.")] = None,
     header_line: Annotated[int | None, option("N", "The line of the column names.")] = None,
-    as_json: o.Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Show what is understood of a series in a file."""
     given = {key: value for key, value in locals().items() if value not in (None, [])}
     from poolmarket.cases.tables.summary import summary
-    from poolmarket.cli import steps
+    from poolmarket.cli import delivery
 
     keys = {key: value for key, value in given.items() if key not in ("as_json", "period_minutes")}
     with naming(file):
         understood = summary(keys, period_minutes)
     if as_json:
-        steps.print_json(understood)
+        delivery.print_json(understood)
     else:
         _show(understood)
 
@@ -81,4 +81,7 @@ def _show(data: dict[str, Any]) -> None:
     rows = [[f"{t + 1:,}", *stamps[t : t + 1], number(values[t])] for t in ends]
     if len(ends) < len(values):
         rows.insert(_SHOWN, ["..."] * len(rows[0]))
-    layout.table("Values", ["period", *["start"] * bool(stamps), "value"], rows)
+    layout.table("Values", ["period", "start", "value"] if stamps else ["period", "value"], rows)
+
+
+COMMANDS = ((flags.FILES, series),)

@@ -1,64 +1,63 @@
 """`poolmarket size`: the front of daily cost against the worst deficit."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 import poolmarket
-from poolmarket.cli import options as o
+from poolmarket import flags
+from poolmarket.flags import HEURISTICS, CaseFlags, OutputFlags, SearchFlags, option
 
 _MOST_VIOLATIONS = 10
 
 
-def size(
-    case: o.CaseName,
-    points: Annotated[int, o.option("--points", "N", "On the front; default 11.")] = 11,
-    without: o.Without = None,
-    changes: o.Set = None,
-    gap: o.Gap = None,
+@dataclass(frozen=True)
+class FrontSearchFlags(SearchFlags):
     time_limit: Annotated[
-        float | None, o.option("--time-limit", "S", "Seconds for all the points together.")
-    ] = None,
-    threads: o.Threads = 1,
-    solver: o.SolverName = "highs",
+        float | None,
+        option("--time-limit", "S", "Seconds for all the points together.", flags.SEARCH),
+    ] = None
+
+
+def size(
+    case: CaseFlags,
+    options: FrontSearchFlags,
+    output: OutputFlags,
+    points: Annotated[int, option("--points", "N", "On the front; default 11.")] = 11,
     method: Annotated[
-        str, o.option("--method", "NAME", "exact (the default), or the heuristic moga.")
+        str, option("--method", "NAME", "exact (the default), or the heuristic moga.", HEURISTICS)
     ] = "exact",
-    seed: o.HeuristicSeed = 0,
+    seed: flags.HeuristicSeed = 0,
     population: Annotated[
-        int | None, o.option("--population", "N", "Of moga; default 200.")
+        int | None, option("--population", "N", "Of moga; default 200.", HEURISTICS)
     ] = None,
     generations: Annotated[
-        int | None, o.option("--generations", "N", "Of moga; default 1,000.")
+        int | None, option("--generations", "N", "Of moga; default 1,000.", HEURISTICS)
     ] = None,
-    no_optimum: o.NoOptimum = False,
-    out: o.Out = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    no_optimum: flags.NoOptimum = False,
 ) -> None:
     """Size plants: daily cost against the worst deficit."""
-    from poolmarket.cli import progress, steps
+    from poolmarket.cli import delivery, progress
     from poolmarket.results.sizing import FILES
 
-    opened = steps.open_case(case, changes, without, gap=gap)
-    steps.require_study_places(out, FILES, opened, report)
+    opened = case.open(**options.market())
+    delivery.require_places(output, FILES, opened.source.files)
     with progress.shown() as show:
         sizing = poolmarket.size(
             opened,
             points=points,
-            time_limit=time_limit,
-            threads=threads,
-            solver=solver,
             progress=show,
             method=method,
             seed=seed,
             population=population,
             generations=generations,
             optimum=not no_optimum,
+            **options.keywords(),
         )
-    steps.hand_over(sizing, out, report, as_json, lambda found: _show(found.to_dict()))
+    delivery.hand_over(sizing, output, lambda found: _show(found.to_dict()))
     if not sizing.heuristic:
-        steps.require_no_violations(sizing.violations)
+        delivery.require_no_violations(sizing.violations)
     if sizing.status == "interrupted":
-        steps.exit_interrupted()
+        delivery.exit_interrupted()
 
 
 def _show(data: dict[str, Any]) -> None:
@@ -76,3 +75,6 @@ def _show(data: dict[str, Any]) -> None:
         layout.say(tables.verdict(data))
     for violation in tables.violations(data)[:_MOST_VIOLATIONS]:
         layout.say(violation)
+
+
+COMMANDS = ((flags.PAPERS, size),)

@@ -1,45 +1,79 @@
 """The commands about companies that bid strategically."""
 
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Annotated, Any
 
 import poolmarket
-from poolmarket.cli import options as o
-from poolmarket.cli.options import option
+from poolmarket import flags
+from poolmarket.flags import CaseFlags, OutputFlags, SearchFlags, option
 from poolmarket.market.errors import naming
 
-Owners = Annotated[
-    list[str] | None,
-    option("--owner", "NAME", "A strategic owner; by default all with thermal units. Repeatable."),
-]
-Factors = Annotated[
-    str | None,
-    option("--factors", "GRID", "Markup factors: A,B,C or START:STOP:STEP; default 1:3:0.25."),
-]
+
+@dataclass(frozen=True)
+class GameFlags:
+    owners: Annotated[
+        list[str] | None,
+        option(
+            "--owner", "NAME", "A strategic owner; by default all with thermal units. Repeatable."
+        ),
+    ] = None
+    factors: Annotated[
+        str | None,
+        option("--factors", "GRID", "Markup factors: A,B,C or START:STOP:STEP; default 1:3:0.25."),
+    ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        from poolmarket.studies.sweep.values import read_values
+
+        with naming("--factors"):
+            factors = None if self.factors is None else read_values(self.factors)
+        return {"owners": self.owners, "factors": factors}
+
+
+@dataclass(frozen=True)
+class LearningFlags:
+    method: Annotated[str, option("--method", "NAME", "roth-erev (the default) or q-learning.")] = (
+        "roth-erev"
+    )
+    days: Annotated[int, option("--days", "N", "Repeat the day N times; default 2000.")] = 2000
+    seed: Annotated[int, option("--seed", "S", "Of the random choices; default 0.")] = 0
+    repeats: Annotated[int, option("--repeats", "N", "Run N seeds, from --seed up.")] = 1
+    recency: Annotated[
+        float | None,
+        option("--recency", "R", "roth-erev: the share forgotten daily; default 0.02."),
+    ] = None
+    experimentation: Annotated[
+        float | None,
+        option(
+            "--experimentation", "E", "roth-erev: a reward's share for other factors; default 0.01."
+        ),
+    ] = None
+    learning_rate: Annotated[
+        float | None,
+        option("--learning-rate", "A", "q-learning: the weight of a day's profit; default 0.1."),
+    ] = None
+    exploration: Annotated[
+        float | None,
+        option(
+            "--exploration", "E", "q-learning: the final chance of a random factor; default 0.02."
+        ),
+    ] = None
 
 
 def market_power(
-    case: o.CaseName,
-    pricing: o.Pricing = None,
-    without: o.Without = None,
-    changes: o.Set = None,
-    date: o.Day = None,
-    ignore_unsupported: o.IgnoreUnsupported = False,
-    gap: o.Gap = None,
-    time_limit: o.TimeLimit = None,
-    threads: o.Threads = 1,
-    solver: o.SolverName = "highs",
-    out: o.Out = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    case: CaseFlags, options: SearchFlags, output: OutputFlags, pricing: flags.Pricing = None
 ) -> None:
     """Measure markups, concentration and pivotal owners."""
-    _study(poolmarket.market_power, poolmarket.MarketPower, **locals())
+    _run(poolmarket.market_power, poolmarket.MarketPower, case, pricing, options, output)
 
 
 def best_response(
-    case: o.CaseName,
-    owners: Owners = None,
-    factors: Factors = None,
+    case: CaseFlags,
+    game: GameFlags,
+    options: SearchFlags,
+    output: OutputFlags,
     start: Annotated[
         float | None, option("--start", "F", "Everyone's first factor; default the nearest to 1.")
     ] = None,
@@ -47,86 +81,49 @@ def best_response(
     tolerance: Annotated[
         float, option("--tolerance", "MONEY", "Move only to gain more than this; default 0.01.")
     ] = 0.01,
-    pricing: o.Pricing = None,
-    without: o.Without = None,
-    changes: o.Set = None,
-    date: o.Day = None,
-    ignore_unsupported: o.IgnoreUnsupported = False,
-    gap: o.Gap = None,
-    time_limit: o.TimeLimit = None,
-    threads: o.Threads = 1,
-    solver: o.SolverName = "highs",
-    out: o.Out = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    pricing: flags.Pricing = None,
 ) -> None:
     """Let owners take turns at their best markup."""
-    _study(poolmarket.best_response, poolmarket.BestResponse, **locals())
+    study = partial(
+        poolmarket.best_response, start=start, rounds=rounds, tolerance=tolerance, **game.keywords()
+    )
+    _run(study, poolmarket.BestResponse, case, pricing, options, output)
 
 
 def learn(
-    case: o.CaseName,
-    method: Annotated[
-        str, option("--method", "NAME", "roth-erev (the default) or q-learning.")
-    ] = "roth-erev",
-    owners: Owners = None,
-    factors: Factors = None,
-    days: Annotated[int, option("--days", "N", "Repeat the day N times; default 2000.")] = 2000,
-    seed: Annotated[int, option("--seed", "S", "Of the random choices; default 0.")] = 0,
-    repeats: Annotated[int, option("--repeats", "N", "Run N seeds, from --seed up.")] = 1,
-    recency: Annotated[
-        float | None,
-        option("--recency", "R", "roth-erev: the share forgotten daily; default 0.02."),
-    ] = None,
-    experimentation: Annotated[
-        float | None,
-        option(
-            "--experimentation", "E", "roth-erev: a reward's share for other factors; default 0.01."
-        ),
-    ] = None,
-    learning_rate: Annotated[
-        float | None,
-        option("--learning-rate", "A", "q-learning: the weight of a day's profit; default 0.1."),
-    ] = None,
-    exploration: Annotated[
-        float | None,
-        option(
-            "--exploration", "E", "q-learning: the final chance of a random factor; default 0.02."
-        ),
-    ] = None,
-    pricing: o.Pricing = None,
-    without: o.Without = None,
-    changes: o.Set = None,
-    date: o.Day = None,
-    ignore_unsupported: o.IgnoreUnsupported = False,
-    gap: o.Gap = None,
-    time_limit: o.TimeLimit = None,
-    threads: o.Threads = 1,
-    solver: o.SolverName = "highs",
-    out: o.Out = None,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    case: CaseFlags,
+    game: GameFlags,
+    learning: LearningFlags,
+    options: SearchFlags,
+    output: OutputFlags,
+    pricing: flags.Pricing = None,
 ) -> None:
     """Let owners learn their markups over repeated days."""
-    _study(poolmarket.learn, poolmarket.Learning, **locals())
+    study = partial(poolmarket.learn, **game.keywords(), **asdict(learning))
+    _run(study, poolmarket.Learning, case, pricing, options, output)
 
 
-def _study(study: Any, outcome: Any, /, **options: Any) -> None:
-    """`options` are a command's own; those that the study does not take are used here."""
-    from poolmarket.cli import progress, steps, strategic_view
-    from poolmarket.studies.sweep.values import read_values
+def _run(
+    study: Callable[..., Any],
+    result_type: Any,
+    case: CaseFlags,
+    pricing: str | None,
+    options: SearchFlags,
+    output: OutputFlags,
+) -> None:
+    from poolmarket.cli import delivery, progress, strategic_view
 
-    out, report, as_json = (options.pop(key) for key in ("out", "report", "as_json"))
-    opening = [
-        options.pop(key) for key in ("case", "changes", "without", "date", "ignore_unsupported")
-    ]
-    case = steps.open_case(*opening, pricing=options.pop("pricing"), gap=options.pop("gap"))
-    if options.get("factors") is not None:
-        with naming("--factors"):
-            options["factors"] = read_values(options["factors"])
-    steps.require_study_places(out, outcome._file_names(), case, report)
+    opened = case.open(pricing=pricing, **options.market())
+    delivery.require_places(output, result_type._file_names(), opened.source.files)
     with progress.shown() as show:
-        found = study(case, progress=show, **options)
-    steps.hand_over(found, out, report, as_json, strategic_view.show)
+        found = study(opened, progress=show, **options.keywords())
+    delivery.hand_over(found, output, strategic_view.show)
     if getattr(found, "interrupted", False):
-        steps.exit_interrupted()
+        delivery.exit_interrupted()
+
+
+COMMANDS = (
+    (flags.STRATEGY, market_power),
+    (flags.STRATEGY, best_response),
+    (flags.STRATEGY, learn),
+)

@@ -5,27 +5,11 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import poolmarket
-from poolmarket.cli import options as o
-from poolmarket.market.errors import CaseError, PoolmarketError, some_of
+from poolmarket import flags
+from poolmarket.flags import CaseFlags, ResumableOutputFlags, RunFlags, option
+from poolmarket.market.errors import CaseError, PoolmarketError, counted, some_of
 
-Vary = Annotated[
-    list[str] | None,
-    o.option(
-        "--vary",
-        "KEY=VALUES",
-        "A,B,C or START:STOP:STEP, for a key of the case, pricing or without. Repeatable.",
-    ),
-]
-Changes = Annotated[
-    Path | None, o.option("--changes", "FILE.csv", "A row for each run, a column for each key.")
-]
-Jobs = Annotated[int | None, o.option("--jobs", "N", "Runs at a time; default one for each core.")]
-Scheduler = Annotated[
-    str | None, o.option("--scheduler", "ADDRESS", "Run on this dask.distributed cluster.")
-]
-Out = Annotated[
-    Path | None, o.option("--out", "DIR", "Keep each run here; the same command then resumes.")
-]
+_VALUES = "A,B,C or START:STOP:STEP, for a key of the case, pricing or without. Repeatable."
 _SHOWN = {
     "offer_cost": "offer cost",
     "load_payment": "load payment",
@@ -35,39 +19,31 @@ _MOST_REASONS = 3
 
 
 def sweep(
-    case: o.CaseName,
-    vary: Vary = None,
-    table: Changes = None,
-    out: Out = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    rules: o.Rules = None,
-    objective: o.Objective = None,
-    without: o.Without = None,
-    changes: o.Set = None,
-    date: o.Day = None,
-    ignore_unsupported: o.IgnoreUnsupported = False,
-    gap: o.Gap = None,
-    time_limit: o.TimeLimit = None,
-    threads: o.Threads = 1,
-    solver: o.SolverName = "highs",
-    lost_opportunity: o.LostOpportunity = False,
-    alternatives: o.Alternatives = 0,
-    tolerance: o.Tolerance = 1e-4,
-    report: o.Report = None,
-    as_json: o.Json = False,
+    case: CaseFlags,
+    options: RunFlags,
+    output: ResumableOutputFlags,
+    vary: Annotated[list[str] | None, option("--vary", "KEY=VALUES", _VALUES)] = None,
+    table: Annotated[
+        Path | None, option("--changes", "FILE.csv", "A row for each run, a column for each key.")
+    ] = None,
+    jobs: Annotated[
+        int | None, option("--jobs", "N", "Runs at a time; default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run on this dask.distributed cluster.")
+    ] = None,
+    rules: flags.Rules = None,
 ) -> None:
     """Run a case over a grid or a list of changes."""
-    from poolmarket.cli import steps
+    from poolmarket.cli import delivery
     from poolmarket.report.writing import require_report_path
     from poolmarket.studies.sweep.values import read_vary
 
-    pricing = steps.last_rules(rules)
+    pricing = flags.last_rules(rules)
     if not (vary or table or "," in (pricing or "")):
         raise CaseError("there is nothing to vary; add --vary KEY=A,B,C or --changes FILE.csv")
-    base = steps.open_case(
-        case, changes, without, date, ignore_unsupported, objective=objective, gap=gap
-    )
+    base = case.open(**options.market())
+    out, report = output.out, output.report
     require_report_path(report, base.source.files)
     result = poolmarket.sweep(
         base,
@@ -77,15 +53,13 @@ def sweep(
         jobs=jobs,
         scheduler=scheduler,
         pricing=pricing,
-        lost_opportunity=lost_opportunity,
-        alternatives=alternatives,
-        alternatives_tolerance=tolerance,
-        time_limit=time_limit,
-        threads=threads,
-        solver=solver,
+        **options.keywords(),
     )
     data = result._data
-    (steps.print_json if as_json else _show)(data)
+    if output.as_json:
+        delivery.print_json(data)
+    else:
+        _show(data)
     if out is not None:
         reused = f"; {result.reused:,} of {len(data['runs']):,} runs were there already"
         print(f"Saved to {out}{reused if result.reused else ''}", file=sys.stderr)
@@ -94,7 +68,7 @@ def sweep(
         print(f"Wrote {report}", file=sys.stderr)
     if result.interrupted:
         how = "Run the same command again to resume." if out else "With --out DIR, it can resume."
-        steps.exit_interrupted(how)
+        delivery.exit_interrupted(how)
     if failed := [run for run in data["runs"] if run["status"] == "failed"]:
         raise PoolmarketError(
             f"{len(failed):,} of the runs failed ({failed[0]['reason']}); "
@@ -105,7 +79,6 @@ def sweep(
 def _show(data: dict[str, Any]) -> None:
     from poolmarket.cli import layout
     from poolmarket.report.sweep_layout import value_text
-    from poolmarket.report.wording import counted
 
     runs, varied = data["runs"], data["varied"]
     rows = [
@@ -123,6 +96,9 @@ def _show(data: dict[str, Any]) -> None:
             reasons.setdefault(run["reason"], []).append(number)
     for reason, numbers in list(reasons.items())[:_MOST_REASONS]:
         print()
-        layout.say(f"Run{'s' * (len(numbers) > 1)} {some_of(numbers)}: {reason}")
+        layout.say(f"{'Runs' if len(numbers) > 1 else 'Run'} {some_of(numbers)}: {reason}")
     if len(reasons) > _MOST_REASONS:
         layout.say("The other reasons are in runs.csv, and in --json.")
+
+
+COMMANDS = ((flags.WHAT_IFS, sweep),)

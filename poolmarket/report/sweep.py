@@ -129,7 +129,7 @@ def sweep_page(data: Mapping[str, Any]) -> Page:
     def table(rows: Sequence[Run], columns: Sequence[str], text_columns: int) -> Table:
         cells = [
             [value_text(run[key]) for key in varied]
-            + [percent(run[c]) if c == "gap" else run[c] for c in columns]
+            + [percent(run[c]) if c in ("gap", "distance") else run[c] for c in columns]
             for run in rows
         ]
         return Table([*varied, *map(_words, columns)], cells, "", len(varied) + text_columns)

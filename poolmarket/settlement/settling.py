@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from poolmarket.cases.case import Case
-from poolmarket.market.book import OrderBook
 from poolmarket.market.clearing import Cleared
 from poolmarket.market.costs import offer_cost
 from poolmarket.market.errors import number
 from poolmarket.market.payments import price_parts
-from poolmarket.market.pricing import as_paid
-from poolmarket.market.pricing.protocol import Prices, Proof
+from poolmarket.market.pricing.protocol import Proof
 from poolmarket.market.response.lost_opportunity import lost_opportunity
-from poolmarket.market.schedule import Schedule
 from poolmarket.market.solver.protocol import relative_gap
 from poolmarket.market.validator import Violation, validate
 from poolmarket.settlement import notes
@@ -94,18 +90,3 @@ def _value_violations(value: float, cleared: Cleared, exact: bool) -> list[Viola
         f"{number(abs(cleared.value), 2)}; look for very large or very small numbers in the case"
     )
     return [Violation("objective", None, None, message)]
-
-
-def outcome(
-    case: Case,
-    book: OrderBook,
-    schedule: Schedule,
-    rule_prices: Prices,
-    cleared: Cleared | None,
-    with_lost_opportunity: bool = False,
-    *,
-    looked_ahead: bool = False,
-) -> Outcome:
-    prices = as_paid(book, schedule, rule_prices)
-    day = PricedDay(case, book, schedule, prices, looked_ahead=looked_ahead)
-    return outcome_of(day, cleared, with_lost_opportunity)

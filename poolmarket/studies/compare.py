@@ -1,23 +1,34 @@
 """Several cases, or several pricing rules, side by side."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from typing import Unpack
 
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-    listed_rules,
-)
 from poolmarket.day import announce, run_under_rules
 from poolmarket.market.errors import CaseError, naming
+from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.comparison import Comparison
 from poolmarket.results.result import Result
+from poolmarket.stages.options import (
+    CaseLike,
+    Rule,
+    RunKeywords,
+    RunOptions,
+    listed_rules,
+    takes_options,
+)
 
 
+@takes_options(lost_opportunity=None)
 def compare(
-    cases: Mapping[str, CaseLike], *, pricing: Rule | Sequence[Rule] | None = None, **options: Any
+    cases: Mapping[str, CaseLike],
+    *,
+    pricing: Rule | Sequence[Rule] | None = None,
+    write_model: str | PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **keywords: Unpack[RunKeywords],
 ) -> Comparison:
-    """Run each labelled case; `options` are those of `run`.
+    """Run each labelled case; the options are those of `run`.
 
     With several pricing rules, each case is cleared once and settled under each, with lost
     opportunity unless that is turned off. Runs are then labelled "RULE, LABEL", or just "RULE" for
@@ -26,13 +37,14 @@ def compare(
     if not isinstance(cases, Mapping) or not cases:
         raise CaseError('compare needs labelled cases, as in {"base": case, "no wind": other}')
     rules = listed_rules(pricing)
-    if options.get("lost_opportunity") is None:
-        options["lost_opportunity"] = len(rules) > 1 and options.get("extend") is None
+    if keywords.get("lost_opportunity") is None:
+        keywords["lost_opportunity"] = len(rules) > 1 and keywords.get("extend") is None
+    options = RunOptions(write_model=write_model, progress=progress, **keywords).checked()
     runs: dict[str, Result] = {}
     try:
         for label, case in cases.items():
             with naming(label):
-                for result in run_under_rules(case, rules, **options):
+                for result in run_under_rules(case, rules, options):
                     name, rule = str(label), result.case.market.pricing_name
                     if len(rules) > 1:
                         name = rule if label == "base" else f"{rule}, {label}"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import poolmarket
 
-_DECIDING = ("market", "agents", "cases", "settlement", "studies")
+_DECIDING = ("market", "agents", "cases", "settlement", "heuristics", "stages", "studies")
 
 
 @cache

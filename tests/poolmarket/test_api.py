@@ -2,7 +2,7 @@ import pytest
 from small import case, unit
 
 import poolmarket as pm
-from poolmarket import day
+from poolmarket.stages import stage
 
 
 def test_every_public_name_resolves_and_none_is_a_module():
@@ -45,8 +45,8 @@ def test_a_case_built_in_code():
 
 
 def test_several_rules_share_one_clearing(monkeypatch):
-    clearings, clear = [], day.clear
-    monkeypatch.setattr(day, "clear", lambda *given: clearings.append(1) or clear(*given))
+    clearings, clear = [], stage.clear
+    monkeypatch.setattr(stage, "clear", lambda *given: clearings.append(1) or clear(*given))
     base = pm.load("three-unit")
     runs = pm.compare(
         {"base": base, "no gas": base.without("gas")}, pricing="marginal,highest-offer"

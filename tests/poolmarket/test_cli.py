@@ -18,7 +18,7 @@ def fits(text):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, poolmarket.cli.commands; print({'numpy', 'rich'} & set(sys.modules))"
+    code = "import sys, poolmarket.cli.app; print({'numpy', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -12,7 +12,8 @@ from small import case, store, unit
 
 import poolmarket as pm
 from poolmarket.market.clearing import clear
-from poolmarket.studies.strategic import clearings, fair_ties
+from poolmarket.stages import stage
+from poolmarket.studies.strategic import clearings
 from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 
 ROOT = Path(__file__).parents[2]
@@ -174,7 +175,7 @@ def test_a_gain_within_the_solvers_gap_moves_nobody(monkeypatch, unproven, facto
         cleared = clear(*arguments)
         return replace(cleared, bound=cleared.value - unproven)
 
-    monkeypatch.setattr(fair_ties, "clear", loosely)
+    monkeypatch.setattr(stage, "clear", loosely)
     found = pm.best_response(firms(100, 100), factors=[1, 2])  # doubling gains 2,000
     assert found.factors["A"] == factor
     assert any(f"up to {unproven:,} more" in note for note in found.notes)

@@ -13,7 +13,7 @@ from small import case, store, unit
 
 import poolmarket as pm
 from poolmarket.cases.writing import case_text
-from poolmarket.studies.simulate import one_day
+from poolmarket.stages import stage
 
 ROOT = Path(__file__).parents[2]
 
@@ -157,13 +157,13 @@ def test_a_saved_simulation_opens_whole_and_can_be_resumed(tmp_path):
 
 def test_ctrl_c_keeps_finished_days_but_no_half_solved_one(cli, monkeypatch):
     Path("week.toml").write_text(case_text(week()))
-    clear, calls = one_day.clear, []
+    clear, calls = stage.clear, []
 
     def third_is_interrupted(book, solver, options):
         calls.append(clear(book, solver, options))
         return replace(calls[-1], status="interrupted") if len(calls) == 3 else calls[-1]
 
-    monkeypatch.setattr(one_day, "clear", third_is_interrupted)
+    monkeypatch.setattr(stage, "clear", third_is_interrupted)
     done = cli("simulate", "week.toml", "--out", "out", "--json")
     assert done.status == 130
     assert (json.loads(done.out)["status"], len(json.loads(done.out)["days"])) == ("interrupted", 2)

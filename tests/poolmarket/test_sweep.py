@@ -12,7 +12,7 @@ import pytest
 from small import case, unit
 
 import poolmarket as pm
-from poolmarket import day
+from poolmarket.stages import stage
 from poolmarket.studies import software
 from poolmarket.studies.sweep.values import read_values
 
@@ -29,8 +29,10 @@ def one_core(monkeypatch, tmp_path):
 
 @pytest.fixture
 def clearings(monkeypatch):
-    books, clear = [], day.clear
-    monkeypatch.setattr(day, "clear", lambda book, *rest: books.append(book) or clear(book, *rest))
+    books, clear = [], stage.clear
+    monkeypatch.setattr(
+        stage, "clear", lambda book, *rest: books.append(book) or clear(book, *rest)
+    )
     return books
 
 
@@ -188,7 +190,7 @@ def test_resuming_repeats_nothing_and_survives_a_torn_line(clearings):
 
 
 def test_ctrl_c_exits_130_and_says_how_to_resume(cli, monkeypatch):
-    clear, calls = day.clear, []
+    clear, calls = stage.clear, []
 
     def interrupted(*arguments):
         if calls:
@@ -196,7 +198,7 @@ def test_ctrl_c_exits_130_and_says_how_to_resume(cli, monkeypatch):
         calls.append(1)
         return clear(*arguments)
 
-    monkeypatch.setattr(day, "clear", interrupted)
+    monkeypatch.setattr(stage, "clear", interrupted)
     done = cli("sweep", "three-unit", "--vary", f"{PEAK}=90,95", "--out", "out")
     assert done.status == 130 and "same command again to resume" in done.err
     assert [row["status"] for row in rows("out/runs.csv")] == ["optimal", "not-run"]

@@ -20,7 +20,7 @@ def no_solving(monkeypatch):
     def refuse(*_, **__):
         raise AssertionError("it solved")
 
-    monkeypatch.setattr("poolmarket.day.clear", refuse)
+    monkeypatch.setattr("poolmarket.stages.stage.clear", refuse)
 
 
 def test_a_page_leads_with_the_benefit_and_leaves_out_what_does_not_apply(cli):

@@ -4,30 +4,29 @@ from collections.abc import Callable
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
+from typing import Unpack
 
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-    log_notes,
-    require_number,
-    search_options,
-    search_settings,
-    with_rules,
-)
-from poolmarket.market.errors import PoolmarketError, naming
+from poolmarket.market.errors import PoolmarketError, log_notes, naming, require_number
 from poolmarket.market.settings import MOST_PERIODS
-from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Progress, Solver
+from poolmarket.market.solver.protocol import Progress
 from poolmarket.results import simulation_days, simulation_files, store
 from poolmarket.results.simulation import Simulation
 from poolmarket.results.simulation_days import Days, Scratch
 from poolmarket.settlement.summary import Asked, summarise
+from poolmarket.stages.options import (
+    CaseLike,
+    DayKeywords,
+    Rule,
+    RunOptions,
+    takes_options,
+)
 from poolmarket.studies.simulate.calendar import calendar
 from poolmarket.studies.simulate.chain import Chain
 
 MOST_LOOKAHEAD_HOURS = 8784
 
 
+@takes_options()
 def simulate(
     case: CaseLike,
     *,
@@ -36,13 +35,8 @@ def simulate(
     seed: int = 0,
     out: str | PathLike[str] | None = None,
     pricing: Rule | None = None,
-    objective: str | None = None,
-    gap: float | None = None,
-    lost_opportunity: bool = False,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: str | Solver = "highs",
     progress: Callable[[Progress], None] | None = None,
+    **keywords: Unpack[DayKeywords],
 ) -> Simulation:
     """Clear, price and settle day after day; by default, every whole day of the case.
 
@@ -53,11 +47,10 @@ def simulate(
     """
     require_span(days, lookahead_hours)
     require_number("seed", seed, Integral, 0, 2**64)
-    case = with_rules(case, pricing=pricing, objective=objective, gap=gap)
-    options = search_options(case.market.gap, time_limit, threads, progress)
-    settings = {"seed": int(seed), "lost_opportunity": bool(lost_opportunity)}
-    settings |= search_settings(solver, options)
-    backend = find_solver(solver)
+    options = RunOptions(pricing=pricing, progress=progress, **keywords).checked()
+    case = options.applied_to(case)
+    settings = {"seed": int(seed), "lost_opportunity": options.lost_opportunity}
+    settings |= options.search_settings()
     with naming(case.label):
         plan = calendar(case, days and int(days), float(lookahead_hours))
     scratch = None
@@ -68,7 +61,7 @@ def simulate(
         folder = Path(out)
         simulation_files.require_folder(folder, case.source.files)
     days_folder = folder.absolute() / simulation_days.FOLDER
-    chain = Chain(case, plan.windows, days_folder, backend, options, settings)
+    chain = Chain(case, plan.windows, days_folder, options, int(seed))
 
     def finish(ending: str | None) -> Simulation:
         finished = Days(tuple(chain.files), scratch)

@@ -10,14 +10,17 @@ import numpy as np
 
 from poolmarket.agents.asset import Asset
 from poolmarket.cases.case import Case
-from poolmarket.cases.order_book import input_notes, order_book
-from poolmarket.market.clearing import require_clearable
+from poolmarket.cases.order_book import input_notes
 from poolmarket.market.errors import InfeasibleError, naming, number, some_of
-from poolmarket.market.solver.protocol import Options, Progress, Solver
+from poolmarket.market.solver.protocol import Progress
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.results import simulation_days, store
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.summary import SimulatedDay
+from poolmarket.stages.options import (
+    RunOptions,
+)
+from poolmarket.stages.stage import book_for
 from poolmarket.studies.simulate.calendar import Window
 from poolmarket.studies.simulate.carrying import Keys, reached, target
 from poolmarket.studies.simulate.cutting import (
@@ -37,9 +40,8 @@ class Chain:
     case: Case
     windows: tuple[Window, ...]
     folder: Path  # of the days' files
-    solver: Solver
-    options: Options
-    settings: Mapping[str, Any]
+    options: RunOptions
+    seed: int  # of the weather
     files: list[Path] = field(default_factory=list)  # of the finished days
     reused: int = 0
     _began: float = field(default_factory=time.monotonic)
@@ -48,10 +50,11 @@ class Chain:
 
     def run(self, finished: store.Store) -> None:
         steady = with_steady_offers(self.case)
+        settings = self.options.deciding() | self.options.search_settings() | {"seed": self.seed}
         for window in self.windows:
             with naming(window.label):
                 day = self._prepared(steady, window)
-                key = f"{window.day:04}-{day.fingerprint(self.settings)}"
+                key = f"{window.day:04}-{day.fingerprint(settings)}"
                 settled = simulation_days.from_saved(finished.get(key))
                 if settled is None:
                     outcome = self._settled(day, window)
@@ -67,32 +70,32 @@ class Chain:
         share = min(window.end / steady.periods, 1.0)
         targets = {asset.name: target(asset, share) for _, asset in steady.participants()}
         case = _changed(cut_case(steady, window.start, window.end), self._state, targets)
-        seed = self.settings["seed"]
         drawn = [asset.name for _, asset in case.participants() if is_drawn(asset)]
-        day = real = as_it_turned_out(case, seed, window.day)
+        day = real = as_it_turned_out(case, self.seed, window.day)
         if window.midnight < window.end:  # on its own, so that no look-ahead changes its weather
             alone = _changed(cut_case(steady, window.start, window.midnight), self._state, targets)
-            day = as_it_turned_out(alone, seed, window.day)
+            day = as_it_turned_out(alone, self.seed, window.day)
         if window.end == window.midnight and window is not self.windows[-1]:
             case = ready_for_outages(case, cut_case(steady, window.end, window.end + 1))
         case = with_assets(case, unknowing)
-        book = order_book(case)
-        require_clearable(book)
+        book = book_for(case, self.options)
         notes = input_notes(case, book)
         if drawn:
             notes.append(f"without actual_mw, a scenario is drawn for {some_of(drawn)}")
         return OneDay(book, real, day, tuple(notes))
 
     def _settled(self, day: OneDay, window: Window) -> Outcome:
-        def placed(at: Progress) -> Progress:
-            task = f"day {window.day} of {len(self.windows)}, {at.task}"
-            return replace(at, seconds=time.monotonic() - self._began, task=task)
+        def report(at: Progress) -> None:
+            if self.options.progress:
+                task = f"day {window.day} of {len(self.windows)}, {at.task}"
+                self.options.progress(
+                    replace(at, seconds=time.monotonic() - self._began, task=task)
+                )
 
-        options = self.options.telling(placed)
-        if options.progress:
-            options.progress(Progress(0.0, np.inf, -np.inf, "starting"))
+        report(Progress(0.0, np.inf, -np.inf, "starting"))
+        options = replace(self.options, progress=report if self.options.progress else None)
         try:
-            return day.settled(self.solver, options, self.settings["lost_opportunity"])
+            return day.settled(options)
         except InfeasibleError as error:
             hint = ""
             if window.day > 1:

@@ -8,17 +8,16 @@ from poolmarket.agents.renewable import Renewable
 from poolmarket.cases.case import Case
 from poolmarket.cases.plain import to_plain, without_code
 from poolmarket.market.book import OrderBook
-from poolmarket.market.clearing import clear
-from poolmarket.market.pricing import rule_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.resources import quantities
 from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.settlement.notes import on_gap
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.settlement.settling import outcome
+from poolmarket.stages.options import (
+    RunOptions,
+)
+from poolmarket.stages.stage import Stage
 from poolmarket.studies.fingerprint import Fingerprints
-from poolmarket.studies.finishing import finished
 from poolmarket.studies.simulate.carrying import reached
 from poolmarket.studies.simulate.cutting import cut_book
 
@@ -36,29 +35,39 @@ class OneDay:
         parts = [cases, to_plain(self.book.participants), *self.notes]
         return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
 
-    def settled(self, solver: Solver, options: Options, lost_opportunity: bool) -> Outcome:
+    def settled(self, options: RunOptions) -> Outcome:
         """The day, with the status and gap of its window. Ctrl-C gives nothing."""
-        cleared = clear(self.book, solver, options)
-        prices, whole = finished(self.window, self.book, cleared, options, with_bound=True)
-        book, schedule = self.book, cleared.schedule
-        if ahead := self.day.periods < book.periods:
-            schedule = schedule.first_periods(self.day.periods)
-            book = _ending_as(cut_book(book, self.day.periods), schedule)
-            prices = _cut_prices(prices, book, schedule, options)
-        data = outcome(self.day, book, schedule, prices, None, lost_opportunity, looked_ahead=ahead)
-        by_name = dict(data.schedule)
+        window = Stage.clear(self.book, options).finished().priced()
+        whole = window.without_lost_opportunity().settle_or_fail(self.window)
+        outcome = _first_periods(window, self.day.periods).settle(self.day)
+        schedule = dict(outcome.schedule)
         for _, farm in self.day.participants():
             if isinstance(farm, Renewable):
-                [actual_mw] = farm.outcomes_mw(book.periods).tolist()
-                by_name[farm.name] = {**by_name[farm.name], "actual_mw": actual_mw}
+                [actual_mw] = farm.outcomes_mw(self.day.periods).tolist()
+                schedule[farm.name] = {**schedule[farm.name], "actual_mw": actual_mw}
         return replace(
-            data,
-            status=cleared.status,
+            outcome,
+            status=whole.status,
             gap=whole.gap,
-            price_parts={},  # as large as the prices twice over, and shown nowhere
-            schedule=by_name,
-            notes=(*self.notes, *on_gap(book, cleared.status, whole.gap), *data.notes),
+            price_parts={},  # twice the size of the prices, and shown nowhere
+            schedule=schedule,
+            notes=(*self.notes, *on_gap(self.book, whole.status, whole.gap), *outcome.notes),
         )
+
+
+def _first_periods(window: Stage, periods: int) -> Stage:
+    """The day that a window begins with. The solver's bound is the window's, and not the day's."""
+    if periods == window.book.periods:
+        return replace(window, cleared=None)
+    schedule = window.schedule.first_periods(periods)
+    return replace(
+        window,
+        book=_ending_as(cut_book(window.book, periods), schedule),
+        schedule=schedule,
+        cleared=None,
+        prices=_cut_prices(window.prices, periods),
+        looked_ahead=True,
+    )
 
 
 def _ending_as(book: OrderBook, schedule: Schedule) -> OrderBook:
@@ -73,9 +82,11 @@ def _ending_as(book: OrderBook, schedule: Schedule) -> OrderBook:
     return replace(book, offers=offers)
 
 
-def _cut_prices(window: Prices, book: OrderBook, schedule: Schedule, options: Options) -> Prices:
-    """The window's prices, which know what water and starts are worth tomorrow, cut to the day."""
-    if window.as_bid:  # the same averages, without notes on periods that are not paid
-        return rule_prices(book, schedule, options)
-    periods = book.periods
+def _cut_prices(window: Prices | None, periods: int) -> Prices | None:
+    """The window's prices, which know what water and starts are worth tomorrow, cut to the day.
+
+    Averages of what is paid are worked out again, so that no note speaks of the look-ahead.
+    """
+    if window is None or window.as_bid:
+        return None
     return Prices(window.energy[:, :periods], window.reserve[:, :periods], window.notes)

@@ -2,24 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from numbers import Integral
-from typing import Any
+from typing import Any, Unpack
 
-from poolmarket.arguments import (
-    CaseLike,
-    log_notes,
-    require_number,
-    search_options,
-    search_settings,
-    with_rules,
-)
 from poolmarket.cases.sizing import UNITS
-from poolmarket.market.errors import CaseError, TimeLimitError, naming, suggest
+from poolmarket.market.errors import (
+    CaseError,
+    TimeLimitError,
+    log_notes,
+    naming,
+    require_number,
+    suggest,
+)
 from poolmarket.market.solver import find_solver
 from poolmarket.market.solver.protocol import Options, Progress, Solver
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.results.sizing import Sizing
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import CAUSES
+from poolmarket.stages.options import (
+    CaseLike,
+    RunOptions,
+    SearchKeywords,
+    takes_options,
+)
 from poolmarket.studies.sizing.front import Front, undominated
 from poolmarket.studies.sizing.moga import Moga
 from poolmarket.studies.sizing.study import Study, prepare
@@ -28,20 +33,18 @@ from poolmarket.studies.sizing.trial import run_trial
 _METHODS = ("exact", "moga")
 
 
+@takes_options()
 def size(
     case: CaseLike,
     *,
     points: int = 11,
-    gap: float | None = None,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: str | Solver = "highs",
     progress: Callable[[Progress], None] | None = None,
     method: str = "exact",
     seed: int = 0,
     population: int | None = None,
     generations: int | None = None,
     optimum: bool = True,
+    **keywords: Unpack[SearchKeywords],
 ) -> Sizing:
     """The front of daily cost against the worst deficit, for a case with a `[sizing]` table.
 
@@ -52,9 +55,9 @@ def size(
     """
     require_number("points", points, Integral, 2, 1000)
     moga = _heuristic(method, seed, optimum, population=population, generations=generations)
-    backend = find_solver(solver)
-    case = with_rules(case, gap=gap)
-    options = search_options(case.market.gap, time_limit, threads, progress)
+    asked = RunOptions(progress=progress, **keywords).checked()
+    case = asked.applied_to(case)
+    backend, options = find_solver(asked.solver), asked.for_solver(case.market)
     with naming(case.label):
         study = prepare(case)
         if moga:
@@ -64,7 +67,7 @@ def size(
     notes = [*study.notes(), *found.pop("notes"), *_notes(study, found["points"])]
     log_notes(notes)
     data = {"case": case.name, "method": method, **_plan(study), **found, "notes": notes}
-    settings = {"points": int(points), "gap": options.gap} | search_settings(solver, options)
+    settings = {"points": int(points), "gap": options.gap} | asked.search_settings()
     return Sizing(case, [day.case for day in study.days], data, settings)
 
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-    require_number,
-)
-from poolmarket.market.errors import CaseError, number, some_of, suggest
+from poolmarket.market.errors import CaseError, number, require_number, some_of, suggest
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.markup_game import BestResponse
+from poolmarket.stages.options import (
+    CaseLike,
+    Rule,
+    RunOptions,
+    SearchKeywords,
+    takes_options,
+)
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
 
@@ -22,6 +24,7 @@ class _Move(NamedTuple):
     profile: Profile
 
 
+@takes_options()
 def best_response(
     case: CaseLike,
     *,
@@ -31,11 +34,8 @@ def best_response(
     rounds: int = 50,
     tolerance: float = CENT,
     pricing: Rule | None = None,
-    gap: float | None = None,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: Any = "highs",
     progress: Callable[[Progress], None] | None = None,
+    **keywords: Unpack[SearchKeywords],
 ) -> BestResponse:
     """Iterate best responses to an equilibrium, a cycle, or the limit of `rounds`.
 
@@ -47,7 +47,7 @@ def best_response(
     """
     require_number("rounds", rounds, Integral, 1, 100_000)
     require_number("tolerance", tolerance, Real, 0, 10**12)
-    clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
+    clearings = Clearings(case, RunOptions(pricing=pricing, progress=progress, **keywords))
     game = MarkupGame(clearings, owners, factors)
     per_round = len(game.owners) * (len(game.factors) - 1)
     clearings.expect(per_round, "each round", "name fewer owners or factors")

@@ -4,24 +4,19 @@ import math
 import re
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-    log_notes,
-    search_options,
-    search_settings,
-    with_rules,
-)
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes
-from poolmarket.market.errors import number
-from poolmarket.market.solver import find_solver
+from poolmarket.market.errors import log_notes, number
 from poolmarket.market.solver.protocol import Progress
+from poolmarket.stages.options import (
+    CaseLike,
+    RunOptions,
+)
 from poolmarket.studies.strategic.fair_ties import FairDay, clear_fairly
 
 _PARTICULARS = re.compile(r"periods? \d.*|\d[\d,.e+-]*")
@@ -31,22 +26,13 @@ _PACE_SECONDS, _LONG_SECONDS = 3.0, 60.0  # watch so long, then warn of a wait t
 class Clearings:
     """`case` is the study's own, with the options that stand for `[market]` keys."""
 
-    def __init__(
-        self,
-        case: CaseLike,
-        pricing: Rule | None = None,
-        gap: float | None = None,
-        time_limit: float | None = None,
-        threads: int = 1,
-        solver: Any = "highs",
-        progress: Callable[[Progress], None] | None = None,
-    ) -> None:
-        self._solver = find_solver(solver)
-        self.case = with_rules(case, pricing=pricing, gap=gap)
-        self._options = search_options(self.case.market.gap, time_limit, threads)
-        self.settings = search_settings(solver, self._options)
+    def __init__(self, case: CaseLike, options: RunOptions) -> None:
+        options = options.checked()
+        self.case = options.applied_to(case)
+        self.settings = options.search_settings()
+        self._options = options
         self.stage = "clearing"  # what the progress line says
-        self._progress, self._began = progress, time.monotonic()
+        self._progress, self._began = options.progress, time.monotonic()
         self._count, self._unproven = 0, 0.0
         self._input_notes: dict[str, None] = {}
         self._examples: dict[str, str] = {}
@@ -71,7 +57,7 @@ class Clearings:
     def clear(self, case: Case, among: Collection[str] | None = None) -> FairDay:
         self._report()
         options = replace(self._options, progress=self._progress and (lambda _: self._report()))
-        day = clear_fairly(case, self._solver, options, among)
+        day = clear_fairly(case, options, among)
         self._count += 1
         self._unproven = max(self._unproven, day.unproven)
         self._input_notes |= dict.fromkeys(input_notes(case, day.book))

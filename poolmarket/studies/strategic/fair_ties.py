@@ -14,16 +14,17 @@ from typing import Any
 import numpy as np
 
 from poolmarket.cases.case import Case
-from poolmarket.cases.order_book import order_book
 from poolmarket.market.book import RENEWABLE, THERMAL, OrderBook
-from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.errors import naming, some_of
 from poolmarket.market.offers import ThermalOffer
 from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.protocol import Options, Solver, relative_gap
+from poolmarket.market.solver.protocol import relative_gap
 from poolmarket.settlement.notes import SOLVER_NOISE, on_gap
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.studies.finishing import finished
+from poolmarket.stages.options import (
+    RunOptions,
+)
+from poolmarket.stages.stage import Stage, book_for
 
 _NUDGE = 1e-5  # per MWh: above the solver's tolerance, and below any real step in price
 _MOST_ORDERS = 24
@@ -64,13 +65,10 @@ class FairDay:
         return np.average(prices, 0, weights), float(np.average(prices, None, weights))
 
 
-def clear_fairly(
-    case: Case, solver: Solver, options: Options, among: Collection[str] | None = None
-) -> FairDay:
+def clear_fairly(case: Case, options: RunOptions, among: Collection[str] | None = None) -> FairDay:
     """With `among`, only the ties that one of those owners is in are shared."""
     with naming(case.label):
-        book = order_book(case)
-        require_clearable(book)
+        book = book_for(case, options)
         groups = [g for g in _tied_owners(book) if among is None or set(g) & set(among)]
         orders = [_orders(group) for group in groups]
         needed = lcm(*map(len, orders))
@@ -78,7 +76,7 @@ def clear_fairly(
         runs, gaps, notes = [], [], []
         for turn in range(count):
             places = {o: at for each in orders for at, o in enumerate(each[turn % len(each)])}
-            run, gap = _settled(case, book, places, solver, options)
+            run, gap = _settled(case, book, places, options)
             runs.append(run)
             gaps.append(gap)
             if turn == 1 and run.schedule == runs[0].schedule:
@@ -116,7 +114,7 @@ def _orders(owners: list[str]) -> list[tuple[str, ...]]:
 
 
 def _settled(
-    case: Case, book: OrderBook, places: Mapping[str, int], solver: Solver, options: Options
+    case: Case, book: OrderBook, places: Mapping[str, int], options: RunOptions
 ) -> tuple[Outcome, float]:
     """Clear on offers nudged into order, and settle on the offers as they were made."""
     # Nudged down, so that an offer at the price cap comes before shedding load.
@@ -128,8 +126,11 @@ def _settled(
     nudged = book.with_offers(THERMAL, (cheaper for cheaper, _ in pairs))
     nudged = nudged.with_offers(RENEWABLE, farms)
     book = book.with_offers(THERMAL, (unit for _, unit in pairs))
-    cleared = clear(nudged, solver, options)
-    _, run = finished(case, book, cleared, options, with_bound=False)
+    stage = Stage.clear(nudged, options).finished()
+    cleared = stage.cleared
+    assert cleared is not None
+    # The solver's value and bound are of the nudged offers, so they say nothing of this run.
+    run = replace(stage, book=book, cleared=None).settle_or_fail(case)
     gap = relative_gap(cleared.value, cleared.bound)
     notes = on_gap(book, cleared.status, gap if np.isfinite(gap) else None)
     run = replace(run, notes=(*run.notes, *notes))

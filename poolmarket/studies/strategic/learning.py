@@ -5,17 +5,19 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from random import Random
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-    require_number,
-)
-from poolmarket.market.errors import CaseError, naming, some_of, suggest
+from poolmarket.market.errors import CaseError, naming, require_number, some_of, suggest
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.markup_game import Learning
 from poolmarket.settlement.ledger import money
+from poolmarket.stages.options import (
+    CaseLike,
+    Rule,
+    RunOptions,
+    SearchKeywords,
+    takes_options,
+)
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
@@ -27,6 +29,7 @@ class _Course(NamedTuple):
     favourites: Profile
 
 
+@takes_options()
 def learn(
     case: CaseLike,
     *,
@@ -41,11 +44,8 @@ def learn(
     learning_rate: float | None = None,
     exploration: float | None = None,
     pricing: Rule | None = None,
-    gap: float | None = None,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: Any = "highs",
     progress: Callable[[Progress], None] | None = None,
+    **keywords: Unpack[SearchKeywords],
 ) -> Learning:
     """Repeat the case's day, while each of `owners` learns which of `factors` pays it best.
 
@@ -65,7 +65,7 @@ def learn(
         learning_rate=learning_rate,
         exploration=exploration,
     )
-    clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
+    clearings = Clearings(case, RunOptions(pricing=pricing, progress=progress, **keywords))
     game = MarkupGame(clearings, owners, factors)
     days, seed = int(days), int(seed)
     choices, players = len(game.factors), len(game.owners)

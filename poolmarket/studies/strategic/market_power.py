@@ -1,16 +1,12 @@
 """What strategic offers add to prices and profits, and who is in a place to make them."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from poolmarket.agents.asset import Asset
 from poolmarket.agents.strategies import kind_of
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-)
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.market.book import OrderBook
 from poolmarket.market.quantities import ROUNDING, Floats, ratio
@@ -18,6 +14,13 @@ from poolmarket.market.resources import producer_capacity_mw
 from poolmarket.market.solver.protocol import Progress
 from poolmarket.results.market_power import MarketPower
 from poolmarket.settlement.ledger import money
+from poolmarket.stages.options import (
+    CaseLike,
+    Rule,
+    RunOptions,
+    SearchKeywords,
+    takes_options,
+)
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.fair_ties import FairDay
 
@@ -25,21 +28,19 @@ from poolmarket.studies.strategic.fair_ties import FairDay
 _STRATEGIC = ("markup", "withholding", "self-schedule", "external", None)
 
 
+@takes_options()
 def market_power(
     case: CaseLike,
     *,
     pricing: Rule | None = None,
-    gap: float | None = None,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: Any = "highs",
     progress: Callable[[Progress], None] | None = None,
+    **keywords: Unpack[SearchKeywords],
 ) -> MarketPower:
     """Compare a case with its truthful run, and give its HHI and residual supply indices.
 
     The options are those of `run`. Owners that offer the same price share the tie evenly.
     """
-    clearings = Clearings(case, pricing, gap, time_limit, threads, solver, progress)
+    clearings = Clearings(case, RunOptions(pricing=pricing, progress=progress, **keywords))
     data = measure(clearings.case, clearings)
     if _truthful(clearings.case) is clearings.case:
         data["notes"].append("every offer is truthful already, so there is no markup to find")

@@ -1,32 +1,26 @@
 """Many runs of one case, over a grid or a list of changes."""
 
-from __future__ import annotations
-
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import closing, suppress
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
-from poolmarket.arguments import (
-    CaseLike,
-    Rule,
-    listed_rules,
-    log_notes,
-    require_extras,
-    require_number,
-    search_options,
-    with_rules,
-)
-from poolmarket.market.errors import CaseError, PoolmarketError, some_of
-from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Solver
+from poolmarket.market.errors import CaseError, PoolmarketError, log_notes, require_number, some_of
 from poolmarket.results import saving, store
 from poolmarket.results.sweep import FILES, Sweep
 from poolmarket.results.sweep_rows import sweep_data
 from poolmarket.results.workbook import is_workbook
+from poolmarket.stages.options import (
+    CaseLike,
+    Rule,
+    RunKeywords,
+    RunOptions,
+    listed_rules,
+    takes_options,
+)
 from poolmarket.studies.sweep.cluster import run_on_cluster
 from poolmarket.studies.sweep.figures import RunRow
 from poolmarket.studies.sweep.local import run_locally
@@ -39,25 +33,18 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@takes_options()
 def sweep(
     case: CaseLike,
     vary: Mapping[str, Iterable[Any]] | None = None,
     *,
-    changes: Iterable[Mapping[str, Any]] | pd.DataFrame | str | PathLike[str] | None = None,
+    changes: "Iterable[Mapping[str, Any]] | pd.DataFrame | str | PathLike[str] | None" = None,
     out: str | PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: Any = None,
     progress: bool | Show = True,
     pricing: Rule | Sequence[Rule] | None = None,
-    objective: str | None = None,
-    gap: float | None = None,
-    lost_opportunity: bool = False,
-    alternatives: int = 0,
-    alternatives_tolerance: float = 1e-4,
-    time_limit: float | None = None,
-    threads: int = 1,
-    solver: str | Solver = "highs",
-    extend: Callable[[Any], object] | None = None,
+    **keywords: Unpack[RunKeywords],
 ) -> Sweep:
     """Run a case at every combination of `vary`, for each of `changes`, under each `pricing` rule.
 
@@ -65,32 +52,22 @@ def sweep(
     or is a DataFrame or CSV file with a row for each. With `out`, each run is kept there at once,
     and the same call resumes. `jobs` is the number of processes, by default one for each core;
     `scheduler` is a dask cluster's address, or a Client. `progress` may be a function of the runs
-    done and their total. The other options are those of `run`. Ctrl-C keeps the finished runs.
+    done and their total. The other options are those of `run`, but for `write_model`. Ctrl-C keeps
+    the finished runs.
     """
     if jobs is not None:
         require_number("jobs", jobs, Integral, 1, 1024)
         if scheduler is not None:
             raise CaseError("jobs is for this machine, and a scheduler has its own; leave one out")
-    search = search_options(time_limit=time_limit, threads=threads)
-    require_extras(alternatives, alternatives_tolerance, lost_opportunity, extend)
-    if scheduler is None:
-        find_solver(solver)
-    options = {
-        "lost_opportunity": bool(lost_opportunity),
-        "alternatives": int(alternatives),
-        "alternatives_tolerance": float(alternatives_tolerance),
-        "time_limit": search.time_limit,
-        "threads": search.threads,
-        "solver": solver,
-        "extend": extend,
-    }
-    first, *others = rules = listed_rules(pricing)
-    base = with_rules(case, pricing=first, objective=objective, gap=gap)
+    rules = listed_rules(pricing)
+    first, *others = rules
+    options = RunOptions(pricing=first, **keywords).checked(solved_here=scheduler is None)
+    base = options.applied_to(case)
     for rule in others:
         base.set("market.pricing", rule)  # refuses a mistyped one
     keys, points = grid({} if vary is None else vary, changes, rules if others else ())
     require_known_keys(base, points)
-    job = Job(base, options)
+    job = Job(base, options.beside_the_case())
     plan = Plan(job, points)
     inputs = tuple(plan.files)
     if isinstance(changes, str | PathLike):
@@ -115,7 +92,7 @@ def sweep(
                 error.args = (f"{error}\nThe finished runs are in {out}; sweep again to resume.",)
             raise
         data = sweep_data(base, keys, points, [outcomes.get(run) for run in plan.runs], reused)
-        result = Sweep(base, data, options, inputs)
+        result = Sweep(base, data, options.deciding(), inputs)
         if out is not None:
             result.save(out)
     log_notes(result.notes)

@@ -15,6 +15,9 @@ def no_result(status: str, reason: str) -> RunRow:
 
 def figures(result: Result) -> RunRow:
     outcome, hours = result._outcome, result.case.market.period_minutes / 60
+    if outcome.violations and outcome.heuristic:
+        reason = f"method {outcome.heuristic.method} found no feasible schedule"
+        return no_result(outcome.status, f"{reason}; try more generations, or method exact")
     if faults := outcome.violations:
         return no_result("failed", f"our own schedule failed the validator ({faults[0].message})")
 
@@ -38,6 +41,8 @@ def figures(result: Result) -> RunRow:
         row["alternatives"] = ranges.found
         for kind, span in ranges.benefit.items():
             row |= {f"benefit_{kind}_min": span.min, f"benefit_{kind}_max": span.max}
+    if search := outcome.heuristic:
+        row |= {"optimum": search.optimum, "distance": search.distance}
     producers = {}
     for name, cells in statement.settlement_table().items():
         day = outcome.schedule[name]

@@ -33,7 +33,7 @@ def run_locally(job: Job, tasks: list[Task], jobs: int | None) -> Generator[Fini
     if jobs is None:
         from loky import cpu_count  # within the affinity mask and the container's quota
 
-        jobs = cpu_count() // job.options["threads"]
+        jobs = cpu_count() // job.options.threads
     jobs = min(jobs, len(tasks))
     if jobs <= 1:
         for task in tasks:

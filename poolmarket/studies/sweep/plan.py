@@ -22,7 +22,7 @@ class Plan:
         self._job = job
         self._prints = Fingerprints()
         self._tasks: dict[str, Task] = {}
-        self._shared = self._prints.of(job.case, job.options)
+        self._shared = self._prints.of(job.case, job.options.deciding())
         for point in points:
             self._add(*split_rule(point))
 

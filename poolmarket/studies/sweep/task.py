@@ -2,11 +2,11 @@
 
 import pickle
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
@@ -14,6 +14,9 @@ from poolmarket.day import run_under_rules
 from poolmarket.market.book import OrderBook
 from poolmarket.market.errors import CaseError, InfeasibleError, PoolmarketError, TimeLimitError
 from poolmarket.market.solver import find_solver
+from poolmarket.stages.options import (
+    RunOptions,
+)
 from poolmarket.studies.software import software
 from poolmarket.studies.sweep.figures import RunRow, figures, no_result
 from poolmarket.studies.sweep.points import Point, case_at
@@ -28,7 +31,7 @@ class Job:
     """What all the runs of a sweep share."""
 
     case: Case
-    options: Mapping[str, Any]
+    options: RunOptions
 
 
 @dataclass
@@ -64,10 +67,10 @@ def run_task(job: Job, task: Task) -> Iterator[Finished]:
         yield from _under_rules(cases, job.options)
 
 
-def _under_rules(cases: dict[str, Case], options: Mapping[str, Any]) -> Iterator[Finished]:
+def _under_rules(cases: dict[str, Case], options: RunOptions) -> Iterator[Finished]:
     left, first = dict(cases), next(iter(cases.values()))
     try:
-        results = run_under_rules(first, [c.market.pricing for c in cases.values()], **options)
+        results = run_under_rules(first, [c.market.pricing for c in cases.values()], options)
         for run, result in zip(cases, results, strict=True):
             if result.status == "interrupted":
                 raise KeyboardInterrupt
@@ -112,7 +115,7 @@ def run_packed(wanted: str, job: bytes, task: bytes) -> list[Finished] | Poolmar
         return CaseError(f"a worker cannot run this sweep: {error}")
     except Exception as error:
         return CaseError(f"a worker cannot load your own code ({error}); install it there too")
-    uses_pyomo = shared.options["solver"] != "highs" or shared.options["extend"]
+    uses_pyomo = shared.options.solver != "highs" or shared.options.extend
     with _PYOMO if uses_pyomo else nullcontext():
         return list(run_task(shared, own))
 
@@ -120,7 +123,7 @@ def run_packed(wanted: str, job: bytes, task: bytes) -> list[Finished] | Poolmar
 @lru_cache(maxsize=1)
 def _unpacked(content: bytes) -> Job:
     job: Job = pickle.loads(content)
-    find_solver(job.options["solver"])  # its absence is the worker's fault, and not the run's
+    find_solver(job.options.solver)  # its absence is the worker's fault, and not the run's
     return job
 
 

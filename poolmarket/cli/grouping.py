@@ -1,0 +1,68 @@
+"""Groups of flags as typer needs them, and `--help` under headings.
+
+Typer has headings only in its help by rich, which is slow to import.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+from poolmarket import flags
+
+
+def with_groups_spelt_out(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with each dataclass among its parameters replaced by that one's fields."""
+    groups: dict[str, Any] = {}
+    spelt_out: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            spelt_out += inspect.signature(groups[name]).parameters.values()
+        else:
+            spelt_out.append(parameter)
+
+    @functools.wraps(command)
+    def call(**values: Any) -> None:
+        made = {
+            name: group(**{field.name: values.pop(field.name) for field in fields(group)})
+            for name, group in groups.items()
+        }
+        command(**made, **values)
+
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in spelt_out]
+    call.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
+    return call
+
+
+class GroupedOptions(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[Any]] = {h: [] for h in ("Arguments", "Options", *flags.HEADINGS)}
+        for parameter in self.get_params(ctx):
+            heading = getattr(parameter, "rich_help_panel", None) or "Options"
+            if parameter.param_type_name == "argument":
+                heading = "Arguments"
+            sections[heading].append(parameter.get_help_record(ctx))
+        _write(formatter, sections)
+
+
+class GroupedCommands(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[Any]] = {heading: [] for heading in flags.COMMAND_HEADINGS}
+        width = max(map(len, self.commands))
+        commands: dict[str, Any] = dict(self.commands)
+        for name, command in commands.items():
+            summary = command.get_short_help_str(formatter.width - width - 6)
+            sections[command.rich_help_panel].append((name.ljust(width), summary))
+        _write(formatter, sections)
+
+
+def _write(formatter: Any, sections: dict[str, list[Any]]) -> None:
+    for heading, rows in sections.items():
+        if rows:
+            with formatter.section(heading):
+                formatter.write_dl(rows)

@@ -1,0 +1,1 @@
+"""Clear, price and settle: the one way in which every study runs a market."""

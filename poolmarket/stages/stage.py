@@ -1,0 +1,134 @@
+"""One stage of a market day: a book is cleared, priced and settled."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from poolmarket.cases.case import Case
+from poolmarket.cases.order_book import order_book
+from poolmarket.heuristics.trial import Trial, run_trial
+from poolmarket.market.book import OrderBook
+from poolmarket.market.clearing import Cleared, clear, require_clearable
+from poolmarket.market.clearing.alternatives import Alternatives, find_alternatives
+from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.pricing import OF_THE_OFFERS, as_paid, rule_prices
+from poolmarket.market.pricing.protocol import Prices
+from poolmarket.market.schedule import Schedule
+from poolmarket.market.solver import find_solver
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
+from poolmarket.settlement.ranges import with_ranges
+from poolmarket.settlement.settling import outcome_of
+from poolmarket.stages.options import RunOptions
+
+
+def book_for(case: Case, options: RunOptions) -> OrderBook:
+    """The case's offers and a user's own rows, provided that these options can clear them."""
+    if heuristic := options.heuristic():
+        heuristic.require_case(case)
+    book = order_book(case)
+    if options.extend is not None:
+        from poolmarket.market.solver.pyomo_extension import read_extension
+
+        book = replace(book, extension=read_extension(book, options.extend))
+    require_clearable(book)
+    return book
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A book and its schedule. `Stage.clear` finds the schedule; one may also be given."""
+
+    book: OrderBook
+    schedule: Schedule
+    options: RunOptions
+    name: str = DAY_AHEAD  # which charges apply
+    before: "Stage | None" = None  # whose money is settled too, and which the charges may look at
+    cleared: Cleared | None = None  # what the solver claims of the schedule
+    trial: Trial | None = None
+    alternatives: Alternatives | None = None
+    prices: Prices | None = None  # the rule's, once they are worked out
+    looked_ahead: bool = False  # the schedule is the beginning of a longer one
+
+    @classmethod
+    def clear(
+        cls,
+        book: OrderBook,
+        options: RunOptions,
+        *,
+        name: str = DAY_AHEAD,
+        before: "Stage | None" = None,
+    ) -> Self:
+        solver, search = find_solver(options.solver), options.for_solver(book.market)
+        trial = alternatives = None
+        if heuristic := options.heuristic():
+            trial = run_trial(book, heuristic, solver, search)
+            cleared = trial.cleared
+        else:
+            cleared = clear(book, solver, search)
+        if options.alternatives and cleared.status != "interrupted":
+            count, tolerance = options.alternatives, options.alternatives_tolerance
+            alternatives = find_alternatives(book, cleared, count, tolerance, solver, search)
+        return cls(book, cleared.schedule, options, name, before, cleared, trial, alternatives)
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C cut one of its searches short."""
+        return (
+            (self.cleared is not None and self.cleared.status == "interrupted")
+            or (self.alternatives is not None and self.alternatives.ending == "interrupted")
+            or (self.prices is not None and self.prices.interrupted)
+        )
+
+    def finished(self) -> Self:
+        """For work that counts whole or not at all: pass Ctrl-C on."""
+        if self.interrupted:
+            raise KeyboardInterrupt
+        return self
+
+    def under_rule_of(self, case: Case) -> Self:
+        """The same schedule, to be priced by another rule."""
+        return replace(self, book=replace(self.book, market=case.market), prices=None)
+
+    def without_lost_opportunity(self) -> Self:
+        return replace(self, options=replace(self.options, lost_opportunity=False))
+
+    def priced(self) -> Self:
+        return replace(self, prices=self._prices())
+
+    def settle(self, case: Case) -> Outcome:
+        """Validate the schedule, and work out the money. The case has the true costs."""
+        stage = self.priced()
+        day = stage._priced_day(case)
+        lost_opportunity = self.options.lost_opportunity and not day.prices.interrupted
+        outcome = outcome_of(day, self.cleared, lost_opportunity)
+        if self.alternatives:
+            others = [stage._settle_other(case, each) for each in self.alternatives.schedules]
+            outcome = with_ranges(outcome, others, self.alternatives)
+        return self.trial.added_to(outcome) if self.trial else outcome
+
+    def settle_or_fail(self, case: Case) -> Outcome:
+        """For a study that builds on the outcome, and so cannot just list a violation."""
+        outcome = self.priced().finished().settle(case)
+        if outcome.violations:
+            raise PoolmarketError(
+                f"our own schedule failed the validator ({outcome.violations[0].message}); "
+                "please report this with the case"
+            )
+        return outcome
+
+    def _prices(self) -> Prices:
+        if self.prices is not None:
+            return self.prices
+        return rule_prices(self.book, self.schedule, self.options.for_solver(self.book.market))
+
+    def _priced_day(self, case: Case) -> PricedDay:
+        before = self.before._priced_day(case) if self.before else None
+        prices = as_paid(self.book, self.schedule, self._prices())
+        return PricedDay(
+            case, self.book, self.schedule, prices, self.name, before, self.looked_ahead
+        )
+
+    def _settle_other(self, case: Case, schedule: Schedule) -> Outcome:
+        prices = self.prices if self.book.market.pricing in OF_THE_OFFERS else None
+        other = replace(self, schedule=schedule, prices=prices)
+        return outcome_of(other._priced_day(case), cleared=None, with_lost_opportunity=False)
