@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from poolmarket.agents.asset import Asset
-from poolmarket.agents.interconnector import Interconnector
-from poolmarket.agents.load import Load
-from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.interconnector import Interconnector
+from poolmarket.agents.assets.load import Load
+from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.agents.strategies.withholding import Withholding
-from poolmarket.market.errors import CaseError
-from poolmarket.market.offers import LoadBid, Offer, RenewableOffer
-from poolmarket.market.quantities import ROUNDING, per_period
-from poolmarket.market.record import Series
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import ROUNDING, per_period
+from poolmarket.market.base.record import Series
+from poolmarket.market.book.offers import LoadBid, Offer, RenewableOffer
 
 # An offer may hold back, but not promise more than the asset can do.
 _CEILINGS = (

@@ -14,8 +14,8 @@ from measuring import pglib_uc, seconds
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.formulation.day import build_day
-from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Options
+from poolmarket.market.model.solvers import find_solver
+from poolmarket.market.model.solvers.protocol import Options
 
 COMMAND = [sys.executable, "-m", "poolmarket"]
 

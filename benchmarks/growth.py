@@ -13,8 +13,8 @@ import numpy as np
 from measuring import measure
 
 import poolmarket as pm
-from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.repeated import Repeated
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.repeated import Repeated
 
 SIZES = [(100, 24), (1_000, 24), (10_000, 24), (500, 24), (500, 72), (500, 168)]
 GAP = 0.001

@@ -8,8 +8,8 @@ from measuring import seconds
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.clearing.search import clearing_day
-from poolmarket.market.solver.highs import loaded
-from poolmarket.market.solver.protocol import Options
+from poolmarket.market.model.solvers.highs import loaded
+from poolmarket.market.model.solvers.protocol import Options
 
 
 def compare(label: str, case: pm.Case, repeats: int) -> None:

@@ -8,25 +8,25 @@ from typing import Any, Self
 
 from pydantic import PrivateAttr, model_validator
 
-from poolmarket.agents.asset import Asset
-from poolmarket.agents.hydro import Hydro
-from poolmarket.agents.interconnector import Interconnector
-from poolmarket.agents.load import Load
-from poolmarket.agents.renewable import Horizon, Renewable
-from poolmarket.agents.storage import Storage
-from poolmarket.agents.thermal import Thermal
+from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.hydro import Hydro
+from poolmarket.agents.assets.interconnector import Interconnector
+from poolmarket.agents.assets.load import Load
+from poolmarket.agents.assets.renewable import Horizon, Renewable
+from poolmarket.agents.assets.storage import Storage
+from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
-from poolmarket.cases.input_size import require_case_size, require_shallow
+from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
+from poolmarket.cases.consistency.topology import require_connected
+from poolmarket.cases.consistency.weather import placed, require_joint_buses
+from poolmarket.cases.files.input_size import require_case_size, require_shallow
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.sizing import SizingPlan
-from poolmarket.cases.timestamps import Timestamps, require_spacing
-from poolmarket.cases.topology import require_connected
-from poolmarket.cases.weather import placed, require_joint_buses
-from poolmarket.market.errors import CaseError, naming, suggest
-from poolmarket.market.lines import Line, Link
-from poolmarket.market.record import Count, Record, Text
-from poolmarket.market.settings import Imbalance, Market, Reserve
+from poolmarket.market.base.errors import CaseError, naming, suggest
+from poolmarket.market.base.record import Count, Record, Text
+from poolmarket.market.book.settings import Imbalance, Market, Reserve
+from poolmarket.market.network.lines import Line, Link
 
 FORMAT = 1
 KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "interconnector", "load")

@@ -5,10 +5,10 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from poolmarket.cases.input_size import require_depth, require_shallow, require_short_keys
+from poolmarket.cases.files.input_size import require_depth, require_shallow, require_short_keys
 from poolmarket.cases.plain import to_plain
-from poolmarket.market.errors import CaseError, naming, suggest
-from poolmarket.market.input_messages import record_type
+from poolmarket.market.base.errors import CaseError, naming, suggest
+from poolmarket.market.base.input_messages import record_type
 
 _PART = r"""(?:"[^"]*"|'[^']*'|[^."'=][^.=]*)"""
 _KEY = rf"{_PART}(?:\.{_PART})*"

@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.bidding import make_offers, strategy_notes
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.agents.thermal import Thermal
 from poolmarket.cases.case import Case
-from poolmarket.cases.topology import suspect_buses
-from poolmarket.cases.weather import weather_notes
-from poolmarket.market.book import SPINNING, OrderBook
-from poolmarket.market.errors import some_of
-from poolmarket.market.quantities import per_period
+from poolmarket.cases.consistency.topology import suspect_buses
+from poolmarket.cases.consistency.weather import weather_notes
+from poolmarket.market.base.errors import some_of
+from poolmarket.market.base.quantities import per_period
+from poolmarket.market.book.order_book import SPINNING, OrderBook
+from poolmarket.market.book.settings import Reserve
 from poolmarket.market.resources import book_of
-from poolmarket.market.settings import Reserve
 
 
 def _context(case: Case) -> Context:

@@ -4,8 +4,8 @@ from numbers import Real
 from typing import Any
 
 from poolmarket.agents.strategies import kind_of
-from poolmarket.market.record import Record
-from poolmarket.market.settings import name_of
+from poolmarket.market.base.record import Record
+from poolmarket.market.book.settings import name_of
 
 
 def to_plain(value: Any) -> Any:

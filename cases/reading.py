@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.cases.case import Case, Source, case_from
-from poolmarket.cases.files import read_text
+from poolmarket.cases.files.input_size import require_short_keys
+from poolmarket.cases.files.inputs import read_text
 from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl
 from poolmarket.cases.formats.findings import Findings
-from poolmarket.cases.formats.rts_files import Folder
-from poolmarket.cases.input_size import require_short_keys
+from poolmarket.cases.formats.rts_gmlc.files import Folder
 from poolmarket.cases.references import Resolver
-from poolmarket.market.errors import CaseError, naming, suggest
+from poolmarket.market.base.errors import CaseError, naming, suggest
 
 _LIBRARY = Path(__file__).parent / "library"
 

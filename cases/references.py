@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.agents.strategies import KINDS
-from poolmarket.cases.alignment import Timed, shared_timestamps
 from poolmarket.cases.changes import apply_changes
-from poolmarket.cases.input_size import require_shallow
+from poolmarket.cases.consistency.alignment import Timed, shared_timestamps
+from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import to_plain
 from poolmarket.cases.tables.fitting import fit
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.records import read_records
 from poolmarket.cases.tables.series import Series, SeriesFile
-from poolmarket.market.errors import CaseError, naming
-from poolmarket.market.input_messages import record_type
-from poolmarket.market.settings import Market
+from poolmarket.market.base.errors import CaseError, naming
+from poolmarket.market.base.input_messages import record_type
+from poolmarket.market.book.settings import Market
 
 
 class Resolver:

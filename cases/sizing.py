@@ -6,11 +6,11 @@ from typing import Annotated, Any, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from poolmarket.agents.asset import Asset
-from poolmarket.agents.renewable import Renewable
-from poolmarket.agents.storage import Share, Storage
-from poolmarket.market.errors import number, suggest
-from poolmarket.market.record import Count, NonNegative, Number, Positive, Record, Text
+from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.renewable import Renewable
+from poolmarket.agents.assets.storage import Share, Storage
+from poolmarket.market.base.errors import number, suggest
+from poolmarket.market.base.record import Count, NonNegative, Number, Positive, Record, Text
 
 # The keys of a participant that can be sized, and their units.
 UNITS = {

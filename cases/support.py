@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poolmarket.cases.case import Case
-from poolmarket.market.errors import CaseError, some_of
-from poolmarket.market.record import Record
+from poolmarket.market.base.errors import CaseError, some_of
+from poolmarket.market.base.record import Record
 
 
 class Keys(NamedTuple):

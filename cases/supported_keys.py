@@ -4,18 +4,18 @@ A key added to a group is accepted by every method that lists the group. If only
 honours it, add it to that method's own `Support`.
 """
 
-from poolmarket.agents.interconnector import Interconnector
-from poolmarket.agents.load import Load
-from poolmarket.agents.renewable import Renewable
-from poolmarket.agents.storage import Storage
-from poolmarket.agents.thermal import Cooling, Quadratic, Thermal
+from poolmarket.agents.assets.interconnector import Interconnector
+from poolmarket.agents.assets.load import Load
+from poolmarket.agents.assets.renewable import Renewable
+from poolmarket.agents.assets.storage import Storage
+from poolmarket.agents.assets.thermal import Cooling, Quadratic, Thermal
 from poolmarket.cases.case import Case
 from poolmarket.cases.support import Keys
-from poolmarket.market.limits import Block, LoadTerms, RenewableTerms, StartStep, ThermalTerms
-from poolmarket.market.lines import Branch, Line
-from poolmarket.market.offers import RenewableOffer, StorageOffer, ThermalOffer
-from poolmarket.market.reservoirs import HydroTerms, StorageTerms
-from poolmarket.market.settings import Imbalance, Market, Reserve
+from poolmarket.market.book.offers import RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms
+from poolmarket.market.book.settings import Imbalance, Market, Reserve
+from poolmarket.market.book.terms import Block, LoadTerms, RenewableTerms, StartStep, ThermalTerms
+from poolmarket.market.network.lines import Branch, Line
 
 _IDENTITY = ("name", "owner", "bus")
 

@@ -7,12 +7,12 @@ from typing import Any
 import tomlkit
 
 from poolmarket.cases.case import FORMAT, Case
-from poolmarket.cases.files import read_text
+from poolmarket.cases.files.inputs import read_text
+from poolmarket.cases.files.outputs import write_files
 from poolmarket.cases.formats.findings import printable
-from poolmarket.cases.outputs import write_files
 from poolmarket.cases.plain import without_code
 from poolmarket.cases.reading import bundled_path, load
-from poolmarket.market.errors import CaseError
+from poolmarket.market.base.errors import CaseError
 
 
 def case_text(case: Case) -> str:

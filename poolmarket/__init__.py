@@ -6,37 +6,42 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from poolmarket.agents.hydro import Hydro
-    from poolmarket.agents.interconnector import Interconnector
-    from poolmarket.agents.load import Load
-    from poolmarket.agents.renewable import Renewable
+    from poolmarket.agents.assets.hydro import Hydro
+    from poolmarket.agents.assets.interconnector import Interconnector
+    from poolmarket.agents.assets.load import Load
+    from poolmarket.agents.assets.renewable import Renewable
+    from poolmarket.agents.assets.storage import Storage
+    from poolmarket.agents.assets.thermal import Thermal
     from poolmarket.agents.scenarios.for_scripts import make_scenarios, reduce_scenarios
-    from poolmarket.agents.storage import Storage
     from poolmarket.agents.strategies.protocol import Context, Strategy
-    from poolmarket.agents.thermal import Thermal
     from poolmarket.cases.case import Case
     from poolmarket.cases.reading import bundled_cases, load
-    from poolmarket.day import run, settle
-    from poolmarket.market.errors import CaseError, InfeasibleError, PoolmarketError, TimeLimitError
-    from poolmarket.market.lines import Line, Link
-    from poolmarket.market.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+    from poolmarket.market.base.errors import (
+        CaseError,
+        InfeasibleError,
+        PoolmarketError,
+        TimeLimitError,
+    )
+    from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+    from poolmarket.market.book.settings import Imbalance, Market, Reserve
+    from poolmarket.market.network.lines import Line, Link
     from poolmarket.market.pricing.own_rule import ClearedDay
-    from poolmarket.market.settings import Imbalance, Market, Reserve
-    from poolmarket.results.comparison import Comparison
-    from poolmarket.results.loading import load_result
-    from poolmarket.results.market_power import MarketPower
-    from poolmarket.results.markup_game import BestResponse, Learning
-    from poolmarket.results.result import Result
-    from poolmarket.results.simulation import Simulation
-    from poolmarket.results.sizing import Sizing
-    from poolmarket.results.sweep import Sweep
-    from poolmarket.studies.compare import compare
-    from poolmarket.studies.simulate import simulate
-    from poolmarket.studies.sizing import size
+    from poolmarket.studies.compare.result import Comparison
+    from poolmarket.studies.compare.run import compare
+    from poolmarket.studies.day.result import Result
+    from poolmarket.studies.day.run import run, settle
+    from poolmarket.studies.loading import load_result
+    from poolmarket.studies.simulate.result import Simulation
+    from poolmarket.studies.simulate.run import simulate
+    from poolmarket.studies.sizing.result import Sizing
+    from poolmarket.studies.sizing.run import size
     from poolmarket.studies.strategic.best_response import best_response
     from poolmarket.studies.strategic.learning import learn
     from poolmarket.studies.strategic.market_power import market_power
-    from poolmarket.studies.sweep import sweep
+    from poolmarket.studies.strategic.result.market_power import MarketPower
+    from poolmarket.studies.strategic.result.markups import BestResponse, Learning
+    from poolmarket.studies.sweep.result import Sweep
+    from poolmarket.studies.sweep.run import sweep
 
 __all__ = [
     "BestResponse",
@@ -88,37 +93,37 @@ __all__ = [
 
 # Names are imported on first use, so that the command line starts at once.
 _HOMES = {
-    "agents.hydro": ("Hydro",),
-    "agents.interconnector": ("Interconnector",),
-    "agents.load": ("Load",),
-    "agents.renewable": ("Renewable",),
+    "agents.assets.hydro": ("Hydro",),
+    "agents.assets.interconnector": ("Interconnector",),
+    "agents.assets.load": ("Load",),
+    "agents.assets.renewable": ("Renewable",),
     "agents.scenarios.for_scripts": ("make_scenarios", "reduce_scenarios"),
-    "agents.storage": ("Storage",),
+    "agents.assets.storage": ("Storage",),
     "agents.strategies.protocol": ("Context", "Strategy"),
-    "agents.thermal": ("Thermal",),
+    "agents.assets.thermal": ("Thermal",),
     "cases.case": ("Case",),
     "cases.reading": ("bundled_cases", "load"),
-    "day": ("run", "settle"),
-    "market.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
-    "market.lines": ("Line", "Link"),
-    "market.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
+    "studies.day.run": ("run", "settle"),
+    "market.base.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
+    "market.network.lines": ("Line", "Link"),
+    "market.book.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
     "market.pricing.own_rule": ("ClearedDay",),
-    "market.settings": ("Imbalance", "Market", "Reserve"),
-    "results.comparison": ("Comparison",),
-    "results.loading": ("load_result",),
-    "results.market_power": ("MarketPower",),
-    "results.markup_game": ("BestResponse", "Learning"),
-    "results.result": ("Result",),
-    "results.simulation": ("Simulation",),
-    "results.sizing": ("Sizing",),
-    "results.sweep": ("Sweep",),
-    "studies.compare": ("compare",),
-    "studies.simulate": ("simulate",),
-    "studies.sizing": ("size",),
+    "market.book.settings": ("Imbalance", "Market", "Reserve"),
+    "studies.compare.result": ("Comparison",),
+    "studies.loading": ("load_result",),
+    "studies.strategic.result.market_power": ("MarketPower",),
+    "studies.strategic.result.markups": ("BestResponse", "Learning"),
+    "studies.day.result": ("Result",),
+    "studies.simulate.result": ("Simulation",),
+    "studies.sizing.result": ("Sizing",),
+    "studies.sweep.result": ("Sweep",),
+    "studies.compare.run": ("compare",),
+    "studies.simulate.run": ("simulate",),
+    "studies.sizing.run": ("size",),
     "studies.strategic.best_response": ("best_response",),
     "studies.strategic.learning": ("learn",),
     "studies.strategic.market_power": ("market_power",),
-    "studies.sweep": ("sweep",),
+    "studies.sweep.run": ("sweep",),
 }
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from poolmarket.market.errors import log_notes
+from poolmarket.market.base.errors import log_notes
 
 if TYPE_CHECKING:
     from poolmarket.cases.case import Case

@@ -2,13 +2,11 @@ import json
 import os
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
+from places import ROOT
 
 from poolmarket.cli import main
-
-ROOT = Path(__file__).parent.parent
 
 
 @dataclass

@@ -3,9 +3,9 @@
 import numpy as np
 
 from poolmarket.agents.physics.wind import PowerCurve
-from poolmarket.market.limits import Efficiency
-from poolmarket.market.quantities import Floats
-from poolmarket.market.record import Count, NonNegative, Record
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.record import Count, NonNegative, Record
+from poolmarket.market.book.terms import Efficiency
 
 RATING_W_PER_M2 = 1000.0  # the standard test condition
 BRIGHTEST_W_PER_M2 = 1500.0  # reflection from clouds can add this much to a clear sky

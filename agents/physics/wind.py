@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from poolmarket.market.errors import number
-from poolmarket.market.quantities import Floats
-from poolmarket.market.record import NonNegative, Positive, Record
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.record import NonNegative, Positive, Record
 
 BETZ_LIMIT = 16 / 27
 _SPEEDS = ("cut_in_m_per_s", "rated_m_per_s", "cut_out_m_per_s")

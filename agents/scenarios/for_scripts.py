@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from poolmarket.agents.renewable import Horizon, Renewable
+from poolmarket.agents.assets.renewable import Horizon, Renewable
 from poolmarket.agents.scenarios.reduction import MOST_SCENARIOS, fast_forward
 from poolmarket.agents.scenarios.scenario import Scenario, Scenarios, probabilities_of
-from poolmarket.market.errors import CaseError
-from poolmarket.market.quantities import per_period
-from poolmarket.market.record import Count, Record
-from poolmarket.market.settings import Market
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import per_period
+from poolmarket.market.base.record import Count, Record
+from poolmarket.market.book.settings import Market
 
 
 class _Reduction(Record):

@@ -9,9 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from poolmarket.agents.scenarios.reduction import MOST_SCENARIOS, fast_forward
-from poolmarket.market.errors import CaseError
-from poolmarket.market.quantities import Floats, per_period, tidy
-from poolmarket.market.record import Capacity, Count, NonNegative, Record
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import Floats, per_period, tidy
+from poolmarket.market.base.record import Capacity, Count, NonNegative, Record
 
 _MODEL = ("spread", "correlation", "count", "seed")
 _HISTORY = ("past_forecast_mw", "past_actual_mw", "periods_per_day")

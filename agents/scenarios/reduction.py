@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poolmarket.market.quantities import Floats, Ints
+from poolmarket.market.base.quantities import Floats, Ints
 
 MOST_SCENARIOS = 5000  # the distances between them take 200 MB
 

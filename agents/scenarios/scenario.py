@@ -6,8 +6,8 @@ from typing import Annotated, Self, TypeAlias
 import numpy as np
 from pydantic import Field, model_validator
 
-from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.market.record import Capacity, NonNegative, Record
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.base.record import Capacity, NonNegative, Record
 
 WEATHER_KEYS = ("speed_m_per_s", "irradiance_w_per_m2")
 

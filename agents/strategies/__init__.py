@@ -11,8 +11,8 @@ from poolmarket.agents.strategies.risk_averse import RiskAverse
 from poolmarket.agents.strategies.self_schedule import SelfSchedule
 from poolmarket.agents.strategies.truthful import Expected, Truthful
 from poolmarket.agents.strategies.withholding import Withholding
-from poolmarket.market.errors import CaseError, suggest
-from poolmarket.market.record import Record
+from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.record import Record
 
 __all__ = ["BestQuantity", "Expected", "External", "Markup", "Truthful", "kind_of", "read_strategy"]
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.errors import CaseError
-from poolmarket.market.offers import Offer
-from poolmarket.market.quantities import Floats, per_period
-from poolmarket.market.record import Record
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import Floats, per_period
+from poolmarket.market.base.record import Record
+from poolmarket.market.book.offers import Offer
 
 
 class BestQuantity(Record):

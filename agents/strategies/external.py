@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.errors import CaseError
-from poolmarket.market.offers import Offer
-from poolmarket.market.record import Record, Text
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.record import Record, Text
+from poolmarket.market.book.offers import Offer
 
 
 class External(Record):

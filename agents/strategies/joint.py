@@ -18,10 +18,10 @@ from poolmarket.agents.strategies.portfolio import (
 )
 from poolmarket.agents.strategies.protocol import Context, Pooled
 from poolmarket.agents.strategies.self_schedule import SelfSchedule
-from poolmarket.market.errors import CaseError, InfeasibleError, some_of
-from poolmarket.market.offers import Offer, StorageOffer
-from poolmarket.market.quantities import ROUNDING, Floats, per_period, tidy
-from poolmarket.market.record import Series
+from poolmarket.market.base.errors import CaseError, InfeasibleError, some_of
+from poolmarket.market.base.quantities import ROUNDING, Floats, per_period, tidy
+from poolmarket.market.base.record import Series
+from poolmarket.market.book.offers import Offer, StorageOffer
 
 _FLAT_PRICE = 100.0  # any would do, since nothing is weighed against it
 _MOST_EXACT = 72  # scenarios x plants x periods with integers; 240 can take many minutes
@@ -82,8 +82,8 @@ class Joint(Pooled):
         """
         # Imported here, since reading a case should not load the solver.
         from poolmarket.agents.strategies.recourse import Days
-        from poolmarket.market.axes import numbered
-        from poolmarket.market.solver.model import ALL
+        from poolmarket.market.base.axes import numbered
+        from poolmarket.market.model.sparse import ALL
 
         periods = context.periods
         hours = context.market.period_minutes / 60

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.limits import Block
-from poolmarket.market.offers import Offer, ThermalOffer
-from poolmarket.market.record import NonNegative, Record
+from poolmarket.market.base.record import NonNegative, Record
+from poolmarket.market.book.offers import Offer, ThermalOffer
+from poolmarket.market.book.terms import Block
 
 
 class Markup(Record):

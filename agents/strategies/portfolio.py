@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.errors import CaseError
-from poolmarket.market.limits import RenewableTerms
-from poolmarket.market.quantities import ROUNDING, Flags, Floats
-from poolmarket.market.reservoirs import StorageTerms
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
+from poolmarket.market.book.reservoirs import StorageTerms
+from poolmarket.market.book.terms import RenewableTerms
 
 MOST_SCENARIOS = 200
 

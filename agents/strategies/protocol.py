@@ -6,9 +6,9 @@ from typing import Any, Protocol, Self
 
 from pydantic import PrivateAttr
 
-from poolmarket.market.offers import Offer
-from poolmarket.market.record import Record
-from poolmarket.market.settings import Imbalance, Market, Reserve
+from poolmarket.market.base.record import Record
+from poolmarket.market.book.offers import Offer
+from poolmarket.market.book.settings import Imbalance, Market, Reserve
 
 
 @dataclass(frozen=True, kw_only=True)

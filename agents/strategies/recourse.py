@@ -7,14 +7,14 @@ import numpy as np
 
 from poolmarket.agents.strategies.portfolio import has_integer_limits
 from poolmarket.agents.strategies.two_stage import alternate, solve_milp
-from poolmarket.market.axes import numbered
-from poolmarket.market.offers import StorageOffer
-from poolmarket.market.quantities import ROUNDING, Floats, tidy
+from poolmarket.market.base.axes import numbered
+from poolmarket.market.base.quantities import ROUNDING, Floats, tidy
+from poolmarket.market.book.offers import StorageOffer
+from poolmarket.market.book.settings import Imbalance, Market
+from poolmarket.market.model.solvers.lp import relaxed, solve_lp
+from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, values_at
 from poolmarket.market.resources import book_of
 from poolmarket.market.resources.storage.formulation import add_storage
-from poolmarket.market.settings import Imbalance, Market
-from poolmarket.market.solver.lp import relaxed, solve_lp
-from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, values_at
 
 
 @dataclass(frozen=True)

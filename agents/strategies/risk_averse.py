@@ -12,9 +12,9 @@ from poolmarket.agents.strategies.best_quantity import (
     require_concave_income,
 )
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.offers import Offer
-from poolmarket.market.quantities import Floats, per_period, tidy
-from poolmarket.market.record import NonNegative, Record, Series
+from poolmarket.market.base.quantities import Floats, per_period, tidy
+from poolmarket.market.base.record import NonNegative, Record, Series
+from poolmarket.market.book.offers import Offer
 
 _TIE_BREAK = 1e-5  # the mean's least weight: of two equally safe bids, take the richer
 
@@ -64,9 +64,9 @@ class RiskAverse(Record):
         and the CVaR is the most of  threshold - mean of max(threshold - income, 0) / (1 - level).
         """
         # Imported here, since reading a case should not load the solver.
-        from poolmarket.market.axes import numbered
-        from poolmarket.market.solver.lp import solve_lp
-        from poolmarket.market.solver.model import ALL, Model
+        from poolmarket.market.base.axes import numbered
+        from poolmarket.market.model.solvers.lp import solve_lp
+        from poolmarket.market.model.sparse import ALL, Model
 
         outcomes = farm.outcomes_mw(context.periods)
         chances = farm.probabilities

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.errors import InfeasibleError, number
-from poolmarket.market.offers import Offer, StorageOffer
-from poolmarket.market.quantities import Floats, per_period
-from poolmarket.market.record import Record, Series
+from poolmarket.market.base.errors import InfeasibleError, number
+from poolmarket.market.base.quantities import Floats, per_period
+from poolmarket.market.base.record import Record, Series
+from poolmarket.market.book.offers import Offer, StorageOffer
 
 _TIE_BREAK = 1e-5  # per MWh, so that of two equally good days the plant runs the less
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.offers import Offer
-from poolmarket.market.record import Record
+from poolmarket.market.base.record import Record
+from poolmarket.market.book.offers import Offer
 
 
 class Truthful(Record):

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import block_array
 
-from poolmarket.market.quantities import Floats, Ints
-from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.lp import fixed, solve_lp
-from poolmarket.market.solver.protocol import Options, Problem
+from poolmarket.market.base.quantities import Floats, Ints
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.lp import fixed, solve_lp
+from poolmarket.market.model.solvers.protocol import Options, Problem
 
 _MOST_ROUNDS = 4
 _LEAST_GAIN = 1e-4  # of the objective, for another round

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import model_validator
 
 from poolmarket.agents.strategies.protocol import Context, Pooled
-from poolmarket.market.errors import number, periods_text
-from poolmarket.market.limits import Block
-from poolmarket.market.offers import Offer, ThermalOffer
-from poolmarket.market.quantities import ROUNDING, Floats, per_period, tidy, whole_periods
-from poolmarket.market.record import Capacity, Number
+from poolmarket.market.base.errors import number, periods_text
+from poolmarket.market.base.quantities import ROUNDING, Floats, per_period, tidy, whole_periods
+from poolmarket.market.base.record import Capacity, Number
+from poolmarket.market.book.offers import Offer, ThermalOffer
+from poolmarket.market.book.terms import Block
 
 _STILL_ON_MW = 0.001  # a max_mw of 0 is an outage, which would free a unit of its duty to run
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from poolmarket.cases.formats.entries import Entry
 from poolmarket.cases.formats.parts import Keys, plain
-from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.base.quantities import ROUNDING, Floats
 
 
 def blocks_through(points: Sequence[tuple[float, float]]) -> Keys:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from poolmarket.cases.formats.findings import Findings, printable
-from poolmarket.market.errors import CaseError, suggest
-from poolmarket.market.quantities import Floats
-from poolmarket.market.record import LARGEST
+from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.record import LARGEST
 
 _REQUIRED: Any = object()
 _KINDS: dict[type, str] = {str: "text", list: "a list", dict: "an object"}

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from poolmarket.market.errors import CaseError, some_of
+from poolmarket.market.base.errors import CaseError, some_of
 
 
 class Findings:

@@ -6,7 +6,7 @@ published cases have, and would give a wrong network without a word.
 
 import re
 
-from poolmarket.market.errors import CaseError
+from poolmarket.market.base.errors import CaseError
 
 _TEXT = r"'[^'\n]*'|\"[^\"\n]*\""
 _IGNORED = re.compile(

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 from poolmarket.cases.formats.cost_curves import blocks_through
 from poolmarket.cases.formats.matlab import read_fields
-from poolmarket.market.errors import CaseError, naming, some_of
-from poolmarket.market.grid import BASE_MVA
+from poolmarket.market.base.errors import CaseError, naming, some_of
+from poolmarket.market.network.grid import BASE_MVA
 
 Row: TypeAlias = list[float]
 SEGMENTS = 100  # 25 leave some published optima more than 0.01% off

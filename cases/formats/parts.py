@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from poolmarket.cases.formats.entries import Entry, Reading
-from poolmarket.market.errors import CaseError
-from poolmarket.market.quantities import ROUNDING, Floats, whole_periods
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import ROUNDING, Floats, whole_periods
 
 Keys: TypeAlias = dict[str, Any]
 MOST_PRICES = 300  # each is a participant with a series of its own

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from poolmarket.cases.formats.cost_curves import blocks_through
-from poolmarket.market.errors import CaseError, naming, some_of
-from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING
-from poolmarket.market.record import Capacity, Count, NonNegative, Number, Record, Series, Text
+from poolmarket.market.base.errors import CaseError, naming, some_of
+from poolmarket.market.base.quantities import HOUR_ROUNDING, ROUNDING
+from poolmarket.market.base.record import Capacity, Count, NonNegative, Number, Record, Series, Text
 
 
 class _Point(Record):

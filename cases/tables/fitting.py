@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import fsum, isclose
 
-from poolmarket.cases.input_size import require_at_most
+from poolmarket.cases.consistency.timestamps import HOUR
+from poolmarket.cases.files.input_size import require_at_most
 from poolmarket.cases.tables.options import SeriesOptions
 from poolmarket.cases.tables.series import Series
 from poolmarket.cases.tables.table import Table, folded
 from poolmarket.cases.tables.units import Unit, exact_unit, key_unit, times, units_in
-from poolmarket.cases.timestamps import HOUR
-from poolmarket.market.errors import CaseError, some_of
-from poolmarket.market.settings import MOST_PERIODS
+from poolmarket.market.base.errors import CaseError, some_of
+from poolmarket.market.book.settings import MOST_PERIODS
 
 _UNIT_COLUMNS = ("unit", "units", "uom", "unitofmeasure", "einheit", "unité", "unidad")
 _MOST_LABELS = 20

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from statistics import median
 
 from poolmarket.cases.tables.table import Table
-from poolmarket.market.errors import CaseError
-from poolmarket.market.record import LARGEST
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.record import LARGEST
 
 _SPACES = " '’\xa0\u2009\u202f"  # noqa: RUF001
 _SAME = str.maketrans("０１２３４５６７８９．，－−–＋", "0123456789.,---+")  # noqa: RUF001

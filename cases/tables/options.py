@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, PlainValidator
 
-from poolmarket.market.record import Count, Number, Record
-from poolmarket.market.settings import MOST_PERIODS
+from poolmarket.market.base.record import Count, Number, Record
+from poolmarket.market.book.settings import MOST_PERIODS
 
 
 def _word(value: Any) -> str:

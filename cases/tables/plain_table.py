@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from poolmarket.cases.tables.numbers import as_number, decimal_mark
-from poolmarket.cases.tables.opening import TableFile
 from poolmarket.cases.tables.options import TableOptions
+from poolmarket.cases.tables.sources.opening import TableFile
 
 
 @dataclass(frozen=True)

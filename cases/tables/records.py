@@ -6,15 +6,15 @@ from typing import Any
 
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import read_value
-from poolmarket.cases.input_size import MOST_BRANCHES, require_at_most
+from poolmarket.cases.files.input_size import MOST_BRANCHES, require_at_most
 from poolmarket.cases.tables.escaping import as_typed
 from poolmarket.cases.tables.numbers import TRUTHS, as_number, decimal_mark, fault_of, is_number
-from poolmarket.cases.tables.opening import TableFile
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
+from poolmarket.cases.tables.sources.opening import TableFile
 from poolmarket.cases.tables.table import BRACKETS, is_filler, without_brackets, words_of
 from poolmarket.cases.tables.units import exact_unit, key_unit, times
-from poolmarket.market.errors import CaseError, suggest
-from poolmarket.market.input_messages import record_type
+from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.input_messages import record_type
 
 _TEXT_KEYS = ("name", "owner", "bus", "from_bus", "to_bus")
 _ENDS_IN_UNIT = re.compile(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", re.IGNORECASE)

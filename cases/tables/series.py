@@ -8,15 +8,15 @@ from functools import cached_property
 from itertools import pairwise
 from math import ceil, isclose
 
-from poolmarket.cases.tables.clock_changes import is_changed
-from poolmarket.cases.tables.layout import is_value
+from poolmarket.cases.consistency.timestamps import iso
 from poolmarket.cases.tables.numbers import as_number, decimal_mark, is_missing, is_number, numbers
-from poolmarket.cases.tables.opening import TableFile
 from poolmarket.cases.tables.options import SeriesOptions
+from poolmarket.cases.tables.sources.layout import is_value
+from poolmarket.cases.tables.sources.opening import TableFile
 from poolmarket.cases.tables.table import Table, matching
-from poolmarket.cases.tables.timeline import Timeline, joined_days, require_unbroken, timeline
-from poolmarket.cases.timestamps import iso
-from poolmarket.market.errors import CaseError, some_of
+from poolmarket.cases.tables.times.clock_changes import is_changed
+from poolmarket.cases.tables.times.timeline import Timeline, joined_days, require_unbroken, timeline
+from poolmarket.market.base.errors import CaseError, some_of
 
 _COUNTER = re.compile(r"period|hour|time|date|day|year|index|t|h|", re.IGNORECASE)
 _TIME_OPTIONS = ("time", "day_first", "hour_ending", "timezone", "step_minutes")

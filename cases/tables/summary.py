@@ -5,10 +5,10 @@ from math import fsum
 from pathlib import Path
 from typing import Any
 
+from poolmarket.cases.consistency.timestamps import iso
 from poolmarket.cases.tables.fitting import fit, stated_units
 from poolmarket.cases.tables.options import SeriesOptions
 from poolmarket.cases.tables.series import SeriesFile
-from poolmarket.cases.timestamps import iso
 
 
 def summary(keys: dict[str, Any], period_minutes: float | None = None) -> dict[str, Any]:

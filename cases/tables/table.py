@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Self, TypeAlias
 
-from poolmarket.market.errors import CaseError, suggest
+from poolmarket.market.base.errors import CaseError, suggest
 
 Row: TypeAlias = tuple[int, list[str]]  # where it stands in the file, and its cells
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

@@ -1,12 +1,12 @@
 """Find the best schedule for an order book."""
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.errors import CaseError, InfeasibleError
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
 from poolmarket.market.diagnosis import explain_by_search, explain_simply
-from poolmarket.market.errors import CaseError, InfeasibleError
 from poolmarket.market.formulation.producer_benefit import refusal
+from poolmarket.market.model.solvers.protocol import Options, Solver
 from poolmarket.market.pricing import WITHOUT_USER_ROWS
-from poolmarket.market.solver.protocol import Options, Solver
 
 __all__ = ["Cleared", "clear", "require_clearable"]
 

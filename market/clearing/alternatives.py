@@ -6,15 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from poolmarket.market.axes import numbered
-from poolmarket.market.book import THERMAL, OrderBook, column
+from poolmarket.market.base.axes import numbered
+from poolmarket.market.base.errors import TimeLimitError
+from poolmarket.market.book.order_book import THERMAL, OrderBook, column
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
-from poolmarket.market.costs import offer_cost
-from poolmarket.market.errors import TimeLimitError
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.model import ALL, Model
-from poolmarket.market.solver.protocol import Options, Solver
+from poolmarket.market.model.solvers.protocol import Options, Solver
+from poolmarket.market.model.sparse import ALL, Model
+from poolmarket.market.money.costs import offer_cost
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.formulation.day import DayModel, build_day
-from poolmarket.market.quantities import Floats
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.lp import fixed, solve_lp
-from poolmarket.market.solver.model import ABSENT
-from poolmarket.market.solver.protocol import Problem
+from poolmarket.market.model.solvers.lp import fixed, solve_lp
+from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.sparse import ABSENT
 
 
 def polish_cost(day: DayModel, x: Floats) -> Schedule | None:

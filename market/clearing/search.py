@@ -5,23 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.errors import TimeLimitError
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.methods import solve_day
 from poolmarket.market.clearing.polish import polish_benefit, polish_cost
 from poolmarket.market.clearing.sharing import share_equal_offers
-from poolmarket.market.costs import offer_cost
-from poolmarket.market.errors import TimeLimitError
 from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.formulation.producer_benefit import aim_at_benefit
-from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import (
-    Options,
-    Problem,
-    Solver,
-    Status,
-    relative_gap,
-)
+from poolmarket.market.model.solvers.protocol import Options, Problem, Solver, Status, relative_gap
+from poolmarket.market.money.costs import offer_cost
 
 _NEARLY_FULL = 0.8  # a further MILP costs far more than a few rows that turn out slack
 

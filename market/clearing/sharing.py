@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from poolmarket.market.book import LOAD, RENEWABLE, OrderBook
-from poolmarket.market.offers import LoadBid, RenewableOffer
-from poolmarket.market.quantities import Floats, ratio, tidy
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.quantities import Floats, ratio, tidy
+from poolmarket.market.book.offers import LoadBid, RenewableOffer
+from poolmarket.market.book.order_book import LOAD, RENEWABLE, OrderBook
+from poolmarket.market.book.schedule import Schedule
 
 
 def share_equal_offers(book: OrderBook, schedule: Schedule) -> Schedule:

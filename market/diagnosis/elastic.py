@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import THERMAL, OrderBook
+from poolmarket.market.base.errors import number, periods_text, some_of
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.book.order_book import THERMAL, OrderBook
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.obstacles import against_more
 from poolmarket.market.diagnosis.places import overloaded_lines, unbalanced
-from poolmarket.market.errors import number, periods_text, some_of
 from poolmarket.market.formulation.day import DayModel, build_day
-from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.model import values_at
-from poolmarket.market.solver.protocol import Options, Solution
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.protocol import Options, Solution
+from poolmarket.market.model.sparse import values_at
 
 _SECONDS = 60.0
 # The cheapest is given up first, and so gets the blame.

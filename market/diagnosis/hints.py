@@ -1,6 +1,6 @@
 """What a user can do about a day with no schedule."""
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.book.order_book import OrderBook
 
 TO_ABSORB = "To absorb a surplus, add a load with a price, such as 0."
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from poolmarket.market.book import RENEWABLE, THERMAL, OrderBook
-from poolmarket.market.errors import number
-from poolmarket.market.offers import ThermalOffer
-from poolmarket.market.quantities import Flags
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import Flags
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.order_book import RENEWABLE, THERMAL, OrderBook
+from poolmarket.market.book.schedule import Schedule
 
 _NEAR_MW = 1e-4
 _RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.errors import number, periods_text, some_of
+from poolmarket.market.base.quantities import Flags, Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.diagnosis.obstacles import against_less, against_more
-from poolmarket.market.errors import number, periods_text, some_of
-from poolmarket.market.quantities import Flags, Floats
-from poolmarket.market.schedule import Schedule
 
 
 def overloaded_lines(book: OrderBook, excess_mw: Floats) -> Iterator[str]:

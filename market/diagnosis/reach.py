@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import number, some_of
-from poolmarket.market.quantities import ROUNDING, Floats
+from poolmarket.market.base.errors import number, some_of
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.resources.thermal.fleet import Fleet, fleet_of
 
 

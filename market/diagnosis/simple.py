@@ -5,11 +5,11 @@ from itertools import chain
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
+from poolmarket.market.base.errors import number, periods_text
+from poolmarket.market.base.quantities import ROUNDING, Flags, per_period
+from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.reach import Reach, reach_of
-from poolmarket.market.errors import number, periods_text
-from poolmarket.market.quantities import ROUNDING, Flags, per_period
 from poolmarket.market.resources import most_taken_mw, other_supply_mw
 from poolmarket.market.resources.storage import fewest_machines
 from poolmarket.market.validator.plants import water_violations

@@ -1,1 +1,1 @@
-"""The constraint families, one file each. docs/formulation.md lists them by name."""
+"""Resources, products and the network, put together as the model of one day."""

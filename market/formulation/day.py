@@ -6,12 +6,16 @@ from typing import cast
 
 import numpy as np
 
-from poolmarket.market.book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
-from poolmarket.market.formulation.network import Network, add_network
+from poolmarket.market.base.quantities import Floats, tidy
+from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.formulation.user_rows import add_user_rows, own_values
+from poolmarket.market.model.solvers.lp import relaxed, solve_lp
+from poolmarket.market.model.solvers.protocol import Report
+from poolmarket.market.model.sparse import Index, Model, values_at
+from poolmarket.market.network.limits import Network, add_network
 from poolmarket.market.products.energy import add_balance, add_cover
 from poolmarket.market.products.reserve import Requirement, add_requirement
-from poolmarket.market.quantities import Floats, tidy
 from poolmarket.market.resources import RESOURCES, most_taken_mw
 from poolmarket.market.resources.load import LoadPart
 from poolmarket.market.resources.renewable import RenewablePart
@@ -21,10 +25,6 @@ from poolmarket.market.resources.thermal import ThermalPart
 from poolmarket.market.resources.thermal.blocks import Output
 from poolmarket.market.resources.thermal.commitment import Commitment
 from poolmarket.market.resources.thermal.fleet import Fleet
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.lp import relaxed, solve_lp
-from poolmarket.market.solver.model import Index, Model, values_at
-from poolmarket.market.solver.protocol import Report
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ one offer that sets it, which must then be in use.
 
 import numpy as np
 
-from poolmarket.market.axes import Axes, Axis
-from poolmarket.market.book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
+from poolmarket.market.base.axes import Axes, Axis
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.model import ABSENT, ALL, Index, Terms
+from poolmarket.market.model.sparse import ABSENT, ALL, Index, Terms
 
 _KINDS = (THERMAL, RENEWABLE, STORAGE, LOAD)  # whose offers the rows below know
 IN_USE_MW = 0.001  # what a block or a reserve offer must carry to set a price

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from poolmarket.market.axes import Axis, numbered
-from poolmarket.market.extension import OWN, Extension
-from poolmarket.market.quantities import Floats
+from poolmarket.market.base.axes import Axis, numbered
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.extension import OWN, Extension
+from poolmarket.market.model.sparse import ALL, Index, Model, values_at
 from poolmarket.market.resources.resource import Part
-from poolmarket.market.solver.model import ALL, Index, Model, values_at
 
 
 def add_user_rows(

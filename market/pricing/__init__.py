@@ -5,8 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import periods_text
+from poolmarket.market.base.errors import periods_text
+from poolmarket.market.base.quantities import ROUNDING, tidy
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.pricing.average_incremental import average_incremental_prices
 from poolmarket.market.pricing.convex_hull import convex_hull_prices
 from poolmarket.market.pricing.highest_offer import highest_offer_prices
@@ -15,9 +18,6 @@ from poolmarket.market.pricing.own_rule import own_prices
 from poolmarket.market.pricing.pay_as_bid import average_reserve_price, pay_as_bid_prices
 from poolmarket.market.pricing.protocol import Prices, PricingRule
 from poolmarket.market.pricing.relaxed import relaxed_prices
-from poolmarket.market.quantities import ROUNDING, tidy
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options
 
 RULES: dict[str, PricingRule] = {
     "highest-offer": highest_offer_prices,

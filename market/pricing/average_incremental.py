@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from poolmarket.market.axes import numbered
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.axes import numbered
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.formulation.day import DayModel, build_day
+from poolmarket.market.model.solvers.protocol import Options
+from poolmarket.market.model.sparse import ABSENT
 from poolmarket.market.pricing.duals import dual_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.pricing.ties import FINE
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.model import ABSENT
-from poolmarket.market.solver.protocol import Options
 
 EPSILON_MW = 0.001
 

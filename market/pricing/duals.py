@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.market.formulation.day import DayModel
+from poolmarket.market.model.solvers.lp import relaxed
+from poolmarket.market.model.solvers.protocol import Report
 from poolmarket.market.pricing.protocol import Prices, prices_from
 from poolmarket.market.pricing.ties import nearest_zero_duals
-from poolmarket.market.quantities import ROUNDING
-from poolmarket.market.solver.lp import relaxed
-from poolmarket.market.solver.protocol import Report
 
 
 def dual_prices(

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.quantities import ROUNDING, Floats
 from poolmarket.market.resources import PRODUCERS
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options
 
 
 def highest_offer_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:

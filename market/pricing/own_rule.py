@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import CaseError, suggest
+from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.record import LARGEST
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.pricing.protocol import Prices, PricingRule
-from poolmarket.market.quantities import Floats
-from poolmarket.market.record import LARGEST
 from poolmarket.market.resources import quantities
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options
 
 if TYPE_CHECKING:
     import pandas as pd

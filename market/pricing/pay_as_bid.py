@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.costs import energy_offer_costs
-from poolmarket.market.errors import periods_text
+from poolmarket.market.base.errors import periods_text
+from poolmarket.market.base.quantities import Floats, ratio, tidy
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import Options
+from poolmarket.market.money.costs import energy_offer_costs
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.quantities import Floats, ratio, tidy
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options
 
 
 def pay_as_bid_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:

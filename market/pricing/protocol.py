@@ -6,10 +6,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.quantities import Floats
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import Options
 
 
 class Proof(NamedTuple):

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.errors import PoolmarketError
-from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.lp import solve_lp
-from poolmarket.market.solver.model import ABSENT, Index, values_at
-from poolmarket.market.solver.protocol import Problem
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.model.solvers.lp import solve_lp
+from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.sparse import ABSENT, Index, values_at
 
 FINE = 1e-8  # where columns are shares of a unit, 1e-6 of one can be more than a rounding in MW
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.model import ALL, Index, Model, Terms
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.model.sparse import ALL, Index, Model, Terms
 
 _ROUNDING_MW = 1e-9  # so that a fleet which covers the need exactly is not cut off
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.quantities import Flags, Floats
-from poolmarket.market.solver.model import ABSENT, Index, Model
+from poolmarket.market.base.quantities import Flags, Floats
+from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.model.sparse import ABSENT, Index, Model
 
 
 class Requirement(NamedTuple):

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.book import LOAD, SPINNING, THERMAL, OrderBook
-from poolmarket.market.errors import PoolmarketError
-from poolmarket.market.limits import Participant
-from poolmarket.market.quantities import Floats
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import LOAD, SPINNING, THERMAL, OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.book.settings import Market, Reserve
+from poolmarket.market.book.terms import Participant
 from poolmarket.market.resources.load import LoadResource
 from poolmarket.market.resources.renewable import RenewableResource
 from poolmarket.market.resources.resource import Resource
 from poolmarket.market.resources.storage import StorageResource
 from poolmarket.market.resources.thermal import ThermalResource
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.settings import Market, Reserve
 
 # In the order of the book, which begins with the thermal units and ends with the loads.
 RESOURCES: tuple[Resource, ...] = (

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from poolmarket.market.axes import numbered
-from poolmarket.market.book import LOAD, OrderBook, column
-from poolmarket.market.offers import LoadBid
-from poolmarket.market.quantities import Floats, tidy
+from poolmarket.market.base.axes import numbered
+from poolmarket.market.base.quantities import Floats, tidy
+from poolmarket.market.book.offers import LoadBid
+from poolmarket.market.book.order_book import LOAD, OrderBook, column
+from poolmarket.market.book.schedule import Dispatch
+from poolmarket.market.model.sparse import ABSENT, ALL, Index, Terms, values_at
 from poolmarket.market.resources.resource import Part, Resource
-from poolmarket.market.schedule import Dispatch
-from poolmarket.market.solver.model import ABSENT, ALL, Index, Terms, values_at
 
 
 class LoadPart(Part):

@@ -2,24 +2,16 @@
 
 import numpy as np
 
-from poolmarket.market.axes import numbered
-from poolmarket.market.book import RENEWABLE, OrderBook, column
-from poolmarket.market.headroom import reserve_room_mw
-from poolmarket.market.offers import RenewableOffer
+from poolmarket.market.base.axes import numbered
+from poolmarket.market.base.quantities import Floats, per_period, tidy, tidy_sum
+from poolmarket.market.book.headroom import reserve_room_mw
+from poolmarket.market.book.offers import RenewableOffer
+from poolmarket.market.book.order_book import RENEWABLE, OrderBook, column
+from poolmarket.market.book.reservoirs import day_numbers
+from poolmarket.market.book.schedule import Dispatch
+from poolmarket.market.model.sparse import ALL, Index, Model, Terms, earlier, everywhere, values_at
 from poolmarket.market.products.reserve import holds_any
-from poolmarket.market.quantities import Floats, per_period, tidy, tidy_sum
-from poolmarket.market.reservoirs import day_numbers
 from poolmarket.market.resources.resource import Part, Resource
-from poolmarket.market.schedule import Dispatch
-from poolmarket.market.solver.model import (
-    ALL,
-    Index,
-    Model,
-    Terms,
-    earlier,
-    everywhere,
-    values_at,
-)
 
 
 class RenewablePart(Part):

@@ -7,12 +7,12 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.limits import Participant
+from poolmarket.market.base.quantities import Floats, tidy
+from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.schedule import Dispatch, Schedule
+from poolmarket.market.book.terms import Participant
+from poolmarket.market.model.sparse import Index, Model, Terms, values_at
 from poolmarket.market.products.reserve import add_plant_awards
-from poolmarket.market.quantities import Floats, tidy
-from poolmarket.market.schedule import Dispatch, Schedule
-from poolmarket.market.solver.model import Index, Model, Terms, values_at
 
 Stated: TypeAlias = Callable[[str], Floats]  # a quantity of a given schedule; NaN if it is not said
 

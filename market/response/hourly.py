@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from poolmarket.market.book import column
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import column
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.quantities import Floats
 
 
 class Hourly:

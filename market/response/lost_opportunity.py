@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import InfeasibleError
+from poolmarket.market.base.errors import InfeasibleError
+from poolmarket.market.base.quantities import Floats, Ints
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.formulation.day import build_day
-from poolmarket.market.payments import Payments
+from poolmarket.market.model.solvers.lp import solve_lp
+from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.money.payments import Payments
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.quantities import Floats, Ints
 from poolmarket.market.response.plants import net_costs, split, with_integers
-from poolmarket.market.solver.lp import solve_lp
-from poolmarket.market.solver.protocol import Problem
 
 
 def best_profits(book: OrderBook, prices: Prices) -> Floats:

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from poolmarket.market.errors import InfeasibleError
+from poolmarket.market.base.errors import InfeasibleError
+from poolmarket.market.base.quantities import Floats, Ints
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.quantities import Floats, Ints
-from poolmarket.market.solver.families import MARKET
-from poolmarket.market.solver.model import ABSENT, Index
-from poolmarket.market.solver.protocol import Problem
-from poolmarket.market.solver.repeated import Repeated
+from poolmarket.market.model.families import MARKET
+from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.solvers.repeated import Repeated
+from poolmarket.market.model.sparse import ABSENT, Index
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from poolmarket.market.base.quantities import Flags, Floats
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.quantities import Flags, Floats
 
 _BARRED = 1e13  # far above any profit, and still small enough to sum in doubles
 

@@ -1,8 +1,8 @@
 """Test a schedule against the offers by plain arithmetic, with no code from the formulation."""
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import PoolmarketError
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator import network, plants, storage, system, thermal
 from poolmarket.market.validator.violation import Violation
 

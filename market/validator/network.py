@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import csr_array
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import number, some_of
-from poolmarket.market.quantities import Floats, Ints
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import number, some_of
+from poolmarket.market.base.quantities import Floats, Ints
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
 KINDS = ()

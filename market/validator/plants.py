@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from poolmarket.market.book import RENEWABLE, STORAGE, OrderBook
-from poolmarket.market.errors import number
-from poolmarket.market.headroom import reserve_ceilings_mw
-from poolmarket.market.offers import RenewableOffer, StorageOffer
-from poolmarket.market.quantities import Floats
-from poolmarket.market.reservoirs import day_numbers
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.headroom import reserve_ceilings_mw
+from poolmarket.market.book.offers import RenewableOffer, StorageOffer
+from poolmarket.market.book.order_book import RENEWABLE, STORAGE, OrderBook
+from poolmarket.market.book.reservoirs import day_numbers
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
 KINDS = (RENEWABLE,)

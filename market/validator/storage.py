@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from poolmarket.market.book import STORAGE, OrderBook
-from poolmarket.market.errors import number
-from poolmarket.market.offers import StorageOffer
-from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING, Floats, Ints, per_period
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import HOUR_ROUNDING, ROUNDING, Floats, Ints, per_period
+from poolmarket.market.book.offers import StorageOffer
+from poolmarket.market.book.order_book import STORAGE, OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
 KINDS = (STORAGE,)

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from poolmarket.market.book import LOAD, OrderBook
-from poolmarket.market.errors import number
-from poolmarket.market.extension import OWN
-from poolmarket.market.limits import Participant
-from poolmarket.market.quantities import Floats
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.extension import OWN
+from poolmarket.market.book.order_book import LOAD, OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.book.terms import Participant
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
 KINDS = (LOAD,)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from poolmarket.market.book import THERMAL, OrderBook
-from poolmarket.market.errors import number
-from poolmarket.market.offers import ThermalOffer
-from poolmarket.market.quantities import HOUR_ROUNDING, ROUNDING
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import HOUR_ROUNDING, ROUNDING
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.order_book import THERMAL, OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
 KINDS = (THERMAL,)

@@ -5,8 +5,8 @@ import os
 import sys
 from contextlib import suppress
 
-from poolmarket.market.errors import PoolmarketError
-from poolmarket.market.threads import solver_is_running
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.threads import solver_is_running
 
 
 def main() -> None:

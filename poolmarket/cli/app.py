@@ -1,21 +1,14 @@
 """The list of commands."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 import poolmarket
-from poolmarket.cli import (
-    compare_command,
-    day_command,
-    file_commands,
-    series_command,
-    simulate_command,
-    size_command,
-    strategic_commands,
-    sweep_command,
-)
+from poolmarket.cli import file_commands, series_command
 from poolmarket.cli.grouping import GroupedCommands, GroupedOptions, with_groups_spelt_out
+from poolmarket.studies import STUDIES
 
 app = typer.Typer(
     help=(
@@ -46,15 +39,7 @@ def _root(
     pass
 
 
-for module in (
-    day_command,
-    compare_command,
-    sweep_command,
-    simulate_command,
-    strategic_commands,
-    size_command,
-    file_commands,
-    series_command,
-):
+_studies = [import_module(f"poolmarket.studies.{name}.command") for name in STUDIES]
+for module in (*_studies, file_commands, series_command):
     for heading, command in module.COMMANDS:
         app.command(cls=GroupedOptions, rich_help_panel=heading)(with_groups_spelt_out(command))

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import poolmarket
 from poolmarket import flags
 from poolmarket.flags import CaseFlags, option
-from poolmarket.market.errors import log_notes
+from poolmarket.market.base.errors import log_notes
 
 
 def check(
@@ -19,18 +19,19 @@ def check(
     as_json: flags.Json = False,
 ) -> None:
     """Validate a case, and print what was understood."""
-    from poolmarket.cli import case_view, delivery
+    from poolmarket.cli import check_view
+    from poolmarket.output.terminal import delivery
 
-    understood = case_view.understand(case.open(pricing=pricing, objective=objective, gap=gap))
+    understood = check_view.understand(case.open(pricing=pricing, objective=objective, gap=gap))
     if as_json:
         delivery.print_json(understood)
     else:
-        case_view.show(understood)
+        check_view.show(understood)
 
 
 def cases(as_json: flags.Json = False) -> None:
     """List the bundled cases."""
-    from poolmarket.cli import delivery
+    from poolmarket.output.terminal import delivery
 
     bundled = poolmarket.bundled_cases()
     width = max(map(len, bundled)) + 2
@@ -56,7 +57,7 @@ def new(
     from shlex import quote
 
     from poolmarket.cases.writing import write_new_case
-    from poolmarket.cli import delivery
+    from poolmarket.output.terminal import delivery
 
     path, notes = write_new_case(
         name, source, day=date, days=days, ignore_unsupported=ignore_unsupported
@@ -83,8 +84,8 @@ def report(
     as_json: flags.Json = False,
 ) -> None:
     """Make the page of a saved result, without solving."""
-    from poolmarket.cli import delivery
-    from poolmarket.results.saving import require_intact
+    from poolmarket.output.saving.result_folder import require_intact
+    from poolmarket.output.terminal import delivery
 
     saved = require_intact(folder)
     page = page or saved.with_name("report.html")

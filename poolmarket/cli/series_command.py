@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from poolmarket import flags
-from poolmarket.market.errors import naming, number
+from poolmarket.market.base.errors import naming, number
 
 _SHOWN = 4  # rows at each end
 
@@ -49,7 +49,7 @@ def series(
     """Show what is understood of a series in a file."""
     given = {key: value for key, value in locals().items() if value not in (None, [])}
     from poolmarket.cases.tables.summary import summary
-    from poolmarket.cli import delivery
+    from poolmarket.output.terminal import delivery
 
     keys = {key: value for key, value in given.items() if key not in ("as_json", "period_minutes")}
     with naming(file):
@@ -61,7 +61,7 @@ def series(
 
 
 def _show(data: dict[str, Any]) -> None:
-    from poolmarket.cli import layout
+    from poolmarket.output.terminal import layout
 
     values, stamps, step = data["values"], data["timestamps"], data["step_minutes"]
     length = layout.day_length(len(values), step) if step else f"{len(values):,} rows, no times"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.resources.thermal.fleet import Fleet
 
 

@@ -14,13 +14,13 @@ from poolmarket.heuristics.plants import Plants
 from poolmarket.heuristics.population import Population
 from poolmarket.heuristics.ramps import Ramps
 from poolmarket.heuristics.stack import stack_of
-from poolmarket.market.book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook, column
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, tidy
+from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook, column
+from poolmarket.market.book.schedule import Dispatch as KindDispatch
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.sharing import share_equal_offers
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, tidy
 from poolmarket.market.resources.storage import fewest_machines
 from poolmarket.market.resources.thermal.fleet import fleet_of
-from poolmarket.market.schedule import Dispatch as KindDispatch
-from poolmarket.market.schedule import Schedule
 
 _TIMES_WEIGHT, _BALANCE_WEIGHT, _RESERVE_WEIGHT = 10, 4, 2  # the paper's alpha, beta and gamma
 _CELLS_AT_ONCE = 1_000_000  # keeps a large day within memory

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.heuristics.stack import Stack, fill
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.formulation.producer_benefit import IN_USE_MW
-from poolmarket.market.quantities import ROUNDING, Flags, Floats
 
 
 class Task(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from poolmarket.heuristics.population import Evaluate, Population
-from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.base.quantities import Flags, Floats
 
 _CROSSED = 0.5  # the share of children
 # Of the rows of one child, this many are changed on average.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from poolmarket.market.offers import RenewableOffer
-from poolmarket.market.quantities import Floats, per_period, ratio
-from poolmarket.market.reservoirs import day_numbers
+from poolmarket.market.base.quantities import Floats, per_period, ratio
+from poolmarket.market.book.offers import RenewableOffer
+from poolmarket.market.book.reservoirs import day_numbers
 
 _HALVINGS = 16  # and scaling makes the total exact
 

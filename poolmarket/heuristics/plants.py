@@ -7,9 +7,9 @@ import numpy as np
 from poolmarket.heuristics.hydro import allowances_mw, is_watered
 from poolmarket.heuristics.stack import Stack
 from poolmarket.heuristics.storage import Store
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.headroom import reserve_ceilings_mw
-from poolmarket.market.quantities import Floats
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.headroom import reserve_ceilings_mw
+from poolmarket.market.book.order_book import OrderBook, column
 
 
 class Room(NamedTuple):

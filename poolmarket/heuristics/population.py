@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from poolmarket.heuristics.plants import Plants
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.book.order_book import OrderBook, column
 
 
 class Population(NamedTuple):

@@ -5,7 +5,7 @@ import numpy as np
 from poolmarket.heuristics.dispatch import Dispatch, MeritOrder, Task
 from poolmarket.heuristics.plants import Room
 from poolmarket.heuristics.stack import Stack
-from poolmarket.market.quantities import ROUNDING, Flags, Floats
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
 from poolmarket.market.resources.thermal.fleet import Fleet
 
 

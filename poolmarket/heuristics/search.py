@@ -11,10 +11,10 @@ from poolmarket.heuristics import ga, tlbo
 from poolmarket.heuristics.decoder import Decoder
 from poolmarket.heuristics.method import Heuristic
 from poolmarket.heuristics.population import Population, first_genes
-from poolmarket.market.book import OrderBook
-from poolmarket.market.quantities import Floats
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options, Progress
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import Options, Progress
 
 _GENERATIONS = {"ga": ga.generations, "tlbo": tlbo.generations}
 

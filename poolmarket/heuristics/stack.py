@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.quantities import ROUNDING, Floats, Ints
+from poolmarket.market.base.quantities import ROUNDING, Floats, Ints
+from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.resources.thermal.fleet import Fleet
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from poolmarket.market.offers import StorageOffer
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, per_period, whole_periods
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, per_period, whole_periods
+from poolmarket.market.book.offers import StorageOffer
 
 _IDLE = 1 / 6  # genes this near to a half ask for no flow
 _EXACT = 1e-9

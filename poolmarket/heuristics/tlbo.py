@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from poolmarket.heuristics.population import Evaluate
-from poolmarket.market.quantities import Floats
+from poolmarket.market.base.quantities import Floats
 
 
 def generations(genes: Floats, units: int, evaluate: Evaluate, rng: Generator) -> Iterator[None]:

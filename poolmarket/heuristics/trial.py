@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 from poolmarket.heuristics.method import Heuristic
 from poolmarket.heuristics.search import Found, objective_sign, search
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.errors import InfeasibleError, TimeLimitError
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing import Cleared, clear
-from poolmarket.market.costs import offer_cost
 from poolmarket.market.diagnosis import explain_simply
-from poolmarket.market.errors import InfeasibleError, TimeLimitError
-from poolmarket.market.payments import pay
+from poolmarket.market.model.solvers.protocol import Options, Solver
+from poolmarket.market.money.costs import offer_cost
+from poolmarket.market.money.payments import pay
 from poolmarket.market.pricing import as_paid, rule_prices
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options, Solver
 from poolmarket.market.validator import validate
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import CAUSES

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import STORAGE, OrderBook, column
-from poolmarket.market.payments import Payments
+from poolmarket.market.base.quantities import ratio
+from poolmarket.market.book.order_book import STORAGE, OrderBook, column
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.money.payments import Payments
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.quantities import ratio
-from poolmarket.market.schedule import Schedule
 
 
 def net_of_carried_water(

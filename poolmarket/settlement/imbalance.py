@@ -5,17 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poolmarket.agents.asset import Asset
-from poolmarket.agents.renewable import Renewable
+from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.agents.strategies.portfolio import delivered_mw, farms_and_stores, lined_up
 from poolmarket.agents.strategies.recourse import Days
 from poolmarket.cases.case import Case
-from poolmarket.cases.weather import joint_portfolios
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.imbalance import expected_imbalance_mw
-from poolmarket.market.offers import StorageOffer
-from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.market.settings import Imbalance
+from poolmarket.cases.consistency.weather import joint_portfolios
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.book.offers import StorageOffer
+from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.settings import Imbalance
+from poolmarket.market.money.imbalance import expected_imbalance_mw
 
 
 def expected_imbalance(

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.errors import number, periods_text, some_of
-from poolmarket.market.grid import BASE_MVA
-from poolmarket.market.quantities import ROUNDING, Floats
-from poolmarket.market.schedule import Schedule
+from poolmarket.market.base.errors import number, periods_text, some_of
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.network.grid import BASE_MVA
 
 SOLVER_NOISE = 1e-6  # relative: how far a MILP's value can be from that of its exact schedule
 CAUSES = {"time-limit": "time ran out", "interrupted": "the search was interrupted"}

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from math import fsum
 
 from poolmarket.cases.case import KINDS
-from poolmarket.market.errors import PoolmarketError
-from poolmarket.market.quantities import Floats
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.quantities import Floats
 from poolmarket.settlement.charges import accounts
 from poolmarket.settlement.ledger import (
     POOL,

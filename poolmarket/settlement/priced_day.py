@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from poolmarket.agents.asset import Asset
+from poolmarket.agents.assets.asset import Asset
 from poolmarket.cases.case import Case
-from poolmarket.market.book import OrderBook
-from poolmarket.market.payments import Payments, pay
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.money.payments import Payments, pay
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.quantities import Floats
 from poolmarket.market.resources import quantities
-from poolmarket.market.schedule import Schedule
 from poolmarket.settlement.carried_water import net_of_carried_water
 from poolmarket.settlement.imbalance import Cover, covers
 

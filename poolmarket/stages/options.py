@@ -16,10 +16,10 @@ from typing import Any, ParamSpec, TypeAlias, TypedDict, TypeVar, get_args
 from poolmarket.cases.case import Case
 from poolmarket.cases.reading import load
 from poolmarket.heuristics.method import Heuristic, choose
-from poolmarket.market.errors import CaseError, require_number
-from poolmarket.market.settings import Market, name_of
-from poolmarket.market.solver import find_solver
-from poolmarket.market.solver.protocol import Options, Report, Solver
+from poolmarket.market.base.errors import CaseError, require_number
+from poolmarket.market.book.settings import Market, name_of
+from poolmarket.market.model.solvers import find_solver
+from poolmarket.market.model.solvers.protocol import Options, Report, Solver
 
 CaseLike: TypeAlias = Case | str | PathLike[str]
 Rule: TypeAlias = str | Callable[[Any], Any]

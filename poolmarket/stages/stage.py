@@ -6,14 +6,14 @@ from typing import Self
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
 from poolmarket.heuristics.trial import Trial, run_trial
-from poolmarket.market.book import OrderBook
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing import Cleared, clear, require_clearable
 from poolmarket.market.clearing.alternatives import Alternatives, find_alternatives
-from poolmarket.market.errors import PoolmarketError
+from poolmarket.market.model.solvers import find_solver
 from poolmarket.market.pricing import OF_THE_OFFERS, as_paid, rule_prices
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver import find_solver
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
 from poolmarket.settlement.ranges import with_ranges
@@ -27,7 +27,7 @@ def book_for(case: Case, options: RunOptions) -> OrderBook:
         heuristic.require_case(case)
     book = order_book(case)
     if options.extend is not None:
-        from poolmarket.market.solver.pyomo_extension import read_extension
+        from poolmarket.market.formulation.pyomo_extension import read_extension
 
         book = replace(book, extension=read_extension(book, options.extend))
     require_clearable(book)

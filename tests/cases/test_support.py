@@ -5,16 +5,16 @@ from small import case, unit
 from small_sizing import sunny
 
 import poolmarket as pm
-from poolmarket.agents.asset import Asset
-from poolmarket.agents.thermal import Thermal
+from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.cases import supported_keys
 from poolmarket.cases.case import Case
 from poolmarket.cases.support import Keys, Support
-from poolmarket.market.limits import Block, Participant
-from poolmarket.market.lines import Line
-from poolmarket.market.offers import ThermalOffer
-from poolmarket.market.record import Record, Series
-from poolmarket.market.settings import Market, Reserve
+from poolmarket.market.base.record import Record, Series
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.settings import Market, Reserve
+from poolmarket.market.book.terms import Block, Participant
+from poolmarket.market.network.lines import Line
 from poolmarket.studies.sizing import study
 
 GROUPS = [

@@ -2,8 +2,8 @@ import pytest
 from small import case, store, unit
 
 import poolmarket as pm
-from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.protocol import Solution
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.protocol import Solution
 
 ON = {"initial_hours": 5}
 INFEASIBLE = {

@@ -7,9 +7,9 @@ from small import unit
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.clearing.search import clearing_day, search
-from poolmarket.market.grid import Grid
-from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.protocol import Options
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.protocol import Options
+from poolmarket.market.network.grid import Grid
 
 LOOP = pm.load("three-bus")
 

@@ -6,7 +6,7 @@ from small import case, unit
 
 import poolmarket as pm
 from poolmarket.cases import order_book
-from poolmarket.market.settings import PRICING_RULES
+from poolmarket.market.book.settings import PRICING_RULES
 
 # A has 20 MW to spare and B may hold 25. Any more takes A's output at 10 for B's at 30.
 UNITS = (

@@ -9,8 +9,8 @@ from small import case, unit
 
 import poolmarket as pm
 from poolmarket.cases.writing import case_text
-from poolmarket.cli import progress
-from poolmarket.market.solver.protocol import Progress
+from poolmarket.market.model.solvers.protocol import Progress
+from poolmarket.output.terminal import progress
 
 
 def fits(text):

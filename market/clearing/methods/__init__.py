@@ -8,14 +8,14 @@ from collections.abc import Callable
 from poolmarket.market.clearing.methods.core import solve_by_core
 from poolmarket.market.clearing.methods.counts import identical_groups, solve_by_counts
 from poolmarket.market.clearing.methods.from_prices import solve_from_prices
-from poolmarket.market.clearing.methods.hunt import Hunt, Stop
+from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
 from poolmarket.market.clearing.methods.plain import solve_plainly
 from poolmarket.market.clearing.methods.restriction import relax_whole_day
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.solver.highs import Highs
-from poolmarket.market.solver.protocol import Options, Solution, Solver
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.protocol import Options, Solution, Solver
 
-Method = Callable[[Hunt], None]
+Method = Callable[[Incumbent], None]
 # Sizes in unit-periods whose commitment is open, above which:
 _MANY = 8_000  # the whole relaxation takes longer than guessing and checking
 _SOME = 1_500  # the solver's own first schedules come late
@@ -39,8 +39,8 @@ def choose(day: DayModel, solver: Solver, gap: float) -> Method:
 
 def solve_day(day: DayModel, solver: Solver, options: Options, bound: float) -> Solution:
     """Solve the day with the lines it has so far. `bound` is one that is known already."""
-    hunt, method = (
-        Hunt(day, day.model.problem(), solver, options, bound),
+    incumbent, method = (
+        Incumbent(day, day.model.problem(), solver, options, bound),
         choose(day, solver, options.gap),
     )
     unexplored = (
@@ -48,11 +48,11 @@ def solve_day(day: DayModel, solver: Solver, options: Options, bound: float) -> 
     )
     try:
         if unexplored and method in (solve_plainly, solve_by_counts):
-            relax_whole_day(hunt)
-        method(hunt)
-        solve_plainly(hunt)
+            relax_whole_day(incumbent)
+        method(incumbent)
+        solve_plainly(incumbent)
     except Stop as stop:
-        return hunt.solution(stop.status)
+        return incumbent.solution(stop.status)
     except KeyboardInterrupt:
-        return hunt.solution("interrupted")
-    raise AssertionError("the plain solve always ends the hunt")
+        return incumbent.solution("interrupted")
+    raise AssertionError("the plain solve always ends the search")

@@ -9,15 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.clearing.methods.hunt import Hunt
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.clearing.methods.restriction import with_commitment
 from poolmarket.market.clearing.methods.splitting import split_counts
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.quantities import Floats
+from poolmarket.market.model.solvers.lp import fixed, solve_reduced
+from poolmarket.market.model.sparse import ABSENT, values_at
 from poolmarket.market.resources.thermal.ramps import RAMP_FAMILIES
 from poolmarket.market.response.plants import grouped
-from poolmarket.market.solver.lp import fixed, solve_reduced
-from poolmarket.market.solver.model import ABSENT, values_at
 
 _IDENTITY = {"name", "owner", "bus", "initial_mw", "initial_reserve_mw"}
 
@@ -39,14 +39,14 @@ def identical_groups(day: DayModel) -> list[list[int]]:
     return [group for group in groups.values() if len(group) > 1]
 
 
-def solve_by_counts(hunt: Hunt) -> None:
-    day, problem, groups = hunt.day, hunt.problem, identical_groups(hunt.day)
+def solve_by_counts(incumbent: Incumbent) -> None:
+    day, problem, groups = incumbent.day, incumbent.problem, identical_groups(incumbent.day)
     if not groups:
         return
     copies = np.ones(len(day.book.participants) + 1)  # the last is the market
     for first, *others in groups:
         copies[first], copies[others] = 1 + len(others), 0
-    by_row, by_column = (copies[owner] for owner in hunt.owners)
+    by_row, by_column = (copies[owner] for owner in incumbent.owners)
     rows, columns = np.flatnonzero(by_row), np.flatnonzero(by_column)
     kept = problem.part(rows, columns)
     counted = replace(
@@ -57,23 +57,23 @@ def solve_by_counts(hunt: Hunt) -> None:
         row_upper=kept.row_upper * by_row[rows],
     )
     start = None
-    if hunt.x is not None:
-        start, own = hunt.x.copy(), grouped(hunt.owners[1], len(copies))
+    if incumbent.x is not None:
+        start, own = incumbent.x.copy(), grouped(incumbent.owners[1], len(copies))
         for first, *others in groups:
-            start[own[first]] += sum(hunt.x[own[g]] for g in others)
+            start[own[first]] += sum(incumbent.x[own[g]] for g in others)
         start = start[columns]
-    found = hunt.solve(counted, whole=True, start=start, target=hunt.target)
+    found = incumbent.solve(counted, whole=True, start=start, target=incumbent.target)
     x = None
     if found.x is not None:
         totals = np.zeros(problem.cost.size)
         totals[columns] = found.x
-        x = _by_unit(hunt, groups, np.round(totals))
-    hunt.record(found.status, x, found.bound)
+        x = _by_unit(incumbent, groups, np.round(totals))
+    incumbent.record(found.status, x, found.bound)
 
 
-def _by_unit(hunt: Hunt, groups: list[list[int]], totals: Floats) -> Floats | None:
+def _by_unit(incumbent: Incumbent, groups: list[list[int]], totals: Floats) -> Floats | None:
     """The best dispatch of the counts, split among the units; None if there is none."""
-    day, problem = hunt.day, hunt.problem
+    day, problem = incumbent.day, incumbent.problem
     counts, starts = (values_at(totals, index).astype(int) for index in day.commitment[:2])
     on = counts > 0
     for group in groups:
@@ -82,5 +82,5 @@ def _by_unit(hunt: Hunt, groups: list[list[int]], totals: Floats) -> Floats | No
     for index in day.commitment:
         others[index[index != ABSENT]] = False
     return solve_reduced(
-        with_commitment(hunt, fixed(problem, others, totals), on, np.ones_like(on))
+        with_commitment(incumbent, fixed(problem, others, totals), on, np.ones_like(on))
     )

@@ -9,15 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from poolmarket.market.base.quantities import Flags, Floats
 from poolmarket.market.clearing.methods.core import search_around
 from poolmarket.market.clearing.methods.guess import running_shares
-from poolmarket.market.clearing.methods.hunt import Hunt
+from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.clearing.methods.restriction import relax, with_commitment
-from poolmarket.market.quantities import Flags, Floats
+from poolmarket.market.model.solvers.lp import relaxed, with_slack
+from poolmarket.market.model.solvers.repeated import Repeated
+from poolmarket.market.model.sparse import values_at
 from poolmarket.market.response.plants import Plant, net_costs, split, with_integers
-from poolmarket.market.solver.lp import relaxed, with_slack
-from poolmarket.market.solver.model import values_at
-from poolmarket.market.solver.repeated import Repeated
 
 _MOST_ROUNDS = 30
 _BATCH = 50  # units checked between two looks at the clock
@@ -26,33 +26,33 @@ _DEAREST_SLACK = 1e4  # times the first price of slack
 _SHARE_OF_GAP = 0.3  # that the bound may leave unclaimed
 
 
-def solve_from_prices(hunt: Hunt) -> None:
-    day = hunt.day
-    shares, peak_price = running_shares(day, hunt.check_in)
+def solve_from_prices(incumbent: Incumbent) -> None:
+    day = incumbent.day
+    shares, peak_price = running_shares(day, incumbent.check_in)
     on, settled = shares > 0.5, (shares == 0) | (shares == 1)
-    units = split(day, relaxed(hunt.problem), hunt.owners, np.arange(len(on)))
-    apart = with_integers(hunt.problem, hunt.owners[1])
+    units = split(day, relaxed(incumbent.problem), incumbent.owners, np.arange(len(on)))
+    apart = with_integers(incumbent.problem, incumbent.owners[1])
     slack_price = _SLACK * peak_price * day.book.hours
     dearest = _DEAREST_SLACK * slack_price
     found = None
     for _ in range(_MOST_ROUNDS):
-        problem, market = hunt.problem, np.flatnonzero(~np.isin(hunt.owners[0], apart))
+        problem, market = incumbent.problem, np.flatnonzero(~np.isin(incumbent.owners[0], apart))
         # With slack, bad guesses raise the prices instead of leaving no solution.
         elastic = with_slack(problem, market, slack_price, slack_price)
-        found = relax(hunt, with_commitment(hunt, elastic, on, settled))
+        found = relax(incumbent, with_commitment(incumbent, elastic, on, settled))
         if found is None:
-            impossible = _impossible_guesses(hunt, on, settled)
+            impossible = _impossible_guesses(incumbent, on, settled)
             if not impossible.any():
                 return
             settled[impossible] = False
             continue
-        if hunt.add_broken_lines(found.x):
+        if incumbent.add_broken_lines(found.x):
             continue
         net_cost = net_costs(problem, market, found.duals[market])
-        gain, wanted = _check_guesses(hunt, units, net_cost, found.x, settled)
-        hunt.record(bound=found.value - gain)
+        gain, wanted = _check_guesses(incumbent, units, net_cost, found.x, settled)
+        incumbent.record(bound=found.value - gain)
         settled &= np.abs(wanted - on) < 1e-6
-        close = gain <= _SHARE_OF_GAP * max(hunt.options.gap, 1e-4) * abs(found.value)
+        close = gain <= _SHARE_OF_GAP * max(incumbent.options.gap, 1e-4) * abs(found.value)
         if found.value - problem.value(found.x) > 1e-5 * slack_price:  # some slack is in use
             slack_price *= 10 if close else 2
         elif close:
@@ -60,22 +60,24 @@ def solve_from_prices(hunt: Hunt) -> None:
         if slack_price > dearest:  # the day probably has no schedule, which the plain solve proves
             return
     if found:
-        search_around(hunt, found)
+        search_around(incumbent, found)
 
 
-def _impossible_guesses(hunt: Hunt, on: Flags, settled: Flags) -> Flags:
+def _impossible_guesses(incumbent: Incumbent, on: Flags, settled: Flags) -> Flags:
     """The units whose ramps, which the guess left out, do not let them follow it."""
-    guessed = relaxed(with_commitment(hunt, hunt.problem, on, settled))
-    alone = (unit.problem for unit in split(hunt.day, guessed, hunt.owners, np.arange(len(on))))
+    guessed = relaxed(with_commitment(incumbent, incumbent.problem, on, settled))
+    alone = (
+        unit.problem for unit in split(incumbent.day, guessed, incumbent.owners, np.arange(len(on)))
+    )
     cannot = np.array([Repeated(problem).minimise(problem.cost)[1] is None for problem in alone])
     return cannot & settled.any(axis=1)
 
 
 def _check_guesses(
-    hunt: Hunt, units: list[Plant], net_cost: Floats, x: Floats, settled: Flags
+    incumbent: Incumbent, units: list[Plant], net_cost: Floats, x: Floats, settled: Flags
 ) -> tuple[float, Floats]:
     """What the units would gain if nothing were guessed, and how far each would then be on."""
-    fleet, gain, wanted = hunt.day.fleet, 0.0, x.copy()
+    fleet, gain, wanted = incumbent.day.fleet, 0.0, x.copy()
     guessed = (settled & fleet.undecided).any(axis=1)
 
     def check(unit: Plant) -> tuple[float, Floats | None]:
@@ -85,12 +87,12 @@ def _check_guesses(
         return max(now - best, 0.0), better
 
     chosen = [units[g] for g in np.flatnonzero(guessed)]
-    with ThreadPoolExecutor(hunt.options.threads) as pool:
+    with ThreadPoolExecutor(incumbent.options.threads) as pool:
         for first in range(0, len(chosen), _BATCH):
-            hunt.check_in()
+            incumbent.check_in()
             batch = chosen[first : first + _BATCH]
             for unit, (more, better) in zip(batch, pool.map(check, batch), strict=True):
                 gain += more
                 if better is not None:
                     wanted[unit.columns] = better
-    return gain, values_at(wanted, hunt.day.commitment.on)
+    return gain, values_at(wanted, incumbent.day.commitment.on)

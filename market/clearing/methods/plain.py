@@ -1,12 +1,14 @@
 """Hand the whole MILP to the solver."""
 
-from poolmarket.market.clearing.methods.hunt import Hunt, Stop
+from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
 
 
-def solve_plainly(hunt: Hunt) -> None:
-    found = hunt.solve(hunt.problem, whole=True, start=hunt.x, target=hunt.target)
+def solve_plainly(incumbent: Incumbent) -> None:
+    found = incumbent.solve(
+        incumbent.problem, whole=True, start=incumbent.x, target=incumbent.target
+    )
     if found.status == "infeasible":
         # Presolve's tolerances can lose a schedule that fits exactly.
-        found = hunt.solve(hunt.problem, whole=True, start=hunt.x, presolve=False)
-    hunt.record(found.status, found.x, found.bound)
+        found = incumbent.solve(incumbent.problem, whole=True, start=incumbent.x, presolve=False)
+    incumbent.record(found.status, found.x, found.bound)
     raise Stop(found.status)

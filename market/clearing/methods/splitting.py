@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from poolmarket.market.base.quantities import Flags, Ints
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.quantities import Flags, Ints
 
 
 def split_counts(day: DayModel, group: list[int], running: Ints, starts: Ints) -> Flags:

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.clearing.methods.hunt import Hunt
+from poolmarket.market.base.quantities import Flags, Floats, whole_periods
+from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.clearing.methods.restriction import (
     Relaxation,
     search_part,
     with_commitment,
     with_firm_dispatch,
 )
-from poolmarket.market.quantities import Flags, Floats, whole_periods
-from poolmarket.market.solver.model import ABSENT, values_at
-from poolmarket.market.solver.protocol import Problem, relative_gap
+from poolmarket.market.model.solvers.protocol import Problem, relative_gap
+from poolmarket.market.model.sparse import ABSENT, values_at
 
 _HOURS = 14
 _MARGIN = 2  # periods either side in which dispatch may still move
@@ -21,46 +21,48 @@ _MOST_UNITS = 80
 _MOST_WINDOWS = 8
 
 
-def search_windows(hunt: Hunt, relaxation: Relaxation, near: float) -> None:
+def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) -> None:
     """Within a gap of `near`, give up at the first window that hardly helps."""
-    day, periods = hunt.day, hunt.day.book.periods
+    day, periods = incumbent.day, incumbent.day.book.periods
     width = min(whole_periods(_HOURS, day.book.hours), periods)
     share = values_at(relaxation.x, day.commitment.on)
     size_mw = day.fleet.min_mw + day.fleet.span_mw
     period, tried = np.arange(periods), np.zeros(periods)
     for _ in range(min(_MOST_WINDOWS, 2 * (periods - width) + 1)):
-        if hunt.x is None:
+        if incumbent.x is None:
             return
-        on = values_at(hunt.x, day.commitment.on) > 0.5
+        on = values_at(incumbent.x, day.commitment.on) > 0.5
         apart_mw = np.abs(on - share) * size_mw
         weight = (apart_mw.sum(axis=0) + 1e-3) * 0.25**tried
         first = int(np.convolve(weight, np.hanning(width + 2)[1:-1], mode="valid").argmax())
         window = (period >= first) & (period < first + width)
         tried += window
-        units = _most_in_doubt(hunt, on, apart_mw, window)
-        part = with_commitment(hunt, hunt.problem, on, ~(units[:, None] & window))
+        units = _most_in_doubt(incumbent, on, apart_mw, window)
+        part = with_commitment(incumbent, incumbent.problem, on, ~(units[:, None] & window))
         far = (period < first - _MARGIN) | (period >= first + width + _MARGIN)
-        part = with_firm_dispatch(hunt, _held(hunt, part, far), hunt.x, relaxation, units)
-        before = hunt.value
-        search_part(hunt, part)
-        left = relative_gap(hunt.value, hunt.bound)
-        if left <= near and relative_gap(before, hunt.value) < left / 20:
+        part = with_firm_dispatch(
+            incumbent, _held(incumbent, part, far), incumbent.x, relaxation, units
+        )
+        before = incumbent.value
+        search_part(incumbent, part)
+        left = relative_gap(incumbent.value, incumbent.bound)
+        if left <= near and relative_gap(before, incumbent.value) < left / 20:
             return
 
 
-def _most_in_doubt(hunt: Hunt, on: Flags, apart_mw: Floats, window: Flags) -> Flags:
+def _most_in_doubt(incumbent: Incumbent, on: Flags, apart_mw: Floats, window: Flags) -> Flags:
     """Those that differ from the relaxation in the window, then those that switch in it."""
-    switches = np.diff(on, axis=1, prepend=hunt.day.fleet.initially_on)[:, window].any(axis=1)
+    switches = np.diff(on, axis=1, prepend=incumbent.day.fleet.initially_on)[:, window].any(axis=1)
     rank = np.lexsort([on.any(axis=1), switches, apart_mw[:, window].sum(axis=1).round(3)])
     return np.isin(np.arange(len(on)), rank[-_MOST_UNITS:])
 
 
-def _held(hunt: Hunt, problem: Problem, periods: Flags) -> Problem:
-    assert hunt.x is not None
+def _held(incumbent: Incumbent, problem: Problem, periods: Flags) -> Problem:
+    assert incumbent.x is not None
     lower, upper = problem.lower.copy(), problem.upper.copy()
-    day = hunt.day
+    day = incumbent.day
     for family in (day.output.above, day.output.filled, day.thermal.reserve, day.renewables.output):
         index = family[..., periods]
         columns = index[index != ABSENT]
-        lower[columns] = upper[columns] = hunt.x[columns]
+        lower[columns] = upper[columns] = incumbent.x[columns]
     return replace(problem, lower=lower, upper=upper)

@@ -11,12 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import InfeasibleError
+from poolmarket.market.base.errors import InfeasibleError
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import Options, Progress, relative_gap
 from poolmarket.market.pricing.convex_hull.master import Master
 from poolmarket.market.pricing.protocol import Prices, Proof, prices_from
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import Options, Progress, relative_gap
 
 _FIRST_BOX = 0.02  # of the mean price: how far the first round may move from the relaxed prices
 _WIDEST_BOX = 1e10

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import InfeasibleError
+from poolmarket.market.base.errors import InfeasibleError
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.formulation.day import build_day
+from poolmarket.market.model.solvers.lp import relaxed, solve_lp, with_slack
+from poolmarket.market.model.solvers.protocol import Problem, Report
+from poolmarket.market.model.sparse import ABSENT, Index, values_at
 from poolmarket.market.pricing.convex_hull.pieces import Piece, piece_of
 from poolmarket.market.pricing.ties import FINE, nearest_zero_duals
-from poolmarket.market.quantities import Floats
 from poolmarket.market.response.plants import Plant, integer_plants, net_costs
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.lp import relaxed, solve_lp, with_slack
-from poolmarket.market.solver.model import ABSENT, Index, values_at
-from poolmarket.market.solver.protocol import Problem, Report
 
 
 @dataclass(frozen=True)

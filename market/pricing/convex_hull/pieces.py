@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from poolmarket.market.quantities import Floats
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.model.solvers.lp import fixed
+from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.solvers.reduction import reduce
 from poolmarket.market.response.plants import Plant
-from poolmarket.market.solver.lp import fixed
-from poolmarket.market.solver.protocol import Problem
-from poolmarket.market.solver.reduction import reduce
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.book import STORAGE, OrderBook, column
-from poolmarket.market.headroom import reserve_room_mw
-from poolmarket.market.offers import StorageOffer
-from poolmarket.market.quantities import ROUNDING, Floats, Ints, tidy, tidy_sum
+from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, tidy, tidy_sum
+from poolmarket.market.book.headroom import reserve_room_mw
+from poolmarket.market.book.offers import StorageOffer
+from poolmarket.market.book.order_book import STORAGE, OrderBook, column
+from poolmarket.market.book.schedule import Dispatch
+from poolmarket.market.model.sparse import Index, Terms, values_at
 from poolmarket.market.resources.resource import Part, Resource, Stated
 from poolmarket.market.resources.storage.formulation import Mode, add_storage
-from poolmarket.market.schedule import Dispatch
-from poolmarket.market.solver.model import Index, Terms, values_at
 
 
 class StoragePart(Part):

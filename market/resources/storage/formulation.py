@@ -4,12 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poolmarket.market.axes import Axis, numbered
-from poolmarket.market.book import STORAGE, OrderBook, column
+from poolmarket.market.base.axes import Axis, numbered
+from poolmarket.market.base.quantities import (
+    ROUNDING,
+    Flags,
+    Floats,
+    Ints,
+    per_period,
+    whole_periods,
+)
+from poolmarket.market.book.order_book import STORAGE, OrderBook, column
+from poolmarket.market.book.schedule import Dispatch
+from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, Terms, earlier
 from poolmarket.market.products.reserve import holds_any
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, per_period, whole_periods
-from poolmarket.market.schedule import Dispatch
-from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, Terms, earlier
 
 
 class Mode(NamedTuple):

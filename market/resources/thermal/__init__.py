@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.book import THERMAL, OrderBook, column
-from poolmarket.market.limits import start_costs
-from poolmarket.market.offers import ThermalOffer
+from poolmarket.market.base.quantities import ROUNDING, Floats, tidy
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.order_book import THERMAL, OrderBook, column
+from poolmarket.market.book.schedule import Dispatch
+from poolmarket.market.book.terms import start_costs
+from poolmarket.market.model.sparse import ABSENT, Index, Terms, values_at
 from poolmarket.market.products.reserve import add_awards, holds_any
-from poolmarket.market.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.resources.resource import Build, Part, Resource, Stated
 from poolmarket.market.resources.thermal.blocks import add_output
 from poolmarket.market.resources.thermal.capacity import add_capacity
@@ -17,8 +19,6 @@ from poolmarket.market.resources.thermal.commitment import add_commitment, add_g
 from poolmarket.market.resources.thermal.fleet import fleet_of
 from poolmarket.market.resources.thermal.ramps import add_ramps
 from poolmarket.market.resources.thermal.start_steps import add_start_costs
-from poolmarket.market.schedule import Dispatch
-from poolmarket.market.solver.model import ABSENT, Index, Terms, values_at
 
 
 class ThermalPart(Part):

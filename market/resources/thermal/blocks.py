@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poolmarket.market.axes import Axes, Axis
-from poolmarket.market.book import OrderBook
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.base.axes import Axes, Axis
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.model.sparse import ABSENT, Index, Model
 from poolmarket.market.resources.thermal.capacity import add_limit
 from poolmarket.market.resources.thermal.commitment import Commitment
 from poolmarket.market.resources.thermal.fleet import Fleet
-from poolmarket.market.solver.model import ABSENT, Index, Model
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from poolmarket.market.axes import Axes
-from poolmarket.market.quantities import Flags, Floats, Ints
+from poolmarket.market.base.axes import Axes
+from poolmarket.market.base.quantities import Flags, Floats, Ints
+from poolmarket.market.model.sparse import Index, Model, Terms, earlier, later
 from poolmarket.market.resources.thermal.commitment import Commitment
 from poolmarket.market.resources.thermal.fleet import Fleet
-from poolmarket.market.solver.model import Index, Model, Terms, earlier, later
 
 
 def add_limit(

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poolmarket.market.axes import numbered
-from poolmarket.market.book import OrderBook
-from poolmarket.market.limits import start_costs
-from poolmarket.market.quantities import Floats
+from poolmarket.market.base.axes import numbered
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.terms import start_costs
+from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, earlier, everywhere
 from poolmarket.market.resources.thermal.fleet import Fleet
-from poolmarket.market.solver.model import ABSENT, ALL, Index, Model, earlier, everywhere
 
 
 class Commitment(NamedTuple):

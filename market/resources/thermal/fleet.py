@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from poolmarket.market.axes import Axes
-from poolmarket.market.book import THERMAL, OrderBook, column
-from poolmarket.market.offers import ThermalOffer
-from poolmarket.market.quantities import ROUNDING, Flags, Floats, Ints, whole_periods
+from poolmarket.market.base.axes import Axes
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints, whole_periods
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.order_book import THERMAL, OrderBook, column
 
 
 @dataclass(frozen=True)

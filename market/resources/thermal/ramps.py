@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from poolmarket.market.axes import numbered
+from poolmarket.market.base.axes import numbered
+from poolmarket.market.model.sparse import Index, Model, Terms, earlier
 from poolmarket.market.resources.thermal.commitment import Commitment
 from poolmarket.market.resources.thermal.fleet import Fleet
-from poolmarket.market.solver.model import Index, Model, Terms, earlier
 
 RAMP_FAMILIES = (
     "thermal.ramp_up",

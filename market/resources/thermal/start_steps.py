@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from poolmarket.market.axes import Axis, numbered
-from poolmarket.market.book import OrderBook
-from poolmarket.market.offers import ThermalOffer
-from poolmarket.market.quantities import Flags, Floats, Ints
+from poolmarket.market.base.axes import Axis, numbered
+from poolmarket.market.base.quantities import Flags, Floats, Ints
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.model.sparse import ALL, Model
 from poolmarket.market.resources.thermal.commitment import Commitment
 from poolmarket.market.resources.thermal.fleet import Fleet
-from poolmarket.market.solver.model import ALL, Model
 
 
 def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> None:

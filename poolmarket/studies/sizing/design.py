@@ -8,11 +8,15 @@ import numpy as np
 
 from poolmarket.cases.case import COLUMN_SUFFIXES
 from poolmarket.market import resources
-from poolmarket.market.book import OrderBook, column
-from poolmarket.market.costs import energy_offer_costs, reserve_offer_costs, reserve_shortage_cost
-from poolmarket.market.quantities import Floats
-from poolmarket.market.schedule import Schedule
-from poolmarket.market.solver.protocol import relative_gap
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.protocol import relative_gap
+from poolmarket.market.money.costs import (
+    energy_offer_costs,
+    reserve_offer_costs,
+    reserve_shortage_cost,
+)
 from poolmarket.market.validator import validate
 from poolmarket.settlement.ledger import money
 from poolmarket.studies.sizing.study import Study

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
-from poolmarket.agents.renewable import Renewable
-from poolmarket.agents.storage import Storage
+from poolmarket.agents.assets.renewable import Renewable
+from poolmarket.agents.assets.storage import Storage
 from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.case import Case
 from poolmarket.cases.sizing import RESERVOIR_KEYS, Component, SizingPlan
 from poolmarket.cases.support import Support
 from poolmarket.cases.supported_keys import BASIC, HYDRO_WATER, NETWORK, RAMPS, STORAGE_MODES
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import CaseError, naming, number
-from poolmarket.market.settings import Imbalance
+from poolmarket.market.base.errors import CaseError, naming, number
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.settings import Imbalance
 
 _PROPORTIONAL = ("best-quantity", "expected", "truthful")  # twice the plant offers twice as much
 

@@ -10,10 +10,10 @@ import numpy as np
 from poolmarket.cases.case import Case, Source, at_sizes, case_from
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.sizing import RESERVOIR_KEYS, SizingPlan
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import CaseError, number, some_of
-from poolmarket.market.quantities import Floats
-from poolmarket.studies.simulate.cutting import cut_case
+from poolmarket.market.base.errors import CaseError, number, some_of
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.studies.simulate.rolling.cutting import cut_case
 from poolmarket.studies.sizing.refusals import EXACT, require_plan, require_sizable
 
 

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple, Unpack
 
-from poolmarket.market.errors import CaseError, number, require_number, some_of, suggest
-from poolmarket.market.solver.protocol import Progress
-from poolmarket.results.markup_game import BestResponse
+from poolmarket.market.base.errors import CaseError, number, require_number, some_of, suggest
+from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.stages.options import (
     CaseLike,
     Rule,
@@ -16,6 +15,7 @@ from poolmarket.stages.options import (
 )
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
+from poolmarket.studies.strategic.result.markups import BestResponse
 
 
 class _Move(NamedTuple):

@@ -11,8 +11,8 @@ from typing import Any
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes
-from poolmarket.market.errors import log_notes, number
-from poolmarket.market.solver.protocol import Progress
+from poolmarket.market.base.errors import log_notes, number
+from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.stages.options import (
     CaseLike,
     RunOptions,

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from poolmarket.cases.case import Case
-from poolmarket.market.book import RENEWABLE, THERMAL, OrderBook
-from poolmarket.market.errors import naming, some_of
-from poolmarket.market.offers import ThermalOffer
-from poolmarket.market.quantities import Floats
-from poolmarket.market.solver.protocol import relative_gap
+from poolmarket.market.base.errors import naming, some_of
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.order_book import RENEWABLE, THERMAL, OrderBook
+from poolmarket.market.model.solvers.protocol import relative_gap
 from poolmarket.settlement.notes import SOLVER_NOISE, on_gap
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.stages.options import (

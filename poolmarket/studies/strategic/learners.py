@@ -6,7 +6,7 @@ from typing import Annotated, Protocol
 
 from pydantic import Field
 
-from poolmarket.market.record import NonNegative, Positive, Record
+from poolmarket.market.base.record import NonNegative, Positive, Record
 
 
 class Learner(Protocol):

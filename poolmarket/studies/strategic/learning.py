@@ -7,9 +7,8 @@ from random import Random
 from statistics import fmean
 from typing import Any, NamedTuple, Unpack
 
-from poolmarket.market.errors import CaseError, naming, require_number, some_of, suggest
-from poolmarket.market.solver.protocol import Progress
-from poolmarket.results.markup_game import Learning
+from poolmarket.market.base.errors import CaseError, naming, require_number, some_of, suggest
+from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.settlement.ledger import money
 from poolmarket.stages.options import (
     CaseLike,
@@ -21,6 +20,7 @@ from poolmarket.stages.options import (
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
+from poolmarket.studies.strategic.result.markups import Learning
 
 
 class _Course(NamedTuple):

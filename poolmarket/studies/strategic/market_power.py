@@ -5,14 +5,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from poolmarket.agents.asset import Asset
+from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.case import KINDS, Case
-from poolmarket.market.book import OrderBook
-from poolmarket.market.quantities import ROUNDING, Floats, ratio
+from poolmarket.market.base.quantities import ROUNDING, Floats, ratio
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.market.resources import producer_capacity_mw
-from poolmarket.market.solver.protocol import Progress
-from poolmarket.results.market_power import MarketPower
 from poolmarket.settlement.ledger import money
 from poolmarket.stages.options import (
     CaseLike,
@@ -23,6 +22,7 @@ from poolmarket.stages.options import (
 )
 from poolmarket.studies.strategic.clearings import Clearings, announced
 from poolmarket.studies.strategic.fair_ties import FairDay
+from poolmarket.studies.strategic.result.market_power import MarketPower
 
 # None is a script's own. The strategies of wind take prices as given, so they count as truthful.
 _STRATEGIC = ("markup", "withholding", "self-schedule", "external", None)

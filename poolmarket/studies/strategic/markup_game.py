@@ -10,9 +10,9 @@ from pydantic import TypeAdapter, ValidationError
 from poolmarket.agents.strategies import Markup, kind_of
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
-from poolmarket.market.errors import CaseError, naming, number, some_of, suggest
-from poolmarket.market.quantities import ROUNDING
-from poolmarket.market.record import LARGEST, NonNegative
+from poolmarket.market.base.errors import CaseError, naming, number, some_of, suggest
+from poolmarket.market.base.quantities import ROUNDING
+from poolmarket.market.base.record import LARGEST, NonNegative
 from poolmarket.settlement.ledger import money
 from poolmarket.studies.strategic.clearings import Clearings
 from poolmarket.studies.strategic.market_power import measure

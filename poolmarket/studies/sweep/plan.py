@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from poolmarket.market.errors import CaseError
-from poolmarket.studies.fingerprint import Fingerprints
-from poolmarket.studies.sweep.figures import RunRow
+from poolmarket.market.base.errors import CaseError
+from poolmarket.output.saving.fingerprint import Fingerprints
 from poolmarket.studies.sweep.points import Point, case_at, split_rule, table_of
+from poolmarket.studies.sweep.run_row import RunRow
 from poolmarket.studies.sweep.task import Job, Task, explained
 
 

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.changes import apply_changes
-from poolmarket.market.errors import CaseError, naming
+from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.studies.sweep.values import (
     MOST_RUNS,
     read_changes,

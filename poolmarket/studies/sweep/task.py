@@ -10,16 +10,21 @@ from typing import TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
-from poolmarket.day import run_under_rules
-from poolmarket.market.book import OrderBook
-from poolmarket.market.errors import CaseError, InfeasibleError, PoolmarketError, TimeLimitError
-from poolmarket.market.solver import find_solver
+from poolmarket.market.base.errors import (
+    CaseError,
+    InfeasibleError,
+    PoolmarketError,
+    TimeLimitError,
+)
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.model.solvers import find_solver
+from poolmarket.output.saving.software import software
 from poolmarket.stages.options import (
     RunOptions,
 )
-from poolmarket.studies.software import software
-from poolmarket.studies.sweep.figures import RunRow, figures, no_result
+from poolmarket.studies.day.run import run_under_rules
 from poolmarket.studies.sweep.points import Point, case_at
+from poolmarket.studies.sweep.run_row import RunRow, figures, no_result
 
 Finished: TypeAlias = tuple[str, RunRow]  # under the run's fingerprint
 _STATUS = {CaseError: "invalid", InfeasibleError: "infeasible", TimeLimitError: "time-limit"}

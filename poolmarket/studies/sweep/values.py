@@ -8,7 +8,7 @@ from typing import Any
 
 from poolmarket.cases.changes import read_value
 from poolmarket.cases.tables import as_typed, is_number, read_table
-from poolmarket.market.errors import CaseError, naming
+from poolmarket.market.base.errors import CaseError, naming
 
 MOST_RUNS = 100_000
 _QUOTED = r""""(?:\\.|[^"\\])*"|(?<!\w)'[^']*'"""

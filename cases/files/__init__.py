@@ -1,0 +1,1 @@
+"""Bytes in and out: limits on what is read, and the one safe way to write."""

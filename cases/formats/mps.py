@@ -1,0 +1,43 @@
+"""Write a day's whole MILP as an MPS file, for another solver or for reading."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import highspy
+
+from poolmarket.cases.files.outputs import require_not_input, write_files, writing
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.clearing.search import clearing_day
+from poolmarket.market.model.mps_names import Namer
+from poolmarket.market.model.solvers.highs import loaded
+from poolmarket.market.model.solvers.protocol import Options
+from poolmarket.market.model.sparse import everywhere
+
+# Always a minimum: GLPK refuses the section that says otherwise, and CBC ignores it.
+_MINIMISED = {"cost": "the offer cost", "producer-benefit": "minus the producers' benefit"}
+
+
+def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> None:
+    if not isinstance(file, str | PathLike) or Path(file).suffix.lower() != ".mps":
+        raise CaseError(f"the model is written as MPS, so name a file such as day.mps, not {file}")
+    path = Path(file)
+    with writing(path):
+        require_not_input([path], inputs)
+    day = clearing_day(book)
+    day.network.watch(everywhere(len(book.lines), book.periods))  # clearing adds them as needed
+    problem, namer = day.model.problem(), Namer()
+    highs, (height, width) = loaded(problem, Options()), problem.matrix.shape
+    model = highs.getLp()
+    model.model_name_ = "poolmarket"
+    model.col_names_ = namer.names(day.model.column_families, width)
+    model.row_names_ = namer.names(day.model.row_families, height)
+    highs.passModel(model)
+    with writing(path), TemporaryDirectory() as folder:
+        draft = Path(folder, "model.mps")
+        if highs.writeModel(str(draft)) == highspy.HighsStatus.kError:
+            raise CaseError(f"cannot write {path} by way of {folder}; make room there")
+        heading = f"* Minimise {_MINIMISED[book.market.objective]}.\n"
+        write_files({path: heading.encode() + draft.read_bytes()})

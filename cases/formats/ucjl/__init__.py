@@ -1,0 +1,202 @@
+"""UnitCommitment.jl's JSON, versions 0.2 to 0.5. Its prices are per MW for one time step."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from poolmarket.cases.formats.entries import Entry, Reading
+from poolmarket.cases.formats.findings import Findings
+from poolmarket.cases.formats.parts import Keys, Parts, plain, storage_keys
+from poolmarket.cases.formats.ucjl.thermal import thermal_keys
+from poolmarket.market.base.record import LARGEST
+from poolmarket.market.book.settings import MOST_PERIODS
+
+_VERSIONS = ("0.2", "0.3", "0.4", "0.5")
+_OLD_RESERVE = "Spinning (MW)"
+_OLD_PENALTY = "Reserve shortfall penalty ($/MW)"
+_HARMLESS = {
+    "SOURCE",
+    "LICENSE",
+    "Scenario name",
+    "Scenario weight",
+    "Reactance (ohms)",
+    "Latitude",
+    "Longitude",
+    _OLD_PENALTY,
+    # These matter only beside something that is itself refused.
+    "Emergency flow limit (MW)",
+    "Non-spinning reserve capacity (MW)",
+    "Investment cost weight",
+    "Max number of parallel circuits",
+    "Flexiramp penalty ($/MW)",
+    "Provides flexible capacity?",
+}
+_UNLESS_ZERO = {
+    "Shutdown cost ($)",
+    "Investment cost ($)",
+    "Up-flexiramp (MW)",
+    "Down-flexiramp (MW)",
+    "Interfaces",
+    "Parent",
+}
+
+
+def recognises(data: dict[str, Any]) -> bool:
+    return "Parameters" in data or "Generators" in data
+
+
+def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
+    reading = Reading(findings)
+    root = Entry(reading, data)
+    parts = Parts(reading)
+    parameters = root.table("Parameters")
+    _read_horizon(parameters)
+    reading.buses = root.table("Buses").data.keys()
+    product, reserve = _reserve(root, parameters)
+
+    for bus in _checked_entries(root, "Buses"):
+        if (mw := bus.series("Load (MW)")).any():
+            parts.add("load", f"load-{bus.name}", {"bus": bus.name, "mw": plain(mw)})
+    for unit in _checked_entries(root, "Generators"):
+        # Version 0.2 had no Version, and there a unit held reserve unless it said otherwise.
+        _add_generator(parts, unit, product, holds=not parameters.has("Version"))
+    for store in _checked_entries(root, "Storage units"):
+        parts.add("storage", store.name, _storage(store))
+    for load in _checked_entries(root, "Price-sensitive loads"):
+        price = load.series("Revenue ($/MW)")
+        mw = load.series("Demand (MW)", least=0)
+        parts.add_priced("load", load, load.bus("Bus"), price / reading.hours, mw=mw)
+    for line in _checked_entries(root, "Transmission lines"):
+        parts.add("line", line.name, _line(line))
+    _list_contingencies(root)
+
+    findings.approximate("soft limits on the power balance and on lines are read as hard")
+    if reading.hours != 1:
+        findings.approximate("costs and ramps are read as per time step, and are given per hour")
+    parameters.series("Power balance penalty ($/MW)", 0)
+    parameters.finish(_HARMLESS)
+    root.finish(_HARMLESS, _UNLESS_ZERO)
+    return parts.case(name, reserve)
+
+
+def _checked_entries(root: Entry, section: str) -> Iterator[Entry]:
+    """A section's entries. Keys that the caller leaves unread in one go to the findings."""
+    for entry in root.entries(section):
+        yield entry
+        entry.finish(_HARMLESS, _UNLESS_ZERO)
+
+
+def _read_horizon(parameters: Entry) -> None:
+    version = str(parameters.value("Version", _VERSIONS[0]))
+    if ".".join(version.split(".")[:2]) not in _VERSIONS:
+        parameters.unsupported(f"the format's Version {version!r:.20}")
+    step = parameters.number("Time step (min)", 60, least=1)
+    spellings = {"Time horizon (h)": 60, "Time horizon (min)": 1, "Time (h)": 60}
+    stated = [key for key in spellings if parameters.has(key)]
+    key, *others = stated or ["Time horizon (h)"]
+    if others:
+        raise parameters.error(f"{key} and {others[0]} do not go together; remove one")
+    periods = parameters.number(key) * spellings[key] / step
+    if abs(periods - round(periods)) > 1e-6 or not 1 <= round(periods) <= MOST_PERIODS:
+        raise parameters.error(
+            f"{key} gives {periods:g} time steps; make it a whole number from 1 to {MOST_PERIODS:,}"
+        )
+    parameters.reading.periods = round(periods)
+    parameters.reading.hours = step / 60
+
+
+def _reserve(root: Entry, parameters: Entry) -> tuple[str | None, Keys | None]:
+    """The name and the keys of the one spinning reserve that we clear."""
+
+    def keys(entry: Entry, amount: str, terms: Entry, penalty: str) -> Keys:
+        price = terms.number(penalty, -1, least=-LARGEST) / root.reading.hours
+        soft = {"shortage_price": price} if price >= 0 else {}
+        return {"mw": plain(entry.series(amount, least=0))} | soft
+
+    if (old := root.table("Reserves", {})).has(_OLD_RESERVE):
+        reserve = keys(old, _OLD_RESERVE, parameters, _OLD_PENALTY)
+        old.finish(unless_zero=_UNLESS_ZERO)
+        return _OLD_RESERVE, reserve
+    found: tuple[str | None, Keys | None] = None, None
+    for product in root.entries("Reserves"):
+        kind = product.typed("Type", str).lower()
+        if not product.series("Amount (MW)").any():
+            root.reading.findings.harmless("reserves of 0 MW")
+        elif kind != "spinning" or found[0] is not None:
+            what = "a second spinning" if kind == "spinning" else kind[:40]
+            product.unsupported(f"{what} reserve")
+        else:
+            found = product.name, keys(product, "Amount (MW)", product, "Shortfall penalty ($/MW)")
+            product.finish(unless_zero=_UNLESS_ZERO)
+    return found
+
+
+def _add_generator(parts: Parts, unit: Entry, product: str | None, holds: bool) -> None:
+    bus = unit.bus("Bus")
+    if unit.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
+        least, most = (
+            unit.series("Minimum power (MW)", 0, 0),
+            unit.series("Maximum power (MW)", least=0),
+        )
+        price = unit.series("Cost ($/MW)") / unit.reading.hours
+        parts.add_priced("renewable", unit, bus, price, min_mw=least, max_mw=most)
+        return
+    provides = unit.flags("Provides spinning reserves?", holds)
+    eligible = product in unit.typed("Reserve eligibility", list, [])
+    if product == _OLD_RESERVE:
+        eligible = any(provides)
+        if eligible and not all(provides):
+            unit.unsupported("changes of Provides spinning reserves? over time")
+    barred = {"reserve_max_mw": 0} if product is not None and not eligible else {}
+    parts.add("thermal", unit.name, {"bus": bus} | thermal_keys(unit, eligible) | barred)
+
+
+def _storage(store: Entry) -> Keys:
+    least, most = store.number("Minimum level (MWh)", 0), store.number("Maximum level (MWh)")
+    keys: Keys = {
+        "bus": store.bus("Bus"),
+        "energy_min_mwh": least,
+        "energy_max_mwh": most,
+        "initial_mwh": store.number("Initial level (MWh)", 0),
+        "final_mwh": max(store.number("Last period minimum level (MWh)", 0), least),
+    }
+    if (loss := store.number("Loss factor", 0)) >= 1:
+        raise store.error(f"Loss factor must be below 1, not {loss:g}")
+    keys["leakage_per_hour"] = 1 - (1 - loss) ** (1 / store.reading.hours) or None
+    for ours, mode in [("pump", "charge"), ("generate", "discharge")]:
+        keys[f"{ours}_min_mw"] = store.number(f"Minimum {mode} rate (MW)", 0)
+        keys[f"{ours}_max_mw"] = store.number(f"Maximum {mode} rate (MW)")
+        keys[f"{ours}_efficiency"] = store.number(f"{mode.title()} efficiency", 1)
+    charge, discharge = (
+        store.number(f"{mode} cost ($/MW)", least=-LARGEST) / store.reading.hours
+        for mode in ("Charge", "Discharge")
+    )
+    both = "Allow simultaneous charging and discharging"
+    can_waste = keys["pump_efficiency"] * keys["generate_efficiency"] < 1 or charge + discharge < 0
+    has_minimum = keys["pump_min_mw"] or keys["generate_min_mw"]
+    if any(store.flags(both, True)) and (can_waste or has_minimum):
+        store.unsupported(both)
+    final_max_mwh = min(store.number("Last period maximum level (MWh)", most), most)
+    return storage_keys(store, keys, (charge, discharge), final_max_mwh)
+
+
+def _line(line: Entry) -> Keys:
+    if abs(susceptance := line.number("Susceptance (S)", least=-LARGEST)) < 1e-9:
+        raise line.error("Susceptance (S) is 0, so nothing can flow; remove the line")
+    limit_mw = line.limit("Normal flow limit (MW)")
+    return {
+        "from_bus": line.bus("Source bus"),
+        "to_bus": line.bus("Target bus"),
+        "reactance": 1 / susceptance,  # flows depend on the ratios alone
+        "limit_mw": limit_mw if line.series("Flow limit penalty ($/MW)", 1).any() else None,
+    }
+
+
+def _list_contingencies(root: Entry) -> None:
+    lines = root.entries("Transmission lines")
+    limited = any(line.has("Emergency flow limit (MW)") for line in lines)
+    for outage in root.entries("Contingencies"):
+        if outage.typed("Affected lines", list, []) and limited:
+            outage.unsupported("Contingencies")
+        else:
+            root.reading.findings.harmless("Contingencies that no emergency limit makes binding")
+        outage.finish(unless_zero=("Affected units", "Affected generators"))

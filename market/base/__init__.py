@@ -1,0 +1,1 @@
+"""What every part is made of: records, errors and quantities."""

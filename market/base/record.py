@@ -1,0 +1,138 @@
+"""The immutable, validated record that every part of a case is made of."""
+
+import unicodedata
+from collections.abc import Iterator, Mapping
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
+
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.input_messages import explain
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+LARGEST = 1e12  # beyond this a double no longer holds cents, and the solver sees infinity
+
+
+def _number(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError(f"must be a number, not {value!r:.60}")
+    if not -LARGEST <= value <= LARGEST:  # type: ignore[operator]
+        raise ValueError(f"must be a finite number between -1e12 and 1e12, not {value!r:.30}")
+    return float(value)
+
+
+def _count(value: object) -> int:
+    if not _number(value).is_integer():
+        raise ValueError(f"must be a whole number, not {value}")
+    return int(_number(value))
+
+
+def _series(value: Any) -> float | tuple[float, ...]:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        raise ValueError('must be a number, a list, or { file = "load.csv", column = "MW" }')
+    if not isinstance(value, list | tuple | range):
+        return _number(value)
+    if not value:
+        raise ValueError("is an empty list; give one number for each period")
+    values = []
+    for period, item in enumerate(value, 1):
+        try:
+            values.append(_number(item))
+        except ValueError as error:
+            raise ValueError(f"in period {period} {error}") from None
+    return tuple(values)
+
+
+def _non_negative_series(value: object) -> float | tuple[float, ...]:
+    series = _series(value)
+    lowest = min(series) if isinstance(series, tuple) else series
+    if lowest < 0:
+        where = f"in period {series.index(lowest) + 1} " if isinstance(series, tuple) else ""
+        raise ValueError(f"{where}must be at least 0, not {lowest:g}")
+    return series
+
+
+def _text(value: object) -> str:
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"must be some text in quotes, not {value!r:.60}")
+    if any(unicodedata.category(letter) in ("Cc", "Cs") for letter in value):
+        raise ValueError(f"holds a control character, {value!r:.60}; remove it")
+    return value
+
+
+Number: TypeAlias = Annotated[float, BeforeValidator(_number)]
+NonNegative: TypeAlias = Annotated[float, Field(ge=0), BeforeValidator(_number)]
+Positive: TypeAlias = Annotated[float, Field(gt=0), BeforeValidator(_number)]
+Count: TypeAlias = Annotated[int, Field(ge=1), BeforeValidator(_count)]
+Text: TypeAlias = Annotated[str, BeforeValidator(_text)]
+Series: TypeAlias = Annotated[float | tuple[float, ...], PlainValidator(_series)]
+Capacity: TypeAlias = Annotated[float | tuple[float, ...], PlainValidator(_non_negative_series)]
+
+
+class _Explained(ModelMetaclass):
+    # Not __init__: pydantic would call that for nested records too, and lose their place.
+    def __call__(cls, /, **data: Any) -> Any:
+        try:
+            return super().__call__(**data)
+        except ValidationError as error:
+            raise CaseError(explain(error, cls, data)) from None
+
+
+class Record(BaseModel, metaclass=_Explained):
+    """Frozen, with no unknown keys. Bad values raise CaseError."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+    # Pairs of key groups that say one thing in two ways: setting one clears the other.
+    alternatives: ClassVar[tuple[tuple[tuple[str, ...], tuple[str, ...]], ...]] = ()
+
+    def stated(self) -> dict[str, Any]:
+        """The keys that were given, in the order they are declared."""
+        given = self.model_fields_set
+        return {
+            key: value for key, value in vars(self).items() if key in given and value is not None
+        }
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some keys changed."""
+        cleared = {other for key in changes for other in self.cleared_by(key)}
+        kept = {key: value for key, value in self.stated().items() if key not in cleared}
+        return type(self)(**kept | changes)
+
+    @classmethod
+    def cleared_by(cls, key: str) -> tuple[str, ...]:
+        """The keys that make way when this one is set."""
+        for first, second in cls.alternatives:
+            if key in (first[0], second[0]):
+                return second if key == first[0] else first
+        return ()
+
+    def model_post_init(self, context: Any, /) -> None:
+        stated = self.stated() if self.alternatives else {}
+        for groups in self.alternatives:
+            given = [[key for key in group if key in stated] for group in groups]
+            if all(given):
+                raise ValueError(
+                    f"{given[0][0]} and {given[1][0]} do not go together; "
+                    f"use {' with '.join(groups[0])}, or {' with '.join(groups[1])}"
+                )
+
+    def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
+        """Each series given as a list, under its key."""
+        for key, value in vars(self).items():
+            if not isinstance(value, tuple) or not value:
+                continue
+            if isinstance(value[0], float):
+                yield key, value
+                continue
+            for position, part in enumerate(value, 1):
+                for inner, series in part.lists():
+                    yield f"{key}[{position}].{inner}", series

@@ -1,0 +1,97 @@
+"""What participants tell the operator."""
+
+from itertools import pairwise
+from typing import Self, TypeAlias
+
+import numpy as np
+from pydantic import model_validator
+
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.base.record import Capacity, NonNegative, Series
+from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms
+from poolmarket.market.book.terms import Block, Blocks, LoadTerms, RenewableTerms, ThermalTerms
+
+
+def cost_in_blocks(blocks: tuple[Block, ...], from_mw: float, mw: Floats) -> Floats:
+    """The hourly cost of filling blocks in order. The outer two go on without end."""
+    cost = blocks[0].price * (mw - from_mw)
+    for before, block in pairwise(blocks):
+        cost = cost + (block.price - before.price) * np.maximum(mw - before.up_to_mw, 0)
+    return cost
+
+
+class ThermalOffer(ThermalTerms):
+    """An hour on costs `no_load_cost`, plus the blocks filled in order from `blocks_from_mw`."""
+
+    blocks: Blocks
+    """The offer curve, as `[{ up_to_mw, price }, ...]`, reaching at least `max_mw`. Blocks fill in
+    order, even if their prices fall.
+    """
+
+    blocks_from_mw: NonNegative = 0.0
+    """Where the first block begins, in MW. Output up to here is paid for in `no_load_cost`."""
+
+    @model_validator(mode="after")
+    def _blocks_cover_the_range(self) -> Self:
+        self._require_order("blocks_from_mw", "min_mw")
+        self._require_blocks_reach_max(self.blocks)
+        return self
+
+    def marked_up(self, factor: float) -> Self:
+        """The same offer with every block price multiplied."""
+        blocks = [Block(up_to_mw=b.up_to_mw, price=b.price * factor) for b in self.blocks]
+        return self.replace(blocks=blocks)
+
+    def hourly_cost(self, mw: Floats) -> Floats:
+        """The offered cost of an hour on at each output."""
+        return self.no_load_cost + cost_in_blocks(self.blocks, self.blocks_from_mw, mw)
+
+    def blocks_above_minimum(self) -> list[tuple[float, float]]:
+        """Where each block above the minimum begins, in MW, and its price.
+
+        A unit with no such block keeps its last, so that it has a price to set.
+        """
+        found, begins = [], self.min_mw
+        for block in self.blocks:
+            if block.up_to_mw > begins + ROUNDING:
+                found.append((begins, block.price))
+                begins = block.up_to_mw
+        return found or [(self.min_mw, self.blocks[-1].price)]
+
+
+class RenewableOffer(RenewableTerms, HydroTerms):
+    """Up to `mw` at `price`, of which `min_mw` must be taken. Imports are offered this way too."""
+
+    mw: Capacity
+    """The quantity on offer, in MW."""
+
+    price: Series = 0.0  # type: ignore[assignment]
+    """The offer price per MWh."""
+
+    @property
+    def links_quantities(self) -> bool:
+        """Whether its output bears on its reserve, or on its output in other periods."""
+        watered = self.inflow_mw is not None or self.energy_budget_mwh is not None
+        return watered or self.reserve_max_mw > 0
+
+    @model_validator(mode="after")
+    def _covers_minimum(self) -> Self:
+        short = np.max(np.subtract(self.min_mw, self.mw))
+        if short > ROUNDING:
+            raise ValueError(f"mw is up to {number(short)} MW below min_mw; offer at least min_mw")
+        return self
+
+
+class StorageOffer(StorageTerms):
+    """A plant that the operator schedules at `cost_per_mwh`, unless `fixed_mw` is its schedule."""
+
+    fixed_mw: Series | None = None
+    """A schedule that the operator must take (a self-schedule): generation less pumping, in MW."""
+
+
+class LoadBid(LoadTerms):
+    """Demand as the operator sees it."""
+
+
+Offer: TypeAlias = ThermalOffer | RenewableOffer | StorageOffer | LoadBid

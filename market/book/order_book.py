@@ -1,0 +1,220 @@
+"""Everything the operator knows when the market closes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.base.axes import Axes, Axis, numbered
+from poolmarket.market.base.errors import CaseError, some_of
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, per_period, ratio
+from poolmarket.market.book.extension import Extension
+from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.book.settings import Market, Reserve
+from poolmarket.market.book.terms import Participant
+from poolmarket.market.network.grid import Grid
+from poolmarket.market.network.lines import Line, Link
+
+# The kinds whose offers the operator's tuned methods read by name. resources/ lists them all.
+THERMAL, RENEWABLE, STORAGE, LOAD = "thermal", "renewable", "storage", "load"
+SPINNING = "spinning"  # the product of a case's [reserve] table
+
+
+def column(offers: Iterable[Any], key: str, absent: float = np.inf) -> Floats:
+    """One key of each offer, shaped to broadcast over periods."""
+    values = (getattr(offer, key) for offer in offers)
+    return np.array([absent if v is None else v for v in values], dtype=float).reshape(-1, 1)
+
+
+@dataclass(frozen=True)
+class OrderBook:
+    """The rules and the offers. Arrays are participant x period, or product x period."""
+
+    market: Market
+    periods: int
+    offers: Mapping[str, tuple[Any, ...]]  # by kind, the loads last; each kind sorted by name
+    reserves: Mapping[str, Reserve]  # by product
+    lines: tuple[Line, ...] = ()
+    links: tuple[Link, ...] = ()
+    islands: tuple[str, ...] = ()
+    extension: Extension | None = None
+
+    @property
+    def hours(self) -> float:
+        """The length of a period."""
+        return self.market.period_minutes / 60
+
+    @property
+    def thermal(self) -> tuple[ThermalOffer, ...]:
+        return self.offers[THERMAL]
+
+    @property
+    def renewables(self) -> tuple[RenewableOffer, ...]:
+        return self.offers[RENEWABLE]
+
+    @property
+    def storage(self) -> tuple[StorageOffer, ...]:
+        return self.offers[STORAGE]
+
+    @property
+    def loads(self) -> tuple[LoadBid, ...]:
+        return self.offers[LOAD]
+
+    @cached_property
+    def participants(self) -> tuple[Participant, ...]:
+        return tuple(offer for offers in self.offers.values() for offer in offers)
+
+    @property
+    def producers(self) -> tuple[Participant, ...]:
+        return self.participants[: self.places(LOAD).start]
+
+    @property
+    def plants(self) -> tuple[Participant, ...]:
+        """The producers after the thermal units."""
+        return self.producers[self.places(THERMAL).stop :]
+
+    def places(self, kind: str) -> slice:
+        """Where a kind stands among the participants."""
+        first = 0
+        for other, offers in self.offers.items():
+            if other == kind:
+                return slice(first, first + len(offers))
+            first += len(offers)
+        raise KeyError(kind)
+
+    def with_offers(self, kind: str, offers: Iterable[Participant]) -> "OrderBook":
+        """The same book, with these in place of that kind's offers."""
+        return replace(self, offers={**self.offers, kind: tuple(offers)})
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(
+            (participant.bus for participant in self.participants),
+            self.lines,
+            self.links,
+            bool(self.islands),
+        )
+
+    @cached_property
+    def period_axis(self) -> Axis:
+        return numbered(self.periods)
+
+    @cached_property
+    def node_axis(self) -> Axis:
+        return Axis(self.grid.buses if self.grid.networked else ["system"])
+
+    def axes(self, kind: str) -> Axes:
+        """Participant x period, for the families that these participants own."""
+        names = [offer.name for offer in self.offers[kind]]
+        return Axis(names, self.places(kind).start + np.arange(len(names))), self.period_axis
+
+    @cached_property
+    def product_axis(self) -> Axis:
+        """The only product needs no label."""
+        return Axis(list(self.reserves) if len(self.reserves) > 1 else [""])
+
+    def table(self, offers: Sequence[Participant], key: str) -> Floats:
+        """One series of each offer."""
+        rows = [per_period(getattr(offer, key), self.periods) for offer in offers]
+        return np.array(rows, dtype=float).reshape(len(offers), self.periods)
+
+    @cached_property
+    def available(self) -> Flags:
+        """Where a thermal unit may be on."""
+        max_mw = self.table(self.thermal, "max_mw")
+        return (max_mw > 0) & (max_mw >= column(self.thermal, "min_mw") - ROUNDING)
+
+    @cached_property
+    def offered_mw(self) -> Floats:
+        """What each renewable plant offers."""
+        return self.table(self.renewables, "mw")
+
+    @cached_property
+    def renewable_price(self) -> Floats:
+        return self.table(self.renewables, "price")
+
+    @cached_property
+    def reserve_price(self) -> Floats:
+        """Each producer's reserve offer: producer x 1."""
+        return column(self.producers, "reserve_price")
+
+    @cached_property
+    def uncurtailable_mw(self) -> Floats:
+        return np.minimum(self.table(self.renewables, "min_mw"), self.offered_mw)
+
+    @cached_property
+    def load_mw(self) -> Floats:
+        """What each load asks for."""
+        return self.table(self.loads, "mw")
+
+    @cached_property
+    def firm(self) -> Flags:
+        """Which loads have no price."""
+        return np.array([load.price is None for load in self.loads], dtype=bool)
+
+    @cached_property
+    def firm_mw(self) -> Floats:
+        """Net firm demand in each period."""
+        return np.sum(self.load_mw[self.firm], axis=0)
+
+    @cached_property
+    def sheddable_mw(self) -> Floats:
+        """The firm load that may be shed: node x period."""
+        consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
+        return self.grid.by_node(self.loads, consumed) * (self.market.shortage == "price")
+
+    @cached_property
+    def shed_share(self) -> Floats:
+        """Each load's part of what is shed at its node, in proportion to what it consumes."""
+        consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
+        return ratio(consumed, self.sheddable_mw[self.grid.nodes_of(self.loads)])
+
+    @cached_property
+    def requirement_mw(self) -> Floats:
+        """The reserve to buy: product x period."""
+        rows: list[Floats] = []
+        for product in self.reserves.values():
+            if product.mw is None:
+                rows.append((product.share_of_demand or 0.0) * np.maximum(self.firm_mw, 0))
+            else:
+                rows.append(per_period(product.mw, self.periods))
+        return np.array(rows)
+
+    @cached_property
+    def may_fall_short(self) -> Flags:
+        """Which products have a shortage price: product x 1."""
+        return np.isfinite(column(self.reserves.values(), "shortage_price"))
+
+    @cached_property
+    def shortage_price(self) -> Floats:
+        """Product x 1, and 0 where the requirement is hard."""
+        return column(self.reserves.values(), "shortage_price", 0.0)
+
+    @cached_property
+    def paid_as_bid(self) -> Flags:
+        """Which products pay each award its own offer, whatever the pricing rule."""
+        return np.array([product.pricing == "pay-as-bid" for product in self.reserves.values()])
+
+    @property
+    def reserve_mw(self) -> Floats:
+        """The requirements of all products together, in each period."""
+        return self.requirement_mw.sum(axis=0)
+
+    @property
+    def hard_reserve_mw(self) -> Floats:
+        """Of that, what cannot be bought off at a shortage price."""
+        return np.where(self.may_fall_short, 0.0, self.requirement_mw).sum(axis=0)
+
+    def require_sole_reserve(self, what: str) -> None:
+        """For whatever knows of one product only."""
+        if len(self.reserves) > 1:
+            raise CaseError(f"{what} takes one reserve product, not {some_of(self.reserves)}")
+
+    def reserve_text(self, product: int) -> str:
+        """How a message names a product."""
+        return f"reserve {list(self.reserves)[product]}" if len(self.reserves) > 1 else "reserve"
+
+    def clipped(self, prices: Floats) -> Floats:
+        return np.clip(prices, self.market.price_floor, self.market.price_cap)

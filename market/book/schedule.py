@@ -1,0 +1,117 @@
+"""Who produces and consumes what in each period."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints, tidy
+from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """One kind's part of a schedule, in the order of its offers."""
+
+    mw: Floats  # participant x period: output less pumping, or a load's MW served
+    awards_mw: Floats  # reserve: product x participant x period
+    decisions: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # whole: on, machines
+
+    @classmethod
+    def without_reserve(cls, book: OrderBook, mw: Floats, **decisions: NDArray[Any]) -> "Dispatch":
+        return cls(mw, np.zeros((len(book.reserves), *mw.shape)), decisions)
+
+    @property
+    def reserve_mw(self) -> Floats:
+        """Of all products together."""
+        return self.awards_mw.sum(axis=0)
+
+    def first_periods(self, periods: int) -> "Dispatch":
+        decisions = {name: values[:, :periods] for name, values in self.decisions.items()}
+        return Dispatch(self.mw[:, :periods], self.awards_mw[:, :, :periods], decisions)
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Arrays are participant x period, in the order of the book."""
+
+    kinds: Mapping[str, Dispatch]
+    link_mw: Floats
+    own_values: Floats = field(default_factory=lambda: np.zeros(0))  # of an extension's variables
+
+    @property
+    def on(self) -> Flags:
+        return self.kinds[THERMAL].decisions["on"]
+
+    @property
+    def thermal_mw(self) -> Floats:
+        return self.kinds[THERMAL].mw
+
+    @property
+    def renewable_mw(self) -> Floats:
+        return self.kinds[RENEWABLE].mw
+
+    @property
+    def storage_mw(self) -> Floats:
+        """Generation less pumping."""
+        return self.kinds[STORAGE].mw
+
+    @property
+    def machines(self) -> Ints:
+        """Of storage: running, in the mode that the sign of its MW gives."""
+        return self.kinds[STORAGE].decisions["machines"]
+
+    @property
+    def load_mw(self) -> Floats:
+        """Served."""
+        return self.kinds[LOAD].mw
+
+    @cached_property
+    def producer_mw(self) -> Floats:
+        return np.vstack([own.mw for kind, own in self.kinds.items() if kind != LOAD])
+
+    @cached_property
+    def awards_mw(self) -> Floats:
+        """Reserve: product x producer x period."""
+        return np.concatenate(
+            [own.awards_mw for kind, own in self.kinds.items() if kind != LOAD], 1
+        )
+
+    def with_mw(self, kind: str, mw: Floats) -> "Schedule":
+        return replace(self, kinds={**self.kinds, kind: replace(self.kinds[kind], mw=mw)})
+
+    def with_awards(self, book: OrderBook, awards_mw: Floats) -> "Schedule":
+        """`awards_mw` is product x producer x period."""
+        producers = {
+            kind: replace(own, awards_mw=awards_mw[:, book.places(kind)])
+            for kind, own in self.kinds.items()
+            if kind != LOAD
+        }
+        return replace(self, kinds={**self.kinds, **producers})
+
+    def first_periods(self, periods: int) -> "Schedule":
+        kinds = {kind: own.first_periods(periods) for kind, own in self.kinds.items()}
+        return replace(self, kinds=kinds, link_mw=self.link_mw[:, :periods])
+
+    def injected_mw(self, book: OrderBook) -> Floats:
+        """Output less load: node x period."""
+        return book.grid.by_node(book.participants, np.vstack([self.producer_mw, -self.load_mw]))
+
+    def flows_mw(self, book: OrderBook) -> Floats:
+        """On lines, then on links."""
+        return tidy(book.grid.flows_mw(self.injected_mw(book), self.link_mw))
+
+    def unserved_mw(self, book: OrderBook) -> Floats:
+        """Firm load shed in each period."""
+        return _beyond_rounding(np.sum((book.load_mw - self.load_mw)[book.firm], axis=0))
+
+    def reserve_short_mw(self, book: OrderBook) -> Floats:
+        """Product x period."""
+        return _beyond_rounding(book.requirement_mw - self.awards_mw.sum(axis=1))
+
+
+def _beyond_rounding(mw: Floats) -> Floats:
+    return tidy(np.where(mw > ROUNDING, mw, 0.0))

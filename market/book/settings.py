@@ -1,0 +1,145 @@
+"""The market's rules: how it clears, prices and settles."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, NoReturn, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.record import Capacity, Count, NonNegative, Number, Positive, Record
+
+PRICING_RULES = (
+    *("highest-offer", "marginal", "relaxed"),
+    *("convex-hull", "average-incremental", "pay-as-bid"),
+)
+MOST_PERIODS = 200_000  # a leap year of 5-minute periods is 105,408
+
+
+@dataclass(frozen=True)
+class ExternalRule:
+    """The mark that a script's pricing rule leaves in a saved case."""
+
+    name: str
+
+    def __call__(self, day: object) -> NoReturn:
+        raise CaseError(
+            f"market.pricing {self.name} came from a script, and a case file holds no code; "
+            "pass it again from Python, or choose a built-in rule"
+        )
+
+
+def name_of(code: object) -> str:
+    """What to call a user's function or object."""
+    return str(getattr(code, "name", None) or getattr(code, "__name__", type(code).__name__))
+
+
+def _pricing_rule(rule: Any) -> Any:
+    if isinstance(rule, type):
+        raise ValueError(f"is a class; pass an instance, {rule.__name__}()")
+    if isinstance(rule, dict) and rule.get("kind") == "external":
+        return ExternalRule(str(rule.get("name")))
+    if callable(rule) and name_of(rule) in PRICING_RULES:
+        raise ValueError(f"of your own is named {name_of(rule)}, like a built-in rule; rename it")
+    if isinstance(rule, str) and "," in rule:
+        raise ValueError(f"takes one rule, not {rule!r}; for several, use compare")
+    if not callable(rule) and not (isinstance(rule, str) and rule in PRICING_RULES):
+        raise ValueError(f"{rule!r} is not a pricing rule; {suggest(str(rule), PRICING_RULES)}")
+    return rule
+
+
+class Market(Record):
+    """The `[market]` table."""
+
+    period_minutes: Annotated[Positive, Field(le=1440)] = 60.0
+    """The length of a period, in minutes: at most 1,440."""
+
+    periods: Annotated[Count, Field(le=MOST_PERIODS)] | None = None
+    """The number of periods. The default is the length of the lists; a smaller number takes the
+    first so many. Required where no series is a list.
+    """
+
+    objective: Literal["cost", "producer-benefit"] = "cost"
+    """What the clearing aims at: the least offered cost, or the most benefit to producers."""
+
+    pricing: Annotated[str | Callable[[Any], Any], PlainValidator(_pricing_rule)] = "marginal"
+    """The pricing rule: `"marginal"`, `"highest-offer"`, `"relaxed"`, `"convex-hull"`,
+    `"average-incremental"` or `"pay-as-bid"`. In Python it may be a function of your own.
+    """
+
+    make_whole: Literal["day", "none"] = "day"
+    """Whether a producer whose income over the day falls short of its offered cost is paid the
+    difference (uplift).
+    """
+
+    shortage: Literal["error", "price"] = "error"
+    """What happens when firm load cannot be served. `"error"` explains why and stops; `"price"`
+    sheds load at `price_cap`.
+    """
+
+    price_cap: Number = 10_000.0
+    """The highest price, per MWh: prices are clipped to it. It is also the value of lost load
+    (VOLL) when load is shed.
+    """
+
+    price_floor: Number = -500.0
+    """The lowest price, per MWh: prices are clipped to it."""
+
+    gap: Annotated[NonNegative, Field(lt=1)] = 1e-4
+    """The relative optimality gap (MIP gap) to prove. 0 asks for the optimum."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.price_floor > self.price_cap:
+            raise ValueError(
+                f"price_floor {self.price_floor:g} is above price_cap {self.price_cap:g}; "
+                "lower the floor or raise the cap"
+            )
+        return self
+
+    @property
+    def pricing_name(self) -> str:
+        """The name of the pricing rule, whether it is built in or a user's own."""
+        return self.pricing if isinstance(self.pricing, str) else name_of(self.pricing)
+
+    def in_full(self) -> dict[str, Any]:
+        """Every key with its value or default, as plain data."""
+        return dict(self) | {"pricing": self.pricing_name}
+
+
+class Reserve(Record):
+    """The `[reserve]` table: the spinning requirement."""
+
+    alternatives = ((("mw",), ("share_of_demand",)),)
+
+    mw: Capacity | None = None
+    """The spinning reserve requirement, in MW. Give this or `share_of_demand`."""
+
+    share_of_demand: NonNegative | None = None
+    """The requirement as a share of the net load that has no price."""
+
+    shortage_price: NonNegative | None = None
+    """The cost of each MW of reserve that is missing for an hour. Without it the requirement is
+    hard.
+    """
+
+    pricing: Literal["pay-as-bid"] | None = None
+    """`"pay-as-bid"` pays each unit its own reserve offer. Without it, reserve is priced by the
+    same rule as energy.
+    """
+
+    @model_validator(mode="after")
+    def _has_requirement(self) -> Self:
+        if self.mw is None and self.share_of_demand is None:
+            raise ValueError("the requirement is missing; add mw or share_of_demand")
+        return self
+
+
+class Imbalance(Record):
+    """The `[imbalance]` table: multiples of the energy price."""
+
+    surplus_factor: Number = 0.5
+    """Output above what was sold is paid this multiple of the energy price."""
+
+    shortfall_factor: Number = 1.5
+    """Output below what was sold is charged this multiple of the energy price."""

@@ -1,0 +1,264 @@
+"""Who a participant is and what it can do: the keys that an asset and its offer share."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Self, TypeAlias
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import HOUR_ROUNDING, ROUNDING, Flags, Floats
+from poolmarket.market.base.record import (
+    Capacity,
+    NonNegative,
+    Number,
+    Positive,
+    Record,
+    Series,
+    Text,
+)
+
+
+class Block(Record):
+    """Output from the end of the block before up to `up_to_mw`, at one price."""
+
+    up_to_mw: NonNegative
+    """Where the block ends, in MW counted from 0."""
+
+    price: Number
+    """The price of each MWh in the block."""
+
+
+class StartStep(Record):
+    """What a start costs once the unit has been off for `off_hours`."""
+
+    off_hours: NonNegative
+    """The time off, in hours, from which this step applies."""
+
+    cost: Number
+    """The cost of one start."""
+
+
+def _rising_ends(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
+    for before, after in pairwise(blocks):
+        if after.up_to_mw < before.up_to_mw - ROUNDING:
+            raise ValueError(
+                f"must rise in up_to_mw, but {number(after.up_to_mw)} follows "
+                f"{number(before.up_to_mw)}; give each block's end, counted from 0 MW"
+            )
+    return blocks
+
+
+def _as_steps(value: Any) -> Any:
+    return value if isinstance(value, list | tuple | dict) else [{"off_hours": 0, "cost": value}]
+
+
+def _rising_hours(steps: tuple[StartStep, ...]) -> tuple[StartStep, ...]:
+    if any(after.off_hours <= before.off_hours for before, after in pairwise(steps)):
+        raise ValueError("must rise in off_hours; list the steps from the shortest stop up")
+    return steps
+
+
+Blocks: TypeAlias = Annotated[tuple[Block, ...], Field(min_length=1), AfterValidator(_rising_ends)]
+StartCost: TypeAlias = Annotated[
+    tuple[StartStep, ...],
+    Field(min_length=1),
+    AfterValidator(_rising_hours),
+    BeforeValidator(_as_steps),
+]
+Efficiency: TypeAlias = Annotated[Positive, Field(le=1)]
+
+
+class Participant(Record):
+    """Anyone who buys or sells."""
+
+    name: Text
+    """The participant's name, unique in the case."""
+
+    owner: Text | None = None
+    """The company that owns it. Without one, it is its own company."""
+
+    bus: Text = "system"
+    """The bus (node) where it connects. In a case with no network, all buses are one node.
+    Otherwise a line or link must reach the bus, or `islands` must list it.
+    """
+
+    @property
+    def company(self) -> str:
+        """The owner, which is the participant itself unless one is named."""
+        return self.owner or self.name
+
+    def _require_order(self, low: str, high: str) -> None:
+        below, above = getattr(self, low), getattr(self, high)
+        if below is not None and above is not None and below > above + ROUNDING:
+            raise ValueError(
+                f"{high} ({number(above)}) is below {low} ({number(below)}); "
+                f"raise {high} or lower {low}"
+            )
+
+
+class ThermalTerms(Participant):
+    """A thermal unit's limits, state and fixed costs."""
+
+    min_mw: NonNegative = 0.0
+    """The least output while on (minimum stable generation), in MW."""
+
+    max_mw: Capacity
+    """The capacity, in MW. In a period where it is 0 or below `min_mw`, the unit is out."""
+
+    no_load_cost: Number = 0.0
+    """The cost of an hour on, which is added to the cost of the `blocks`."""
+
+    start_cost: StartCost = (StartStep(off_hours=0, cost=0),)
+    """The start-up cost: one number, or steps by time off, as in `[{ off_hours, cost }, ...]`. A
+    start costs the last step that its time off has reached. The first step also covers shorter
+    stops.
+    """
+
+    min_up_hours: NonNegative = 0.0
+    """The minimum up time, in hours. It is rounded up to whole periods, and lapses at the end of
+    the day.
+    """
+
+    min_down_hours: NonNegative = 0.0
+    """The minimum down time, in hours. It is rounded up to whole periods, and lapses at the end of
+    the day.
+    """
+
+    initial_hours: Number | None = None
+    """The hours for which the unit has been on (positive) or off (negative) when the day begins.
+    Without it, the unit has been off for very long.
+    """
+
+    initial_mw: NonNegative | None = None
+    """The output just before the day, in MW. Without it, ramp limits do not bind in period 1."""
+
+    initial_reserve_mw: NonNegative = 0.0
+    """The reserve held just before the day, in MW. If this plus `initial_mw` exceeds `stop_max_mw`,
+    the unit cannot stop in period 1.
+    """
+
+    ramp_up_mw_per_hour: NonNegative | None = None
+    """The ramp-up limit between two periods on, in MW an hour. Reserve counts as part of the rise.
+    Without it there is no limit.
+    """
+
+    ramp_down_mw_per_hour: NonNegative | None = None
+    """The ramp-down limit between two periods on, in MW an hour. Without it there is no limit."""
+
+    start_max_mw: NonNegative | None = None
+    """The start-up limit: the most output plus reserve in the first period on, in MW. Without it
+    there is no limit.
+    """
+
+    stop_max_mw: NonNegative | None = None
+    """The shut-down limit: the most output plus reserve in the last period on, in MW. Without it
+    there is no limit.
+    """
+
+    must_run: bool = False
+    """Whether the unit must be on in every period in which it is not out."""
+
+    reserve_price: Number = 0.0
+    """The reserve offer, per MW held for an hour."""
+
+    reserve_max_mw: NonNegative | None = None
+    """The most spinning reserve that it offers, in MW. Without it, all unloaded capacity is
+    offered.
+    """
+
+    @model_validator(mode="after")
+    def _consistent_limits(self) -> Self:
+        self._require_order("min_mw", "start_max_mw")
+        self._require_order("min_mw", "stop_max_mw")
+        if self.initial_hours == 0:
+            raise ValueError(
+                "initial_hours is 0, which is neither on nor off; "
+                "give the hours on as a positive number or the hours off as a negative one"
+            )
+        for key in ("initial_mw", "initial_reserve_mw"):
+            if not self.initially_on and (getattr(self, key) or 0) > ROUNDING:
+                raise ValueError(
+                    f"{key} is above 0, but the unit begins the day off; "
+                    "set initial_hours to the hours it has been on"
+                )
+        return self
+
+    def _require_blocks_reach_max(self, blocks: tuple[Block, ...]) -> None:
+        if blocks[-1].up_to_mw < self.peak_mw - ROUNDING:
+            raise ValueError(
+                f"blocks end at {number(blocks[-1].up_to_mw)} MW, below max_mw "
+                f"({number(self.peak_mw)}); extend the last block or lower max_mw"
+            )
+
+    @property
+    def peak_mw(self) -> float:
+        """The largest `max_mw` of any period."""
+        return max(self.max_mw) if isinstance(self.max_mw, tuple) else self.max_mw
+
+    @property
+    def initially_on(self) -> bool:
+        """Whether the unit is on when the day begins."""
+        return self.initial_hours is not None and self.initial_hours > 0
+
+    @property
+    def initial_off_hours(self) -> float:
+        """Time off before the day: 0 if on, infinite if not stated."""
+        return np.inf if self.initial_hours is None else max(-self.initial_hours, 0.0)
+
+    def start_cost_after(self, off_hours: Floats) -> Floats:
+        """The cost of a start after each of these times off."""
+        thresholds = [step.off_hours - HOUR_ROUNDING for step in self.start_cost[1:]]
+        costs = np.array([step.cost for step in self.start_cost])
+        return costs[np.searchsorted(thresholds, off_hours, side="right")]
+
+
+def start_costs(unit: ThermalTerms, on: Flags, hours: float) -> Floats:
+    """What a unit pays for starting, in each period."""
+    running = np.flatnonzero(on)
+    off_hours = (running - np.append(-1, running[:-1]) - 1) * float(hours)
+    off_hours[:1] += unit.initial_off_hours
+    costs = np.zeros(len(on))
+    costs[running] = np.where(off_hours > 0, unit.start_cost_after(off_hours), 0.0)
+    return costs
+
+
+class RenewableTerms(Participant):
+    """What a wind, solar or other renewable plant states in every offer."""
+
+    min_mw: Capacity = 0.0
+    """Output that cannot be curtailed, in MW. The plant always offers at least this much."""
+
+    price: Number = 0.0
+    """The offer price per MWh, which may be negative. The true cost is 0."""
+
+
+class ReserveTerms(Participant):
+    """The reserve offer of a plant that holds none unless it says how much."""
+
+    reserve_max_mw: NonNegative = 0.0
+    """The most spinning reserve that the whole plant offers, in MW. Hydro and imports hold it in
+    unused capacity, so their output plus reserve stays within their offer.
+    """
+
+    reserve_price: Number = 0.0
+    """The reserve offer, per MW held for an hour. It needs `reserve_max_mw`."""
+
+    @model_validator(mode="after")
+    def _offers_reserve(self) -> Self:
+        for key in sorted(self.model_fields_set & {"reserve_price", "reserve_hours"}):
+            if "reserve_max_mw" not in self.model_fields_set:
+                raise ValueError(f"{key} is set, but no reserve is offered; add reserve_max_mw")
+        return self
+
+
+class LoadTerms(Participant):
+    """Demand: firm, or worth `price` a MWh."""
+
+    mw: Series
+    """The demand, in MW. It may be negative."""
+
+    price: Number | None = None
+    """What a MWh is worth to the load, which is then served only where that pays. Without a price
+    the load is firm.
+    """

@@ -1,0 +1,93 @@
+"""Fill in what a schedule from outside leaves unsaid."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from poolmarket.market.base.quantities import Floats, ratio, tidy
+from poolmarket.market.book.order_book import LOAD, OrderBook, column
+from poolmarket.market.book.schedule import Dispatch, Schedule
+from poolmarket.market.book.terms import Participant
+from poolmarket.market.clearing.routing import route
+from poolmarket.market.network.lines import Link
+from poolmarket.market.resources import PRODUCERS
+from poolmarket.market.validator.violation import TOLERANCE
+
+
+def complete(
+    book: OrderBook, given: Mapping[tuple[str, str], Floats]
+) -> tuple[Schedule, list[str]]:
+    """`given` maps a name and a quantity to its values, and holds every producer's MW."""
+
+    def stated(offers: Sequence[Participant | Link], quantity: str) -> Floats:
+        unknown = np.full(book.periods, np.nan)
+        rows = [given.get((offer.name, quantity), unknown) for offer in offers]
+        return np.array(rows).reshape(len(offers), book.periods)
+
+    book.require_sole_reserve("a given schedule")
+    kinds = {
+        resource.kind: resource.given(book, partial(stated, book.offers[resource.kind]))
+        for resource in PRODUCERS
+    }
+    reserve_mw = stated(book.producers, "reserve_mw")
+    unoffered = np.append(
+        np.zeros(len(book.thermal), bool), column(book.plants, "reserve_max_mw") == 0
+    )
+    reserve_mw[unoffered] = np.nan_to_num(reserve_mw[unoffered])
+    supply_mw = book.grid.by_node(book.producers, np.vstack([own.mw for own in kinds.values()]))
+    least_mw, most_mw = _load_range(book, stated(book.loads, "mw"))
+    link_mw, notes = stated(book.links, "flow_mw"), []
+    if book.reserve_mw.any() and np.isnan(reserve_mw).any():
+        notes.append("reserve that the schedule does not state is bought from the cheapest offers")
+    if np.isnan(link_mw).any():
+        notes.append("links that the schedule does not state carry the least that it needs")
+    if (least_mw < most_mw).any():
+        notes.append("loads that the schedule does not state get its supply: firm, then by bid")
+    if book.grid.branches and (np.isnan(link_mw).any() or (least_mw < most_mw).any()):
+        supply_mw, link_mw = route(book, supply_mw, least_mw, most_mw, link_mw)
+    room_mw = np.vstack([each.reserve_room_mw(book, kinds[each.kind]) for each in PRODUCERS])
+    kinds[LOAD] = Dispatch.without_reserve(book, _serve_load(book, supply_mw, least_mw, most_mw))
+    awards_mw = _buy_reserve(book, room_mw, reserve_mw)[None]
+    return Schedule(kinds, link_mw).with_awards(book, awards_mw), notes
+
+
+def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Floats:
+    prices, limit = book.reserve_price, np.where(book.may_fall_short, book.shortage_price, np.inf)
+    open_to_buy = np.isnan(stated_mw) & (prices <= limit)
+    held_mw = np.nan_to_num(stated_mw)
+    wanted_mw = book.reserve_mw - held_mw.sum(axis=0)
+    return tidy(held_mw + _fill(headroom_mw * open_to_buy, prices[:, 0], wanted_mw))
+
+
+def _load_range(book: OrderBook, stated_mw: Floats) -> tuple[Floats, Floats]:
+    """The least and the most that each load may have been served."""
+    firm = book.firm[:, None]
+    optional = ~firm | (book.market.shortage == "price")
+    least_mw = np.where(optional, np.minimum(book.load_mw, 0), book.load_mw)
+    most_mw = np.where(firm, book.load_mw, np.maximum(book.load_mw, 0))
+    unknown = np.isnan(stated_mw)
+    return np.where(unknown, least_mw, stated_mw), np.where(unknown, most_mw, stated_mw)
+
+
+def _serve_load(book: OrderBook, supply_mw: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
+    """Share out each node's supply: firm load first, then the highest bids."""
+    order, node = -column(book.loads, "price")[:, 0], book.grid.nodes_of(book.loads)
+    served_mw = least_mw.copy()
+    for each in np.unique(node):
+        here = node == each
+        left_mw = supply_mw[each] - least_mw[here].sum(axis=0)
+        served_mw[here] += _fill((most_mw - least_mw)[here], order[here], left_mw)
+    # A supply that the validator accepts sheds nothing, which would move the price to the cap.
+    nearly_all = book.firm[:, None] & (most_mw - served_mw <= TOLERANCE)
+    return tidy(np.where(nearly_all, most_mw, served_mw))
+
+
+def _fill(room_mw: Floats, rank: Floats, wanted_mw: Floats) -> Floats:
+    """Hand out MW from the lowest rank up, and in proportion within a rank."""
+    taken_mw = np.zeros(room_mw.shape)
+    for level in np.unique(rank):
+        group_mw = room_mw[rank == level].sum(axis=0)
+        taken_mw[rank == level] = room_mw[rank == level] * ratio(wanted_mw, group_mw).clip(0, 1)
+        wanted_mw = wanted_mw - group_mw
+    return taken_mw

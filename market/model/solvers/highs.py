@@ -1,0 +1,160 @@
+"""HiGHS, given the matrix directly."""
+
+import threading
+import time
+from typing import Any
+
+import highspy
+import numpy as np
+
+from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.threads import SOLVER_THREAD
+from poolmarket.market.model.solvers.protocol import Options, Problem, Progress, Solution, Status
+
+_POLL_SECONDS = 0.1
+# HiGHS can go minutes without looking at its clock or at a request to stop. After these waits
+# it is left to wind down alone, and the best solution it has reported is the answer.
+_STOP_WAIT_SECONDS = 0.1
+_OVERTIME_SECONDS = 1.0
+_LONG_LP_COLUMNS = 160_000  # a smaller LP ends soon by itself, and asking slows every iteration
+
+_State = highspy.HighsModelStatus
+_STATUS: dict[Any, Status] = {
+    _State.kOptimal: "optimal",
+    _State.kObjectiveTarget: "optimal",
+    _State.kSolutionLimit: "optimal",
+    _State.kTimeLimit: "time-limit",
+    _State.kInterrupt: "interrupted",
+    _State.kInfeasible: "infeasible",
+    _State.kUnboundedOrInfeasible: "infeasible",  # every column with a cost is bounded
+}
+
+
+class Highs:
+    def solve(self, problem: Problem, options: Options) -> Solution:
+        """Solve on a second thread, so that this one can report progress and hear Ctrl-C."""
+        if problem.cost.size == 0:
+            return _without_columns(problem)
+        search = _Search(problem, options)
+        began = time.monotonic()
+        deadline = np.inf if options.time_limit is None else options.time_limit + _OVERTIME_SECONDS
+        try:
+            threading.Thread(target=search.run, name=SOLVER_THREAD).start()
+            while not search.finished.wait(_POLL_SECONDS):
+                seconds = time.monotonic() - began
+                if seconds > deadline:
+                    return search.abandon("time-limit")
+                if options.progress:
+                    options.progress(Progress(seconds, search.objective, search.bound))
+        except KeyboardInterrupt:
+            return search.abandon("interrupted")
+        finally:
+            search.stopping = True
+        return search.solution()
+
+
+class _Search:
+    """One run of HiGHS, and the best it has reported so far."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.finished = threading.Event()
+        self.stopping = False
+        self.best: Floats | None = None
+        self.objective, self.bound = np.inf, -np.inf
+        self.is_mip = bool(problem.integer.any())
+        self.highs = loaded(problem, options)
+
+    def run(self) -> None:
+        if self.is_mip:
+            self.highs.cbMipImprovingSolution.subscribe(self._on_solution)
+            self.highs.cbMipInterrupt.subscribe(self._on_check)
+        elif self.highs.getNumCol() > _LONG_LP_COLUMNS:
+            self.highs.cbSimplexInterrupt.subscribe(self._on_iteration)
+        try:
+            self.highs.run()
+        finally:
+            self.highs.clearCallbacks()  # they refer back to this object and would keep it alive
+            self.finished.set()
+
+    def _on_solution(self, event: Any) -> None:
+        if event.data_out.objective_function_value < self.objective:
+            self.best = np.array(event.data_out.mip_solution)
+            self.objective = event.data_out.objective_function_value
+
+    def _on_check(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
+        event.data_in.user_interrupt = self.stopping
+
+    def _on_iteration(self, event: Any) -> None:
+        event.data_in.user_interrupt = self.stopping
+
+    def abandon(self, status: Status) -> Solution:
+        self.stopping = True
+        self.finished.wait(_STOP_WAIT_SECONDS)
+        return Solution(status, self.best, self.bound)
+
+    def solution(self) -> Solution:
+        state = self.highs.getModelStatus()
+        if state not in _STATUS:
+            raise PoolmarketError(
+                f"HiGHS stopped with {self.highs.modelStatusToString(state)!r}; look for very "
+                "large or very small numbers in the case, or try another solver"
+            )
+        status, info, found = _STATUS[state], self.highs.getInfo(), self.highs.getSolution()
+        if self.is_mip and status != "infeasible" and found.value_valid:
+            return Solution(status, np.array(found.col_value), info.mip_dual_bound)
+        if status == "optimal" and not self.is_mip:
+            value = info.objective_function_value
+            return Solution(status, np.array(found.col_value), value, np.array(found.row_dual))
+        return Solution(status)
+
+
+def loaded(problem: Problem, options: Options) -> Any:
+    """A silent HiGHS that holds the problem."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    settings = {
+        "output_flag": False,
+        "threads": options.threads,
+        "mip_rel_gap": options.gap,
+        "time_limit": np.inf if options.time_limit is None else float(options.time_limit),
+        # Halves the time of the bundled cases, and costs nothing on average at 73 units.
+        "mip_heuristic_run_root_reduced_cost": False,
+        "objective_target": options.target,
+        "mip_max_nodes": options.most_nodes or highspy.kHighsIInf,
+        "presolve": "choose" if options.presolve else "off",
+    }
+    for name, value in settings.items():
+        highs.setOptionValue(name, value)
+    matrix = problem.matrix
+    status = highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        problem.offset,
+        problem.cost,
+        problem.lower,
+        problem.upper,
+        problem.row_lower,
+        problem.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        problem.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise PoolmarketError("HiGHS refused the model; look for very large numbers in the case")
+    if options.start is not None and problem.integer.any():
+        start = highspy.HighsSolution()
+        start.col_value = options.start.tolist()
+        highs.setSolution(start)
+    return highs
+
+
+def _without_columns(problem: Problem) -> Solution:
+    """HiGHS calls such a model empty without looking at its rows."""
+    if (problem.row_lower > 1e-7).any() or (problem.row_upper < -1e-7).any():
+        return Solution("infeasible")
+    return Solution("optimal", np.zeros(0), problem.offset, np.zeros(problem.row_lower.size))

@@ -1,0 +1,94 @@
+"""Remove fixed columns and dead rows in a few sparse passes, faster than a solver's presolve."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from poolmarket.market.base.quantities import Flags, Floats
+from poolmarket.market.model.solvers.protocol import Problem
+
+_PASSES = 4
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Reduction:
+    problem: Problem
+    columns: Flags  # of the original, which are still in it
+    rows: Flags
+    fixed: Floats  # the original's columns, with the values of those that are not
+
+    def restore(self, x: Floats) -> Floats:
+        whole = self.fixed.copy()
+        whole[self.columns] = x
+        return whole
+
+    def restore_duals(self, duals: Floats) -> Floats:
+        """A row that was dropped, or became a bound, gets 0."""
+        whole = np.zeros(self.rows.size)
+        whole[self.rows] = duals
+        return whole
+
+
+def reduce(problem: Problem) -> Reduction:
+    """A smaller problem with the same solutions."""
+    columns, fixed = np.ones(problem.cost.size, dtype=bool), np.zeros(problem.cost.size)
+    rows = np.ones(problem.row_lower.size, dtype=bool)
+    for _ in range(_PASSES):
+        gone = problem.lower == problem.upper
+        places = np.flatnonzero(columns)[gone]
+        columns[places], fixed[places] = False, problem.lower[gone]
+        problem, dead = _without_dead_rows(_rows_to_bounds(_without_columns(problem, gone)))
+        rows[np.flatnonzero(rows)[dead]] = False
+        if not (problem.lower == problem.upper).any():
+            break
+    return Reduction(problem, columns, rows, fixed)
+
+
+def _without_columns(problem: Problem, gone: Flags) -> Problem:
+    values, kept = np.where(gone, problem.lower, 0.0), ~gone
+    moved = problem.matrix @ values
+    return Problem(
+        cost=problem.cost[kept],
+        lower=problem.lower[kept],
+        upper=problem.upper[kept],
+        integer=problem.integer[kept],
+        matrix=problem.matrix[:, kept],
+        row_lower=problem.row_lower - moved,
+        row_upper=problem.row_upper - moved,
+        offset=problem.value(values),
+    )
+
+
+def _rows_to_bounds(problem: Problem) -> Problem:
+    """Tighten bounds by the rows that hold one column. A contradiction is left to the solver."""
+    matrix = problem.matrix
+    rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
+    rows = rows[matrix.data[matrix.indptr[rows]] != 0]
+    column, factor = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
+    ends = np.array([problem.row_lower[rows], problem.row_upper[rows]]) / factor
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    np.maximum.at(lower, column, ends.min(axis=0))
+    np.minimum.at(upper, column, ends.max(axis=0))
+    lower = np.where(problem.integer, np.ceil(lower - 1e-6), lower)
+    upper = np.where(problem.integer, np.floor(upper + 1e-6), upper)
+    sound = lower <= upper
+    return replace(
+        problem,
+        lower=np.where(sound, lower, problem.lower),
+        upper=np.where(sound, upper, problem.upper),
+    )
+
+
+def _without_dead_rows(problem: Problem) -> tuple[Problem, Flags]:
+    """Drop the rows that the bounds alone already satisfy."""
+    rising, falling = problem.matrix.maximum(0), problem.matrix.minimum(0)
+    least = rising @ problem.lower + falling @ problem.upper
+    most = rising @ problem.upper + falling @ problem.lower
+    dead = (least >= problem.row_lower - _TOLERANCE) & (most <= problem.row_upper + _TOLERANCE)
+    return replace(
+        problem,
+        matrix=problem.matrix[~dead],
+        row_lower=problem.row_lower[~dead],
+        row_upper=problem.row_upper[~dead],
+    ), dead

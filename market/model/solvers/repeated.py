@@ -1,0 +1,55 @@
+"""One small MILP, solved again and again for different costs."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from poolmarket.market.base.quantities import Floats
+from poolmarket.market.model.solvers.highs import loaded
+from poolmarket.market.model.solvers.lp import relaxed
+from poolmarket.market.model.solvers.protocol import Options, Problem
+
+# These solves take milliseconds, so they run on the caller's thread, with whatever thread count
+# (0) HiGHS already has there.
+_OPTIONS = Options(threads=0, presolve=False)
+
+
+class Repeated:
+    """The relaxation restarts from its last basis, and is usually whole already."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._columns = np.arange(problem.cost.size, dtype=np.int32)
+        self._lp = loaded(relaxed(problem), _OPTIONS)
+        self._milp: Any = None
+
+    def minimise(self, cost: Floats, to_beat: float = np.inf) -> tuple[float, Floats | None]:
+        """A proven lower bound on the cost, and a solution that reaches it.
+
+        There is no solution if none is below `to_beat`; the bound is infinite if none exists.
+        """
+        value, x = self._solve(self._lp, cost)
+        if x is None or value >= to_beat:
+            return value, None
+        whole = x[self.problem.integer]
+        if np.abs(whole - np.round(whole)).max(initial=0) < 1e-9:
+            return value, x
+        if self._milp is None:
+            self._milp = loaded(self.problem, Options(threads=0))
+            for heuristic in ("rins", "rens", "feasibility_jump"):
+                self._milp.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+        value, x = self._solve(self._milp, cost)
+        return value, x if value < to_beat else None
+
+    def _solve(self, highs: Any, cost: Floats) -> tuple[float, Floats | None]:
+        highs.changeColsCost(cost.size, self._columns, cost)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs.clearSolver()  # a stale basis or presolve can be at fault, so ask afresh
+            highs.setOptionValue("presolve", "off")
+            highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return np.inf, None
+        x = np.array(highs.getSolution().col_value)
+        return float(cost @ x), x

@@ -1,0 +1,244 @@
+"""A thin sparse model of named families of columns and rows, built whole arrays at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_array
+
+from poolmarket.market.base.axes import Axes
+from poolmarket.market.base.quantities import Flags, Floats, Ints
+from poolmarket.market.model.families import ABSENT as ABSENT
+from poolmarket.market.model.families import MARKET, Family
+from poolmarket.market.model.families import Index as Index
+from poolmarket.market.model.solvers.protocol import Problem
+
+Terms: TypeAlias = Iterable[tuple[ArrayLike, Index]]
+
+ALL = True  # as `where`: every member exists
+_NOISE = 1e-10  # what subtracting two equal limits leaves behind
+
+
+@dataclass
+class _Side:
+    """The rows of a matrix, or its columns."""
+
+    families: dict[tuple[tuple[str, ...], str], Family] = field(default_factory=dict)
+    count: int = 0
+
+    def number(self, where: Flags) -> Index:
+        index = np.full(where.shape, ABSENT)
+        new = int(np.count_nonzero(where))
+        index[where] = np.arange(self.count, self.count + new)
+        self.count += new
+        return index
+
+    def declare(self, family: Family) -> None:
+        if (family.scope, family.name) in self.families:
+            raise ValueError(f"the family {family.name} is added twice; use a scope for each")
+        self.families[family.scope, family.name] = family
+
+    def owners(self) -> Ints:
+        owners = np.full(self.count, MARKET)
+        for family in self.families.values():
+            present = family.index != ABSENT
+            owners[family.index[present]] = family.owners()[present]
+        return owners
+
+
+@dataclass
+class _Matrix:
+    """What all the scopes of a model share."""
+
+    rows: _Side = field(default_factory=_Side)
+    columns: _Side = field(default_factory=_Side)
+    parts: dict[str, list[NDArray[Any]]] = field(default_factory=lambda: defaultdict(list))
+    scaled: list[tuple[Index, float]] = field(default_factory=list)
+    narrowed: list[tuple[Index, Floats, Floats]] = field(default_factory=list)
+
+
+class Model:
+    """A family has a member at each place on its `axes`, but only `where` that says so.
+
+    `rows` and `columns` hold the families of this scope, by name.
+    """
+
+    def __init__(self, matrix: _Matrix | None = None, scope: tuple[str, ...] = ()) -> None:
+        self._matrix, self._scope = matrix or _Matrix(), scope
+        self.columns: dict[str, Index] = {}
+        self.rows: dict[str, Index] = {}
+        self._slack_costs: dict[str, tuple[float, float]] = {}
+
+    def scope(self, name: str) -> "Model":
+        """A further part of the same problem, in which the same families can be built again."""
+        return Model(self._matrix, (*self._scope, name))
+
+    @property
+    def has_scopes(self) -> bool:
+        return any(family.scope for family in self.row_families)
+
+    @property
+    def row_families(self) -> list[Family]:
+        """Of every scope."""
+        return list(self._matrix.rows.families.values())
+
+    @property
+    def column_families(self) -> list[Family]:
+        return list(self._matrix.columns.families.values())
+
+    def owners(self) -> tuple[Ints, Ints]:
+        """For each row, and for each column: its participant's place in the book, or MARKET."""
+        return self._matrix.rows.owners(), self._matrix.columns.owners()
+
+    def add_variables(
+        self,
+        name: str,
+        axes: Axes,
+        where: Flags | bool,
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        cost: ArrayLike = 0.0,
+        integer: ArrayLike = False,
+    ) -> Index:
+        cells = _cells(axes, where)
+        columns = self._matrix.columns.number(cells)
+        self.columns[name] = columns
+        self._matrix.columns.declare(Family(name, self._scope, axes, columns))
+        self._keep(cells, lower=lower, upper=upper, cost=cost, integer=integer)
+        return columns
+
+    def add_rows(
+        self,
+        name: str,
+        axes: Axes,
+        where: Flags | bool,
+        terms: Terms = (),
+        *,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        equals: ArrayLike | None = None,
+        soft: bool = False,
+    ) -> Index:
+        cells = _cells(axes, where)
+        rows = self._matrix.rows.number(cells)
+        self.rows[name] = rows
+        self._matrix.rows.declare(Family(name, self._scope, axes, rows, soft))
+        if equals is not None:
+            lower = upper = equals
+        self._keep(cells, row_lower=lower, row_upper=upper)
+        self.add_terms(rows, terms)
+        return rows
+
+    def grow_rows(self, name: str, new: Flags, *, lower: ArrayLike, upper: ArrayLike) -> Index:
+        """Add members that a family lacks, with slack if it has that. Returns those alone."""
+        rows = _grown(self._matrix.rows, self.rows[name], new)
+        self._keep(new, row_lower=lower, row_upper=upper)
+        if name in self._slack_costs:
+            self._grow_slack(name, rows)
+        return rows
+
+    def add_slack(self, name: str, under: float, over: float) -> None:
+        """Let a family's rows be missed, at these costs: columns NAME.under and NAME.over."""
+        axes = self._matrix.rows.families[self._scope, name].axes
+        self.add_variables(f"{name}.under", axes, False)
+        self.add_variables(f"{name}.over", axes, False)
+        self._slack_costs[name] = under, over
+        self._grow_slack(name, self.rows[name])
+
+    def _grow_slack(self, name: str, rows: Index) -> None:
+        under, over = self._slack_costs[name]
+        new = rows != ABSENT
+        for side, sign, cost in [("under", 1, under), ("over", -1, over)]:
+            slack = _grown(self._matrix.columns, self.columns[f"{name}.{side}"], new)
+            self._keep(new, lower=0.0, upper=np.inf, cost=cost, integer=False)
+            self.add_terms(rows, [(sign, slack)])
+
+    def add_terms(self, rows: Index, terms: Terms) -> None:
+        """Add coefficient * column to rows. Axes that `rows` lacks are summed over."""
+        for coefficients, columns in terms:
+            row, column, value = np.broadcast_arrays(rows, columns, np.asarray(coefficients, float))
+            used = (row != ABSENT) & (column != ABSENT) & (np.abs(value) > _NOISE)
+            parts = self._matrix.parts
+            parts["row"].append(row[used])
+            parts["column"].append(column[used])
+            parts["value"].append(value[used])
+
+    def scale_costs(self, columns: Index, factor: float) -> None:
+        self._matrix.scaled.append((columns[columns != ABSENT], factor))
+
+    def narrow(self, columns: Index, lower: Floats, upper: Floats) -> None:
+        """Keep columns within further bounds, as far as their own allow."""
+        present = columns != ABSENT
+        self._matrix.narrowed.append((columns[present], lower[present], upper[present]))
+
+    def problem(self) -> Problem:
+        """Of every scope together."""
+        matrix = self._matrix
+
+        def joined(part: str, kind: type = float) -> NDArray[Any]:
+            return np.concatenate([np.zeros(0, kind), *matrix.parts[part]]).astype(kind)
+
+        entries = joined("value"), (joined("row", np.int32), joined("column", np.int32))
+        cost = joined("cost")
+        for columns, factor in matrix.scaled:
+            cost[columns] *= factor
+        lower, upper = joined("lower"), joined("upper")
+        for columns, *bounds in matrix.narrowed:
+            lower[columns], upper[columns] = np.clip(bounds, lower[columns], upper[columns])
+        return Problem(
+            cost=cost,
+            lower=lower,
+            upper=upper,
+            integer=joined("integer", bool),
+            matrix=csr_array(entries, shape=(matrix.rows.count, matrix.columns.count)),
+            row_lower=joined("row_lower"),
+            row_upper=joined("row_upper"),
+        )
+
+    def _keep(self, where: Flags, **parts: ArrayLike) -> None:
+        for part, values in parts.items():
+            self._matrix.parts[part].append(np.broadcast_to(values, where.shape)[where])
+
+
+def _cells(axes: Axes, where: Flags | bool) -> Flags:
+    shape = tuple(len(axis) for axis in axes)
+    if isinstance(where, np.ndarray) and where.shape == shape:
+        return where
+    return np.broadcast_to(where, shape)
+
+
+def _grown(side: _Side, family: Index, new: Flags) -> Index:
+    """Number the new members, and enter them in the family's own index."""
+    if (family[new] != ABSENT).any():
+        raise ValueError("a member of a family is added twice")
+    index = side.number(new)
+    family[new] = index[new]
+    return index
+
+
+def everywhere(*shape: int) -> Flags:
+    return np.ones(shape, dtype=bool)
+
+
+def earlier(index: Index, periods: int = 1) -> Index:
+    """At [..., t], what stands at t - periods; absent outside the day."""
+    shifted = np.full_like(index, ABSENT)
+    length = max(index.shape[-1] - abs(periods), 0)
+    if periods >= 0:
+        shifted[..., periods:] = index[..., :length]
+    else:
+        shifted[..., :length] = index[..., -periods:]
+    return shifted
+
+
+def later(index: Index, periods: int = 1) -> Index:
+    return earlier(index, -periods)
+
+
+def values_at(x: Floats, index: Index) -> Floats:
+    """Look columns or rows up in a solution; absent ones are 0."""
+    return np.append(x, 0.0)[index]

@@ -1,0 +1,1 @@
+"""What a schedule costs as offered, and what the operator pays at given prices."""

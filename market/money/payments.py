@@ -1,0 +1,93 @@
+"""Who is paid and who pays, at given prices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from poolmarket.market.base.quantities import ROUNDING, Floats, ratio, tidy
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.money.costs import energy_offer_costs, reserve_offer_costs
+from poolmarket.market.pricing.protocol import Prices
+
+
+@dataclass(frozen=True)
+class Payments:
+    """The day's sums, in the order of the book."""
+
+    energy_revenue: Floats  # by producer
+    reserve_revenue: Floats
+    energy_offered: Floats  # the offered cost of energy, no-load and starts
+    offered_profit: Floats  # revenue less all that was offered, reserve included
+    make_whole: Floats
+    load_mwh: Floats  # by load
+    load_energy: Floats
+    load_share: Floats  # of the reserve and make-whole bills
+    reserve_payment: float
+    congestion_rent: float
+
+    @property
+    def residual(self) -> float:
+        """Collected less paid out. Each term is worked out apart, so this can fail."""
+        collected = self.load_energy.sum() + self.reserve_payment - self.congestion_rent
+        return float(collected - self.energy_revenue.sum() - self.reserve_revenue.sum())
+
+    @property
+    def producer_benefit(self) -> float:
+        return float((self.energy_revenue + self.reserve_revenue - self.energy_offered).sum())
+
+
+def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
+    hours, grid = book.hours, book.grid
+
+    load_mwh = hours * schedule.load_mw.sum(axis=1)
+    consumed_mwh = np.maximum(load_mwh, 0)  # a net injection takes no share of the bills
+    weights = consumed_mwh if consumed_mwh.sum() > ROUNDING else np.ones(len(load_mwh))
+    load_share = weights / weights.sum()
+    load_energy = hours * (schedule.load_mw * prices.energy[grid.nodes_of(book.loads)]).sum(axis=1)
+
+    offered = energy_offer_costs(book, schedule)
+    revenue = hours * schedule.producer_mw * prices.energy[grid.nodes_of(book.producers)]
+    reserve_offered = reserve_offer_costs(book, schedule)
+    at_prices = hours * (schedule.awards_mw * prices.reserve[:, None]).sum(axis=2)
+    own_offer = prices.as_bid | book.paid_as_bid[:, None]
+    reserve_revenue = np.where(own_offer, reserve_offered, at_prices).sum(axis=0)
+    if prices.as_bid:
+        revenue = offered
+        served_mwh = hours * schedule.load_mw.sum(axis=0)
+        unbilled = offered.sum(axis=0)[ratio(served_mwh, served_mwh) == 0].sum()
+        load_energy = load_energy + load_share * unbilled
+    profit = (revenue - offered).sum(axis=1) + reserve_revenue - reserve_offered.sum(axis=0)
+
+    leaves, arrives = grid.ends(grid.branches)
+    rent = schedule.flows_mw(book) * (prices.energy[arrives] - prices.energy[leaves])
+    bought_mw = book.requirement_mw - schedule.reserve_short_mw(book)
+    # A plant that chose its own schedule bears its own loss.
+    dispatched = [getattr(offer, "fixed_mw", None) is None for offer in book.producers]
+    made_whole = np.array(dispatched, dtype=bool) & (book.market.make_whole == "day")
+    return Payments(
+        energy_revenue=revenue.sum(axis=1),
+        reserve_revenue=reserve_revenue,
+        energy_offered=offered.sum(axis=1),
+        offered_profit=profit,
+        make_whole=np.where(made_whole, np.maximum(-profit, 0), 0.0),
+        load_mwh=load_mwh,
+        load_energy=load_energy,
+        load_share=load_share,
+        reserve_payment=float(hours * (bought_mw * prices.reserve).sum()),
+        congestion_rent=float(hours * rent.sum()),
+    )
+
+
+def price_parts(book: OrderBook, schedule: Schedule, prices: Prices) -> dict[str, Floats]:
+    """Split each price into its island's mean, weighted by load, and what congestion adds.
+
+    A reference bus would make the split depend on which bus was chosen.
+    """
+    island = book.grid.island
+    members = (island == np.arange(island.max() + 1)[:, None]).astype(float)
+    weights = book.grid.by_node(book.loads, np.maximum(schedule.load_mw, 0))
+    weights = np.where((members @ weights)[island] > ROUNDING, weights, 1.0)
+    mean = ((members @ (weights * prices.energy)) / (members @ weights))[island]
+    congestion = np.round(prices.energy - mean, 7) + 0.0
+    return {"energy": tidy(prices.energy - congestion), "congestion": congestion}

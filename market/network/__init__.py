@@ -1,0 +1,1 @@
+"""The grid, its DC power flow, and its limits in the model."""

@@ -1,0 +1,118 @@
+"""Nodes, islands and DC power flow."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import Floats, Ints
+from poolmarket.market.book.terms import Participant
+from poolmarket.market.network.lines import Branch, Line, Link
+
+BASE_MVA = 100.0
+
+
+class Grid:
+    """Each bus is a node, in the order of their names. Without a network, all are one node."""
+
+    def __init__(
+        self, buses: Iterable[str], lines: Sequence[Line], links: Sequence[Link], apart: bool
+    ) -> None:
+        self.lines, self.links = lines, links
+        self.branches: tuple[Branch, ...] = (*lines, *links)
+        ends = (bus for branch in self.branches for bus in (branch.from_bus, branch.to_bus))
+        self.buses = sorted({*buses, *ends})
+        self.networked = apart or bool(self.branches)
+        self.node = {bus: i if self.networked else 0 for i, bus in enumerate(self.buses)}
+        self.size = len(self.buses) if self.networked else 1
+
+    def nodes_of(self, participants: Sequence[Participant]) -> Ints:
+        return np.array([self.node[participant.bus] for participant in participants], dtype=int)
+
+    def by_node(self, participants: Sequence[Participant], values: Floats) -> Floats:
+        """Sum participant x period into node x period."""
+        total = np.zeros((self.size, values.shape[1]))
+        np.add.at(total, self.nodes_of(participants), values)
+        return total
+
+    def by_bus(self, values: Floats) -> dict[str, list[float]]:
+        return {bus: values[node].tolist() for bus, node in self.node.items()}
+
+    def ends(self, branches: Sequence[Branch]) -> tuple[Ints, Ints]:
+        pairs = [(self.node[branch.from_bus], self.node[branch.to_bus]) for branch in branches]
+        first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
+        return first, second
+
+    def incidence(self, branches: Sequence[Branch]) -> csr_array:
+        """Branch x node: 1 where it leaves, -1 where it arrives."""
+        count = len(branches)
+        places = np.tile(np.arange(count), 2), np.concatenate(self.ends(branches))
+        return csr_array((np.repeat([1.0, -1.0], count), places), shape=(count, self.size))
+
+    @cached_property
+    def island(self) -> Ints:
+        """For each node, the number of the group that lines join it to."""
+        group = np.arange(self.size)
+        if self.lines:
+            import networkx
+
+            graph: Any = networkx.Graph()
+            graph.add_nodes_from(range(self.size))
+            graph.add_edges_from(np.transpose(self.ends(self.lines)).tolist())
+            for number, nodes in enumerate(sorted(networkx.connected_components(graph), key=min)):
+                group[list(nodes)] = number
+        return group
+
+    def flows_mw(self, injected_mw: Floats, link_mw: Floats) -> Floats:
+        """Branch x period, given what the participants at each node inject."""
+        return np.vstack(
+            [self.line_mw(injected_mw - self.incidence(self.links).T @ link_mw), link_mw]
+        )
+
+    def line_mw(self, injected_mw: Floats) -> Floats:
+        """Line x period. What an island lacks is taken at its first bus."""
+        if not self.lines:
+            return np.zeros((0, injected_mw.shape[1]))
+        shift = np.radians([[line.phase_shift_degrees] for line in self.lines])
+        shift_mw = self._susceptance[:, None] * shift
+        angles = self._angles(injected_mw + self.incidence(self.lines).T @ shift_mw)
+        return self._flow_by_angle @ angles - shift_mw
+
+    def shift_factors(self, lines: Ints) -> Floats:
+        """Chosen line x node: the share of a MW injected there that the line carries."""
+        return self._angles(self._flow_by_angle[lines].toarray().T).T
+
+    @cached_property
+    def _susceptance(self) -> Floats:
+        return BASE_MVA / np.array([line.reactance for line in self.lines])
+
+    @cached_property
+    def _flow_by_angle(self) -> csr_array:
+        return csr_array(diags_array(self._susceptance) @ self.incidence(self.lines))
+
+    def _angles(self, injected_mw: Floats) -> Floats:
+        free, factors = self._factorised
+        angles = np.zeros(injected_mw.shape)
+        angles[free] = factors.solve(injected_mw[free])
+        return angles
+
+    @cached_property
+    def _factorised(self) -> tuple[Ints, Any]:
+        from scipy.sparse.linalg import splu
+
+        free = np.setdiff1d(np.arange(self.size), np.unique(self.island, return_index=True)[1])
+        admittance = csr_array(self.incidence(self.lines).T @ self._flow_by_angle)[free][:, free]
+        try:
+            factors = splu(admittance.tocsc())
+        except RuntimeError:
+            factors = None
+        if factors is None or np.abs(factors.U.diagonal()).min() < 1e-12 * self._susceptance.max():
+            names = ", ".join(line.name for line in self.lines if line.reactance < 0)
+            raise CaseError(
+                f"line {names or 'data'}: reactance cancels that of the lines around it, so flows "
+                "are undefined; change it"
+            )
+        return free, factors

@@ -1,0 +1,107 @@
+"""What `check` understood of a case."""
+
+from typing import Any
+
+from poolmarket.cases.case import KINDS, Case
+from poolmarket.cases.order_book import input_notes, order_book
+from poolmarket.cases.plain import to_plain
+from poolmarket.market.base.errors import log_notes, naming
+from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.clearing import require_clearable
+from poolmarket.market.diagnosis import explain_simply
+from poolmarket.market.resources import producer_capacity_mw
+from poolmarket.output.terminal import layout
+from poolmarket.output.terminal.layout import cents, megawatts, natural
+
+
+def understand(case: Case) -> dict[str, Any]:
+    """The JSON of `check`. Nothing is solved, so a case that passes may still be infeasible."""
+    with naming(case.label):
+        book = order_book(case)
+        require_clearable(book)
+    notes = input_notes(case, book)
+    if reason := explain_simply(book):
+        notes.append(f"the input is valid, but has no feasible schedule: {reason}")
+    log_notes(notes)
+    peaks_mw = [*producer_capacity_mw(book).max(axis=1), *book.load_mw.max(axis=1)]
+    size_mw = {offer.name: float(mw) for offer, mw in zip(book.participants, peaks_mw, strict=True)}
+    size_mw |= {unit.name: unit.peak_mw for unit in book.thermal}  # even if it can never run
+    members = {kind: getattr(case, kind) for kind in KINDS if getattr(case, kind)}
+    return {
+        "case": case.name,
+        "periods": case.periods,
+        "market": case.market.in_full(),
+        "imbalance": case.imbalance.model_dump(),
+        "participants": {
+            kind: {"count": len(assets), "peak_mw": sum(size_mw[asset.name] for asset in assets)}
+            for kind, assets in members.items()
+        },
+        "network": {
+            "buses": len(book.grid.buses),
+            "lines": len(book.lines),
+            "links": len(book.links),
+            "islands": int(book.grid.island.max()) + 1,
+        },
+        "demand_mw": book.load_mw.sum(axis=0).tolist(),
+        "reserve_mw": book.reserve_mw.tolist(),
+        "thermal_offers": {unit.name: _offer(unit) for unit in book.thermal},
+        "offered_mw": dict(
+            zip((f.name for f in book.renewables), book.offered_mw.tolist(), strict=True)
+        ),
+        "notes": notes,
+    }
+
+
+def _offer(unit: ThermalOffer) -> dict[str, Any]:
+    keys = (
+        "min_mw",
+        "max_mw",
+        "no_load_cost",
+        "blocks_from_mw",
+        "blocks",
+        "start_cost",
+        "reserve_price",
+    )
+    return {key: to_plain(getattr(unit, key)) for key in keys}
+
+
+def show(data: dict[str, Any]) -> None:
+    market, hours = data["market"], data["market"]["period_minutes"] / 60
+    layout.say(f"{data['case']} is valid: {layout.day_length(data['periods'], 60 * hours)}", "bold")
+    rules = ("objective", "pricing", "make_whole", "shortage", "gap")
+    layout.say("; ".join(f"{key} {market[key]}" for key in rules))
+    demand_mwh = megawatts(sum(data["demand_mw"]) * hours)
+    layout.say(f"demand {_span(data['demand_mw'], megawatts)} MW, {demand_mwh} MWh in all")
+    layout.say(f"reserve {_span(data['reserve_mw'], megawatts)} MW")
+    if data["network"]["lines"] or data["network"]["links"]:
+        layout.say("; ".join(f"{part} {count:,}" for part, count in data["network"].items()))
+    rows = [
+        [k, f"{v['count']:,}", megawatts(v["peak_mw"])] for k, v in data["participants"].items()
+    ]
+    layout.table("Participants", ["kind", "count", "peak MW offered or asked"], rows)
+
+    offers = data["thermal_offers"]
+    rows = [
+        [
+            name,
+            megawatts(offer["min_mw"]),
+            _span(
+                offer["max_mw"] if isinstance(offer["max_mw"], list) else [offer["max_mw"]],
+                megawatts,
+            ),
+            str(len(offer["blocks"])),
+            _span([block["price"] for block in offer["blocks"]], cents),
+            _span([step["cost"] for step in offer["start_cost"]], megawatts),
+            cents(offer["reserve_price"]),
+        ]
+        for name, offer in sorted(offers.items(), key=lambda item: natural(item[0]))
+    ]
+    header = ["unit", "min MW", "max MW", "blocks", "block prices", "start cost", "reserve price"]
+    if rows:
+        layout.table("Thermal offers", header, rows[: layout.MOST_ROWS])
+    if len(rows) > layout.MOST_ROWS:
+        layout.say(f"... and {len(rows) - layout.MOST_ROWS:,} more; --json lists them all.")
+
+
+def _span(values: list[float], spell: Any) -> str:
+    return " to ".join(dict.fromkeys([spell(min(values)), spell(max(values))]))

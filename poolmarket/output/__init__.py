@@ -1,0 +1,1 @@
+"""What all results share: the terminal, the page, the workbook and the saved folder."""

@@ -1,0 +1,1 @@
+"""One HTML page that works offline: its parts, its figures' style, and how it is written."""

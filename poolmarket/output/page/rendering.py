@@ -1,0 +1,74 @@
+"""A Page as HTML that needs nothing beside it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+from html import unescape
+from importlib.metadata import version
+from numbers import Integral
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from poolmarket.output.page.parts import Cell, Figure, Page
+from poolmarket.output.page.style import TEMPLATE
+from poolmarket.output.wording import cents
+
+MOST_ROWS = 2_000
+
+
+def page_html(page: Page) -> str:
+    from plotly.offline import get_plotlyjs
+
+    template = _templates().get_template("page.html")
+    return template.render(
+        page=page, plotly=get_plotlyjs, theme=TEMPLATE, version=version("poolmarket")
+    )
+
+
+def notebook_html(page: Page) -> str:
+    """The page's heading and tables, with no script, to stand inside a notebook."""
+    few = replace(page, notes=_first(page.notes), alerts=_first(page.alerts))
+    return _templates().get_template("notebook.html").render(page=few)
+
+
+def _first(texts: Sequence[str], most: int = 7) -> list[str]:
+    rest = [f"and {len(texts) - most:,} more"] * (len(texts) > most)
+    return [*(text[:500] for text in texts[:most]), *rest]
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("poolmarket.output.page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"cell": _cell, "drawing": _drawing, "kind": lambda p: type(p).__name__}
+    templates.globals["most_rows"] = MOST_ROWS
+    return templates
+
+
+def _cell(value: Cell) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    return cents(value if value == value else None)
+
+
+def _drawing(figure: Figure) -> dict[str, Any]:
+    """The title becomes a caption, which can wrap on a phone."""
+    from plotly.io.json import to_json_plotly
+
+    content = figure if isinstance(figure, dict) else figure.to_dict()
+    layout = {key: value for key, value in content["layout"].items() if key != "template"}
+    title = layout.pop("title", {}).get("text", "")
+    text = to_json_plotly({"data": content["data"], "layout": layout}, engine="json")
+    return {
+        "caption": unescape(title),
+        "height": layout.get("height", 360),
+        "json": text.replace("<", "\\u003c"),  # so that no name can end the script element
+    }

@@ -1,0 +1,1 @@
+"""Tables, progress and the end of a command."""

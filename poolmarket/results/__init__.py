@@ -1,1 +1,0 @@
-"""Results in memory, as text, and on disk."""

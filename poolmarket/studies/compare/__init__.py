@@ -1,0 +1,1 @@
+"""Several cases, or several pricing rules, side by side."""

@@ -1,0 +1,68 @@
+"""The runs of a comparison in one figure."""
+
+from poolmarket.output.page import style, traces
+from poolmarket.output.page.parts import Figure
+from poolmarket.studies.compare import gains
+from poolmarket.studies.compare.side_by_side import SideBySide
+from poolmarket.studies.day.sections.dispatch import layers
+from poolmarket.studies.day.sections.prices import PER_MWH
+
+
+def benefit(runs: SideBySide) -> Figure:
+    labels = list(runs.days)
+    chart = traces.named_rows("Benefit by kind", "profit", labels, 34)
+    for kind, amounts in runs.benefit.items():
+        if kind != "total":
+            colour = style.kind_colour(kind)
+            traces.add_bars(chart, labels, list(amounts.values()), name=kind, marker_color=colour)
+    return chart.update_layout(barmode="relative", legend_traceorder="normal", showlegend=True)
+
+
+def prices(runs: SideBySide) -> Figure:
+    days = list(runs.days.values())
+    longest = max(days, key=lambda day: day.case.periods)
+    title = "Energy price" + ", mean of the buses" * any(not day.one_price for day in days)
+    # Runs on different dates, or in periods of different lengths, meet only by period number.
+    alike = all(day.x == longest.x[: len(day.x)] for day in days)
+    x, axis = style.period_axis(longest.case.periods, longest.case.timestamps if alike else ())
+    chart = style.figure(title, y=PER_MWH, xaxis=axis, hovermode="x unified", showlegend=True)
+    for number, (label, day) in enumerate(runs.days.items()):
+        mean, line = day.prices.mean(axis=0), style.line_style(number)
+        traces.add_steps(chart, x[: len(mean)], mean, style.label(label, 40), line)
+    return chart.update_layout(height=360 + 10 * len(days))
+
+
+def dispatch(runs: SideBySide) -> Figure:
+    labels = list(runs.days)
+    mwh: dict[tuple[str, str, bool], dict[str, float]] = {}
+    for label, day in runs.days.items():
+        for name, mw, colour, hatched in layers(day):
+            mwh.setdefault((name, colour, hatched), {})[label] = day.hours * float(mw.sum())
+    chart = traces.named_rows("Energy by kind", "MWh", labels, 34)
+    for (name, colour, hatched), amounts in mwh.items():
+        marker = {"color": colour, "pattern": traces.hatching(colour, hatched)}
+        traces.add_bars(chart, labels, [*map(amounts.get, labels)], name=name, marker=marker)
+    return chart.update_layout(barmode="relative", legend_traceorder="normal", showlegend=True)
+
+
+class ComparisonPlots:
+    """For one run's figures, use `comparison[label].plot`."""
+
+    def __init__(self, runs: SideBySide) -> None:
+        self._runs = runs
+
+    def benefit(self) -> Figure:
+        """Profit by kind in each run."""
+        return benefit(self._runs)
+
+    def prices(self) -> Figure:
+        """Each run's energy price, as the mean of the buses where they differ."""
+        return prices(self._runs)
+
+    def dispatch(self) -> Figure:
+        """Energy by kind in each run."""
+        return dispatch(self._runs)
+
+    def gains(self, label: str | None = None) -> Figure:
+        """The change in each owner's profit in a later run; by default, the second."""
+        return style.or_blank(gains.figure(self._runs, label), "No owner's profit changes")

@@ -1,0 +1,1 @@
+"""One day: `run` and `settle`."""

@@ -1,0 +1,66 @@
+"""The files that `run --out` writes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from poolmarket.cases.case import COLUMN_SUFFIXES, Case
+from poolmarket.cases.plain import without_code
+from poolmarket.cases.tables import csv_text
+from poolmarket.cases.writing import case_text
+from poolmarket.output import tables
+from poolmarket.output.saving.result_folder import MAIN, sealed
+from poolmarket.settlement.outcome import Outcome
+
+RUN_FILES = (
+    "case.toml",
+    "schedule.csv",
+    "state.csv",
+    "prices.csv",
+    "settlement.csv",
+    "payments.csv",
+    "flows.csv",
+    "owners.csv",
+    "benefit.csv",
+    "ledger.csv",
+    MAIN,
+)
+_STATE = (
+    "stored_mwh",
+    "offered_mw",
+    "spilled_mw",
+    "lower_mwh",
+    "stored_m3",
+    "lower_m3",
+    "flow_m3_per_s",
+)
+
+
+def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> dict[str, str]:
+    def by_period(columns: Mapping[str, Sequence[float]]) -> str:
+        return csv_text(tables.by_period(columns, case.periods, case.timestamps))
+
+    def suffixed(keys: Iterable[str]) -> dict[str, list[float]]:
+        return {f"{n}.{key}": row for key in keys for n, row in outcome.quantity(key).items()}
+
+    statement = outcome.statement
+    links = {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
+    files = {
+        "case.toml": case_text(case),
+        "schedule.csv": by_period(outcome.quantity("mw") | suffixed(COLUMN_SUFFIXES) | links),
+        "state.csv": by_period(suffixed(_STATE) | outcome.shortages),
+        "prices.csv": by_period(tables.price_columns(outcome)),
+        "flows.csv": by_period(outcome.flows),
+        "owners.csv": csv_text([("owner", "profit"), *statement.profit_by_owner.items()]),
+        "settlement.csv": csv_text(tables.settlement_rows(statement)),
+        "payments.csv": csv_text(tables.payment_rows(statement)),
+        "benefit.csv": csv_text([("kind", "benefit"), *statement.benefit.items()]),
+        "ledger.csv": csv_text([("item", "amount"), *statement.ledger_table().items()]),
+    }
+    if outcome.alternatives:
+        files["ranges.csv"] = csv_text([tables.RANGE_KEYS, *tables.ranges(outcome)])
+    return sealed(files, saved_run(case, outcome, settings))
+
+
+def saved_run(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> dict[str, Any]:
+    used = case.market.in_full() | dict(settings)
+    return outcome.to_saved() | {"settings": used, "case_data": without_code(case.to_dict())}

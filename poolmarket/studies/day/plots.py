@@ -1,0 +1,64 @@
+"""`result.plot`: the figures of the report, each a plotly Figure."""
+
+from poolmarket.output.page import style
+from poolmarket.output.page.parts import Figure
+from poolmarket.studies.day.sections import (
+    benefit,
+    commitment,
+    congestion,
+    convergence,
+    dispatch,
+    offer_stack,
+    prices,
+    reserve,
+    storage,
+    wind,
+)
+from poolmarket.studies.day.view import DayView
+
+
+class ResultPlots:
+    """A figure that does not apply to the case is empty, and its title says why."""
+
+    def __init__(self, day: DayView) -> None:
+        self._day = day
+
+    def benefit(self) -> Figure:
+        """Profit by kind."""
+        return benefit.figure(self._day)
+
+    def prices(self) -> Figure:
+        """Energy prices: a line for each bus, or their range and mean if there are many."""
+        return prices.figure(self._day)
+
+    def dispatch(self) -> Figure:
+        """Output by kind against demand."""
+        return dispatch.figure(self._day)
+
+    def commitment(self) -> Figure:
+        """Which units are on, and their output as a share of capacity."""
+        return style.or_blank(commitment.figure(self._day), "The case has no thermal units")
+
+    def reserve(self) -> Figure:
+        """Reserve held against the requirement, and its price."""
+        return style.or_blank(reserve.figure(self._day), "The case has no reserve")
+
+    def storage(self) -> Figure:
+        """Reservoir levels."""
+        return style.or_blank(storage.figure(self._day), "The case has no reservoirs")
+
+    def wind(self, name: str | None = None) -> Figure:
+        """Bid and schedule against the scenarios: of one renewable plant, or of all together."""
+        return style.or_blank(wind.figure(self._day, name), "The case has no renewable plants")
+
+    def offer_stack(self, period: int | None = None) -> Figure:
+        """The supply curve with demand and price marked; by default, of the dearest period."""
+        return offer_stack.figure(self._day, period)
+
+    def congestion(self) -> Figure:
+        """Flow as a share of the limit, on the most congested lines and links."""
+        return style.or_blank(congestion.figure(self._day), "The case has no lines with limits")
+
+    def convergence(self) -> Figure:
+        """A heuristic's best objective by generation, against the optimum."""
+        return style.or_blank(convergence.figure(self._day), "The run used no heuristic")

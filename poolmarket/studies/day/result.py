@@ -1,0 +1,213 @@
+"""The outcome of one day."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from poolmarket.cases.case import Case, Source, case_from
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.book.settings import Market
+from poolmarket.market.book.terms import Participant
+from poolmarket.output import tables
+from poolmarket.output.page.writing import write_page
+from poolmarket.output.saving import result_folder
+from poolmarket.output.saving.migrations import migrated_run
+from poolmarket.output.saving.result_folder import NOT_WHOLE, Readers
+from poolmarket.output.settled import Columns, Settled
+from poolmarket.output.workbook import is_workbook, write_workbook
+from poolmarket.settlement.ledger import TRANSFER_KEYS
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.studies.day import page
+from poolmarket.studies.day.files import result_files
+from poolmarket.studies.day.plots import ResultPlots
+from poolmarket.studies.day.sheets import result_sheets
+from poolmarket.studies.day.view import DayView, scripted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result(Settled):
+    """Read-only. Each table is a fresh pandas object; periods count from 1."""
+
+    def __init__(
+        self,
+        case: Case,
+        outcome: Outcome,
+        settings: Mapping[str, Any],
+        inputs: tuple[Path, ...] = (),
+        offers: Sequence[Participant] = (),
+    ) -> None:
+        super().__init__(outcome)
+        self._case, self._outcome = case, outcome
+        self._settings, self._inputs = dict(settings), inputs
+        # The case gives the offers again, unless that would mean running a user's code again.
+        self._offers = offers if offers and scripted(case) else ()
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `--out` writes: a folder that `load_result` reads back, or FILE.xlsx."""
+        if is_workbook(path := Path(folder)):
+            write_workbook(path, result_sheets(self._day()), self._input_files())
+        else:
+            result_folder.save(path, self._files(), self._input_files())
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write what `--report` writes: one HTML page that works offline."""
+        write_page(page.page(self._day()), path, self._input_files())
+
+    @property
+    def plot(self) -> ResultPlots:
+        """The report's figures, as in `result.plot.prices()`."""
+        return ResultPlots(self._day())
+
+    def _repr_html_(self) -> str:
+        from poolmarket.output.page.rendering import notebook_html
+
+        return notebook_html(page.summary(self._day()))
+
+    def _day(self) -> DayView:
+        return DayView(self._case, self._outcome, self._settings, self._offers)
+
+    def _files(self) -> dict[str, str]:
+        return result_files(self._case, self._outcome, self._settings)
+
+    def _input_files(self) -> tuple[Path, ...]:
+        return (*self._case.source.files, *self._inputs)
+
+    @property
+    def case(self) -> Case:
+        """The case as it was run, with every override."""
+        return self._case
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The solver, time limit and threads, and whether `extend` was used."""
+        return dict(self._settings)
+
+    @property
+    def status(self) -> str:
+        """One of optimal (within the gap), time-limit, interrupted, heuristic and given."""
+        return self._outcome.status
+
+    @property
+    def objective(self) -> float:
+        """The offer cost or, under that objective, the producers' benefit."""
+        return float(self._outcome.objective)
+
+    @property
+    def bound(self) -> float | None:
+        """No schedule has a better objective. None for a given schedule, or if none is proven."""
+        return self._outcome.bound
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the objective to the bound, as a share of the objective."""
+        return self._outcome.gap
+
+    @property
+    def violations(self) -> list[dict[str, Any]]:
+        """Each has a rule, participant, period and message."""
+        return [asdict(violation) for violation in self._outcome.violations]
+
+    @property
+    def timestamps(self) -> tuple[str, ...]:
+        """The start of each period, as ISO 8601 text; empty if the case has none."""
+        return self._case.timestamps
+
+    @property
+    def price_parts(self) -> pd.DataFrame:
+        """Period x (part, bus). The parts, "energy" and "congestion", sum to the price."""
+        import pandas as pd
+
+        parts = {part: self._by_period(rows) for part, rows in self._outcome.price_parts.items()}
+        return pd.concat(parts, axis=1)
+
+    @property
+    def convex_hull(self) -> dict[str, float | None] | None:
+        """Under that rule: the dual `value` of the prices, its proven `bound`, and their `gap`."""
+        hull = self._outcome.convex_hull
+        return asdict(hull) if hull else None
+
+    @property
+    def heuristic(self) -> dict[str, Any] | None:
+        """Under ga or tlbo: its settings, `convergence`, the `optimum` and the `distance`."""
+        search = self._outcome.heuristic
+        return search.to_json() if search else None
+
+    @property
+    def ranges(self) -> pd.DataFrame:
+        """The min and max of each price and profit across the alternatives; empty without them."""
+        import pandas as pd
+
+        table = pd.DataFrame(tables.ranges(self._outcome), columns=list(tables.RANGE_KEYS))
+        return table.astype({"period": "Int64"})
+
+    @property
+    def offered_mw(self) -> pd.DataFrame:
+        """Period x renewable plant."""
+        return self._quantity("offered_mw")
+
+    @property
+    def unserved_mw(self) -> pd.Series[float]:
+        """Firm load shed in each period."""
+        return self._by_period(self._outcome.shortages)["unserved_mw"]
+
+    @property
+    def benefit(self) -> pd.Series[float]:
+        """Profit by kind, and in total."""
+        return tables.series(self._outcome.statement.benefit, "benefit")
+
+    @property
+    def profit_by_owner(self) -> pd.Series[float]:
+        """The profit of each owner's producers together."""
+        return tables.series(self._outcome.statement.profit_by_owner, "profit")
+
+    @property
+    def costs(self) -> pd.Series[float]:
+        """The parts of the true cost."""
+        return tables.series(self._outcome.statement.costs, "costs")
+
+    @property
+    def ledger(self) -> pd.Series[float]:
+        """The total of each account, and the residual: all paid in less all paid out."""
+        return tables.series(self._outcome.statement.ledger_table(), "ledger")
+
+    @property
+    def transfers(self) -> pd.DataFrame:
+        """A row for each payment: its account, stage, payer, payee and amount."""
+        import pandas as pd
+
+        rows = [transfer.to_json() for transfer in self._outcome.transfers]
+        return pd.DataFrame(rows, columns=list(TRANSFER_KEYS))
+
+    def _over_periods(self, columns: Columns) -> pd.DataFrame:
+        return self._by_period(columns(self._outcome))
+
+    def _by_period(self, columns: Mapping[str, list[float]]) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self._case.periods + 1, name="period"))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self._case.name!r}: {self.status}, offer cost {self.offer_cost:,.2f}, "
+            f"total benefit {self._outcome.statement.benefit['total']:,.2f}>"
+        )
+
+
+def read_run(saved: Any, saved_as: int) -> Result:
+    """From its JSON, of any format so far."""
+    try:
+        outcome = Outcome.from_saved(migrated_run(saved, saved_as))
+        case_data, settings = dict(saved["case_data"]), dict(saved["settings"])
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise CaseError(NOT_WHOLE) from None
+    search = {key: value for key, value in settings.items() if key not in Market.model_fields}
+    return Result(case_from(case_data, Source()), outcome, search)
+
+
+READERS: Readers = {"run": lambda saved, _: read_run(saved, saved["format"])}

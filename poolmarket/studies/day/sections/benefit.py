@@ -1,0 +1,33 @@
+"""What each kind of producer earns."""
+
+from poolmarket.output.money import benefit_table
+from poolmarket.output.page import style, traces
+from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
+from poolmarket.output.wording import search_summary
+from poolmarket.studies.day.view import DayView
+
+
+def figure(day: DayView) -> Figure:
+    profits = {
+        kind: amount for kind, amount in day.outcome.statement.benefit.items() if kind != "total"
+    }
+    kinds = list(profits)
+    chart = traces.named_rows("Benefit by kind", "profit", kinds)
+    colours = [*map(style.kind_colour, kinds)]
+    traces.add_bars(chart, kinds, list(profits.values()), marker_color=colours)
+    return chart
+
+
+def section(day: DayView) -> Section:
+    amounts = benefit_table(day.outcome.statement).profit_first()
+    parts: list[Part] = [
+        "Each kind's profit is its revenue less its true cost.",
+        Table(["kind", *amounts.headings], amounts.named_rows(), total=True),
+    ]
+    if ranges := day.outcome.alternatives:
+        spans: list[list[Cell]] = [
+            [kind, span.min, span.max] for kind, span in ranges.benefit.items()
+        ]
+        table = Table(["kind", "min", "max"], spans, "Benefit across the alternatives", total=True)
+        parts += [table if ranges.found else None, search_summary(ranges)]
+    return Section("Benefit", parts)

@@ -1,0 +1,106 @@
+"""Full lines, their rent, and the prices that they set apart."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from poolmarket.output.page import style, traces
+from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
+from poolmarket.output.wording import cents, counted, natural
+from poolmarket.settlement.charges import CONGESTION_RENT
+from poolmarket.studies.day.sections import prices
+from poolmarket.studies.day.view import DayView
+
+_MOST_DRAWN = 20
+_MOST_LISTED = 10
+_FULL_WITHIN_MW = 1e-4
+_SCALE = (
+    (0.0, "#FFFFFF"),
+    (0.6, "#BFDDF0"),
+    (0.99, style.BLUE),
+    (0.995, "#1B2430"),
+    (1.0, "#1B2430"),
+)
+
+
+class Use(NamedTuple):
+    """One line or link over the day."""
+
+    name: str
+    from_bus: str
+    to_bus: str
+    limit_mw: float | None
+    largest_mw: float
+    periods_full: int
+    rent: float
+
+    @property
+    def loading(self) -> float:
+        return abs(self.largest_mw) / self.limit_mw if self.limit_mw else 0.0
+
+
+def uses(day: DayView) -> list[Use]:
+    """The most congested first."""
+    at, found = day.outcome.energy_prices, []
+    for branch in sorted((*day.case.line, *day.case.link), key=lambda b: natural(b.name)):
+        flows, limit = day.outcome.flows[branch.name], branch.limit_mw
+        rent = day.hours * float(np.subtract(at[branch.to_bus], at[branch.from_bus]) @ flows)
+        full = sum(limit is not None and abs(mw) > limit - _FULL_WITHIN_MW for mw in flows)
+        ends = branch.from_bus, branch.to_bus
+        found.append(Use(branch.name, *ends, limit, max(flows, key=abs), full, rent))
+    return sorted(
+        found, key=lambda u: (-u.periods_full, -abs(u.rent) * bool(u.periods_full), -u.loading)
+    )
+
+
+def figure(day: DayView) -> Figure | None:
+    limits = {use.name: use.limit_mw for use in uses(day) if use.limit_mw}
+    if not limits:
+        return None
+    flows = {name: np.abs(day.outcome.flows[name]) for name in limits}
+    title = "Flow as a share of the limit"
+    if day.case.periods == 1:
+        loading = {name: 100 * flows[name][0] / limit for name, limit in limits.items()}
+        return traces.ranking(title, "% of the limit", "lines", loading, style.BLUE)
+    names, shares = list(limits)[:_MOST_DRAWN], []
+    for name in names:
+        share, full = 100 * flows[name] / limits[name], flows[name] > limits[name] - _FULL_WITHIN_MW
+        shares.append(np.where(full, share, np.minimum(share, 99)))  # so that 99.6% is not black
+    title += ", black where full"
+    if len(names) < len(limits):
+        title += f": the {len(names)} most congested of {len(limits):,}"
+    chart = day.figure(title)
+    traces.add_grid(chart, day.x, names, shares, _SCALE, "of the limit")
+    return chart
+
+
+def section(day: DayView) -> Section | None:
+    branches = uses(day)
+    if not branches and day.one_price:
+        return None
+    parts: list[Part] = []
+    if branches:
+        full = sum(use.periods_full > 0 for use in branches)
+        header = ["name", "from", "to", "limit, MW", "largest flow, MW", "periods full", "rent"]
+        count = counted(len(branches), "line or link", "lines and links")
+        more = len(branches) > _MOST_LISTED
+        caption = f"The {_MOST_LISTED} most congested" if more else "Lines and links"
+        parts += [
+            f"Full in at least one period: {full:,} of {count}. "
+            f"The congestion rent is {cents(day.outcome.statement.totals[CONGESTION_RENT])}.",
+            figure(day),
+            Table(header, branches[:_MOST_LISTED], caption, 3),
+            Table(header, branches, "All lines and links", 3, folded=True) if more else None,
+        ]
+    if not day.one_price:
+        parts += [prices.by_bus(day) if day.case.periods > 1 else None, _buses(day)]
+    return Section("Congestion", parts)
+
+
+def _buses(day: DayView) -> Table:
+    columns = {"price": day.outcome.energy_prices, **day.outcome.price_parts}
+    buses = sorted(columns["price"], key=natural)
+    rows: list[list[Cell]] = [
+        [bus, *(float(np.mean(part[bus])) for part in columns.values())] for bus in buses
+    ]
+    return Table(["bus", *columns], rows, "Mean price by bus, and its parts", folded=True)

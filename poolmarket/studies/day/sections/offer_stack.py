@@ -1,0 +1,143 @@
+"""The supply curve of one period, with demand and the price marked."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from poolmarket.market.base.errors import CaseError, some_of
+from poolmarket.output.page import style, traces
+from poolmarket.output.page.parts import Choice, Figure, Section
+from poolmarket.output.wording import cents, megawatts
+from poolmarket.studies.day.sections.offer_blocks import Block, blocks, merged
+from poolmarket.studies.day.sections.prices import PER_MWH
+from poolmarket.studies.day.view import DayView, scripted
+
+_MOST_BARS = 200  # on a page; a figure of its own shows every block
+_MOST_PERIODS = 300  # of all runs together; a day of 5-minute periods has 288
+_HOVER = "%{hovertext}<br>%{width:,.1f} MW at %{customdata:,.2f}<extra>%{fullData.name}</extra>"
+_READING = (
+    "The offers are in order of price. Start and no-load costs, "
+    "minimum outputs, ramps, reserve and lines also decide who runs, so the price need not be "
+    "where demand meets the curve. A unit's minimum output is drawn at the price of its first "
+    "block, and storage with only what it is scheduled to give."
+)
+
+
+def figure(day: DayView, period: int | None = None) -> Figure:
+    period = _dearest_first(day)[0] + 1 if period is None else period
+    if not isinstance(period, Integral) or not 1 <= period <= day.case.periods:
+        raise CaseError(
+            f"period must be a whole number from 1 to {day.case.periods}, not {period!r}"
+        )
+    if day.offers is None:
+        raise CaseError(_unavailable(day))
+    drawn = _drawing(day, period - 1, blocks(day, period - 1))
+    return style.figure().update_layout(drawn["layout"]).add_traces(drawn["data"])
+
+
+def section(day: DayView) -> Section:
+    if day.offers is None:
+        return Section("Offer stack", [f"Not shown: {_unavailable(day)}."])
+    ranked = _dearest_first(day)
+    most = _MOST_PERIODS // day.runs_on_page
+    parts, options = [_READING], {}
+    if len(ranked) > most:
+        parts.append(f"The menu has {most} periods, spread from the dearest to the cheapest.")
+        ranked = [ranked[i] for i in np.linspace(0, len(ranked) - 1, most).round().astype(int)]
+    for t in sorted(ranked):
+        stack = blocks(day, t)
+        few = stack if len(stack) <= _MOST_BARS else merged(stack, _MOST_BARS // 2)
+        options[_period_name(day, t)] = [_drawing(day, t, few)]
+    first = _period_name(day, ranked[0])
+    shown = [Choice("Period", options, first)] if len(options) > 1 else options[first]
+    return Section("Offer stack", [*parts, *shown])
+
+
+def _unavailable(day: DayView) -> str:
+    return (
+        f"the offers of {some_of(scripted(day.case))} came from a strategy in a script, and a "
+        "saved result holds no code; draw the offer stack from that script's own result"
+    )
+
+
+def _dearest_first(day: DayView) -> list[int]:
+    return np.lexsort((-day.demand_mw, -day.prices.mean(axis=0).round(2))).tolist()
+
+
+def _period_name(day: DayView, t: int) -> str:
+    stamps = day.case.timestamps
+    return f"{t + 1} ({stamps[t][:16].replace('T', ' ')})" if stamps else str(t + 1)
+
+
+def _drawing(day: DayView, t: int, stack: list[Block]) -> dict[str, Any]:
+    """Plain data, since plotly is slow to check a figure for every period."""
+    low, high = float(day.prices[:, t].min()), float(day.prices[:, t].max())
+    price = cents(low) if cents(low) == cents(high) else f"{cents(low)} to {cents(high)}"
+    demand = float(day.demand_mw[t])
+    taken = -sum(
+        min(day.outcome.schedule[name]["mw"][t], 0) for name in day.outcome.statement.producers
+    )
+    right = 1.02 * max(sum(block.mw for block in stack), demand + taken, 1.0)
+    floor, top, cut = _price_range(stack, low, high)
+
+    def rule(name: str, x: list[Any], y: list[Any], dash: str) -> dict[str, Any]:
+        line = {"color": style.INK, "width": 1.5, "dash": dash}
+        return {"type": "scatter", "mode": "lines", "name": name, "x": x, "y": y, "line": line}
+
+    rules = [rule("demand", [demand] * 2, [floor, top], "solid")]
+    if taken:
+        rules.append(rule("with pumping", [demand + taken] * 2, [floor, top], "dot"))
+    if price == cents(low):
+        rules.append(rule("price", [0, right], [low, low], "dash"))
+    else:
+        rules.append(
+            rule("bus prices", [0, right, None, 0, right], [low, low, None, high, high], "dash")
+        )
+    title = f"Period {_period_name(day, t)}: demand {megawatts(demand)} MW, price {price}"
+    layout = {
+        "title": {"text": title + "; the dearest offers run off the top" * cut},
+        "height": 420,
+        "barmode": "overlay",
+        "legend": {"traceorder": "normal"},
+        "xaxis": {"title": {"text": "MW offered, pale where not scheduled"}, "range": [0, right]},
+        "yaxis": {"title": {"text": PER_MWH}, "range": [floor, top]},
+    }
+    return {"data": [*_bars(stack, floor), *rules], "layout": layout}
+
+
+def _price_range(stack: list[Block], low: float, high: float) -> tuple[float, float, bool]:
+    """The axis, and whether it cuts off offers so dear that they would flatten the rest."""
+    prices = [0.0, low, high, *(block.price for block in stack)]
+    in_use = (block.price for block in stack if not block.spare)
+    top = min(max(prices), max(3 * abs(low), 3 * abs(high), *in_use) or np.inf)
+    margin = 0.05 * (top - min(prices) or 1.0)  # below zero too, so that a free offer has a bar
+    return round(min(prices) - margin, 4), top + margin, max(prices) > top + margin
+
+
+def _bars(stack: list[Block], floor: float) -> list[dict[str, Any]]:
+    widths = np.array([block.mw for block in stack])
+    prices = np.array([block.price for block in stack])
+    middles, bars = np.cumsum(widths) - widths / 2, []
+    groups = sorted({(block.spare, block.kind) for block in stack})
+    for spare, kind in groups:
+        own = [i for i, block in enumerate(stack) if (block.spare, block.kind) == (spare, kind)]
+        colour = style.kind_colour(kind)
+        edge = {"color": "white", "width": 0.5 * (len(stack) <= 60)}
+        bars.append(
+            {
+                "type": "bar",
+                "name": kind + ", not scheduled" * spare,
+                "legendgroup": kind,
+                "showlegend": not (spare and (False, kind) in groups),
+                "x": traces.values(middles[own]),
+                "width": traces.values(widths[own]),
+                "base": floor,
+                "y": traces.values(prices[own] - floor),
+                "customdata": traces.values(prices[own]),
+                "hovertext": [style.label(stack[i].name, 60) for i in own],
+                "hovertemplate": _HOVER,
+                "marker": {"color": style.faded(colour) if spare else colour, "line": edge},
+            }
+        )
+    return bars

@@ -1,0 +1,88 @@
+"""The workbook of one day."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import astuple
+from typing import Any
+
+from poolmarket.output import tables
+from poolmarket.output.money import benefit_table, ledger_lines
+from poolmarket.output.page.parts import Page
+from poolmarket.output.sheets import summary_sheet
+from poolmarket.output.wording import natural
+from poolmarket.output.workbook import Heading, Share, Sheet
+from poolmarket.studies.day import page as result_page
+from poolmarket.studies.day.view import DayView
+
+_QUANTITIES = {
+    "mw": "Schedule MW",
+    "on": "Commitment",
+    "reserve_mw": "Reserve MW",
+    "stored_mwh": "Stored MWh",
+    "stored_m3": "Stored m3",
+    "flow_m3_per_s": "Flow m3 per s",
+    "spilled_mw": "Spilled MW",
+    "offered_mw": "Offered MW",
+}
+_VIOLATION_KEYS = ("rule", "participant", "period", "message")
+
+
+def result_sheets(day: DayView) -> list[Sheet]:
+    table = benefit_table(day.outcome.statement).profit_first()
+    benefit = [Heading(["Benefit", *table.headings]), *table.named_rows()]
+    return [day_summary(result_page.summary(day), benefit, {"": day}), *detail_sheets(day)]
+
+
+def day_summary(page: Page, benefit: Sequence[Sequence[Any]], days: Mapping[str, DayView]) -> Sheet:
+    """The first sheet, with a column for each of these days."""
+    columns = [_outcome(day) for day in days.values()]
+    items = dict.fromkeys(item for column in columns for item in column)
+    outcome = [Heading(["Outcome", *days]), *([k, *(c.get(k) for c in columns)] for k in items)]
+    return summary_sheet(page, [benefit, outcome])
+
+
+def _outcome(day: DayView) -> dict[str, Any]:
+    outcome = day.outcome
+    gaps = {"gap": outcome.gap}
+    if outcome.convex_hull:
+        gaps["convex hull gap"] = outcome.convex_hull.gap
+    return (
+        {"pricing": outcome.pricing}
+        | result_page.facts(day)
+        | {name: None if gap is None else Share(gap) for name, gap in gaps.items()}
+        | {"violations": len(outcome.violations)}
+        | {line.text: line.amount for line in ledger_lines(outcome)}
+    )
+
+
+def detail_sheets(day: DayView) -> Iterator[Sheet]:
+    outcome, statement, case = day.outcome, day.outcome.statement, day.case
+
+    def by_period(name: str, columns: Mapping[str, Sequence[float]]) -> Sheet:
+        ordered = {key: columns[key] for key in sorted(columns, key=natural)}
+        rows = tables.by_period(ordered, case.periods, case.timestamps) if columns else []
+        return Sheet(name, rows, keys=2 if case.timestamps else 1)
+
+    def by_name(name: str, index: str, rows: Mapping[str, Any], keys: Sequence[str]) -> Sheet:
+        return Sheet(
+            name, tables.by_name(index, {n: rows[n] for n in sorted(rows, key=natural)}, keys)
+        )
+
+    owners = {owner: {"profit": profit} for owner, profit in statement.profit_by_owner.items()}
+    shortages = {key: mw for key, mw in outcome.shortages.items() if any(mw)}
+    violations = [astuple(violation) for violation in outcome.violations]
+    settings = case.market.in_full() | dict(day.settings)
+    sheets = [
+        Sheet("Violations", [_VIOLATION_KEYS, *violations]),
+        by_period("Prices", tables.price_columns(outcome)),
+        by_name(
+            "Settlement", "producer", statement.settlement_table(), statement.settlement_keys()
+        ),
+        by_name("Owners", "owner", owners, ["profit"]),
+        by_name("Payments", "load", statement.payments_table(), statement.payments_keys()),
+        *(by_period(name, outcome.quantity(key)) for key, name in _QUANTITIES.items()),
+        by_period("Flows MW", outcome.flows),
+        by_period("Shortages", shortages),
+        Sheet("Ranges", [tables.RANGE_KEYS, *tables.ranges(outcome)], 2),
+        Sheet("Settings", [("setting", "value"), *settings.items()], number_format="General"),
+    ]
+    return (sheet for sheet in sheets if len(sheet.rows) > 1)

@@ -1,0 +1,84 @@
+"""`poolmarket simulate`."""
+
+import math
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated, Any
+
+import poolmarket
+from poolmarket import flags
+from poolmarket.flags import CaseFlags, DayFlags, ResumableOutputFlags, option
+from poolmarket.market.base.errors import CaseError, PoolmarketError
+
+if TYPE_CHECKING:
+    from poolmarket.cases.case import Case
+    from poolmarket.market.model.solvers.protocol import Progress
+
+
+def simulate(
+    case: CaseFlags,
+    options: DayFlags,
+    output: ResumableOutputFlags,
+    days: Annotated[
+        int | None, option("--days", "N", "Days to simulate; default, all the case's.")
+    ] = None,
+    lookahead_hours: Annotated[
+        float, option("--lookahead-hours", "H", "Clear each day with H more hours; default 0.")
+    ] = 0,
+    seed: Annotated[int, option("--seed", "S", "Picks the wind's scenarios; default 0.")] = 0,
+    pricing: flags.Pricing = None,
+) -> None:
+    """Clear day after day, and settle against the real wind."""
+    from poolmarket.output.page.writing import require_report_path
+    from poolmarket.output.terminal import delivery, progress
+    from poolmarket.studies.simulate import terminal
+    from poolmarket.studies.simulate.run import require_span
+
+    require_span(days, lookahead_hours)
+    market = {"pricing": pricing, **options.market()}
+    if case.day:
+        days = days or 1
+        opened = _with_lookahead(case, days, lookahead_hours, market)
+    else:
+        opened = case.open(**market)
+    require_report_path(output.report, opened.source.files)
+    try:
+        with progress.shown() as show:
+            simulation = poolmarket.simulate(
+                opened,
+                days=days,
+                lookahead_hours=lookahead_hours,
+                seed=seed,
+                out=output.out,
+                progress=lambda at: show(_without_schedule(at)),
+                **options.keywords(),
+            )
+    except PoolmarketError as error:
+        if before := getattr(error, "simulation", None):
+            delivery.hand_over(before, output, terminal.show, saved=True)
+        raise
+    delivery.hand_over(simulation, output, terminal.show, saved=True)
+    if simulation.status == "interrupted":
+        hint = "The same command resumes." if output.out else "With --out DIR, it could resume."
+        delivery.exit_interrupted(hint)
+
+
+def _with_lookahead(
+    case: CaseFlags, days: int, lookahead_hours: float, market: dict[str, Any]
+) -> "Case":
+    """A folder of dates gives the look-ahead's too, as far as it has them."""
+    more_days = math.ceil(lookahead_hours / 24)
+    if days == 1:  # one date alone comes without the wind that blew
+        more_days = max(more_days, 1)
+    for more in range(more_days, 0, -1):
+        with suppress(CaseError):
+            return case.open(days=days + more, **market)
+    return case.open(days=days, **market)
+
+
+def _without_schedule(at: "Progress") -> "Progress":
+    """The progress line must not promise that Ctrl-C keeps a half-solved day."""
+    gap = f" (gap {100 * at.gap:.3g}%)" if math.isfinite(at.gap) else ""
+    return type(at)(at.seconds, math.inf, -math.inf, at.task + gap)
+
+
+COMMANDS = ((flags.WHAT_IFS, simulate),)

@@ -1,0 +1,59 @@
+"""A simulation's days on disk: one file each, named by all that decided it."""
+
+import re
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from poolmarket.market.base.errors import CaseError
+from poolmarket.output.saving import store
+from poolmarket.output.saving.migrations import FORMAT, migrated_run
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.studies.simulate.summary import SimulatedDay
+
+FOLDER = "days"
+NAME = re.compile(r"\d+-[0-9a-f]+\.json\.gz")
+
+
+def to_saved(day: SimulatedDay) -> store.Work:
+    return {"format": FORMAT, "day": day.number, "date": day.date} | day.outcome.to_saved()
+
+
+def from_saved(data: store.Work | None) -> SimulatedDay | None:
+    """None for anything but a whole day."""
+    if data is None:
+        return None
+    try:
+        outcome = Outcome.from_saved(migrated_run(data, data.get("format", 1)))
+        return SimulatedDay(data["day"], data["date"], outcome)
+    except (CaseError, LookupError, ValueError, TypeError, AttributeError):
+        return None
+
+
+def kept(file: Path) -> SimulatedDay | None:
+    return from_saved(store.read_file(file))
+
+
+class Scratch:
+    """A temporary folder, which lasts while anything holds this."""
+
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="poolmarket-"))
+        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+
+
+@dataclass(frozen=True)
+class Days:
+    """Each day, read only as it is asked for."""
+
+    files: tuple[Path, ...]
+    scratch: Scratch | None = None
+
+    def __iter__(self) -> Iterator[SimulatedDay]:
+        for file in self.files:
+            if (data := kept(file)) is None:
+                raise CaseError(f"{file} is missing or damaged; run the simulation again")
+            yield data

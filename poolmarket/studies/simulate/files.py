@@ -1,0 +1,105 @@
+"""The folder that `simulate --out` writes. Tables by period are written a day at a time."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from poolmarket.cases.case import COLUMN_SUFFIXES, Case
+from poolmarket.cases.files.outputs import write_files, writing
+from poolmarket.cases.tables import csv_text
+from poolmarket.cases.writing import case_text
+from poolmarket.market.base.errors import CaseError
+from poolmarket.output import tables
+from poolmarket.output.saving import result_folder
+from poolmarket.output.workbook import is_workbook
+from poolmarket.studies.simulate import day_files
+from poolmarket.studies.simulate.day_files import Days
+from poolmarket.studies.simulate.summary import RISK_KEYS, SimulatedDay, Summary
+
+STUDY = "simulate"
+CASE = "case.toml"
+_BY_PERIOD = ("schedule.csv", "prices.csv", "state.csv", "flows.csv")
+_BY_DAY = {"profit.csv": "producer", "owners.csv": "owner", "benefit.csv": "kind"}
+_TABLES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv")
+_FILES = (*_TABLES, CASE, result_folder.MAIN)
+
+
+def require_folder(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a folder where a simulation would destroy something."""
+    if is_workbook(folder):
+        raise CaseError(f"{folder}: a simulation keeps its days in a folder; name one")
+    result_folder.require_writable(folder, _FILES, inputs)
+    result_folder.require_writable(folder / day_files.FOLDER, (), ())
+
+
+def save(
+    folder: Path,
+    summary: Summary,
+    settings: Mapping[str, Any],
+    days: Days,
+    case: Case,
+    inputs: Sequence[Path],
+) -> None:
+    require_folder(folder, inputs)
+    _copy_days(days, folder / day_files.FOLDER)
+    content = {"study": STUDY, **summary.to_json(), "settings": settings}
+    content["day_files"] = [file.name for file in days.files]
+    with result_folder.replacing_result(folder, _FILES, inputs) as drafts:
+        for name, text in chain(_by_period(days, case), _summaries(summary, case)):
+            drafts.append(folder / name, text)
+        digests = {name: drafts.digest(folder / name) for name in (*_TABLES, CASE)}
+        drafts.append(folder / result_folder.MAIN, result_folder.main_text(digests, content))
+
+
+def _copy_days(days: Days, folder: Path) -> None:
+    for file in days.files:
+        if day_files.kept(folder / file.name) is None:
+            with writing(folder):
+                write_files({folder / file.name: file.read_bytes()})
+
+
+def _summaries(summary: Summary, case: Case) -> Iterator[tuple[str, str]]:
+    yield CASE, case_text(case)
+    days = [row.to_json() for row in summary.days]
+    yield "days.csv", csv_text([days[0], *(row.values() for row in days)])
+    for name, by in _BY_DAY.items():
+        profit = summary.daily_profit[by]
+        rows = zip(range(1, len(days) + 1), *profit.values(), strict=True)
+        yield name, csv_text([["day", *profit], *rows])
+    risks = [
+        [by, name, *row.values()]
+        for by in summary.daily_profit
+        for name, row in summary.risks(by).items()
+    ]
+    yield "risk.csv", csv_text([["by", "name", *RISK_KEYS], *risks])
+    yield "settlement.csv", csv_text(tables.settlement_rows(summary.statement))
+
+
+def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:
+    """Each day's rows of each table, under the table's name."""
+    done = 0
+    for day in days:
+        periods = range(done + 1, done + day.outcome.periods + 1)
+        for name, columns in zip(_BY_PERIOD, _columns(day, case, periods), strict=True):
+            header = [] if done else [["period", *columns]]
+            yield name, csv_text([*header, *zip(periods, *columns.values(), strict=True)])
+        done = periods[-1]
+
+
+def _columns(day: SimulatedDay, case: Case, periods: range) -> list[Mapping[str, Any]]:
+    """For each of _BY_PERIOD. The schedule has only the columns that `settle` takes."""
+    outcome = day.outcome
+    when: dict[str, Any] = {"day": [day.number] * len(periods)}
+    if case.timestamps:
+        when["timestamp"] = case.timestamps[periods[0] - 1 : periods[-1]]
+    schedule, state = outcome.quantity("mw"), dict(when)
+    for name, quantities in outcome.schedule.items():
+        for key, row in quantities.items():
+            if key in COLUMN_SUFFIXES:
+                schedule[f"{name}.{key}"] = row
+            elif key != "mw":
+                state[f"{name}.{key}"] = row
+    schedule |= {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
+    prices = tables.price_columns(outcome, with_parts=False)
+    return [schedule, when | prices, state | outcome.shortages, outcome.flows]

@@ -1,0 +1,142 @@
+"""The outcome of many days."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from poolmarket.cases.case import Case
+from poolmarket.cases.reading import load
+from poolmarket.market.base.errors import CaseError
+from poolmarket.output import tables
+from poolmarket.output.page.writing import write_page
+from poolmarket.output.saving.result_folder import Readers
+from poolmarket.output.settled import Columns, Settled
+from poolmarket.output.wording import counted
+from poolmarket.studies.simulate import day_files, files
+from poolmarket.studies.simulate.day_files import Days
+from poolmarket.studies.simulate.page import Plots, page, require_group
+from poolmarket.studies.simulate.summary import RISK_KEYS, TAIL, Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Simulation(Settled):
+    """Read-only. Days and periods count from 1; tables by period are read from disk on each use."""
+
+    def __init__(
+        self,
+        summary: Summary,
+        settings: Mapping[str, Any],
+        days: Days,
+        case: Callable[[], Case],
+        inputs: tuple[Path, ...] = (),
+    ) -> None:
+        super().__init__(summary)
+        self._summary, self._settings, self._days = summary, dict(settings), days
+        self._case, self._inputs = case, inputs
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any], folder: Path) -> Simulation:
+        """From the result.json in `folder`, beside which the days and the case lie."""
+        refusal = CaseError("is not a whole simulation; run it again with --out")
+        try:
+            summary, settings = Summary.from_json(saved), dict(saved["settings"])
+            names = list(saved["day_files"])
+        except (LookupError, TypeError, ValueError, AttributeError):
+            raise refusal from None
+        if not all(day_files.NAME.fullmatch(str(name)) for name in names):
+            raise refusal
+        folder = folder.absolute()
+        days = Days(tuple(folder / day_files.FOLDER / name for name in names))
+        return cls(summary, settings, days, lambda: load(folder / files.CASE))
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `--out` writes; `load_result` reads it, and `simulate` resumes from it."""
+        files.save(Path(folder), self._summary, self._settings, self._days, self.case, self._inputs)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write a page of figures and tables that needs nothing beside it."""
+        write_page(page(self._summary, self._days), path, self._inputs)
+
+    @property
+    def plot(self) -> Plots:
+        """Figures: profit(by), spread(by), cost(), prices() and dispatch()."""
+        return Plots(self._summary, self._days)
+
+    @property
+    def case(self) -> Case:
+        """The finished days as one horizon."""
+        return self._case()
+
+    @property
+    def status(self) -> str:
+        """Optimal; time-limit, if any day was; or interrupted or stopped, if days are missing."""
+        return self._summary.status
+
+    @property
+    def days(self) -> pd.DataFrame:
+        """Day x date, periods, status, gap, costs, mean price, load shed and the ledger."""
+        rows = [row.to_json() for row in self._summary.days]
+        return tables.frame({row["day"]: row for row in rows}, "day", list(rows[0])[1:])
+
+    @property
+    def profit(self) -> pd.DataFrame:
+        """Day x producer."""
+        return self._by_day("producer")
+
+    @property
+    def profit_by_owner(self) -> pd.DataFrame:
+        """Day x owner."""
+        return self._by_day("owner")
+
+    @property
+    def benefit(self) -> pd.DataFrame:
+        """Profit: day x kind, and total."""
+        return self._by_day("kind")
+
+    def risk(self, by: str = "producer", *, tail: float = TAIL) -> pd.DataFrame:
+        """The spread and downside of daily profit, for each producer, owner or kind.
+
+        `low` and `high` are the quantiles at `tail` and 1 - `tail`; `cvar` is the mean of that
+        share of the worst days.
+        """
+        require_group(self._summary, by)
+        if not (isinstance(tail, Real) and 0 < tail <= 0.5):
+            raise CaseError(f"tail must be a share above 0 and at most 0.5, not {tail!r}")
+        return tables.frame(self._summary.risks(by, tail), by, RISK_KEYS).astype({"std": float})
+
+    @property
+    def actual_mw(self) -> pd.DataFrame:
+        """What blew, as given or drawn: period x renewable plant."""
+        return self._quantity("actual_mw")
+
+    def _by_day(self, group: str) -> pd.DataFrame:
+        import pandas as pd
+
+        index = pd.RangeIndex(1, len(self._summary.days) + 1, name="day")
+        return pd.DataFrame(self._summary.daily_profit[group], index=index)
+
+    def _over_periods(self, columns: Columns) -> pd.DataFrame:
+        import pandas as pd
+
+        parts = (
+            pd.DataFrame(columns(day.outcome), index=range(day.outcome.periods))
+            for day in self._days
+        )
+        table = pd.concat(parts)
+        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="period"))
+
+    def __repr__(self) -> str:
+        days = len(self._summary.days)
+        return (
+            f"<Simulation {self._summary.case!r}: {counted(days, 'day')}, {self.status}, "
+            f"true cost {self.true_cost:,.2f}>"
+        )
+
+
+READERS: Readers = {"simulate": Simulation.from_saved}

@@ -1,0 +1,1 @@
+"""The rolling horizon: each window, and what one day hands to the next."""

@@ -1,0 +1,110 @@
+"""Cut a stretch of periods out of a case or an order book."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from operator import is_
+from typing import Any, TypeVar, cast
+
+from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.thermal import Thermal
+from poolmarket.agents.strategies.protocol import Pooled
+from poolmarket.cases.case import KINDS, Case
+from poolmarket.market.base.quantities import ROUNDING, per_period
+from poolmarket.market.base.record import NonNegative, Record
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.terms import Block
+
+Part = TypeVar("Part")
+
+
+def cut(value: Part, start: int, end: int, periods: int) -> Part:
+    """Every series within a value, whatever its key. Past its `periods`, a series begins again."""
+
+    if isinstance(value, tuple):
+        parts = tuple(cut(part, start, end, periods) for part in value)
+        return value if all(map(is_, parts, value)) else cast(Part, parts)
+    if not isinstance(value, Record):
+        return value
+    series, changes = dict(value.lists()), dict[str, Any]()
+    for key, old in value.stated().items():
+        if key in series:
+            changes[key] = [old[t % periods] for t in range(start, end)]
+        elif (new := cut(old, start, end, periods)) is not old:
+            changes[key] = new
+    return value.replace(**changes) if changes else value
+
+
+def cut_case(case: Case, start: int, end: int) -> Case:
+    """A day that repeats has no dates."""
+    stated = case.stated()
+    stamps = stated.pop("timestamps", ())
+    keys = {key: cut(value, start, end, case.periods) for key, value in stated.items()}
+    if stamps and end <= case.periods:
+        keys["timestamps"] = stamps[start:end]
+    return Case(**keys | {"market": case.market.replace(periods=end - start)})
+
+
+def cut_book(book: OrderBook, periods: int) -> OrderBook:
+    """The offers for the first so many periods."""
+
+    def first(value: Part) -> Part:
+        return cut(value, 0, periods, book.periods)
+
+    return replace(
+        book,
+        market=book.market.replace(periods=periods),
+        periods=periods,
+        offers={kind: first(offers) for kind, offers in book.offers.items()},
+        reserves={name: first(product) for name, product in book.reserves.items()},
+        lines=first(book.lines),
+        links=first(book.links),
+    )
+
+
+def with_assets(case: Case, change: Callable[[Any], Asset]) -> Case:
+    """The case with each participant passed through `change`."""
+    kinds = {kind: assets for kind in KINDS if (assets := getattr(case, kind))}
+    return case.replace(**{kind: tuple(map(change, assets)) for kind, assets in kinds.items()})
+
+
+class _SteadyThermal(Thermal):
+    """Its blocks span the peak of the whole case, so that a window's derating leaves them alone."""
+
+    whole_peak_mw: NonNegative
+
+    def _chords(self, peak_mw: float) -> tuple[Block, ...]:
+        return super()._chords(self.whole_peak_mw)
+
+
+def with_steady_offers(case: Case) -> Case:
+    """The same case, made ready to be cut into windows."""
+    units = tuple(
+        _SteadyThermal(**unit.stated(), whole_peak_mw=per_period(unit.max_mw, case.periods).max())
+        for unit in case.thermal
+    )
+    groups: dict[Pooled, int] = {}
+
+    def kept_apart(asset: Asset) -> Asset:
+        """Two portfolios must not merge on a day when their strategies' series agree."""
+        if not isinstance(strategy := asset.strategy, Pooled):
+            return asset
+        return asset.replace(strategy=strategy.in_group(groups.setdefault(strategy, len(groups))))
+
+    return with_assets(case.replace(thermal=units), kept_apart)
+
+
+def ready_for_outages(window: Case, following: Case) -> Case:
+    """Hold to `stop_max_mw`, in the last period, each unit that is out in the `following` one.
+
+    A day takes an outage in its first period as it comes, so only the day before can see to this.
+    """
+
+    def ready(unit: Thermal, next_mw: float) -> Thermal:
+        if unit.stop_max_mw is None or (next_mw > 0 and next_mw >= unit.min_mw - ROUNDING):
+            return unit
+        max_mw = per_period(unit.max_mw, window.periods)
+        max_mw[-1] = min(max_mw[-1], max(unit.stop_max_mw, ROUNDING))  # 0 would be an outage
+        return unit.replace(max_mw=max_mw)
+
+    pairs = zip(window.thermal, following.thermal, strict=True)
+    return window.replace(thermal=tuple(ready(unit, later.peak_mw) for unit, later in pairs))

@@ -1,0 +1,92 @@
+"""Clear and price a window, and settle its day."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from poolmarket.agents.assets.renewable import Renewable
+from poolmarket.cases.case import Case
+from poolmarket.cases.plain import to_plain, without_code
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.pricing.protocol import Prices
+from poolmarket.market.resources import quantities
+from poolmarket.output.saving.fingerprint import Fingerprints
+from poolmarket.settlement.notes import on_gap
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.stages.options import (
+    RunOptions,
+)
+from poolmarket.stages.stage import Stage
+from poolmarket.studies.simulate.rolling.cutting import cut_book
+from poolmarket.studies.simulate.rolling.levels import reached
+
+
+@dataclass(frozen=True)
+class OneDay:
+    book: OrderBook  # the offers for the day and its look-ahead
+    window: Case  # the same periods, with one outcome of the weather
+    day: Case  # the window's own day, with the weather that came
+    notes: tuple[str, ...]
+
+    def fingerprint(self, settings: Mapping[str, Any]) -> str:
+        """Of all that decides the outcome. The offers stand for a strategy's code."""
+        cases = [case.to_dict() | {"name": ""} for case in (self.window, self.day)]
+        parts = [cases, to_plain(self.book.participants), *self.notes]
+        return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
+
+    def settled(self, options: RunOptions) -> Outcome:
+        """The day, with the status and gap of its window. Ctrl-C gives nothing."""
+        window = Stage.clear(self.book, options).finished().priced()
+        whole = window.without_lost_opportunity().settle_or_fail(self.window)
+        outcome = _first_periods(window, self.day.periods).settle(self.day)
+        schedule = dict(outcome.schedule)
+        for _, farm in self.day.participants():
+            if isinstance(farm, Renewable):
+                [actual_mw] = farm.outcomes_mw(self.day.periods).tolist()
+                schedule[farm.name] = {**schedule[farm.name], "actual_mw": actual_mw}
+        return replace(
+            outcome,
+            status=whole.status,
+            gap=whole.gap,
+            price_parts={},  # twice the size of the prices, and shown nowhere
+            schedule=schedule,
+            notes=(*self.notes, *on_gap(self.book, whole.status, whole.gap), *outcome.notes),
+        )
+
+
+def _first_periods(window: Stage, periods: int) -> Stage:
+    """The day that a window begins with. The solver's bound is the window's, and not the day's."""
+    if periods == window.book.periods:
+        return replace(window, cleared=None)
+    schedule = window.schedule.first_periods(periods)
+    return replace(
+        window,
+        book=_ending_as(cut_book(window.book, periods), schedule),
+        schedule=schedule,
+        cleared=None,
+        prices=_cut_prices(window.prices, periods),
+        looked_ahead=True,
+    )
+
+
+def _ending_as(book: OrderBook, schedule: Schedule) -> OrderBook:
+    """Each reservoir must end where the look-ahead wanted it, also in its best day."""
+    days = quantities(book, schedule)
+
+    def ended(offer: Any) -> Any:
+        keys = reached(offer, days[offer.name], book.hours)
+        return offer.replace(**keys) if keys else offer
+
+    offers = {kind: tuple(map(ended, own)) for kind, own in book.offers.items()}
+    return replace(book, offers=offers)
+
+
+def _cut_prices(window: Prices | None, periods: int) -> Prices | None:
+    """The window's prices, which know what water and starts are worth tomorrow, cut to the day.
+
+    Averages of what is paid are worked out again, so that no note speaks of the look-ahead.
+    """
+    if window is None or window.as_bid:
+        return None
+    return Prices(window.energy[:, :periods], window.reserve[:, :periods], window.notes)

@@ -1,0 +1,80 @@
+"""`poolmarket size`: the front of daily cost against the worst deficit."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import poolmarket
+from poolmarket import flags
+from poolmarket.flags import HEURISTICS, CaseFlags, OutputFlags, SearchFlags, option
+
+_MOST_VIOLATIONS = 10
+
+
+@dataclass(frozen=True)
+class FrontSearchFlags(SearchFlags):
+    time_limit: Annotated[
+        float | None,
+        option("--time-limit", "S", "Seconds for all the points together.", flags.SEARCH),
+    ] = None
+
+
+def size(
+    case: CaseFlags,
+    options: FrontSearchFlags,
+    output: OutputFlags,
+    points: Annotated[int, option("--points", "N", "On the front; default 11.")] = 11,
+    method: Annotated[
+        str, option("--method", "NAME", "exact (the default), or the heuristic moga.", HEURISTICS)
+    ] = "exact",
+    seed: flags.HeuristicSeed = 0,
+    population: Annotated[
+        int | None, option("--population", "N", "Of moga; default 200.", HEURISTICS)
+    ] = None,
+    generations: Annotated[
+        int | None, option("--generations", "N", "Of moga; default 1,000.", HEURISTICS)
+    ] = None,
+    no_optimum: flags.NoOptimum = False,
+) -> None:
+    """Size plants: daily cost against the worst deficit."""
+    from poolmarket.output.terminal import delivery, progress
+    from poolmarket.studies.sizing.result import FILES
+
+    opened = case.open(**options.market())
+    delivery.require_places(output, FILES, opened.source.files)
+    with progress.shown() as show:
+        sizing = poolmarket.size(
+            opened,
+            points=points,
+            progress=show,
+            method=method,
+            seed=seed,
+            population=population,
+            generations=generations,
+            optimum=not no_optimum,
+            **options.keywords(),
+        )
+    delivery.hand_over(sizing, output, lambda found: _show(found.to_dict()))
+    if not sizing.heuristic:
+        delivery.require_no_violations(sizing.violations)
+    if sizing.status == "interrupted":
+        delivery.exit_interrupted()
+
+
+def _show(data: dict[str, Any]) -> None:
+    from poolmarket.output.terminal import layout
+    from poolmarket.studies.sizing import tables
+
+    layout.say(f"{data['case']}: {tables.headline(data)}", "bold")
+    layout.table(*tables.front(data))
+    layout.table(*tables.costs(data))
+    if data["components"]:
+        layout.table(*tables.sizes(data))
+        layout.table(*tables.components(data))
+    if "heuristic" in data:
+        layout.table(*tables.convergence(data["heuristic"]))
+        layout.say(tables.verdict(data))
+    for violation in tables.violations(data)[:_MOST_VIOLATIONS]:
+        layout.say(violation)
+
+
+COMMANDS = ((flags.PAPERS, size),)

@@ -1,0 +1,1 @@
+"""The proven front, by one MILP for each limit on the deficit."""

@@ -1,0 +1,1 @@
+"""Their pages, tables and figures."""

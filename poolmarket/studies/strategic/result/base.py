@@ -1,0 +1,95 @@
+"""What the outcomes of market power, best response and learning have in common."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
+
+from poolmarket.cases.case import Case, Source, case_from
+from poolmarket.cases.plain import without_code
+from poolmarket.cases.writing import case_text
+from poolmarket.market.base.errors import CaseError
+from poolmarket.output.page.parts import Page
+from poolmarket.output.page.writing import write_page
+from poolmarket.output.saving import result_folder
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows: TypeAlias = list[list[Any]]  # the header first
+
+
+def rows_of(index: str, labels: Any, columns: Mapping[str, Any]) -> Rows:
+    return [[index, *columns], *map(list, zip(labels, *columns.values(), strict=True))]
+
+
+def frame_of(rows: Rows) -> pd.DataFrame:
+    """The first column is the index, and None is NaN."""
+    import pandas as pd
+
+    index = pd.Index([row[0] for row in rows[1:]], name=rows[0][0])
+    cells = [[float("nan") if cell is None else cell for cell in row[1:]] for row in rows[1:]]
+    return pd.DataFrame(cells, index=index, columns=rows[0][1:])
+
+
+class StrategicStudy:
+    """Read-only. Each table is a fresh pandas object."""
+
+    study: ClassVar[str]
+    _keys: ClassVar[tuple[str, ...]]
+    _tables: ClassVar[tuple[str, ...]]  # each is saved as NAME.csv
+
+    def __init__(self, case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> None:
+        self._case, self._data, self._settings = case, data, dict(settings)
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Any]) -> Self:
+        wrapping = (saved.get("case_data"), saved.get("settings"))
+        if any(k not in saved for k in cls._keys) or not all(isinstance(p, dict) for p in wrapping):
+            raise CaseError(f"is not a whole {cls.study} study; write it again with --out")
+        data = {key: value for key, value in saved.items() if key in cls._keys}
+        return cls(case_from(saved["case_data"], Source()), data, saved["settings"])
+
+    @classmethod
+    def _file_names(cls) -> list[str]:
+        return ["case.toml", *(f"{name}.csv" for name in cls._tables)]
+
+    @property
+    def case(self) -> Case:
+        """The case with the offers that the study ended on."""
+        return self._case
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self._settings)
+
+    @property
+    def notes(self) -> list[str]:
+        return list(self._data["notes"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return copy.deepcopy(self._data)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what `--out` writes; `load_result` reads it back."""
+        rows, inputs = self._rows(), self._case.source.files
+        tables = {f"{name}.csv": rows[name] for name in self._tables if name in rows}
+        how = {"settings": self._settings, "case_data": without_code(self._case.to_dict())}
+        texts = {"case.toml": case_text(self._case)}
+        result_folder.save_study(folder, self.study, self._data | how, tables, inputs, texts)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write a page of tables and figures."""
+        write_page(self._page(), path, self._case.source.files)
+
+    def _rows(self) -> dict[str, Rows]:
+        raise NotImplementedError
+
+    def _page(self) -> Page:
+        raise NotImplementedError
+
+    def _frame(self, name: str) -> pd.DataFrame:
+        return frame_of(self._rows()[name])

@@ -1,0 +1,1 @@
+"""Where the runs are made: on this machine's cores, or on a cluster."""

@@ -1,0 +1,198 @@
+"""Each clearing method, forced onto small random cases, against the plain solve."""
+
+import os
+
+import numpy as np
+import pytest
+from random_cases import random_case, random_network_case
+
+import poolmarket as pm
+from poolmarket.cases.order_book import order_book
+from poolmarket.market.book.terms import start_costs
+from poolmarket.market.clearing import methods
+from poolmarket.market.clearing.methods import restriction
+from poolmarket.market.clearing.search import clearing_day
+from poolmarket.market.formulation.day import build_day
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.response.hourly import Hourly
+from poolmarket.market.response.plants import integer_plants, net_costs
+from poolmarket.market.response.spells import Spells
+
+SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 120)) // 5)
+RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")
+SHORT_CUTS = [methods.solve_by_counts, methods.solve_by_core, methods.solve_from_prices]
+
+
+def with_twins(seed):
+    """A random day, every other one on a network, in which each unit has two twins."""
+    data = (random_network_case if seed % 2 else random_case)(seed)
+    units = [
+        {k: v for k, v in u.items() if seed % 3 == 0 or k not in RAMPS} for u in data["thermal"]
+    ]
+    data["thermal"] = [u | {"name": f"{u['name']}-{n}"} for u in units for n in range(3)]
+    for load in data["load"]:
+        load["mw"] = np.multiply(load["mw"], 2.5)
+    return pm.Case(**data)
+
+
+def run_with(monkeypatch, method, case, gap):
+    monkeypatch.setattr(methods, "choose", lambda *_: method)
+    try:
+        return pm.run(case, gap=gap, pricing="highest-offer")
+    except pm.InfeasibleError:
+        return None
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_every_method_is_within_its_gap_on_a_valid_bound(monkeypatch, seed):
+    monkeypatch.setattr(restriction, "_FEW_COLUMNS", 1)
+    case = with_twins(seed)
+    plain = run_with(monkeypatch, methods.solve_plainly, case, 0)
+    for method in SHORT_CUTS:
+        for gap in (0, 0.05):
+            result = run_with(monkeypatch, method, case, gap)
+            assert (result is None) == (plain is None)
+            if result:
+                assert (result.status, result.violations) == ("optimal", [])
+                assert result.bound - 1e-3 <= plain.offer_cost <= result.offer_cost + 1e-3
+                assert result.gap <= gap + 1e-6
+
+
+def no_fallback(monkeypatch):
+    monkeypatch.setattr(methods, "solve_plainly", lambda _: pytest.fail("the short cut fell short"))
+
+
+def excess_of_counts(monkeypatch, seed):
+    case = with_twins(2 * seed)
+    plain = run_with(monkeypatch, methods.solve_plainly, case, 0)
+    if not (plain and methods.identical_groups(clearing_day(order_book(case)))):
+        return None
+    with monkeypatch.context() as patch:
+        no_fallback(patch)
+        return run_with(patch, methods.solve_by_counts, case, 1e-7).offer_cost - plain.offer_cost
+
+
+def test_counts_split_back_at_the_same_cost(monkeypatch):
+    excess = [e for seed in SEEDS if (e := excess_of_counts(monkeypatch, seed)) is not None]
+    assert len(excess) > len(SEEDS) / 3
+    assert excess == pytest.approx([0] * len(excess), abs=0.01)
+
+
+def kazarlis(copies, spread=0):
+    data = pm.load("kazarlis-10").to_dict()
+    data["thermal"] = [
+        u
+        | {
+            "name": f"{u['name']}-{n:02}",
+            "segments": 3,
+            "cost": u["cost"] | {"a": u["cost"]["a"] + spread * n},
+        }
+        for u in data["thermal"]
+        for n in range(copies)
+    ]
+    data["load"][0]["mw"] = np.multiply(data["load"][0]["mw"], copies)
+    return pm.Case(**data)
+
+
+def test_the_structure_picks_the_method():
+    def chosen(case):
+        return methods.choose(build_day(order_book(case)), Highs(), 0.001)
+
+    assert chosen(kazarlis(1)) is methods.solve_plainly
+    assert chosen(kazarlis(50)) is methods.solve_by_counts
+    assert chosen(kazarlis(10, spread=1)) is methods.solve_by_core
+    assert chosen(kazarlis(50, spread=1)) is methods.solve_from_prices
+
+
+def test_a_hundred_units_reach_the_optimum_of_an_independent_model(monkeypatch):
+    no_fallback(monkeypatch)
+    result = pm.run(kazarlis(10), gap=1e-4)
+    assert result.bound <= 5_597_972.8 <= result.offer_cost + 0.1
+    assert result.violations == []
+
+
+def busy_day():
+    """Distinct units, one slow to stop, with storage, wind, priced reserve and a full line."""
+    data = kazarlis(3, spread=7).to_dict()
+    slow = {"name": "slow", "min_mw": 10, "max_mw": 100, "cost": {"b": 90}, "initial_hours": 5}
+    slow |= {"initial_mw": 100, "ramp_down_mw_per_hour": 20, "stop_max_mw": 10}
+    far = [u | {"bus": "far"} if u["name"].startswith("G1-") else u for u in data["thermal"]]
+    pool = pm.load("ten-unit-pool").to_dict()
+    line = {"name": "L", "from_bus": "far", "to_bus": "system", "reactance": 0.1, "limit_mw": 1200}
+    data |= {
+        "thermal": [*far, slow],
+        "wind": pool["wind"],
+        "storage": pool["storage"],
+        "line": [line],
+    }
+    return pm.Case(**data).set("reserve.shortage_price", 500)
+
+
+@pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
+def test_a_short_cut_serves_every_kind_of_participant_by_itself(monkeypatch, method):
+    no_fallback(monkeypatch)
+    result = run_with(monkeypatch, method, busy_day(), 0.005)
+    assert (result.status, result.violations) == ("optimal", [])
+    assert result.flows["L"].max() == pytest.approx(1200)
+    assert pm.run(busy_day(), gap=0.005, threads=2).offer_cost == result.offer_cost
+
+
+@pytest.mark.parametrize("method", SHORT_CUTS)
+def test_a_short_cut_minds_the_time_limit(monkeypatch, method):
+    monkeypatch.setattr(methods, "choose", lambda *_: method)
+    try:
+        status = pm.run(kazarlis(3), gap=0, time_limit=1e-9).status
+    except pm.TimeLimitError:  # each solve gets a moment, which may or may not find a schedule
+        status = "time-limit"
+    assert status == "time-limit"
+
+
+@pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
+def test_ctrl_c_in_a_short_cut_keeps_its_schedule(monkeypatch, method):
+    def interrupt(at):
+        if np.isfinite(at.objective):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(methods, "choose", lambda *_: method)
+    result = pm.run(kazarlis(3, spread=7), gap=0, progress=interrupt)
+    assert (result.status, result.violations, result.gap > 0) == ("interrupted", [], True)
+
+
+def test_610_units_lie_within_the_gap_of_the_best_known(monkeypatch, pglib_uc):
+    no_fallback(monkeypatch)
+    result = pm.run(pglib_uc / "ca" / "2014-09-01_reserves_3.json", gap=0.001)
+    assert result.bound <= 48_407.91
+    assert 48_404.47 <= result.offer_cost <= result.bound / 0.999
+    assert result.violations == []
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_dynamic_program_finds_each_units_best_day(seed):
+    data = random_case(seed)
+    plain = {
+        "min_mw",
+        "name",
+        "cost",
+        "start_cost",
+        "initial_hours",
+        "min_up_hours",
+        "min_down_hours",
+    }
+    data["thermal"] = [
+        {"max_mw": 200, "cost": {"a": 40, "b": 20}} | {k: u[k] for k in plain & u.keys()}
+        for u in data["thermal"]
+    ]
+    day = build_day(order_book(pm.Case(**data | {"reserve": None})), cover=False)
+    book, problem = day.book, day.model.problem()
+    energy = np.random.default_rng(seed).uniform(0, 60, book.periods)
+    profit = Hourly(day).best(energy, 0 * energy)[0]
+    net_cost = net_costs(problem, day.priced, book.hours * np.column_stack([energy, 0 * energy]))
+    for unit, plant, on, worth in zip(
+        book.thermal,
+        integer_plants(day, problem),
+        Spells(day).best(*profit),
+        profit[0],
+        strict=False,
+    ):
+        earned = worth[on].sum() - start_costs(unit, on, book.hours).sum()
+        assert earned == pytest.approx(-plant.respond(net_cost)[0], abs=1e-3)
