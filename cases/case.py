@@ -132,9 +132,9 @@ class Case(Record):
         if self.line or self.link or self.islands:
             require_joint_buses(asset for _, asset in self.participants())
         day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
-        # The horizon is known only once every field is valid, when the record is already frozen.
         for kind in KINDS:
-            vars(self)[kind] = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
+            assets = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
+            self._complete_with(**{kind: assets})
         return self
 
     def _require_usable_names(self) -> None:
@@ -177,7 +177,7 @@ class Case(Record):
                 "periods; give one a period, or set timestamps to []"
             )
         self._all_timestamps = self._all_timestamps or self.timestamps
-        vars(self)["timestamps"] = self.timestamps[: self.periods]
+        self._complete_with(timestamps=self.timestamps[: self.periods])
         require_spacing(self.timestamps, self.market.period_minutes)
 
     def stated(self) -> dict[str, Any]:

@@ -94,8 +94,7 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
         possible = per_period(self.max_mw, periods)
         if "max_mw" not in self.model_fields_set:
             implied_mw = self._implied_max_mw()
-            # Readable but not stated, so that it follows when the plant's size is changed.
-            vars(self)["max_mw"] = round(implied_mw, 9)
+            self._complete_with(max_mw=round(implied_mw, 9))
             possible = np.full(periods, max(implied_mw, self._brightest_mw))
         highest = self.stated_mw(periods).max(axis=0)
         most = per_period(self.max_mw, periods)

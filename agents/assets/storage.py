@@ -111,8 +111,7 @@ class Storage(Asset, StorageTerms):
 
     def model_post_init(self, context: Any, /) -> None:
         super().model_post_init(context)
-        # Implied values are readable but not stated, so they follow when a key is changed.
-        vars(self).update(self._implied() | self.stated())
+        self._complete_with(**self._implied() | self.stated())
         for key in _REQUIRED:
             if getattr(self, key) == math.inf:
                 raise ValueError(f"{key} is missing; add it")

@@ -125,6 +125,15 @@ class Record(BaseModel, metaclass=_Explained):
                     f"use {' with '.join(groups[0])}, or {' with '.join(groups[1])}"
                 )
 
+    def _complete_with(self, **values: Any) -> None:
+        """The last step of building a record: values that follow from its other keys.
+
+        They can be read, but do not become stated, so they follow when another key is changed.
+        Only a validator may call this. Pydantic offers no way to compute a field from several
+        validated ones without marking it as given.
+        """
+        self.__dict__.update(values)
+
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
         """Each series given as a list, under its key."""
         for key, value in vars(self).items():
