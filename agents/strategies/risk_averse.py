@@ -73,12 +73,14 @@ class RiskAverse(Record):
         least, most = offer_range_mw(farm, context.periods)
         surplus, shortfall = context.imbalance.surplus_factor, context.imbalance.shortfall_factor
         model = Model()
-        scenarios, periods = numbered(len(chances)), numbered(context.periods)
+        scenarios = numbered(len(chances))
+        periods = numbered(context.periods)
         sold = model.add_variables("sold", (periods,), ALL, lower=least, upper=most)
         short = model.add_variables("short", (scenarios, periods), ALL)
         mean_weight = max(1 - self.weight, _TIE_BREAK)
         # In thousandths, to keep the smallest costs above the solver's tolerance.
-        mean_cost, risk_cost = 1e3 * mean_weight * chances, 1e3 * self.weight
+        mean_cost = 1e3 * mean_weight * chances
+        risk_cost = 1e3 * self.weight
         income = model.add_variables("income", (scenarios,), ALL, lower=-np.inf, cost=-mean_cost)
         threshold = model.add_variables(
             "threshold", (numbered(1),), ALL, lower=-np.inf, cost=-risk_cost

@@ -28,8 +28,10 @@ def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> N
         require_not_input([path], inputs)
     day = clearing_day(book)
     day.network.watch(everywhere(len(book.lines), book.periods))  # clearing adds them as needed
-    problem, namer = day.model.problem(), Namer()
-    highs, (height, width) = loaded(problem, Options()), problem.matrix.shape
+    problem = day.model.problem()
+    namer = Namer()
+    highs = loaded(problem, Options())
+    height, width = problem.matrix.shape
     model = highs.getLp()
     model.model_name_ = "poolmarket"
     model.col_names_ = namer.names(day.model.column_families, width)

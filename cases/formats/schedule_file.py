@@ -40,7 +40,8 @@ def read_columns(path: Path, notes: list[str] | None = None, **keys: Any) -> dic
             raise CaseError("the period column is missing; add one that counts from 1")
         notes += times.notes
         require_unbroken(times, -1, notes)
-        table, timed = times.table, [*timed, *times.columns]
+        table = times.table
+        timed = [*timed, *times.columns]
         columns["period"] = np.arange(1.0, len(table.rows) + 1)
     for at, name in enumerate(table.names):
         if at not in timed and (name or not is_filler(table.cells(at))):
@@ -92,7 +93,8 @@ def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Sched
             f"holds {stray[0]:g}" if stray else f"lacks {absent[0]}" if absent else "repeats one"
         )
         raise CaseError(f"the period column {fault}; it must count from 1 to {book.periods}")
-    given, notes = {}, []
+    given = {}
+    notes = []
     loosely = Counter(map(folded, known))
     known = {folded(name): known[name] for name in known if loosely[folded(name)] == 1} | known
     for column, values in columns.items():

@@ -54,7 +54,8 @@ def explain(error: ValidationError, owner: Any, data: Mapping[str, Any]) -> str:
             keys.append(step)
             parent, owner = owner, record_type(owner, step)
         elif isinstance(name, str | int):
-            who, keys = f"{'.'.join(keys)} {name!r}", []
+            who = f"{'.'.join(keys)} {name!r}"
+            keys = []
         else:
             keys[-1] += f"[{step + 1}]"
     return ": ".join(filter(None, [who, _sentence(fault, ".".join(keys), parent, owner)]))

@@ -52,7 +52,8 @@ class ThermalOffer(ThermalTerms):
 
         A unit with no such block keeps its last, so that it has a price to set.
         """
-        found, begins = [], self.min_mw
+        found = []
+        begins = self.min_mw
         for block in self.blocks:
             if block.up_to_mw > begins + ROUNDING:
                 found.append((begins, block.price))

@@ -18,7 +18,10 @@ from poolmarket.market.network.grid import Grid
 from poolmarket.market.network.lines import Line, Link
 
 # The kinds whose offers the operator's tuned methods read by name. resources/ lists them all.
-THERMAL, RENEWABLE, STORAGE, LOAD = "thermal", "renewable", "storage", "load"
+THERMAL = "thermal"
+RENEWABLE = "renewable"
+STORAGE = "storage"
+LOAD = "load"
 SPINNING = "spinning"  # the product of a case's [reserve] table
 
 

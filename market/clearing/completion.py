@@ -37,7 +37,8 @@ def complete(
     reserve_mw[unoffered] = np.nan_to_num(reserve_mw[unoffered])
     supply_mw = book.grid.by_node(book.producers, np.vstack([own.mw for own in kinds.values()]))
     least_mw, most_mw = _load_range(book, stated(book.loads, "mw"))
-    link_mw, notes = stated(book.links, "flow_mw"), []
+    link_mw = stated(book.links, "flow_mw")
+    notes = []
     if book.reserve_mw.any() and np.isnan(reserve_mw).any():
         notes.append("reserve that the schedule does not state is bought from the cheapest offers")
     if np.isnan(link_mw).any():
@@ -53,7 +54,8 @@ def complete(
 
 
 def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Floats:
-    prices, limit = book.reserve_price, np.where(book.may_fall_short, book.shortage_price, np.inf)
+    prices = book.reserve_price
+    limit = np.where(book.may_fall_short, book.shortage_price, np.inf)
     open_to_buy = np.isnan(stated_mw) & (prices <= limit)
     held_mw = np.nan_to_num(stated_mw)
     wanted_mw = book.reserve_mw - held_mw.sum(axis=0)
@@ -72,7 +74,8 @@ def _load_range(book: OrderBook, stated_mw: Floats) -> tuple[Floats, Floats]:
 
 def _serve_load(book: OrderBook, supply_mw: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
     """Share out each node's supply: firm load first, then the highest bids."""
-    order, node = -column(book.loads, "price")[:, 0], book.grid.nodes_of(book.loads)
+    order = -column(book.loads, "price")[:, 0]
+    node = book.grid.nodes_of(book.loads)
     served_mw = least_mw.copy()
     for each in np.unique(node):
         here = node == each

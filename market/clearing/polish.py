@@ -36,7 +36,8 @@ def polish_benefit(day: DayModel, problem: Problem, x: Floats) -> Schedule | Non
 def _with_cheapest_reserve(day: DayModel, problem: Problem, x: Floats) -> Floats:
     """At one reserve price, the benefit does not care who holds the reserve."""
     held = (day.awards != ABSENT) & ~day.book.paid_as_bid[:, None, None]
-    settled, cost = np.ones(x.size, dtype=bool), np.zeros(x.size)
+    settled = np.ones(x.size, dtype=bool)
+    cost = np.zeros(x.size)
     settled[day.awards[held]] = False
     cost[day.awards[held]] = np.broadcast_to(day.book.reserve_price, held.shape)[held]
     cheapest = solve_lp(replace(fixed(problem, settled, x), cost=cost)).x

@@ -10,7 +10,9 @@ from poolmarket.market.model.sparse import ALL, Model, values_at
 from poolmarket.market.network.limits import add_network
 
 # A MW's worth, so that balance comes first, then line limits, then loads, then idle links.
-_IMBALANCE, _OVERLOAD, _LINK = 1e6, 1e3, 1e-4
+_IMBALANCE = 1e6
+_OVERLOAD = 1e3
+_LINK = 1e-4
 
 
 def route(

@@ -40,13 +40,17 @@ def clearing_day(book: OrderBook) -> DayModel:
 
 def search(day: DayModel, solver: Solver, options: Options) -> Cleared | None:
     """The best schedule, or None if there is none. A model with fewer lines still gives a bound."""
-    book, network, began = day.book, day.network, time.monotonic()
+    book = day.book
+    network = day.network
+    began = time.monotonic()
     if book.market.objective != "cost":
         options = options.telling(lambda at: replace(at, objective=-at.objective, bound=-at.bound))
-    best, bound = None, -np.inf
+    best = None
+    bound = -np.inf
     while True:
         found = solve_day(day, solver, options.after(time.monotonic() - began), bound)
-        status, bound = found.status, max(bound, found.bound)
+        status = found.status
+        bound = max(bound, found.bound)
         if found.x is None:
             break
         problem = day.model.problem()

@@ -91,7 +91,9 @@ def _closest(
 
 
 def _findings(day: DayModel, x: Floats, missed: dict[str, Floats]) -> Iterator[str]:
-    book, schedule, nothing = day.book, day.schedule(x), np.zeros(day.book.periods)
+    book = day.book
+    schedule = day.schedule(x)
+    nothing = np.zeros(day.book.periods)
     for i in np.flatnonzero(missed.get("extend.row", nothing)):
         assert book.extension is not None
         amount = number(abs(missed["extend.row"][i]), 5)
@@ -112,13 +114,15 @@ def _findings(day: DayModel, x: Floats, missed: dict[str, Floats]) -> Iterator[s
     energy = missed.get("energy.balance", np.zeros((book.grid.size, book.periods)))
     reserve = missed.get("reserve.requirement", np.zeros(book.requirement_mw.shape))
     for t in np.flatnonzero(energy.any(axis=0) | reserve.any(axis=0)).tolist():
-        clauses, islands = [], book.grid.island
+        clauses = []
+        islands = book.grid.island
         for island in np.unique(islands[energy[:, t] != 0]):
             clauses += unbalanced(
                 book, schedule, t, islands == island, energy[islands == island, t].sum()
             )
         for p in np.flatnonzero(reserve[:, t]).tolist():
-            short, needed = number(reserve[p, t], 5), number(book.requirement_mw[p, t], 5)
+            short = number(reserve[p, t], 5)
+            needed = number(book.requirement_mw[p, t], 5)
             claim = f"{book.reserve_text(p)} is {short} MW short of {needed} MW"
             obstacles = () if clauses else (text for _, text in against_more(book, schedule, t))
             clauses += [claim, some_of(obstacles, 4, "; ")]
@@ -135,7 +139,8 @@ def _lone_unit(book: OrderBook, options: Options) -> str:
     alone = replace(book.with_offers(THERMAL, units), extension=None)
     if _closest(alone, options)[1].status != "infeasible":
         return "the bounds on a variable added by extend contradict each other."
-    unit, max_mw = units[0], book.table(units, "max_mw")[0]
+    unit = units[0]
+    max_mw = book.table(units, "max_mw")[0]
     state = "its state before the day"
     if unit.initial_mw is not None:
         state = f"initial_mw {number(unit.initial_mw)}"

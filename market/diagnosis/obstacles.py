@@ -41,7 +41,8 @@ def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
     max_mw = book.table(book.thermal, "max_mw")[:, t]
     reserve_mw = schedule.kinds[THERMAL].reserve_mw[:, t]
     for g in np.argsort([-unit.peak_mw for unit in book.thermal], kind="stable"):
-        unit, on = book.thermal[g], schedule.on[g]
+        unit = book.thermal[g]
+        on = schedule.on[g]
         carried = schedule.thermal_mw[g, t] + reserve_mw[g]
         if not book.available[g, t]:
             yield unit.bus, f"{unit.name} is out (max_mw)"
@@ -67,7 +68,8 @@ def against_less(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
                 f"{plant.name} pumps only {number(-mw, 3)} MW (room to store, machine limits)",
             )
     for g in np.argsort(-schedule.thermal_mw[:, t], kind="stable"):
-        unit, mw = book.thermal[g], schedule.thermal_mw[g, t]
+        unit = book.thermal[g]
+        mw = schedule.thermal_mw[g, t]
         if mw > 0:
             causes = ["min_mw" if _near(mw, unit.min_mw) else "its ramps"]
             causes += ["must_run"] if unit.must_run else _minimum_times(unit, book.hours)

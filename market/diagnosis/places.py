@@ -15,7 +15,8 @@ def overloaded_lines(book: OrderBook, excess_mw: Floats) -> Iterator[str]:
     """The worst first. `excess_mw` is line x period, and negative for flow towards to_bus."""
     worst = np.abs(excess_mw).max(axis=1)
     for i in np.argsort(-worst, kind="stable")[: np.count_nonzero(worst)]:
-        line, t = book.lines[i], np.abs(excess_mw[i]).argmax()
+        line = book.lines[i]
+        t = np.abs(excess_mw[i]).argmax()
         ends = [line.from_bus, line.to_bus][:: 1 if excess_mw[i, t] < 0 else -1]
         limit = line.limit_mw or 0.0
         yield (

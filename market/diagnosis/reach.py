@@ -36,7 +36,8 @@ class Reach:
         return _first_few([text for _, text in sorted(held, key=lambda pair: -pair[0])])
 
     def _ceiling(self, g: int, t: int) -> str:
-        fleet, most = self.fleet, self.most_mw[g, t]
+        fleet = self.fleet
+        most = self.most_mw[g, t]
         if not self.book.available[g, t]:
             return "is out (max_mw)"
         if not fleet.may_run[g, t]:
@@ -48,7 +49,8 @@ class Reach:
         return f"is limited to {number(most, 3)} MW (max_mw)"
 
     def _floor(self, g: int, t: int) -> str:
-        unit, least = self.book.thermal[g], self.least_mw[g, t]
+        unit = self.book.thermal[g]
+        least = self.least_mw[g, t]
         cause = "must_run" if unit.must_run else "its state before the day"
         ramp = ", ramp_down_mw_per_hour" if least > unit.min_mw + ROUNDING else ""
         return f"{unit.name} must stay on at {number(least, 3)} MW or more ({cause}{ramp})"
@@ -57,7 +59,8 @@ class Reach:
 def reach_of(book: OrderBook) -> Reach:
     fleet = fleet_of(book)
     least, most = np.zeros(fleet.span_mw.shape), np.zeros(fleet.span_mw.shape)
-    known, initial = np.isfinite(fleet.initial_mw[:, 0]), fleet.initial_mw[:, 0]
+    known = np.isfinite(fleet.initial_mw[:, 0])
+    initial = fleet.initial_mw[:, 0]
     low, high = np.where(known, initial, 0.0), np.where(known, initial, np.inf)
     could_be_on = surely_on = fleet.initially_on[:, 0]
     for t in range(book.periods):

@@ -104,7 +104,8 @@ def _too_little_water(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 def _too_little(book: OrderBook, reach: Reach) -> Iterator[str]:
     supply = reach.most_mw.sum(axis=0) + other_supply_mw(book)
-    demand, reserve = book.firm_mw - book.sheddable_mw.sum(axis=0), book.hard_reserve_mw
+    demand = book.firm_mw - book.sheddable_mw.sum(axis=0)
+    reserve = book.hard_reserve_mw
     failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
     for t in np.flatnonzero(failing).tolist():
         plus = f" plus reserve {_mw(reserve[t])}" if reserve[t] > 0 else ""

@@ -36,8 +36,12 @@ def _add_energy_price(day: DayModel) -> None:
     price.block_used:  filled[block] >= 0.001 * sets[block] + width * sets[each later block]
     price.farm_used:   mw[farm] >= 0.001 * sets[farm]
     """
-    book, model, fleet, output = day.book, day.model, day.fleet, day.output
-    unit, first = output.unit, output.begin_mw == 0
+    book = day.book
+    model = day.model
+    fleet = day.fleet
+    output = day.output
+    unit = output.unit
+    first = output.begin_mw == 0
     units, blocks = _unowned(fleet.axes), _unowned(output.axes)
     farms = _unowned(book.axes(RENEWABLE))
     revenue = -book.hours * book.firm_mw
@@ -97,7 +101,8 @@ def _add_highest(day: DayModel, setters: Index, price: Floats) -> None:
     Wanting a high price is enough to find the highest offer in use. These rows are for where it
     is not: demand is negative, or a negative offer would hide behind "nobody".
     """
-    book, output = day.book, day.output
+    book = day.book
+    output = day.output
     cells = (book.firm_mw < 0) | (price < 0)
     if not cells.any():
         return
@@ -119,7 +124,8 @@ def _add_reserve_prices(day: DayModel) -> None:
     price.reserve_used:        reserve[unit] >= 0.001 * sets[unit]
     price.reserve_on:          sets[unit] <= on[unit]
     """
-    book, model = day.book, day.model
+    book = day.book
+    model = day.model
     products, periods = book.product_axis, book.period_axis
     axes = products, Axis([offer.name for offer in book.producers]), periods
     needed = (book.requirement_mw >= IN_USE_MW) & ~book.paid_as_bid[:, None]
@@ -132,7 +138,8 @@ def _add_reserve_prices(day: DayModel) -> None:
     model.add_terms(rows[:, None], [(1, sets)])
     terms: Terms = [(1, day.awards), (-IN_USE_MW, sets)]
     model.add_rows("price.reserve_used", axes, cells, terms, lower=0)
-    units, axes = book.places(THERMAL), (products, day.fleet.axes[0].unowned(), periods)
+    units = book.places(THERMAL)
+    axes = (products, day.fleet.axes[0].unowned(), periods)
     terms = [(1, sets[:, units]), (-1, day.commitment.on)]
     model.add_rows("price.reserve_on", axes, cells[:, units], terms, upper=0)
 

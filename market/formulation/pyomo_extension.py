@@ -70,7 +70,8 @@ def _row(constraint: Any, places: dict[int, tuple[str, str, int]]) -> Row:
 def _bound_rows(variables: list[Any], places: dict[int, tuple[str, str, int]]) -> Iterator[Row]:
     """What `fix`, `setlb` and `setub` said about the promised variables."""
     for variable in variables:
-        term, bounds = Term(1.0, *places[id(variable)]), _bounds(variable)
+        term = Term(1.0, *places[id(variable)])
+        bounds = _bounds(variable)
         if variable.is_integer() and term.quantity != "on":
             raise CaseError(
                 f"extend: {variable.name} cannot be made whole; "

@@ -67,7 +67,8 @@ class Model:
     """
 
     def __init__(self, matrix: _Matrix | None = None, scope: tuple[str, ...] = ()) -> None:
-        self._matrix, self._scope = matrix or _Matrix(), scope
+        self._matrix = matrix or _Matrix()
+        self._scope = scope
         self.columns: dict[str, Index] = {}
         self.rows: dict[str, Index] = {}
         self._slack_costs: dict[str, tuple[float, float]] = {}

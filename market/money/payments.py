@@ -38,7 +38,8 @@ class Payments:
 
 
 def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
-    hours, grid = book.hours, book.grid
+    hours = book.hours
+    grid = book.grid
 
     load_mwh = hours * schedule.load_mw.sum(axis=1)
     consumed_mwh = np.maximum(load_mwh, 0)  # a net injection takes no share of the bills

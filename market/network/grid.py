@@ -21,7 +21,8 @@ class Grid:
     def __init__(
         self, buses: Iterable[str], lines: Sequence[Line], links: Sequence[Link], apart: bool
     ) -> None:
-        self.lines, self.links = lines, links
+        self.lines = lines
+        self.links = links
         self.branches: tuple[Branch, ...] = (*lines, *links)
         ends = (bus for branch in self.branches for bus in (branch.from_bus, branch.to_bus))
         self.buses = sorted({*buses, *ends})

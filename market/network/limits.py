@@ -31,7 +31,8 @@ class Network:
 
         Adds the rows that are not there yet, and says whether there were any.
         """
-        grid, limit_mw = self.book.grid, column(self.book.lines, "limit_mw")
+        grid = self.book.grid
+        limit_mw = column(self.book.lines, "limit_mw")
         new = wanted & ~self.watched & np.isfinite(limit_mw)
         if not new.any():
             return False
@@ -67,7 +68,8 @@ def add_network(model: Model, book: OrderBook, balance: Index) -> Network:
 
     network.island:  sum of injection over an island = 0
     """
-    grid, periods = book.grid, book.periods
+    grid = book.grid
+    periods = book.periods
     wired = np.isin(np.arange(grid.size), grid.ends(book.lines))[:, None] & everywhere(periods)
     injection = model.add_variables(
         "network.injection", (book.node_axis, book.period_axis), wired, lower=-np.inf

@@ -27,7 +27,8 @@ def average_incremental_prices(book: OrderBook, schedule: Schedule, options: Opt
 
 def _accept_mismatch(day: DayModel, schedule: Schedule) -> None:
     """A given schedule may miss demand by more than epsilon. Price what it does supply."""
-    book, grid = day.book, day.book.grid
+    book = day.book
+    grid = day.book.grid
     net_mw = schedule.injected_mw(book) - grid.incidence(grid.branches).T @ schedule.flows_mw(book)
     over_mw = schedule.awards_mw.sum(axis=1) - book.requirement_mw
     over_mw = np.where(book.may_fall_short, np.maximum(over_mw, 0), over_mw)

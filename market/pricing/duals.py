@@ -19,7 +19,8 @@ def dual_prices(
     progress: Report | None = None,
 ) -> Prices:
     """The duals of the day with its integers relaxed. A limit within `tolerance` binds."""
-    x, notes = day.solve_lp(presolve=presolve, progress=progress), []
+    x = day.solve_lp(presolve=presolve, progress=progress)
+    notes = []
     if x is None:
         _soften(day)
         x = day.solve_lp()
@@ -38,7 +39,8 @@ def dual_prices(
 
 
 def _soften(day: DayModel) -> None:
-    book, model = day.book, day.model
+    book = day.book
+    model = day.model
     cap, floor = book.hours * book.market.price_cap, book.hours * book.market.price_floor
     last_resort = 10 * max(abs(cap), abs(floor), 1.0)
     model.add_slack("energy.balance", under=cap, over=-floor)

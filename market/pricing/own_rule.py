@@ -30,8 +30,11 @@ class ClearedDay:
     def __init__(
         self, book: OrderBook, schedule: Schedule, rules: Mapping[str, Callable[[], Prices]]
     ) -> None:
-        self._book, self._rules = book, rules
-        self.market, self.periods, self.buses = book.market, book.periods, list(book.grid.buses)
+        self._book = book
+        self._rules = rules
+        self.market = book.market
+        self.periods = book.periods
+        self.buses = list(book.grid.buses)
         self.offers = {offer.name: offer for offer in book.participants}
         days = quantities(book, schedule)
         self.schedule, self.on, self.reserve_mw = (

@@ -10,5 +10,6 @@ from poolmarket.market.pricing.ties import FINE
 
 
 def relaxed_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
-    day, progress = build_day(book, cover=False), options.doing("relaxed prices").progress
+    day = build_day(book, cover=False)
+    progress = options.doing("relaxed prices").progress
     return dual_prices(day, presolve=True, tolerance=FINE, progress=progress)

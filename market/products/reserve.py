@@ -48,7 +48,8 @@ def add_plant_awards(model: Model, book: OrderBook, kind: str) -> Index:
 
 def add_requirement(model: Model, book: OrderBook, awards: Index) -> Requirement:
     """reserve.requirement:  sum of reserve[producer, t] + short[t] = requirement[t]"""
-    axes, needed = (book.product_axis, book.period_axis), book.requirement_mw > 0
+    axes = (book.product_axis, book.period_axis)
+    needed = book.requirement_mw > 0
     short = model.add_variables(
         "reserve.short", axes, needed & book.may_fall_short, cost=book.hours * book.shortage_price
     )

@@ -19,7 +19,9 @@ class RenewablePart(Part):
 
     def add_limits(self) -> None:
         """renewable.capacity:  mw + reserve <= what is offered"""
-        model, book, axes = self.model, self.book, self.book.axes(RENEWABLE)
+        model = self.model
+        book = self.book
+        axes = self.book.axes(RENEWABLE)
         self.output = model.add_variables(
             "renewable.mw",
             axes,
@@ -97,7 +99,8 @@ def _add_reservoirs(model: Model, book: OrderBook, mw: Index, reserve: Index) ->
     renewable.water:    level[t] <= water[t]
     renewable.backing:  energy_min_mwh + reserve_hours * reserve[t] <= water[t]
     """
-    plants, period = book.renewables, np.arange(book.periods)
+    plants = book.renewables
+    period = np.arange(book.periods)
     fed = np.isfinite(column(plants, "end_mwh")) & everywhere(book.periods)
     axes = book.axes(RENEWABLE)
     least_mwh = column(plants, "energy_min_mwh")

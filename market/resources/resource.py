@@ -39,8 +39,10 @@ class Part(ABC):
     reserve: Index  # product x participant x period
 
     def __init__(self, kind: str, build: Build) -> None:
-        self.kind, self.build = kind, build
-        self.model, self.book = build.model, build.book
+        self.kind = kind
+        self.build = build
+        self.model = build.model
+        self.book = build.book
         self.reserve = self.add_reserve()
 
     def add_reserve(self) -> Index:

@@ -10,9 +10,13 @@ from poolmarket.market.formulation.day import DayModel
 
 class Hourly:
     def __init__(self, day: DayModel) -> None:
-        fleet, self.blocks, self.hours = day.fleet, day.output, day.book.hours
-        units, count = day.book.thermal, len(day.output.unit)
-        self.min_mw, self.span_mw = fleet.min_mw, fleet.span_mw
+        fleet = day.fleet
+        self.blocks = day.output
+        self.hours = day.book.hours
+        units = day.book.thermal
+        count = len(day.output.unit)
+        self.min_mw = fleet.min_mw
+        self.span_mw = fleet.span_mw
         # In an ordinary period, in the first one on, and in the last.
         self.spans = [
             np.minimum(fleet.span_mw, mw) for mw in (np.inf, fleet.start_mw, fleet.stop_mw)
@@ -30,7 +34,8 @@ class Hourly:
         self, energy: Floats, reserve: Floats
     ) -> tuple[list[Floats], list[Floats], list[Floats]]:
         """Profit, output and reserve while on, for each of the three kinds of period."""
-        blocks, margin = self.blocks, np.maximum(reserve - self.reserve_price, 0)
+        blocks = self.blocks
+        margin = np.maximum(reserve - self.reserve_price, 0)
         worth_mw = self.by_unit @ (blocks.width_mw * (blocks.price < energy))
         beats_reserve_mw = self.by_unit @ (
             blocks.width_mw * (blocks.price < energy - margin[blocks.unit])

@@ -12,7 +12,8 @@ class Spells:
     """Keeps minimum times, stepped start costs, the initial state, outages and must-run."""
 
     def __init__(self, day: DayModel) -> None:
-        book, self.fleet = day.book, day.fleet
+        book = day.book
+        self.fleet = day.fleet
         lags = np.arange(book.periods + 1)
         after_stop = np.array([unit.start_cost_after(lags * book.hours) for unit in book.thermal])
         self.restart = np.where(lags < self.fleet.down_periods, np.inf, after_stop)
@@ -28,23 +29,25 @@ class Spells:
 
     def best(self, profit: Floats, first_profit: Floats, last_profit: Floats) -> Flags:
         """Who is on when, given a period's profit: ordinarily, when first on, and when last on."""
-        fleet, (units, periods) = self.fleet, profit.shape
-        every, was_on = np.arange(units), fleet.initially_on[:, 0]
+        fleet = self.fleet
+        units, periods = profit.shape
+        every = np.arange(units)
+        was_on = fleet.initially_on[:, 0]
         forced = fleet.must_run | (fleet.free & fleet.may_run)
         worth = np.where(fleet.may_run, profit, -_BARRED) + _BARRED * 1e-3 * forced
         earned = np.pad(np.cumsum(worth, axis=1), ((0, 0), (1, 0)))
         # begun[s]: best up to a start at s, less earned[s]. ended[t]: best up to a stop at t.
         begun, ended = np.full((2, units, periods + 1), -np.inf)
         stop_before, start_before = np.full((2, units, periods + 1), -1)
-        run, run_start = np.where(was_on, 0.0, -np.inf), np.full(units, -1)
-        cold, cold_stop = np.full(units, -np.inf), np.full(units, -1)
+        run = np.where(was_on, 0.0, -np.inf)
+        run_start = np.full(units, -1)
+        cold = np.full(units, -np.inf)
+        cold_stop = np.full(units, -1)
         for t in range(periods):
             ripe = np.maximum(t - fleet.shortest_run[:, 0], 0)
             better = (t >= fleet.shortest_run[:, 0]) & (begun[every, ripe] > run)
-            run, run_start = (
-                np.where(better, begun[every, ripe], run),
-                np.where(better, ripe, run_start),
-            )
+            run = np.where(better, begun[every, ripe], run)
+            run_start = np.where(better, ripe, run_start)
             ended[:, t] = (
                 run + earned[:, t] + (last_profit[:, t - 1] - profit[:, t - 1] if t else 0.0)
             )
@@ -53,10 +56,8 @@ class Spells:
             oldest = max(t - self.memory, 0)
             if oldest:
                 better = ended[:, oldest - 1] > cold
-                cold, cold_stop = (
-                    np.maximum(cold, ended[:, oldest - 1]),
-                    np.where(better, oldest - 1, cold_stop),
-                )
+                cold = np.maximum(cold, ended[:, oldest - 1])
+                cold_stop = np.where(better, oldest - 1, cold_stop)
             never_on = np.where(was_on, -np.inf, -self.first_start[:, t])
             recent = ended[:, oldest : t + 1] - self.restart[:, t - oldest :: -1]
             options = np.column_stack([never_on, cold - self.restart[:, -1], recent])
@@ -71,7 +72,8 @@ class Spells:
         start_before[:, -1] = to_end.argmax(axis=1) - 1
         ended[:, -1] = to_end.max(axis=1) + earned[:, -1]
         stop = np.where(was_on | (ended.max(axis=1) > 0), ended.argmax(axis=1), -1)
-        on, period = np.zeros(profit.shape, dtype=bool), np.arange(periods)
+        on = np.zeros(profit.shape, dtype=bool)
+        period = np.arange(periods)
         while (stop >= 0).any():
             start = np.where(stop >= 0, start_before[every, stop], -1)
             on |= (period >= start[:, None]) & (period < stop[:, None])

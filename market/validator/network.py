@@ -33,7 +33,8 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     for each in range(island.max() + 1):
         names = some_of(sorted(bus for bus in buses if island[node[bus]] == each), 3)
         place = f" at {names}" if island.any() else ""
-        supply, demand = supply_mw[island == each].sum(axis=0), load_mw[island == each].sum(axis=0)
+        supply = supply_mw[island == each].sum(axis=0)
+        demand = load_mw[island == each].sum(axis=0)
         for t in np.flatnonzero(np.abs(supply - demand) > TOLERANCE).tolist():
             balanced[t] = False
             message = f"supply{place} is {number(supply[t])} MW, but load is {number(demand[t])} MW"

@@ -63,7 +63,8 @@ def _changeover(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Vi
                 f"changeover_hours is {number(plant.changeover_hours)}"
             )
             yield Violation("changeover_hours", plant.name, period, message)
-        mode, idle_hours = now, 0.0
+        mode = now
+        idle_hours = 0.0
 
 
 def _levels(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Violation]:

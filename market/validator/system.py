@@ -21,7 +21,8 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _reserve(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    held, needed = schedule.awards_mw.sum(axis=1), book.requirement_mw
+    held = schedule.awards_mw.sum(axis=1)
+    needed = book.requirement_mw
     wrong = (held > needed + TOLERANCE) | ((held < needed - TOLERANCE) & ~book.may_fall_short)
     for p, t in np.argwhere(wrong).tolist():
         message = (
@@ -44,7 +45,8 @@ def _renewables(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _loads(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    asked, firm = book.load_mw, book.firm[:, None]
+    asked = book.load_mw
+    firm = book.firm[:, None]
     may_drop = ~firm | ((asked > 0) & (book.market.shortage == "price"))
     other_end = np.where(may_drop, 0.0, asked)
     least, most = np.minimum(asked, other_end), np.maximum(asked, other_end)
@@ -65,7 +67,8 @@ def _user_rows(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
         return
     values = _promised(book, schedule)
     for row in book.extension.rows:
-        total, scale = 0.0, 1.0
+        total = 0.0
+        scale = 1.0
         for factor, quantity, name, at in row.terms:
             series = schedule.own_values if quantity == OWN else values[quantity, name]
             total += factor * series[at]

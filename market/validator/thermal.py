@@ -63,7 +63,8 @@ def _range(day: _Day) -> Faults:
             continue
         if mw < day.unit.min_mw - TOLERANCE:
             yield "min_mw", t, f"{number(mw)} MW is below min_mw {number(day.unit.min_mw)}"
-        carried, most = mw + day.reserve_mw[t], day.max_mw[t]
+        carried = mw + day.reserve_mw[t]
+        most = day.max_mw[t]
         if carried > most + TOLERANCE:
             yield "max_mw", t, _too_much(carried, "max_mw", most)
 
@@ -114,7 +115,8 @@ def _starts(day: _Day) -> Faults:
 
 
 def _stops(day: _Day) -> Faults:
-    unit, most = day.unit, day.unit.stop_max_mw
+    unit = day.unit
+    most = day.unit.stop_max_mw
     for t, on in enumerate(day.on):
         if most is None or on or not day.was_on(t) or (t == 0 and day.out(t)):
             continue

@@ -9,7 +9,8 @@ from poolmarket.market.resources.thermal.fleet import Fleet
 
 class Commitments:
     def __init__(self, book: OrderBook, fleet: Fleet) -> None:
-        self._fleet, self._period = fleet, np.arange(book.periods)
+        self._fleet = fleet
+        self._period = np.arange(book.periods)
         self._max_mw = fleet.min_mw + fleet.span_mw
         self._last_outage = np.maximum.accumulate(np.where(book.available, -1, self._period), 1)
         # A unit must first ramp down to where it may stop.

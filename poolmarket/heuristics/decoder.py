@@ -22,7 +22,11 @@ from poolmarket.market.clearing.sharing import share_equal_offers
 from poolmarket.market.resources.storage import fewest_machines
 from poolmarket.market.resources.thermal.fleet import fleet_of
 
-_TIMES_WEIGHT, _BALANCE_WEIGHT, _RESERVE_WEIGHT = 10, 4, 2  # the paper's alpha, beta and gamma
+# The penalty's weights: alpha, beta and gamma in Naidoo, Coetzee and Potgieter (2019).
+_TIMES_WEIGHT = 10
+_BALANCE_WEIGHT = 4
+_RESERVE_WEIGHT = 2
+
 _CELLS_AT_ONCE = 1_000_000  # keeps a large day within memory
 
 
@@ -35,7 +39,8 @@ class _Days(NamedTuple):
 
 class Decoder:
     def __init__(self, book: OrderBook) -> None:
-        self.book, self.units = book, len(book.thermal)
+        self.book = book
+        self.units = len(book.thermal)
         # Once it has freed a large block, glibc keeps such memory instead of mapping it afresh for
         # each temporary array, which would take a third of the search's time.
         np.empty(3 * _CELLS_AT_ONCE)
@@ -99,7 +104,8 @@ class Decoder:
 
     def _value(self, days: _Days) -> Floats:
         """The offer cost, or minus the producers' benefit."""
-        book, stack = self.book, self._stack
+        book = self.book
+        stack = self._stack
         above_mw, reserve_mw = days.dispatch
         hourly = (
             stack.hourly_cost(above_mw).sum(axis=1)
@@ -115,7 +121,8 @@ class Decoder:
 
     def _hourly_revenue(self, days: _Days) -> Floats:
         """At highest-offer prices."""
-        book, stack = self.book, self._stack
+        book = self.book
+        stack = self._stack
         above_mw, reserve_mw = days.dispatch
 
         def highest(prices: Floats, mw: Floats) -> Floats:

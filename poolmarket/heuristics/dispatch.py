@@ -49,7 +49,8 @@ class Dispatch(NamedTuple):
 
 class MeritOrder:
     def __init__(self, book: OrderBook, stack: Stack) -> None:
-        self._stack, self._for_benefit = stack, book.market.objective != "cost"
+        self._stack = stack
+        self._for_benefit = book.market.objective != "cost"
         self._shortage_price = book.shortage_price.item() if book.may_fall_short.item() else None
         self.reserve_price = stack.padded(book.reserve_price, 0)
         rank = -self.reserve_price if self._for_benefit else self.reserve_price

@@ -73,7 +73,8 @@ class Plants:
 
     def thermal_need_mw(self, room: Room) -> Floats:
         """The thermal capacity that firm load and a hard reserve still need: member x period."""
-        book, others = self._book, slice(len(self._book.thermal), -1)
+        book = self._book
+        others = slice(len(self._book.thermal), -1)
         given_mw = (self._stack.floor_mw + room.high_mw)[:, others].sum(axis=1)
         held_mw = np.minimum(room.top_mw - room.high_mw, room.reserve_max_mw)[:, others].sum(axis=1)
         reserve_mw = np.maximum(book.hard_reserve_mw - held_mw, 0)

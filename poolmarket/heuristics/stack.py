@@ -60,7 +60,8 @@ def stack_of(book: OrderBook, fleet: Fleet) -> Stack:
     def all_day(values: Floats) -> Floats:
         return np.repeat(values.reshape(-1, 1), book.periods, axis=1)
 
-    priced_mw, stores = book.load_mw[~book.firm], np.zeros((len(book.storage), book.periods))
+    priced_mw = book.load_mw[~book.firm]
+    stores = np.zeros((len(book.storage), book.periods))
     blocks = [np.array(u.blocks_above_minimum()).T - [[u.min_mw], [0]] for u in book.thermal]
     offered = np.vstack([*(all_day(prices) for _, prices in blocks), book.renewable_price])
     bids = all_day(np.append(column(book.loads, "price")[~book.firm], book.market.price_cap))

@@ -43,7 +43,8 @@ class Trial:
 
     def added_to(self, outcome: Outcome) -> Outcome:
         """The settled day, with how the search fared and its notes."""
-        heuristic, curve = self.heuristic, self.found.curve
+        heuristic = self.heuristic
+        curve = self.found.curve
         sign = objective_sign(self.book)
         optimum = distance = None
         if self.exact and self.proof == "optimal":

@@ -18,7 +18,8 @@ def net_of_carried_water(
 
     Otherwise loads would pay for it today, and the plant would sell it to them tomorrow.
     """
-    plants, pumped_mw = book.storage, np.maximum(-schedule.storage_mw, 0)
+    plants = book.storage
+    pumped_mw = np.maximum(-schedule.storage_mw, 0)
     per_mwh = prices.energy[book.grid.nodes_of(plants)] + column(plants, "cost_per_mwh")
     spent = book.hours * np.sum(pumped_mw * per_mwh, axis=1)
     stored_mwh = book.hours * np.sum(pumped_mw * column(plants, "pump_efficiency"), axis=1)

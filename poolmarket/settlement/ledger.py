@@ -25,7 +25,9 @@ class Party(NamedTuple):
     name: str = ""  # of a producer or a load
 
 
-POOL, NETWORK, OPERATOR = Party(Role.POOL), Party(Role.NETWORK), Party(Role.OPERATOR)
+POOL = Party(Role.POOL)
+NETWORK = Party(Role.NETWORK)
+OPERATOR = Party(Role.OPERATOR)
 
 
 def producer(name: str) -> Party:

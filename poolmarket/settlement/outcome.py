@@ -108,7 +108,8 @@ class HeuristicSearch:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "HeuristicSearch":
         keys = dict(data)
-        settings, curve = keys.pop("settings"), keys.pop("convergence")
+        settings = keys.pop("settings")
+        curve = keys.pop("convergence")
         return cls(**keys, **settings, objectives=curve["objective"], feasible=curve["feasible"])
 
 

@@ -20,21 +20,26 @@ from poolmarket.settlement.priced_day import PricedDay
 
 def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: bool) -> Outcome:
     """`cleared` is the solver's claim about the schedule; None if it made none for these offers."""
-    book, schedule, prices = day.book, day.schedule, day.prices
+    book = day.book
+    schedule = day.schedule
+    prices = day.prices
     lost = lost_opportunity(book, prices, day.paid) if with_lost_opportunity else None
     cost = offer_cost(book, schedule)
     sign, objective = 1, cost
     if book.market.objective != "cost":
         sign, objective = -1, day.paid.producer_benefit
     violations = validate(book, schedule)
-    status, bound, gap = "given", None, None
+    status = "given"
+    bound = None
+    gap = None
     if cleared:
         status = "interrupted" if prices.interrupted else cleared.status
         violations += _value_violations(sign * objective, cleared, exact=sign > 0)
         if np.isfinite(cleared.bound):
             bound = money(sign * min(cleared.bound, sign * objective))
             gap = round(relative_gap(money(objective), bound), 10)
-    flows, parts = schedule.flows_mw(book), price_parts(book, schedule, prices)
+    flows = schedule.flows_mw(book)
+    parts = price_parts(book, schedule, prices)
     transfers = transfers_of(day)
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
     return Outcome(

@@ -129,7 +129,8 @@ class Statement:
         loads = {}
         for name, cells in data["payments"].items():
             left = dict(cells)
-            owner, mwh = left.pop("owner"), left.pop("mwh")
+            owner = left.pop("owner")
+            mwh = left.pop("mwh")
             loads[name] = LoadRow(owner, mwh, {in_payments[key]: v for key, v in left.items()})
         lines = dict(data["ledger"])
         residual = lines.pop("residual")

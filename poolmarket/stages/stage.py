@@ -58,7 +58,8 @@ class Stage:
         name: str = DAY_AHEAD,
         before: "Stage | None" = None,
     ) -> Self:
-        solver, search = find_solver(options.solver), options.for_solver(book.market)
+        solver = find_solver(options.solver)
+        search = options.for_solver(book.market)
         trial = alternatives = None
         if heuristic := options.heuristic():
             trial = run_trial(book, heuristic, solver, search)
@@ -66,7 +67,8 @@ class Stage:
         else:
             cleared = clear(book, solver, search)
         if options.alternatives and cleared.status != "interrupted":
-            count, tolerance = options.alternatives, options.alternatives_tolerance
+            count = options.alternatives
+            tolerance = options.alternatives_tolerance
             alternatives = find_alternatives(book, cleared, count, tolerance, solver, search)
         return cls(book, cleared.schedule, options, name, before, cleared, trial, alternatives)
 

@@ -23,7 +23,8 @@ _TIGHT = 0.002  # a gap that, at middling size, takes the solver's cuts and not 
 
 
 def choose(day: DayModel, solver: Solver, gap: float) -> Method:
-    book, fleet = day.book, day.fleet
+    book = day.book
+    fleet = day.fleet
     if not isinstance(solver, Highs) or book.extension or book.market.objective != "cost":
         return solve_plainly
     open_periods = fleet.undecided.sum(axis=1)
@@ -39,10 +40,8 @@ def choose(day: DayModel, solver: Solver, gap: float) -> Method:
 
 def solve_day(day: DayModel, solver: Solver, options: Options, bound: float) -> Solution:
     """Solve the day with the lines it has so far. `bound` is one that is known already."""
-    incumbent, method = (
-        Incumbent(day, day.model.problem(), solver, options, bound),
-        choose(day, solver, options.gap),
-    )
+    incumbent = Incumbent(day, day.model.problem(), solver, options, bound)
+    method = choose(day, solver, options.gap)
     unexplored = (
         any(line.limit_mw is not None for line in day.book.lines) and not day.network.watched.any()
     )

@@ -24,7 +24,9 @@ _IDENTITY = {"name", "owner", "bus", "initial_mw", "initial_reserve_mw"}
 
 def identical_groups(day: DayModel) -> list[list[int]]:
     """Units with one offer, state and node, whose ramps and blocks let them be counted."""
-    book, fleet, rows = day.book, day.fleet, day.model.rows
+    book = day.book
+    fleet = day.fleet
+    rows = day.model.rows
     if day.model.has_scopes:  # their rows, such as an alternative's, may tell the units apart
         return []
     countable = book.available.all(axis=1) & ~fleet.free[:, 0]
@@ -40,7 +42,9 @@ def identical_groups(day: DayModel) -> list[list[int]]:
 
 
 def solve_by_counts(incumbent: Incumbent) -> None:
-    day, problem, groups = incumbent.day, incumbent.problem, identical_groups(incumbent.day)
+    day = incumbent.day
+    problem = incumbent.problem
+    groups = identical_groups(incumbent.day)
     if not groups:
         return
     copies = np.ones(len(day.book.participants) + 1)  # the last is the market
@@ -58,7 +62,8 @@ def solve_by_counts(incumbent: Incumbent) -> None:
     )
     start = None
     if incumbent.x is not None:
-        start, own = incumbent.x.copy(), grouped(incumbent.owners[1], len(copies))
+        start = incumbent.x.copy()
+        own = grouped(incumbent.owners[1], len(copies))
         for first, *others in groups:
             start[own[first]] += sum(incumbent.x[own[g]] for g in others)
         start = start[columns]
@@ -73,7 +78,8 @@ def solve_by_counts(incumbent: Incumbent) -> None:
 
 def _by_unit(incumbent: Incumbent, groups: list[list[int]], totals: Floats) -> Floats | None:
     """The best dispatch of the counts, split among the units; None if there is none."""
-    day, problem = incumbent.day, incumbent.problem
+    day = incumbent.day
+    problem = incumbent.problem
     counts, starts = (values_at(totals, index).astype(int) for index in day.commitment[:2])
     on = counts > 0
     for group in groups:

@@ -29,14 +29,16 @@ _SHARE_OF_GAP = 0.3  # that the bound may leave unclaimed
 def solve_from_prices(incumbent: Incumbent) -> None:
     day = incumbent.day
     shares, peak_price = running_shares(day, incumbent.check_in)
-    on, settled = shares > 0.5, (shares == 0) | (shares == 1)
+    on = shares > 0.5
+    settled = (shares == 0) | (shares == 1)
     units = split(day, relaxed(incumbent.problem), incumbent.owners, np.arange(len(on)))
     apart = with_integers(incumbent.problem, incumbent.owners[1])
     slack_price = _SLACK * peak_price * day.book.hours
     dearest = _DEAREST_SLACK * slack_price
     found = None
     for _ in range(_MOST_ROUNDS):
-        problem, market = incumbent.problem, np.flatnonzero(~np.isin(incumbent.owners[0], apart))
+        problem = incumbent.problem
+        market = np.flatnonzero(~np.isin(incumbent.owners[0], apart))
         # With slack, bad guesses raise the prices instead of leaving no solution.
         elastic = with_slack(problem, market, slack_price, slack_price)
         found = relax(incumbent, with_commitment(incumbent, elastic, on, settled))
@@ -77,7 +79,9 @@ def _check_guesses(
     incumbent: Incumbent, units: list[Plant], net_cost: Floats, x: Floats, settled: Flags
 ) -> tuple[float, Floats]:
     """What the units would gain if nothing were guessed, and how far each would then be on."""
-    fleet, gain, wanted = incumbent.day.fleet, 0.0, x.copy()
+    fleet = incumbent.day.fleet
+    gain = 0.0
+    wanted = x.copy()
     guessed = (settled & fleet.undecided).any(axis=1)
 
     def check(unit: Plant) -> tuple[float, Floats | None]:

@@ -20,8 +20,11 @@ _DOUBT = 0.02  # a commitment is also open if prices this share higher or lower 
 
 def running_shares(day: DayModel, check_in: Callable[[], None]) -> tuple[Floats, float]:
     """How often each unit was on in each period, near the last prices; and the highest price."""
-    book, hourly, spells = day.book, Hourly(day), Spells(day)
-    farm_price, bid = book.renewable_price, column(book.loads, "price")
+    book = day.book
+    hourly = Hourly(day)
+    spells = Spells(day)
+    farm_price = book.renewable_price
+    bid = column(book.loads, "price")
 
     def respond(energy: Floats, reserve: Floats) -> tuple[Flags, Floats, Floats]:
         profit, mw, reserve_mw = hourly.best(energy, reserve)
@@ -41,14 +44,16 @@ def running_shares(day: DayModel, check_in: Callable[[], None]) -> tuple[Floats,
     prices = np.array([hourly.merit_price(demand_mw + book.reserve_mw), np.zeros(book.periods)])
     level = max(float(np.abs(prices[0]).mean()), 1e-6)
     # Each price has a step of its own, which grows while it keeps its direction.
-    steps, last = np.full(prices.shape, 0.05 * level), np.zeros(prices.shape)
+    steps = np.full(prices.shape, 0.05 * level)
+    last = np.zeros(prices.shape)
     seen = []
     for number in range(_STEPS):
         check_in()
         on, *missing = respond(*prices)
         direction = np.sign(missing)
         steps = np.clip(steps * np.where(direction == last, 1.2, 0.6), 0.002 * level, level)
-        prices, last = prices + steps * direction, direction
+        prices = prices + steps * direction
+        last = direction
         prices[1] = np.maximum(prices[1], 0)
         if number >= _STEPS - _WATCHED:
             seen.append(on)

@@ -30,7 +30,10 @@ class Incumbent:
     def __init__(
         self, day: DayModel, problem: Problem, solver: Solver, options: Options, bound: float
     ) -> None:
-        self.day, self.problem, self.solver, self.options = day, problem, solver, options
+        self.day = day
+        self.problem = problem
+        self.solver = solver
+        self.options = options
         self.x: Floats | None = None
         self.value, self.bound = np.inf, bound
         self._owners: tuple[Ints, Ints] | None = None

@@ -35,7 +35,8 @@ def relax(incumbent: Incumbent, problem: Problem) -> Relaxation | None:
         return None
     reduced_costs = np.zeros(problem.cost.size)
     reduced_costs[reduction.columns] = left.cost - left.matrix.T @ found.duals
-    size, duals = incumbent.problem.cost.size, reduction.restore_duals(found.duals)
+    size = incumbent.problem.cost.size
+    duals = reduction.restore_duals(found.duals)
     return Relaxation(found.bound, reduction.restore(found.x)[:size], duals, reduced_costs[:size])
 
 

@@ -8,8 +8,10 @@ from poolmarket.market.formulation.day import DayModel
 
 def split_counts(day: DayModel, group: list[int], running: Ints, starts: Ints) -> Flags:
     """Unit x period. Among equals, the first by name starts first and stops last."""
-    unit, up_periods = day.book.thermal[group[0]], day.fleet.up_periods[group[0], 0]
-    size, periods = len(group), day.book.periods
+    unit = day.book.thermal[group[0]]
+    up_periods = day.fleet.up_periods[group[0], 0]
+    size = len(group)
+    periods = day.book.periods
     change = np.diff(running, prepend=size * unit.initially_on)
     starts = np.maximum(starts, change)  # a unit that links no periods has no start columns
     stop_times = np.repeat(np.arange(periods), starts - change)
@@ -41,7 +43,8 @@ def _cheapest_pairs(day: DayModel, g: int, stop_times: Ints, start_times: Ints) 
 
     if not start_times.size:
         return start_times
-    unit, lag = day.book.thermal[g], start_times[:, None] - stop_times
+    unit = day.book.thermal[g]
+    lag = start_times[:, None] - stop_times
     before_day = unit.initial_off_hours + start_times[:, None] * day.book.hours
     cost = unit.start_cost_after(np.where(stop_times < 0, before_day, lag * day.book.hours))
     allowed = (stop_times < 0) | (lag >= day.fleet.down_periods[g, 0])

@@ -23,11 +23,13 @@ _MOST_WINDOWS = 8
 
 def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) -> None:
     """Within a gap of `near`, give up at the first window that hardly helps."""
-    day, periods = incumbent.day, incumbent.day.book.periods
+    day = incumbent.day
+    periods = incumbent.day.book.periods
     width = min(whole_periods(_HOURS, day.book.hours), periods)
     share = values_at(relaxation.x, day.commitment.on)
     size_mw = day.fleet.min_mw + day.fleet.span_mw
-    period, tried = np.arange(periods), np.zeros(periods)
+    period = np.arange(periods)
+    tried = np.zeros(periods)
     for _ in range(min(_MOST_WINDOWS, 2 * (periods - width) + 1)):
         if incumbent.x is None:
             return

@@ -101,7 +101,9 @@ class _Search:
                 f"HiGHS stopped with {self.highs.modelStatusToString(state)!r}; look for very "
                 "large or very small numbers in the case, or try another solver"
             )
-        status, info, found = _STATUS[state], self.highs.getInfo(), self.highs.getSolution()
+        status = _STATUS[state]
+        info = self.highs.getInfo()
+        found = self.highs.getSolution()
         if self.is_mip and status != "infeasible" and found.value_valid:
             return Solution(status, np.array(found.col_value), info.mip_dual_bound)
         if status == "optimal" and not self.is_mip:

@@ -50,7 +50,8 @@ def solve_lp(
 
 
 def _fingerprint(problem: Problem) -> bytes:
-    matrix, digest = problem.matrix, blake2b(repr((problem.offset, problem.matrix.shape)).encode())
+    matrix = problem.matrix
+    digest = blake2b(repr((problem.offset, problem.matrix.shape)).encode())
     for part in (problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper):
         digest.update(part.tobytes())
     for entries in (matrix.data, matrix.indices, matrix.indptr):

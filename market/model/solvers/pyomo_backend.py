@@ -98,7 +98,8 @@ class Pyomo:
         x = np.clip(
             [column.value or 0.0 for column in model.x.values()], problem.lower, problem.upper
         )
-        value, bound = problem.value(x), results.problem.lower_bound
+        value = problem.value(x)
+        bound = results.problem.lower_bound
         bound = -np.inf if bound is None else float(bound)
         if status == "optimal" and self.dialect is not None:
             # Some interfaces give no bound, or the objective in its place; the gap is proven.

@@ -32,12 +32,14 @@ class Reduction:
 
 def reduce(problem: Problem) -> Reduction:
     """A smaller problem with the same solutions."""
-    columns, fixed = np.ones(problem.cost.size, dtype=bool), np.zeros(problem.cost.size)
+    columns = np.ones(problem.cost.size, dtype=bool)
+    fixed = np.zeros(problem.cost.size)
     rows = np.ones(problem.row_lower.size, dtype=bool)
     for _ in range(_PASSES):
         gone = problem.lower == problem.upper
         places = np.flatnonzero(columns)[gone]
-        columns[places], fixed[places] = False, problem.lower[gone]
+        columns[places] = False
+        fixed[places] = problem.lower[gone]
         problem, dead = _without_dead_rows(_rows_to_bounds(_without_columns(problem, gone)))
         rows[np.flatnonzero(rows)[dead]] = False
         if not (problem.lower == problem.upper).any():
@@ -46,7 +48,8 @@ def reduce(problem: Problem) -> Reduction:
 
 
 def _without_columns(problem: Problem, gone: Flags) -> Problem:
-    values, kept = np.where(gone, problem.lower, 0.0), ~gone
+    values = np.where(gone, problem.lower, 0.0)
+    kept = ~gone
     moved = problem.matrix @ values
     return Problem(
         cost=problem.cost[kept],
@@ -65,7 +68,8 @@ def _rows_to_bounds(problem: Problem) -> Problem:
     matrix = problem.matrix
     rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
     rows = rows[matrix.data[matrix.indptr[rows]] != 0]
-    column, factor = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
+    column = matrix.indices[matrix.indptr[rows]]
+    factor = matrix.data[matrix.indptr[rows]]
     ends = np.array([problem.row_lower[rows], problem.row_upper[rows]]) / factor
     lower, upper = problem.lower.copy(), problem.upper.copy()
     np.maximum.at(lower, column, ends.min(axis=0))

@@ -24,7 +24,8 @@ _WIDEST_BOX = 1e10
 
 def convex_hull_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
     search = _Search(Master(book, schedule), options)
-    stopped, interrupted = None, False
+    stopped = None
+    interrupted = False
     try:
         search.maximise()
         search.break_ties()
@@ -47,7 +48,9 @@ class _Search:
     """The best prices so far, their dual value, and the bound."""
 
     def __init__(self, master: Master, options: Options) -> None:
-        self.master, self.options, self.began = master, options, time.monotonic()
+        self.master = master
+        self.options = options
+        self.began = time.monotonic()
         start = master.relaxation(options.doing("relaxed prices").progress)
         self.duals, self.bound = start.duals, np.inf
         self.value, _ = master.respond(start, seeding=True)

@@ -53,7 +53,8 @@ class Master:
     def _add(self, plant: Plant, x: Floats) -> bool:
         limits = plant.problem
         decisions = np.round(np.clip(x, limits.lower, limits.upper)) + 0.0
-        known, key = self.pieces[plant.name], decisions[limits.integer].tobytes()
+        known = self.pieces[plant.name]
+        key = decisions[limits.integer].tobytes()
         if key in known:
             return False
         known[key] = piece_of(plant, decisions)
@@ -90,7 +91,8 @@ class Master:
         Whatever is not a plant is already at its best in the point, so only plants can fall short.
         """
         net_cost = net_costs(self.problem, self.day.priced, point.duals)
-        value, found = point.value, False
+        value = point.value
+        found = False
         for plant in self.plants:
             now = float(net_cost[plant.columns] @ point.x[plant.columns])
             to_beat = np.inf if seeding else now - 1e-7 - 1e-10 * abs(now)
@@ -125,7 +127,8 @@ class Master:
         rows = np.delete(np.arange(day.row_lower.size), plant_rows)
 
         blocks = [day.part(none, columns)]
-        maps, owner = [eye_array(columns.size, format="csr")], []
+        maps = [eye_array(columns.size, format="csr")]
+        owner = []
         for number, plant in enumerate(self.plants):
             pieces = list(self.pieces[plant.name].values())
             blocks += [piece.weighted if len(pieces) > 1 else piece.whole for piece in pieces]

@@ -23,7 +23,8 @@ class Piece:
     @cached_property
     def weighted(self) -> Problem:
         """The same dispatches with every limit times the weight, so that pieces can be mixed."""
-        whole, size = self.whole, self.whole.cost.size - 1
+        whole = self.whole
+        size = self.whole.cost.size - 1
         matrix = vstack([whole.matrix[:, :size], eye_array(size)], format="csr")
         lower = np.append(whole.row_lower, np.where(whole.lower == 0, -np.inf, whole.lower)[:size])
         upper = np.append(whole.row_upper, whole.upper[:size])
@@ -45,7 +46,8 @@ class Piece:
 def piece_of(plant: Plant, decisions: Floats) -> Piece:
     """The dispatches that are open to a plant once its integers have these values."""
     reduction = reduce(fixed(plant.problem, plant.problem.integer, decisions))
-    left, size = reduction.problem, reduction.problem.cost.size
+    left = reduction.problem
+    size = reduction.problem.cost.size
     whole = Problem(
         cost=np.append(left.cost, left.offset),
         lower=np.append(left.lower, 1.0),

@@ -68,10 +68,12 @@ def _add_mode(
 
     Without a minimum load the count is no decision: all the machines are at hand.
     """
-    plants, name = book.storage, f"storage.{mode}"
+    plants = book.storage
+    name = f"storage.{mode}"
     least, most = column(plants, f"{mode}_min_mw"), column(plants, f"{mode}_max_mw")
     axes = book.axes(STORAGE)
-    units, deciding = column(plants, "units"), given is None
+    units = column(plants, "units")
+    deciding = given is None
     cost = book.hours * column(plants, "cost_per_mwh")
     mw = model.add_variables(f"{name}_mw", axes, where, upper=most * units, cost=cost)
     active = model.add_variables(
@@ -127,11 +129,13 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
                                                    - hours / generate_efficiency * generate[t]
     storage.final:    level[last] = final_mwh
     """
-    plants, axes = book.storage, book.axes(STORAGE)
+    plants = book.storage
+    axes = book.axes(STORAGE)
     least, most = _level_range(book)
     # A schedule that the plant fixed itself meets its levels only to within rounding.
     give = 5 * ROUNDING * np.array([p.fixed_mw is not None for p in plants]).reshape(-1, 1)
-    before_day, initial = np.arange(book.periods + 1) == 0, column(plants, "initial_mwh")
+    before_day = np.arange(book.periods + 1) == 0
+    initial = column(plants, "initial_mwh")
     level = model.add_variables(
         "storage.level",
         (axes[0], numbered(book.periods + 1, first=0)),
@@ -167,7 +171,8 @@ def _add_reserve_limits(model: Model, book: OrderBook, storage: Columns, reserve
                        for s = t and each s in the changeover before it
     storage.backing:   reserve_hours / generate_efficiency * reserve[t] <= level[t] - its minimum
     """
-    plants, axes = book.storage, book.axes(STORAGE)
+    plants = book.storage
+    axes = book.axes(STORAGE)
     held = holds_any(reserve)
     size_mw = column(plants, "units") * column(plants, "generate_max_mw") * _rested(book, "pumping")
     idle = _idle_periods(book)

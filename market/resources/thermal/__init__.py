@@ -23,7 +23,9 @@ from poolmarket.market.resources.thermal.start_steps import add_start_costs
 
 class ThermalPart(Part):
     def __init__(self, kind: str, build: Build) -> None:
-        model, book, given = build.model, build.book, build.given
+        model = build.model
+        book = build.book
+        given = build.given
         fleet = fleet_of(book)
         if build.useful_mw is not None:
             # A backstop of 1e9 MW would let a solver run it at an `on` within its tolerance of 0.
@@ -82,7 +84,8 @@ class ThermalPart(Part):
         run.output:   min_mw * s + p <= s * (scheduled output + epsilon)
         run.reserve:  reserve <= s * (scheduled reserve + epsilon)
         """
-        axes, scale = self.fleet.axes, self.commitment.on
+        axes = self.fleet.axes
+        scale = self.commitment.on
         above_mw = np.maximum(dispatch.mw - self.fleet.min_mw, 0)
         for name, along, columns, mw in [
             ("run.output", axes, self.output.above, above_mw),
@@ -125,11 +128,14 @@ class ThermalResource(Resource):
         return [{"on": on, "reserve_mw": reserve_mw} for on, reserve_mw in units]
 
     def given(self, book: OrderBook, stated: Stated) -> Dispatch:
-        mw, on = stated("mw"), stated("on")
+        mw = stated("mw")
+        on = stated("on")
         return Dispatch.without_reserve(book, mw, on=np.where(np.isnan(on), mw > ROUNDING, on > 0))
 
     def reserve_room_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
-        units, on, mw = book.thermal, dispatch.decisions["on"], dispatch.mw
+        units = book.thermal
+        on = dispatch.decisions["on"]
+        mw = dispatch.mw
         was_on = np.hstack([column(units, "initially_on") > 0, on[:, :-1]])
         stays_on = np.hstack([on[:, 1:], np.ones((len(units), 1), dtype=bool)])
         before_mw = np.hstack([column(units, "initial_mw"), mw[:, :-1]])

@@ -48,7 +48,8 @@ def add_output(
     counts = np.array([len(blocks) for blocks in offered], dtype=int)
     unit = np.repeat(np.arange(len(offered)), counts)
     listed = np.array([block for blocks in offered for block in blocks]).reshape(-1, 2)
-    begin, price = listed[:, :1] - fleet.min_mw[unit], listed[:, 1:]
+    begin = listed[:, :1] - fleet.min_mw[unit]
+    price = listed[:, 1:]
     is_last = (np.diff(unit, append=-1) != 0)[:, None]
     end = np.where(is_last, np.inf, np.roll(begin, -1, axis=0))
     width = np.maximum(np.minimum(end, fleet.span_mw[unit]) - begin, 0)
@@ -107,7 +108,9 @@ def _add_order(
     thermal.order_before:  filled[block] >= width * passed[the next fall]
     thermal.order_after:   filled[block] <= width * passed[the last fall]
     """
-    unit, falls, width = output.unit, output.falls, output.width_mw
+    unit = output.unit
+    falls = output.falls
+    width = output.width_mw
     if not falls.any():
         return
     cells = falls[:, None] & (output.filled != ABSENT)

@@ -51,7 +51,9 @@ class Fleet:
 
 
 def fleet_of(book: OrderBook) -> Fleet:
-    units, hours, available = book.thermal, book.hours, book.available
+    units = book.thermal
+    hours = book.hours
+    available = book.available
     min_mw = column(units, "min_mw")
     initially_on = column(units, "initially_on") > 0
     initial_hours = np.abs(column(units, "initial_hours"))

@@ -74,7 +74,8 @@ def _pairs(
         lags = lags[unit.start_cost_after(lags * book.hours) != coldest]
     period = np.arange(book.periods)
     stop, which = np.nonzero(period[:, None] + lags < book.periods)
-    start, off_hours = stop + lags[which], lags[which] * book.hours
+    start = stop + lags[which]
+    off_hours = lags[which] * book.hours
     if not unit.initially_on:
         stop, start = np.append(stop, np.full(book.periods, -1)), np.append(start, period)
         off_hours = np.append(off_hours, unit.initial_off_hours + period * book.hours)
