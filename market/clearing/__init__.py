@@ -3,12 +3,11 @@
 from poolmarket.market.base.errors import CaseError, InfeasibleError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
-from poolmarket.market.diagnosis import explain_by_search, explain_simply
+from poolmarket.market.diagnosis.elastic import explain_by_search
+from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.formulation.producer_benefit import refusal
 from poolmarket.market.model.solvers.protocol import Options, Solver
 from poolmarket.market.pricing import WITHOUT_USER_ROWS
-
-__all__ = ["Cleared", "clear", "require_clearable"]
 
 
 def require_clearable(book: OrderBook) -> None:

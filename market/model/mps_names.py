@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from poolmarket.market.model.families import ABSENT, Family
+from poolmarket.market.model.sparse import ABSENT, Family
 
 _LONGEST = 40  # of a label; some solvers take only 100 letters in a name
 

@@ -11,15 +11,34 @@ from scipy.sparse import csr_array
 
 from poolmarket.market.base.axes import Axes
 from poolmarket.market.base.quantities import Flags, Floats, Ints
-from poolmarket.market.model.families import ABSENT as ABSENT
-from poolmarket.market.model.families import MARKET, Family
-from poolmarket.market.model.families import Index as Index
 from poolmarket.market.model.solvers.protocol import Problem
 
+Index: TypeAlias = Ints  # column or row numbers
 Terms: TypeAlias = Iterable[tuple[ArrayLike, Index]]
 
+ABSENT = -1  # in an Index: a column that is always 0, or a row that is left out
+MARKET = -1  # the owner of what belongs to no participant
 ALL = True  # as `where`: every member exists
 _NOISE = 1e-10  # what subtracting two equal limits leaves behind
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Rows or columns of one meaning, such as thermal.ramp_up, along their axes."""
+
+    name: str
+    scope: tuple[str, ...]
+    axes: Axes
+    index: Index  # ABSENT where a member does not exist
+    soft: bool = False  # rows that a schedule from outside may break, and pricing may then miss
+
+    def owners(self) -> Ints:
+        """The owner of each member, in the shape of the index."""
+        for at, axis in enumerate(self.axes):
+            if axis.owners is not None:
+                later_axes = (1,) * (len(self.axes) - at - 1)
+                return np.broadcast_to(axis.owners.reshape(-1, *later_axes), self.index.shape)
+        return np.full(self.index.shape, MARKET)
 
 
 @dataclass

@@ -12,12 +12,11 @@ from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.pricing.average_incremental import average_incremental_prices
 from poolmarket.market.pricing.convex_hull import convex_hull_prices
+from poolmarket.market.pricing.duals import marginal_prices, relaxed_prices
 from poolmarket.market.pricing.highest_offer import highest_offer_prices
-from poolmarket.market.pricing.marginal import marginal_prices
 from poolmarket.market.pricing.own_rule import own_prices
 from poolmarket.market.pricing.pay_as_bid import average_reserve_price, pay_as_bid_prices
 from poolmarket.market.pricing.protocol import Prices, PricingRule
-from poolmarket.market.pricing.relaxed import relaxed_prices
 
 RULES: dict[str, PricingRule] = {
     "highest-offer": highest_offer_prices,

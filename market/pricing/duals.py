@@ -1,14 +1,28 @@
-"""Prices as the duals of an LP."""
+"""Prices as the duals of an LP: the marginal rule (LMP) and the relaxed rule."""
 
 import numpy as np
 
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import ROUNDING
-from poolmarket.market.formulation.day import DayModel
+from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.model.solvers.lp import relaxed
-from poolmarket.market.model.solvers.protocol import Report
+from poolmarket.market.model.solvers.protocol import Options, Report
 from poolmarket.market.pricing.protocol import Prices, prices_from
-from poolmarket.market.pricing.ties import nearest_zero_duals
+from poolmarket.market.pricing.ties import FINE, nearest_zero_duals
+
+
+def marginal_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
+    """Locational marginal prices: the duals of the dispatch, with every integer decision fixed."""
+    return dual_prices(build_day(book, schedule))
+
+
+def relaxed_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices:
+    """The duals of the clearing with every integer relaxed, uncommitted units included."""
+    day = build_day(book, cover=False)
+    progress = options.doing("relaxed prices").progress
+    return dual_prices(day, presolve=True, tolerance=FINE, progress=progress)
 
 
 def dual_prices(
@@ -39,6 +53,7 @@ def dual_prices(
 
 
 def _soften(day: DayModel) -> None:
+    """Add priced slack, so that a schedule which breaks a limit still has duals."""
     book = day.book
     model = day.model
     cap, floor = book.hours * book.market.price_cap, book.hours * book.market.price_floor

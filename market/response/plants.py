@@ -9,10 +9,9 @@ from scipy.sparse import csr_array
 from poolmarket.market.base.errors import InfeasibleError
 from poolmarket.market.base.quantities import Floats, Ints
 from poolmarket.market.formulation.day import DayModel
-from poolmarket.market.model.families import MARKET
 from poolmarket.market.model.solvers.protocol import Problem
 from poolmarket.market.model.solvers.repeated import Repeated
-from poolmarket.market.model.sparse import ABSENT, Index
+from poolmarket.market.model.sparse import ABSENT, MARKET, Index
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from poolmarket.cases.plain import to_plain
 from poolmarket.market.base.errors import log_notes, naming
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.clearing import require_clearable
-from poolmarket.market.diagnosis import explain_simply
+from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.resources import producer_capacity_mw
 from poolmarket.output.terminal import layout
 from poolmarket.output.terminal.layout import cents, megawatts, natural

@@ -9,8 +9,9 @@ from poolmarket.heuristics.search import Found, objective_sign, search
 from poolmarket.market.base.errors import InfeasibleError, TimeLimitError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
-from poolmarket.market.clearing import Cleared, clear
-from poolmarket.market.diagnosis import explain_simply
+from poolmarket.market.clearing import clear
+from poolmarket.market.clearing.search import Cleared
+from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.model.solvers.protocol import Options, Solver
 from poolmarket.market.money.costs import offer_cost
 from poolmarket.market.money.payments import pay

@@ -11,11 +11,10 @@ from poolmarket.agents.strategies.portfolio import delivered_mw, farms_and_store
 from poolmarket.agents.strategies.recourse import Days
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.weather import joint_portfolios
-from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
 from poolmarket.market.book.offers import StorageOffer
 from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.book.settings import Imbalance
-from poolmarket.market.money.imbalance import expected_imbalance_mw
 
 
 def expected_imbalance(
@@ -26,8 +25,24 @@ def expected_imbalance(
         return 0.0
     curtailed = day["mw"] < day["offered_mw"] - ROUNDING
     outcomes = asset.outcomes_mw(len(prices))
-    mw = expected_imbalance_mw(day["mw"], outcomes, asset.probabilities, factors, curtailed)
+    mw = _expected_imbalance_mw(day["mw"], outcomes, asset.probabilities, factors, curtailed)
     return hours * float(mw @ prices)
+
+
+def _expected_imbalance_mw(
+    sold_mw: Floats,
+    outcomes_mw: Floats,
+    probabilities: Floats,
+    factors: Imbalance,
+    curtailed: Flags | bool = False,
+) -> Floats:
+    """The MW that, times the price, give the expected payment; outcomes are scenario x period.
+
+    Each scenario is settled on its own side. A curtailed farm may not deliver a surplus.
+    """
+    surplus = np.where(curtailed, 0.0, np.maximum(outcomes_mw - sold_mw, 0))
+    shortfall = np.maximum(sold_mw - outcomes_mw, 0)
+    return probabilities @ (factors.surplus_factor * surplus - factors.shortfall_factor * shortfall)
 
 
 class Cover(NamedTuple):
@@ -71,7 +86,7 @@ def _covers(
     run = np.array([_rerun_mw(plants, planned, mw, prices, case, book) for mw in missed])
 
     left = missed + (run - planned).sum(axis=1)
-    left_mw = expected_imbalance_mw(np.zeros(book.periods), left, chances, case.imbalance)
+    left_mw = _expected_imbalance_mw(np.zeros(book.periods), left, chances, case.imbalance)
     saving = book.hours * float(left_mw @ prices) - sum(
         expected_imbalance(farm, days[farm.name], prices, case.imbalance, book.hours)
         for farm in farms

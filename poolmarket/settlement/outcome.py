@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Generic, TypeAlias, TypeVar
 
-from poolmarket.market.validator import Violation
+from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement.ledger import Transfer
 from poolmarket.settlement.statement import Statement
 

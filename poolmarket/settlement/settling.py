@@ -3,13 +3,14 @@
 import numpy as np
 
 from poolmarket.market.base.errors import number
-from poolmarket.market.clearing import Cleared
+from poolmarket.market.clearing.search import Cleared
 from poolmarket.market.model.solvers.protocol import relative_gap
 from poolmarket.market.money.costs import offer_cost
 from poolmarket.market.money.payments import price_parts
 from poolmarket.market.pricing.protocol import Proof
 from poolmarket.market.response.lost_opportunity import lost_opportunity
-from poolmarket.market.validator import Violation, validate
+from poolmarket.market.validator import validate
+from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement import notes
 from poolmarket.settlement.charges import transfers_of
 from poolmarket.settlement.ledger import money

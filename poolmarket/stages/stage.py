@@ -9,8 +9,9 @@ from poolmarket.heuristics.trial import Trial, run_trial
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
-from poolmarket.market.clearing import Cleared, clear, require_clearable
+from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.clearing.alternatives import Alternatives, find_alternatives
+from poolmarket.market.clearing.search import Cleared
 from poolmarket.market.model.solvers import find_solver
 from poolmarket.market.pricing import OF_THE_OFFERS, as_paid, rule_prices
 from poolmarket.market.pricing.protocol import Prices

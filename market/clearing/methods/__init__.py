@@ -9,7 +9,6 @@ from poolmarket.market.clearing.methods.core import solve_by_core
 from poolmarket.market.clearing.methods.counts import identical_groups, solve_by_counts
 from poolmarket.market.clearing.methods.from_prices import solve_from_prices
 from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
-from poolmarket.market.clearing.methods.plain import solve_plainly
 from poolmarket.market.clearing.methods.restriction import relax_whole_day
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.highs import Highs
@@ -20,6 +19,18 @@ Method = Callable[[Incumbent], None]
 _MANY = 8_000  # the whole relaxation takes longer than guessing and checking
 _SOME = 1_500  # the solver's own first schedules come late
 _TIGHT = 0.002  # a gap that, at middling size, takes the solver's cuts and not just the relaxation
+
+
+def solve_plainly(incumbent: Incumbent) -> None:
+    """Hand the whole MILP to the solver."""
+    found = incumbent.solve(
+        incumbent.problem, whole=True, start=incumbent.x, target=incumbent.target
+    )
+    if found.status == "infeasible":
+        # Presolve's tolerances can lose a schedule that fits exactly.
+        found = incumbent.solve(incumbent.problem, whole=True, start=incumbent.x, presolve=False)
+    incumbent.record(found.status, found.x, found.bound)
+    raise Stop(found.status)
 
 
 def choose(day: DayModel, solver: Solver, gap: float) -> Method:

@@ -8,10 +8,9 @@ import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.base.axes import Axis, numbered
 from poolmarket.market.formulation.day import build_day
-from poolmarket.market.model.families import MARKET
 from poolmarket.market.model.mps_names import Namer
 from poolmarket.market.model.solvers.lp import solve_lp
-from poolmarket.market.model.sparse import ALL, Model
+from poolmarket.market.model.sparse import ALL, MARKET, Model
 
 PAIR = (Axis(["a", "b c"], owners=np.array([0, 1])),)
 

@@ -10,7 +10,7 @@ import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.heuristics.decoder import Decoder
 from poolmarket.heuristics.population import first_genes
-from poolmarket.market.diagnosis import explain_simply
+from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.money.costs import offer_cost
 from poolmarket.market.money.payments import pay

@@ -9,7 +9,8 @@ import numpy as np
 
 from poolmarket.market.base.errors import InfeasibleError, PoolmarketError, TimeLimitError, number
 from poolmarket.market.base.quantities import ROUNDING, Floats
-from poolmarket.market.diagnosis import explain_by_search, explain_simply
+from poolmarket.market.diagnosis.elastic import explain_by_search
+from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.model.solvers.protocol import Options, Problem, Progress, Solution, Solver
 from poolmarket.studies.sizing.design import front_point
 from poolmarket.studies.sizing.exact.model import SizingModel
