@@ -10,14 +10,14 @@ from poolmarket.agents.strategies.best_quantity import (
     offer_range_mw,
     require_concave_income,
 )
-from poolmarket.agents.strategies.portfolio import (
+from poolmarket.agents.strategies.protocol import Context, Pooled
+from poolmarket.agents.strategies.self_schedule import SelfSchedule
+from poolmarket.agents.strategies.wind_and_storage import (
     delivered_mw,
     farms_and_stores,
     has_integer_limits,
-    lined_up,
+    shared_scenarios,
 )
-from poolmarket.agents.strategies.protocol import Context, Pooled
-from poolmarket.agents.strategies.self_schedule import SelfSchedule
 from poolmarket.market.base.errors import CaseError, InfeasibleError, some_of
 from poolmarket.market.base.quantities import ROUNDING, Floats, per_period, tidy
 from poolmarket.market.base.record import Series
@@ -81,7 +81,7 @@ class Joint(Pooled):
         The model has a day of storage for each scenario, and a last one for the schedule sold.
         """
         # Imported here, since reading a case should not load the solver.
-        from poolmarket.agents.strategies.recourse import Days
+        from poolmarket.agents.strategies.recourse import StorageRecourse
         from poolmarket.market.base.axes import numbered
         from poolmarket.market.model.sparse import ALL
 
@@ -90,7 +90,7 @@ class Joint(Pooled):
         prices = self._prices(periods)
         flat = self.price_forecast is None
         scale = float(np.abs(prices).max()) or 1.0
-        outcomes, chances = lined_up(farms, periods)
+        outcomes, chances = shared_scenarios(farms, periods)
         alone = np.array([best_mw(farm, context) for farm in farms])
         least, most = np.stack([offer_range_mw(farm, periods) for farm in farms], axis=1)
         # Priced out, a farm offers what it would alone, and expects to be curtailed to its minimum.
@@ -101,8 +101,8 @@ class Joint(Pooled):
 
         costs = np.outer([*chances, 0], [0.0 if flat else plant.cost_per_mwh for plant in plants])
         tie_break = _RUNNING_TIE_BREAK * scale * np.append(chances, 1)[:, None]
-        days = Days.of(plants, costs + tie_break, context.market, periods)
-        model = days.model
+        recourse = StorageRecourse.of(plants, costs + tie_break, context.market, periods)
+        model = recourse.model
         worth = hours * prices
         by_period = numbered(periods)
         axes = numbered(len(farms)), by_period
@@ -117,25 +117,25 @@ class Joint(Pooled):
         sold = model.add_variables("joint.sold", (by_period,), ALL, lower=-np.inf, cost=-worth)
         model.add_terms(
             model.add_rows("joint.sold", (by_period,), ALL, [(-1, sold)], equals=0),
-            [(1, wind), (1, days.generate[-1]), (-1, days.pump[-1])],
+            [(1, wind), (1, recourse.generate[-1]), (-1, recourse.pump[-1])],
         )
         reach_mw = float(most.sum(axis=0).max())
-        rows = days.add_imbalance(
+        rows = recourse.add_imbalance(
             outcomes.sum(axis=0), np.outer(chances, worth), context.imbalance, reach_mw
         )
         model.add_terms(rows, [(-1, sold)])
 
         if self.is_exact([*farms, *stores], periods):
-            x = days.solve(context.market.gap)
+            x = recourse.solve(context.market.gap)
         else:
             apart: list[Any] = SelfSchedule(price_forecast=prices).offers(stores, context)
             separate_mw = np.vstack(
-                [np.where(priced_out, least, alone), *(o.fixed_mw for o in apart)]
+                [np.where(priced_out, least, alone), *(offer.fixed_mw for offer in apart)]
             )
-            x = days.search(sold, separate_mw.sum(axis=0), context.market.gap)
+            x = recourse.search(sold, separate_mw.sum(axis=0), context.market.gap)
         if x is None:
             raise InfeasibleError(
                 f"storage {some_of(repr(plant.name) for plant in plants)} cannot reach its final "
                 "level within its own limits; change final_mwh"
             )
-        return np.where(priced_out, alone, np.clip(tidy(x[wind]), least, most)), days.mw(x)[-1]
+        return np.where(priced_out, alone, np.clip(tidy(x[wind]), least, most)), recourse.mw(x)[-1]

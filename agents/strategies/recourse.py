@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from poolmarket.agents.strategies.portfolio import has_integer_limits
 from poolmarket.agents.strategies.two_stage import alternate, solve_milp
+from poolmarket.agents.strategies.wind_and_storage import has_integer_limits
 from poolmarket.market.base.axes import numbered
 from poolmarket.market.base.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.book.offers import StorageOffer
@@ -18,8 +18,8 @@ from poolmarket.market.resources.storage.formulation import add_storage
 
 
 @dataclass(frozen=True)
-class Days:
-    """Several days of the same plants, within every limit. Indices are day x plant x period."""
+class StorageRecourse:
+    """A copy of the plants' day for each scenario. Indices are day x plant x period."""
 
     model: Model
     plants: Sequence[StorageOffer]
@@ -29,7 +29,7 @@ class Days:
     @classmethod
     def of(
         cls, plants: Sequence[StorageOffer], costs: Floats, market: Market, periods: int
-    ) -> "Days":
+    ) -> "StorageRecourse":
         """`costs` is the cost per MWh of each day x plant."""
         copies = tuple(
             plant.model_copy(update={"cost_per_mwh": cost})

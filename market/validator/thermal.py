@@ -18,7 +18,9 @@ Faults: TypeAlias = Iterator[tuple[str, int, str]]  # rule, period from 0, messa
 
 
 @dataclass(frozen=True)
-class _Day:
+class _UnitDay:
+    """One unit and its schedule. The lists are by period."""
+
     unit: ThermalOffer
     hours: float
     max_mw: list[float]
@@ -41,13 +43,13 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
         schedule.kinds[THERMAL].reserve_mw,
     )
     for g, unit in enumerate(book.thermal):
-        day = _Day(unit, book.hours, *(array[g].tolist() for array in arrays))
+        day = _UnitDay(unit, book.hours, *(array[g].tolist() for array in arrays))
         for check in (_status, _range, _reserve, _minimum_times, _ramps, _starts, _stops):
             for rule, t, message in check(day):
                 yield Violation(rule, unit.name, t + 1, message)
 
 
-def _status(day: _Day) -> Faults:
+def _status(day: _UnitDay) -> Faults:
     for t, on in enumerate(day.on):
         if on and day.out(t):
             yield "outage", t, "is on during an outage"
@@ -57,7 +59,7 @@ def _status(day: _Day) -> Faults:
             yield "off", t, "is off, but has output or reserve"
 
 
-def _range(day: _Day) -> Faults:
+def _range(day: _UnitDay) -> Faults:
     for t, mw in enumerate(day.mw):
         if not day.on[t] or day.out(t):
             continue
@@ -69,7 +71,7 @@ def _range(day: _Day) -> Faults:
             yield "max_mw", t, _too_much(carried, "max_mw", most)
 
 
-def _reserve(day: _Day) -> Faults:
+def _reserve(day: _UnitDay) -> Faults:
     most = day.unit.reserve_max_mw
     for t, mw in enumerate(day.reserve_mw):
         if mw < -TOLERANCE:
@@ -78,7 +80,7 @@ def _reserve(day: _Day) -> Faults:
             yield "reserve_max_mw", t, f"{number(mw)} MW of reserve exceeds {number(most)}"
 
 
-def _minimum_times(day: _Day) -> Faults:
+def _minimum_times(day: _UnitDay) -> Faults:
     unit = day.unit
     spell_hours = math.inf if unit.initial_hours is None else abs(unit.initial_hours)
     for t, on in enumerate(day.on):
@@ -91,7 +93,7 @@ def _minimum_times(day: _Day) -> Faults:
         spell_hours += day.hours
 
 
-def _ramps(day: _Day) -> Faults:
+def _ramps(day: _UnitDay) -> Faults:
     for t, mw in enumerate(day.mw):
         before = day.mw[t - 1] if t else day.unit.initial_mw
         if before is None or not (day.on[t] and day.was_on(t)):
@@ -106,7 +108,7 @@ def _ramps(day: _Day) -> Faults:
                 yield rule, t, f"{what} by {number(change)} MW; {rule} allows {allowed}"
 
 
-def _starts(day: _Day) -> Faults:
+def _starts(day: _UnitDay) -> Faults:
     most = day.unit.start_max_mw
     for t, on in enumerate(day.on):
         carried = day.mw[t] + day.reserve_mw[t]
@@ -114,7 +116,7 @@ def _starts(day: _Day) -> Faults:
             yield "start_max_mw", t, _too_much(carried, "start_max_mw", most)
 
 
-def _stops(day: _Day) -> Faults:
+def _stops(day: _UnitDay) -> Faults:
     unit = day.unit
     most = day.unit.stop_max_mw
     for t, on in enumerate(day.on):

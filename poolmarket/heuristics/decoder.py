@@ -9,15 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poolmarket.heuristics.commitment import Commitments
-from poolmarket.heuristics.dispatch import Dispatch, MeritOrder, Task
+from poolmarket.heuristics.dispatch import MeritDispatch, MeritOrder, Task
 from poolmarket.heuristics.plants import Plants
 from poolmarket.heuristics.population import Population
 from poolmarket.heuristics.ramps import Ramps
 from poolmarket.heuristics.stack import stack_of
 from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, tidy
 from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook, column
-from poolmarket.market.book.schedule import Dispatch as KindDispatch
-from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.book.schedule import Dispatch, Schedule
 from poolmarket.market.clearing.sharing import share_equal_offers
 from poolmarket.market.resources.storage import fewest_machines
 from poolmarket.market.resources.thermal.fleet import fleet_of
@@ -30,9 +29,9 @@ _RESERVE_WEIGHT = 2
 _CELLS_AT_ONCE = 1_000_000  # keeps a large day within memory
 
 
-class _Days(NamedTuple):
+class _Decoded(NamedTuple):
     task: Task
-    dispatch: Dispatch
+    dispatch: MeritDispatch
     storage_mw: Floats
     penalty: Floats
 
@@ -61,18 +60,18 @@ class Decoder:
         return Population.joined(*map(self._evaluate, batches))
 
     def _evaluate(self, genes: Floats) -> Population:
-        days = self._decode(genes)
-        value = self._value(days)
+        decoded = self._decode(genes)
+        value = self._value(decoded)
         repaired = genes.copy()
-        repaired[:, : self.units] = days.task.running[:, : self.units]
+        repaired[:, : self.units] = decoded.task.running[:, : self.units]
         for s, store in enumerate(self.plants.stores):
-            repaired[:, self.units + s] = store.genes(days.storage_mw[:, s])
+            repaired[:, self.units + s] = store.genes(decoded.storage_mw[:, s])
         # Eq. 30 divides the benefit by the penalty, which would reward a breach wherever the
         # benefit is negative or is a cost. So its numerator is a positive, rising function of it.
-        fitness = np.exp(np.arcsinh(-value / self._turnover)) / (1 + days.penalty)
-        return Population(repaired, value, days.penalty, fitness)
+        fitness = np.exp(np.arcsinh(-value / self._turnover)) / (1 + decoded.penalty)
+        return Population(repaired, value, decoded.penalty, fitness)
 
-    def _decode(self, genes: Floats) -> _Days:
+    def _decode(self, genes: Floats) -> _Decoded:
         book = self.book
         stack = self._stack
         members = len(genes)
@@ -100,54 +99,54 @@ class Decoder:
             (1, room.missed_mwh),
         ]
         penalty = np.sum([weight * by * (by > ROUNDING) for weight, by in breaches], axis=0)
-        return _Days(task, dispatch, room.storage_mw, penalty)
+        return _Decoded(task, dispatch, room.storage_mw, penalty)
 
-    def _value(self, days: _Days) -> Floats:
+    def _value(self, decoded: _Decoded) -> Floats:
         """The offer cost, or minus the producers' benefit."""
         book = self.book
         stack = self._stack
-        above_mw, reserve_mw = days.dispatch
+        above_mw, reserve_mw = decoded.dispatch
         hourly = (
             stack.hourly_cost(above_mw).sum(axis=1)
             + (stack.price[stack.source >= self.units] * stack.floor_mw[self.units :]).sum()
-            + (column(book.storage, "cost_per_mwh") * np.abs(days.storage_mw)).sum(axis=(1, 2))
+            + (column(book.storage, "cost_per_mwh") * np.abs(decoded.storage_mw)).sum(axis=(1, 2))
         )
         if book.market.objective == "cost":
             hourly += (self._merit.reserve_price * reserve_mw).sum(axis=(1, 2))
-            hourly += book.shortage_price.item() * days.dispatch.short_mw(days.task)
+            hourly += book.shortage_price.item() * decoded.dispatch.short_mw(decoded.task)
         else:
-            hourly -= self._hourly_revenue(days)
-        return book.hours * hourly + self._commitments.cost(days.task.running[:, : self.units])
+            hourly -= self._hourly_revenue(decoded)
+        return book.hours * hourly + self._commitments.cost(decoded.task.running[:, : self.units])
 
-    def _hourly_revenue(self, days: _Days) -> Floats:
-        """At highest-offer prices."""
+    def _hourly_revenue(self, decoded: _Decoded) -> Floats:
+        """The producers' revenue at highest-offer prices, before the period's length is applied."""
         book = self.book
         stack = self._stack
-        above_mw, reserve_mw = days.dispatch
+        above_mw, reserve_mw = decoded.dispatch
 
         def highest(prices: Floats, mw: Floats) -> Floats:
             price = np.where(mw > ROUNDING, prices, -np.inf).max(axis=1)
             return book.clipped(np.where(np.isfinite(price), price, 0.0))
 
-        mw = above_mw + days.task.running * stack.floor_mw
+        mw = above_mw + decoded.task.running * stack.floor_mw
         used_mw = np.where(stack.begin_mw == 0, mw[:, stack.source], stack.in_blocks(above_mw))
-        energy = highest(stack.price, used_mw) * (mw.sum(axis=1) + days.storage_mw.sum(axis=1))
+        energy = highest(stack.price, used_mw) * (mw.sum(axis=1) + decoded.storage_mw.sum(axis=1))
         paid = self._merit.reserve_price
         if not book.paid_as_bid.item():
             paid = highest(paid, reserve_mw)[:, None]
         return energy.sum(axis=1) + (paid * reserve_mw).sum(axis=(1, 2))
 
     def schedule(self, genes: Floats) -> Schedule:
-        """Of one member."""
+        """The schedule that one member's genes stand for."""
         book = self.book
         fleet = self._fleet
-        days = self._decode(genes[None])
-        running = days.task.running[0]
-        storage_mw = tidy(days.storage_mw[0])
-        mw = tidy(days.dispatch.above_mw[0] + running * self._stack.floor_mw)
+        decoded = self._decode(genes[None])
+        running = decoded.task.running[0]
+        storage_mw = tidy(decoded.storage_mw[0])
+        mw = tidy(decoded.dispatch.above_mw[0] + running * self._stack.floor_mw)
         cuts = np.cumsum([self.units, len(book.renewables), len(book.storage), (~book.firm).sum()])
         thermal_mw, renewable_mw, _, priced_mw, shed_mw = np.split(mw, cuts)
-        held_mw = tidy(days.dispatch.reserve_mw[0, : len(book.producers)])
+        held_mw = tidy(decoded.dispatch.reserve_mw[0, : len(book.producers)])
         load_mw = book.load_mw - book.shed_share * shed_mw
         load_mw[~book.firm] = -priced_mw
         unused = fleet.free & ~fleet.must_run & (thermal_mw + held_mw[: self.units] == 0)
@@ -173,9 +172,7 @@ def schedule_of(
     }
     nobody = np.zeros((0, book.periods))
     kinds = {
-        kind: KindDispatch.without_reserve(
-            book, outputs.get(kind, nobody), **decisions.get(kind, {})
-        )
+        kind: Dispatch.without_reserve(book, outputs.get(kind, nobody), **decisions.get(kind, {}))
         for kind in book.offers
     }
     return Schedule(kinds, link_mw=nobody)

@@ -36,7 +36,9 @@ class Task(NamedTuple):
         return np.maximum(self.reserve_mw - held_mw.sum(axis=1), 0)
 
 
-class Dispatch(NamedTuple):
+class MeritDispatch(NamedTuple):
+    """Each source's output above its floor, and the reserve that it holds."""
+
     above_mw: Floats
     reserve_mw: Floats
 
@@ -59,7 +61,7 @@ class MeritOrder:
         at_floor = (stack.begin_mw == 0) & (stack.floor_mw[stack.source] > ROUNDING)
         self._in_use_mw = np.where(at_floor, 0, stack.begin_mw + IN_USE_MW)
 
-    def dispatch(self, task: Task, when: slice = slice(None)) -> Dispatch:
+    def dispatch(self, task: Task, when: slice = slice(None)) -> MeritDispatch:
         """Each period on its own: energy from the cheapest blocks, then reserve from the rest."""
         stack = self._stack
         if self._for_benefit:
@@ -77,7 +79,7 @@ class MeritOrder:
                 after_mw = np.where(pays[:, None], after_mw, before_mw)
             above_mw[failed] = after_mw
         reserve_mw = fill(task.spare_mw(above_mw), task.reserve_mw, self._reserve_order)
-        return Dispatch(above_mw, reserve_mw)
+        return MeritDispatch(above_mw, reserve_mw)
 
     def _output(self, task: Task, room_mw: Floats, when: slice) -> Floats:
         wanted_mw = task.demand_mw - task.low_mw.sum(axis=1)

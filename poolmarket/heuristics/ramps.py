@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poolmarket.heuristics.dispatch import Dispatch, MeritOrder, Task
+from poolmarket.heuristics.dispatch import MeritDispatch, MeritOrder, Task
 from poolmarket.heuristics.plants import Room
 from poolmarket.heuristics.stack import Stack
 from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
@@ -52,7 +52,7 @@ class Ramps:
         high_mw = np.maximum(high_mw, 0)
         return np.minimum(low_mw, high_mw), high_mw, top_mw, clash_mw
 
-    def dispatch(self, task: Task) -> Dispatch:
+    def dispatch(self, task: Task) -> MeritDispatch:
         """Forwards; where that fails, backwards, which readies slow units for what is to come."""
         if not self._binding:
             return self._merit.dispatch(task)
@@ -66,8 +66,8 @@ class Ramps:
                 kept[np.flatnonzero(failed)[better]] = new[better]
         return found
 
-    def _sweep(self, task: Task, step: int) -> Dispatch:
-        done: list[Dispatch] = []
+    def _sweep(self, task: Task, step: int) -> MeritDispatch:
+        done: list[MeritDispatch] = []
         mw = held_mw = np.full(task.running[..., :1].shape, np.nan)
         for t in range(task.running.shape[2])[::step]:
             when = slice(t, t + 1)
@@ -84,7 +84,9 @@ class Ramps:
             done.append(self._merit.dispatch(now, when))
             mw = _while_on(now.running, done[-1].above_mw)
             held_mw = done[-1].reserve_mw
-        return Dispatch._make(np.concatenate(part, 2) for part in zip(*done[::step], strict=True))
+        return MeritDispatch._make(
+            np.concatenate(part, 2) for part in zip(*done[::step], strict=True)
+        )
 
 
 def _while_on(on: Flags, mw: Floats) -> Floats:

@@ -7,8 +7,12 @@ import numpy as np
 
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.renewable import Renewable
-from poolmarket.agents.strategies.portfolio import delivered_mw, farms_and_stores, lined_up
-from poolmarket.agents.strategies.recourse import Days
+from poolmarket.agents.strategies.recourse import StorageRecourse
+from poolmarket.agents.strategies.wind_and_storage import (
+    delivered_mw,
+    farms_and_stores,
+    shared_scenarios,
+)
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.weather import joint_portfolios
 from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
@@ -53,16 +57,16 @@ class Cover(NamedTuple):
 
 
 def covers(
-    case: Case, book: OrderBook, days: dict[str, dict[str, Floats]], prices: Floats
+    case: Case, book: OrderBook, quantities: dict[str, dict[str, Floats]], prices: Floats
 ) -> dict[str, Cover]:
-    """By plant. Farms keep the imbalance they have alone, so each owner's sum is what is left.
+    """By storage plant. `prices` is node x period.
 
-    `prices` is node x period.
+    Each farm is settled as if it were alone, and the storage is credited with what it saves.
     """
     found: dict[str, Cover] = {}
     for portfolio in joint_portfolios(asset for _, asset in case.participants()):
         at_bus = prices[book.grid.node[portfolio[0].bus]]
-        found |= _covers(portfolio, case, book, days, at_bus)
+        found |= _covers(portfolio, case, book, quantities, at_bus)
     return found
 
 
@@ -70,14 +74,14 @@ def _covers(
     portfolio: Sequence[Any],
     case: Case,
     book: OrderBook,
-    days: dict[str, dict[str, Floats]],
+    quantities: dict[str, dict[str, Floats]],
     prices: Floats,
 ) -> dict[str, Cover]:
     def table(assets: Sequence[Any], quantity: str) -> Floats:
-        return np.array([days[asset.name][quantity] for asset in assets])
+        return np.array([quantities[asset.name][quantity] for asset in assets])
 
     farms, stores = farms_and_stores(portfolio)
-    outcomes, chances = lined_up(farms, book.periods)
+    outcomes, chances = shared_scenarios(farms, book.periods)
     sold, planned = table(farms, "mw"), table(stores, "mw")
     curtailed = sold < table(farms, "offered_mw") - ROUNDING
     missed = delivered_mw(outcomes, sold, curtailed).sum(axis=0) - sold.sum(axis=0)
@@ -88,7 +92,7 @@ def _covers(
     left = missed + (run - planned).sum(axis=1)
     left_mw = _expected_imbalance_mw(np.zeros(book.periods), left, chances, case.imbalance)
     saving = book.hours * float(left_mw @ prices) - sum(
-        expected_imbalance(farm, days[farm.name], prices, case.imbalance, book.hours)
+        expected_imbalance(farm, quantities[farm.name], prices, case.imbalance, book.hours)
         for farm in farms
     )
     extra_mwh = book.hours * chances @ (np.abs(run) - np.abs(planned)).sum(axis=2)
@@ -101,7 +105,7 @@ def _covers(
 
 
 def _freed(plant: StorageOffer, planned_mw: Floats, hours: float) -> StorageOffer:
-    """Free of its position, but bound to end the day where that does."""
+    """The plant without its self-schedule, but with the same level at the end of the day."""
     level_mwh = plant.stored_mwh(planned_mw, hours)[-1]
     level_mwh = np.clip(level_mwh, *plant.level_range_mwh)
     return plant.replace(fixed_mw=None, final_mwh=float(level_mwh))
@@ -116,10 +120,12 @@ def _rerun_mw(
     book: OrderBook,
 ) -> Floats:
     """The plants' best day in one scenario: plant x period."""
-    days = Days.of(plants, column(plants, "cost_per_mwh").T, book.market, book.periods)
+    recourse = StorageRecourse.of(
+        plants, column(plants, "cost_per_mwh").T, book.market, book.periods
+    )
     wind_mw = missed_mw - planned_mw.sum(axis=0)
     reach_mw = float(np.abs(wind_mw).max())
-    days.add_imbalance(wind_mw[None], book.hours * prices[None], case.imbalance, reach_mw)
-    x = days.solve(gap=0)
+    recourse.add_imbalance(wind_mw[None], book.hours * prices[None], case.imbalance, reach_mw)
+    x = recourse.solve(gap=0)
     # Only a given schedule can be out of the plants' reach, and its violations are listed.
-    return planned_mw if x is None else days.mw(x)[0]
+    return planned_mw if x is None else recourse.mw(x)[0]

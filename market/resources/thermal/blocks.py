@@ -37,7 +37,11 @@ class Output:
 
 
 def add_output(
-    model: Model, book: OrderBook, fleet: Fleet, c: Commitment, given_mw: Floats | None = None
+    model: Model,
+    book: OrderBook,
+    fleet: Fleet,
+    commitment: Commitment,
+    given_mw: Floats | None = None,
 ) -> Output:
     """thermal.output:  above[t] = sum of filled[block, t]
     thermal.block:   filled[block, t] <= its width while on, less start and stop cuts
@@ -78,7 +82,7 @@ def add_output(
         axes,
         cells,
         [(1, filled)],
-        Commitment(*(index[unit] for index in c)),
+        Commitment(*(index[unit] for index in commitment)),
         width,
         width - np.clip(fleet.start_mw[unit] - begin, 0, width),
         width - np.clip(fleet.stop_mw[unit] - begin, 0, width),
@@ -87,7 +91,7 @@ def add_output(
     output = Output(
         above, axes, np.where(several[unit], filled, above[unit]), unit, begin, width, price
     )
-    _add_order(model, fleet, c, output, given_mw)
+    _add_order(model, fleet, commitment, output, given_mw)
     return output
 
 
@@ -101,7 +105,7 @@ def _block_axes(fleet: Fleet, unit: Ints) -> Axes:
 
 
 def _add_order(
-    model: Model, fleet: Fleet, c: Commitment, output: Output, given_mw: Floats | None
+    model: Model, fleet: Fleet, commitment: Commitment, output: Output, given_mw: Floats | None
 ) -> None:
     """Where the price falls, a binary says that output has passed that point.
 
@@ -117,7 +121,7 @@ def _add_order(
     if given_mw is None:
         passed = model.add_variables("thermal.passed", output.axes, cells, upper=1, integer=True)
     else:
-        passed = np.where(output.reached(given_mw - fleet.min_mw), c.on[unit], ABSENT)
+        passed = np.where(output.reached(given_mw - fleet.min_mw), commitment.on[unit], ABSENT)
 
     fall = np.flatnonzero(falls)
     following = np.searchsorted(fall, np.arange(len(unit)), side="right")

@@ -15,7 +15,7 @@ def add_limit(
     axes: Axes,
     where: Flags,
     used: Terms,
-    c: Commitment,
+    commitment: Commitment,
     width_mw: Floats,
     start_cut_mw: Floats,
     stop_cut_mw: Floats,
@@ -29,15 +29,17 @@ def add_limit(
     """
     brief = (shortest_run == 1) & (start_cut_mw > 0) & (stop_cut_mw > 0)
     both = np.minimum(start_cut_mw, stop_cut_mw) * brief
-    shared = [*used, (-width_mw, c.on)]
-    stop = later(c.stop)
-    second = [*shared, (start_cut_mw - both, c.start), (stop_cut_mw, stop)]
+    shared = [*used, (-width_mw, commitment.on)]
+    stop = later(commitment.stop)
+    second = [*shared, (start_cut_mw - both, commitment.start), (stop_cut_mw, stop)]
     model.add_rows(f"{name}_brief", axes, where & brief, second, upper=0, soft=True)
-    first = [*shared, (start_cut_mw, c.start), (stop_cut_mw - both, stop)]
+    first = [*shared, (start_cut_mw, commitment.start), (stop_cut_mw - both, stop)]
     return model.add_rows(name, axes, where, first, upper=0, soft=True)
 
 
-def add_capacity(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: Index) -> None:
+def add_capacity(
+    model: Model, fleet: Fleet, commitment: Commitment, above: Index, reserve: Index
+) -> None:
     """thermal.capacity:  the limit above, on output plus reserve, and i periods after a start
 
     thermal.descent:  output alone, i periods before a stop
@@ -61,27 +63,27 @@ def add_capacity(model: Model, fleet: Fleet, c: Commitment, above: Index, reserv
         fleet.axes,
         fleet.may_run,
         [(1, above), (1, reserve)],
-        c,
+        commitment,
         fleet.span_mw,
         after_start(0),
         before_stop(0),
         run,
     )
     # A row may hold only starts and stops that minimum up time keeps from happening together.
-    climbs = ((after_start(i) * (i <= run - 2), earlier(c.start, i)) for i in lags[1:])
+    climbs = ((after_start(i) * (i <= run - 2), earlier(commitment.start, i)) for i in lags[1:])
     model.add_terms(rows, climbs)
 
     descent = np.zeros(fleet.span_mw.shape, dtype=int)  # periods before a stop that are cut
     for lag in lags:
-        descent += (before_stop(lag) > 0) & (lag < run) & (later(c.stop, lag + 1) >= 0)
+        descent += (before_stop(lag) > 0) & (lag < run) & (later(commitment.stop, lag + 1) >= 0)
     rows = model.add_rows(
         "thermal.descent",
         fleet.axes,
         fleet.may_run & (descent > 1),
-        [(1, above), (-fleet.span_mw, c.on)],
+        [(1, above), (-fleet.span_mw, commitment.on)],
         upper=0,
     )
     for lag in lags:
-        stop = before_stop(lag) * (lag < descent), later(c.stop, lag + 1)
-        start = after_start(lag) * (lag < run - descent), earlier(c.start, lag)
+        stop = before_stop(lag) * (lag < descent), later(commitment.stop, lag + 1)
+        start = after_start(lag) * (lag < run - descent), earlier(commitment.start, lag)
         model.add_terms(rows, [stop, start])

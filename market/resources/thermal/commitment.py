@@ -80,19 +80,21 @@ def _cost_at_minimum(book: OrderBook) -> Floats:
     return book.hours * np.array(hourly).reshape(-1, 1)
 
 
-def _add_minimum_times(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> None:
+def _add_minimum_times(model: Model, book: OrderBook, fleet: Fleet, commitment: Commitment) -> None:
     """thermal.min_up:    starts in the last up_periods, and since any outage,  <= on[t]
     thermal.min_down:  stops in the last down_periods  <= 1 - on[t]
     """
     period = np.arange(book.periods)
     last_outage = np.maximum.accumulate(np.where(book.available, -1, period), axis=1)
     reach = np.clip(period - last_outage, 1, fleet.up_periods)
-    cells = c.start != ABSENT
+    cells = commitment.start != ABSENT
 
-    up = model.add_rows("thermal.min_up", fleet.axes, cells, [(-1, c.on)], upper=0)
+    up = model.add_rows("thermal.min_up", fleet.axes, cells, [(-1, commitment.on)], upper=0)
     lags = range(reach.max(initial=0))
-    model.add_terms(up, ((lag < reach, earlier(c.start, lag)) for lag in lags))
+    model.add_terms(up, ((lag < reach, earlier(commitment.start, lag)) for lag in lags))
 
-    down = model.add_rows("thermal.min_down", fleet.axes, cells, [(1, c.on)], upper=1)
+    down = model.add_rows("thermal.min_down", fleet.axes, cells, [(1, commitment.on)], upper=1)
     lags = range(fleet.down_periods.max(initial=0))
-    model.add_terms(down, ((lag < fleet.down_periods, earlier(c.stop, lag)) for lag in lags))
+    model.add_terms(
+        down, ((lag < fleet.down_periods, earlier(commitment.stop, lag)) for lag in lags)
+    )

@@ -15,7 +15,9 @@ RAMP_FAMILIES = (
 )
 
 
-def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: Index) -> None:
+def add_ramps(
+    model: Model, fleet: Fleet, commitment: Commitment, above: Index, reserve: Index
+) -> None:
     """With p the output above the minimum, and the start and stop limits counted the same way:
 
     thermal.ramp_up:    p[t] + reserve[t] - p[t-1] <= up * on[t] + (start_mw - up) * start[t]
@@ -30,7 +32,13 @@ def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: 
         "thermal.ramp_up",
         fleet.axes,
         linked & (up < span),
-        [(1, above), (1, reserve), (-1, earlier(above)), (-up, c.on), (up - start_mw, c.start)],
+        [
+            (1, above),
+            (1, reserve),
+            (-1, earlier(above)),
+            (-up, commitment.on),
+            (up - start_mw, commitment.start),
+        ],
         upper=0,
         soft=True,
     )
@@ -38,11 +46,16 @@ def add_ramps(model: Model, fleet: Fleet, c: Commitment, above: Index, reserve: 
         "thermal.ramp_down",
         fleet.axes,
         linked & (down < span_before),
-        [(1, earlier(above)), (-1, above), (-down, earlier(c.on)), (down - stop_mw, c.stop)],
+        [
+            (1, earlier(above)),
+            (-1, above),
+            (-down, earlier(commitment.on)),
+            (down - stop_mw, commitment.stop),
+        ],
         upper=0,
         soft=True,
     )
-    _add_first_ramps(model, fleet, c.on[:, :1], above[:, :1], reserve[:, :, :1])
+    _add_first_ramps(model, fleet, commitment.on[:, :1], above[:, :1], reserve[:, :, :1])
 
 
 def _add_first_ramps(model: Model, fleet: Fleet, on: Index, above: Index, reserve: Index) -> None:

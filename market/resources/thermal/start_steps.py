@@ -11,7 +11,7 @@ from poolmarket.market.resources.thermal.commitment import Commitment
 from poolmarket.market.resources.thermal.fleet import Fleet
 
 
-def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) -> None:
+def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, commitment: Commitment) -> None:
     """A start pays the last step; a pair (stop, later start) corrects that to its own step.
 
     thermal.match_start:  pairs that end at t    <= start[t]
@@ -42,7 +42,7 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) 
         "thermal.match_start",
         fleet.axes,
         touched(start, book.periods),
-        [(-1, c.start)],
+        [(-1, commitment.start)],
         lower=np.where(exact[:, None], 0, -np.inf),
         upper=0,
     )
@@ -55,7 +55,7 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, c: Commitment) 
         touched(stop, book.periods + 1),
         upper=before_day,
     )
-    model.add_terms(stops[:, :-1], [(-1, c.stop)])
+    model.add_terms(stops[:, :-1], [(-1, commitment.stop)])
     model.add_terms(starts[unit, start], [(1, pair)])
     model.add_terms(stops[unit, stop], [(1, pair)])
 

@@ -262,7 +262,7 @@ def test_a_unit_outside_the_header_is_not_dropped():
     assert load("step_minutes = 60").load[0].mw == (2,)
 
 
-def test_series_of_different_days_are_not_lined_up_silently():
+def test_series_of_different_days_are_not_shared_scenarios_silently():
     counting("time,MW", every(60, 2))
     counting("time,MW", every(60, 2, "2019-06-01"), "w.csv")
     wind = '[[wind]]\nname = "W"\nmax_mw = { file = "w.csv" }\n'

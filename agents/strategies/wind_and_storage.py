@@ -1,4 +1,4 @@
-"""The farms and the storage of a joint bid."""
+"""The wind farms and storage plants of a joint bid, and the scenarios that they share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -25,7 +25,7 @@ def farms_and_stores(portfolio: Sequence[Any]) -> tuple[list[Any], list[Any]]:
     return farms, stores
 
 
-def lined_up(farms: Sequence[Any], periods: int) -> tuple[Floats, Floats]:
+def shared_scenarios(farms: Sequence[Any], periods: int) -> tuple[Floats, Floats]:
     """Outcomes (farm x scenario x period), and the probabilities that the farms share."""
     uncertain = [farm for farm in farms if len(farm.probabilities) > 1]
     first, *others = uncertain or farms[:1]
