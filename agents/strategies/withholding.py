@@ -74,7 +74,8 @@ class Withholding(Pooled):
 
     def _wanted_mw(self, capacity_mw: Floats) -> Floats:
         total_mw = capacity_mw.sum(axis=0)
-        mw, share = (per_period(given or 0.0, len(total_mw)) for given in (self.mw, self.share))
+        mw = per_period(self.mw or 0.0, len(total_mw))
+        share = per_period(self.share or 0.0, len(total_mw))
         return mw + share * total_mw
 
     def _plan(self, units: Sequence[ThermalOffer], context: Context) -> tuple[Floats, Floats]:

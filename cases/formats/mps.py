@@ -31,11 +31,11 @@ def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> N
     problem = day.model.problem()
     namer = Namer()
     highs = loaded(problem, Options())
-    height, width = problem.matrix.shape
+    rows, columns = problem.matrix.shape
     model = highs.getLp()
     model.model_name_ = "poolmarket"
-    model.col_names_ = namer.names(day.model.column_families, width)
-    model.row_names_ = namer.names(day.model.row_families, height)
+    model.col_names_ = namer.names(day.model.column_families, columns)
+    model.row_names_ = namer.names(day.model.row_families, rows)
     highs.passModel(model)
     with writing(path), TemporaryDirectory() as folder:
         draft = Path(folder, "model.mps")

@@ -60,13 +60,14 @@ def read_columns(path: Path, notes: list[str] | None = None, **keys: Any) -> dic
 
 
 def frame_columns(frame: Any) -> dict[str, Floats]:
-    """The same from a DataFrame, whose periods are a column or its index."""
+    """The columns of a DataFrame, whose periods are a column or its index."""
     try:
         names = [n for n in frame.columns if n != "timestamp" or frame[n].dtype.kind in "iuf"]
         columns = {str(name): np.asarray(frame[name], dtype=float) for name in names}
         if "period" not in columns:
             index = np.asarray(frame.index, dtype=float)
-            columns["period"] = index + (index.min() == 0)  # pandas counts from 0 by default
+            # pandas counts from 0 by default.
+            columns["period"] = index + 1 if index.min() == 0 else index
     except (AttributeError, TypeError, ValueError):
         raise CaseError("give a CSV file's path, or a DataFrame that holds only numbers") from None
     if any(values.ndim > 1 for values in columns.values()):
@@ -89,14 +90,17 @@ def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Sched
     if columns["period"][order].tolist() != list(wanted):
         stray = [period for period in columns["period"].tolist() if period not in wanted]
         absent = sorted(set(wanted) - set(columns["period"].tolist()))
-        fault = (
-            f"holds {stray[0]:g}" if stray else f"lacks {absent[0]}" if absent else "repeats one"
-        )
+        if stray:
+            fault = f"holds {stray[0]:g}"
+        elif absent:
+            fault = f"lacks {absent[0]}"
+        else:
+            fault = "repeats one"
         raise CaseError(f"the period column {fault}; it must count from 1 to {book.periods}")
     given = {}
     notes = []
-    loosely = Counter(map(folded, known))
-    known = {folded(name): known[name] for name in known if loosely[folded(name)] == 1} | known
+    spellings = Counter(map(folded, known))
+    known = {folded(name): known[name] for name in known if spellings[folded(name)] == 1} | known
     for column, values in columns.items():
         if column == "period":
             continue
@@ -133,5 +137,6 @@ def _require_valid(column: str, quantity: str, values: Floats) -> None:
         valid, wanted = np.isin(values, (0, 1)), "0 or 1"
     if quantity == "machines":
         valid, wanted = valid & (values >= 0) & (values == np.round(values)), "a whole number"
-    for t in np.flatnonzero(~valid):
+    if not valid.all():
+        t = np.flatnonzero(~valid)[0]
         raise CaseError(f"period {t + 1}, column {column!r} holds {values[t]:g}; write {wanted}")

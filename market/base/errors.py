@@ -69,7 +69,9 @@ def number(value: float, decimals: int = 6) -> str:
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    if count != 1:
+        noun = plural or f"{noun}s"
+    return f"{count:,} {noun}"
 
 
 def periods_text(chosen: Iterable[object]) -> str:

@@ -166,7 +166,8 @@ class OrderBook:
     def sheddable_mw(self) -> Floats:
         """The firm load that may be shed: node x period."""
         consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
-        return self.grid.by_node(self.loads, consumed) * (self.market.shortage == "price")
+        by_node = self.grid.by_node(self.loads, consumed)
+        return by_node if self.market.shortage == "price" else np.zeros_like(by_node)
 
     @cached_property
     def shed_share(self) -> Floats:
@@ -207,11 +208,11 @@ class OrderBook:
 
     @property
     def hard_reserve_mw(self) -> Floats:
-        """Of that, what cannot be bought off at a shortage price."""
+        """The requirements of the products that have no shortage price, in each period."""
         return np.where(self.may_fall_short, 0.0, self.requirement_mw).sum(axis=0)
 
     def require_sole_reserve(self, what: str) -> None:
-        """For whatever knows of one product only."""
+        """Refuse several reserve products, for a feature that handles only one."""
         if len(self.reserves) > 1:
             raise CaseError(f"{what} takes one reserve product, not {some_of(self.reserves)}")
 

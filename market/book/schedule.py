@@ -18,7 +18,7 @@ class Dispatch:
 
     mw: Floats  # participant x period: output less pumping, or a load's MW served
     awards_mw: Floats  # reserve: product x participant x period
-    decisions: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # whole: on, machines
+    decisions: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # integers: on, machines
 
     @classmethod
     def without_reserve(cls, book: OrderBook, mw: Floats, **decisions: NDArray[Any]) -> "Dispatch":
@@ -26,7 +26,7 @@ class Dispatch:
 
     @property
     def reserve_mw(self) -> Floats:
-        """Of all products together."""
+        """The awards of all products together."""
         return self.awards_mw.sum(axis=0)
 
     def first_periods(self, periods: int) -> "Dispatch":
@@ -61,12 +61,12 @@ class Schedule:
 
     @property
     def machines(self) -> Ints:
-        """Of storage: running, in the mode that the sign of its MW gives."""
+        """How many of a storage plant's machines run. The sign of its MW gives their mode."""
         return self.kinds[STORAGE].decisions["machines"]
 
     @property
     def load_mw(self) -> Floats:
-        """Served."""
+        """The load that is served."""
         return self.kinds[LOAD].mw
 
     @cached_property
@@ -101,7 +101,7 @@ class Schedule:
         return book.grid.by_node(book.participants, np.vstack([self.producer_mw, -self.load_mw]))
 
     def flows_mw(self, book: OrderBook) -> Floats:
-        """On lines, then on links."""
+        """The flows on the lines, then on the links."""
         return tidy(book.grid.flows_mw(self.injected_mw(book), self.link_mw))
 
     def unserved_mw(self, book: OrderBook) -> Floats:

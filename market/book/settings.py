@@ -10,8 +10,12 @@ from poolmarket.market.base.errors import CaseError, suggest
 from poolmarket.market.base.record import Capacity, Count, NonNegative, Number, Positive, Record
 
 PRICING_RULES = (
-    *("highest-offer", "marginal", "relaxed"),
-    *("convex-hull", "average-incremental", "pay-as-bid"),
+    "highest-offer",
+    "marginal",
+    "relaxed",
+    "convex-hull",
+    "average-incremental",
+    "pay-as-bid",
 )
 MOST_PERIODS = 200_000  # a leap year of 5-minute periods is 105,408
 

@@ -55,7 +55,7 @@ def find_alternatives(
             return replace(found, ending="interrupted")
         if other is None:
             return replace(found, ending="all")
-        if other.value <= limit + 1e-9 * scale:  # a schedule mended for the lines can be dearer
+        if other.value <= limit + 1e-9 * scale:  # redispatch for line limits can cost more
             found = replace(found, schedules=(*found.schedules, other.schedule))
         if other.status in ("interrupted", "time-limit"):
             return replace(found, ending=other.status)
@@ -70,14 +70,12 @@ def _exclude(day: DayModel, model: Model, schedule: Schedule) -> None:
     """
     units = day.book.thermal
     costly = (column(units, "min_mw") > 0) | (column(units, "no_load_cost") != 0)
-    pays_to_start = np.array([any(step.cost for step in u.start_cost) for u in units]).reshape(
-        -1, 1
-    )
-    may_stop = schedule.on & (
-        costly | (schedule.thermal_mw + schedule.kinds[THERMAL].reserve_mw > 0)
-    )
+    has_start_cost = [any(step.cost for step in unit.start_cost) for unit in units]
+    pays_to_start = np.array(has_start_cost, dtype=bool).reshape(-1, 1)
+    in_use = schedule.thermal_mw + schedule.kinds[THERMAL].reserve_mw > 0
+    may_stop = schedule.on & (costly | in_use)
     unused = ~schedule.on.any(axis=1, keepdims=True)
-    may_start = ~schedule.on & (costly | ((pays_to_start > 0) & unused))
+    may_start = ~schedule.on & (costly | (pays_to_start & unused))
     sign = (may_start.astype(float) - may_stop) * ~day.fleet.free
     terms = [(sign.ravel(), day.commitment.on.ravel())]
     model.add_rows("alternative.differs", (numbered(1),), ALL, terms, lower=1 - (sign < 0).sum())

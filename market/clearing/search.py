@@ -1,4 +1,4 @@
-"""Solve a day's MILP, adding line limits as its answers break them."""
+"""Solve a day's MILP (SCUC), adding line limits as its solutions break them."""
 
 import time
 from dataclasses import dataclass, replace
@@ -60,7 +60,7 @@ def search(day: DayModel, solver: Solver, options: Options) -> Cleared | None:
             schedule, status = _polished(day, problem, found.x), "interrupted"
         overloaded = (network.spare_mw(found.x) < -ROUNDING) & ~network.watched
         if not overloaded.any():
-            schedule = schedule or day.schedule(found.x)  # the validator judges the latter
+            schedule = schedule or day.schedule(found.x)  # unpolished, for the validator to judge
             best = _better(best, Cleared(schedule, status, problem.value(found.x), bound))
             break
         if schedule:  # this commitment, dispatched within the limits, may be good enough already

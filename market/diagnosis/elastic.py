@@ -17,7 +17,7 @@ from poolmarket.market.model.solvers.protocol import Options, Solution
 from poolmarket.market.model.sparse import values_at
 
 _SECONDS = 60.0
-# The cheapest is given up first, and so gets the blame.
+# The cost of slack in each family. The cheapest is given up first, and so gets the blame.
 _WEIGHTS = {
     "network.line": 0.01,
     "reserve.requirement": 1.0,
@@ -124,8 +124,11 @@ def _findings(day: DayModel, x: Floats, missed: dict[str, Floats]) -> Iterator[s
             short = number(reserve[p, t], 5)
             needed = number(book.requirement_mw[p, t], 5)
             claim = f"{book.reserve_text(p)} is {short} MW short of {needed} MW"
-            obstacles = () if clauses else (text for _, text in against_more(book, schedule, t))
-            clauses += [claim, some_of(obstacles, 4, "; ")]
+            if clauses:  # the obstacles in this period are listed already
+                clauses.append(claim)
+            else:
+                obstacles = (text for _, text in against_more(book, schedule, t))
+                clauses += [claim, some_of(obstacles, 4, "; ")]
         yield f"period {t + 1}: " + "; ".join(filter(None, clauses))
 
 

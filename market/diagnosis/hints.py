@@ -1,4 +1,4 @@
-"""What a user can do about a day with no schedule."""
+"""What a user can do about an infeasible day, however its cause was found."""
 
 from poolmarket.market.book.order_book import OrderBook
 

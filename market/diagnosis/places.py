@@ -17,12 +17,15 @@ def overloaded_lines(book: OrderBook, excess_mw: Floats) -> Iterator[str]:
     for i in np.argsort(-worst, kind="stable")[: np.count_nonzero(worst)]:
         line = book.lines[i]
         t = np.abs(excess_mw[i]).argmax()
-        ends = [line.from_bus, line.to_bus][:: 1 if excess_mw[i, t] < 0 else -1]
+        source, sink = line.from_bus, line.to_bus
+        if excess_mw[i, t] >= 0:
+            source, sink = sink, source
+        up_to = "up to " if np.count_nonzero(excess_mw[i]) > 1 else ""
         limit = line.limit_mw or 0.0
         yield (
             f"{periods_text(excess_mw[i])}: line {line.name} would have to carry "
-            f"{'up to ' * int(np.count_nonzero(excess_mw[i]) > 1)}{number(limit + worst[i], 3)} MW "
-            f"from {ends[0]} to {ends[1]}, but its limit_mw is {number(limit)}"
+            f"{up_to}{number(limit + worst[i], 3)} MW "
+            f"from {source} to {sink}, but its limit_mw is {number(limit)}"
         )
 
 
@@ -45,5 +48,6 @@ def unbalanced(
         and link.limit_mw is not None
         and abs(mw) > link.limit_mw - 1e-4
     ]
-    obstacles = (against_more if short_mw > 0 else against_less)(book, schedule, t)
-    return [claim, some_of([*reasons, *(text for bus, text in obstacles if bus in here)], 4, "; ")]
+    obstacles = against_more if short_mw > 0 else against_less
+    reasons += [text for bus, text in obstacles(book, schedule, t) if bus in here]
+    return [claim, some_of(reasons, 4, "; ")]

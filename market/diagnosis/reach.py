@@ -23,34 +23,40 @@ class Reach:
         """What keeps units below their size in a period, the largest loss first."""
         lost = np.array([unit.peak_mw for unit in self.book.thermal]) - self.most_mw[:, t]
         order = np.argsort(-lost, kind="stable")
-        chosen = [g for g in order if lost[g] > ROUNDING or not self.book.available[g, t]]
-        return _first_few([f"{self.book.thermal[g].name} {self._ceiling(g, t)}" for g in chosen])
+        chosen = [
+            place for place in order if lost[place] > ROUNDING or not self.book.available[place, t]
+        ]
+        return _first_few(
+            [f"{self.book.thermal[place].name} {self._ceiling(place, t)}" for place in chosen]
+        )
 
     def why_not_less(self, t: int) -> list[str]:
         """What keeps producers running in a period, the largest first."""
         book = self.book
-        held = [(mw, self._floor(g, t)) for g, mw in enumerate(self.least_mw[:, t]) if mw > 0]
+        held = [
+            (mw, self._floor(place, t)) for place, mw in enumerate(self.least_mw[:, t]) if mw > 0
+        ]
         for farm, mw in zip(book.renewables, book.uncurtailable_mw[:, t], strict=True):
             if mw > 0:
                 held.append((mw, f"{farm.name} cannot be curtailed below {number(mw, 3)} MW"))
         return _first_few([text for _, text in sorted(held, key=lambda pair: -pair[0])])
 
-    def _ceiling(self, g: int, t: int) -> str:
+    def _ceiling(self, place: int, t: int) -> str:
         fleet = self.fleet
-        most = self.most_mw[g, t]
-        if not self.book.available[g, t]:
+        most = self.most_mw[place, t]
+        if not self.book.available[place, t]:
             return "is out (max_mw)"
-        if not fleet.may_run[g, t]:
-            free_from = np.flatnonzero(fleet.may_run[g])
+        if not fleet.may_run[place, t]:
+            free_from = np.flatnonzero(fleet.may_run[place])
             until = f"until period {free_from[0] + 1}" if free_from.size else "all day"
             return f"must stay off {until} (min_down_hours)"
-        if most < fleet.min_mw[g, 0] + fleet.span_mw[g, t] - ROUNDING:
+        if most < fleet.min_mw[place, 0] + fleet.span_mw[place, t] - ROUNDING:
             return f"can reach only {number(most, 3)} MW (its start limit or ramp)"
         return f"is limited to {number(most, 3)} MW (max_mw)"
 
-    def _floor(self, g: int, t: int) -> str:
-        unit = self.book.thermal[g]
-        least = self.least_mw[g, t]
+    def _floor(self, place: int, t: int) -> str:
+        unit = self.book.thermal[place]
+        least = self.least_mw[place, t]
         cause = "must_run" if unit.must_run else "its state before the day"
         ramp = ", ramp_down_mw_per_hour" if least > unit.min_mw + ROUNDING else ""
         return f"{unit.name} must stay on at {number(least, 3)} MW or more ({cause}{ramp})"

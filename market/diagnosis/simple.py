@@ -18,8 +18,17 @@ from poolmarket.market.validator.storage import plant_violations
 
 def explain_simply(book: OrderBook) -> str | None:
     reach = reach_of(book)
-    own = (_must_run, _first_period, _final_levels, _fixed_storage, _too_little_water)
-    checks = (*own, _too_little, _too_much, _too_little_reserve)
+    # A participant's own limits come before the system's balance.
+    checks = (
+        _must_run,
+        _first_period,
+        _final_levels,
+        _fixed_storage,
+        _too_little_water,
+        _too_little_supply,
+        _too_much_supply,
+        _too_little_reserve,
+    )
     return next(chain.from_iterable(check(book, reach) for check in checks), None)
 
 
@@ -75,12 +84,14 @@ def _final_levels(book: OrderBook, reach: Reach) -> Iterator[str]:
             verb, other_mode, mw = "release", "pumping", plant.generate_max_mw
         free = np.arange(book.periods) >= plant.periods_barred_after(other_mode, book.hours)
         most_mwh = abs(plant.stored_mwh(plant.units * mw * free, book.hours)[-1] - idle_mwh)
-        advice = "Lower final_mwh or leakage_per_hour" if plant.leakage_per_hour else None
+        advice = "Move final_mwh nearer to initial_mwh"
+        if plant.leakage_per_hour:
+            advice = "Lower final_mwh or leakage_per_hour"
         if abs(change_mwh) > most_mwh + ROUNDING:
             yield (
                 f"storage {plant.name} must {verb} {number(abs(change_mwh))} MWh to go from "
                 f"initial_mwh to final_mwh by period {book.periods}, but can {verb} at most "
-                f"{number(most_mwh)} MWh. {advice or 'Move final_mwh nearer to initial_mwh'}."
+                f"{number(most_mwh)} MWh. {advice}."
             )
 
 
@@ -102,23 +113,28 @@ def _too_little_water(book: OrderBook, reach: Reach) -> Iterator[str]:
             )
 
 
-def _too_little(book: OrderBook, reach: Reach) -> Iterator[str]:
+def _too_little_supply(book: OrderBook, reach: Reach) -> Iterator[str]:
     supply = reach.most_mw.sum(axis=0) + other_supply_mw(book)
     demand = book.firm_mw - book.sheddable_mw.sum(axis=0)
     reserve = book.hard_reserve_mw
     failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
-    for t in np.flatnonzero(failing).tolist():
+    if failing.any():
+        t = int(np.argmax(failing))
         plus = f" plus reserve {_mw(reserve[t])}" if reserve[t] > 0 else ""
         claim = f"demand {_mw(demand[t])}{plus} exceeds the {_mw(supply[t])} available"
-        hint = (hints.to_shed if demand[t] > supply[t] + ROUNDING else hints.to_lack_reserve)(book)
+        if demand[t] > supply[t] + ROUNDING:
+            hint = hints.to_shed(book)
+        else:
+            hint = hints.to_lack_reserve(book)
         yield _in_periods(failing, [claim, *reach.why_not_more(t)], hint)
 
 
-def _too_much(book: OrderBook, reach: Reach) -> Iterator[str]:
+def _too_much_supply(book: OrderBook, reach: Reach) -> Iterator[str]:
     taken = most_taken_mw(book)
     forced = reach.least_mw.sum(axis=0) + book.uncurtailable_mw.sum(axis=0)
     failing = forced > taken + ROUNDING
-    for t in np.flatnonzero(failing).tolist():
+    if failing.any():
+        t = int(np.argmax(failing))
         takers = "demand and pumping" if book.storage else "demand"
         claim = f"output cannot go below {_mw(forced[t])}, but {takers} can take {_mw(taken[t])}"
         if taken[t] < 0:
@@ -133,7 +149,8 @@ def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
     most += others_mw
     holders = "producers" if others_mw else "thermal units"
     failing = book.hard_reserve_mw > most + ROUNDING
-    for t in np.flatnonzero(failing).tolist():
+    if failing.any():
+        t = int(np.argmax(failing))
         claim = (
             f"reserve {_mw(book.reserve_mw[t])} exceeds the {_mw(most[t])} that {holders} can "
             "hold above their minimum and within reserve_max_mw"

@@ -80,7 +80,7 @@ class DayModel:
 
     def decisions(self, schedule: Schedule, size: int) -> Floats:
         """A schedule's integer decisions, as a point of the MILP. The other columns are 0."""
-        x = np.zeros(size + 1)  # the last place takes what is absent
+        x = np.zeros(size + 1)  # ABSENT is -1, so writes to it land in the spare last place
         for kind, part in self.parts.items():
             for columns, values in part.decisions(schedule.kinds[kind]):
                 x[columns] = values
@@ -111,7 +111,9 @@ def build_day(
     """
     model = model or Model()
     cover = cover and given is None
-    useful_mw = most_taken_mw(book) + book.reserve_mw if cover else None
+    useful_mw = None
+    if cover:
+        useful_mw = most_taken_mw(book) + book.reserve_mw
     build = Build(model, book, given, scaled, useful_mw)
     parts = {resource.kind: resource.part_type(resource.kind, build) for resource in RESOURCES}
     awards = np.concatenate([part.reserve for kind, part in parts.items() if kind != LOAD], axis=1)

@@ -20,13 +20,11 @@ def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extensio
     model = pyo.ConcreteModel()
     model.periods = pyo.RangeSet(book.periods)
     promised: dict[int, tuple[str, str, int]] = {}
+    reserve_plants = [plant for plant in book.plants if dict(plant)["reserve_max_mw"]]
     for quantity, offers in [
         ("on", book.thermal),
         ("mw", book.participants),
-        (
-            "reserve_mw",
-            [*book.thermal, *(plant for plant in book.plants if dict(plant)["reserve_max_mw"])],
-        ),
+        ("reserve_mw", [*book.thermal, *reserve_plants]),
         ("stored_mwh", book.storage),
     ]:
         domain = pyo.Binary if quantity == "on" else pyo.Reals
@@ -50,7 +48,8 @@ def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extensio
     every = list(model.component_data_objects(pyo.Var))
     own = [variable for variable in every if id(variable) not in promised]
     places = promised | {id(v): (OWN, v.name, position) for position, v in enumerate(own)}
-    rows = [_row(c, places) for c in model.component_data_objects(pyo.Constraint, active=True)]
+    constraints = model.component_data_objects(pyo.Constraint, active=True)
+    rows = [_row(constraint, places) for constraint in constraints]
     rows += _bound_rows([variable for variable in every if id(variable) in promised], places)
     return Extension(tuple(rows), tuple(Variable(*_bounds(v), v.is_integer()) for v in own))
 
@@ -77,14 +76,17 @@ def _bound_rows(variables: list[Any], places: dict[int, tuple[str, str, int]]) -
                 f"extend: {variable.name} cannot be made whole; "
                 "add an integer variable of your own, and a constraint that equates the two"
             )
-        if bounds != ((0, 1) if term.quantity == "on" else (-np.inf, np.inf)):
+        untouched = (0, 1) if term.quantity == "on" else (-np.inf, np.inf)
+        if bounds != untouched:
             yield Row(variable.name, (term,), *bounds)
 
 
 def _bounds(variable: Any) -> tuple[float, float]:
     if variable.fixed and variable.value is None:
         raise CaseError(f"extend: {variable.name} is fixed at no value; write fix(VALUE)")
-    return (float(variable.value),) * 2 if variable.fixed else _limits(variable)
+    if variable.fixed:
+        return float(variable.value), float(variable.value)
+    return _limits(variable)
 
 
 def _limits(part: Any) -> tuple[float, float]:

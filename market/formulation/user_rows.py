@@ -40,7 +40,8 @@ def add_user_rows(
             if quantity == OWN:
                 entries.append((index, factor, own[at]))
             else:
-                entries += [(index, factor * a[at], x[at]) for a, x in promised[quantity, name]]
+                for weights, series in promised[quantity, name]:
+                    entries.append((index, factor * weights[at], series[at]))
     row_of, values, columns = np.array(entries, dtype=float).reshape(-1, 3).T
     model.add_terms(row_of.astype(int), [(values, columns.astype(int))])
 

@@ -102,7 +102,7 @@ class Model:
 
     @property
     def row_families(self) -> list[Family]:
-        """Of every scope."""
+        """The families of rows, in every scope."""
         return list(self._matrix.rows.families.values())
 
     @property
@@ -196,7 +196,7 @@ class Model:
         self._matrix.narrowed.append((columns[present], lower[present], upper[present]))
 
     def problem(self) -> Problem:
-        """Of every scope together."""
+        """The matrix, bounds and costs of every scope together."""
         matrix = self._matrix
 
         def joined(part: str, kind: type = float) -> NDArray[Any]:

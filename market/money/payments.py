@@ -19,7 +19,7 @@ class Payments:
     reserve_revenue: Floats
     energy_offered: Floats  # the offered cost of energy, no-load and starts
     offered_profit: Floats  # revenue less all that was offered, reserve included
-    make_whole: Floats
+    make_whole: Floats  # uplift
     load_mwh: Floats  # by load
     load_energy: Floats
     load_share: Floats  # of the reserve and make-whole bills
@@ -81,7 +81,7 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
 
 
 def price_parts(book: OrderBook, schedule: Schedule, prices: Prices) -> dict[str, Floats]:
-    """Split each price into its island's mean, weighted by load, and what congestion adds.
+    """Split each LMP into its island's mean, weighted by load, and what congestion adds.
 
     A reference bus would make the split depend on which bus was chosen.
     """

@@ -83,7 +83,7 @@ class Grid:
         return self._flow_by_angle @ angles - shift_mw
 
     def shift_factors(self, lines: Ints) -> Floats:
-        """Chosen line x node: the share of a MW injected there that the line carries."""
+        """Chosen line x node: the share of a MW injected there that the line carries (PTDF)."""
         return self._angles(self._flow_by_angle[lines].toarray().T).T
 
     @cached_property

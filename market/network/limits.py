@@ -13,7 +13,7 @@ from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, everywhere
 
 @dataclass
 class Network:
-    """`watched` is line x period: the limits that are in the model so far."""
+    """Line limits are added lazily. `watched` is line x period: those in the model so far."""
 
     book: OrderBook
     model: Model

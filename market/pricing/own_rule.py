@@ -37,10 +37,13 @@ class ClearedDay:
         self.buses = list(book.grid.buses)
         self.offers = {offer.name: offer for offer in book.participants}
         days = quantities(book, schedule)
-        self.schedule, self.on, self.reserve_mw = (
-            self._table({name: day[key] for name, day in days.items() if key in day})
-            for key in ("mw", "on", "reserve_mw")
-        )
+
+        def table_of(key: str) -> pd.DataFrame:
+            return self._table({name: day[key] for name, day in days.items() if key in day})
+
+        self.schedule = table_of("mw")
+        self.on = table_of("on")
+        self.reserve_mw = table_of("reserve_mw")
         names = (branch.name for branch in book.grid.branches)
         self.flows = self._table(dict(zip(names, schedule.flows_mw(book), strict=True)))
 
@@ -81,7 +84,9 @@ def own_prices(
 
     answer = rule(ClearedDay(book, schedule, {name: bound(r) for name, r in built_in.items()}))
     try:
-        energy, reserve = answer if isinstance(answer, tuple) else ()
+        if not isinstance(answer, tuple):
+            raise TypeError
+        energy, reserve = answer
         return Prices(_by_node(energy, book), _series(reserve, book)[None], tuple(notes))
     except (TypeError, ValueError, KeyError):
         raise CaseError(
@@ -104,9 +109,10 @@ def _by_node(energy: Any, book: OrderBook) -> Floats:
 def _series(values: Any, book: OrderBook) -> Floats:
     if hasattr(values, "loc"):  # pandas: go by the periods it names, not by their order
         counted_from_0 = list(values.index) == list(range(book.periods))
-        values = values if counted_from_0 else values.sort_index()
-        if not counted_from_0 and list(values.index) != list(range(1, book.periods + 1)):
-            raise ValueError
+        if not counted_from_0:
+            values = values.sort_index()
+            if list(values.index) != list(range(1, book.periods + 1)):
+                raise ValueError
     series = np.asarray(values, dtype=float)
     if series.shape not in ((), (book.periods,)) or not (np.abs(series) <= LARGEST).all():
         raise ValueError

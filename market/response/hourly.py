@@ -21,9 +21,8 @@ class Hourly:
         self.spans = [
             np.minimum(fleet.span_mw, mw) for mw in (np.inf, fleet.start_mw, fleet.stop_mw)
         ]
-        self.fixed = np.array([unit.hourly_cost(np.array(unit.min_mw)) for unit in units]).reshape(
-            -1, 1
-        )
+        at_minimum = [unit.hourly_cost(np.array(unit.min_mw)) for unit in units]
+        self.fixed = np.array(at_minimum).reshape(-1, 1)
         self.reserve_price = column(units, "reserve_price")
         self.reserve_mw = np.minimum(column(units, "reserve_max_mw"), fleet.ramp_up_mw)
         self.by_unit = csr_array(

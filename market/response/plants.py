@@ -44,7 +44,7 @@ def net_costs(problem: Problem, priced: Index, duals: Floats) -> Floats:
 
 
 def with_integers(problem: Problem, column_owner: Ints) -> Ints:
-    """The participants with decisions that must be whole, such as thermal units and stores."""
+    """The participants with integer decisions, such as thermal units and stores."""
     return np.setdiff1d(column_owner[problem.integer], [MARKET])
 
 
@@ -66,7 +66,7 @@ def split(day: DayModel, problem: Problem, owners: tuple[Ints, Ints], places: In
 
 
 def integer_plants(day: DayModel, problem: Problem) -> list[Plant]:
-    """Every participant with whole decisions; the thermal units come first."""
+    """Every participant with integer decisions; the thermal units come first."""
     owners = day.model.owners()
     return split(day, problem, owners, with_integers(problem, owners[1]))
 

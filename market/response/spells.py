@@ -48,9 +48,9 @@ class Spells:
             better = (t >= fleet.shortest_run[:, 0]) & (begun[every, ripe] > run)
             run = np.where(better, begun[every, ripe], run)
             run_start = np.where(better, ripe, run_start)
-            ended[:, t] = (
-                run + earned[:, t] + (last_profit[:, t - 1] - profit[:, t - 1] if t else 0.0)
-            )
+            ended[:, t] = run + earned[:, t]
+            if t:
+                ended[:, t] += last_profit[:, t - 1] - profit[:, t - 1]
             start_before[:, t] = run_start
 
             oldest = max(t - self.memory, 0)

@@ -11,14 +11,15 @@ from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
-KINDS = ()
+KINDS = ()  # its rules are the system's, not a participant's
 
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     branches = (*book.lines, *book.links)
     ends = [bus for branch in branches for bus in (branch.from_bus, branch.to_bus)]
     buses = list(dict.fromkeys([*ends, *(participant.bus for participant in book.participants)]))
-    node = {bus: i if branches or book.islands else 0 for i, bus in enumerate(buses)}
+    networked = bool(branches or book.islands)
+    node = {bus: i if networked else 0 for i, bus in enumerate(buses)}
     supply_mw, load_mw = np.zeros((2, max(node.values()) + 1, book.periods))
     for producer, mw in zip(book.producers, schedule.producer_mw, strict=True):
         supply_mw[node[producer.bus]] += mw

@@ -38,7 +38,12 @@ def _machines(plant: StorageOffer, flows: Floats, running: Ints) -> Iterator[Vio
     for period, (mw, count) in enumerate(zip(flows, running, strict=True), 1):
         generating = plant.generate_min_mw, plant.generate_max_mw
         pumping = plant.pump_min_mw, plant.pump_max_mw
-        least, most = generating if mw > 0 else pumping if mw < 0 else min(generating, pumping)
+        if mw > 0:
+            least, most = generating
+        elif mw < 0:
+            least, most = pumping
+        else:
+            least, most = min(generating, pumping)
         if count > plant.units:
             yield Violation("units", plant.name, period, f"runs {count} of {plant.units} machines")
         elif not count * least - TOLERANCE <= abs(mw) <= count * most + TOLERANCE:
@@ -69,7 +74,7 @@ def _changeover(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Vi
 
 def _levels(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Violation]:
     def fault(rule: str, period: int, level: float, limit: float) -> Violation:
-        place = " in its lower reservoir" * rule.startswith("lower")
+        place = " in its lower reservoir" if rule.startswith("lower") else ""
         message = f"holds {number(level)} MWh{place}; {rule} is {number(limit)}"
         return Violation(rule, plant.name, period, message)
 

@@ -13,5 +13,9 @@ class Violation:
     message: str
 
     def __str__(self) -> str:
-        place = [self.participant, f"period {self.period}" if self.period else None]
-        return ": ".join(filter(None, [", ".join(filter(None, place)), self.message]))
+        place = []
+        if self.participant:
+            place.append(self.participant)
+        if self.period:
+            place.append(f"period {self.period}")
+        return f"{', '.join(place)}: {self.message}" if place else self.message

@@ -79,7 +79,7 @@ class Commitments:
         return (self._must_run & ~on).sum(axis=(1, 2))
 
     def cost(self, on: Flags) -> Floats:
-        """Of the starts, and of running at the minimum."""
+        """The cost of the starts, and of running at the minimum."""
         last = self._last_on(on)
         before = np.concatenate([np.full_like(last[..., :1], -1), last[..., :-1]], axis=2)
         restart = self._restart[np.arange(on.shape[1])[:, None], self._period - before - 1]

@@ -20,7 +20,7 @@ class Task(NamedTuple):
     reserve_max_mw: Floats
     demand_mw: Floats  # member x period, like the next two
     reserve_mw: Floats
-    price: Floats  # that the genes name
+    price: Floats  # the energy price that the genes aim at
 
     def of(self, members: Flags) -> "Task":
         return Task._make(part[members] for part in self)

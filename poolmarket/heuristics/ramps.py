@@ -1,4 +1,4 @@
-"""Dispatch period after period, within ramps and the limits on starts and stops."""
+"""Dispatch period after period, within ramps and the start-up and shut-down limits."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ class Ramps:
         self._start_mw = stack.padded(fleet.start_mw, np.inf)
         self._stop_mw = stack.padded(fleet.stop_mw, np.inf)
         self._initial_mw = stack.padded(fleet.initial_mw, np.nan)
-        self._initially_on = stack.padded(fleet.initially_on * 1.0, 1) > 0
+        self._initially_on = stack.padded(fleet.initially_on.astype(float), 1) > 0
         widest_mw = np.fmax(fleet.span_mw, fleet.initial_mw) - np.fmin(fleet.initial_mw, 0)
         self._binding = bool((np.minimum(fleet.ramp_up_mw, fleet.ramp_down_mw) < widest_mw).any())
 

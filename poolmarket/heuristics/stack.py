@@ -27,7 +27,7 @@ class Stack:
     offered_prices: Floats  # the producers' distinct prices, from the lowest up
 
     def padded(self, first: Floats, others: float) -> Floats:
-        """A column of the first few sources, made one of them all."""
+        """Extend a column of the first few sources to them all, filling in `others`."""
         return np.vstack([first, np.full((len(self.span_mw) - len(first), 1), others)])
 
     def by_source(self, block_mw: Floats) -> Floats:
@@ -47,7 +47,7 @@ class Stack:
         return fill(room_mw, wanted_mw, (self.order[:, when], np.arange(room_mw.shape[2])))
 
     def hourly_cost(self, above_mw: Floats, when: slice = slice(None)) -> Floats:
-        """Of output above the floors: member x period."""
+        """The cost of output above the floors: member x period."""
         return np.einsum("mbt,bt->mt", self.in_blocks(above_mw), self.price[:, when])
 
     def price_named(self, gene: Floats) -> Floats:
@@ -67,7 +67,8 @@ def stack_of(book: OrderBook, fleet: Fleet) -> Stack:
     bids = all_day(np.append(column(book.loads, "price")[~book.firm], book.market.price_cap))
     price = np.vstack([offered, stores, bids])
     ranks = [
-        all_day(_rank(b[0], b[1], mw.max())) for b, mw in zip(blocks, fleet.span_mw, strict=True)
+        all_day(_rank(begin_mw, prices, mw.max()))
+        for (begin_mw, prices), mw in zip(blocks, fleet.span_mw, strict=True)
     ]
     order = np.argsort(np.vstack([*ranks, book.renewable_price, stores, bids]), 0, kind="stable")
 

@@ -33,7 +33,7 @@ class Trial:
 
     @property
     def cleared(self) -> Cleared:
-        """For settlement. A bound says nothing of a schedule that breaks the rules."""
+        """The schedule as settlement takes it. An infeasible one gets no bound."""
         interrupted = "interrupted" in (self.found.ending, self.proof)
         return Cleared(
             self.found.schedule,

@@ -1,1 +1,1 @@
-"""True cost and profit: what the operator cannot see."""
+"""The ledger of transfers, and true costs and profits, which the operator cannot see."""

@@ -1,4 +1,4 @@
-"""Make-whole for a day that hands water to the next."""
+"""Make-whole (uplift) for a day that hands water to the next."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from poolmarket.market.pricing.protocol import Prices
 def net_of_carried_water(
     book: OrderBook, schedule: Schedule, prices: Prices, paid: Payments
 ) -> Payments:
-    """Water kept for later is stock and no loss, at the mean cost of the day's pumping.
+    """Take the value of water kept for later, at the day's mean pumping cost, off the make-whole.
 
     Otherwise loads would pay for it today, and the plant would sell it to them tomorrow.
     """

@@ -133,7 +133,7 @@ class Outcome:
     unserved_mw: list[float]
     reserve_short_mw: list[float]
     transfers: tuple[Transfer, ...]
-    statement: Statement  # their pivots, kept so that a saved result shows what it first showed
+    statement: Statement  # pivots of the transfers, stored so that saved tables never change
     violations: tuple[Violation, ...]
     notes: tuple[str, ...]
     convex_hull: HullProof | None = None
@@ -196,12 +196,12 @@ class Outcome:
         return data
 
     def to_saved(self) -> dict[str, Any]:
-        """The same with the transfers, which `from_saved` reads."""
+        """The JSON plus the transfers, which `from_saved` reads."""
         return self.to_json() | {"transfers": [each.to_json() for each in self.transfers]}
 
     @classmethod
     def from_saved(cls, data: Mapping[str, Any]) -> "Outcome":
-        """Of the present format."""
+        """Read what `to_saved` wrote. An older format must be migrated first."""
         hull, ranges, search = map(data.get, ("convex_hull", "alternatives", "heuristic"))
         return cls(
             case=data["case"],

@@ -43,6 +43,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
     parts = price_parts(book, schedule, prices)
     transfers = transfers_of(day)
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
+    gap_notes = notes.on_gap(book, cleared.status, gap) if cleared else ()
     return Outcome(
         case=day.case.name,
         status=status,
@@ -67,7 +68,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         statement=statement_of(day, transfers, lost),
         violations=tuple(violations),
         notes=(
-            *(notes.on_gap(book, cleared.status, gap) if cleared else ()),
+            *gap_notes,
             *notes.on_shortage(book, schedule),
             *notes.on_angles(book, flows),
             *notes.on_lost_opportunity(book, lost),
@@ -84,9 +85,10 @@ def _hull_proof(proof: Proof) -> HullProof:
 
 
 def _value_violations(value: float, cleared: Cleared, exact: bool) -> list[Violation]:
-    """Arithmetic must confirm what the solver minimised: no worse than claimed, nor than possible.
+    """The recomputed objective must lie between the solver's bound and its reported value.
 
-    The producers' benefit can beat its bound, by an offer too little used for the MILP to count.
+    The producers' benefit is not `exact`: it can beat its bound where an offer sets the price with
+    less output than the MILP counts as in use.
     """
     slack = 0.01 + notes.SOLVER_NOISE * abs(value)
     if value <= cleared.value + slack and (value >= cleared.bound - slack or not exact):

@@ -65,14 +65,17 @@ class Statement:
     @property
     def revenue_accounts(self) -> list[Account]:
         """The columns of the producers' table."""
-        for row in self.producers.values():
-            return list(row.revenue)
+        if self.producers:
+            first = next(iter(self.producers.values()))
+            return list(first.revenue)
         return [account for account in accounts() if account.settlement_key]
 
     def settlement_keys(self) -> list[str]:
         keys = ["kind", "owner", *(a.in_settlement for a in self.revenue_accounts)]
         keys += ["cost", "profit"]
-        return [*keys, "lost_opportunity"] if self.lost_opportunity else keys
+        if self.lost_opportunity:
+            keys.append("lost_opportunity")
+        return keys
 
     def settlement_table(self) -> dict[str, dict[str, Any]]:
         """By producer, under the keys of the JSON."""

@@ -81,7 +81,7 @@ class RunOptions:
     optimum: bool = True
 
     def checked(self, *, solved_here: bool = True) -> "RunOptions":
-        """Refuse bad values, and give the rest one spelling each, such as int for numpy's."""
+        """Refuse bad values, and normalise the rest: a numpy integer becomes an int."""
         require_number("alternatives", self.alternatives, Integral, 0, 10_000)
         require_number("the alternatives' tolerance", self.alternatives_tolerance, Real, 0, 1)
         if self.extend is not None and self.lost_opportunity:
@@ -92,6 +92,8 @@ class RunOptions:
         if solved_here:
             find_solver(self.solver)
         require_number("threads", self.threads, Integral, 1, 256)
+        # The exact method ignores the seed.
+        method_keys = dict(heuristic) if heuristic else {"seed": 0}
         return replace(
             self,
             lost_opportunity=bool(self.lost_opportunity),
@@ -99,13 +101,19 @@ class RunOptions:
             alternatives_tolerance=float(self.alternatives_tolerance),
             time_limit=_seconds(self.time_limit),
             threads=int(self.threads),
-            **(dict(heuristic) if heuristic else {"seed": 0}),
+            **method_keys,
         )
 
     def heuristic(self) -> Heuristic | None:
         """None for the exact method."""
-        counts = self.population, self.generations
-        return choose(self.method, self.seed, *counts, self.optimum, self.alternatives)
+        return choose(
+            self.method,
+            self.seed,
+            self.population,
+            self.generations,
+            self.optimum,
+            self.alternatives,
+        )
 
     def applied_to(self, case: CaseLike) -> Case:
         """The case, with the `[market]` keys that these options override."""
@@ -119,7 +127,7 @@ class RunOptions:
         return case.set_all(changes) if changes else case
 
     def beside_the_case(self) -> "RunOptions":
-        """What is left of them once they are applied to a case."""
+        """The options without those that `applied_to` writes into the case."""
         return replace(self, pricing=None, objective=None, gap=None)
 
     def for_solver(self, market: Market) -> Options:

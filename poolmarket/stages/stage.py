@@ -43,7 +43,7 @@ class Stage:
     schedule: Schedule
     options: RunOptions
     name: str = DAY_AHEAD  # which charges apply
-    before: "Stage | None" = None  # whose money is settled too, and which the charges may look at
+    before: "Stage | None" = None  # the stage before: settled with this one, and seen by charges
     cleared: Cleared | None = None  # what the solver claims of the schedule
     trial: Trial | None = None
     alternatives: Alternatives | None = None
@@ -83,7 +83,7 @@ class Stage:
         )
 
     def finished(self) -> Self:
-        """For work that counts whole or not at all: pass Ctrl-C on."""
+        """Raise KeyboardInterrupt if it was cut short, for work that is no use in part."""
         if self.interrupted:
             raise KeyboardInterrupt
         return self

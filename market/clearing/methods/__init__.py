@@ -15,10 +15,10 @@ from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.protocol import Options, Solution, Solver
 
 Method = Callable[[Incumbent], None]
-# Sizes in unit-periods whose commitment is open, above which:
-_MANY = 8_000  # the whole relaxation takes longer than guessing and checking
-_SOME = 1_500  # the solver's own first schedules come late
-_TIGHT = 0.002  # a gap that, at middling size, takes the solver's cuts and not just the relaxation
+# Sizes count the unit-periods whose commitment is undecided.
+_MANY = 8_000  # above this, the LP relaxation takes longer than guessing from prices
+_SOME = 1_500  # above this, the solver is slow to find its first schedule
+_TIGHT = 0.002  # between the two sizes, a smaller MIP gap needs the solver's cuts
 
 
 def solve_plainly(incumbent: Incumbent) -> None:
@@ -53,9 +53,8 @@ def solve_day(day: DayModel, solver: Solver, options: Options, bound: float) -> 
     """Solve the day with the lines it has so far. `bound` is one that is known already."""
     incumbent = Incumbent(day, day.model.problem(), solver, options, bound)
     method = choose(day, solver, options.gap)
-    unexplored = (
-        any(line.limit_mw is not None for line in day.book.lines) and not day.network.watched.any()
-    )
+    has_limits = any(line.limit_mw is not None for line in day.book.lines)
+    unexplored = has_limits and not day.network.watched.any()
     try:
         if unexplored and method in (solve_plainly, solve_by_counts):
             relax_whole_day(incumbent)

@@ -1,4 +1,4 @@
-"""Solve the relaxation, keep the commitments that came out whole, and search the rest."""
+"""Solve the relaxation, fix the commitments that came out integral, and search the rest."""
 
 import numpy as np
 
@@ -28,8 +28,8 @@ def search_around(incumbent: Incumbent, relaxation: Relaxation, near: float = 0.
     fractional = np.abs(share - np.round(share)) > 1e-6
     units = np.any(fractional, axis=1)
     whole_days = np.broadcast_to(units[:, None], share.shape)
-    for open_, firm in [(fractional, True), (whole_days, True), (whole_days, False)]:
-        core = with_commitment(incumbent, incumbent.problem, share > 0.5, ~open_)
+    for free, firm in [(fractional, True), (whole_days, True), (whole_days, False)]:
+        core = with_commitment(incumbent, incumbent.problem, share > 0.5, ~free)
         if firm:
             core = with_firm_dispatch(incumbent, core, relaxation.x, relaxation, units)
         search_part(incumbent, core)

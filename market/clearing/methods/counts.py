@@ -1,4 +1,4 @@
-"""Count identical units instead of telling them apart, which rids the search of their symmetry.
+"""Count identical units instead of telling them apart, which removes their symmetry (clustering).
 
 One unit's limits times n are a relaxation of n such units, so its bound always holds. Where ramps
 cannot bind it is exact, and the counts split back into units at the same cost.
@@ -80,7 +80,8 @@ def _by_unit(incumbent: Incumbent, groups: list[list[int]], totals: Floats) -> F
     """The best dispatch of the counts, split among the units; None if there is none."""
     day = incumbent.day
     problem = incumbent.problem
-    counts, starts = (values_at(totals, index).astype(int) for index in day.commitment[:2])
+    counts = values_at(totals, day.commitment.on).astype(int)
+    starts = values_at(totals, day.commitment.start).astype(int)
     on = counts > 0
     for group in groups:
         on[group] = split_counts(day, group, counts[group[0]], starts[group[0]])

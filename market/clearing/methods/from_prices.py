@@ -1,7 +1,7 @@
 """For thousands of decisions: guess most from prices, relax the rest, and check the guesses.
 
-The relaxation with guesses fixed is no bound. Its duals are prices, though, and what every plant
-could gain at those prices by its own relaxation, taken off its value, leaves one.
+With the guesses fixed, the relaxation's value is not a lower bound. But its duals are prices, and
+that value less what each unit could gain at them on its own is one: the Lagrangian bound.
 """
 
 from concurrent.futures import ThreadPoolExecutor
@@ -23,7 +23,7 @@ _MOST_ROUNDS = 30
 _BATCH = 50  # units checked between two looks at the clock
 _SLACK = 2.0  # times the highest guessed price; any price gives a valid bound
 _DEAREST_SLACK = 1e4  # times the first price of slack
-_SHARE_OF_GAP = 0.3  # that the bound may leave unclaimed
+_SHARE_OF_GAP = 0.3  # of the MIP gap, which wrong guesses may take off the bound
 
 
 def solve_from_prices(incumbent: Incumbent) -> None:
@@ -68,9 +68,8 @@ def solve_from_prices(incumbent: Incumbent) -> None:
 def _impossible_guesses(incumbent: Incumbent, on: Flags, settled: Flags) -> Flags:
     """The units whose ramps, which the guess left out, do not let them follow it."""
     guessed = relaxed(with_commitment(incumbent, incumbent.problem, on, settled))
-    alone = (
-        unit.problem for unit in split(incumbent.day, guessed, incumbent.owners, np.arange(len(on)))
-    )
+    units = split(incumbent.day, guessed, incumbent.owners, np.arange(len(on)))
+    alone = (unit.problem for unit in units)
     cannot = np.array([Repeated(problem).minimise(problem.cost)[1] is None for problem in alone])
     return cannot & settled.any(axis=1)
 

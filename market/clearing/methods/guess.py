@@ -31,6 +31,7 @@ def running_shares(day: DayModel, check_in: Callable[[], None]) -> tuple[Floats,
         on = spells.best(*profit)
         before = np.hstack([day.fleet.initially_on, on[:, :-1]])
         stops = ~np.hstack([on[:, 1:], on[:, -1:]])
+        # As in Hourly: 0 is an ordinary period, 1 the first one on, and 2 the last.
         which = np.where(~before, 1, np.where(stops, 2, 0))
         farms = np.where(energy > farm_price, book.offered_mw, book.uncurtailable_mw).sum(axis=0)
         short = (

@@ -1,4 +1,4 @@
-"""The best solution and the best valid bound so far, shared by the steps of a method."""
+"""The incumbent: the best solution and lower bound so far, shared by the steps of a method."""
 
 import time
 from dataclasses import replace
@@ -50,12 +50,14 @@ class Incumbent:
     def target(self) -> float:
         """A solution of this value would meet the gap."""
         gap = self.options.gap
-        return self.bound / (1 - gap if self.bound > 0 else 1 + gap)
+        if self.bound > 0:
+            return self.bound / (1 - gap)
+        return self.bound / (1 + gap)
 
     def solve(
         self, problem: Problem, *, whole: bool = False, solver: Solver | None = None, **changes: Any
     ) -> Solution:
-        """Run the solver on the clock. Only a `whole` problem's bound holds for the day."""
+        """Solve in the time that is left. Only a `whole` problem's bound holds for the day."""
         self.check_in()
         used = time.monotonic() - self._began
 
@@ -65,9 +67,8 @@ class Incumbent:
                 at, seconds=used + at.seconds, objective=min(self.value, at.objective), bound=bound
             )
 
-        return (solver or self.solver).solve(
-            problem, replace(self.options.after(used).telling(in_context), **changes)
-        )
+        options = replace(self.options.after(used).telling(in_context), **changes)
+        return (solver or self.solver).solve(problem, options)
 
     def record(
         self, status: Status = "optimal", x: Floats | None = None, bound: float = -np.inf

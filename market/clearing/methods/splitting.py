@@ -12,7 +12,7 @@ def split_counts(day: DayModel, group: list[int], running: Ints, starts: Ints) -
     up_periods = day.fleet.up_periods[group[0], 0]
     size = len(group)
     periods = day.book.periods
-    change = np.diff(running, prepend=size * unit.initially_on)
+    change = np.diff(running, prepend=size if unit.initially_on else 0)
     starts = np.maximum(starts, change)  # a unit that links no periods has no start columns
     stop_times = np.repeat(np.arange(periods), starts - change)
     if not unit.initially_on:
@@ -36,18 +36,18 @@ def split_counts(day: DayModel, group: list[int], running: Ints, starts: Ints) -
     return on
 
 
-def _cheapest_pairs(day: DayModel, g: int, stop_times: Ints, start_times: Ints) -> Ints:
+def _cheapest_pairs(day: DayModel, place: int, stop_times: Ints, start_times: Ints) -> Ints:
     """For each start, the stop that it follows."""
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
     if not start_times.size:
         return start_times
-    unit = day.book.thermal[g]
+    unit = day.book.thermal[place]
     lag = start_times[:, None] - stop_times
     before_day = unit.initial_off_hours + start_times[:, None] * day.book.hours
     cost = unit.start_cost_after(np.where(stop_times < 0, before_day, lag * day.book.hours))
-    allowed = (stop_times < 0) | (lag >= day.fleet.down_periods[g, 0])
+    allowed = (stop_times < 0) | (lag >= day.fleet.down_periods[place, 0])
     weights = np.where(allowed, np.round(1e3 * (cost - cost.min())) + 1, 0)  # 0 is no edge
     after = min_weight_full_bipartite_matching(csr_array(weights))[1]
     # Stops in one period are interchangeable, so take them in order.

@@ -53,13 +53,14 @@ def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) ->
 
 
 def _most_in_doubt(incumbent: Incumbent, on: Flags, apart_mw: Floats, window: Flags) -> Flags:
-    """Those that differ from the relaxation in the window, then those that switch in it."""
+    """The units that differ from the relaxation in the window, then those that switch in it."""
     switches = np.diff(on, axis=1, prepend=incumbent.day.fleet.initially_on)[:, window].any(axis=1)
     rank = np.lexsort([on.any(axis=1), switches, apart_mw[:, window].sum(axis=1).round(3)])
     return np.isin(np.arange(len(on)), rank[-_MOST_UNITS:])
 
 
 def _held(incumbent: Incumbent, problem: Problem, periods: Flags) -> Problem:
+    """The problem with the dispatch in these periods fixed at the incumbent's."""
     assert incumbent.x is not None
     lower, upper = problem.lower.copy(), problem.upper.copy()
     day = incumbent.day

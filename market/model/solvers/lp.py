@@ -74,7 +74,9 @@ def with_slack(problem: Problem, rows: Ints, under: ArrayLike, over: ArrayLike) 
     )
     return replace(
         problem,
-        cost=np.concatenate([problem.cost, *(np.broadcast_to(c, count) for c in (under, over))]),
+        cost=np.concatenate(
+            [problem.cost, np.broadcast_to(under, count), np.broadcast_to(over, count)]
+        ),
         lower=np.append(problem.lower, np.zeros(2 * count)),
         upper=np.append(problem.upper, np.full(2 * count, np.inf)),
         integer=np.append(problem.integer, np.zeros(2 * count, dtype=bool)),

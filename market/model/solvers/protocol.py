@@ -83,7 +83,9 @@ class Options:
     def telling(self, change: Callable[[Progress], Progress]) -> "Options":
         """The same options, with progress passed through `change`."""
         report = self.progress
-        return replace(self, progress=report and (lambda at: report(change(at))))
+        if report is None:
+            return self
+        return replace(self, progress=lambda at: report(change(at)))
 
 
 @dataclass(frozen=True)

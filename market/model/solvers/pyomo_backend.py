@@ -77,7 +77,9 @@ class Pyomo:
             )
             return {}
         gap, time_limit, threads, no_presolve = self.dialect
-        settings = {gap: options.gap} | ({} if options.presolve else no_presolve)
+        settings: dict[str, Any] = {gap: options.gap}
+        if not options.presolve:
+            settings |= no_presolve
         if options.time_limit is not None:
             settings[time_limit] = max(int(np.ceil(options.time_limit)), 1)
         if threads:
@@ -104,7 +106,8 @@ class Pyomo:
         if status == "optimal" and self.dialect is not None:
             # Some interfaces give no bound, or the objective in its place; the gap is proven.
             proven = value - options.gap * abs(value)
-            bound = bound if proven <= bound < value - 1e-6 * abs(value) else proven
+            if not proven <= bound < value - 1e-6 * abs(value):
+                bound = proven
         return Solution(status, x, min(bound, value))
 
 

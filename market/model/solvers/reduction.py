@@ -14,9 +14,9 @@ _TOLERANCE = 1e-9
 @dataclass(frozen=True)
 class Reduction:
     problem: Problem
-    columns: Flags  # of the original, which are still in it
+    columns: Flags  # which of the original's are kept
     rows: Flags
-    fixed: Floats  # the original's columns, with the values of those that are not
+    fixed: Floats  # by the original's columns: the values of those removed
 
     def restore(self, x: Floats) -> Floats:
         whole = self.fixed.copy()

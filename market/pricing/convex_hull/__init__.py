@@ -1,4 +1,4 @@
-"""Exact convex-hull prices, by generating commitments.
+"""Exact convex-hull prices, by column generation over commitments.
 
 The master mixes, for each plant, the commitments found so far, each with a dispatch of its own.
 Its value bounds the dual from above. Each plant's best response to its prices gives the dual value
@@ -69,7 +69,8 @@ class _Search:
                 self.value, self.duals = value, point.duals
             if not found and not point.boxed:
                 return
-            width *= 1 if found else 4
+            if not found:
+                width *= 4
         raise InfeasibleError("convex-hull prices are unbounded: the case has no feasible schedule")
 
     def break_ties(self) -> None:

@@ -81,7 +81,8 @@ class Master:
                 raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
             mix, traded = np.split(found.x, [lp.to_day.shape[1]])
             x = lp.to_day @ mix
-            if not (network.watch_full if full else network.watch_overloads)(x):
+            added = network.watch_full(x) if full else network.watch_overloads(x)
+            if not added:
                 boxed = bool(traded.max(initial=0) > FINE)
                 return Point(x, values_at(found.duals, lp.priced), found.bound, boxed), lp, found.x
 

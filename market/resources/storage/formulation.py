@@ -77,7 +77,7 @@ def _add_mode(
     cost = book.hours * column(plants, "cost_per_mwh")
     mw = model.add_variables(f"{name}_mw", axes, where, upper=most * units, cost=cost)
     active = model.add_variables(
-        f"{name}_active", axes, where, lower=not deciding, upper=1, integer=deciding
+        f"{name}_active", axes, where, lower=0 if deciding else 1, upper=1, integer=deciding
     )
     count = units if given is None else np.where(least > 0, given, units)
     machines = model.add_variables(

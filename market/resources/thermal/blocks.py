@@ -44,7 +44,7 @@ def add_output(
     given_mw: Floats | None = None,
 ) -> Output:
     """thermal.output:  above[t] = sum of filled[block, t]
-    thermal.block:   filled[block, t] <= its width while on, less start and stop cuts
+    thermal.block:   filled[block, t] <= its width while on, cut by start-up and shut-down limits
 
     A unit with one block needs neither: its block is `above` itself.
     """

@@ -1,4 +1,4 @@
-"""How much a unit can carry: its range, less what a nearby start or stop takes away."""
+"""How much a unit can carry: its range, cut by its start-up and shut-down limits."""
 
 import numpy as np
 
@@ -40,9 +40,10 @@ def add_limit(
 def add_capacity(
     model: Model, fleet: Fleet, commitment: Commitment, above: Index, reserve: Index
 ) -> None:
-    """thermal.capacity:  the limit above, on output plus reserve, and i periods after a start
+    """The start-up and shut-down limits, which the ramps carry into the periods nearby.
 
-    thermal.descent:  output alone, i periods before a stop
+    thermal.capacity:  `add_limit` on output plus reserve, less a cut for each recent start
+    thermal.descent:   output alone <= span * on, less a cut for each coming stop or recent start
     """
 
     def cut(limit_mw: Floats, ramp_mw: Floats, periods: int) -> Floats:

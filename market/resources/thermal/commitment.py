@@ -1,4 +1,4 @@
-"""On, start and stop, and minimum times."""
+"""On, start and stop, and minimum up and down times."""
 
 from typing import NamedTuple
 

@@ -18,9 +18,9 @@ class Fleet:
     axes: Axes
     min_mw: Floats
     span_mw: Floats  # max_mw less min_mw
-    start_mw: Floats
-    stop_mw: Floats
-    ramp_up_mw: Floats  # a period
+    start_mw: Floats  # the start-up limit
+    stop_mw: Floats  # the shut-down limit
+    ramp_up_mw: Floats  # in one period
     ramp_down_mw: Floats
     initial_mw: Floats  # NaN if not stated, or if the unit begins the day off
     initially_on: Flags
@@ -30,7 +30,7 @@ class Fleet:
     may_run: Flags
     must_run: Flags
     obliged: Flags  # by must_run, or by minimum up time from before the day
-    too_high: Flags  # to stop in period 1
+    too_high: Flags  # above its shut-down limit before the day, so it cannot stop in period 1
     linked: Flags  # a start or a stop has a cost or a consequence
     free: Flags  # being on costs nothing and binds nothing, so it is no decision
 

@@ -18,7 +18,7 @@ RAMP_FAMILIES = (
 def add_ramps(
     model: Model, fleet: Fleet, commitment: Commitment, above: Index, reserve: Index
 ) -> None:
-    """With p the output above the minimum, and the start and stop limits counted the same way:
+    """With p the output above the minimum, and the start-up and shut-down limits likewise:
 
     thermal.ramp_up:    p[t] + reserve[t] - p[t-1] <= up * on[t] + (start_mw - up) * start[t]
     thermal.ramp_down:  p[t-1] - p[t] <= down * on[t-1] + (stop_mw - down) * stop[t]

@@ -1,4 +1,4 @@
-"""Start costs that depend on the time off, as a matching of stops to starts."""
+"""Start-up costs by time off (hot, warm, cold), as a matching of stops to starts."""
 
 import numpy as np
 
