@@ -9,7 +9,7 @@ from poolmarket.market.base.errors import TimeLimitError
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
-from poolmarket.market.clearing.methods import solve_day
+from poolmarket.market.clearing.methods import Method, solve_day
 from poolmarket.market.clearing.polish import polish_benefit, polish_cost
 from poolmarket.market.clearing.sharing import share_equal_offers
 from poolmarket.market.formulation.day import DayModel, build_day
@@ -38,8 +38,13 @@ def clearing_day(book: OrderBook) -> DayModel:
     return day
 
 
-def search(day: DayModel, solver: Solver, options: Options) -> Cleared | None:
-    """The best schedule, or None if there is none. A model with fewer lines still gives a bound."""
+def search(
+    day: DayModel, solver: Solver, options: Options, method: Method | None = None
+) -> Cleared | None:
+    """The best schedule, or None if there is none. A model with fewer lines still gives a bound.
+
+    Without a `method`, the day's structure picks one.
+    """
     book = day.book
     network = day.network
     began = time.monotonic()
@@ -48,7 +53,7 @@ def search(day: DayModel, solver: Solver, options: Options) -> Cleared | None:
     best = None
     bound = -np.inf
     while True:
-        found = solve_day(day, solver, options.after(time.monotonic() - began), bound)
+        found = solve_day(day, solver, options.after(time.monotonic() - began), bound, method)
         status = found.status
         bound = max(bound, found.bound)
         if found.x is None:

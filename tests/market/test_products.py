@@ -13,6 +13,7 @@ UNITS = (
     unit("A", 100, 10, reserve_price=2),
     unit("B", 100, 30, reserve_price=5, reserve_max_mw=25),
 )
+FEASIBLE_SEEDS = [seed for seed in range(40) if seed not in (8, 11, 14, 21)]
 
 
 @pytest.fixture
@@ -78,15 +79,12 @@ def test_what_knows_of_one_product_refuses_two(products):
             attempt()
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", FEASIBLE_SEEDS)
 def test_a_requirement_split_in_two_costs_the_same(products, seed):
     day = pm.Case(**random_plants_case(seed) | {"reserve": None})
     day = day.set("market.pricing", PRICING_RULES[seed % 6])
     products(all=pm.Reserve(mw=15, shortage_price=80))
-    try:
-        whole = pm.run(day, gap=0)
-    except pm.InfeasibleError:
-        pytest.skip("this random case has no schedule")
+    whole = pm.run(day, gap=0)
     products(one=pm.Reserve(mw=5, shortage_price=80), two=pm.Reserve(mw=10, shortage_price=80))
     split = pm.run(day, gap=0, lost_opportunity=True)
     assert split.offer_cost == pytest.approx(whole.offer_cost, abs=1e-3)

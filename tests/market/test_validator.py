@@ -7,7 +7,6 @@ import pytest
 from small import case, store, unit
 
 import poolmarket as pm
-from poolmarket.market import clearing
 from poolmarket.market.resources import thermal
 
 SOUND = {
@@ -128,8 +127,7 @@ def test_a_fault_in_the_formulation_ends_a_run_with_status_1(cli, monkeypatch):
         add_ramps(model, replace(fleet, ramp_up_mw=100 * fleet.ramp_up_mw), *columns)
 
     monkeypatch.setattr(thermal, "add_ramps", too_loose)
-    monkeypatch.setattr(clearing, "explain_simply", lambda _: None)
-    done = cli("run", "three-unit", "--set", "thermal.coal.ramp_up_mw_per_hour=1")
+    done = cli("run", "three-unit", "--set", "thermal.coal.ramp_up_mw_per_hour=10")
     assert done.status == 1
     assert "failed the validator" in done.err
 

@@ -49,10 +49,12 @@ def choose(day: DayModel, solver: Solver, gap: float) -> Method:
     return solve_by_core if distinct > _SOME else solve_plainly
 
 
-def solve_day(day: DayModel, solver: Solver, options: Options, bound: float) -> Solution:
-    """Solve the day with the lines it has so far. `bound` is one that is known already."""
+def solve_day(
+    day: DayModel, solver: Solver, options: Options, bound: float, method: Method | None = None
+) -> Solution:
+    """Solve the day with the lines it has so far. `bound` is a lower bound known already."""
     incumbent = Incumbent(day, day.model.problem(), solver, options, bound)
-    method = choose(day, solver, options.gap)
+    method = method or choose(day, solver, options.gap)
     has_limits = any(line.limit_mw is not None for line in day.book.lines)
     unexplored = has_limits and not day.network.watched.any()
     try:

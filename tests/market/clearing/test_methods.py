@@ -11,12 +11,14 @@ from poolmarket.cases.order_book import order_book
 from poolmarket.market.book.terms import start_costs
 from poolmarket.market.clearing import methods
 from poolmarket.market.clearing.methods import restriction
-from poolmarket.market.clearing.search import clearing_day
+from poolmarket.market.clearing.search import clearing_day, search
 from poolmarket.market.formulation.day import build_day
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.response.hourly import Hourly
 from poolmarket.market.response.plants import integer_plants, net_costs
 from poolmarket.market.response.spells import Spells
+from poolmarket.stages.options import RunOptions
+from poolmarket.stages.stage import Stage
 
 SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 120)) // 5)
 RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")
@@ -35,45 +37,58 @@ def with_twins(seed):
     return pm.Case(**data)
 
 
-def run_with(monkeypatch, method, case, gap):
-    monkeypatch.setattr(methods, "choose", lambda *_: method)
-    try:
-        return pm.run(case, gap=gap, pricing="highest-offer")
-    except pm.InfeasibleError:
+def run_with(method, case, gap, **keywords):
+    """The settled outcome of one method; None if the case has no schedule."""
+    options = RunOptions(pricing="highest-offer", gap=gap, **keywords)
+    case = options.applied_to(case)
+    book = order_book(case)
+    cleared = search(clearing_day(book), Highs(), options.for_solver(book.market), method)
+    if cleared is None:
         return None
+    return Stage(book, cleared.schedule, options, cleared=cleared).settle(case)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_method_is_within_its_gap_on_a_valid_bound(monkeypatch, seed):
-    monkeypatch.setattr(restriction, "_FEW_COLUMNS", 1)
+    monkeypatch.setattr(restriction, "_FEW_COLUMNS", 1)  # so that small days fix dispatch too
     case = with_twins(seed)
-    plain = run_with(monkeypatch, methods.solve_plainly, case, 0)
+    plain = run_with(methods.solve_plainly, case, 0)
     for method in SHORT_CUTS:
         for gap in (0, 0.05):
-            result = run_with(monkeypatch, method, case, gap)
+            result = run_with(method, case, gap)
             assert (result is None) == (plain is None)
             if result:
-                assert (result.status, result.violations) == ("optimal", [])
+                assert (result.status, result.violations) == ("optimal", ())
                 assert result.bound - 1e-3 <= plain.offer_cost <= result.offer_cost + 1e-3
                 assert result.gap <= gap + 1e-6
 
 
-def no_fallback(monkeypatch):
-    monkeypatch.setattr(methods, "solve_plainly", lambda _: pytest.fail("the short cut fell short"))
+def alone(method):
+    """A method that meets the gap ends the search, so it never returns to the plain solve."""
+
+    def without_fallback(incumbent):
+        method(incumbent)
+        pytest.fail("the short cut fell short")
+
+    return without_fallback
 
 
-def excess_of_counts(monkeypatch, seed):
+def chosen_short_cut(incumbent):
+    method = methods.choose(incumbent.day, incumbent.solver, incumbent.options.gap)
+    assert method in SHORT_CUTS
+    method(incumbent)
+
+
+def excess_of_counts(seed):
     case = with_twins(2 * seed)
-    plain = run_with(monkeypatch, methods.solve_plainly, case, 0)
+    plain = run_with(methods.solve_plainly, case, 0)
     if not (plain and methods.identical_groups(clearing_day(order_book(case)))):
         return None
-    with monkeypatch.context() as patch:
-        no_fallback(patch)
-        return run_with(patch, methods.solve_by_counts, case, 1e-7).offer_cost - plain.offer_cost
+    return run_with(alone(methods.solve_by_counts), case, 1e-7).offer_cost - plain.offer_cost
 
 
-def test_counts_split_back_at_the_same_cost(monkeypatch):
-    excess = [e for seed in SEEDS if (e := excess_of_counts(monkeypatch, seed)) is not None]
+def test_counts_split_back_at_the_same_cost():
+    excess = [e for seed in SEEDS if (e := excess_of_counts(seed)) is not None]
     assert len(excess) > len(SEEDS) / 3
     assert excess == pytest.approx([0] * len(excess), abs=0.01)
 
@@ -104,11 +119,10 @@ def test_the_structure_picks_the_method():
     assert chosen(kazarlis(50, spread=1)) is methods.solve_from_prices
 
 
-def test_a_hundred_units_reach_the_optimum_of_an_independent_model(monkeypatch):
-    no_fallback(monkeypatch)
-    result = pm.run(kazarlis(10), gap=1e-4)
+def test_a_hundred_units_reach_the_optimum_of_an_independent_model():
+    result = run_with(alone(chosen_short_cut), kazarlis(10), 1e-4)
     assert result.bound <= 5_597_972.8 <= result.offer_cost + 0.1
-    assert result.violations == []
+    assert result.violations == ()
 
 
 def busy_day():
@@ -129,41 +143,38 @@ def busy_day():
 
 
 @pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
-def test_a_short_cut_serves_every_kind_of_participant_by_itself(monkeypatch, method):
-    no_fallback(monkeypatch)
-    result = run_with(monkeypatch, method, busy_day(), 0.005)
-    assert (result.status, result.violations) == ("optimal", [])
-    assert result.flows["L"].max() == pytest.approx(1200)
-    assert pm.run(busy_day(), gap=0.005, threads=2).offer_cost == result.offer_cost
+def test_a_short_cut_serves_every_kind_of_participant_by_itself(method):
+    result = run_with(alone(method), busy_day(), 0.005)
+    assert (result.status, result.violations) == ("optimal", ())
+    assert max(result.flows["L"]) == pytest.approx(1200)
+    assert run_with(method, busy_day(), 0.005, threads=2).offer_cost == result.offer_cost
 
 
 @pytest.mark.parametrize("method", SHORT_CUTS)
-def test_a_short_cut_minds_the_time_limit(monkeypatch, method):
-    monkeypatch.setattr(methods, "choose", lambda *_: method)
+def test_a_short_cut_minds_the_time_limit(method):
     try:
-        status = pm.run(kazarlis(3), gap=0, time_limit=1e-9).status
+        status = run_with(method, kazarlis(3), 0, time_limit=1e-9).status
     except pm.TimeLimitError:  # each solve gets a moment, which may or may not find a schedule
         status = "time-limit"
     assert status == "time-limit"
 
 
 @pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
-def test_ctrl_c_in_a_short_cut_keeps_its_schedule(monkeypatch, method):
+def test_ctrl_c_in_a_short_cut_keeps_its_schedule(method):
     def interrupt(at):
         if np.isfinite(at.objective):
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(methods, "choose", lambda *_: method)
-    result = pm.run(kazarlis(3, spread=7), gap=0, progress=interrupt)
-    assert (result.status, result.violations, result.gap > 0) == ("interrupted", [], True)
+    result = run_with(method, kazarlis(3, spread=7), 0, progress=interrupt)
+    assert (result.status, result.violations, result.gap > 0) == ("interrupted", (), True)
 
 
-def test_610_units_lie_within_the_gap_of_the_best_known(monkeypatch, pglib_uc):
-    no_fallback(monkeypatch)
-    result = pm.run(pglib_uc / "ca" / "2014-09-01_reserves_3.json", gap=0.001)
+def test_610_units_lie_within_the_gap_of_the_best_known(pglib_uc):
+    case = pglib_uc / "ca" / "2014-09-01_reserves_3.json"
+    result = run_with(alone(chosen_short_cut), case, 0.001)
     assert result.bound <= 48_407.91
     assert 48_404.47 <= result.offer_cost <= result.bound / 0.999
-    assert result.violations == []
+    assert result.violations == ()
 
 
 @pytest.mark.parametrize("seed", SEEDS)

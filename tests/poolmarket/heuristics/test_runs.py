@@ -9,7 +9,7 @@ from small import case, store, unit
 
 import poolmarket as pm
 from poolmarket.cases.writing import case_text
-from poolmarket.heuristics import trial
+from poolmarket.market.model.solvers.highs import Highs
 
 BOTH = pytest.mark.parametrize("method", ["ga", "tlbo"])
 QUICK = {"population": 10, "generations": 5}
@@ -134,12 +134,12 @@ def test_ctrl_c_keeps_the_best_so_far():
     assert result.objective == pytest.approx(seen[-1])
 
 
-def test_a_bound_alone_gives_a_gap_but_no_distance(monkeypatch):
-    def cut_short(*arguments, clear=trial.clear):
-        return replace(clear(*arguments), status="time-limit", bound=400.0)
+def test_a_bound_alone_gives_a_gap_but_no_distance():
+    class CutShort:
+        def solve(self, problem, options):
+            return replace(Highs().solve(problem, options), status="time-limit", bound=400.0)
 
-    monkeypatch.setattr(trial, "clear", cut_short)
-    result = pm.run(case([50], unit("A", 100, 10)), method="ga", **QUICK)
+    result = pm.run(case([50], unit("A", 100, 10)), method="ga", solver=CutShort(), **QUICK)
     assert (result.status, result.bound, result.gap) == ("heuristic", 400, 0.2)
     assert (result.heuristic["optimum"], result.heuristic["distance"]) == (None, None)
     assert "before the optimum was proven" in result.notes[0]
