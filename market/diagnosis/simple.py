@@ -152,7 +152,7 @@ def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
     if failing.any():
         t = int(np.argmax(failing))
         claim = (
-            f"reserve {_mw(book.reserve_mw[t])} exceeds the {_mw(most[t])} that {holders} can "
-            "hold above their minimum and within reserve_max_mw"
+            f"reserve {_mw(book.hard_reserve_mw[t])} exceeds the {_mw(most[t])} that {holders} "
+            "can hold above their minimum and within reserve_max_mw"
         )
         yield _in_periods(failing, [claim, *reach.why_not_more(t)], hints.to_lack_reserve(book))

@@ -59,6 +59,12 @@ def test_an_infeasible_day_names_the_product(products):
         pm.run(case([50, 50], slow_unit))
 
 
+def test_an_infeasible_day_blames_only_the_hard_requirements(products):
+    products(fast=pm.Reserve(mw=30), slow=pm.Reserve(mw=40, shortage_price=50))
+    with pytest.raises(pm.InfeasibleError, match="reserve 30 MW exceeds the 25 MW"):
+        pm.run(case([10], UNITS[1]))
+
+
 def test_the_terminal_and_the_page_show_each_product(products, cli, tmp_path):
     products(fast=pm.Reserve(mw=10), slow=pm.Reserve(mw=20))
     done = cli("run", "three-unit", "--report", "page.html")
