@@ -1,13 +1,14 @@
 """`poolmarket size`: the front of daily cost against the worst deficit."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import poolmarket
 from poolmarket import flags
 from poolmarket.flags import HEURISTICS, CaseFlags, OutputFlags, SearchFlags, option
 
-_MOST_VIOLATIONS = 10
+if TYPE_CHECKING:
+    from poolmarket.studies.sizing.outcome import SizingOutcome
 
 
 @dataclass(frozen=True)
@@ -53,27 +54,27 @@ def size(
             optimum=not no_optimum,
             **options.keywords(),
         )
-    delivery.hand_over(sizing, output, lambda found: _show(found.to_dict()))
+    delivery.hand_over(sizing, output, lambda found: _show(found._outcome))
     if not sizing.heuristic:
         delivery.require_no_violations(sizing.violations)
     if sizing.status == "interrupted":
         delivery.exit_interrupted()
 
 
-def _show(data: dict[str, Any]) -> None:
+def _show(outcome: "SizingOutcome") -> None:
     from poolmarket.output.terminal import layout
     from poolmarket.studies.sizing import tables
 
-    layout.say(f"{data['case']}: {tables.headline(data)}", "bold")
-    layout.table(*tables.front(data))
-    layout.table(*tables.costs(data))
-    if data["components"]:
-        layout.table(*tables.sizes(data))
-        layout.table(*tables.components(data))
-    if "heuristic" in data:
-        layout.table(*tables.convergence(data["heuristic"]))
-        layout.say(tables.verdict(data))
-    for violation in tables.violations(data)[:_MOST_VIOLATIONS]:
+    layout.say(f"{outcome.case}: {tables.headline(outcome)}", "bold")
+    layout.table(*tables.front(outcome))
+    layout.table(*tables.costs(outcome))
+    if outcome.components:
+        layout.table(*tables.sizes(outcome))
+        layout.table(*tables.components(outcome))
+    if outcome.heuristic:
+        layout.table(*tables.convergence(outcome.heuristic))
+        layout.say(tables.verdict(outcome.heuristic, outcome.points))
+    for violation in tables.first_violations(outcome):
         layout.say(violation)
 
 

@@ -1,8 +1,8 @@
 """Sizes with their schedules, costed and checked by plain arithmetic, whoever found them."""
 
 from collections import defaultdict
-from dataclasses import asdict
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from poolmarket.market.money.costs import (
 )
 from poolmarket.market.validator import validate
 from poolmarket.settlement.ledger import money
+from poolmarket.studies.sizing.outcome import DayViolation, Point, Sizes
 from poolmarket.studies.sizing.study import Study
 
 _IMPLIED = {"area_m2": "max_mw", "volume_m3": "capacity_mwh"}
@@ -30,51 +31,47 @@ class Design(NamedTuple):
     schedules: list[Schedule]
 
 
-def front_point(
-    study: Study, design: Design, status: str, bound: float = -np.inf
-) -> dict[str, Any]:
-    """A point of the front, as JSON."""
-    assets = {asset.name: (kind, asset) for kind, asset in study.case.participants()}
+def front_point(study: Study, design: Design, status: str, bound: float = -np.inf) -> Point:
+    """Cost a design and validate its schedules. `bound` is the solver's, on the daily cost."""
+    kinds = {asset.name: kind for kind, asset in study.case.participants()}
     costs = defaultdict(float, investment=float(study.investment(design.fractions)))
-    true = costs["investment"]
+    true_cost = costs["investment"]
     unserved_mwh = deficit_mw = 0.0
     violations = []
     days = zip(study.days, design.books, design.schedules, strict=True)
     for number, (day, book, schedule) in enumerate(days, 1):
         offered = energy_offer_costs(book, schedule).sum(axis=1)
         for producer, cost in zip(book.producers, offered, strict=True):
-            costs[assets[producer.name][0]] += day.factor * cost
+            costs[kinds[producer.name]] += day.factor * cost
         for part, cost in _other_costs(book, schedule).items():
             costs[part] += day.factor * cost
         quantities = resources.quantities(book, schedule)
         for _, asset in day.case.participants():
-            true += day.factor * sum(asset.true_costs(quantities[asset.name], book.hours).values())
+            parts = asset.true_costs(quantities[asset.name], book.hours)
+            true_cost += day.factor * sum(parts.values())
         shed_mw = schedule.unserved_mw(book)
         unserved_mwh += day.factor * book.hours * shed_mw.sum()
         deficit_mw = max(deficit_mw, shed_mw.max())
-        violations += [{"day": number} | asdict(fault) for fault in validate(book, schedule)]
-    point = {
-        "status": status,
-        "deficit_mw": round(float(deficit_mw), 6),
-        "unserved_mwh": round(float(unserved_mwh), 6),
-        "daily_cost": money(sum(costs.values())),
-        "true_cost": money(true),
-        "costs": {part: money(cost) for part, cost in costs.items()},
-        "sizes": _sizes(study, design.fractions),
-        "violations": violations,
-        "schedules": list(map(_columns, design.books, design.schedules)),
-    }
+        violations += [DayViolation(number, fault) for fault in validate(book, schedule)]
+    point = Point(
+        status=status,
+        deficit_mw=round(float(deficit_mw), 6),
+        unserved_mwh=round(float(unserved_mwh), 6),
+        daily_cost=money(sum(costs.values())),
+        true_cost=money(true_cost),
+        costs={part: money(cost) for part, cost in costs.items()},
+        sizes=_sizes(study, design.fractions),
+        violations=tuple(violations),
+        schedules=tuple(map(_columns, design.books, design.schedules)),
+    )
     return with_bound(point, bound)
 
 
-def with_bound(point: dict[str, Any], bound: float) -> dict[str, Any]:
+def with_bound(point: Point, bound: float) -> Point:
     """Add the lower bound on the cost at this point's deficit, and the gap to it."""
     if not np.isfinite(bound):
-        return point | {"bound": None, "gap": None}
-    return point | {
-        "bound": money(bound),
-        "gap": round(relative_gap(point["daily_cost"], bound), 8),
-    }
+        return point
+    return replace(point, bound=money(bound), gap=round(relative_gap(point.daily_cost, bound), 8))
 
 
 def _other_costs(book: OrderBook, schedule: Schedule) -> dict[str, float]:
@@ -87,11 +84,11 @@ def _other_costs(book: OrderBook, schedule: Schedule) -> dict[str, float]:
     return found
 
 
-def _sizes(study: Study, fractions: Floats) -> dict[str, dict[str, float]]:
+def _sizes(study: Study, fractions: Floats) -> Sizes:
     """The sizes, with what an area comes to in MW and a volume in MWh."""
-    sizes = study.keys(fractions)
+    sizes = study.sizes_at(fractions)
     plants = {asset.name: asset for _, asset in study.case.participants()}
-    found: dict[str, dict[str, float]] = defaultdict(dict)
+    found: Sizes = defaultdict(dict)
     for name, keys in sizes.items():
         for key, value in keys.items():
             found[name][key] = value
@@ -105,7 +102,9 @@ def _columns(book: OrderBook, schedule: Schedule) -> dict[str, list[float]]:
     quantities = resources.quantities(book, schedule)
     columns = {name: each["mw"] for name, each in quantities.items()}
     for suffix in COLUMN_SUFFIXES:
-        columns |= {f"{n}.{suffix}": q[suffix] for n, q in quantities.items() if suffix in q}
+        for name, own in quantities.items():
+            if suffix in own:
+                columns[f"{name}.{suffix}"] = own[suffix]
     links = zip(book.links, schedule.link_mw, strict=True)
     columns |= {f"{link.name}.flow_mw": mw for link, mw in links}
     return {name: values.tolist() for name, values in columns.items()}

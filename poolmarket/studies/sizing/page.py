@@ -1,42 +1,45 @@
 """The figures and the page of a sizing study."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from poolmarket.output.page import style
 from poolmarket.output.page.parts import Figure, Page, Section, Table
 from poolmarket.studies.sizing import tables
+from poolmarket.studies.sizing.outcome import ExactPoint, Point, SizedComponent, SizingOutcome
 
 _DEFICIT = "worst deficit, MW"
-_MOST_VIOLATIONS = 10
 
 
 class SizingPlots:
     """Each is a plotly Figure."""
 
-    def __init__(self, data: Mapping[str, Any]) -> None:
-        self._data, self._about = data, data.get("heuristic")
-        self._points = data["points"]
-        self._exact = self._about["front"] if self._about else self._points
+    def __init__(self, outcome: SizingOutcome) -> None:
+        self._outcome = outcome
+        self._search = outcome.heuristic
+        self._points = outcome.points
 
     def front(self) -> Figure:
         """Daily cost against the worst deficit: the exact front, and ε-MOGA's points."""
         chart = style.figure("Daily cost against deficit", _DEFICIT, "daily cost", height=420)
-        if self._about:
-            archive, faint = self._about["archive"], style.faded(style.ORANGE, 0.5)
-            look = {"mode": "markers", "marker": {"color": faint, "size": 4}}
-            x, y = archive["deficit_mw"], archive["daily_cost"]
-            chart.add_scatter(x=x, y=y, name="ε-MOGA's archive", **look)
-        self._add_both(chart, lambda point: point["daily_cost"])
+        if self._search:
+            chart.add_scatter(
+                x=self._search.archive_deficits_mw,
+                y=self._search.archive_costs,
+                name="ε-MOGA's archive",
+                mode="markers",
+                marker={"color": style.faded(style.ORANGE, 0.5), "size": 4},
+            )
+        self._add_fronts(chart)
         return chart.update_layout(showlegend=True)
 
     def costs(self) -> Figure:
         """The parts of the daily cost at each point."""
-        names = [f"{point['deficit_mw']:,.1f}" for point in self._points]
+        names = [f"{point.deficit_mw:,.1f}" for point in self._points]
         chart = style.figure("Parts of the daily cost", _DEFICIT, "daily cost")
-        for part in tables.paid_parts(self._data):
+        for part in tables.paid_parts(self._outcome):
             colour = style.BLUE if part == "investment" else style.kind_colour(part)
-            costs = [point["costs"][part] for point in self._points]
+            costs = [point.costs[part] for point in self._points]
             chart.add_bar(y=costs, name=part, marker_color=colour)
         return chart.update_layout(
             barmode="relative", xaxis=style.named_axis(names), showlegend=True
@@ -44,66 +47,78 @@ class SizingPlots:
 
     def sizes(self) -> Figure:
         """Each size along the front, in a panel of its own."""
-        parts = self._data["components"]
+        parts = self._outcome.components
         rows = max(len(parts), 1)
         chart = style.figure("Sizes along the front", height=110 + 150 * rows)
         chart.set_subplots(rows, 1, shared_xaxes=True, vertical_spacing=0.2 / rows)
-        for row, (name, key) in enumerate(((part["name"], part["key"]) for part in parts), 1):
-            self._add_both(chart, lambda p, name=name, key=key: p["sizes"][name][key], row)
-            title = style.label(tables.size_label(name, key), 24)
+        for row, part in enumerate(parts, 1):
+            self._add_fronts(chart, part, row)
+            title = style.label(tables.size_label(part.name, part.key), 24)
             chart.update_yaxes(title_text=title, rangemode="tozero", row=row, col=1)
         return chart.update_xaxes(title_text=_DEFICIT, row=rows, col=1)
 
     def convergence(self) -> Figure:
         """The hypervolume of ε-MOGA's archive by generation."""
-        if not self._about:
+        if not self._search:
             return style.figure("The study used no heuristic", height=80)
         chart = style.figure("The archive by generation", "generation", "hypervolume")
-        curve = self._about["convergence"]["hypervolume"]
+        curve = self._search.hypervolumes
         chart.add_scatter(y=curve, mode="lines", line={"color": style.ORANGE}, name="hypervolume")
         return chart.update_yaxes(hoverformat=".4f")
 
-    def _add_both(self, chart: Figure, value: Callable[..., float], row: int | None = None) -> None:
-        series: list[tuple[str, Sequence[Any], dict[str, Any]]] = [
-            ("exact front", self._exact, {"line": {"color": style.BLUE, "width": 1, "dash": "dot"}})
-        ]
-        if self._about:
-            marker = {"color": style.VERMILLION, "symbol": "diamond", "size": 8}
-            series.append(("ε-MOGA", self._points, {"mode": "markers", "marker": marker}))
-        for name, points, look in series:
+    def _add_fronts(
+        self, chart: Figure, part: SizedComponent | None = None, row: int | None = None
+    ) -> None:
+        """The exact front and ε-MOGA's points: their size of `part`, or else their daily cost."""
+
+        def add(name: str, points: Sequence[Point | ExactPoint], **look: Any) -> None:
+            if part:
+                values = [point.sizes[part.name][part.key] for point in points]
+            else:
+                values = [point.daily_cost for point in points]
             chart.add_scatter(
-                x=[point["deficit_mw"] for point in points],
-                y=[value(point) for point in points],
+                x=[point.deficit_mw for point in points],
+                y=values,
                 name=name,
                 legendgroup=name,
-                showlegend=bool(self._about) and row in (None, 1),
-                **{"mode": "lines+markers", "row": row, "col": row and 1} | look,
+                showlegend=self._search is not None and row in (None, 1),
+                row=row,
+                col=1 if row else None,
+                **look,
             )
 
+        exact = self._search.exact_front if self._search else self._points
+        line = {"color": style.BLUE, "width": 1, "dash": "dot"}
+        add("exact front", exact, mode="lines+markers", line=line)
+        if self._search:
+            marker = {"color": style.VERMILLION, "symbol": "diamond", "size": 8}
+            add("ε-MOGA", self._points, mode="markers", marker=marker)
 
-def sizing_page(data: Mapping[str, Any]) -> Page:
-    plots, surest, about = SizingPlots(data), data["points"][0], data.get("heuristic")
 
-    def shown(rows: tables.Rows) -> Table:
-        return Table(rows.header, rows.rows, rows.title)
-
+def sizing_page(outcome: SizingOutcome) -> Page:
+    plots = SizingPlots(outcome)
     meaning = (
         "The daily cost is the annuity of the sizes' life-cycle cost plus the day's offers. Load "
         "that is shed costs nothing, up to the deficit. Only the marked points were solved."
     )
-    sections = [
-        Section("Front", [meaning, plots.front(), shown(tables.front(data))]),
-        Section("Sizes", [plots.sizes(), shown(tables.sizes(data)), shown(tables.components(data))])
-        if data["components"]
-        else None,
-        Section("Costs", [plots.costs(), shown(tables.costs(data))]),
-        Section("Convergence", [tables.verdict(data), plots.convergence()]) if about else None,
-    ]
+    sections = [Section("Front", [meaning, plots.front(), _table(tables.front(outcome))])]
+    if outcome.components:
+        sizes = [plots.sizes(), _table(tables.sizes(outcome)), _table(tables.components(outcome))]
+        sections.append(Section("Sizes", sizes))
+    sections.append(Section("Costs", [plots.costs(), _table(tables.costs(outcome))]))
+    if outcome.heuristic:
+        verdict = tables.verdict(outcome.heuristic, outcome.points)
+        sections.append(Section("Convergence", [verdict, plots.convergence()]))
+    surest = outcome.points[0]
     facts = {
-        "least deficit, MW": float(surest["deficit_mw"]),
-        "its daily cost": float(surest["daily_cost"]),
-        "of which investment": float(surest["costs"]["investment"]),
+        "least deficit, MW": float(surest.deficit_mw),
+        "its daily cost": float(surest.daily_cost),
+        "of which investment": float(surest.costs["investment"]),
     }
-    subtitle = f"Sizing: {tables.headline(data)}"
-    alerts = tables.violations(data)[:_MOST_VIOLATIONS]
-    return Page(data["case"], sections, subtitle, facts, data["notes"], alerts)
+    subtitle = f"Sizing: {tables.headline(outcome)}"
+    alerts = tables.first_violations(outcome)
+    return Page(outcome.case, sections, subtitle, facts, outcome.notes, alerts)
+
+
+def _table(rows: tables.Rows) -> Table:
+    return Table(rows.header, rows.rows, rows.title)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from numbers import Integral
-from typing import Any, Unpack
+from typing import Unpack
 
 from poolmarket.cases.sizing import UNITS
 from poolmarket.market.base.errors import (
@@ -18,17 +18,13 @@ from poolmarket.market.model.solvers.protocol import Options, Progress, Solver
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import CAUSES
-from poolmarket.stages.options import (
-    CaseLike,
-    RunOptions,
-    SearchKeywords,
-    takes_options,
-)
+from poolmarket.stages.options import CaseLike, RunOptions, SearchKeywords, takes_options
 from poolmarket.studies.sizing.exact.front import Front, undominated
 from poolmarket.studies.sizing.moga.search import Moga
 from poolmarket.studies.sizing.moga.trial import run_trial
+from poolmarket.studies.sizing.outcome import FoundFront, Point, SizedComponent, SizingOutcome
 from poolmarket.studies.sizing.result import Sizing
-from poolmarket.studies.sizing.study import Study, prepare
+from poolmarket.studies.sizing.study import Size, Study, prepare
 
 _METHODS = ("exact", "moga")
 
@@ -57,18 +53,28 @@ def size(
     moga = _heuristic(method, seed, optimum, population=population, generations=generations)
     asked = RunOptions(progress=progress, **keywords).checked()
     case = asked.applied_to(case)
-    backend, options = find_solver(asked.solver), asked.for_solver(case.market)
+    backend = find_solver(asked.solver)
+    options = asked.for_solver(case.market)
     with naming(case.label):
         study = prepare(case)
         if moga:
             found = run_trial(study, moga, int(points), backend if optimum else None, options)
         else:
             found = _exact(study, int(points), backend, options)
-    notes = [*study.notes(), *found.pop("notes"), *_notes(study, found["points"])]
+    notes = [*study.notes(), *found.notes, *_notes(study, found.points)]
     log_notes(notes)
-    data = {"case": case.name, "method": method, **_plan(study), **found, "notes": notes}
+    outcome = SizingOutcome(
+        case=case.name,
+        method=method,
+        components=tuple(map(_component, study.sizes)),
+        weights=tuple(day.weight for day in study.days),
+        status=found.status,
+        points=tuple(found.points),
+        heuristic=found.heuristic,
+        notes=tuple(notes),
+    )
     settings = {"points": int(points), "gap": options.gap} | asked.search_settings()
-    return Sizing(case, [day.case for day in study.days], data, settings)
+    return Sizing(case, [day.case for day in study.days], outcome, settings)
 
 
 def _heuristic(method: str, seed: int, optimum: bool, **counts: int | None) -> Moga | None:
@@ -83,8 +89,8 @@ def _heuristic(method: str, seed: int, optimum: bool, **counts: int | None) -> M
     return Moga(seed=seed, **given) if method == "moga" else None
 
 
-def _exact(study: Study, count: int, solver: Solver, options: Options) -> dict[str, Any]:
-    found: list[dict[str, Any]] = []
+def _exact(study: Study, count: int, solver: Solver, options: Options) -> FoundFront:
+    found: list[Point] = []
     status = "optimal"
     notes = []
     try:
@@ -95,7 +101,7 @@ def _exact(study: Study, count: int, solver: Solver, options: Options) -> dict[s
         status = "time-limit" if isinstance(ending, TimeLimitError) else "interrupted"
         notes.append(f"{CAUSES[status]} after {len(found):,} of {count:,} points")
     points = undominated(found)
-    if unproven := sum(point["status"] != "optimal" for point in points):
+    if unproven := sum(point.status != "optimal" for point in points):
         if status == "optimal":
             status = "time-limit"
         notes.append(
@@ -104,29 +110,25 @@ def _exact(study: Study, count: int, solver: Solver, options: Options) -> dict[s
         )
     elif status == "optimal" and len(points) < count:
         notes.append(f"only {len(points):,} of the {count:,} limits on the deficit change the cost")
-    return {"status": status, "points": points, "notes": notes}
+    return FoundFront(status, points, notes)
 
 
-def _plan(study: Study) -> dict[str, Any]:
-    components = [
-        {
-            "name": each.name,
-            "key": each.key,
-            "unit": UNITS[each.key],
-            "min": each.least,
-            "max": each.most,
-            "life_cycle_cost": money(each.life_cycle_cost),
-            "daily_cost": money(each.daily_cost),
-        }
-        for each in study.sizes
-    ]
-    return {"components": components, "weights": [day.weight for day in study.days]}
+def _component(size: Size) -> SizedComponent:
+    return SizedComponent(
+        name=size.name,
+        key=size.key,
+        unit=UNITS[size.key],
+        min=size.least,
+        max=size.most,
+        life_cycle_cost=money(size.life_cycle_cost),
+        daily_cost=money(size.daily_cost),
+    )
 
 
-def _notes(study: Study, points: list[dict[str, Any]]) -> Iterator[str]:
+def _notes(study: Study, points: list[Point]) -> Iterator[str]:
     for each in study.sizes:
-        largest = max(point["sizes"][each.name][each.key] for point in points)
+        largest = max(point.sizes[each.name][each.key] for point in points)
         if each.least < each.most <= largest + TOLERANCE:
             yield f"sizing.{each.key}.{each.name}.max is reached, so a higher one may do better"
-    if broken := sum(bool(point["violations"]) for point in points):
+    if broken := sum(bool(point.violations) for point in points):
         yield f"the schedules of {broken:,} of the points have violations"

@@ -14,6 +14,7 @@ from poolmarket.market.base.errors import CaseError, number, some_of
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.studies.simulate.rolling.cutting import cut_case
+from poolmarket.studies.sizing.outcome import Sizes
 from poolmarket.studies.sizing.refusals import EXACT, require_plan, require_sizable
 
 
@@ -54,18 +55,17 @@ class Study:
         """The daily cost of the sizes."""
         return self.values(fractions) @ [size.daily_cost * size.copies for size in self.sizes]
 
-    def keys(self, fractions: Floats) -> dict[str, dict[str, float]]:
-        """The sizes, by participant and key."""
-        found: dict[str, dict[str, float]] = defaultdict(dict)
+    def sizes_at(self, fractions: Floats) -> Sizes:
+        found: Sizes = defaultdict(dict)
         for size, value in zip(self.sizes, self.values(fractions).tolist(), strict=True):
             found[size.name][size.key] = round(value, 8)
         return dict(found)
 
     def book(self, day: Case, fractions: Floats) -> OrderBook:
-        return order_book(at_sizes(day, self.keys(fractions), shedding=True))
+        return order_book(at_sizes(day, self.sizes_at(fractions), shedding=True))
 
     def position(self, name: str, *keys: str) -> int | None:
-        """Which size is this participant's, under one of these keys."""
+        """The index in `sizes` of this plant's size under any of `keys`; None if not sized."""
         found = (at for at, size in enumerate(self.sizes) if size.name == name and size.key in keys)
         return next(found, None)
 
@@ -83,12 +83,12 @@ class Study:
         first = self.days[0]
         book = first.largest
         yield from self.case.source.notes
-        yield from input_notes(
-            at_sizes(first.case, self.keys(np.ones(len(self.sizes))), shedding=True), book
-        )
+        largest_sizes = self.sizes_at(np.ones(len(self.sizes)))
+        yield from input_notes(at_sizes(first.case, largest_sizes, shedding=True), book)
         if not self.sizes:
             yield "[sizing] names nothing to size, so only the schedule is chosen"
-        if abs((hours := book.periods * book.hours) - 24) > 1e-9:
+        hours = book.periods * book.hours
+        if abs(hours - 24) > 1e-9:
             yield f"a day of the case has {number(hours, 2)} hours, so its costs are scaled to 24"
         plants: list[Any] = [asset for _, asset in first.case.participants()]
         if unsure := [p.name for p in plants if len(getattr(p, "probabilities", ())) > 1]:
@@ -126,7 +126,8 @@ def prepare(case: Case) -> Study:
     days = []
     for at, stated in enumerate(plan.days):
         day = whole if len(plan.days) == 1 else cut_case(whole, at * length, (at + 1) * length)
-        smallest, largest = (study.book(day, np.full(len(sizes), end)) for end in (0.0, 1.0))
+        smallest = study.book(day, np.zeros(len(sizes)))
+        largest = study.book(day, np.ones(len(sizes)))
         EXACT.require_offers(largest.participants)
         weight = stated.weight / total
         days.append(SizingDay(day, smallest, largest, weight, weight * 24 / length / largest.hours))

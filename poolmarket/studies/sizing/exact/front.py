@@ -14,6 +14,7 @@ from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.model.solvers.protocol import Options, Problem, Progress, Solution, Solver
 from poolmarket.studies.sizing.design import front_point
 from poolmarket.studies.sizing.exact.model import SizingModel
+from poolmarket.studies.sizing.outcome import Point
 from poolmarket.studies.sizing.study import Study
 
 _LEAST_STEP = 1e-4  # of the peak load: a smaller cut in the deficit is within the solver's noise
@@ -38,7 +39,7 @@ class Front:
         self._began = time.monotonic()
         self._task = "finding the least deficit"
 
-    def points(self, count: int) -> Iterator[dict[str, Any]]:
+    def points(self, count: int) -> Iterator[Point]:
         """Both ends, then evenly spaced limits between them. Some may coincide."""
         found = self.least_deficit_end()
         least_mw = self.deficit_mw(found)
@@ -95,7 +96,7 @@ class Front:
         x = self._model.polished(problem, start if found.x is None else found.x)
         return Found(x, found.bound, found.status == "optimal")
 
-    def point(self, found: Found) -> dict[str, Any]:
+    def point(self, found: Found) -> Point:
         status = "optimal" if found.proven else "time-limit"
         return front_point(self.study, self._model.design(found.x), status, found.bound)
 
@@ -103,7 +104,7 @@ class Front:
         return self._model.deficit_mw(found.x)
 
     def _undominated(self, found: Found) -> Found:
-        """The same cost at the least deficit that it can buy."""
+        """The solution with the least deficit among those that cost the same."""
         model = self._model
         cost = self._model.cost(found.x)
         step_mw = max(self._options.gap, _LEAST_STEP) * max(self.study.peak_mw, 1)
@@ -125,7 +126,7 @@ class Front:
         return time.monotonic() - self._began
 
     def _solve(self, problem: Problem, share: float | None = None, **changes: Any) -> Solution:
-        """Within `share` of the time left, or else an even one."""
+        """Solve within `share` of the time left; by default the solves to come share it evenly."""
         before = self._seconds
         options = self._options.after(before).telling(self._overall_progress)
         if options.time_limit is not None:
@@ -164,10 +165,10 @@ class Front:
         return f"at the largest sizes, {reason}"
 
 
-def undominated(points: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def undominated(points: list[Point]) -> list[Point]:
     """By rising deficit, each cheaper than the one before."""
-    kept: list[dict[str, Any]] = []
-    for point in sorted(points, key=lambda point: (point["deficit_mw"], point["daily_cost"])):
-        if not kept or point["daily_cost"] < kept[-1]["daily_cost"] - _SAME_COST:
+    kept: list[Point] = []
+    for point in sorted(points, key=lambda point: (point.deficit_mw, point.daily_cost)):
+        if not kept or point.daily_cost < kept[-1].daily_cost - _SAME_COST:
             kept.append(point)
     return kept

@@ -109,12 +109,15 @@ def _add_reservoir(sizing_day: SizingDay, day: DayModel, s: int, fraction: Index
     small = sizing_day.smallest.storage[s]
     large = sizing_day.largest.storage[s]
     kept = (1 - large.leakage_per_hour) ** day.book.hours
-    first, last = model.rows["storage.balance"][s, :1], model.rows["storage.final"][s]
+    first = model.rows["storage.balance"][s, :1]
+    last = model.rows["storage.final"][s]
     model.add_terms(first, [(kept * (small.initial_mwh - large.initial_mwh), fraction)])
     model.add_terms(last, [(small.end_mwh - large.end_mwh, fraction)])
 
-    (floor, ceiling), (large_floor, large_ceiling) = level_limits(small), level_limits(large)
-    own, periods = model.scope(large.name), day.book.period_axis
+    floor, ceiling = level_limits(small)
+    large_floor, large_ceiling = level_limits(large)
+    own = model.scope(large.name)
+    periods = day.book.period_axis
     level = day.storage.stored_mwh[s]
     drawn = large.reserve_hours / large.generate_efficiency
     terms: Terms = [
@@ -132,7 +135,9 @@ def _add_machines(study: Study, day: DayModel, s: int, fractions: Index) -> None
     sizing.headroom:  generate[t] + reserve[t] - pump[t] <= units * power
     sizing.pump:      pump[t] <= units * power
     """
-    plant, generate, pump = day.book.storage[s], day.storage.generate.mw[s], day.storage.pump.mw[s]
+    plant = day.book.storage[s]
+    generate = day.storage.generate.mw[s]
+    pump = day.storage.pump.mw[s]
     held = day.storage.reserve[0, s]
     limits: list[tuple[str, str, Terms, Index]] = [
         ("sizing.generate", "generate_max_mw", [(1, generate)], generate),

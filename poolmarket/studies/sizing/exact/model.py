@@ -18,7 +18,7 @@ _NEED_MODES = ("generate_min_mw", "pump_min_mw", "changeover_hours", "reserve_ma
 
 
 class SizingModel:
-    """Its objective is the daily cost, and its last row holds the same."""
+    """The objective is the daily cost. The last row repeats it, so that it can be limited."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -40,9 +40,10 @@ class SizingModel:
         cost = np.concatenate([d.factor * p.cost for d, p in zip(study.days, parts, strict=True)])
         offset = float(study.investment(np.zeros(len(study.sizes))))
         cost[self._fractions] = study.investment(np.eye(len(study.sizes))) - offset
-        ties = _selection_matrix(shared[1:].ravel(), cost.size) - _selection_matrix(
-            shared[:-1].ravel(), cost.size
-        )
+        # Each day has its own copy of the sizes and the deficit, tied to the day before's.
+        later = _selection_matrix(shared[1:].ravel(), cost.size)
+        earlier = _selection_matrix(shared[:-1].ravel(), cost.size)
+        ties = later - earlier
         blocks = [block_diag([part.matrix for part in parts]), ties, csr_array(cost[None])]
 
         def joined(key: str, *more: Floats) -> Floats:
@@ -88,7 +89,8 @@ class SizingModel:
         """A solution as good as this one of the relaxation, if its net flows allow one."""
         whole = x.copy()
         generating = x[self._generate] > x[self._pump]
-        whole[self._generating], whole[self._pumping] = generating, ~generating
+        whole[self._generating] = generating
+        whole[self._pumping] = ~generating
         found = self._dispatch(problem, whole)
         value = problem.value(x)
         if found is not None and problem.value(found) <= value + 1e-8 * max(abs(value), 1):

@@ -9,7 +9,7 @@ _MARGIN = 0.1  # of the front's extent, so that its ends add to the hypervolume
 
 
 def undominated(objectives: Floats) -> Ints:
-    """The members that no other is as good as in both, by rising deficit."""
+    """The Pareto front: the members that no other dominates, by rising deficit."""
     order = np.lexsort(objectives.T[::-1])
     cost = objectives[order, 1]
     return order[cost < np.minimum.accumulate(np.append(np.inf, cost[:-1]))]
@@ -29,7 +29,7 @@ def archived(objectives: Floats, boxes: int = BOXES) -> Ints:
 
 
 def hypervolume(objectives: Floats, frame: Floats) -> float:
-    """The share that a front dominates of the box around `frame`, widened on its far sides."""
+    """The area that a front dominates, as a share of the box around `frame` and its margin."""
     if not len(objectives):
         return 0.0
     extent = (1 + _MARGIN) * np.maximum(np.ptp(frame, axis=0), 1e-9)

@@ -45,7 +45,7 @@ class Decoder:
         self._shape = len(study.days), len(book.thermal), book.periods
 
     def random_genes(self, count: int, rng: Generator) -> Floats:
-        """Each member runs its units about a level of its own, or all would burn alike."""
+        """Each member draws its own mean output; otherwise all would burn nearly the same fuel."""
         level = rng.random((count, 1)) + rng.normal(0, 0.2, (count, int(np.prod(self._shape))))
         return np.hstack([rng.random((count, self.shared)), np.clip(1.3 * level, 0, 1)])
 
@@ -58,7 +58,7 @@ class Decoder:
             deficit_mw = np.maximum(deficit_mw, dispatch.shed_mw.max(axis=1))
             penalty += dispatch.penalty
         penalty += np.maximum(deficit_mw - self._study.max_deficit_mw, 0)
-        return np.column_stack([tidy(deficit_mw), cost]), penalty * (penalty > ROUNDING)
+        return np.column_stack([tidy(deficit_mw), cost]), np.where(penalty > ROUNDING, penalty, 0.0)
 
     def design(self, genes: Floats) -> Design:
         """The sizes and schedules of one member."""
@@ -100,7 +100,8 @@ class _DayDecoder:
 
     def dispatch(self, fractions: Floats, tolerated_mw: Floats, outputs: Floats) -> _Dispatch:
         """Storage follows what the genes leave. Spare diesel is turned down; imports come last."""
-        book, fleet = self._book, self._fleet
+        book = self._book
+        fleet = self._fleet
         on = self._commitments.lasting(((outputs > _OFF_BELOW) | fleet.must_run) & fleet.may_run)
         loading = np.clip((outputs - _OFF_BELOW) / (_FULL_ABOVE - _OFF_BELOW), 0, 1)
         above_mw = on * fleet.span_mw * loading
@@ -144,7 +145,7 @@ class _DayDecoder:
         )
 
     def _needed(self, mw: Floats, wanted_mw: Floats) -> Flags:
-        """A unit that can stop freely does so where those before it give all that is wanted."""
+        """Which units stay on: one that is free to stop does, if cheaper ones give `wanted_mw`."""
         ahead_mw = np.empty_like(mw)
         ahead_mw[:, self._order] = np.cumsum(mw[:, self._order], axis=1) - mw[:, self._order]
         return self._fleet.linked | self._fleet.must_run | (ahead_mw < wanted_mw[:, None])

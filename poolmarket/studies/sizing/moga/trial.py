@@ -1,7 +1,7 @@
 """ε-MOGA's search, and then the exact solves that measure it."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,53 +14,46 @@ from poolmarket.studies.sizing.exact.front import Front, undominated
 from poolmarket.studies.sizing.moga.archive import hypervolume
 from poolmarket.studies.sizing.moga.decoder import Decoder
 from poolmarket.studies.sizing.moga.search import Evolved, Moga, evolve
+from poolmarket.studies.sizing.outcome import ExactPoint, FoundFront, MogaSearch, Point
 from poolmarket.studies.sizing.study import Study
-
-_EXACT_KEYS = ("status", "deficit_mw", "daily_cost", "bound", "gap", "sizes")
 
 
 def run_trial(
     study: Study, moga: Moga, count: int, solver: Solver | None, options: Options
-) -> dict[str, Any]:
-    """The status, points, notes and `heuristic` of the JSON. Only a solver measures them."""
+) -> FoundFront:
+    """Up to `count` points of the archive. With a solver, each is set against the exact front."""
     decoder = Decoder(study)
     found = evolve(decoder, moga, options)
     shown = found.archive.genes[_spread(found.archive.objectives[:, 0], count)]
-    unmeasured = {"optimum": None, "distance": None}
-    points = [
-        front_point(study, decoder.design(genes), "heuristic") | unmeasured for genes in shown
-    ]
-    exact: list[dict[str, Any]] = []
+    points = [front_point(study, decoder.design(genes), "heuristic") for genes in shown]
+    exact: list[Point] = []
     proof = "skipped"
     if solver and found.ending != "interrupted":
         try:
             exact.extend(_measure(Front(study, solver, options, len(points) + 2), points))
-            proven = all(point["status"] == "optimal" for point in exact)
+            proven = all(point.status == "optimal" for point in exact)
             proof = "optimal" if proven else "time-limit"
         except TimeLimitError:
             proof = "time-limit"
         except KeyboardInterrupt:
             proof = "interrupted"
-    distances = [point["distance"] for point in points if point["distance"] is not None]
+    distances = [point.distance for point in points if point.distance is not None]
     frame = found.archive.objectives
-    about = {
-        "method": "moga",
-        "seed": moga.seed,
-        "settings": {"population": moga.population, "generations": moga.generations},
-        "evaluations": found.evaluations,
-        "ending": found.ending,
-        "convergence": {"hypervolume": [round(hypervolume(f, frame), 6) for f in found.fronts]},
-        "archive": {"deficit_mw": _listed(frame[:, 0]), "daily_cost": _listed(frame[:, 1])},
-        "proof": proof,
-        "front": [{key: point[key] for key in _EXACT_KEYS} for point in undominated(exact)],
-        "distance": round(float(np.median(distances)), 8) if distances else None,
-    }
-    return {
-        "status": "interrupted" if "interrupted" in (found.ending, proof) else "heuristic",
-        "points": points,
-        "heuristic": about,
-        "notes": list(_notes(moga, found, proof)),
-    }
+    search = MogaSearch(
+        seed=moga.seed,
+        population=moga.population,
+        generations=moga.generations,
+        evaluations=found.evaluations,
+        ending=found.ending,
+        hypervolumes=[round(hypervolume(front, frame), 6) for front in found.fronts],
+        archive_deficits_mw=_listed(frame[:, 0]),
+        archive_costs=_listed(frame[:, 1]),
+        proof=proof,
+        exact_front=tuple(map(ExactPoint.of, undominated(exact))),
+        distance=round(float(np.median(distances)), 8) if distances else None,
+    )
+    status = "interrupted" if "interrupted" in (found.ending, proof) else "heuristic"
+    return FoundFront(status, points, list(_notes(moga, found, proof)), search)
 
 
 def _spread(deficits_mw: Floats, count: int) -> list[int]:
@@ -69,26 +62,27 @@ def _spread(deficits_mw: Floats, count: int) -> list[int]:
     return np.unique(np.abs(deficits_mw - wanted_mw[:, None]).argmin(axis=1)).tolist()
 
 
-def _measure(front: Front, points: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+def _measure(front: Front, points: list[Point]) -> Iterator[Point]:
     """The exact point of least deficit, then the exact point at each feasible point's deficit.
 
-    Each of `points` is replaced by the same with what was proven about it.
+    It adds each bound and optimum to `points` in place, so that Ctrl-C keeps those found.
     """
     found = front.least_deficit_end()
     yield front.point(found)
     for at, point in enumerate(points):
-        if point["violations"]:
+        if point.violations:
             continue
         # Past the deficit's rounding, so that the bound holds for the point itself.
-        limit_mw = point["deficit_mw"] + ROUNDING * (point["deficit_mw"] > 0)
+        limit_mw = point.deficit_mw + ROUNDING if point.deficit_mw > 0 else 0.0
         if front.deficit_mw(found) > limit_mw + ROUNDING:  # the solver ran out of time before it
             continue
         found = front.cheapest(limit_mw, found.x, f"measuring point {at + 1} of {len(points)}")
         best = front.point(found)
         points[at] = with_bound(point, found.bound)
-        if best["status"] == "optimal":
-            worse = (point["daily_cost"] - best["daily_cost"]) / max(abs(best["daily_cost"]), 1.0)
-            points[at] |= {"optimum": best["daily_cost"], "distance": round(worse, 8) + 0.0}
+        if best.status == "optimal":
+            worse = (point.daily_cost - best.daily_cost) / max(abs(best.daily_cost), 1.0)
+            distance = round(worse, 8) + 0.0
+            points[at] = replace(points[at], optimum=best.daily_cost, distance=distance)
         yield best
 
 

@@ -5,7 +5,6 @@ import pytest
 from small_sizing import mixed, part, sunny
 
 import poolmarket as pm
-from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.studies.sizing.design import front_point
 from poolmarket.studies.sizing.moga.archive import archived, hypervolume
 from poolmarket.studies.sizing.moga.decoder import Decoder
@@ -48,8 +47,8 @@ def test_the_decoder_scores_what_the_validator_and_the_books_find():
     objectives, penalty = decoder.scores(genes)
     points = [front_point(study, decoder.design(member), "heuristic") for member in genes]
     assert 0 < np.count_nonzero(penalty) < len(genes)
-    assert [bool(point["violations"]) for point in points] == (penalty > 0).tolist()
-    found = np.array([(point["deficit_mw"], point["daily_cost"]) for point in points])
+    assert [bool(point.violations) for point in points] == (penalty > 0).tolist()
+    found = np.array([(point.deficit_mw, point.daily_cost) for point in points])
     assert found == pytest.approx(objectives, abs=1e-4)
 
 
@@ -72,12 +71,25 @@ def test_it_comes_near_the_front_known_by_hand():
     assert front["daily_cost"].tolist() == pytest.approx(by_hand.tolist(), abs=25)
 
 
-def test_the_search_is_seeded_and_calls_no_solver(monkeypatch):
-    monkeypatch.delattr(Highs, "solve")
-    first, again, other = (pm.size(mixed(), seed=s, optimum=False, **QUICK) for s in (3, 3, 4))
+class NoSolver:
+    def solve(self, problem, options):
+        pytest.fail("the solver was called")
+
+
+def test_the_search_is_seeded_and_calls_no_solver():
+    options = QUICK | {"optimum": False, "solver": NoSolver()}
+    first, again, other = (pm.size(mixed(), seed=seed, **options) for seed in (3, 3, 4))
     assert first.to_dict() == again.to_dict()
     assert first.heuristic["archive"] != other.heuristic["archive"]
     assert (first.heuristic["proof"], first.heuristic["distance"]) == ("skipped", None)
+
+
+@pytest.mark.parametrize("must_run", [False, True], ids=["measured", "with a violation"])
+def test_a_saved_search_opens_whole(tmp_path, must_run):
+    day = sunny().set_all({"thermal.G.min_mw": 6, "thermal.G.must_run": must_run})
+    sizing = pm.size(day, optimum=not must_run, **QUICK)
+    sizing.save(tmp_path)
+    assert pm.load_result(tmp_path).to_dict() == sizing.to_dict()
 
 
 def test_an_interruption_keeps_the_archive():

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from places import SAVED
 from small import case, unit
 from small_sizing import FREE_MONEY, mixed, part, sunny
 
@@ -231,3 +232,13 @@ def test_the_command_saves_what_it_prints(cli):
     assert json.loads(Path("out/result.json").read_text())["study"] == "sizing"
     assert "Sizes along the front" in Path("a.html").read_text("utf-8")
     assert cli("size", "three-unit").status == 2
+
+
+@pytest.mark.parametrize(
+    "damage", [{"points": [{}]}, {"components": [3]}, {"heuristic": {}}, {"days_data": 1}], ids=str
+)
+def test_a_damaged_sizing_is_refused(tmp_path, damage):
+    saved = json.loads((SAVED / "studies-1/sizing/result.json").read_text("utf-8"))
+    (tmp_path / "result.json").write_text(json.dumps(saved | damage))
+    with pytest.raises(pm.CaseError, match="is not a whole poolmarket sizing"):
+        pm.load_result(tmp_path)

@@ -45,8 +45,9 @@ def drawn(seed):
 def as_case(data):
     sizing = FREE_MONEY | {"days": [{"weight": weight} for weight in data["weights"]]}
     for key, most in MOST.items():
-        name, least = ("PV", 0) if key == "area_m2" else ("lake", data["lake"]["pump_min_mw"])
-        sizing[key] = [part(name, most, data["daily"][key], min=least * (key == "pump_max_mw"))]
+        name = "PV" if key == "area_m2" else "lake"
+        least = data["lake"]["pump_min_mw"] if key == "pump_max_mw" else 0
+        sizing[key] = [part(name, most, data["daily"][key], min=least)]
     plants = {"solar": [panels(data["sun"])], "storage": [data["lake"]]}
     market = {"period_minutes": 60 * HOURS, "gap": 0}
     return case(data["load"], *data["units"], **plants, market=market, sizing=sizing)
