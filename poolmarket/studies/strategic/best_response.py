@@ -4,7 +4,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, NamedTuple, Unpack
 
-from poolmarket.market.base.errors import CaseError, number, require_number, some_of, suggest
+from poolmarket.market.base.errors import (
+    CaseError,
+    log_notes,
+    number,
+    require_number,
+    some_of,
+    suggest,
+)
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.stages.options import (
     CaseLike,
@@ -13,8 +20,9 @@ from poolmarket.stages.options import (
     SearchKeywords,
     takes_options,
 )
-from poolmarket.studies.strategic.clearings import Clearings, announced
+from poolmarket.studies.strategic.clearings import Clearings
 from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
+from poolmarket.studies.strategic.outcome import BestResponseOutcome
 from poolmarket.studies.strategic.result.markups import BestResponse
 
 
@@ -52,7 +60,8 @@ def best_response(
     per_round = len(game.owners) * (len(game.factors) - 1)
     clearings.expect(per_round, "each round", "name fewer owners or factors")
     moves, played, cycle = _play(game, _first_profile(game, start), int(rounds), float(tolerance))
-    status, notes = "equilibrium", []
+    status = "equilibrium"
+    notes = []
     if clearings.interrupted:
         status = "interrupted"
     elif cycle is None:
@@ -65,29 +74,35 @@ def best_response(
             "final factors and their market power are those of one step of it"
         )
     last = moves[-1].profile
-    history = {"round": [move.round for move in moves], "mover": [move.mover for move in moves]}
-    data = {
-        "status": status,
-        "rounds": played,
-        "cycle": list(cycle or ()),
-        "history": history | game.history([move.profile for move in moves]),
-    }
+    outcome = BestResponseOutcome(
+        status=status,
+        rounds=played,
+        cycle=tuple(cycle or ()),
+        move_rounds=tuple(move.round for move in moves),
+        movers=tuple(move.mover for move in moves),
+        history=game.history([move.profile for move in moves]),
+        ending=game.ending(last, notes),
+    )
+    log_notes(outcome.notes)
     settings = clearings.settings | {"rounds": int(rounds), "tolerance": float(tolerance)}
-    return BestResponse(game.case(last), announced(data | game.ending(last, notes)), settings)
+    return BestResponse(game.case(last), outcome, settings)
 
 
 def _play(
     game: MarkupGame, profile: Profile, rounds: int, tolerance: float
 ) -> tuple[list[_Move], int, range | None]:
-    """The moves, the rounds played, and the steps that repeat: none at an equilibrium.
+    """The moves, the rounds played, and the steps that repeat.
 
+    Those steps are an empty range at an equilibrium, and None if play stopped before it settled.
     A round's moves follow from the profile it begins with, so one seen before closes a cycle.
     """
-    moves, seen, played = [_Move(0, None, profile)], {profile: 1}, 0
+    moves = [_Move(0, None, profile)]
+    seen = {profile: 1}  # each profile that began a round, and that round's first step
+    played = 0
     game.payoff(profile)
     with game.clearings.until_interrupted():
         for played in range(1, rounds + 1):
-            game.clearings.stage = f"round {played:,}"
+            game.clearings.task = f"round {played:,}"
             for player, owner in enumerate(game.owners):
                 if (reply := game.best_reply(profile, player, tolerance)) != profile:
                     profile = reply

@@ -7,42 +7,48 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes
 from poolmarket.market.base.errors import log_notes, number
 from poolmarket.market.model.solvers.protocol import Progress
-from poolmarket.stages.options import (
-    CaseLike,
-    RunOptions,
-)
+from poolmarket.stages.options import CaseLike, RunOptions
 from poolmarket.studies.strategic.fair_ties import FairDay, clear_fairly
 
-_PARTICULARS = re.compile(r"periods? \d.*|\d[\d,.e+-]*")
-_PACE_SECONDS, _LONG_SECONDS = 3.0, 60.0  # watch so long, then warn of a wait this long
+_FIGURES = re.compile(r"periods? \d.*|\d[\d,.e+-]*")  # in a note
+_PACE_SECONDS = 3.0  # it takes this long to know the pace
+_LONG_SECONDS = 60.0  # a longer wait earns a warning
+
+
+class _Workload(NamedTuple):
+    clearings: int
+    what: str
+    advice: str
 
 
 class Clearings:
-    """`case` is the study's own, with the options that stand for `[market]` keys."""
+    """`case` is the study's case, with options such as `pricing` written into its `[market]`."""
 
     def __init__(self, case: CaseLike, options: RunOptions) -> None:
         options = options.checked()
         self.case = options.applied_to(case)
         self.settings = options.search_settings()
         self._options = options
-        self.stage = "clearing"  # what the progress line says
-        self._progress, self._began = options.progress, time.monotonic()
-        self._count, self._unproven = 0, 0.0
+        self.task = "clearing"  # what the progress line says
+        self._progress = options.progress
+        self._began = time.monotonic()
+        self._count = 0
+        self._unproven = 0.0
         self._input_notes: dict[str, None] = {}
         self._examples: dict[str, str] = {}
         self._times = Counter[str]()
-        self._expected: tuple[int, str, str] | None = None
+        self._expected: _Workload | None = None
         self.interrupted = False
 
     def expect(self, count: int, what: str, advice: str) -> None:
-        """Warn, once the pace is known, if the `count` sets of offers of `what` will take long."""
-        self._expected = count, what, advice
+        """Say that `what` may take `count` clearings. If they prove slow, warn with `advice`."""
+        self._expected = _Workload(count, what, advice)
 
     @contextmanager
     def until_interrupted(self) -> Iterator[None]:
@@ -56,12 +62,14 @@ class Clearings:
 
     def clear(self, case: Case, among: Collection[str] | None = None) -> FairDay:
         self._report()
-        options = replace(self._options, progress=self._progress and (lambda _: self._report()))
+        options = self._options
+        if self._progress:
+            options = replace(options, progress=lambda _: self._report())
         day = clear_fairly(case, options, among)
         self._count += 1
         self._unproven = max(self._unproven, day.unproven)
         self._input_notes |= dict.fromkeys(input_notes(case, day.book))
-        alike = {_PARTICULARS.sub("", note): note for note in day.notes}
+        alike = {_FIGURES.sub("", note): note for note in day.notes}
         for kind, note in alike.items():
             self._examples.setdefault(kind, note)
         self._times.update(alike.keys())
@@ -98,10 +106,5 @@ class Clearings:
 
     def _report(self) -> None:
         if self._progress:
-            task = f"{self.stage}, {self._count:,} sets of offers cleared"
+            task = f"{self.task}, {self._count:,} sets of offers cleared"
             self._progress(Progress(time.monotonic() - self._began, math.inf, -math.inf, task))
-
-
-def announced(data: dict[str, Any]) -> dict[str, Any]:
-    log_notes(data["notes"])
-    return data

@@ -21,9 +21,7 @@ from poolmarket.market.book.order_book import RENEWABLE, THERMAL, OrderBook
 from poolmarket.market.model.solvers.protocol import relative_gap
 from poolmarket.settlement.notes import SOLVER_NOISE, on_gap
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.stages.options import (
-    RunOptions,
-)
+from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import Stage, book_for
 
 _NUDGE = 1e-5  # per MWh: above the solver's tolerance, and below any real step in price
@@ -33,13 +31,13 @@ _MOST_ORDERS = 24
 @dataclass(frozen=True)
 class FairDay:
     book: OrderBook
-    runs: tuple[Outcome, ...]  # of each order, all equally likely
+    outcomes: tuple[Outcome, ...]  # of each order, all equally likely
     unproven: float  # the most money by which a schedule may be off the best
     notes: tuple[str, ...]
 
     def mean(self, figure: Callable[[Outcome], Any]) -> Any:
         """The mean of a number, or of a series."""
-        return np.mean([figure(run) for run in self.runs], axis=0)
+        return np.mean([figure(run) for run in self.outcomes], axis=0)
 
     def mw(self, name: str) -> Floats:
         return self.mean(lambda run: run.schedule[name]["mw"])
@@ -53,7 +51,7 @@ class FairDay:
 
     @property
     def load_payment(self) -> float:
-        """On every account."""
+        """All that loads pay: for energy, reserve and uplift."""
         return self.mean(lambda run: run.statement.load_bill)
 
     def prices(self) -> tuple[Floats, float]:
@@ -73,25 +71,30 @@ def clear_fairly(case: Case, options: RunOptions, among: Collection[str] | None 
         orders = [_orders(group) for group in groups]
         needed = lcm(*map(len, orders))
         count = min(needed, max([_MOST_ORDERS, *map(len, orders)]))
-        runs, gaps, notes = [], [], []
+        outcomes = []
+        unproven = 0.0
         for turn in range(count):
-            places = {o: at for each in orders for at, o in enumerate(each[turn % len(each)])}
-            run, gap = _settled(case, book, places, options)
-            runs.append(run)
-            gaps.append(gap)
-            if turn == 1 and run.schedule == runs[0].schedule:
+            places: dict[str, int] = {}
+            for group_orders in orders:
+                order = group_orders[turn % len(group_orders)]
+                places |= {owner: at for at, owner in enumerate(order)}
+            outcome, gap = _settled(case, book, places, options)
+            outcomes.append(outcome)
+            unproven = max(unproven, gap)
+            if turn == 1 and outcome.schedule == outcomes[0].schedule:
                 break  # the reverse order changes nothing, so the ties are not at the margin
-    if len(runs) == count < needed:
+    notes = []
+    if len(outcomes) == count < needed:
         notes.append(
             f"ties are shared over {count} orders of the owners, where an even share takes "
             f"{needed}: {some_of(owner for group in groups for owner in group)}"
         )
-    notes += dict.fromkeys(note for run in runs for note in run.notes)
-    return FairDay(book, tuple(runs), max(gaps), tuple(notes))
+    notes += dict.fromkeys(note for outcome in outcomes for note in outcome.notes)
+    return FairDay(book, tuple(outcomes), unproven, tuple(notes))
 
 
 def _tied_owners(book: OrderBook) -> Iterator[list[str]]:
-    """Groups of owners that equal offers link."""
+    """Owners that offer the same price. If A ties with B and B with C, all are one group."""
     by_price: dict[tuple[str, float], set[str]] = defaultdict(set)
     for unit in book.thermal:
         for block in unit.blocks:
@@ -116,13 +119,16 @@ def _orders(owners: list[str]) -> list[tuple[str, ...]]:
 def _settled(
     case: Case, book: OrderBook, places: Mapping[str, int], options: RunOptions
 ) -> tuple[Outcome, float]:
-    """Clear on offers nudged into order, and settle on the offers as they were made."""
+    """Clear on offers nudged into order, and settle on the offers as they were made.
+
+    With the outcome comes the most money by which its schedule may be off the best.
+    """
     # Nudged down, so that an offer at the price cap comes before shedding load.
     pairs = [(_cheaper(unit, 1 + places.get(unit.company, 0)), unit) for unit in book.thermal]
     # Within a gap, the solver's choice follows the order of the units, so leave names out of it.
     pairs.sort(key=lambda pair: ([b.price for b in pair[0].blocks], pair[0].peak_mw))
-    first = _NUDGE * (len(places) + 2)
-    farms = (plant.replace(price=np.subtract(plant.price, first)) for plant in book.renewables)
+    lead = _NUDGE * (len(places) + 2)  # renewables come before every thermal unit
+    farms = (plant.replace(price=np.subtract(plant.price, lead)) for plant in book.renewables)
     nudged = book.with_offers(THERMAL, (cheaper for cheaper, _ in pairs))
     nudged = nudged.with_offers(RENEWABLE, farms)
     book = book.with_offers(THERMAL, (unit for _, unit in pairs))
@@ -134,11 +140,12 @@ def _settled(
     gap = relative_gap(cleared.value, cleared.bound)
     notes = on_gap(book, cleared.status, gap if np.isfinite(gap) else None)
     run = replace(run, notes=(*run.notes, *notes))
-    return run, cleared.value - cleared.bound if SOLVER_NOISE < gap < np.inf else 0.0
+    unproven = cleared.value - cleared.bound if SOLVER_NOISE < gap < np.inf else 0.0
+    return run, unproven
 
 
-def _cheaper(unit: ThermalOffer, steps: int) -> ThermalOffer:
-    by = _NUDGE * steps
+def _cheaper(unit: ThermalOffer, nudges: int) -> ThermalOffer:
+    by = _NUDGE * nudges
     return unit.replace(
         blocks=[block.replace(price=block.price - by) for block in unit.blocks],
         no_load_cost=unit.no_load_cost - by * unit.blocks_from_mw,

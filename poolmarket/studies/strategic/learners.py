@@ -30,7 +30,7 @@ class RothErev(Record):
 
 
 class QLearning(Record):
-    """Play the action of the highest estimated profit, and less and less often one by lot."""
+    """Play the action of the highest estimated profit, or ever more rarely a random one."""
 
     learning_rate: Annotated[Positive, Field(le=1)] = 0.1
     exploration: Annotated[Positive, Field(le=1)] = 0.02
@@ -47,7 +47,8 @@ class _Propensities:
     _LEAST = 1e-200  # long spells without reward must not round them all to 0
 
     def __init__(self, rule: RothErev, actions: int) -> None:
-        self._rule, self._weights = rule, [self._FIRST] * actions
+        self._rule = rule
+        self._weights = [self._FIRST] * actions
         self._worst, self._best = math.inf, -math.inf
 
     def choose(self, chance: Random, elapsed: float) -> int:
@@ -57,7 +58,8 @@ class _Propensities:
         # From 0 at the worst profit so far to 1 at the best, whatever the sign or the currency.
         self._worst, self._best = min(self._worst, profit), max(self._best, profit)
         reward = (profit - self._worst) / (self._best - self._worst or 1.0)
-        spread, kept = self._rule.experimentation, 1 - self._rule.recency
+        spread = self._rule.experimentation
+        kept = 1 - self._rule.recency
         shares = [spread / (len(self._weights) - 1)] * len(self._weights)
         shares[action] = 1 - spread
         self._weights = [
@@ -74,7 +76,8 @@ class _Values:
     """An action's first profit is its first value, so no scale of money is assumed."""
 
     def __init__(self, rule: QLearning, actions: int) -> None:
-        self._rule, self._actions = rule, range(actions)
+        self._rule = rule
+        self._actions = range(actions)
         self._values: dict[int, float] = {}
 
     def choose(self, chance: Random, elapsed: float) -> int:

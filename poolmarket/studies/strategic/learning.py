@@ -5,9 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral
 from random import Random
 from statistics import fmean
-from typing import Any, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
-from poolmarket.market.base.errors import CaseError, naming, require_number, some_of, suggest
+from poolmarket.market.base.errors import (
+    CaseError,
+    log_notes,
+    naming,
+    require_number,
+    some_of,
+    suggest,
+)
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.settlement.ledger import money
 from poolmarket.stages.options import (
@@ -17,13 +24,16 @@ from poolmarket.stages.options import (
     SearchKeywords,
     takes_options,
 )
-from poolmarket.studies.strategic.clearings import Clearings, announced
+from poolmarket.studies.strategic.clearings import Clearings
 from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 from poolmarket.studies.strategic.markup_game import CENT, MarkupGame, Profile
+from poolmarket.studies.strategic.outcome import LearningOutcome, SeedSummary
 from poolmarket.studies.strategic.result.markups import Learning
 
 
-class _Course(NamedTuple):
+class _Episode(NamedTuple):
+    """The days played from one seed."""
+
     profiles: list[Profile]  # of each day
     learnt: list[list[float | None]]  # owner x factor
     favourites: Profile
@@ -68,33 +78,36 @@ def learn(
     clearings = Clearings(case, RunOptions(pricing=pricing, progress=progress, **keywords))
     game = MarkupGame(clearings, owners, factors)
     days, seed = int(days), int(seed)
-    choices, players = len(game.factors), len(game.owners)
+    choices = len(game.factors)
+    players = len(game.owners)
     most = min(choices**players, days * int(repeats) + choices * players)
     clearings.expect(most, "learning", "name fewer owners or factors, or ask for fewer days")
-    first = _course(game, rule, days, seed)
-    by_seed, notes = [_summary(game, first, seed)], list[str]()
+    first = _play(game, rule, days, seed)
+    by_seed = [_summary(game, first, seed)]
+    notes: list[str] = []
     with clearings.until_interrupted():
         while len(by_seed) < repeats and not clearings.interrupted:
-            course = _course(game, rule, days, seed + len(by_seed))
+            episode = _play(game, rule, days, seed + len(by_seed))
             if not clearings.interrupted:
-                by_seed.append(_summary(game, course, seed + len(by_seed)))
+                by_seed.append(_summary(game, episode, seed + len(by_seed)))
         if not clearings.interrupted:
-            clearings.stage = "checking the outcome"
+            clearings.task = "checking the outcome"
             notes += _notes(game, first.favourites, seed)
     if len(first.profiles) < days:
         notes.append(f"only {len(first.profiles):,} of {days:,} days were played")
     elif len(by_seed) < repeats:
         notes.append(f"only {len(by_seed):,} of {repeats:,} seeds were finished")
-    data = {
-        "method": method,
-        "days": len(first.profiles),
-        "seed": seed,
-        "learnt": game.by_owner(first.learnt),
-        "by_seed": by_seed,
-        "history": game.history(first.profiles),
-    }
-    data |= game.ending(first.favourites, notes)
-    return Learning(game.case(first.favourites), announced(data), clearings.settings | dict(rule))
+    outcome = LearningOutcome(
+        method=method,
+        days=len(first.profiles),
+        seed=seed,
+        learnt=game.by_owner(first.learnt),
+        by_seed=tuple(by_seed),
+        history=game.history(first.profiles),
+        ending=game.ending(first.favourites, notes),
+    )
+    log_notes(outcome.notes)
+    return Learning(game.case(first.favourites), outcome, clearings.settings | dict(rule))
 
 
 def _rule(method: str, **parameters: float | None) -> RothErev | QLearning:
@@ -108,12 +121,13 @@ def _rule(method: str, **parameters: float | None) -> RothErev | QLearning:
         return METHODS[method](**given)
 
 
-def _course(game: MarkupGame, rule: RothErev | QLearning, days: int, seed: int) -> _Course:
-    chance, profiles = Random(seed), list[Profile]()
+def _play(game: MarkupGame, rule: RothErev | QLearning, days: int, seed: int) -> _Episode:
+    chance = Random(seed)
+    profiles: list[Profile] = []
     learners = [rule.learner(len(game.factors)) for _ in game.owners]
     with game.clearings.until_interrupted():
         for day in range(days):
-            game.clearings.stage = f"seed {seed}, day {day + 1:,} of {days:,}"
+            game.clearings.task = f"seed {seed}, day {day + 1:,} of {days:,}"
             actions = [learner.choose(chance, day / max(days - 1, 1)) for learner in learners]
             profile = tuple(game.factors[action] for action in actions)
             profits = game.payoff(profile).profits
@@ -124,24 +138,26 @@ def _course(game: MarkupGame, rule: RothErev | QLearning, days: int, seed: int) 
         raise KeyboardInterrupt
     learnt = [learner.learnt() for learner in learners]
     known = [[-math.inf if figure is None else figure for figure in row] for row in learnt]
-    return _Course(profiles, learnt, tuple(game.factors[row.index(max(row))] for row in known))
+    return _Episode(profiles, learnt, tuple(game.factors[row.index(max(row))] for row in known))
 
 
-def _summary(game: MarkupGame, course: _Course, seed: int) -> dict[str, Any]:
-    """The favourite factors, and the means of the last tenth of the days."""
-    late = game.history(course.profiles[-math.ceil(len(course.profiles) / 10) :])
-    return {
-        "seed": seed,
-        "price": money(fmean(late["price"])),
-        "load_payment": money(fmean(late["load_payment"])),
-        "factor": game.by_owner(course.favourites),
-        "profit": {owner: money(fmean(profits)) for owner, profits in late["profit"].items()},
-    }
+def _summary(game: MarkupGame, episode: _Episode, seed: int) -> SeedSummary:
+    tenth = math.ceil(len(episode.profiles) / 10)
+    late = game.history(episode.profiles[-tenth:])
+    return SeedSummary(
+        seed=seed,
+        price=money(fmean(late.price)),
+        load_payment=money(fmean(late.load_payment)),
+        factor=game.by_owner(episode.favourites),
+        profit={owner: money(fmean(profits)) for owner, profits in late.profit.items()},
+    )
 
 
 def _notes(game: MarkupGame, profile: Profile, seed: int) -> Iterable[str]:
     tempted = [
-        o for at, o in enumerate(game.owners) if game.best_reply(profile, at, CENT) != profile
+        owner
+        for player, owner in enumerate(game.owners)
+        if game.best_reply(profile, player, CENT) != profile
     ]
     if tempted:
         yield (

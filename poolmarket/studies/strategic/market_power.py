@@ -1,13 +1,15 @@
 """What strategic offers add to prices and profits, and who is in a place to make them."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, Unpack
+from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.case import KINDS, Case
+from poolmarket.market.base.errors import log_notes
 from poolmarket.market.base.quantities import ROUNDING, Floats, ratio
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.solvers.protocol import Progress
@@ -20,8 +22,14 @@ from poolmarket.stages.options import (
     SearchKeywords,
     takes_options,
 )
-from poolmarket.studies.strategic.clearings import Clearings, announced
+from poolmarket.studies.strategic.clearings import Clearings
 from poolmarket.studies.strategic.fair_ties import FairDay
+from poolmarket.studies.strategic.outcome import (
+    DayFigures,
+    OwnerFigures,
+    PeriodFigures,
+    PowerOutcome,
+)
 from poolmarket.studies.strategic.result.market_power import MarketPower
 
 # None is a script's own. The strategies of wind take prices as given, so they count as truthful.
@@ -41,15 +49,18 @@ def market_power(
     The options are those of `run`. Owners that offer the same price share the tie evenly.
     """
     clearings = Clearings(case, RunOptions(pricing=pricing, progress=progress, **keywords))
-    data = measure(clearings.case, clearings)
+    outcome = measure(clearings.case, clearings)
     if _truthful(clearings.case) is clearings.case:
-        data["notes"].append("every offer is truthful already, so there is no markup to find")
-    return MarketPower(clearings.case, announced(data), clearings.settings)
+        note = "every offer is truthful already, so there is no markup to find"
+        outcome = replace(outcome, notes=(*outcome.notes, note))
+    log_notes(outcome.notes)
+    return MarketPower(clearings.case, outcome, clearings.settings)
 
 
-def measure(case: Case, clearings: Clearings) -> dict[str, Any]:
-    """The JSON of market power, with the notes of all clearings so far."""
-    day, honest = clearings.clear(case), _truthful(case)
+def measure(case: Case, clearings: Clearings) -> PowerOutcome:
+    """Clear the case as offered and truthfully. The notes are those of all clearings so far."""
+    day = clearings.clear(case)
+    honest = _truthful(case)
     truthful = day if honest is case else clearings.clear(honest)
     book = truthful.book
     owners = sorted({producer.company for producer in book.producers})
@@ -60,41 +71,38 @@ def measure(case: Case, clearings: Clearings) -> dict[str, Any]:
     rsi = [[_share(mw, need) for mw, need in zip(row, needed_mw, strict=True)] for row in rivals_mw]
     pivotal = [(np.flatnonzero(row < needed_mw - ROUNDING) + 1).tolist() for row in rivals_mw]
 
-    (prices, price), (truthful_prices, truthful_price) = day.prices(), truthful.prices()
-    periods = [
-        _price_figures(prices[t], truthful_prices[t]) | _hhi(capacity_mw[:, t], output_mw[:, t])
-        for t in range(book.periods)
-    ]
     capacity, output = capacity_mw.sum(axis=1), output_mw.sum(axis=1)
-    by_owner = {
-        owner: {
-            "capacity_share": _share(capacity[at], capacity.sum()),
-            "output_share": _share(output[at], output.sum()),
-            **_extra("profit", day.profit(owner), truthful.profit(owner)),
-            "lowest_rsi": min((index for index in rsi[at] if index is not None), default=None),
-            "pivotal_periods": len(pivotal[at]),
-        }
-        for at, owner in enumerate(owners)
-    }
+    by_owner = {}
+    for at, owner in enumerate(owners):
+        profit, truthful_profit = day.profit(owner), truthful.profit(owner)
+        by_owner[owner] = OwnerFigures(
+            capacity_share=_share(capacity[at], capacity.sum()),
+            output_share=_share(output[at], output.sum()),
+            profit=money(profit),
+            truthful_profit=money(truthful_profit),
+            extra_profit=money(profit - truthful_profit),
+            lowest_rsi=min((index for index in rsi[at] if index is not None), default=None),
+            pivotal_periods=len(pivotal[at]),
+        )
+    prices, _ = day.prices()
+    truthful_prices, _ = truthful.prices()
+    periods = map(_period_figures, prices, truthful_prices, capacity_mw.T, output_mw.T)
     notes = clearings.notes()
     if book.grid.size > 1:
         notes.append(
             "HHI and the residual supply index treat the network as one market, so an owner "
             "behind a full line may be pivotal where they do not show it"
         )
-    return {
-        "case": case.name,
-        "pricing": case.market.pricing_name,
-        "summary": _price_figures(price, truthful_price)
-        | _extra("load_payment", day.load_payment, truthful.load_payment)
-        | _extra("true_cost", day.true_cost, truthful.true_cost)
-        | _hhi(capacity, output),
-        "owners": by_owner,
-        "periods": {key: [period[key] for period in periods] for key in periods[0]},
-        "rsi": dict(zip(owners, rsi, strict=True)),
-        "pivotal": dict(zip(owners, pivotal, strict=True)),
-        "notes": notes,
-    }
+    return PowerOutcome(
+        case=case.name,
+        pricing=case.market.pricing_name,
+        summary=_day_figures(day, truthful, capacity, output),
+        owners=by_owner,
+        periods=tuple(periods),
+        rsi=dict(zip(owners, rsi, strict=True)),
+        pivotal=dict(zip(owners, pivotal, strict=True)),
+        notes=tuple(notes),
+    )
 
 
 def _truthful(case: Case) -> Case:
@@ -127,25 +135,37 @@ def _by_owner(book: OrderBook, owners: list[str], rows: Iterable[Floats]) -> Flo
     return totals
 
 
-def _price_figures(price: float, truthful: float) -> dict[str, float | None]:
-    return {
-        "price": money(price),
-        "truthful_price": money(truthful),
-        "price_markup": _share(price - truthful, truthful),
-        "lerner_index": _share(price - truthful, price),
-    }
+def _period_figures(
+    price: float, truthful_price: float, capacity: Floats, output: Floats
+) -> PeriodFigures:
+    return PeriodFigures(
+        price=money(price),
+        truthful_price=money(truthful_price),
+        price_markup=_share(price - truthful_price, truthful_price),
+        lerner_index=_share(price - truthful_price, price),
+        hhi_capacity=_hhi(capacity),
+        hhi_output=_hhi(output),
+    )
 
 
-def _extra(key: str, amount: float, truthful: float) -> dict[str, float]:
-    amounts = {key: amount, f"truthful_{key}": truthful, f"extra_{key}": amount - truthful}
-    return {name: money(value) for name, value in amounts.items()}
+def _day_figures(day: FairDay, truthful: FairDay, capacity: Floats, output: Floats) -> DayFigures:
+    _, price = day.prices()
+    _, truthful_price = truthful.prices()
+    return DayFigures(
+        **_period_figures(price, truthful_price, capacity, output)._asdict(),
+        load_payment=money(day.load_payment),
+        truthful_load_payment=money(truthful.load_payment),
+        extra_load_payment=money(day.load_payment - truthful.load_payment),
+        true_cost=money(day.true_cost),
+        truthful_true_cost=money(truthful.true_cost),
+        extra_true_cost=money(day.true_cost - truthful.true_cost),
+    )
 
 
-def _hhi(capacity: Floats, output: Floats) -> dict[str, float | None]:
-    return {
-        key: round(float(np.sum((100 * ratio(mw, mw.sum())) ** 2)), 6) or None
-        for key, mw in [("hhi_capacity", capacity), ("hhi_output", output)]
-    }
+def _hhi(owners_mw: Floats) -> float | None:
+    """The Herfindahl-Hirschman index; None if no owner has anything."""
+    shares = 100 * ratio(owners_mw, owners_mw.sum())
+    return round(float(np.sum(shares**2)), 6) or None
 
 
 def _share(part: float, whole: float) -> float | None:

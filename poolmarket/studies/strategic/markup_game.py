@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -16,10 +16,13 @@ from poolmarket.market.base.record import LARGEST, NonNegative
 from poolmarket.settlement.ledger import money
 from poolmarket.studies.strategic.clearings import Clearings
 from poolmarket.studies.strategic.market_power import measure
+from poolmarket.studies.strategic.outcome import Ending, History
 
 Profile: TypeAlias = tuple[float, ...]  # a factor for each owner
 FACTORS = (1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 2.75, 3.0)
 CENT = 0.01
+
+Item = TypeVar("Item")
 
 
 class Payoff(NamedTuple):
@@ -38,7 +41,8 @@ class MarkupGame:
         owners: str | Sequence[str] | None = None,
         factors: Iterable[float] | None = None,
     ) -> None:
-        self.clearings, self._case = clearings, clearings.case
+        self.clearings = clearings
+        self._case = clearings.case
         with naming(self._case.label):
             self.owners = _owners(self._case, owners)
         self.factors = FACTORS if factors is None else _grid(factors)
@@ -59,8 +63,9 @@ class MarkupGame:
         if profile not in self._payoffs:
             day = self.clearings.clear(self.case(profile), among=self.owners)
             profits = tuple(money(day.profit(owner)) for owner in self.owners)
+            _, price = day.prices()
             self._payoffs[profile] = Payoff(
-                profits, money(day.prices()[1]), money(day.load_payment), day.unproven
+                profits, money(price), money(day.load_payment), day.unproven
             )
         return self._payoffs[profile]
 
@@ -79,26 +84,27 @@ class MarkupGame:
         noise = max(self.payoff(each).unproven for each in (profile, best))
         return best if profits[best] - profits[profile] > max(tolerance, noise) else profile
 
-    def by_owner(self, values: Iterable[Any]) -> dict[str, Any]:
+    def by_owner(self, values: Iterable[Item]) -> dict[str, Item]:
         return dict(zip(self.owners, values, strict=True))
 
-    def history(self, profiles: Sequence[Profile]) -> dict[str, Any]:
-        """What each profile led to, as columns."""
+    def history(self, profiles: Sequence[Profile]) -> History:
         payoffs = [self.payoff(profile) for profile in profiles]
-        return {
-            "price": [payoff.price for payoff in payoffs],
-            "load_payment": [payoff.load_payment for payoff in payoffs],
-            "factor": self.by_owner(map(list, zip(*profiles, strict=True))),
-            "profit": self.by_owner(map(list, zip(*(p.profits for p in payoffs), strict=True))),
-        }
+        players = range(len(self.owners))
+        return History(
+            price=[payoff.price for payoff in payoffs],
+            load_payment=[payoff.load_payment for payoff in payoffs],
+            factor=self.by_owner([profile[at] for profile in profiles] for at in players),
+            profit=self.by_owner([payoff.profits[at] for payoff in payoffs] for at in players),
+        )
 
-    def ending(self, profile: Profile, notes: Iterable[str]) -> dict[str, Any]:
-        """The JSON that every study of this game gives about where it ended.
+    def ending(self, profile: Profile, notes: Iterable[str]) -> Ending:
+        """Try each owner's deviations from the final profile, and measure its market power.
 
         After Ctrl-C nothing more is cleared, so market power and some deviations are None.
         """
-        self.clearings.stage = "checking the outcome"
-        players, power, checks = range(len(self.owners)), None, []
+        self.clearings.task = "checking the outcome"
+        power = None
+        checks = []
         with self.clearings.until_interrupted():
             if not self.clearings.interrupted:
                 checks = [*self._notes_on_grid(profile)]
@@ -111,16 +117,17 @@ class MarkupGame:
                 "interrupted, so the final factors are not checked, and market power is not "
                 "measured; market-power can measure the final case"
             )
-        return {
-            "case": self._case.name,
-            "pricing": self._case.market.pricing_name,
-            "interrupted": power is None,
-            "grid": list(self.factors),
-            "factors": self.by_owner(profile),
-            "deviations": self.by_owner(self._known_profits(profile, at) for at in players),
-            "market_power": power,
-            "notes": [*(power["notes"] if power else self.clearings.notes()), *checks, *notes],
-        }
+        clearing_notes = power.notes if power else self.clearings.notes()
+        players = range(len(self.owners))
+        return Ending(
+            case=self._case.name,
+            pricing=self._case.market.pricing_name,
+            grid=self.factors,
+            factors=self.by_owner(profile),
+            deviations=self.by_owner(self._known_profits(profile, at) for at in players),
+            market_power=power,
+            notes=(*clearing_notes, *checks, *notes),
+        )
 
     def _known_profits(self, profile: Profile, player: int) -> list[float | None]:
         payoffs = (self._payoffs.get(_moved(profile, player, factor)) for factor in self.factors)
@@ -128,33 +135,38 @@ class MarkupGame:
 
     def _notes_on_grid(self, profile: Profile) -> Iterator[str]:
         """Who the grid holds back. An owner may lose by small markups, yet gain at the cap."""
-        top, hemmed = self.factors[-1], {}
+        top = self.factors[-1]
+        held_back = {}
         for player, owner in enumerate(self.owners):
             *lower, highest = self.deviations(profile, player).values()
-            if (capping := self._capping[owner]) <= top:
+            if (to_cap := self._factors_to_cap[owner]) <= top:
                 continue
             if profile[player] == top and highest > lower[-1] + CENT:
-                hemmed[owner] = capping
+                held_back[owner] = to_cap
                 continue
-            at_cap = self.payoff(_moved(profile, player, capping))
+            at_cap = self.payoff(_moved(profile, player, to_cap))
             if at_cap.profits[player] > max(*lower, highest) + max(CENT, at_cap.unproven):
-                hemmed[owner] = capping
-        if hemmed:
+                held_back[owner] = to_cap
+        if held_back:
             yield (
-                f"the highest factor, {number(top)}, is what stops {some_of(hemmed)} short of "
-                f"price_cap; add higher factors, up to {number(max(hemmed.values()))}, or lower "
+                f"the highest factor, {number(top)}, is what stops {some_of(held_back)} short of "
+                f"price_cap; add higher factors, up to {number(max(held_back.values()))}, or lower "
                 "market.price_cap"
             )
 
     @cached_property
-    def _capping(self) -> dict[str, float]:
+    def _factors_to_cap(self) -> dict[str, float]:
         """For each owner, the factor that lifts all its blocks to the cap, rounded up."""
-        cap, found = self._case.market.price_cap, dict.fromkeys(self.owners, 0.0)
+        cap = self._case.market.price_cap
+        found = dict.fromkeys(self.owners, 0.0)
         for unit in order_book(self.case((1.0,) * len(self.owners))).thermal:
             needed = (cap / block.price for block in unit.blocks if ROUNDING < block.price < cap)
             if unit.company in found:
                 found[unit.company] = max([found[unit.company], *needed])
-        return {o: min(math.ceil(round(100 * f, 6)) / 100, LARGEST) for o, f in found.items()}
+        return {
+            owner: min(math.ceil(round(100 * factor, 6)) / 100, LARGEST)
+            for owner, factor in found.items()
+        }
 
 
 def _moved(profile: Profile, player: int, factor: float) -> Profile:
@@ -165,8 +177,11 @@ def _owners(case: Case, chosen: str | Sequence[str] | None) -> tuple[str, ...]:
     known = sorted({unit.company for unit in case.thermal})
     if chosen is not None and not isinstance(chosen, Iterable):
         raise CaseError(f'owners must be a list of names, as in ["North"], not {chosen!r}')
-    names = known if chosen is None else [chosen] if isinstance(chosen, str) else chosen
-    owners = tuple(dict.fromkeys(map(str, names)))
+    if chosen is None:
+        chosen = known
+    elif isinstance(chosen, str):
+        chosen = [chosen]
+    owners = tuple(dict.fromkeys(map(str, chosen)))
     if not owners:
         raise CaseError("no owner is strategic; name at least one that has a thermal unit")
     for owner in owners:
@@ -177,11 +192,10 @@ def _owners(case: Case, chosen: str | Sequence[str] | None) -> tuple[str, ...]:
 
 def _grid(factors: Iterable[float]) -> tuple[float, ...]:
     try:
-        grid = sorted(
-            {round(f, 9) for f in TypeAdapter(list[NonNegative]).validate_python(factors)}
-        )
+        given = TypeAdapter(list[NonNegative]).validate_python(factors)
     except ValidationError:
-        grid = []
+        given = []
+    grid = sorted({round(factor, 9) for factor in given})
     if len(grid) < 2:
         raise CaseError(
             f"factors must be two or more numbers from 0 up, as in 1, 1.5, 2, not {factors!r:.60}"

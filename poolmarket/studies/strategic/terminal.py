@@ -3,24 +3,30 @@
 from poolmarket.output.page.parts import Cell, Table
 from poolmarket.output.terminal import layout
 from poolmarket.output.wording import cents
+from poolmarket.studies.strategic.outcome import BestResponseOutcome, PowerOutcome
 from poolmarket.studies.strategic.pages import market_power, markups
 from poolmarket.studies.strategic.result.base import StrategicStudy
-from poolmarket.studies.strategic.result.markups import BestResponse, Learning
 
 
 def show(study: StrategicStudy) -> None:
-    data = study.to_dict()
-    power = data.get("market_power", data)
-    headline, tables = market_power.market_power_headline(data), []
-    if isinstance(study, BestResponse):
-        headline, tables = markups.best_response_headline(data), [markups.moves_table(data)]
-    elif isinstance(study, Learning):
-        headline, tables = markups.learning_headline(data), [markups.seeds_table(data)]
-    layout.say(f"{data['case']}. {headline}", "bold")
-    for table in tables:
-        _table(table)
-    if power is None:
+    outcome = study._outcome
+    if isinstance(outcome, PowerOutcome):
+        layout.say(f"{outcome.case}. {market_power.market_power_headline(outcome)}", "bold")
+        _show_power(outcome)
         return
+    if isinstance(outcome, BestResponseOutcome):
+        headline = markups.best_response_headline(outcome)
+        table = markups.moves_table(outcome)
+    else:
+        headline = markups.learning_headline(outcome)
+        table = markups.seeds_table(outcome)
+    layout.say(f"{outcome.ending.case}. {headline}", "bold")
+    _table(table)
+    if outcome.ending.market_power:
+        _show_power(outcome.ending.market_power)
+
+
+def _show_power(power: PowerOutcome) -> None:
     _table(market_power.day_table(power))
     _table(market_power.owners_table(power))
     print()

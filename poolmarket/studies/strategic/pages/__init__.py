@@ -1,1 +1,1 @@
-"""Their pages, tables and figures."""
+"""The pages, tables and figures of the strategic studies."""

@@ -1,13 +1,13 @@
 """The tables, figures and page of market power."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from poolmarket.cases.case import Case
 from poolmarket.output.page import style
 from poolmarket.output.page.parts import Cell, Figure, Page, Section, Table
 from poolmarket.output.wording import ABSENT, percent
+from poolmarket.studies.strategic.outcome import PowerOutcome
 
 MOST_LINES = 8
 
@@ -17,21 +17,24 @@ class MarketPowerPlots:
     """Each method returns a plotly figure."""
 
     _case: Case
-    _data: Mapping[str, Any]
+    _power: PowerOutcome
 
     def prices(self) -> Figure:
         """The price in each period, beside the truthful one."""
-        periods = self._data["periods"]
-        lines = {"as offered": periods["price"], "truthful": periods["truthful_price"]}
+        periods = self._power.periods
+        lines = {
+            "as offered": [period.price for period in periods],
+            "truthful": [period.truthful_price for period in periods],
+        }
         return self._by_period("Price, weighted by load", "per MWh", lines)
 
     def rsi(self) -> Figure:
         """The residual supply index of the largest owners."""
-        lines = {owner: self._data["rsi"][owner] for owner in _by_size(self._data)[:MOST_LINES]}
+        lines = {owner: self._power.rsi[owner] for owner in _by_size(self._power)[:MOST_LINES]}
         chart = self._by_period("Residual supply index; below 1 an owner is pivotal", "", lines)
         return chart.add_hline(y=1, line={"color": style.GREY, "width": 1})
 
-    def _by_period(self, title: str, y: str, lines: Mapping[str, Any]) -> Figure:
+    def _by_period(self, title: str, y: str, lines: Mapping[str, Sequence[float | None]]) -> Figure:
         x, axis = style.period_axis(self._case.periods, self._case.timestamps)
         chart = style.figure(title, y=y, xaxis=axis, showlegend=True)
         for at, (name, values) in enumerate(lines.items()):
@@ -40,66 +43,82 @@ class MarketPowerPlots:
         return chart
 
 
-def _by_size(data: Mapping[str, Any]) -> list[str]:
-    return sorted(data["owners"], key=lambda owner: -(data["owners"][owner]["capacity_share"] or 0))
+def _by_size(power: PowerOutcome) -> list[str]:
+    return sorted(power.owners, key=lambda owner: -(power.owners[owner].capacity_share or 0))
 
 
 def _index(value: float | None, decimals: int = 3) -> str:
     return ABSENT if value is None else f"{value:,.{decimals}f}"
 
 
-def facts(data: Mapping[str, Any]) -> dict[str, Cell]:
-    summary = data["summary"]
+def facts(power: PowerOutcome) -> dict[str, Cell]:
+    summary = power.summary
     return {
-        "price markup": percent(summary["price_markup"]),
-        "Lerner index": _index(summary["lerner_index"]),
-        "HHI of capacity": _index(summary["hhi_capacity"], 0),
-        "HHI of output": _index(summary["hhi_output"], 0),
+        "price markup": percent(summary.price_markup),
+        "Lerner index": _index(summary.lerner_index),
+        "HHI of capacity": _index(summary.hhi_capacity, 0),
+        "HHI of output": _index(summary.hhi_output, 0),
     }
 
 
-def day_table(data: Mapping[str, Any]) -> Table:
-    summary, rows = data["summary"], []
-    for key in ("price", "load_payment", "true_cost"):
-        offered, truthful = summary[key], summary[f"truthful_{key}"]
-        rows.append([key.replace("_", " "), offered, truthful, offered - truthful])
+def day_table(power: PowerOutcome) -> Table:
+    summary = power.summary
+    figures = [
+        ("price", summary.price, summary.truthful_price),
+        ("load payment", summary.load_payment, summary.truthful_load_payment),
+        ("true cost", summary.true_cost, summary.truthful_true_cost),
+    ]
+    rows = [(name, offered, truthful, offered - truthful) for name, offered, truthful in figures]
     return Table(["", "as offered", "truthful", "extra"], rows, "Against the truthful run")
 
 
-def owners_table(data: Mapping[str, Any]) -> Table:
-    header = ["owner", "capacity", "output", "profit", "extra profit", "lowest RSI"]
-    rows = [
-        [
-            *(owner, percent(row["capacity_share"]), percent(row["output_share"])),
-            *(row["profit"], row["extra_profit"], _index(row["lowest_rsi"])),
-            row["pivotal_periods"],
-        ]
-        for owner in _by_size(data)
-        for row in [data["owners"][owner]]
+def owners_table(power: PowerOutcome) -> Table:
+    header = [
+        "owner",
+        "capacity",
+        "output",
+        "profit",
+        "extra profit",
+        "lowest RSI",
+        "pivotal periods",
     ]
-    return Table([*header, "pivotal periods"], rows, "Owners")
+    rows: list[list[Cell]] = []
+    for owner in _by_size(power):
+        figures = power.owners[owner]
+        rows.append(
+            [
+                owner,
+                percent(figures.capacity_share),
+                percent(figures.output_share),
+                figures.profit,
+                figures.extra_profit,
+                _index(figures.lowest_rsi),
+                figures.pivotal_periods,
+            ]
+        )
+    return Table(header, rows, "Owners")
 
 
-def market_power_section(case: Case, data: Mapping[str, Any], title: str) -> Section:
-    plots = MarketPowerPlots(case, data)
+def market_power_section(case: Case, power: PowerOutcome, title: str) -> Section:
+    plots = MarketPowerPlots(case, power)
     explained = (
         "The residual supply index (RSI) is the capacity of an owner's rivals over demand and "
         "reserve. HHI is the sum of the owners' squared shares, in per cent."
     )
     return Section(
-        title, [day_table(data), plots.prices(), explained, owners_table(data), plots.rsi()]
+        title, [day_table(power), plots.prices(), explained, owners_table(power), plots.rsi()]
     )
 
 
-def market_power_page(case: Case, data: Mapping[str, Any]) -> Page:
+def market_power_page(case: Case, power: PowerOutcome) -> Page:
     return Page(
         case.name,
-        [market_power_section(case, data, "Market power")],
-        subtitle=market_power_headline(data),
-        facts=facts(data),
-        notes=data["notes"],
+        [market_power_section(case, power, "Market power")],
+        subtitle=market_power_headline(power),
+        facts=facts(power),
+        notes=power.notes,
     )
 
 
-def market_power_headline(data: Mapping[str, Any]) -> str:
-    return f"Market power under {data['pricing']} pricing"
+def market_power_headline(power: PowerOutcome) -> str:
+    return f"Market power under {power.pricing} pricing"

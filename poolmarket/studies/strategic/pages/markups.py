@@ -1,12 +1,12 @@
 """The tables and pages of best response and of learning."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from poolmarket.cases.case import Case
 from poolmarket.market.base.errors import number
-from poolmarket.output.page.parts import Page, Part, Section, Table
+from poolmarket.output.page.parts import Cell, Page, Part, Section, Table
 from poolmarket.output.wording import counted
+from poolmarket.studies.strategic.outcome import BestResponseOutcome, GameOutcome, LearningOutcome
 from poolmarket.studies.strategic.pages.market_power import facts, market_power_section
 from poolmarket.studies.strategic.pages.plots import LearningPlots, MarkupPlots
 
@@ -18,61 +18,63 @@ _ENDINGS = {
 }
 
 
-def best_response_headline(data: Mapping[str, Any]) -> str:
-    rounds = counted(data["rounds"], "round")
-    ending = _ENDINGS[data["status"]].format(rounds=rounds, moves=len(data["cycle"]))
-    return f"Best response under {data['pricing']} pricing: {ending}"
+def best_response_headline(outcome: BestResponseOutcome) -> str:
+    rounds = counted(outcome.rounds, "round")
+    ending = _ENDINGS[outcome.status].format(rounds=rounds, moves=len(outcome.cycle))
+    return f"Best response under {outcome.ending.pricing} pricing: {ending}"
 
 
-def learning_headline(data: Mapping[str, Any]) -> str:
-    days = counted(data["days"], "day")
-    ending = ", interrupted" * data["interrupted"]
-    return f"Learning by {data['method']} under {data['pricing']} pricing: {days}{ending}"
+def learning_headline(outcome: LearningOutcome) -> str:
+    days = counted(outcome.days, "day")
+    headline = f"Learning by {outcome.method} under {outcome.ending.pricing} pricing: {days}"
+    if outcome.ending.interrupted:
+        headline += ", interrupted"
+    return headline
 
 
-def moves_table(data: Mapping[str, Any]) -> Table:
-    history, cycle = data["history"], set(data["cycle"])
-    rows = [
-        [
-            f"{step}{' *' * (step in cycle)}",
-            mover or "",
-            *(number(factors[step]) for factors in history["factor"].values()),
-            history["price"][step],
-        ]
-        for step, mover in enumerate(history["mover"])
-    ]
-    caption = "Factors after each move" + "; * repeats for ever" * bool(cycle)
-    return Table(["step", "mover", *history["factor"], "price"], rows, caption, text_columns=2)
+def moves_table(outcome: BestResponseOutcome) -> Table:
+    history = outcome.history
+    cycle = set(outcome.cycle)
+    rows: list[list[Cell]] = []
+    for step, mover in enumerate(outcome.movers):
+        label = f"{step} *" if step in cycle else str(step)
+        factors = [number(own[step]) for own in history.factor.values()]
+        rows.append([label, mover or "", *factors, history.price[step]])
+    caption = "Factors after each move"
+    if cycle:
+        caption += "; * repeats for ever"
+    return Table(["step", "mover", *history.factor, "price"], rows, caption, text_columns=2)
 
 
-def seeds_table(data: Mapping[str, Any]) -> Table:
-    rows = [
-        [str(row["seed"]), *map(number, row["factor"].values()), row["price"], row["load_payment"]]
-        for row in data["by_seed"]
+def seeds_table(outcome: LearningOutcome) -> Table:
+    rows: list[list[Cell]] = [
+        [str(row.seed), *map(number, row.factor.values()), row.price, row.load_payment]
+        for row in outcome.by_seed
     ]
     caption = "Favourite factors, and the means of the last tenth of the days"
-    return Table(["seed", *data["factors"], "price", "load payment"], rows, caption)
+    return Table(["seed", *outcome.ending.factors, "price", "load payment"], rows, caption)
 
 
-def best_response_page(case: Case, data: Mapping[str, Any]) -> Page:
-    return _page(case, data, best_response_headline(data), [moves_table(data)])
+def best_response_page(case: Case, outcome: BestResponseOutcome) -> Page:
+    return _page(case, outcome, best_response_headline(outcome), [moves_table(outcome)])
 
 
-def learning_page(case: Case, data: Mapping[str, Any]) -> Page:
-    rest = f"The rest of this page is of seed {data['seed']}." if data["by_seed"][1:] else None
-    first = [seeds_table(data), rest, LearningPlots(data).learnt()]
-    return _page(case, data, learning_headline(data), first)
+def learning_page(case: Case, outcome: LearningOutcome) -> Page:
+    first: list[Part] = [seeds_table(outcome)]
+    if len(outcome.by_seed) > 1:
+        first.append(f"The rest of this page is of seed {outcome.seed}.")
+    first.append(LearningPlots(outcome).learnt())
+    return _page(case, outcome, learning_headline(outcome), first)
 
 
-def _page(case: Case, data: Mapping[str, Any], headline: str, first: Sequence[Part]) -> Page:
-    plots, power = MarkupPlots(data), data["market_power"]
-    sections = [
-        Section("Markups", [*first, plots.factors(), plots.prices(), plots.profits()]),
-    ]
+def _page(case: Case, outcome: GameOutcome, headline: str, first: Sequence[Part]) -> Page:
+    plots = MarkupPlots(outcome)
+    sections = [Section("Markups", [*first, plots.factors(), plots.prices(), plots.profits()])]
+    power = outcome.ending.market_power
     if power is None:
-        return Page(case.name, sections, subtitle=headline, notes=data["notes"])
+        return Page(case.name, sections, subtitle=headline, notes=outcome.notes)
     sections += [
         Section("Could an owner do better?", [plots.deviations()]),
         market_power_section(case, power, "Market power at the final factors"),
     ]
-    return Page(case.name, sections, subtitle=headline, facts=facts(power), notes=data["notes"])
+    return Page(case.name, sections, subtitle=headline, facts=facts(power), notes=outcome.notes)

@@ -1,8 +1,7 @@
-"""What the outcomes of market power, best response and learning have in common."""
+"""What the results of market power, best response and learning have in common."""
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
@@ -14,6 +13,7 @@ from poolmarket.market.base.errors import CaseError
 from poolmarket.output.page.parts import Page
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
+from poolmarket.studies.strategic.outcome import StrategicOutcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,19 +38,25 @@ class StrategicStudy:
     """Read-only. Each table is a fresh pandas object."""
 
     study: ClassVar[str]
-    _keys: ClassVar[tuple[str, ...]]
+    _outcome_type: ClassVar[type[StrategicOutcome]]
     _tables: ClassVar[tuple[str, ...]]  # each is saved as NAME.csv
 
-    def __init__(self, case: Case, data: dict[str, Any], settings: Mapping[str, Any]) -> None:
-        self._case, self._data, self._settings = case, data, dict(settings)
+    def __init__(self, case: Case, outcome: StrategicOutcome, settings: Mapping[str, Any]) -> None:
+        self._case = case
+        self._outcome = outcome
+        self._settings = dict(settings)
 
     @classmethod
     def from_saved(cls, saved: Mapping[str, Any]) -> Self:
-        wrapping = (saved.get("case_data"), saved.get("settings"))
-        if any(k not in saved for k in cls._keys) or not all(isinstance(p, dict) for p in wrapping):
-            raise CaseError(f"is not a whole {cls.study} study; write it again with --out")
-        data = {key: value for key, value in saved.items() if key in cls._keys}
-        return cls(case_from(saved["case_data"], Source()), data, saved["settings"])
+        """From the content of the result.json that `save` wrote."""
+        refusal = CaseError(f"is not a whole {cls.study} study; write it again with --out")
+        if not all(isinstance(saved.get(key), dict) for key in ("case_data", "settings")):
+            raise refusal
+        try:
+            outcome = cls._outcome_type.from_json(saved)
+        except (LookupError, TypeError, ValueError, AttributeError):
+            raise refusal from None
+        return cls(case_from(saved["case_data"], Source()), outcome, saved["settings"])
 
     @classmethod
     def _file_names(cls) -> list[str]:
@@ -63,23 +69,26 @@ class StrategicStudy:
 
     @property
     def settings(self) -> dict[str, Any]:
+        """The solver, its time limit and threads, and the study's own options, such as `rounds`."""
         return dict(self._settings)
 
     @property
     def notes(self) -> list[str]:
-        return list(self._data["notes"])
+        """What to know before relying on the study. A note of many clearings is given once."""
+        return list(self._outcome.notes)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return copy.deepcopy(self._data)
+        return self._outcome.to_json()
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `--out` writes; `load_result` reads it back."""
-        rows, inputs = self._rows(), self._case.source.files
+        rows = self._rows()
+        inputs = self._case.source.files
         tables = {f"{name}.csv": rows[name] for name in self._tables if name in rows}
         how = {"settings": self._settings, "case_data": without_code(self._case.to_dict())}
         texts = {"case.toml": case_text(self._case)}
-        result_folder.save_study(folder, self.study, self._data | how, tables, inputs, texts)
+        result_folder.save_study(folder, self.study, self.to_dict() | how, tables, inputs, texts)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of tables and figures."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from poolmarket.output import tables
 from poolmarket.output.page.parts import Page
+from poolmarket.studies.strategic.outcome import OwnerFigures, PeriodFigures, PowerOutcome
 from poolmarket.studies.strategic.pages.market_power import MarketPowerPlots, market_power_page
 from poolmarket.studies.strategic.result.base import Rows, StrategicStudy, rows_of
 
@@ -17,13 +18,14 @@ class MarketPower(StrategicStudy):
     """Shares, markups and indices are fractions, but HHI runs to 10,000. Periods count from 1."""
 
     study = "market-power"
-    _keys = ("case", "pricing", "summary", "owners", "periods", "rsi", "pivotal", "notes")
+    _outcome: PowerOutcome
+    _outcome_type = PowerOutcome
     _tables = ("summary", "owners", "periods", "rsi")
 
     @property
     def summary(self) -> pd.Series[float]:
         """The day's price, load payment and true cost beside the truthful ones, and its HHI."""
-        return tables.series(self._data["summary"], "summary")
+        return tables.series(self._outcome.summary._asdict(), "summary")
 
     @property
     def owners(self) -> pd.DataFrame:
@@ -43,29 +45,32 @@ class MarketPower(StrategicStudy):
     @property
     def pivotal(self) -> dict[str, list[int]]:
         """By owner, the periods in which the others cannot meet demand and reserve."""
-        return {owner: list(periods) for owner, periods in self._data["pivotal"].items()}
+        return {owner: list(periods) for owner, periods in self._outcome.pivotal.items()}
 
     @property
     def plot(self) -> MarketPowerPlots:
-        return MarketPowerPlots(self._case, self._data)
+        """Plotly figures: prices() and rsi()."""
+        return MarketPowerPlots(self._case, self._outcome)
 
     def _rows(self) -> dict[str, Rows]:
-        data, periods = self._data, range(1, self._case.periods + 1)
-        keys = next(iter(data["owners"].values()), ())
-        owners = {key: [row[key] for row in data["owners"].values()] for key in keys}
+        power = self._outcome
+        summary = power.summary._asdict()
+        owner_keys = OwnerFigures._fields if power.owners else ()
+        owners = ([owner, *row] for owner, row in power.owners.items())
+        periods = ([period, *row] for period, row in enumerate(power.periods, 1))
         return {
-            "summary": rows_of("figure", data["summary"], {"value": data["summary"].values()}),
-            "owners": rows_of("owner", data["owners"], owners),
-            "periods": rows_of("period", periods, data["periods"]),
-            "rsi": rows_of("period", periods, data["rsi"]),
+            "summary": rows_of("figure", summary, {"value": summary.values()}),
+            "owners": [["owner", *owner_keys], *owners],
+            "periods": [["period", *PeriodFigures._fields], *periods],
+            "rsi": rows_of("period", range(1, len(power.periods) + 1), power.rsi),
         }
 
     def _page(self) -> Page:
-        return market_power_page(self._case, self._data)
+        return market_power_page(self._case, self._outcome)
 
     def __repr__(self) -> str:
-        summary = self._data["summary"]
+        summary = self._outcome.summary
         return (
-            f"<MarketPower {self._case.name!r}: price {summary['price']:,.2f}, "
-            f"truthful {summary['truthful_price']:,.2f}>"
+            f"<MarketPower {self._case.name!r}: price {summary.price:,.2f}, "
+            f"truthful {summary.truthful_price:,.2f}>"
         )

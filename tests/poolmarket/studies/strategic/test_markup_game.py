@@ -1,5 +1,7 @@
 """Theory first. Every firm's cost is 20 and the cap is 100, so a factor of 5 reaches the cap."""
 
+import json
+import re
 import runpy
 from dataclasses import replace
 from pathlib import Path
@@ -8,12 +10,11 @@ from types import SimpleNamespace
 
 import pytest
 from openpyxl import load_workbook
-from places import ROOT
+from places import ROOT, SAVED
 from small import case, store, unit
 
 import poolmarket as pm
-from poolmarket.market.clearing import clear
-from poolmarket.stages import stage
+from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.studies.strategic import clearings
 from poolmarket.studies.strategic.learners import METHODS, QLearning, RothErev
 
@@ -120,20 +121,25 @@ def test_a_gain_at_the_cap_beyond_the_grid_is_noted(rival_mw, noted):
     assert any("stops A short" in note and "up to 500" in note for note in found.notes) == noted
 
 
-def interrupt_after(monkeypatch, sets):
-    left, fairly = iter(range(sets)), clearings.clear_fairly
+def sets_cleared(progress):
+    return int(re.search(r"(\d+) sets of offers cleared", progress.task)[1])
 
-    def clear_or_stop(*arguments):
-        if next(left, None) is None:
+
+def interrupt_after(sets):
+    def watch(progress):
+        if sets_cleared(progress) == sets:
             raise KeyboardInterrupt
-        return fairly(*arguments)
 
-    monkeypatch.setattr(clearings, "clear_fairly", clear_or_stop)
+    return watch
 
 
 @pytest.mark.parametrize(("sets", "status"), [(2, "interrupted"), (3, "equilibrium")])
 def test_ctrl_c_keeps_the_moves_so_far(cli, monkeypatch, sets, status):
-    interrupt_after(monkeypatch, sets)
+    def interrupted(case, progress, **options):
+        return best_response(case, progress=interrupt_after(sets), **options)
+
+    best_response = pm.best_response
+    monkeypatch.setattr(pm, "best_response", interrupted)
     options = ["--factors", "1,5", "--out", "out", "--report", "page.html"]
     done = cli("best-response", "duopoly", *options)
     saved = pm.load_result("out")
@@ -144,21 +150,23 @@ def test_ctrl_c_keeps_the_moves_so_far(cli, monkeypatch, sets, status):
 
 
 @both_methods
-def test_ctrl_c_keeps_the_days_so_far(monkeypatch, method):
+def test_ctrl_c_keeps_the_days_so_far(method):
     options = {"method": method, "factors": [1, 3, 5], "days": 20}
     whole = pm.learn(firms(50, 100), **options).history
-    interrupt_after(monkeypatch, 2)
-    study = pm.learn(firms(50, 100), repeats=3, **options)
+    study = pm.learn(firms(50, 100), repeats=3, progress=interrupt_after(2), **options)
     third_factor_day = whole["factor.A"].drop_duplicates().index[2]
     assert study.history.equals(whole.loc[: third_factor_day - 1])
     assert (study.interrupted, len(study.by_seed)) == (True, 1)
 
 
 def test_a_long_wait_is_foretold(monkeypatch, caplog):
-    seconds = iter(range(0, 1000, 60))  # a minute for each clearing
-    monkeypatch.setattr(clearings, "time", SimpleNamespace(monotonic=lambda: next(seconds)))
-    interrupt_after(monkeypatch, 2)
-    pm.learn(firms(50, 100, 100, 100))
+    def a_minute_each(progress):
+        interrupt_after(2)(progress)
+        clock.monotonic = lambda: 60 * (sets_cleared(progress) + 1)
+
+    clock = SimpleNamespace(monotonic=lambda: 0)
+    monkeypatch.setattr(clearings, "time", clock)
+    pm.learn(firms(50, 100, 100, 100), progress=a_minute_each)
     warnings = [note for note in caplog.messages if "pace" in note]
     assert len(warnings) == 1
     assert "729 sets of offers, about 12 hours" in warnings[0]
@@ -170,13 +178,13 @@ def test_a_gain_within_the_tolerance_moves_nobody():
 
 
 @pytest.mark.parametrize(("unproven", "factor"), [(1900, 2), (2100, 1)])
-def test_a_gain_within_the_solvers_gap_moves_nobody(monkeypatch, unproven, factor):
-    def loosely(*arguments):
-        cleared = clear(*arguments)
-        return replace(cleared, bound=cleared.value - unproven)
+def test_a_gain_within_the_solvers_gap_moves_nobody(unproven, factor):
+    class Loose:
+        def solve(self, problem, options):
+            found = Highs().solve(problem, options)
+            return replace(found, bound=found.bound - unproven)
 
-    monkeypatch.setattr(stage, "clear", loosely)
-    found = pm.best_response(firms(100, 100), factors=[1, 2])  # doubling gains 2,000
+    found = pm.best_response(firms(100, 100), factors=[1, 2], solver=Loose())  # 2 gains 2,000
     assert found.factors["A"] == factor
     assert any(f"up to {unproven:,} more" in note for note in found.notes)
 
@@ -188,14 +196,14 @@ def test_a_note_of_every_clearing_is_given_once(caplog):
     assert caplog.messages == found.notes
 
 
-def test_a_seed_gives_one_history_and_each_profile_is_cleared_once(monkeypatch):
-    def played(seed):
-        return pm.learn(firms(50, 100), factors=[1, 5], days=300, seed=seed).to_dict()
+def test_a_seed_gives_one_history_and_each_profile_is_cleared_once():
+    def played(seed, **options):
+        return pm.learn(firms(50, 100), factors=[1, 5], days=300, seed=seed, **options).to_dict()
 
-    calls, fairly = [], clearings.clear_fairly
-    monkeypatch.setattr(clearings, "clear_fairly", lambda *args: calls.append(1) or fairly(*args))
-    first = played(1)
-    assert len(calls) == 2 + 2  # the grid; then the final case and its truthful run
+    reports = []
+    first = played(1, progress=reports.append)
+    # Each clearing is reported: two for the grid, then the final case and its truthful run.
+    assert set(map(sets_cleared, reports)) == {0, 1, 2, 3}
     assert first == played(1)
     assert first["history"] != played(2)["history"]
 
@@ -239,6 +247,25 @@ def test_a_command_saves_what_it_prints_and_keeps_names_as_text(cli, command):
     assert name not in page
     saved.save("out.xlsx")
     assert load_workbook("out.xlsx")["Owners"]["A2"].value == name
+
+
+@pytest.mark.parametrize(
+    ("study", "damage"),
+    [
+        ("market-power", {"owners": []}),
+        ("market-power", {"summary": {"price": 40}}),
+        ("best-response", {"history": {}}),
+        ("best-response", {"market_power": None}),
+        ("learn", {"by_seed": [{"seed": 0}]}),
+        ("learn", {"settings": None}),
+    ],
+    ids=str,
+)
+def test_a_damaged_study_is_refused(tmp_path, study, damage):
+    saved = json.loads((SAVED / "studies-1" / study / "result.json").read_text("utf-8"))
+    (tmp_path / "result.json").write_text(json.dumps(saved | damage))
+    with pytest.raises(pm.CaseError, match=f"is not a whole {study} study"):
+        pm.load_result(tmp_path)
 
 
 @pytest.mark.parametrize(
