@@ -45,7 +45,6 @@ def test_every_public_method_and_property_has_a_description():
     missing = [
         f"{name}.{key}"
         for name, cls in CLASSES.items()
-        if reference.api_group(cls) != "results"
         for key, member in reference.members(cls).items()
         if not reference.docstring(member)
     ]
