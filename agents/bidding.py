@@ -44,22 +44,16 @@ _FLOORS = (
     "reserve_hours",
     "lower_min_mwh",
 )
-_FACTS = (
-    "company",
-    "bus",
-    "initial_hours",
-    "initial_mw",
-    "initial_reserve_mw",
-    "initial_mwh",
-    "end_mwh",
-    "leakage_per_hour",
-    "lower_initial_mwh",
-    "head_m",
-    "pump_efficiency",
-    "generate_efficiency",
-    "initial_mode",
-    "initial_idle_hours",
+# What a strategy may choose. Any key in none of these three lists is a fact, which must not change.
+_CHOICES = (
+    "price",
+    "blocks",
+    "no_load_cost",
+    "start_cost",
+    "reserve_price",
+    "cost_per_mwh",
 )
+_CHECKED_APART = ("owner", "final_mwh", "mw")  # by value, not by how they are stated
 _KEY_OF_PROPERTY = {"company": "owner", "end_mwh": "final_mwh"}
 
 
@@ -128,11 +122,13 @@ def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
     shared |= _KEY_OF_PROPERTY.keys()
     for key in sorted(shared):
         true, offered = getattr(asset, key, None), getattr(offer, key, None)
-        if (
-            (key in _CEILINGS and exceeds(offered, true))
-            or (key in _FLOORS and exceeds(true, offered))
-            or (key in _FACTS and offered != true)
-        ):
+        if key in _CEILINGS:
+            overstated = exceeds(offered, true)
+        elif key in _FLOORS:
+            overstated = exceeds(true, offered)
+        else:
+            overstated = key not in (*_CHOICES, *_CHECKED_APART) and offered != true
+        if overstated:
             yield _KEY_OF_PROPERTY.get(key, key)
     if isinstance(asset, Renewable | Interconnector) and isinstance(offer, RenewableOffer):
         if offer.reserve_max_mw > 0 and "reserve_max_mw" not in shared:

@@ -10,7 +10,14 @@ from poolmarket.market.base.errors import number
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.base.record import Capacity, NonNegative, Series
 from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms
-from poolmarket.market.book.terms import Block, Blocks, LoadTerms, RenewableTerms, ThermalTerms
+from poolmarket.market.book.terms import (
+    Block,
+    Blocks,
+    LoadTerms,
+    Participant,
+    RenewableTerms,
+    ThermalTerms,
+)
 
 
 def cost_in_blocks(blocks: tuple[Block, ...], from_mw: float, mw: Floats) -> Floats:
@@ -95,4 +102,4 @@ class LoadBid(LoadTerms):
     """Demand as the operator sees it."""
 
 
-Offer: TypeAlias = ThermalOffer | RenewableOffer | StorageOffer | LoadBid
+Offer: TypeAlias = Participant  # of any kind: one of those above, or one with a home in resources/

@@ -128,7 +128,8 @@ class RunOptions:
 
     def beside_the_case(self) -> "RunOptions":
         """The options without those that `applied_to` writes into the case."""
-        return replace(self, pricing=None, objective=None, gap=None)
+        unset: dict[str, Any] = dict.fromkeys(_MARKET_KEYS)
+        return replace(self, **unset)
 
     def for_solver(self, market: Market) -> Options:
         return Options(market.gap, self.time_limit, self.threads, progress=self.progress)

@@ -32,8 +32,8 @@ from poolmarket.studies.strategic.outcome import (
 )
 from poolmarket.studies.strategic.result.market_power import MarketPower
 
-# None is a script's own. The strategies of wind take prices as given, so they count as truthful.
-_STRATEGIC = ("markup", "withholding", "self-schedule", "external", None)
+# The strategies of wind take prices as given, so they count as truthful. Any other is strategic.
+_TRUTHFUL = ("truthful", "best-quantity", "expected", "risk-averse", "joint")
 
 
 @takes_options()
@@ -107,11 +107,13 @@ def measure(case: Case, clearings: Clearings) -> PowerOutcome:
 
 def _truthful(case: Case) -> Case:
     def honest(asset: Asset) -> Asset:
-        if kind_of(asset.strategy) not in _STRATEGIC:
+        if kind_of(asset.strategy) in _TRUTHFUL:
             return asset
         return asset.replace(strategy=type(asset).model_fields["strategy"].default)
 
-    kinds = {kind for kind, asset in case.participants() if kind_of(asset.strategy) in _STRATEGIC}
+    kinds = {
+        kind for kind, asset in case.participants() if kind_of(asset.strategy) not in _TRUTHFUL
+    }
     changes = {kind: [*map(honest, getattr(case, kind))] for kind in KINDS if kind in kinds}
     return case.set_all(changes) if changes else case
 

@@ -7,7 +7,9 @@ import pytest
 
 import poolmarket as pm
 from poolmarket.agents.assets.asset import Asset
+from poolmarket.cases.case import KINDS
 from poolmarket.cases.order_book import order_book
+from poolmarket.market.base.input_messages import record_type
 from poolmarket.market.book.terms import Participant
 from poolmarket.market.clearing import clear
 from poolmarket.market.formulation.day import build_day
@@ -49,3 +51,8 @@ def test_two_days_in_the_scopes_of_one_model_cost_their_sum():
     assert problem.value(x) == pytest.approx(apart)
     for name, day in days.items():
         assert validate(books[name], day.schedule(x)) == []
+
+
+def test_every_list_of_assets_in_a_case_is_a_kind():
+    lists = {key: record_type(pm.Case, key) for key in pm.Case.model_fields}
+    assert {key for key, of in lists.items() if of and issubclass(of, Asset)} == set(KINDS)

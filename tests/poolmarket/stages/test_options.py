@@ -8,6 +8,8 @@ import pytest
 
 import poolmarket as pm
 from poolmarket import flags
+from poolmarket.market.book.settings import PRICING_RULES
+from poolmarket.market.pricing import RULES
 from poolmarket.stages import options
 
 GROUPS = [
@@ -70,3 +72,9 @@ def test_help_ends_with_what_comes_from_the_papers(cli):
     assert re.search(r"From the papers:\n  size ", cli("--help").out)
     assert headings("run")[-1] == "The papers' heuristics"
     assert "--method" in cli("run", "--help").out.split("The papers' heuristics")[1]
+
+
+def test_the_help_names_every_pricing_rule(cli):
+    assert tuple(RULES) == PRICING_RULES
+    shown = re.sub(r"\s", "", cli("run", "--help").out)
+    assert [rule for rule in RULES if rule not in shown] == []
