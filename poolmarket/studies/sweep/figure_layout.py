@@ -1,13 +1,14 @@
 """Where each run of a sweep goes in a figure: along x by one key, and in a group by the others."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from poolmarket.market.base.errors import CaseError, suggest
 from poolmarket.output.wording import ABSENT
+from poolmarket.studies.sweep.run_row import RunRow
+from poolmarket.studies.sweep.table import SweepTable
 
-Run: TypeAlias = Mapping[str, Any]
 _MOST_GROUPS = 12  # more lines than this cannot be told apart
 
 
@@ -16,40 +17,64 @@ def value_text(value: object) -> str:
     return ABSENT if value is None else str(value)
 
 
-def run_label(run: Run, keys: Sequence[str]) -> str:
-    return ", ".join(f"{key} = {run[key]}" for key in keys if run[key] is not None) or "no change"
+def run_label(run: RunRow, keys: Sequence[str]) -> str:
+    changes = [f"{key} = {run.varied[key]}" for key in keys if run.varied[key] is not None]
+    return ", ".join(changes) or "no change"
+
+
+class Placed(NamedTuple):
+    x: float
+    run: RunRow
 
 
 class Layout:
     """`x` is "" where the runs form no grid, and each has a place of its own."""
 
-    def __init__(self, runs: Sequence[Run], varied: Sequence[str], x: str | None = None) -> None:
+    def __init__(self, table: SweepTable, x: str | None = None) -> None:
+        varied = table.varied
         if x is not None and x not in varied:
             raise CaseError(f"x must be a varied key, not {x!r}; {suggest(str(x), varied)}")
-        self._runs = runs
+        self._runs = table.runs
         keys = [key for key in varied if self._count(key) > 1] or list(varied)
         if "name" in keys:  # it stands for the changes that it names
             keys = ["name", *self._free_of("name", keys)]
-        numeric = [k for k in varied if all(isinstance(run[k], int | float) for run in runs)]
-        self.x = x or next((key for key in keys if key in numeric), keys[0])
-        others = self._free_of(self.x, keys)
-        is_grid = self._count(self.x) * self._count(*others) == self._count(self.x, *others)
-        if x is None and not (is_grid and all(run[self.x] is not None for run in runs)):
-            self.x, others = "", []
-        self.is_numeric, self.is_crowded = self.x in numeric, self._count(*others) > _MOST_GROUPS
-        others = [] if self.is_crowded else others
-        self.legend = ", ".join(others)
-        self.names: dict[str, int] = {}
-        self.groups: dict[str, list[tuple[float, Run]]] = defaultdict(list)
-        for run in runs:
-            name = value_text(run[self.x]) if self.x else run_label(run, keys)
-            at = run[self.x] if self.is_numeric else self.names.setdefault(name, len(self.names))
-            self.groups[", ".join(value_text(run[key]) for key in others)].append((at, run))
-        for group in self.groups.values():
-            group.sort(key=lambda placed: placed[0])
+        self.x = x or next(filter(self._is_numeric, keys), keys[0])
+        group_keys = self._free_of(self.x, keys)
+        if x is None and not self._is_grid(self.x, group_keys):
+            self.x = ""
+            group_keys = []
+        self.is_numeric = self.x != "" and self._is_numeric(self.x)
+        self.is_crowded = self._count(*group_keys) > _MOST_GROUPS
+        if self.is_crowded:
+            group_keys = []
+        self.legend = ", ".join(group_keys)
+        self.ticks: dict[str, int] = {}  # the place of each name, where x is not numeric
+        self.groups: dict[str, list[Placed]] = defaultdict(list)
+        for run in table.runs:
+            group = ", ".join(value_text(run.varied[key]) for key in group_keys)
+            self.groups[group].append(Placed(self._place(run, keys), run))
+        for members in self.groups.values():
+            members.sort(key=lambda placed: placed.x)
+
+    def _place(self, run: RunRow, keys: Sequence[str]) -> float:
+        value = run.varied.get(self.x)
+        if self.is_numeric and isinstance(value, int | float):
+            return value
+        name = value_text(value) if self.x else run_label(run, keys)
+        return self.ticks.setdefault(name, len(self.ticks))
+
+    def _is_numeric(self, key: str) -> bool:
+        return all(isinstance(run.varied[key], int | float) for run in self._runs)
+
+    def _is_grid(self, x: str, group_keys: Sequence[str]) -> bool:
+        """Whether every run sets x, and every group has a run at each of its values."""
+        if any(run.varied[x] is None for run in self._runs):
+            return False
+        return self._count(x) * self._count(*group_keys) == self._count(x, *group_keys)
 
     def _count(self, *keys: str) -> int:
-        return len({tuple(run[key] for key in keys) for run in self._runs})
+        """How many combinations of values these keys take."""
+        return len({tuple(run.varied[key] for key in keys) for run in self._runs})
 
     def _free_of(self, leader: str, keys: Sequence[str]) -> list[str]:
         """The keys that do not just move with this one."""

@@ -46,7 +46,8 @@ def grid(vary: Any, changes: Any, rules: Sequence[Any]) -> tuple[list[str], list
     for key in keys:
         if not isinstance(key, str):
             raise CaseError(f"the key {key!r:.40} must be text, such as thermal.G1.max_mw")
-        if (meant := "pricing" if key == "market.pricing" else key) in seen:
+        meant = "pricing" if key == "market.pricing" else key
+        if meant in seen:
             raise CaseError(f"{meant} is varied twice; give all its values at once")
         seen.add(meant)
     require_few_enough(len(rows) * math.prod(map(len, axes.values())))
@@ -56,7 +57,8 @@ def grid(vary: Any, changes: Any, rules: Sequence[Any]) -> tuple[list[str], list
 
 def _axis(key: str, values: Any) -> list[Any]:
     with naming(f"cannot vary {key}"):
-        return [*map(_plain, read_values(values) if isinstance(values, str) else _listed(values))]
+        listed = read_values(values) if isinstance(values, str) else _listed(values)
+        return [_plain(value) for value in listed]
 
 
 def _rows(changes: Any) -> list[Point]:
@@ -97,7 +99,9 @@ def _plain(value: Any) -> Any:
 def split_rule(point: Point) -> tuple[Point, Point]:
     """The changes that call for a clearing of their own, and the pricing rule if there is one."""
     changes = {"market.pricing" if key == "pricing" else key: v for key, v in point.items()}
-    rule = {"market.pricing": changes.pop("market.pricing")} if "market.pricing" in changes else {}
+    rule = {}
+    if "market.pricing" in changes:
+        rule["market.pricing"] = changes.pop("market.pricing")
     return changes, rule
 
 
@@ -154,7 +158,8 @@ def _undoing(base: Case, point: Point, key: str) -> str | None:
     keys = [other for other in point if table_of(other) == table_of(key)]
     if key == keys[-1]:
         return None
-    data, at = base.stated(), keys.index(key)
+    data = base.stated()
+    at = keys.index(key)
     with suppress(CaseError):  # as when a later key lies inside this one
         data = apply_changes(data, {k: point[k] for k in keys[:at]} | {key: _MARK}, Case)
         for later in keys[at + 1 :]:
@@ -165,8 +170,10 @@ def _undoing(base: Case, point: Point, key: str) -> str | None:
 
 
 def _is_marked(value: Any) -> bool:
-    if isinstance(value, dict | list):
-        return any(map(_is_marked, value.values() if isinstance(value, dict) else value))
+    if isinstance(value, dict):
+        return any(map(_is_marked, value.values()))
+    if isinstance(value, list):
+        return any(map(_is_marked, value))
     return isinstance(value, str) and value == _MARK
 
 

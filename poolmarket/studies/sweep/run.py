@@ -28,8 +28,8 @@ from poolmarket.stages.options import (
 from poolmarket.studies.sweep.plan import Plan
 from poolmarket.studies.sweep.points import grid, require_known_keys
 from poolmarket.studies.sweep.result import FILES, Sweep
-from poolmarket.studies.sweep.rows import sweep_data
 from poolmarket.studies.sweep.run_row import RunRow
+from poolmarket.studies.sweep.table import NOT_RUN, tabulate
 from poolmarket.studies.sweep.task import Finished, Job
 from poolmarket.studies.sweep.workers.cluster import run_on_cluster
 from poolmarket.studies.sweep.workers.local import run_locally
@@ -83,22 +83,23 @@ def sweep(
     result_folder.require_study_folder(out, FILES, inputs)
 
     with store.opened(None if out is None else Path(out), "sweep") as kept:
-        outcomes = _reusable(kept, plan, out)
-        reused = sum(run in outcomes for run in plan.runs)
-        outcomes |= plan.unreadable
-        tasks = plan.tasks(outcomes)
+        rows = _reusable(kept, plan, out)
+        reused = sum(run in rows for run in plan.runs)
+        rows |= plan.unreadable
+        tasks = plan.tasks(rows)
         if scheduler is None:
-            finishing = run_locally(job, tasks, jobs)
+            as_completed = run_locally(job, tasks, jobs)
         else:
-            finishing = run_on_cluster(job, tasks, scheduler)
+            as_completed = run_on_cluster(job, tasks, scheduler)
         try:
-            _collect(finishing, outcomes, kept, plan.runs, progress)
+            _collect(as_completed, rows, kept, plan.runs, progress)
         except PoolmarketError as error:
-            if out is not None and outcomes:
+            if out is not None and rows:
                 error.args = (f"{error}\nThe finished runs are in {out}; sweep again to resume.",)
             raise
-        data = sweep_data(base, keys, points, [outcomes.get(run) for run in plan.runs], reused)
-        result = Sweep(base, data, options.deciding(), inputs)
+        in_order = [rows.get(run, NOT_RUN) for run in plan.runs]
+        table = tabulate(base, keys, points, in_order, reused)
+        result = Sweep(base, table, options.deciding(), inputs)
         if out is not None:
             result.save(out)
     log_notes(result.notes)
@@ -106,7 +107,7 @@ def sweep(
 
 
 def _reusable(kept: store.Store, plan: Plan, out: object) -> dict[str, RunRow]:
-    found = {run: row for run in plan.runs if (row := kept.get(run)) is not None}
+    found = {run: RunRow.from_json(saved) for run in plan.runs if (saved := kept.get(run))}
     if out is not None and plan.unvouched_code:
         note = (
             f"runs that use your own {some_of(plan.unvouched_code)} cannot be resumed, since a "
@@ -120,19 +121,23 @@ def _reusable(kept: store.Store, plan: Plan, out: object) -> dict[str, RunRow]:
 
 
 def _collect(
-    finishing: Generator[Finished, None, None],
-    outcomes: dict[str, RunRow],
+    as_completed: Generator[Finished, None, None],
+    rows: dict[str, RunRow],
     kept: store.Store,
     runs: list[str],
     progress: bool | Show,
 ) -> None:
-    """Add each run to `outcomes` as it finishes, until the last or Ctrl-C."""
+    """Add each run to `rows` as it finishes, until the last or Ctrl-C."""
     points = Counter(runs)
-    done = sum(points[run] for run in outcomes)
-    with suppress(KeyboardInterrupt), closing(finishing), shown(progress, done, len(runs)) as show:
-        for run, outcome in finishing:
-            if outcome["status"] != "failed":  # which may be the machine's fault, so try it again
-                kept.keep(run, outcome)
-            outcomes[run] = outcome
+    done = sum(points[run] for run in rows)
+    with (
+        suppress(KeyboardInterrupt),
+        closing(as_completed),
+        shown(progress, done, len(runs)) as show,
+    ):
+        for run, row in as_completed:
+            if row.status != "failed":  # which may be the machine's fault, so try it again
+                kept.keep(run, row.to_saved())
+            rows[run] = row
             done += points[run]
             show(done, len(runs))

@@ -19,12 +19,10 @@ from poolmarket.market.base.errors import (
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.solvers import find_solver
 from poolmarket.output.saving.software import software
-from poolmarket.stages.options import (
-    RunOptions,
-)
+from poolmarket.stages.options import RunOptions
 from poolmarket.studies.day.run import run_under_rules
 from poolmarket.studies.sweep.points import Point, case_at
-from poolmarket.studies.sweep.run_row import RunRow, figures, no_result
+from poolmarket.studies.sweep.run_row import RunRow, no_result, row_of
 
 Finished: TypeAlias = tuple[str, RunRow]  # under the run's fingerprint
 _STATUS = {CaseError: "invalid", InfeasibleError: "infeasible", TimeLimitError: "time-limit"}
@@ -73,13 +71,14 @@ def run_task(job: Job, task: Task) -> Iterator[Finished]:
 
 
 def _under_rules(cases: dict[str, Case], options: RunOptions) -> Iterator[Finished]:
-    left, first = dict(cases), next(iter(cases.values()))
+    first = next(iter(cases.values()))
+    left = dict(cases)
     try:
         results = run_under_rules(first, [c.market.pricing for c in cases.values()], options)
         for run, result in zip(cases, results, strict=True):
             if result.status == "interrupted":
                 raise KeyboardInterrupt
-            yield run, figures(result)
+            yield run, row_of(result._outcome, result.case.market.period_minutes / 60)
             del left[run]
     except Exception as error:
         in_clearing = isinstance(error, InfeasibleError | TimeLimitError) and left == cases
@@ -115,7 +114,8 @@ def run_packed(wanted: str, job: bytes, task: bytes) -> list[Finished] | Poolmar
     try:
         if software() != wanted:
             raise CaseError(f"it has {software()}, not {wanted}; install the same everywhere")
-        shared, own = _unpacked(job), pickle.loads(task)
+        shared = _unpacked(job)
+        own = pickle.loads(task)
     except CaseError as error:
         return CaseError(f"a worker cannot run this sweep: {error}")
     except Exception as error:

@@ -43,15 +43,21 @@ def read_values(text: str) -> list[Any]:
         if not item:
             raise CaseError("a value is empty; write A,B,C or START:STOP:STEP")
         ends = [end.strip() for end in item.split(":")]
-        values += _range(item, ends) if ends[1:] and is_number(ends[0]) else [read_value(item)]
+        if len(ends) > 1 and is_number(ends[0]):
+            values += _range(item, ends)
+        else:
+            values.append(read_value(item))
     return values
 
 
 def _items(text: str) -> Iterator[str]:
     depth = start = 0
     for token in re.finditer(rf"{_QUOTED}|.", text):
-        depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
-        if token[0] == "," and depth == 0:
+        if token[0] in ("[", "{"):
+            depth += 1
+        elif token[0] in ("]", "}"):
+            depth -= 1
+        elif token[0] == "," and depth == 0:
             yield text[start : token.start()]
             start = token.end()
     if depth:

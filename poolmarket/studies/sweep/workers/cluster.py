@@ -63,10 +63,10 @@ def _client(scheduler: Any) -> Iterator[Any]:
     try:
         yield client
     finally:
-        log = logging.getLogger(
-            "distributed.client"
-        )  # closing on a lost scheduler logs a traceback
-        was_disabled, log.disabled = log.disabled, True
+        # Closing on a lost scheduler logs a traceback.
+        log = logging.getLogger("distributed.client")
+        was_disabled = log.disabled
+        log.disabled = True
         with suppress(OSError):
             client.close(timeout=CONNECT_SECONDS)
         log.disabled = was_disabled
@@ -85,11 +85,9 @@ def _require_workers(client: Any) -> None:
         raise _lost(error) from None
     for worker, found in installed.items():
         if found != software() and not isinstance(found, OSError):  # that one has just been lost
-            has = (
-                f"has {found}"
-                if isinstance(found, str)
-                else f"cannot import poolmarket's sweep: {found}"
-            )
+            has = f"has {found}"
+            if isinstance(found, BaseException):
+                has = f"cannot import poolmarket's sweep: {found}"
             raise CaseError(f"the worker at {worker} {has}; install {software()} there, as here")
 
 

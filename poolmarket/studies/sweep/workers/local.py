@@ -40,7 +40,8 @@ def run_locally(job: Job, tasks: list[Task], jobs: int | None) -> Generator[Fini
             yield from run_task(job, task)
         return
     greeting = (software(), packed(job))
-    workers, idle = [_Worker(greeting) for _ in range(jobs)], SimpleQueue[_Worker]()
+    workers = [_Worker(greeting) for _ in range(jobs)]
+    idle: SimpleQueue[_Worker] = SimpleQueue()
     for each in workers:
         idle.put(each)
 
@@ -67,7 +68,9 @@ class _Worker:
     """A process that is started on first use, and again if it dies."""
 
     def __init__(self, greeting: tuple[str, bytes]) -> None:
-        self._greeting, self._lock, self._dismissed = greeting, threading.Lock(), False
+        self._greeting = greeting
+        self._lock = threading.Lock()
+        self._dismissed = False
         self._process: Any = None
 
     def run(self, task: Task) -> list[Finished]:

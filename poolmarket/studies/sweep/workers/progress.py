@@ -42,11 +42,11 @@ def _logged(at_first: int) -> Show:
 
     def show(done: int, total: int) -> None:
         nonlocal last
-        if (now := time.monotonic()) >= last + _LOG_EVERY_SECONDS and done < total:
-            last, left = (
-                now,
-                timedelta(seconds=round((now - began) * (total - done) / (done - at_first))),
-            )
+        now = time.monotonic()
+        if now >= last + _LOG_EVERY_SECONDS and done < total:
+            last = now
+            seconds_a_run = (now - began) / (done - at_first)
+            left = timedelta(seconds=round(seconds_a_run * (total - done)))
             print(f"{done:,} of {total:,} runs, about {left} left", file=sys.stderr, flush=True)
 
     return show
