@@ -1,5 +1,6 @@
 """What `check` understood of a case."""
 
+from collections.abc import Callable
 from typing import Any
 
 from poolmarket.cases.case import KINDS, Case
@@ -11,7 +12,7 @@ from poolmarket.market.clearing import require_clearable
 from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.resources import producer_capacity_mw
 from poolmarket.output.terminal import layout
-from poolmarket.output.terminal.layout import cents, megawatts, natural
+from poolmarket.output.wording import cents, day_length, megawatts, natural
 
 
 def understand(case: Case) -> dict[str, Any]:
@@ -66,8 +67,10 @@ def _offer(unit: ThermalOffer) -> dict[str, Any]:
 
 
 def show(data: dict[str, Any]) -> None:
-    market, hours = data["market"], data["market"]["period_minutes"] / 60
-    layout.say(f"{data['case']} is valid: {layout.day_length(data['periods'], 60 * hours)}", "bold")
+    market = data["market"]
+    hours = market["period_minutes"] / 60
+    length = day_length(data["periods"], market["period_minutes"])
+    layout.say(f"{data['case']} is valid: {length}", "bold")
     rules = ("objective", "pricing", "make_whole", "shortage", "gap")
     layout.say("; ".join(f"{key} {market[key]}" for key in rules))
     demand_mwh = megawatts(sum(data["demand_mw"]) * hours)
@@ -76,26 +79,29 @@ def show(data: dict[str, Any]) -> None:
     if data["network"]["lines"] or data["network"]["links"]:
         layout.say("; ".join(f"{part} {count:,}" for part, count in data["network"].items()))
     rows = [
-        [k, f"{v['count']:,}", megawatts(v["peak_mw"])] for k, v in data["participants"].items()
+        [kind, f"{size['count']:,}", megawatts(size["peak_mw"])]
+        for kind, size in data["participants"].items()
     ]
     layout.table("Participants", ["kind", "count", "peak MW offered or asked"], rows)
+    _show_offers(data["thermal_offers"])
 
-    offers = data["thermal_offers"]
-    rows = [
-        [
-            name,
-            megawatts(offer["min_mw"]),
-            _span(
-                offer["max_mw"] if isinstance(offer["max_mw"], list) else [offer["max_mw"]],
-                megawatts,
-            ),
-            str(len(offer["blocks"])),
-            _span([block["price"] for block in offer["blocks"]], cents),
-            _span([step["cost"] for step in offer["start_cost"]], megawatts),
-            cents(offer["reserve_price"]),
-        ]
-        for name, offer in sorted(offers.items(), key=lambda item: natural(item[0]))
-    ]
+
+def _show_offers(offers: dict[str, dict[str, Any]]) -> None:
+    rows = []
+    for name in sorted(offers, key=natural):
+        offer = offers[name]
+        max_mw = offer["max_mw"] if isinstance(offer["max_mw"], list) else [offer["max_mw"]]
+        rows.append(
+            [
+                name,
+                megawatts(offer["min_mw"]),
+                _span(max_mw, megawatts),
+                str(len(offer["blocks"])),
+                _span([block["price"] for block in offer["blocks"]], cents),
+                _span([step["cost"] for step in offer["start_cost"]], megawatts),
+                cents(offer["reserve_price"]),
+            ]
+        )
     header = ["unit", "min MW", "max MW", "blocks", "block prices", "start cost", "reserve price"]
     if rows:
         layout.table("Thermal offers", header, rows[: layout.MOST_ROWS])
@@ -103,5 +109,6 @@ def show(data: dict[str, Any]) -> None:
         layout.say(f"... and {len(rows) - layout.MOST_ROWS:,} more; --json lists them all.")
 
 
-def _span(values: list[float], spell: Any) -> str:
-    return " to ".join(dict.fromkeys([spell(min(values)), spell(max(values))]))
+def _span(values: list[float], spell: Callable[[float], str]) -> str:
+    low, high = spell(min(values)), spell(max(values))
+    return low if low == high else f"{low} to {high}"

@@ -64,7 +64,10 @@ def new(
     )
     log_notes(notes)
     if as_json:
-        delivery.print_json({"file": str(path)} | ({"notes": notes} if notes else {}))
+        written: dict[str, object] = {"file": str(path)}
+        if notes:
+            written["notes"] = notes
+        delivery.print_json(written)
     else:
         print(f"Wrote {path}. Edit it, then: poolmarket run {quote(str(path))}")
 

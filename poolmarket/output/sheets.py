@@ -14,19 +14,21 @@ def study_sheets(
 ) -> list[Sheet]:
     """A study's numbers are not all money, so they show up to six decimals."""
     about = summary_sheet(Page(study, (), "Each table has a sheet of its own", notes=notes))
-    named = {
-        name.removesuffix(".csv").replace("_", " ").capitalize(): r for name, r in csv_rows.items()
-    }
-    found = [
-        Sheet(name, rows, number_format="#,##0.00####") for name, rows in named.items() if rows
-    ]
-    return [replace(about, name="About"), *found]
+    sheets = [replace(about, name="About")]
+    for file_name, rows in csv_rows.items():
+        if rows:
+            name = file_name.removesuffix(".csv").replace("_", " ").capitalize()
+            sheets.append(Sheet(name, rows, number_format="#,##0.00####"))
+    return sheets
 
 
 def summary_sheet(page: Page, tables: Sequence[Sequence[Sequence[Any]]] = ()) -> Sheet:
     """A page's title and notes, and these tables one below the other."""
-    remarks = [f"Warning: {text}" for text in page.alerts[:10]] + [f"Note: {n}" for n in page.notes]
-    blocks = [[[remark] for remark in remarks], *tables]
-    rows = [row for block in blocks if block for row in ([], *block)]
-    made_by = [f"Made by poolmarket {version('poolmarket')}"]
-    return Sheet("Summary", [[page.title], [page.subtitle], *rows, [], made_by], is_table=False)
+    remarks = [[f"Warning: {alert}"] for alert in page.alerts[:10]]
+    remarks += [[f"Note: {note}"] for note in page.notes]
+    rows: list[Sequence[Any]] = [[page.title], [page.subtitle]]
+    for block in (remarks, *tables, [[f"Made by poolmarket {version('poolmarket')}"]]):
+        if block:
+            rows.append([])
+            rows.extend(block)
+    return Sheet("Summary", rows, is_table=False)

@@ -50,7 +50,11 @@ def from_rows(rows: list[list[Any]]) -> pd.DataFrame:
 
 def price_columns(outcome: Outcome, *, with_parts: bool = True) -> dict[str, list[float]]:
     """Every price and, on a network, the parts of each bus's."""
-    prices = {f"{of}.{n}": row for of, rows in outcome.prices.items() for n, row in rows.items()}
+    prices = {
+        f"{product}.{name}": row
+        for product, rows in outcome.prices.items()
+        for name, row in rows.items()
+    }
     if with_parts and outcome.flows:
         for part, rows in outcome.price_parts.items():
             prices |= {f"{part}_part.{bus}": row for bus, row in rows.items()}
@@ -61,7 +65,9 @@ def by_period(
     columns: Mapping[str, Sequence[float]], periods: int, timestamps: Sequence[str] = ()
 ) -> list[Sequence[Any]]:
     """A header, and a row for each period."""
-    first = {"period": range(1, periods + 1)} | ({"timestamp": timestamps} if timestamps else {})
+    first: dict[str, Sequence[Any]] = {"period": range(1, periods + 1)}
+    if timestamps:
+        first["timestamp"] = timestamps
     return [[*first, *columns], *zip(*first.values(), *columns.values(), strict=True)]
 
 

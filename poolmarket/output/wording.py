@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from poolmarket.market.base.errors import counted as counted
+from poolmarket.market.base.errors import counted
 from poolmarket.settlement.outcome import Ranges
 
 ABSENT = "-"
@@ -23,6 +23,11 @@ def percent(share: float | None) -> str:
 
 def day_length(periods: int, minutes: float) -> str:
     return f"{counted(periods, 'period')} of {minutes:g} minutes"
+
+
+def to_the_minute(timestamp: str) -> str:
+    """2025-03-30T06:00:00+01:00 as 2025-03-30 06:00."""
+    return timestamp[:16].replace("T", " ")
 
 
 def natural(name: str) -> list[tuple[int, str]]:

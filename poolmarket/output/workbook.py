@@ -16,6 +16,7 @@ from poolmarket.cases.files.outputs import replacing, require_replaceable, writi
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # Excel's limits
 _LONGEST_NAME = 31
 _WIDEST = 48
+_WIDEST_PROSE = 70
 _PROPERTIES = "docProps/core.xml"
 _UNSEALED = b"poolmarket-" + b"0" * 64
 _SEAL = re.compile(rb"poolmarket-[0-9a-f]{64}")
@@ -58,12 +59,13 @@ def write_workbook(path: Path, sheets: Iterable[Sheet], inputs: Iterable[Path]) 
 def _unsealed(sheets: Iterable[Sheet]) -> io.BytesIO:
     from openpyxl import Workbook
 
-    book, content = Workbook(write_only=True), io.BytesIO()
+    book = Workbook(write_only=True)
     book.properties.creator = "poolmarket"
     book.properties.identifier = _UNSEALED.decode()
     for sheet in sheets:
         for part in _within_limits(sheet):
             _fill(book.create_sheet(part.name), part)
+    content = io.BytesIO()
     book.save(content)
     return content
 
@@ -71,12 +73,14 @@ def _unsealed(sheets: Iterable[Sheet]) -> io.BytesIO:
 def _within_limits(sheet: Sheet) -> Iterator[Sheet]:
     """A table too long or wide goes on in further sheets, each with the header and the keys."""
     header, *body = sheet.rows
-    keys, number = sheet.keys, 0
-    rows, columns = MOST_ROWS - 1, MOST_COLUMNS - keys
+    keys = sheet.keys
+    rows = MOST_ROWS - 1
+    columns = MOST_COLUMNS - keys
     name = re.sub(r"[\\/*?:\[\]']", " ", sheet.name)
     if len(body) <= rows and len(header) <= MOST_COLUMNS:
         yield replace(sheet, name=name[:_LONGEST_NAME])
         return
+    number = 0
     for top in range(0, max(len(body), 1), rows):
         for left in range(keys, max(len(header), keys + 1), columns):
             number += 1
@@ -92,7 +96,8 @@ def _fill(page: Any, sheet: Sheet) -> None:
     from openpyxl.styles import Alignment, Font, PatternFill
     from openpyxl.utils import get_column_letter
 
-    bold, tint = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="E4E8EC")
+    bold = Font(name="Calibri", size=11, bold=True)
+    tint = PatternFill("solid", fgColor="E4E8EC")
     filter_indent = 2 if sheet.is_table else 0  # room for the filter's button
     sides = {
         "left": Alignment("left", "top", wrap_text=True),
@@ -113,7 +118,8 @@ def _fill(page: Any, sheet: Sheet) -> None:
             if heads or not sheet.is_table:
                 made.alignment = sides[side]
         if heads:
-            made.font, made.fill = bold, tint
+            made.font = bold
+            made.fill = tint
         return made
 
     columns = _columns(sheet)
@@ -132,13 +138,14 @@ def _fill(page: Any, sheet: Sheet) -> None:
 
 def _columns(sheet: Sheet) -> list[tuple[int, str]]:
     """Each column's width, so that no number shows as ####, and the side its text is set to."""
+    widest = _WIDEST if sheet.is_table else _WIDEST_PROSE
     found = []
     for i in range(max(map(len, sheet.rows))):
         values = [row[i] for row in sheet.rows if i < len(row) and row[i] is not None]
         texts = [len(value) for value in values if isinstance(value, str)]
         sizes = [abs(value) for value in values if isinstance(value, int | float)]
         digits = len(f"{-max(sizes, default=0):,.0f}") + len(sheet.number_format.partition(".")[2])
-        width = max(min(max(texts, default=0), _WIDEST if sheet.is_table else 70), digits) + 5
+        width = max(min(max(texts, default=0), widest), digits) + 5
         found.append((width, "right" if sizes else "left"))
     return found
 

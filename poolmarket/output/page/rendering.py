@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from html import unescape
 from importlib.metadata import version
+from math import isnan
 from numbers import Integral
 from typing import Any
 
@@ -12,7 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from poolmarket.output.page.parts import Cell, Figure, Page
 from poolmarket.output.page.style import TEMPLATE
-from poolmarket.output.wording import cents
+from poolmarket.output.wording import ABSENT, cents
 
 MOST_ROWS = 2_000
 
@@ -33,8 +34,10 @@ def notebook_html(page: Page) -> str:
 
 
 def _first(texts: Sequence[str], most: int = 7) -> list[str]:
-    rest = [f"and {len(texts) - most:,} more"] * (len(texts) > most)
-    return [*(text[:500] for text in texts[:most]), *rest]
+    shown = [text[:500] for text in texts[:most]]
+    if len(texts) > most:
+        shown.append(f"and {len(texts) - most:,} more")
+    return shown
 
 
 @cache
@@ -56,7 +59,7 @@ def _cell(value: Cell) -> str:
         return value
     if isinstance(value, Integral):
         return f"{value:,}"
-    return cents(value if value == value else None)
+    return ABSENT if value is None or isnan(value) else cents(value)
 
 
 def _drawing(figure: Figure) -> dict[str, Any]:

@@ -102,14 +102,17 @@ def period_axis(periods: int, timestamps: Sequence[str] = ()) -> tuple[list[Any]
     """Each period's x value, and the axis that shows them."""
     if not timestamps:
         axis = {"title": {"text": "period"}, "range": [0.5, periods + 0.5], "zeroline": False}
-        return list(range(1, periods + 1)), axis | ({"dtick": 1} if periods <= 12 else {})
+        if periods <= 12:
+            axis["dtick"] = 1
+        return list(range(1, periods + 1)), axis
     starts = [datetime.fromisoformat(text) for text in timestamps]
     title = "start of period"
     if zone := starts[0].tzinfo:  # plotly has no time zones, and would fold a repeated hour
         starts = [start.astimezone(zone).replace(tzinfo=None) for start in starts]
         title += f" ({zone})"
     elif (steady := _on_one_clock(starts)) != starts:
-        starts, title = steady, f"{title}, on the first period's clock"
+        starts = steady
+        title += ", on the first period's clock"
     axis = {"title": {"text": title}, "type": "date"}
     if len(starts) > 1:
         half = (starts[1] - starts[0]) / 2

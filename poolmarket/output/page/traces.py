@@ -67,12 +67,15 @@ def add_bars(
     chart: Figure, names: Sequence[str], amounts: Sequence[float | None], **more: Any
 ) -> None:
     """A bar for each of the names of `named_rows`."""
+    hover = "%{hovertext}: %{x}"
+    if "name" not in more:
+        hover += "<extra></extra>"  # or plotly would add "trace 0"
     chart.add_bar(
         x=list(amounts),
         y=list(range(len(names))),
         orientation="h",
         hovertext=[style.label(name, 60) for name in names],
-        hovertemplate="%{hovertext}: %{x}" + "<extra></extra>" * ("name" not in more),
+        hovertemplate=hover,
         **more,
     )
 
@@ -114,22 +117,25 @@ def add_grid(
         zmin=0,
         zmax=100,
         colorscale=scale,
-        xgap=int(roomy and len(x) <= _MOST_MARKERS),
-        ygap=int(roomy),
+        xgap=1 if roomy and len(x) <= _MOST_MARKERS else 0,
+        ygap=1 if roomy else 0,
         hoverongaps=False,
         hovertemplate=f"%{{y}}<br>%{{x}}: %{{z}}% {meaning}<extra></extra>",
         colorbar={"thickness": 10, "ticksuffix": "%", "outlinewidth": 0, "xpad": 4, "ypad": 0},
     )
-    rows = {
+    rows: dict[str, Any] = {
         "type": "category",
         "autorange": "reversed",
         "showticklabels": roomy,
         "showgrid": False,
         "ticks": "",
     }
+    if roomy:
+        rows |= style.named_axis(names, 16)
+    tallest = 1200 if roomy else 560
     chart.update_layout(
-        height=100 + max(60, min(20 * len(names), 1200 if roomy else 560)),
+        height=100 + max(60, min(20 * len(names), tallest)),
         hovermode="closest",
         plot_bgcolor="#F4F6F8",
-        yaxis=rows | (style.named_axis(names, 16) if roomy else {}),
+        yaxis=rows,
     )

@@ -37,5 +37,6 @@ def _seal(html: bytes) -> bytes:
 
 
 def _is_untouched(path: Path) -> bool:
-    content, length = path.read_bytes(), len(_seal(b""))
+    content = path.read_bytes()
+    length = len(_seal(b""))
     return content[-length:] == _seal(content[:-length])

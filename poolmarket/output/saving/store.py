@@ -6,7 +6,7 @@ A study opens its folder's store, and does only the work that it does not find t
         if finished.get(key) is None:
             finished.keep(key, run())
 
-A key is made by studies/fingerprint.py, and work is a dict of plain JSON data. Small pieces are
+A key is made by fingerprint.py, and work is a dict of plain JSON data. Small pieces are
 lines of one file, so that there can be very many. Large ones are files, which a result can name.
 """
 
@@ -90,7 +90,8 @@ class _Lines(Store):
     """A line for each piece, only ever appended. One that a kill has torn is passed over."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self._file, self._path = file, Path(file.name)
+        self._file = file
+        self._path = Path(file.name)
         self._offsets: dict[str, int] = {}
         with writing(self._path):
             self._make_ready()

@@ -45,7 +45,7 @@ def hand_over(
 
 
 def require_no_violations(faults: list[dict[str, Any]]) -> None:
-    """Of an exact method's schedules."""
+    """A schedule of the exact method that fails the validator is a fault of ours."""
     if faults:
         raise PoolmarketError(
             f"our own schedule failed the validator ({faults[0]['message']}). Do not use it, and "

@@ -10,12 +10,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from poolmarket.output.wording import ABSENT as ABSENT
-from poolmarket.output.wording import cents as cents
-from poolmarket.output.wording import day_length as day_length
-from poolmarket.output.wording import megawatts as megawatts
-from poolmarket.output.wording import natural as natural
-from poolmarket.output.wording import percent as percent
+from poolmarket.output.wording import to_the_minute
 
 MOST_ROWS = 30  # more participants than this are summarised
 MOST_PERIODS = 48
@@ -54,8 +49,11 @@ def _widths(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[int]:
 
 
 def _narrowest(label: str, lines: int) -> int:
-    fitting = (_wrapped(label, width) for width in range(1, len(label) + 2))
-    return max(map(cell_len, next(text for text in fitting if len(text) <= lines)), default=1)
+    """The least width at which a heading takes at most this many lines."""
+    width = 1
+    while len(_wrapped(label, width)) > lines:
+        width += 1
+    return max(map(cell_len, _wrapped(label, width)), default=1)
 
 
 def _wrapped(label: str, width: int) -> list[str]:
@@ -63,6 +61,7 @@ def _wrapped(label: str, width: int) -> list[str]:
 
 
 def _pages(widths: list[int]) -> list[list[int]]:
+    """The columns of each part of a table that is too wide for one."""
     pages = [[0]]
     for i in range(1, len(widths)):
         if sum(widths[j] + _GAP for j in pages[-1]) + widths[i] > _console().width:
@@ -73,7 +72,8 @@ def _pages(widths: list[int]) -> list[list[int]]:
 
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """The first column names the rows, and is repeated where the table continues."""
-    console, widths = _console(), _widths(header, rows)
+    console = _console()
+    widths = _widths(header, rows)
     pages = _pages(widths)
     console.print()
     say(title, "bold")
@@ -94,7 +94,7 @@ def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> N
 def by_period(title: str, columns: dict[str, list[str]], timestamps: Sequence[str] = ()) -> None:
     """A row for each period, up to a few screens' worth."""
     if timestamps:
-        columns = {"timestamp": [text[:16].replace("T", " ") for text in timestamps]} | columns
+        columns = {"timestamp": [to_the_minute(text) for text in timestamps]} | columns
     rows = [[str(t), *cells] for t, cells in enumerate(zip(*columns.values(), strict=True), 1)]
     table(title, ["period", *columns], rows[:MOST_PERIODS])
     if len(rows) > MOST_PERIODS:

@@ -12,9 +12,12 @@ _LOG_EVERY_SECONDS = 5.0
 
 
 def describe(at: Progress) -> str:
-    best = ", no schedule yet" if at.task == "solving" else ""
     if math.isfinite(at.objective):
         best = f", best {at.objective:,.2f}"
+    elif at.task == "solving":
+        best = ", no schedule yet"
+    else:
+        best = ""
     gap = f", gap {100 * at.gap:.3g}%" if math.isfinite(at.gap) else ""
     return f"{at.task}: {at.seconds:.0f} s{best}{gap}"
 
@@ -46,7 +49,8 @@ def _logged() -> Callable[[Progress], None]:
 def _live(stack: ExitStack) -> Callable[[Progress], None]:
     from rich.console import Console
 
-    status, visible = Console(stderr=True).status(""), False
+    status = Console(stderr=True).status("")
+    visible = False
 
     def show(at: Progress) -> None:
         nonlocal visible

@@ -21,13 +21,16 @@ def benefit(runs: SideBySide) -> Figure:
 def prices(runs: SideBySide) -> Figure:
     days = list(runs.days.values())
     longest = max(days, key=lambda day: day.case.periods)
-    title = "Energy price" + ", mean of the buses" * any(not day.one_price for day in days)
+    title = "Energy price"
+    if not all(day.one_price for day in days):
+        title += ", mean of the buses"
     # Runs on different dates, or in periods of different lengths, meet only by period number.
     alike = all(day.x == longest.x[: len(day.x)] for day in days)
     x, axis = style.period_axis(longest.case.periods, longest.case.timestamps if alike else ())
     chart = style.figure(title, y=PER_MWH, xaxis=axis, hovermode="x unified", showlegend=True)
     for number, (label, day) in enumerate(runs.days.items()):
-        mean, line = day.prices.mean(axis=0), style.line_style(number)
+        mean = day.prices.mean(axis=0)
+        line = style.line_style(number)
         traces.add_steps(chart, x[: len(mean)], mean, style.label(label, 40), line)
     return chart.update_layout(height=360 + 10 * len(days))
 

@@ -21,9 +21,10 @@ def figure(runs: SideBySide, label: str | None = None) -> Figure | None:
     """The change in each owner's profit, in this run or else the second."""
     if label is not None and label not in runs.against:
         raise CaseError(f"{label!r} is not a later run; {suggest(str(label), runs.against)}")
-    label = next(iter(runs.against), None) if label is None else label
-    if label is None:
+    if not runs.against:
         return None
+    if label is None:
+        label = next(iter(runs.against))
     changes = {name: runs.change(label, _OWNERS, name) for name in _owners(runs)}
     moved = sorted((n for n in changes if round(changes[n], 2)), key=lambda n: -abs(changes[n]))
     if not moved:
@@ -49,9 +50,12 @@ def section(runs: SideBySide) -> Section | None:
     if not runs.against:
         return None
     references = set(runs.against.values())
-    header, against = list(runs.against), f", against {min(references)}"
-    if len(references) > 1:
-        header, against = [f"{k}, against {other}" for k, other in runs.against.items()], ""
+    if len(references) == 1:
+        header = list(runs.against)
+        against = f", against {min(references)}"
+    else:
+        header = [f"{label}, against {other}" for label, other in runs.against.items()]
+        against = ""
 
     def row(title: str, key: str, name: str, sign: int = 1) -> list[str]:
         changes = {label: sign * runs.change(label, key, name) for label in runs.against}
@@ -69,13 +73,15 @@ def section(runs: SideBySide) -> Section | None:
         label: [figure(runs, label) or f"No owner's profit changes in {label}."]
         for label in runs.against
     }
-    few = [chart for (chart,) in charts.values()]
+    shown: list[Part] = [chart for (chart,) in charts.values()]
+    if len(shown) > _MOST_FIGURES:
+        shown = [Choice("Run", charts)]
     parts: list[Part] = [
         "A producer gains when its profit rises, and load when it pays less, even if that is "
         "because it takes less. Whoever is left out of a run earns nothing in it.",
         MARK_MEANING if runs.marks else None,
         Table(["who", *header], groups, f"Gain (+) or loss (-){against}"),
-        *(few if len(few) <= _MOST_FIGURES else [Choice("Run", charts)]),
+        *shown,
         Table(["owner", *header], owners, f"Change in profit by owner{against}", folded=True),
     ]
     return Section("Who gains and who loses", parts)

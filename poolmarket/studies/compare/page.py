@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
+from poolmarket.market.base.errors import counted
 from poolmarket.output.money import ledger_lines
 from poolmarket.output.page.parts import Cell, Choice, Page, Part, Section, Table
-from poolmarket.output.wording import counted, percent, search_summary
+from poolmarket.output.wording import percent, search_summary
 from poolmarket.studies.compare import figures, gains
 from poolmarket.studies.compare.side_by_side import MARK_MEANING, SideBySide
-from poolmarket.studies.day import page as result_page
+from poolmarket.studies.day.page import alerts, day_page, facts
 
 _MOST_IN_FULL = 12
 
 
-def page(runs: SideBySide) -> Page:
+def comparison_page(runs: SideBySide) -> Page:
     sections = [
         Section("Benefit", [*_benefit(runs).parts, figures.benefit(runs)]),
         Section("Prices", [figures.prices(runs), _prices(runs)]),
@@ -23,23 +24,24 @@ def page(runs: SideBySide) -> Page:
         Section("Costs and payments", [_costs(runs)]),
         _in_full(runs),
     ]
-    return replace(summary(runs), sections=sections)
+    return replace(summary_page(runs), sections=sections)
 
 
-def summary(runs: SideBySide) -> Page:
+def summary_page(runs: SideBySide) -> Page:
     """The page as far as the benefit table."""
     outcomes = list(runs.outcomes.values())
     gaps = [run.gap for run in outcomes if run.gap is not None]
-    facts: dict[str, Cell] = {
+    headline: dict[str, Cell] = {
         "status": ", ".join(dict.fromkeys(run.status for run in outcomes)),
         "largest gap": percent(max(gaps) if len(gaps) == len(outcomes) else None),
         "violations": sum(len(run.violations) for run in outcomes) or "none",
     }
-    alerts = ["the comparison was interrupted, so runs may be missing"] if runs.interrupted else []
-    alerts += _said_once({label: result_page.alerts(day) for label, day in runs.days.items()})
+    warnings = _said_once({label: alerts(day) for label, day in runs.days.items()})
+    if runs.interrupted:
+        warnings.insert(0, "the comparison was interrupted, so runs may be missing")
     notes = _said_once({label: day.outcome.notes for label, day in runs.days.items()})
     subtitle = f"A comparison of {counted(len(outcomes), 'run')}, {runs.pricing_text}"
-    return Page(outcomes[0].case, [_benefit(runs)], subtitle, facts, notes, alerts)
+    return Page(outcomes[0].case, [_benefit(runs)], subtitle, headline, notes, warnings)
 
 
 def _said_once(texts: Mapping[str, Sequence[str]]) -> list[str]:
@@ -48,7 +50,10 @@ def _said_once(texts: Mapping[str, Sequence[str]]) -> list[str]:
     for label, own in texts.items():
         for text in dict.fromkeys(own):
             about.setdefault(text, []).append(label)
-    return [t if len(ks) == len(texts) else f"{'; '.join(ks)}: {t}" for t, ks in about.items()]
+    return [
+        text if len(labels) == len(texts) else f"{'; '.join(labels)}: {text}"
+        for text, labels in about.items()
+    ]
 
 
 def _benefit(runs: SideBySide) -> Section:
@@ -61,7 +66,7 @@ def _benefit(runs: SideBySide) -> Section:
         Table(["kind", *runs.days], rows, total=True),
         MARK_MEANING if runs.marks else None,
     ]
-    found = {k: d.outcome.alternatives for k, d in runs.days.items() if d.outcome.alternatives}
+    found = {label: run.alternatives for label, run in runs.outcomes.items() if run.alternatives}
     if found:
         spans = [
             [f"{kind} {end}", *(own.benefit_end(kind, end) for own in found.values())]
@@ -85,7 +90,7 @@ def _prices(runs: SideBySide) -> Table:
 
 def _costs(runs: SideBySide) -> Table:
     columns = [
-        result_page.facts(day)
+        facts(day)
         | {
             line.text: runs.cell(line.amount, label, "ledger", line.key)
             for line in ledger_lines(day.outcome)
@@ -99,6 +104,6 @@ def _costs(runs: SideBySide) -> Table:
 def _in_full(runs: SideBySide) -> Section:
     labels = list(runs.days)[:_MOST_IN_FULL]
     days = {label: replace(runs.days[label], runs_on_page=len(labels)) for label in labels}
-    options = {label: result_page.page(day).sections for label, day in days.items()}
+    options = {label: day_page(day).sections for label, day in days.items()}
     rest = f"The menu has the first {len(labels)} runs." if len(labels) < len(runs.days) else None
     return Section("Each run in full", [rest, Choice("Run", options)])

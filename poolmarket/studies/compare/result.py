@@ -16,8 +16,9 @@ from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.workbook import is_workbook, write_workbook
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.studies.compare import firmness, page
+from poolmarket.studies.compare import firmness
 from poolmarket.studies.compare.figures import ComparisonPlots
+from poolmarket.studies.compare.page import comparison_page, summary_page
 from poolmarket.studies.compare.sheets import comparison_sheets
 from poolmarket.studies.compare.side_by_side import SideBySide
 from poolmarket.studies.day.files import saved_run
@@ -31,7 +32,8 @@ class Comparison:
     """Each table has a column for each run. `comparison[label]` is that run's Result."""
 
     def __init__(self, runs: Mapping[str, Result], *, interrupted: bool = False) -> None:
-        self._runs, self._interrupted = dict(runs), interrupted
+        self._runs = dict(runs)
+        self._interrupted = interrupted
 
     def __getitem__(self, label: str) -> Result:
         return self._runs[label]
@@ -96,11 +98,14 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         """What `compare --json` prints."""
         data = {"runs": {label: run.to_dict() for label, run in self._runs.items()}}
-        return data | ({"within_ranges": marks} if (marks := self.within_ranges) else {})
+        if marks := self.within_ranges:
+            data["within_ranges"] = marks
+        return data
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the benefit table and each run in a folder of its own, or all in FILE.xlsx."""
-        path, inputs = Path(folder), self._input_files()
+        path = Path(folder)
+        inputs = self._input_files()
         if is_workbook(path):
             write_workbook(path, comparison_sheets(self._side_by_side()), inputs)
         else:
@@ -122,7 +127,7 @@ class Comparison:
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write what `--report` writes: one HTML page that works offline."""
-        write_page(page.page(self._side_by_side()), path, self._input_files())
+        write_page(comparison_page(self._side_by_side()), path, self._input_files())
 
     @property
     def plot(self) -> ComparisonPlots:
@@ -132,12 +137,17 @@ class Comparison:
     def _repr_html_(self) -> str:
         from poolmarket.output.page.rendering import notebook_html
 
-        return notebook_html(page.summary(self._side_by_side()))
+        return notebook_html(summary_page(self._side_by_side()))
 
     def _side_by_side(self) -> SideBySide:
-        data, days = self._outcomes(), {label: run._day() for label, run in self._runs.items()}
-        benefit, against = tables.benefit_by_kind(data), firmness.references(data)
-        return SideBySide(days, benefit, against, self.within_ranges, self._interrupted)
+        outcomes = self._outcomes()
+        return SideBySide(
+            days={label: run._day() for label, run in self._runs.items()},
+            benefit=tables.benefit_by_kind(outcomes),
+            against=firmness.references(outcomes),
+            marks=self.within_ranges,
+            interrupted=self._interrupted,
+        )
 
     def _input_files(self) -> list[Path]:
         return [path for run in self._runs.values() for path in run._input_files()]

@@ -45,8 +45,9 @@ def compare(
         for label, case in cases.items():
             with naming(label):
                 for result in run_under_rules(case, rules, options):
-                    name, rule = str(label), result.case.market.pricing_name
+                    name = str(label)
                     if len(rules) > 1:
+                        rule = result.case.market.pricing_name
                         name = rule if label == "base" else f"{rule}, {label}"
                     runs[name] = announce(result, name)
                     if result.status == "interrupted":

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from poolmarket.output.workbook import Heading, Sheet
-from poolmarket.studies.compare import page as comparison_page
+from poolmarket.studies.compare.page import summary_page
 from poolmarket.studies.compare.side_by_side import SideBySide
 from poolmarket.studies.day.sheets import day_summary, detail_sheets
 
@@ -24,7 +24,7 @@ def comparison_sheets(runs: SideBySide) -> list[Sheet]:
     for label, day in runs.days.items():
         for sheet in detail_sheets(day):
             by_name.setdefault(sheet.name, {})[label] = sheet
-    page = comparison_page.summary(runs)
+    page = summary_page(runs)
     if runs.marks:
         page = replace(page, notes=[*page.notes, _WITHIN_RANGES])
     summary = day_summary(page, benefit, runs.days)

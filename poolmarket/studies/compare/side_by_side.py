@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 from poolmarket.output.page.parts import Cell
@@ -44,17 +44,20 @@ class SideBySide:
     def marked(self, label: str, *path: Any) -> bool:
         """Whether the figure at this path of a run's JSON differs only within the ranges."""
         try:
-            return bool(reduce(lambda part, key: part[key], path, self.marks[label]))
+            mark = self.marks[label]
+            for key in path:
+                mark = mark[key]
         except KeyError:
             return False
+        return bool(mark)
 
     def cell(self, amount: float | None, label: str, *path: Any) -> Cell:
         return MARK + cents(amount) if self.marked(label, *path) else amount
 
     def change(self, label: str, key: str, name: str) -> float:
         """Against the run's reference. What a run lacks counts as 0."""
-        own, other = (self.amounts[k][key].get(name, 0.0) for k in (label, self.against[label]))
-        return own - other
+        own = self.amounts[label][key].get(name, 0.0)
+        return own - self.amounts[self.against[label]][key].get(name, 0.0)
 
     def signed(self, change: float, label: str, *path: Any) -> str:
         text = f"+{cents(change)}" if round(change, 2) > 0 else cents(change)

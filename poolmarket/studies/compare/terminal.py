@@ -6,8 +6,7 @@ from typing import Any
 
 from poolmarket.output.money import ledger_accounts, ledger_lines
 from poolmarket.output.terminal import layout
-from poolmarket.output.terminal.layout import cents, natural, percent
-from poolmarket.output.wording import search_summary
+from poolmarket.output.wording import cents, natural, percent, search_summary
 from poolmarket.settlement.ledger import Role
 from poolmarket.settlement.statement import in_ledger_order
 from poolmarket.studies.compare.result import Comparison

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from poolmarket.market.base.errors import counted
 from poolmarket.output.page.parts import Cell, Page, Section
-from poolmarket.output.wording import counted, day_length, percent
+from poolmarket.output.wording import day_length, percent, to_the_minute
 from poolmarket.studies.day.sections import (
     benefit,
     commitment,
@@ -37,16 +38,16 @@ SECTIONS: tuple[Callable[[DayView], Section | None], ...] = (
 _MOST_VIOLATIONS = 200
 
 
-def page(day: DayView) -> Page:
-    return replace(summary(day), sections=[section(day) for section in SECTIONS])
+def day_page(day: DayView) -> Page:
+    return replace(summary_page(day), sections=[section(day) for section in SECTIONS])
 
 
-def summary(day: DayView) -> Page:
+def summary_page(day: DayView) -> Page:
     """The page as far as the benefit table."""
     case = day.case
     length = day_length(case.periods, case.market.period_minutes)
     if case.timestamps:
-        length += f" from {case.timestamps[0][:16].replace('T', ' ')}"
+        length += f" from {to_the_minute(case.timestamps[0])}"
     size = counted(len(day.outcome.statement.producers), "producer")
     if len(day.prices) > 1:
         size += f" on {len(day.prices):,} buses"
@@ -73,7 +74,8 @@ def facts(day: DayView) -> dict[str, Cell]:
 
 
 def alerts(day: DayView) -> list[str]:
-    violations, found = day.outcome.violations, []
+    violations = day.outcome.violations
+    found = []
     if day.outcome.status == "interrupted":
         found.append("the run was interrupted, and may be far from the best schedule")
     if violations:

@@ -21,8 +21,8 @@ from poolmarket.output.settled import Columns, Settled
 from poolmarket.output.workbook import is_workbook, write_workbook
 from poolmarket.settlement.ledger import TRANSFER_KEYS
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.studies.day import page
 from poolmarket.studies.day.files import result_files
+from poolmarket.studies.day.page import day_page, summary_page
 from poolmarket.studies.day.plots import ResultPlots
 from poolmarket.studies.day.sheets import result_sheets
 from poolmarket.studies.day.view import DayView, scripted
@@ -43,8 +43,10 @@ class Result(Settled):
         offers: Sequence[Participant] = (),
     ) -> None:
         super().__init__(outcome)
-        self._case, self._outcome = case, outcome
-        self._settings, self._inputs = dict(settings), inputs
+        self._case = case
+        self._outcome = outcome
+        self._settings = dict(settings)
+        self._inputs = inputs
         # The case gives the offers again, unless that would mean running a user's code again.
         self._offers = offers if offers and scripted(case) else ()
 
@@ -57,7 +59,7 @@ class Result(Settled):
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write what `--report` writes: one HTML page that works offline."""
-        write_page(page.page(self._day()), path, self._input_files())
+        write_page(day_page(self._day()), path, self._input_files())
 
     @property
     def plot(self) -> ResultPlots:
@@ -67,7 +69,7 @@ class Result(Settled):
     def _repr_html_(self) -> str:
         from poolmarket.output.page.rendering import notebook_html
 
-        return notebook_html(page.summary(self._day()))
+        return notebook_html(summary_page(self._day()))
 
     def _day(self) -> DayView:
         return DayView(self._case, self._outcome, self._settings, self._offers)
@@ -203,7 +205,8 @@ def read_run(saved: Any, saved_as: int) -> Result:
     """From its JSON, of any format so far."""
     try:
         outcome = Outcome.from_saved(migrated_run(saved, saved_as))
-        case_data, settings = dict(saved["case_data"]), dict(saved["settings"])
+        case_data = dict(saved["case_data"])
+        settings = dict(saved["settings"])
     except (LookupError, TypeError, ValueError, AttributeError):
         raise CaseError(NOT_WHOLE) from None
     search = {key: value for key, value in settings.items() if key not in Market.model_fields}

@@ -10,7 +10,7 @@ from poolmarket.output.page.parts import Page
 from poolmarket.output.sheets import summary_sheet
 from poolmarket.output.wording import natural
 from poolmarket.output.workbook import Heading, Share, Sheet
-from poolmarket.studies.day import page as result_page
+from poolmarket.studies.day.page import facts, summary_page
 from poolmarket.studies.day.view import DayView
 
 _QUANTITIES = {
@@ -29,7 +29,7 @@ _VIOLATION_KEYS = ("rule", "participant", "period", "message")
 def result_sheets(day: DayView) -> list[Sheet]:
     table = benefit_table(day.outcome.statement).profit_first()
     benefit = [Heading(["Benefit", *table.headings]), *table.named_rows()]
-    return [day_summary(result_page.summary(day), benefit, {"": day}), *detail_sheets(day)]
+    return [day_summary(summary_page(day), benefit, {"": day}), *detail_sheets(day)]
 
 
 def day_summary(page: Page, benefit: Sequence[Sequence[Any]], days: Mapping[str, DayView]) -> Sheet:
@@ -47,7 +47,7 @@ def _outcome(day: DayView) -> dict[str, Any]:
         gaps["convex hull gap"] = outcome.convex_hull.gap
     return (
         {"pricing": outcome.pricing}
-        | result_page.facts(day)
+        | facts(day)
         | {name: None if gap is None else Share(gap) for name, gap in gaps.items()}
         | {"violations": len(outcome.violations)}
         | {line.text: line.amount for line in ledger_lines(outcome)}
@@ -55,7 +55,8 @@ def _outcome(day: DayView) -> dict[str, Any]:
 
 
 def detail_sheets(day: DayView) -> Iterator[Sheet]:
-    outcome, statement, case = day.outcome, day.outcome.statement, day.case
+    outcome, case = day.outcome, day.case
+    statement = outcome.statement
 
     def by_period(name: str, columns: Mapping[str, Sequence[float]]) -> Sheet:
         ordered = {key: columns[key] for key in sorted(columns, key=natural)}

@@ -5,8 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from poolmarket.market.validator import Violation
 from poolmarket.output.money import MoneyTable, benefit_table, ledger_lines, producer_table
 from poolmarket.output.terminal import layout
-from poolmarket.output.terminal.layout import cents, megawatts, natural, percent
-from poolmarket.output.wording import reserve_heading
+from poolmarket.output.wording import (
+    ABSENT,
+    cents,
+    day_length,
+    megawatts,
+    natural,
+    percent,
+    reserve_heading,
+)
 from poolmarket.settlement.outcome import HeuristicSearch, Outcome
 from poolmarket.settlement.statement import Statement
 from poolmarket.studies.day import terminal_network, terminal_ranges
@@ -32,7 +39,8 @@ def show(result: Result) -> None:
     _producers(statement, producers)
     if statement.profit_by_owner.keys() != statement.producers.keys():
         _largest("Profit by owner", ["owner", "profit"], statement.profit_by_owner)
-    if lost := {name: lost for name, lost in statement.lost_opportunity.items() if round(lost, 2)}:
+    lost = {name: amount for name, amount in statement.lost_opportunity.items() if round(amount, 2)}
+    if lost:
         _largest("Lost opportunity (not paid)", ["producer", "amount"], lost)
     ledger = [[line.text, cents(line.amount)] for line in ledger_lines(outcome)]
     layout.table("Ledger", ["item", "amount"], ledger)
@@ -45,8 +53,9 @@ def show(result: Result) -> None:
 
 
 def _heading(result: Result) -> None:
-    outcome, market = result._outcome, result.case.market
-    length = layout.day_length(result.case.periods, market.period_minutes)
+    outcome = result._outcome
+    market = result.case.market
+    length = day_length(result.case.periods, market.period_minutes)
     layout.say(f"{outcome.case}: {length}, {market.pricing_name} prices", "bold")
     state = f"{result.status}, gap {percent(result.gap)}"
     if result.status == "given":
@@ -89,7 +98,7 @@ def _schedule(outcome: Outcome, producers: list[str]) -> None:
     for name in producers:
         day = outcome.schedule[name]
         cells = zip(day["mw"], day.get("on", day["mw"]), strict=True)
-        columns[name] = [megawatts(mw) if mw or running else layout.ABSENT for mw, running in cells]
+        columns[name] = [megawatts(mw) if mw or running else ABSENT for mw, running in cells]
     layout.by_period("Schedule, MW", columns, outcome.timestamps)
 
 

@@ -4,9 +4,9 @@ from statistics import fmean
 
 from poolmarket.cases.case import Case
 from poolmarket.output.terminal import layout
-from poolmarket.output.terminal.layout import cents, megawatts, natural
+from poolmarket.output.wording import ABSENT, cents, megawatts, natural
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.studies.day.sections.congestion import uses
+from poolmarket.studies.day.sections.congestion import branch_uses
 from poolmarket.studies.day.view import DayView
 
 _MOST_BUS_COLUMNS = 4
@@ -35,31 +35,32 @@ def show(outcome: Outcome, case: Case) -> None:
 def _buses(outcome: Outcome) -> None:
     parts = outcome.energy_prices, *outcome.price_parts.values()
     means = {bus: [fmean(part[bus]) for part in parts] for bus in parts[0]}
-    title, buses = "Prices by bus, mean of the day", sorted(means, key=natural)
+    title = "Prices by bus, mean of the day"
+    buses = sorted(means, key=natural)
     if len(buses) > layout.MOST_ROWS:
         ranked = sorted(buses, key=lambda bus: -means[bus][0])
-        title, buses = (
-            f"{title}: the 5 highest and 5 lowest of {len(buses):,}",
-            ranked[:5] + ranked[-5:],
-        )
+        title += f": the 5 highest and 5 lowest of {len(buses):,}"
+        buses = ranked[:5] + ranked[-5:]
     rows = [[bus, *map(cents, means[bus])] for bus in buses]
     layout.table(title, ["bus", "price", "energy", "congestion"], rows)
 
 
 def _branches(outcome: Outcome, case: Case) -> None:
-    found, title = uses(DayView(case, outcome, {})), "Lines and links"
+    title = "Lines and links"
+    found = branch_uses(DayView(case, outcome, {}))
     if len(found) > layout.MOST_ROWS:
-        title, found = f"{title}: the 10 most congested of {len(found):,}", found[:10]
+        title += f": the 10 most congested of {len(found):,}"
+        found = found[:10]
     else:
         found.sort(key=lambda use: natural(use.name))
     rows = [
         [
-            name,
-            megawatts(mw),
-            layout.ABSENT if limit is None else megawatts(limit),
-            str(full),
-            cents(rent),
+            use.name,
+            megawatts(use.largest_mw),
+            ABSENT if use.limit_mw is None else megawatts(use.limit_mw),
+            str(use.periods_full),
+            cents(use.rent),
         ]
-        for name, _, _, limit, mw, full, rent in found
+        for use in found
     ]
     layout.table(title, ["name", "largest flow, MW", "limit", "periods full", "rent"], rows)

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from poolmarket.output.terminal import layout
-from poolmarket.output.terminal.layout import cents, natural
-from poolmarket.output.wording import reserve_heading, search_summary
+from poolmarket.output.wording import cents, natural, reserve_heading, search_summary
 from poolmarket.settlement.outcome import Outcome, Ranges, Span
 
 _MOST_PROFITS = 15
@@ -22,7 +21,8 @@ def show(outcome: Outcome, ranges: Ranges) -> None:
 
 def _prices(ranges: Ranges, periods: int) -> None:
     """For each period, the bus whose price moves most."""
-    spans, products = ranges.prices["energy"], ranges.prices["reserve"]
+    spans = ranges.prices["energy"]
+    products = ranges.prices["reserve"]
     widest = [
         max(spans, key=lambda bus: spans[bus].max[t] - spans[bus].min[t]) for t in range(periods)
     ]

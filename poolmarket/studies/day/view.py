@@ -60,7 +60,8 @@ class DayView:
 
     def quantity(self, key: str) -> dict[str, Floats]:
         """One quantity of the schedule, for each producer that has it."""
-        schedule, producers = self.outcome.schedule, self.outcome.statement.producers
+        schedule = self.outcome.schedule
+        producers = self.outcome.statement.producers
         names = sorted((name for name in producers if key in schedule[name]), key=natural)
         return {name: np.array(schedule[name][key], dtype=float) for name in names}
 
@@ -69,9 +70,12 @@ class DayView:
 
     def by_kind(self, key: str) -> dict[str, Floats]:
         """For each kind that has the quantity: producer x period."""
-        rows, kinds = self.quantity(key), self.outcome.statement.benefit
-        found = {k: [r for n, r in rows.items() if self.kind(n) == k] for k in kinds}
-        return {kind: np.array(own) for kind, own in found.items() if own}
+        rows = self.quantity(key)
+        found = {}
+        for kind in self.outcome.statement.benefit:
+            if own := [row for name, row in rows.items() if self.kind(name) == kind]:
+                found[kind] = np.array(own)
+        return found
 
     @cached_property
     def demand_mw(self) -> Floats:

@@ -54,6 +54,6 @@ class Days:
 
     def __iter__(self) -> Iterator[SimulatedDay]:
         for file in self.files:
-            if (data := kept(file)) is None:
+            if (day := kept(file)) is None:
                 raise CaseError(f"{file} is missing or damaged; run the simulation again")
-            yield data
+            yield day

@@ -93,7 +93,8 @@ def _columns(day: SimulatedDay, case: Case, periods: range) -> list[Mapping[str,
     when: dict[str, Any] = {"day": [day.number] * len(periods)}
     if case.timestamps:
         when["timestamp"] = case.timestamps[periods[0] - 1 : periods[-1]]
-    schedule, state = outcome.quantity("mw"), dict(when)
+    schedule = outcome.quantity("mw")
+    state = dict(when)
     for name, quantities in outcome.schedule.items():
         for key, row in quantities.items():
             if key in COLUMN_SUFFIXES:

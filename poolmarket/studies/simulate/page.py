@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.errors import CaseError, counted, suggest
 from poolmarket.output.page import style
 from poolmarket.output.page.parts import Choice, Figure, Page, Section, Table
-from poolmarket.output.wording import counted, natural, percent
+from poolmarket.output.wording import natural, percent
 from poolmarket.settlement.charges import ENERGY, RESERVE
 from poolmarket.studies.simulate.summary import SimulatedDay, Summary
 
@@ -43,7 +43,8 @@ class Plots:
     """Each method returns a plotly figure. `by` is "kind", "owner" or "producer"."""
 
     def __init__(self, summary: Summary, days: Iterable[SimulatedDay]) -> None:
-        self._summary, self._days = summary, days
+        self._summary = summary
+        self._days = days
 
     def profit(self, by: str = "kind") -> Figure:
         """Profit added up day by day."""
@@ -51,7 +52,8 @@ class Plots:
         chart = self._daily(f"Cumulative profit{which}", "profit")
         for number, (name, daily) in enumerate(profits.items()):
             line = style.line_style(number)
-            line |= {"color": style.kind_colour(name)} if by == "kind" else {}
+            if by == "kind":
+                line["color"] = style.kind_colour(name)
             total = list(accumulate(daily))
             chart.add_scatter(x=self._dates(), y=total, name=style.label(name), line=line)
         return chart
@@ -103,7 +105,9 @@ class Plots:
         series = {kind: np.hstack(days).round(3).tolist() for kind, days in parts.items()}
         load_mw = series.pop("load")
         chart, x = self._by_period("Schedule by kind", "MW", len(load_mw))
-        for kind, mw in ((kind, mw) for kind, mw in series.items() if any(mw)):
+        for kind, mw in series.items():
+            if not any(mw):
+                continue
             group = "below" if kind == "pumping" else "above"
             area = {"mode": "none", "stackgroup": group, "fillcolor": style.kind_colour(kind)}
             chart.add_scatter(x=x, y=mw, name=kind, **area)
@@ -125,8 +129,10 @@ class Plots:
         return [row.date or row.day for row in self._summary.days]
 
     def _daily(self, title: str, y: str) -> Figure:
-        chart, rows = style.figure(title, x="day", y=y), self._summary.days
-        return chart.update_xaxes(tickvals=self._dates()) if len(rows) <= 7 else chart
+        chart = style.figure(title, x="day", y=y)
+        if len(self._summary.days) <= 7:  # or plotly would put ticks between the days
+            chart.update_xaxes(tickvals=self._dates())
+        return chart
 
     def _by_period(self, title: str, y: str, periods: int) -> tuple[Figure, list[Any]]:
         x, axis = style.period_axis(
@@ -135,7 +141,7 @@ class Plots:
         return style.figure(title, y=y).update_xaxes(axis), x
 
 
-def page(summary: Summary, days: Iterable[SimulatedDay]) -> Page:
+def simulation_page(summary: Summary, days: Iterable[SimulatedDay]) -> Page:
     plots = Plots(summary, days)
     views = {
         by: [plots.profit(by), plots.spread(by), _risk(summary, by)]
@@ -163,9 +169,10 @@ def page(summary: Summary, days: Iterable[SimulatedDay]) -> Page:
 
 def _risk(summary: Summary, by: str) -> Table:
     risks = summary.risks(by)
+    names = list(risks) if by == "kind" else sorted(risks, key=natural)
     rows = [
         [name, *(risks[name][key] for key in RISK_HEADINGS), percent(risks[name]["losing_share"])]
-        for name in (risks if by == "kind" else sorted(risks, key=natural))
+        for name in names
     ]
     header = [by, *RISK_HEADINGS.values(), "losing days"]
     return Table(header, rows, "Daily profit", total=by == "kind")

@@ -10,15 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.reading import load
-from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.errors import CaseError, counted
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.settled import Columns, Settled
-from poolmarket.output.wording import counted
 from poolmarket.studies.simulate import day_files, files
 from poolmarket.studies.simulate.day_files import Days
-from poolmarket.studies.simulate.page import Plots, page, require_group
+from poolmarket.studies.simulate.page import Plots, require_group, simulation_page
 from poolmarket.studies.simulate.summary import RISK_KEYS, TAIL, Summary
 
 if TYPE_CHECKING:
@@ -37,15 +36,19 @@ class Simulation(Settled):
         inputs: tuple[Path, ...] = (),
     ) -> None:
         super().__init__(summary)
-        self._summary, self._settings, self._days = summary, dict(settings), days
-        self._case, self._inputs = case, inputs
+        self._summary = summary
+        self._settings = dict(settings)
+        self._days = days
+        self._case = case
+        self._inputs = inputs
 
     @classmethod
     def from_saved(cls, saved: Mapping[str, Any], folder: Path) -> Simulation:
         """From the result.json in `folder`, beside which the days and the case lie."""
         refusal = CaseError("is not a whole simulation; run it again with --out")
         try:
-            summary, settings = Summary.from_json(saved), dict(saved["settings"])
+            summary = Summary.from_json(saved)
+            settings = dict(saved["settings"])
             names = list(saved["day_files"])
         except (LookupError, TypeError, ValueError, AttributeError):
             raise refusal from None
@@ -61,7 +64,7 @@ class Simulation(Settled):
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of figures and tables that needs nothing beside it."""
-        write_page(page(self._summary, self._days), path, self._inputs)
+        write_page(simulation_page(self._summary, self._days), path, self._inputs)
 
     @property
     def plot(self) -> Plots:

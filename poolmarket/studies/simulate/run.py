@@ -53,7 +53,7 @@ def simulate(
     settings = {"seed": int(seed), "lost_opportunity": options.lost_opportunity}
     settings |= options.search_settings()
     with naming(case.label):
-        plan = calendar(case, days and int(days), float(lookahead_hours))
+        plan = calendar(case, None if days is None else int(days), float(lookahead_hours))
     scratch = None
     if out is None:
         scratch = Scratch()
@@ -89,7 +89,8 @@ def simulate(
                 raise
             return finish("interrupted")
         except PoolmarketError as error:
-            vars(error)["simulation"] = finish("stopped") if chain.files else None
+            days_before = finish("stopped") if chain.files else None
+            error.simulation = days_before  # type: ignore[attr-defined]
             raise
         return finish(None)
 

@@ -121,7 +121,8 @@ def summarise(
     days: Iterable[SimulatedDay], case: Case, asked: Asked, ending: str | None, notes: Sequence[str]
 ) -> Summary:
     """Of one day or more, read one at a time."""
-    rows, remarks = [], _Remarks()
+    rows = []
+    remarks = _Remarks()
     total: Statement | None = None
     profit: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for day in days:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from poolmarket.output.terminal import layout
-from poolmarket.output.terminal.layout import cents, natural, percent
+from poolmarket.output.wording import cents, natural, percent
 from poolmarket.settlement.charges import MAKE_WHOLE
 from poolmarket.studies.simulate.page import RISK_HEADINGS, heading
 from poolmarket.studies.simulate.result import Simulation

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from poolmarket.cases.sizing import UNITS
-from poolmarket.output.wording import cents, counted, percent
+from poolmarket.market.base.errors import counted
+from poolmarket.output.wording import cents, percent
 from poolmarket.studies.sizing.outcome import MogaSearch, Point, SizingOutcome
 
 _SIZE_NAMES = {

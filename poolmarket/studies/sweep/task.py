@@ -18,7 +18,7 @@ from poolmarket.market.base.errors import (
 )
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.solvers import find_solver
-from poolmarket.output.saving.software import software
+from poolmarket.output.saving.fingerprint import software
 from poolmarket.stages.options import RunOptions
 from poolmarket.studies.day.run import run_under_rules
 from poolmarket.studies.sweep.points import Point, case_at

@@ -2,7 +2,7 @@
 
 from poolmarket.output.money import benefit_table
 from poolmarket.output.page import style, traces
-from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
+from poolmarket.output.page.parts import Figure, Part, Section, Table
 from poolmarket.output.wording import search_summary
 from poolmarket.studies.day.view import DayView
 
@@ -25,9 +25,9 @@ def section(day: DayView) -> Section:
         Table(["kind", *amounts.headings], amounts.named_rows(), total=True),
     ]
     if ranges := day.outcome.alternatives:
-        spans: list[list[Cell]] = [
-            [kind, span.min, span.max] for kind, span in ranges.benefit.items()
-        ]
-        table = Table(["kind", "min", "max"], spans, "Benefit across the alternatives", total=True)
-        parts += [table if ranges.found else None, search_summary(ranges)]
+        if ranges.found:
+            spans = [(kind, span.min, span.max) for kind, span in ranges.benefit.items()]
+            caption = "Benefit across the alternatives"
+            parts.append(Table(["kind", "min", "max"], spans, caption, total=True))
+        parts.append(search_summary(ranges))
     return Section("Benefit", parts)

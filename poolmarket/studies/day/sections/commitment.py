@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from poolmarket.market.base.errors import counted
 from poolmarket.market.base.quantities import per_period, ratio
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Figure, Section
-from poolmarket.output.wording import counted
 from poolmarket.studies.day.view import DayView
 
 _MOST_CELLS = 200_000
@@ -13,14 +13,17 @@ _SCALE = ((0.0, "#FBE3B0"), (0.55, style.ORANGE), (1.0, "#9A5B00"))
 
 
 def figure(day: DayView) -> Figure | None:
-    on, periods, shares = day.quantity("on"), day.case.periods, {}
+    on = day.quantity("on")
     if not on:
         return None
+    periods = day.case.periods
+    shares = {}
     for name, running in on.items():
         max_mw = per_period(dict(day.assets[name])["max_mw"], periods)
         mw = np.array(day.outcome.schedule[name]["mw"])
         shares[name] = np.where(running > 0, 100 * ratio(mw, max_mw), np.nan)
-    names, title = list(on), "Output as a share of capacity"
+    names = list(on)
+    title = "Output as a share of capacity"
     if periods == 1:
         loading = {name: float(np.nansum(share)) for name, share in shares.items()}
         return traces.ranking(title, "% of capacity", "units", loading, style.ORANGE)
@@ -33,7 +36,8 @@ def figure(day: DayView) -> Figure | None:
         count = f"{len(names):,} of the" if len(names) < len(chosen) else "the"
         which = "on for part of the time" if switching else "on throughout"
         title += f": {count} {counted(len(chosen), 'unit')} {which}"
-    chart = day.figure(title, "units, by hours on" * (len(names) > traces.MOST_NAMED_ROWS))
+    unnamed = len(names) > traces.MOST_NAMED_ROWS
+    chart = day.figure(title, "units, by hours on" if unnamed else "")
     traces.add_grid(chart, day.x, names, [shares[n] for n in names], _SCALE, "of capacity")
     return chart
 
@@ -42,7 +46,8 @@ def section(day: DayView) -> Section | None:
     if (chart := figure(day)) is None:
         return None
     on = np.array(list(day.quantity("on").values()))
-    always, never = int(on.all(axis=1).sum()), int((~on.any(axis=1)).sum())
+    always = int(on.all(axis=1).sum())
+    never = int((~on.any(axis=1)).sum())
     if day.case.periods == 1:
         return Section("Commitment", [f"{counted(len(on), 'unit')}: {always:,} on.", chart])
     text = (

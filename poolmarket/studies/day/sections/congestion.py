@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poolmarket.market.base.errors import counted
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
-from poolmarket.output.wording import cents, counted, natural
+from poolmarket.output.wording import cents, natural
 from poolmarket.settlement.charges import CONGESTION_RENT
 from poolmarket.studies.day.sections import prices
 from poolmarket.studies.day.view import DayView
@@ -18,12 +19,12 @@ _SCALE = (
     (0.0, "#FFFFFF"),
     (0.6, "#BFDDF0"),
     (0.99, style.BLUE),
-    (0.995, "#1B2430"),
-    (1.0, "#1B2430"),
+    (0.995, style.INK),
+    (1.0, style.INK),
 )
 
 
-class Use(NamedTuple):
+class BranchUse(NamedTuple):
     """One line or link over the day."""
 
     name: str
@@ -39,22 +40,37 @@ class Use(NamedTuple):
         return abs(self.largest_mw) / self.limit_mw if self.limit_mw else 0.0
 
 
-def uses(day: DayView) -> list[Use]:
+def branch_uses(day: DayView) -> list[BranchUse]:
     """The most congested first."""
-    at, found = day.outcome.energy_prices, []
+    price_at = day.outcome.energy_prices
+    found = []
     for branch in sorted((*day.case.line, *day.case.link), key=lambda b: natural(b.name)):
-        flows, limit = day.outcome.flows[branch.name], branch.limit_mw
-        rent = day.hours * float(np.subtract(at[branch.to_bus], at[branch.from_bus]) @ flows)
-        full = sum(limit is not None and abs(mw) > limit - _FULL_WITHIN_MW for mw in flows)
-        ends = branch.from_bus, branch.to_bus
-        found.append(Use(branch.name, *ends, limit, max(flows, key=abs), full, rent))
-    return sorted(
-        found, key=lambda u: (-u.periods_full, -abs(u.rent) * bool(u.periods_full), -u.loading)
-    )
+        flows = day.outcome.flows[branch.name]
+        limit = branch.limit_mw
+        spread = np.subtract(price_at[branch.to_bus], price_at[branch.from_bus])
+        full = 0 if limit is None else sum(abs(mw) > limit - _FULL_WITHIN_MW for mw in flows)
+        found.append(
+            BranchUse(
+                name=branch.name,
+                from_bus=branch.from_bus,
+                to_bus=branch.to_bus,
+                limit_mw=limit,
+                largest_mw=max(flows, key=abs),
+                periods_full=full,
+                rent=day.hours * float(spread @ flows),
+            )
+        )
+    return sorted(found, key=_congestion, reverse=True)
+
+
+def _congestion(use: BranchUse) -> tuple[int, float, float]:
+    """A line that is never full may earn rent too, but is not its cause."""
+    rent = abs(use.rent) if use.periods_full else 0.0
+    return use.periods_full, rent, use.loading
 
 
 def figure(day: DayView) -> Figure | None:
-    limits = {use.name: use.limit_mw for use in uses(day) if use.limit_mw}
+    limits = {use.name: use.limit_mw for use in branch_uses(day) if use.limit_mw}
     if not limits:
         return None
     flows = {name: np.abs(day.outcome.flows[name]) for name in limits}
@@ -62,9 +78,11 @@ def figure(day: DayView) -> Figure | None:
     if day.case.periods == 1:
         loading = {name: 100 * flows[name][0] / limit for name, limit in limits.items()}
         return traces.ranking(title, "% of the limit", "lines", loading, style.BLUE)
-    names, shares = list(limits)[:_MOST_DRAWN], []
+    names = list(limits)[:_MOST_DRAWN]
+    shares = []
     for name in names:
-        share, full = 100 * flows[name] / limits[name], flows[name] > limits[name] - _FULL_WITHIN_MW
+        share = 100 * flows[name] / limits[name]
+        full = flows[name] > limits[name] - _FULL_WITHIN_MW
         shares.append(np.where(full, share, np.minimum(share, 99)))  # so that 99.6% is not black
     title += ", black where full"
     if len(names) < len(limits):
@@ -75,7 +93,7 @@ def figure(day: DayView) -> Figure | None:
 
 
 def section(day: DayView) -> Section | None:
-    branches = uses(day)
+    branches = branch_uses(day)
     if not branches and day.one_price:
         return None
     parts: list[Part] = []
@@ -90,10 +108,13 @@ def section(day: DayView) -> Section | None:
             f"The congestion rent is {cents(day.outcome.statement.totals[CONGESTION_RENT])}.",
             figure(day),
             Table(header, branches[:_MOST_LISTED], caption, 3),
-            Table(header, branches, "All lines and links", 3, folded=True) if more else None,
         ]
+        if more:
+            parts.append(Table(header, branches, "All lines and links", 3, folded=True))
     if not day.one_price:
-        parts += [prices.by_bus(day) if day.case.periods > 1 else None, _buses(day)]
+        if day.case.periods > 1:
+            parts.append(prices.by_bus(day))
+        parts.append(_buses(day))
     return Section("Congestion", parts)
 
 

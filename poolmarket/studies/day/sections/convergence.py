@@ -1,27 +1,30 @@
 """A heuristic's best objective by generation, against the optimum."""
 
+from poolmarket.market.base.errors import counted
 from poolmarket.output.page import style
 from poolmarket.output.page.parts import Figure, Section, Table
-from poolmarket.output.wording import cents, counted, percent
+from poolmarket.output.wording import cents, percent
 from poolmarket.settlement.outcome import HeuristicSearch, Outcome
 from poolmarket.studies.day.view import DayView
 
 _NAMES = {"ga": "Genetic algorithm", "tlbo": "TLBO"}
 
 
-def settings(about: HeuristicSearch) -> str:
-    generations = counted(len(about.objectives) - 1, "generation")
+def settings(search: HeuristicSearch) -> str:
+    generations = counted(len(search.objectives) - 1, "generation")
     return (
-        f"{_NAMES[about.method]}, seed {about.seed}: {generations} of "
-        f"{about.population:,}, {counted(about.evaluations, 'evaluation')}"
+        f"{_NAMES[search.method]}, seed {search.seed}: {generations} of "
+        f"{search.population:,}, {counted(search.evaluations, 'evaluation')}"
     )
 
 
-def distance(about: HeuristicSearch, outcome: Outcome) -> str:
+def distance(search: HeuristicSearch, outcome: Outcome) -> str:
     """How far the schedule is from the optimum, as far as that is known."""
-    optimum, share = about.optimum, about.distance
+    optimum, share = search.optimum, search.distance
     if outcome.violations:
-        return "not feasible" + ("" if optimum is None else f"; the optimum is {cents(optimum)}")
+        if optimum is None:
+            return "not feasible"
+        return f"not feasible; the optimum is {cents(optimum)}"
     if share is not None:
         place = f"{percent(share)} from" if share else "at"
         return f"{place} the optimum of {cents(optimum)}"
@@ -32,10 +35,10 @@ def distance(about: HeuristicSearch, outcome: Outcome) -> str:
     return "distance from the optimum not known"
 
 
-def milestones(about: HeuristicSearch, most: int) -> tuple[list[str], list[list[str]]]:
+def milestones(search: HeuristicSearch, most: int) -> tuple[list[str], list[list[str]]]:
     """A header, and rows for the first and last generations and some that improved between."""
-    optimum = about.optimum
-    points = list(zip(about.objectives, about.feasible, strict=True))
+    optimum = search.optimum
+    points = list(zip(search.objectives, search.feasible, strict=True))
     improved = [at for at in range(len(points)) if at == 0 or points[at] != points[at - 1]]
     shown = {improved[step * (len(improved) - 1) // (most - 2)] for step in range(most - 1)}
     rows = []
@@ -45,22 +48,25 @@ def milestones(about: HeuristicSearch, most: int) -> tuple[list[str], list[list[
         if optimum is not None:
             away = round(abs(value - optimum) / max(abs(optimum), 1.0), 8)
             rows[-1].append(percent(away if feasible else None))
-    return ["generation", "best objective", "feasible", "from the optimum"][: len(rows[0])], rows
+    header = ["generation", "best objective", "feasible"]
+    if optimum is not None:
+        header.append("from the optimum")
+    return header, rows
 
 
 def section(day: DayView) -> Section | None:
-    if not (about := day.outcome.heuristic):
+    if not (search := day.outcome.heuristic):
         return None
-    table = Table(*milestones(about, 25), "Best objective by generation", folded=True)
+    table = Table(*milestones(search, 25), "Best objective by generation", folded=True)
     return Section(
-        "Convergence", [f"{settings(about)}; {distance(about, day.outcome)}.", figure(day), table]
+        "Convergence", [f"{settings(search)}; {distance(search, day.outcome)}.", figure(day), table]
     )
 
 
 def figure(day: DayView) -> Figure | None:
-    if not (about := day.outcome.heuristic):
+    if not (search := day.outcome.heuristic):
         return None
-    values, feasible = about.objectives, about.feasible
+    values, feasible = search.objectives, search.feasible
     objective = "offer cost" if day.case.market.objective == "cost" else "producer benefit"
     chart = style.figure(
         "Best schedule by generation",
@@ -78,7 +84,7 @@ def figure(day: DayView) -> Figure | None:
                 mode="lines" if len(generations) > 1 else "markers",
                 line={"color": colour, "shape": "hv"},
             )
-    name, level = "optimum", about.optimum
+    name, level = "optimum", search.optimum
     if level is None:
         name, level = "proven bound", day.outcome.bound
     if level is not None:

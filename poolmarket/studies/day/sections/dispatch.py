@@ -1,5 +1,7 @@
 """Output by kind against demand."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from poolmarket.market.base.quantities import Floats
@@ -10,24 +12,31 @@ from poolmarket.studies.day.view import DayView
 _TITLE = "Output by kind against demand"
 
 
-def layers(day: DayView) -> list[tuple[str, Floats, str, bool]]:
-    """Name, MW, colour and hatching of what is supplied and, below zero, what producers take."""
+class Layer(NamedTuple):
+    name: str
+    mw: Floats
+    colour: str
+    hatched: bool
+
+
+def layers(day: DayView) -> list[Layer]:
+    """What is supplied and, below zero, what producers take."""
     found = []
     for kind, rows in day.by_kind("mw").items():
-        colour, taken = style.kind_colour(kind), np.minimum(rows, 0).sum(axis=0)
-        found.append((kind, np.maximum(rows, 0).sum(axis=0), colour, False))
-        if taken.any():
-            found.append(
-                ("pumping" if kind == "storage" else f"{kind}, below 0", taken, colour, True)
-            )
+        colour = style.kind_colour(kind)
+        found.append(Layer(kind, np.maximum(rows, 0).sum(axis=0), colour, hatched=False))
+        taken_mw = np.minimum(rows, 0).sum(axis=0)
+        if taken_mw.any():
+            name = "pumping" if kind == "storage" else f"{kind}, below 0"
+            found.append(Layer(name, taken_mw, colour, hatched=True))
     if any(day.outcome.unserved_mw):
-        found.append(("unserved", np.array(day.outcome.unserved_mw), style.INK, True))
+        found.append(Layer("unserved", np.array(day.outcome.unserved_mw), style.INK, hatched=True))
     return found
 
 
 def figure(day: DayView) -> Figure:
     if day.case.periods == 1:
-        bars = {name: (mw[0], colour) for name, mw, colour, _ in layers(day)}
+        bars = {layer.name: (layer.mw[0], layer.colour) for layer in layers(day)}
         bars["demand"] = day.demand_mw[0], style.INK
         amounts, colours = zip(*bars.values(), strict=True)
         chart = traces.named_rows(_TITLE, "MW", list(bars))
@@ -41,5 +50,6 @@ def figure(day: DayView) -> Figure:
 
 
 def section(day: DayView) -> Section:
-    columns = {"demand": day.demand_mw.tolist()} | {n: mw.tolist() for n, mw, *_ in layers(day)}
+    columns = {"demand": day.demand_mw.tolist()}
+    columns |= {layer.name: layer.mw.tolist() for layer in layers(day)}
     return Section("Dispatch", [figure(day), day.table("MW by period", columns)])

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from poolmarket.market.base.errors import counted
 from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.market.book.offers import RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.book.terms import Participant
-from poolmarket.output.wording import counted
 from poolmarket.settlement.outcome import ByPeriod
 from poolmarket.studies.day.view import DayView
 

@@ -14,7 +14,8 @@ _MOST_LINES = 5
 def figure(day: DayView) -> Figure:
     if day.case.periods == 1 and not day.one_price:
         return by_bus(day)
-    chart, lines = day.figure("Energy price", PER_MWH, height=320), _lines(day)
+    chart = day.figure("Energy price", PER_MWH, height=320)
+    lines = _lines(day)
     if not lines:
         traces.add_band(chart, day.x, day.prices, f"range of {len(day.prices):,} buses", style.BLUE)
         lines = {"mean of the buses": day.prices.mean(axis=0).tolist()}
@@ -30,19 +31,22 @@ def _lines(day: DayView) -> dict[str, list[float]]:
     """A line for each group of buses that share their prices, unless there are too many."""
     if day.one_price:
         return {"energy price": day.prices[0].tolist()}
-    prices, groups = day.outcome.energy_prices, defaultdict(list)
+    prices = day.outcome.energy_prices
+    groups = defaultdict(list)
     for bus in sorted(prices, key=natural):
         groups[tuple(prices[bus])].append(bus)
-    lines = {
-        first + f" and {len(rest):,} more" * bool(rest): list(row)
-        for row, (first, *rest) in groups.items()
-    }
+    lines = {}
+    for row, (first, *rest) in groups.items():
+        name = f"{first} and {len(rest):,} more" if rest else first
+        lines[name] = list(row)
     return lines if len(lines) <= _MOST_LINES else {}
 
 
 def by_bus(day: DayView) -> Figure:
     means = dict(zip(day.outcome.energy_prices, day.prices.mean(axis=1), strict=True))
-    title = "Energy price by bus" + ", mean of the day" * (day.case.periods > 1)
+    title = "Energy price by bus"
+    if day.case.periods > 1:
+        title += ", mean of the day"
     return traces.ranking(title, PER_MWH, "buses", means, style.BLUE)
 
 

@@ -27,7 +27,8 @@ def _prices(day: DayView) -> dict[str, list[float]]:
 
 
 def figure(day: DayView) -> Figure | None:
-    held, required = _held_mw(day), _required_mw(day)
+    held = _held_mw(day)
+    required = _required_mw(day)
     if not held and not required.any():
         return None
     chart = day.figure(

@@ -9,7 +9,8 @@ _MOST_LISTED = 30
 
 
 def section(day: DayView) -> Section:
-    statement, parts = day.outcome.statement, list[Part]()
+    statement = day.outcome.statement
+    parts: list[Part] = []
     profits, owners = statement.profit, statement.profit_by_owner
     if len(profits) > _MOST_LISTED:
         ranked = sorted(profits, key=lambda name: -profits[name])

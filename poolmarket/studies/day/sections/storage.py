@@ -5,7 +5,7 @@ from poolmarket.output.page.parts import Figure, Section
 from poolmarket.studies.day.view import DayView
 
 _MOST_LINES = 6
-_LIMITS = {"energy_max_mwh": "upper limit", "energy_min_mwh": "lower limit"}
+_LIMITS = (("energy_max_mwh", "upper limit", "dash"), ("energy_min_mwh", "lower limit", "dot"))
 
 
 def figure(day: DayView) -> Figure | None:
@@ -13,7 +13,8 @@ def figure(day: DayView) -> Figure | None:
     levels = {name: mwh for name, mwh in stored if dict(day.assets[name])["energy_max_mwh"]}
     if not levels:
         return None
-    title, names = "Stored energy at the end of each period", list(levels)
+    title = "Stored energy at the end of each period"
+    names = list(levels)
     if len(names) > _MOST_LINES:
         title += f": the {_MOST_LINES} that hold most, of {len(names):,}"
         names = sorted(names, key=lambda name: -levels[name].max())[:_MOST_LINES]
@@ -21,11 +22,16 @@ def figure(day: DayView) -> Figure | None:
     for number, name in enumerate(names):
         line = style.line_style(number) | {"shape": "linear"}
         traces.add_steps(chart, day.x, levels[name], style.label(name), line)
-    for key, limit in _LIMITS.items() if len(names) == 1 else ():
-        if mwh := dict(day.assets[names[0]])[key]:
-            line = {"color": style.GREY, "dash": "dot" if "min" in key else "dash"}
-            traces.add_steps(chart, day.x, [mwh] * len(day.x), limit, line, mode="lines")
+    if len(names) == 1:
+        _add_limits(chart, day, names[0])
     return chart
+
+
+def _add_limits(chart: Figure, day: DayView, name: str) -> None:
+    for key, limit, dash in _LIMITS:
+        if mwh := getattr(day.assets[name], key):
+            line = {"color": style.GREY, "dash": dash}
+            traces.add_steps(chart, day.x, [mwh] * len(day.x), limit, line, mode="lines")
 
 
 def section(day: DayView) -> Section | None:

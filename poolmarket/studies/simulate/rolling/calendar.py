@@ -35,7 +35,8 @@ class Calendar:
 def calendar(case: Case, days: int | None, lookahead_hours: float) -> Calendar:
     """`days` of None asks for every whole day of the case."""
     ahead = whole_periods(lookahead_hours, case.market.period_minutes / 60)
-    midnights, periods = [0, *_midnights(case)], case.periods
+    periods = case.periods
+    midnights = [0, *_midnights(case)]
     held = len(midnights) - 1
     days = days or max(held, 1)
     if not held or (midnights == [0, periods] and (days > 1 or ahead)):
@@ -95,7 +96,7 @@ def _too_short(case: Case, days: int, held: int) -> str:
 
 def _unused_series(case: Case) -> str:
     longest = max((len(mw) for _, a in case.participants() for _, mw in a.lists()), default=0)
-    return "; market.periods cuts its series short" * (longest > case.periods)
+    return "; market.periods cuts its series short" if longest > case.periods else ""
 
 
 def _midnights(case: Case) -> Iterator[int]:
@@ -113,7 +114,8 @@ def _clock_hours(case: Case) -> Iterator[float]:
     if not case.timestamps:
         yield from (period * hours for period in range(case.periods + 1))
         return
-    first, moved = _local(case.timestamps[0]), 0.0
+    first = _local(case.timestamps[0])
+    moved = 0.0
     for stamp in case.timestamps[: case.periods]:
         moved = (_local(stamp) - first) / timedelta(hours=1)
         yield moved

@@ -16,9 +16,7 @@ from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.output.saving import store
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.stages.options import (
-    RunOptions,
-)
+from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import book_for
 from poolmarket.studies.simulate import day_files
 from poolmarket.studies.simulate.rolling.calendar import Window
@@ -28,9 +26,12 @@ from poolmarket.studies.simulate.rolling.cutting import (
     with_assets,
     with_steady_offers,
 )
-from poolmarket.studies.simulate.rolling.levels import Keys, reached, target
-from poolmarket.studies.simulate.rolling.weather import as_it_turned_out, is_drawn, unknowing
-from poolmarket.studies.simulate.rolling.window import OneDay
+from poolmarket.studies.simulate.rolling.weather import (
+    as_it_turned_out,
+    as_known_when_bidding,
+    is_drawn,
+)
+from poolmarket.studies.simulate.rolling.window import Keys, OneDay, reached_level, target_level
 from poolmarket.studies.simulate.summary import SimulatedDay
 
 
@@ -69,7 +70,7 @@ class Chain:
 
     def _prepared(self, steady: Case, window: Window) -> OneDay:
         share = min(window.end / steady.periods, 1.0)
-        targets = {asset.name: target(asset, share) for _, asset in steady.participants()}
+        targets = {asset.name: target_level(asset, share) for _, asset in steady.participants()}
         case = _changed(cut_case(steady, window.start, window.end), self._state, targets)
         drawn = [asset.name for _, asset in case.participants() if is_drawn(asset)]
         day = real = as_it_turned_out(case, self.seed, window.day)
@@ -78,7 +79,7 @@ class Chain:
             day = as_it_turned_out(alone, self.seed, window.day)
         if window.end == window.midnight and window is not self.windows[-1]:
             case = ready_for_outages(case, cut_case(steady, window.end, window.end + 1))
-        case = with_assets(case, unknowing)
+        case = with_assets(case, as_known_when_bidding)
         book = book_for(case, self.options)
         notes = input_notes(case, book)
         if drawn:
@@ -107,12 +108,14 @@ class Chain:
             raise InfeasibleError(message) from None
 
     def _finish(self, day: Case, schedule: Mapping[str, Any], path: Path) -> None:
-        hours, ends = day.market.period_minutes / 60, {}
+        hours = day.market.period_minutes / 60
+        ends = {}
         for _, asset in day.participants():
             own = {quantity: np.array(row) for quantity, row in schedule[asset.name].items()}
             self._state[asset.name] = asset.state_after(own, hours)
-            ends[asset.name] = reached(asset, own, hours)
-        self._reached, self.files = ends, [*self.files, path]
+            ends[asset.name] = reached_level(asset, own, hours)
+        self._reached = ends
+        self.files.append(path)
 
     def whole_case(self) -> Case:
         """The finished days as one horizon, which the stitched schedule fits."""
@@ -133,7 +136,8 @@ class Chain:
 
     def _other_ends(self) -> Iterator[tuple[str, Keys]]:
         for _, asset in self.case.participants():
-            asked, found = target(asset, 1.0), self._reached[asset.name]
+            asked = target_level(asset, 1.0)
+            found = self._reached[asset.name]
             if any(abs(found[key] - asked[key]) > TOLERANCE / 2 for key in found):
                 yield asset.name, found
 

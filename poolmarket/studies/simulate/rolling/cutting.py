@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from operator import is_
 from typing import Any, TypeVar, cast
 
 from poolmarket.agents.assets.asset import Asset
@@ -19,13 +18,14 @@ Part = TypeVar("Part")
 
 def cut(value: Part, start: int, end: int, periods: int) -> Part:
     """Every series within a value, whatever its key. Past its `periods`, a series begins again."""
-
     if isinstance(value, tuple):
         parts = tuple(cut(part, start, end, periods) for part in value)
-        return value if all(map(is_, parts, value)) else cast(Part, parts)
+        unchanged = all(new is old for new, old in zip(parts, value, strict=True))
+        return value if unchanged else cast(Part, parts)
     if not isinstance(value, Record):
         return value
-    series, changes = dict(value.lists()), dict[str, Any]()
+    series = dict(value.lists())
+    changes: dict[str, Any] = {}
     for key, old in value.stated().items():
         if key in series:
             changes[key] = [old[t % periods] for t in range(start, end)]

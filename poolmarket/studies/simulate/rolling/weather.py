@@ -11,8 +11,8 @@ from poolmarket.market.base.quantities import per_period
 from poolmarket.studies.simulate.rolling.cutting import with_assets
 
 
-def unknowing(asset: Asset) -> Asset:
-    """The asset as its owner knows it when bidding."""
+def as_known_when_bidding(asset: Asset) -> Asset:
+    """Without the wind that really blew."""
     known = isinstance(asset, Renewable) and asset.actual_mw is not None
     return asset.replace(actual_mw=None) if known else asset
 

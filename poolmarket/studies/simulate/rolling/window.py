@@ -1,25 +1,27 @@
-"""Clear and price a window, and settle its day."""
+"""Clear and price a window, settle its day, and say where its reservoirs end."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias, TypeGuard
 
+from poolmarket.agents.assets.asset import OwnDay
 from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.cases.case import Case
 from poolmarket.cases.plain import to_plain, without_code
 from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms, last_level_mwh
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.book.terms import Participant
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.resources import quantities
 from poolmarket.output.saving.fingerprint import Fingerprints
 from poolmarket.settlement.notes import on_gap
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.stages.options import (
-    RunOptions,
-)
+from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import Stage
 from poolmarket.studies.simulate.rolling.cutting import cut_book
-from poolmarket.studies.simulate.rolling.levels import reached
+
+Keys: TypeAlias = dict[str, Any]  # to change in an asset or its offer
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ def _ending_as(book: OrderBook, schedule: Schedule) -> OrderBook:
     days = quantities(book, schedule)
 
     def ended(offer: Any) -> Any:
-        keys = reached(offer, days[offer.name], book.hours)
+        keys = reached_level(offer, days[offer.name], book.hours)
         return offer.replace(**keys) if keys else offer
 
     offers = {kind: tuple(map(ended, own)) for kind, own in book.offers.items()}
@@ -90,3 +92,21 @@ def _cut_prices(window: Prices | None, periods: int) -> Prices | None:
     if window is None or window.as_bid:
         return None
     return Prices(window.energy[:, :periods], window.reserve[:, :periods], window.notes)
+
+
+def target_level(asset: Participant, share: float) -> Keys:
+    """The keys that end a window, once this share of the case's periods has passed."""
+    if not _has_reservoir(asset) or asset.end_mwh is None:
+        return {}
+    return {"final_mwh": asset.end_mwh + (1 - share) * (asset.initial_mwh - asset.end_mwh)}
+
+
+def reached_level(terms: Participant, day: OwnDay, hours: float) -> Keys:
+    """The keys that end an asset's day, or its offer's, where this schedule does."""
+    if not _has_reservoir(terms):
+        return {}
+    return {"final_mwh": last_level_mwh(terms, day["mw"], hours)}
+
+
+def _has_reservoir(terms: Participant) -> TypeGuard[StorageTerms | HydroTerms]:
+    return isinstance(terms, StorageTerms | HydroTerms) and terms.end_mwh is not None

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from poolmarket.cases.case import Case
-from poolmarket.market.base.errors import number
+from poolmarket.market.base.errors import counted, number
 from poolmarket.output.page.parts import Cell, Page, Part, Section, Table
-from poolmarket.output.wording import counted
 from poolmarket.studies.strategic.outcome import BestResponseOutcome, GameOutcome, LearningOutcome
 from poolmarket.studies.strategic.pages.market_power import facts, market_power_section
 from poolmarket.studies.strategic.pages.plots import LearningPlots, MarkupPlots

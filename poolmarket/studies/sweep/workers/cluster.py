@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from poolmarket.market.base.errors import CaseError, PoolmarketError
-from poolmarket.output.saving.software import software
+from poolmarket.output.saving.fingerprint import software
 from poolmarket.studies.sweep.task import Finished, Job, Task, packed, received, run_packed
 
 CONNECT_SECONDS = 10.0  # for the scheduler to answer, and again for a first worker to join

@@ -17,7 +17,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from poolmarket.market.base.errors import PoolmarketError
-from poolmarket.output.saving.software import software
+from poolmarket.output.saving.fingerprint import software
 from poolmarket.studies.sweep.task import Finished, Job, Task, packed, received, run_task
 from poolmarket.studies.sweep.workers import worker
 

@@ -13,7 +13,7 @@ from places import ROOT
 from small import case, unit
 
 import poolmarket as pm
-from poolmarket.output.saving import software
+from poolmarket.output.saving.fingerprint import software
 from poolmarket.stages import stage
 from poolmarket.studies.sweep.values import read_values
 
@@ -214,11 +214,11 @@ def test_nothing_is_reused_after_a_change(monkeypatch):
     assert rows("out/runs.csv")[0]["offer_cost"] == "6000.0"
     assert [reused(gap=0.1), reused(time_limit=99), reused()] == [0, 0, 1]
     monkeypatch.setattr(pm, "__version__", "99")
-    software.software.cache_clear()
+    software.cache_clear()
     try:
         assert reused() == 0
     finally:
-        software.software.cache_clear()
+        software.cache_clear()
 
 
 def test_a_varied_file_counts_by_its_content():

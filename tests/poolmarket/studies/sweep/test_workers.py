@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import poolmarket as pm
-from poolmarket.output.saving import software
+from poolmarket.output.saving.fingerprint import software
 from poolmarket.studies.sweep import task
 from poolmarket.studies.sweep.workers import cluster
 
@@ -135,11 +135,11 @@ def test_a_cluster_gives_the_same_table_though_client_and_worker_are_killed(
         client.wait_for_workers(2, timeout=60)
         with monkeypatch.context() as patch, pytest.raises(pm.CaseError, match="install poolm"):
             patch.setattr(pm, "__version__", "99")
-            software.software.cache_clear()
+            software.cache_clear()
             try:
                 sweep(scheduler=client)
             finally:
-                software.software.cache_clear()
+                software.cache_clear()
 
     doomed = (
         f"import os, poolmarket as pm; pm.sweep('three-unit', {VARY!r}, out='out', scheduler="
