@@ -1,7 +1,6 @@
 """One period's offers in order of price, each split into what is scheduled and what is not."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
@@ -22,32 +21,51 @@ class Block(NamedTuple):
 
 
 def blocks(day: DayView, t: int) -> list[Block]:
-    """`t` counts from 0."""
+    """`t` counts from 0. The offers that `undrawn` names are left out."""
     found = []
     for offer in day.offers or ():
         own = day.outcome.schedule[offer.name]
-        kind, left = day.kind(offer.name), max(own["mw"][t], 0.0)
-        for price, mw in _steps(offer, own, t):
-            taken = min(mw, left)
-            left -= taken
-            for spare, part in ((False, taken), (True, mw - taken)):
-                if part > ROUNDING:
-                    found.append(Block(price, spare, kind, offer.name, part))
+        kind = day.kind(offer.name)
+        left_mw = max(own["mw"][t], 0.0)
+        for price, mw in _steps(offer, own, t) or ():
+            taken_mw = min(mw, left_mw)
+            left_mw -= taken_mw
+            for spare, part_mw in ((False, taken_mw), (True, mw - taken_mw)):
+                if part_mw > ROUNDING:
+                    found.append(Block(price, spare, kind, offer.name, part_mw))
     return sorted(found)
 
 
-def _steps(offer: Participant, own: ByPeriod, t: int) -> Iterator[tuple[float, float]]:
-    """Price and MW, in the order they fill. A unit's minimum counts with its first block."""
+def undrawn(day: DayView) -> list[str]:
+    """The producers whose kind of offer has no steps here."""
+    schedule = day.outcome.schedule
+    offers = day.offers or ()
+    return [offer.name for offer in offers if _steps(offer, schedule[offer.name], 0) is None]
+
+
+def _steps(offer: Participant, own: ByPeriod, t: int) -> list[tuple[float, float]] | None:
+    """Price and MW, in the order they fill; None for an unknown kind of offer."""
     if isinstance(offer, ThermalOffer):
-        max_mw, start = _at(offer.max_mw, t), 0.0
-        for block in offer.blocks if max_mw >= offer.min_mw - ROUNDING else ():
-            end = max(min(block.up_to_mw, max_mw), start)
-            yield block.price, end - start
-            start = end
-    elif isinstance(offer, RenewableOffer):
-        yield _at(offer.price, t), own["offered_mw"][t]
-    elif isinstance(offer, StorageOffer):  # what more it could give depends on the other periods
-        yield offer.cost_per_mwh, max(own["mw"][t], 0.0)
+        return _thermal_steps(offer, t)
+    if isinstance(offer, RenewableOffer):
+        return [(_at(offer.price, t), own["offered_mw"][t])]
+    if isinstance(offer, StorageOffer):  # what more it could give depends on the other periods
+        return [(offer.cost_per_mwh, max(own["mw"][t], 0.0))]
+    return None
+
+
+def _thermal_steps(offer: ThermalOffer, t: int) -> list[tuple[float, float]]:
+    """A unit's minimum counts with its first block."""
+    max_mw = _at(offer.max_mw, t)
+    if max_mw < offer.min_mw - ROUNDING:  # an outage
+        return []
+    steps = []
+    start_mw = 0.0
+    for block in offer.blocks:
+        end_mw = max(min(block.up_to_mw, max_mw), start_mw)
+        steps.append((block.price, end_mw - start_mw))
+        start_mw = end_mw
+    return steps
 
 
 def _at(series: float | tuple[float, ...], t: int) -> float:
@@ -56,13 +74,16 @@ def _at(series: float | tuple[float, ...], t: int) -> float:
 
 def merged(stack: list[Block], slices: int) -> list[Block]:
     """Cut the stack into equal slices of MW, and join like blocks in each at their mean price."""
-    width, reached, numbered = sum(block.mw for block in stack) / slices, 0.0, []
+    width_mw = sum(block.mw for block in stack) / slices
+    reached_mw = 0.0
+    sliced = []
     for block in stack:
         # A block as wide as a slice stands alone, so that it keeps its own price.
-        numbered.append(((reached // width, block if block.mw >= width else None), block))
-        reached += block.mw
+        alone = block if block.mw >= width_mw else None
+        sliced.append(((reached_mw // width_mw, alone), block))
+        reached_mw += block.mw
     found = []
-    for _, members in groupby(numbered, key=lambda pair: pair[0]):
+    for _, members in groupby(sliced, key=lambda pair: pair[0]):
         alike = defaultdict(list)
         for _, block in members:
             alike[block.spare, block.kind].append(block)

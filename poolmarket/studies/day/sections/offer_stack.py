@@ -8,12 +8,13 @@ import numpy as np
 from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Choice, Figure, Section
-from poolmarket.output.wording import cents, megawatts
-from poolmarket.studies.day.sections.offer_blocks import Block, blocks, merged
+from poolmarket.output.wording import cents, megawatts, to_the_minute
+from poolmarket.studies.day.sections.offer_blocks import Block, blocks, merged, undrawn
 from poolmarket.studies.day.sections.prices import PER_MWH
 from poolmarket.studies.day.view import DayView, scripted
 
 _MOST_BARS = 200  # on a page; a figure of its own shows every block
+_MOST_EDGED = 60  # white edges would hide thinner bars
 _MOST_PERIODS = 300  # of all runs together; a day of 5-minute periods has 288
 _HOVER = "%{hovertext}<br>%{width:,.1f} MW at %{customdata:,.2f}<extra>%{fullData.name}</extra>"
 _READING = (
@@ -25,7 +26,8 @@ _READING = (
 
 
 def figure(day: DayView, period: int | None = None) -> Figure:
-    period = _dearest_first(day)[0] + 1 if period is None else period
+    if period is None:
+        period = _dearest_first(day)[0] + 1
     if not isinstance(period, Integral) or not 1 <= period <= day.case.periods:
         raise CaseError(
             f"period must be a whole number from 1 to {day.case.periods}, not {period!r}"
@@ -33,6 +35,8 @@ def figure(day: DayView, period: int | None = None) -> Figure:
     if day.offers is None:
         raise CaseError(_unavailable(day))
     drawn = _drawing(day, period - 1, blocks(day, period - 1))
+    if names := undrawn(day):
+        drawn["layout"]["title"]["text"] += f"; without {style.label(some_of(names), None)}"
     return style.figure().update_layout(drawn["layout"]).add_traces(drawn["data"])
 
 
@@ -41,10 +45,13 @@ def section(day: DayView) -> Section:
         return Section("Offer stack", [f"Not shown: {_unavailable(day)}."])
     ranked = _dearest_first(day)
     most = _MOST_PERIODS // day.runs_on_page
-    parts, options = [_READING], {}
+    parts = [_READING]
+    if names := undrawn(day):
+        parts.append(f"Left out, since the stack cannot draw this kind of offer: {some_of(names)}.")
     if len(ranked) > most:
         parts.append(f"The menu has {most} periods, spread from the dearest to the cheapest.")
         ranked = [ranked[i] for i in np.linspace(0, len(ranked) - 1, most).round().astype(int)]
+    options = {}
     for t in sorted(ranked):
         stack = blocks(day, t)
         few = stack if len(stack) <= _MOST_BARS else merged(stack, _MOST_BARS // 2)
@@ -67,7 +74,7 @@ def _dearest_first(day: DayView) -> list[int]:
 
 def _period_name(day: DayView, t: int) -> str:
     stamps = day.case.timestamps
-    return f"{t + 1} ({stamps[t][:16].replace('T', ' ')})" if stamps else str(t + 1)
+    return f"{t + 1} ({to_the_minute(stamps[t])})" if stamps else str(t + 1)
 
 
 def _drawing(day: DayView, t: int, stack: list[Block]) -> dict[str, Any]:
@@ -95,8 +102,10 @@ def _drawing(day: DayView, t: int, stack: list[Block]) -> dict[str, Any]:
             rule("bus prices", [0, right, None, 0, right], [low, low, None, high, high], "dash")
         )
     title = f"Period {_period_name(day, t)}: demand {megawatts(demand)} MW, price {price}"
+    if cut:
+        title += "; the dearest offers run off the top"
     layout = {
-        "title": {"text": title + "; the dearest offers run off the top" * cut},
+        "title": {"text": title},
         "height": 420,
         "barmode": "overlay",
         "legend": {"traceorder": "normal"},
@@ -118,16 +127,17 @@ def _price_range(stack: list[Block], low: float, high: float) -> tuple[float, fl
 def _bars(stack: list[Block], floor: float) -> list[dict[str, Any]]:
     widths = np.array([block.mw for block in stack])
     prices = np.array([block.price for block in stack])
-    middles, bars = np.cumsum(widths) - widths / 2, []
+    middles = np.cumsum(widths) - widths / 2
     groups = sorted({(block.spare, block.kind) for block in stack})
+    edge = {"color": "white", "width": 0.5 if len(stack) <= _MOST_EDGED else 0.0}
+    bars = []
     for spare, kind in groups:
         own = [i for i, block in enumerate(stack) if (block.spare, block.kind) == (spare, kind)]
         colour = style.kind_colour(kind)
-        edge = {"color": "white", "width": 0.5 * (len(stack) <= 60)}
         bars.append(
             {
                 "type": "bar",
-                "name": kind + ", not scheduled" * spare,
+                "name": f"{kind}, not scheduled" if spare else kind,
                 "legendgroup": kind,
                 "showlegend": not (spare and (False, kind) in groups),
                 "x": traces.values(middles[own]),

@@ -3,7 +3,10 @@ from pages import NAMES, hostile_case
 from small import case, store, unit
 
 import poolmarket as pm
+from poolmarket.market.book.terms import Participant
+from poolmarket.studies.day.sections import offer_stack
 from poolmarket.studies.day.sections.offer_blocks import Block, merged
+from poolmarket.studies.day.view import DayView
 
 
 def lines(figure):
@@ -73,6 +76,17 @@ def test_the_stack_has_a_farms_bid_without_asking_its_strategy_again(monkeypatch
     result = pm.run(case([4], wind=[{"name": "W", "max_mw": 20, "scenarios": chances}]))
     monkeypatch.delattr("poolmarket.agents.strategies.BestQuantity.offers")
     assert bars(result.plot.offer_stack()) == [(2, 4, 0, "wind")]
+
+
+def test_the_stack_names_an_offer_that_it_cannot_draw(pumped):
+    class WithNewKind(DayView):
+        offers = (Participant(name="G"),)
+
+    left_out = "Left out, since the stack cannot draw this kind of offer: G."
+    day = WithNewKind(pumped.case, pumped._outcome, {})
+    assert left_out in offer_stack.section(day).parts
+    assert offer_stack.figure(day).layout.title.text.endswith("; without G")
+    assert "without" not in pumped.plot.offer_stack().layout.title.text
 
 
 def test_merging_keeps_the_megawatts_their_cost_and_a_wide_blocks_own_price():
