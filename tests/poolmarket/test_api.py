@@ -1,8 +1,8 @@
 import pytest
+from counting import CountingSolver
 from small import case, unit
 
 import poolmarket as pm
-from poolmarket.stages import stage
 
 
 def test_every_public_name_resolves_and_none_is_a_module():
@@ -16,8 +16,14 @@ def test_tables_have_the_promised_shape():
     assert result.prices.to_dict() == {"system": {1: 20, 2: 40, 3: 90}}
     assert list(result.schedule) == ["coal", "gas", "oil", "town"]
     assert result.settlement.loc["gas"].to_dict() == {
-        **{"kind": "thermal", "owner": "gas", "energy_revenue": 40 * 40 + 80 * 90},
-        **{"reserve_revenue": 0, "imbalance": 0, "make_whole": 0, "cost": 5_500, "profit": 3_300},
+        "kind": "thermal",
+        "owner": "gas",
+        "energy_revenue": 40 * 40 + 80 * 90,
+        "reserve_revenue": 0,
+        "imbalance": 0,
+        "make_whole": 0,
+        "cost": 5_500,
+        "profit": 3_300,
     }
     assert result.costs.to_dict() == {"running": 11_100, "starts": 500, "storage": 0}
 
@@ -44,15 +50,16 @@ def test_a_case_built_in_code():
     assert table.loc["solar"].to_dict() == {"base": 100, "dark": 0}
 
 
-def test_several_rules_share_one_clearing(monkeypatch):
-    clearings, clear = [], stage.clear
-    monkeypatch.setattr(stage, "clear", lambda *given: clearings.append(1) or clear(*given))
+def test_several_rules_share_one_clearing():
+    solver = CountingSolver()
     base = pm.load("three-unit")
     runs = pm.compare(
-        {"base": base, "no gas": base.without("gas")}, pricing="marginal,highest-offer"
+        {"base": base, "no gas": base.without("gas")},
+        pricing="marginal,highest-offer",
+        solver=solver,
     ).runs
     assert list(runs) == ["marginal", "highest-offer", "marginal, no gas", "highest-offer, no gas"]
-    assert len(clearings) == 2
+    assert solver.clearings == 2
 
 
 def test_notes_reach_a_script_that_only_reads_tables(caplog):

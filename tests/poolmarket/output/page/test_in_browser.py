@@ -39,8 +39,16 @@ def test_a_result_on_a_phone(tmp_path):
     phone = {"viewport": {"width": 375, "height": 700}, "is_mobile": True, "has_touch": True}
     with opened(pm.run(hostile_case()), tmp_path / "page.html", **phone) as page:
         assert page.locator("h2").all_inner_texts() == [
-            *("Benefit", "Prices", "Dispatch", "Commitment", "Reserve", "Reservoirs", "Wind"),
-            *("Offer stack", "Congestion", "Settlement"),
+            "Benefit",
+            "Prices",
+            "Dispatch",
+            "Commitment",
+            "Reserve",
+            "Reservoirs",
+            "Wind",
+            "Offer stack",
+            "Congestion",
+            "Settlement",
         ]
         assert page.title() == hostile_case().name
         assert set(NAMES) <= set(page.locator(".ytick text").all_text_contents())

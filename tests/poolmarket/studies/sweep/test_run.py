@@ -4,11 +4,13 @@ import csv
 import runpy
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from counting import CountingSolver
 from places import ROOT
 from small import case, unit
 
@@ -28,15 +30,6 @@ def one_core(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.fixture
-def clearings(monkeypatch):
-    books, clear = [], stage.clear
-    monkeypatch.setattr(
-        stage, "clear", lambda book, *rest: books.append(book) or clear(book, *rest)
-    )
-    return books
-
-
 def rows(path):
     return list(csv.DictReader(Path(path).read_text().splitlines()))
 
@@ -49,8 +42,10 @@ def stop_after(count):
     return progress
 
 
-def test_a_grid_is_a_row_for_each_run_and_rules_share_a_clearing(clearings):
-    sweep = pm.sweep(TOWN, {"pricing": ["marginal", "pay-as-bid"], PEAK: np.array([80.0, 150])})
+def test_a_grid_is_a_row_for_each_run_and_rules_share_a_clearing():
+    solver = CountingSolver()
+    vary = {"pricing": ["marginal", "pay-as-bid"], PEAK: np.array([80.0, 150])}
+    sweep = pm.sweep(TOWN, vary, solver=solver)
     runs = sweep.runs
     assert list(runs.columns[:4]) == ["pricing", PEAK, "status", "offer_cost"]
     assert runs[PEAK].tolist() == [80, 150, 80, 150]
@@ -60,7 +55,7 @@ def test_a_grid_is_a_row_for_each_run_and_rules_share_a_clearing(clearings):
     assert runs.benefit_thermal.tolist() == [0, 100 * 30, 0, 0]
     coal = sweep.producers.query("producer == 'coal'")
     assert coal[["mwh", "profit"]].values.tolist() == [[130, 0], [150, 3000], [130, 0], [150, 0]]
-    assert len(clearings) == 2
+    assert solver.clearings == 2
 
 
 def test_a_point_without_a_result_is_a_row_with_its_reason():
@@ -156,10 +151,10 @@ def test_values_are_read_as_typed(text, values):
         ("--vary market.gap=0 --out book.xlsx", "not a workbook"),
     ],
 )
-def test_bad_input_is_refused_before_any_run(cli, clearings, arguments, message):
+def test_bad_input_is_refused_before_any_run(cli, arguments, message):
     done = cli("sweep", "three-unit", "--out", "out", *arguments.split())
     assert done.status == 2 and message in done.err
-    assert not clearings and not Path("out").exists()
+    assert not Path("out").exists()  # it is made before the first run
 
 
 def test_the_command_takes_a_file_of_changes_and_saves_all_it_prints(cli):
@@ -176,18 +171,20 @@ def test_the_command_takes_a_file_of_changes_and_saves_all_it_prints(cli):
     assert pm.sweep("three-unit", changes=frame).runs.offer_cost.tolist() == costs
 
 
-def test_resuming_repeats_nothing_and_survives_a_torn_line(clearings):
+def test_resuming_repeats_nothing_and_survives_a_torn_line():
+    solver = CountingSolver()
+    sweep = partial(pm.sweep, TOWN, solver=solver)
     vary = {PEAK: [60, 250, 120, 180]}
-    pm.sweep(TOWN, vary, out="whole")
-    cut = pm.sweep(TOWN, vary, out="out", progress=stop_after(3))
+    sweep(vary, out="whole")
+    cut = sweep(vary, out="out", progress=stop_after(3))
     assert cut.interrupted and rows("out/runs.csv")[3]["status"] == "not-run"
     kept = Path("out/finished.jsonl")
     kept.write_bytes(kept.read_bytes()[:-40])
-    clearings.clear()
-    assert pm.sweep(TOWN, vary, out="out").reused == 2 and len(clearings) == 2
-    assert pm.sweep(TOWN, vary, out="out").reused == 4 and len(clearings) == 2
+    solver.clearings = 0
+    assert sweep(vary, out="out").reused == 2 and solver.clearings == 2
+    assert sweep(vary, out="out").reused == 4 and solver.clearings == 2
     assert Path("out/runs.csv").read_bytes() == Path("whole/runs.csv").read_bytes()
-    assert pm.sweep(TOWN, {PEAK: "60:180:30"}, out="out").reused == 3 and len(clearings) == 4
+    assert sweep({PEAK: "60:180:30"}, out="out").reused == 3 and solver.clearings == 4
 
 
 def test_ctrl_c_exits_130_and_says_how_to_resume(cli, monkeypatch):
@@ -250,11 +247,12 @@ def test_own_code_is_reused_only_if_it_vouches_for_itself(caplog):
 
 
 @pytest.mark.parametrize("name", ["runs.csv", "producers.csv", "result.json", "finished.jsonl"])
-def test_a_users_file_is_never_overwritten(name, clearings):
+def test_a_users_file_is_never_overwritten(name):
+    solver = CountingSolver()
     Path(name).write_text("mine")
     with pytest.raises(pm.CaseError, match="not written by poolmarket"):
-        pm.sweep(TOWN, {PEAK: [60]}, out=".")
-    assert Path(name).read_text() == "mine" and not clearings
+        pm.sweep(TOWN, {PEAK: [60]}, out=".", solver=solver)
+    assert Path(name).read_text() == "mine" and solver.clearings == 0
 
 
 def test_a_second_sweep_into_the_folder_is_refused():

@@ -80,14 +80,13 @@ def test_a_script_loses_a_worker_is_killed_itself_and_resumes(serial):
     assert tables("out") == serial
 
 
-def test_a_run_that_kills_every_worker_is_one_failed_row(monkeypatch):
+def test_a_run_that_kills_every_worker_is_one_failed_row():
     class Fatal:
         def offers(self, portfolio, context):
             os.kill(os.getpid(), signal.SIGKILL)
 
-    monkeypatch.setattr("poolmarket.studies.sweep.workers.local._TRIES", 1)
     runs = pm.sweep("three-unit", {"thermal.gas.strategy": [Fatal(), "truthful"]}, jobs=2).runs
-    assert runs.status.tolist() == ["failed", "optimal"] and "worker died" in runs.reason[0]
+    assert runs.status.tolist() == ["failed", "optimal"] and "died 3 times" in runs.reason[0]
 
 
 @pytest.fixture
