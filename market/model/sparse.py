@@ -179,6 +179,8 @@ class Model:
 
     def add_terms(self, rows: Index, terms: Terms) -> None:
         """Add coefficient * column to rows. Axes that `rows` lacks are summed over."""
+        if not (rows != ABSENT).any():  # so that a family which a case does not use takes no time
+            return
         for coefficients, columns in terms:
             row, column, value = np.broadcast_arrays(rows, columns, np.asarray(coefficients, float))
             used = (row != ABSENT) & (column != ABSENT) & (np.abs(value) > _NOISE)
@@ -220,6 +222,8 @@ class Model:
         )
 
     def _keep(self, where: Flags, **parts: ArrayLike) -> None:
+        if not where.any():
+            return
         for part, values in parts.items():
             self._matrix.parts[part].append(np.broadcast_to(values, where.shape)[where])
 
