@@ -65,6 +65,8 @@ class Support:
         for key, value in record.stated().items():
             if any(key in keys.unchecked for keys in listed) or _is_default(record, key, value):
                 continue
+            if not _is_ours(record, key):
+                continue
             place = f"{path}.{key}" if path else key
             may_be_list = any(key in keys.lists for keys in listed)
             if may_be_list or any(key in keys.single for keys in listed):
@@ -88,6 +90,12 @@ class Support:
                 yield from self._in_record(table, "", name)
             else:
                 yield from self._in_record(table, place, owner)
+
+
+def _is_ours(record: Record, key: str) -> bool:
+    """No method reads a field that a user's subclass adds, so none of them falls short on it."""
+    ours = (kind for kind in type(record).__mro__ if kind.__module__.startswith("poolmarket."))
+    return any(issubclass(kind, Record) and key in kind.model_fields for kind in ours)
 
 
 def _is_default(record: Record, key: str, value: Any) -> bool:

@@ -10,6 +10,7 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 
+NOTHING = 1e-9  # too little to divide by
 ROUNDING = 1e-6  # smaller differences in MW or price are not differences
 HOUR_ROUNDING = 1e-9  # 3 periods of 20 minutes must reach 1 hour
 
@@ -38,4 +39,4 @@ def tidy_sum(values: Floats) -> Floats:
 
 def ratio(part: Floats, whole: Floats) -> Floats:
     """part / whole, and 0 where there is no whole."""
-    return np.divide(part, whole, out=np.zeros(np.shape(part)), where=np.abs(whole) > 1e-9)
+    return np.divide(part, whole, out=np.zeros(np.shape(part)), where=np.abs(whole) > NOTHING)

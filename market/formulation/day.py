@@ -118,6 +118,7 @@ def build_day(
     parts = {resource.kind: resource.part_type(resource.kind, build) for resource in RESOURCES}
     awards = np.concatenate([part.reserve for kind, part in parts.items() if kind != LOAD], axis=1)
     requirement = add_requirement(model, book, awards)
+    # The order of rows and columns steers the search, and the benchmarks were run with this one.
     for resource in sorted(RESOURCES, key=lambda resource: not resource.has_integers):
         parts[resource.kind].add_limits()
     balance = add_balance(model, book)

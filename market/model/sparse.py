@@ -69,6 +69,15 @@ class _Side:
 
 
 @dataclass
+class _Scope:
+    """One scope's families, by name."""
+
+    rows: dict[str, Index] = field(default_factory=dict)
+    columns: dict[str, Index] = field(default_factory=dict)
+    slack_costs: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass
 class _Matrix:
     """What all the scopes of a model share."""
 
@@ -77,6 +86,7 @@ class _Matrix:
     parts: dict[str, list[NDArray[Any]]] = field(default_factory=lambda: defaultdict(list))
     scaled: list[tuple[Index, float]] = field(default_factory=list)
     narrowed: list[tuple[Index, Floats, Floats]] = field(default_factory=list)
+    scopes: dict[tuple[str, ...], _Scope] = field(default_factory=lambda: defaultdict(_Scope))
 
 
 class Model:
@@ -88,13 +98,17 @@ class Model:
     def __init__(self, matrix: _Matrix | None = None, scope: tuple[str, ...] = ()) -> None:
         self._matrix = matrix or _Matrix()
         self._scope = scope
-        self.columns: dict[str, Index] = {}
-        self.rows: dict[str, Index] = {}
-        self._slack_costs: dict[str, tuple[float, float]] = {}
+        own = self._matrix.scopes[scope]
+        self.columns = own.columns
+        self.rows = own.rows
+        self._slack_costs = own.slack_costs
 
     def scope(self, name: str) -> "Model":
         """A further part of the same problem, in which the same families can be built again."""
         return Model(self._matrix, (*self._scope, name))
+
+    def scope_of(self, family: Family) -> "Model":
+        return Model(self._matrix, family.scope)
 
     @property
     def has_scopes(self) -> bool:

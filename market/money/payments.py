@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poolmarket.market.base.quantities import ROUNDING, Floats, ratio, tidy
+from poolmarket.market.base.quantities import NOTHING, ROUNDING, Floats, tidy
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.money.costs import energy_offer_costs, reserve_offer_costs
@@ -25,12 +25,6 @@ class Payments:
     load_share: Floats  # of the reserve and make-whole bills
     reserve_payment: float
     congestion_rent: float
-
-    @property
-    def residual(self) -> float:
-        """Collected less paid out. Each term is worked out apart, so this can fail."""
-        collected = self.load_energy.sum() + self.reserve_payment - self.congestion_rent
-        return float(collected - self.energy_revenue.sum() - self.reserve_revenue.sum())
 
     @property
     def producer_benefit(self) -> float:
@@ -56,7 +50,7 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
     if prices.as_bid:
         revenue = offered
         served_mwh = hours * schedule.load_mw.sum(axis=0)
-        unbilled = offered.sum(axis=0)[ratio(served_mwh, served_mwh) == 0].sum()
+        unbilled = offered.sum(axis=0)[np.abs(served_mwh) <= NOTHING].sum()
         load_energy = load_energy + load_share * unbilled
     profit = (revenue - offered).sum(axis=1) + reserve_revenue - reserve_offered.sum(axis=0)
 

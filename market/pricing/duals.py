@@ -62,4 +62,4 @@ def _soften(day: DayModel) -> None:
     model.add_slack("reserve.requirement", under=cap, over=last_resort)
     for family in model.row_families:
         if family.soft:
-            model.add_slack(family.name, under=last_resort, over=last_resort)
+            model.scope_of(family).add_slack(family.name, under=last_resort, over=last_resort)

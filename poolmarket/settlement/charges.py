@@ -1,12 +1,13 @@
 """Every charge of the market. To add one, write its account and its rule, and list it in CHARGES.
 
-A rule works out what goes into the pool and what comes out of it separately. Whatever the two
+A rule says what goes into the pool and what comes out of it. Whatever the two
 sides disagree on stays in the pool, and is the ledger's residual.
 """
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
+from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.settlement.imbalance import expected_imbalance
 from poolmarket.settlement.ledger import (
     NETWORK,
@@ -22,6 +23,9 @@ from poolmarket.settlement.ledger import (
 from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
 
 Payments: TypeAlias = Iterator[tuple[Party, Party, float]]  # payer, payee, amount
+
+STAGES = (DAY_AHEAD,)
+_OTHER_KEYS = ("kind", "owner", "mwh", "cost", "profit", "lost_opportunity", "residual")
 
 
 class Charge(NamedTuple):
@@ -77,6 +81,7 @@ CONGESTION_RENT = Account(
     ledger_line="congestion rent",
     total_of=Role.NETWORK,
     ledger_key="congestion_rent",
+    funded_by=ENERGY.name,
 )
 
 
@@ -139,11 +144,27 @@ CHARGES = (
 
 
 def accounts() -> list[Account]:
-    return list(dict.fromkeys(charge.account for charge in CHARGES))
+    """A name or key used twice would count money twice, or hide it, and yet balance."""
+    listed = list(dict.fromkeys(charge.account for charge in CHARGES))
+    taken = set(_OTHER_KEYS)
+    for account in listed:
+        keys = {account.name, account.in_settlement, account.in_payments, account.in_ledger}
+        if clash := keys & taken:
+            raise PoolmarketError(
+                f"the account {account.name} needs a name other than {min(clash)}"
+            )
+        taken |= keys
+    return listed
 
 
 def transfers_of(day: PricedDay) -> list[Transfer]:
     """Those of the stages before, and then the day's own."""
+    for charge in CHARGES:
+        if charge.stage not in STAGES:
+            raise PoolmarketError(
+                f"the charge {charge.account.name} is for the stage {charge.stage!r}; "
+                f"choose from {', '.join(STAGES)}"
+            )
     earlier = transfers_of(day.before) if day.before else []
     return earlier + [
         Transfer(charge.account.name, day.stage, payer, payee, float(amount))

@@ -1,6 +1,6 @@
 """Money as transfers: who pays whom, on which account."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from math import fsum
@@ -49,10 +49,11 @@ class Account:
     name: str
     heading: str  # of its column
     ledger_line: str
-    total_of: Role  # whose sum the ledger shows: what loads pay, or what the others get
+    total_of: Role  # whose net sum the ledger shows: what loads pay, or what the others get
     settlement_key: str | None = None
     payments_key: str | None = None
     ledger_key: str | None = None
+    funded_by: str | None = None  # another account, whose surplus in the pool this one pays out
 
     @property
     def in_settlement(self) -> str:
@@ -90,6 +91,10 @@ class Transfer(NamedTuple):
         payer = Party(Role(data["payer_role"]), data["payer"])
         payee = Party(Role(data["payee_role"]), data["payee"])
         return cls(data["account"], data["stage"], payer, payee, data["amount"])
+
+
+def left_in_pool(parties: Mapping[Party, float]) -> float:
+    return fsum(amount for party, amount in parties.items() if party.role == Role.POOL)
 
 
 def balances(transfers: Iterable[Transfer]) -> dict[str, dict[Party, float]]:

@@ -1,6 +1,6 @@
 """What a reader must be told about a result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.network.grid import BASE_MVA
+from poolmarket.settlement.charges import accounts
+from poolmarket.settlement.ledger import Transfer, balances, left_in_pool
 
 SOLVER_NOISE = 1e-6  # relative: how far a MILP's value can be from that of its exact schedule
 CAUSES = {"time-limit": "time ran out", "interrupted": "the search was interrupted"}
@@ -21,6 +23,17 @@ def on_gap(book: OrderBook, status: str, gap: float | None) -> Iterator[str]:
             f"{CAUSES.get(status, 'the solver stopped')}: this is the best schedule found, with "
             f"{reached} where {100 * book.market.gap:.3g}% was asked"
         )
+
+
+def on_funding(transfers: Sequence[Transfer]) -> Iterator[str]:
+    """Each account must balance by itself: in the residual, two faults could cancel."""
+    funds = {account.name: account.funded_by or account.name for account in accounts()}
+    by_fund = balances(t._replace(account=funds[t.account]) for t in transfers)
+    noise = 0.01 + SOLVER_NOISE * sum(abs(transfer.amount) for transfer in transfers)
+    for name, parties in by_fund.items():
+        if abs(left := left_in_pool(parties)) > noise:
+            side = "more" if left > 0 else "less"
+            yield f"{name} does not balance: it collects {abs(left):,.2f} {side} than it pays out"
 
 
 def on_shortage(book: OrderBook, schedule: Schedule) -> Iterator[str]:

@@ -9,12 +9,12 @@ from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats
 from poolmarket.settlement.charges import accounts
 from poolmarket.settlement.ledger import (
-    POOL,
     Account,
     Party,
     Role,
     Transfer,
     balances,
+    left_in_pool,
     load,
     money,
     producer,
@@ -47,7 +47,7 @@ def statement_of(day: PricedDay, transfers: Sequence[Transfer], lost: Floats | N
         benefit=_benefit(producers),
         profit_by_owner={owner: money(fsum(profits[owner])) for owner in sorted(profits)},
         totals={account: _total(account, net[account]) for account in listed},
-        residual=round(fsum(parties.get(POOL, 0.0) for parties in net.values()), 4) + 0.0,
+        residual=round(fsum(map(left_in_pool, net.values())), 4) + 0.0,
     )
 
 

@@ -92,8 +92,8 @@ class RunOptions:
         if solved_here:
             find_solver(self.solver)
         require_number("threads", self.threads, Integral, 1, 256)
-        # The exact method ignores the seed.
-        method_keys = dict(heuristic) if heuristic else {"seed": 0}
+        # The exact method ignores these.
+        method_keys = dict(heuristic) if heuristic else {"seed": 0, "optimum": True}
         return replace(
             self,
             lost_opportunity=bool(self.lost_opportunity),

@@ -32,10 +32,21 @@ METHODS = {
 }
 
 
+def in_a_later_release(record):
+    record.__module__ = "poolmarket.later"
+    return record
+
+
+class LabelledUnit(Thermal):
+    fuel: str = ""
+
+
+@in_a_later_release
 class NoisyUnit(Thermal):
     noise_db: float = 0.0
 
 
+@in_a_later_release
 class NoisyOffer(ThermalOffer):
     noise_db: float = 0.0
 
@@ -61,14 +72,17 @@ class TabledUnit(Thermal):
         pass
 
 
+@in_a_later_release
 class BuriedLine(Line):
     depth_m: float = 0.0
 
 
+@in_a_later_release
 class LateMarket(Market):
     closes_hours: float = 12.0
 
 
+@in_a_later_release
 class Tax(Record):
     rate: float = 0.0
 
@@ -77,6 +91,7 @@ class Flywheel(Asset):
     pass
 
 
+@in_a_later_release
 class WiderCase(Case):
     tax: Tax = Tax()
     flywheel: tuple[Flywheel, ...] = ()
@@ -113,6 +128,11 @@ def test_a_series_in_place_of_a_number_is_refused(method):
     day = with_unit(Thermal(name="G", max_mw=20, blocks=blocks, strategy=FlatBidder()))
     with pytest.raises(pm.CaseError, match=r"blocks\.price of 'G' as a series; give one value"):
         METHODS[method](day)
+
+
+def test_a_field_of_a_users_own_subclass_is_no_obstacle():
+    day = with_unit(LabelledUnit(**unit("G", 20, 10), fuel="coal"))
+    assert METHODS["method ga"](day).status == "heuristic"
 
 
 def test_moga_does_not_take_on_what_exact_sizing_learns(monkeypatch):

@@ -8,14 +8,15 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csc_array
 
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import Floats, Ints
 from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.clearing.methods.restriction import with_commitment
 from poolmarket.market.clearing.methods.splitting import split_counts
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.lp import fixed, solve_reduced
-from poolmarket.market.model.sparse import ABSENT, values_at
+from poolmarket.market.model.sparse import ABSENT, MARKET, values_at
 from poolmarket.market.resources.thermal.ramps import RAMP_FAMILIES
 from poolmarket.market.response.plants import grouped
 
@@ -44,7 +45,12 @@ def identical_groups(day: DayModel) -> list[list[int]]:
 def solve_by_counts(incumbent: Incumbent) -> None:
     day = incumbent.day
     problem = incumbent.problem
-    groups = identical_groups(incumbent.day)
+    groups = identical_groups(day)
+    if not groups:
+        return
+    own = grouped(incumbent.owners[1], len(day.book.participants))
+    shared = problem.matrix[np.flatnonzero(incumbent.owners[0] == MARKET)].tocsc()
+    groups = [group for group in groups if _alike_in(shared, [own[g] for g in group])]
     if not groups:
         return
     copies = np.ones(len(day.book.participants) + 1)  # the last is the market
@@ -63,7 +69,6 @@ def solve_by_counts(incumbent: Incumbent) -> None:
     start = None
     if incumbent.x is not None:
         start = incumbent.x.copy()
-        own = grouped(incumbent.owners[1], len(copies))
         for first, *others in groups:
             start[own[first]] += sum(incumbent.x[own[g]] for g in others)
         start = start[columns]
@@ -74,6 +79,12 @@ def solve_by_counts(incumbent: Incumbent) -> None:
         totals[columns] = found.x
         x = _by_unit(incumbent, groups, np.round(totals))
     incumbent.record(found.status, x, found.bound)
+
+
+def _alike_in(market_rows: csc_array, columns_by_unit: list[Ints]) -> bool:
+    """A row of the market that tells the units apart would make the counts' bound false."""
+    first, *others = (market_rows[:, columns] for columns in columns_by_unit)
+    return all(other.shape == first.shape and (other != first).nnz == 0 for other in others)
 
 
 def _by_unit(incumbent: Incumbent, groups: list[list[int]], totals: Floats) -> Floats | None:

@@ -44,7 +44,7 @@ class Sizing:
         try:
             outcome = SizingOutcome.from_json(saved)
             settings = dict(saved["settings"])
-            stated = [saved["case_data"], *saved["days_data"]]
+            stated = [dict(each) for each in (saved["case_data"], *saved["days_data"])]
         except (LookupError, TypeError, ValueError):
             raise refusal from None
         case, *days = (case_from(each, Source()) for each in stated)

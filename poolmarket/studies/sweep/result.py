@@ -46,7 +46,7 @@ class Sweep:
         """From the content of the result.json that `save` wrote."""
         try:
             table = SweepTable.from_json(saved)
-            case_data = saved["case_data"]
+            case_data = dict(saved["case_data"])
             settings = dict(saved["settings"])
         except (LookupError, TypeError, ValueError):
             raise CaseError("is not a whole poolmarket sweep; write it again with --out") from None

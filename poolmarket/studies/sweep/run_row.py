@@ -66,7 +66,7 @@ def row_of(outcome: Outcome, hours: float) -> RunRow:
     """`hours` is the length of a period."""
     if outcome.violations and outcome.heuristic:
         reason = f"method {outcome.heuristic.method} found no feasible schedule"
-        return no_result(outcome.status, f"{reason}; try more generations, or method exact")
+        return no_result("not-found", f"{reason}; try more generations, or method exact")
     if faults := outcome.violations:
         return no_result("failed", f"our own schedule failed the validator ({faults[0].message})")
     return RunRow(

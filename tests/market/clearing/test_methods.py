@@ -4,16 +4,19 @@ import os
 
 import numpy as np
 import pytest
+import small
 from random_cases import random_case, random_network_case
 
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
+from poolmarket.market.base.axes import numbered
 from poolmarket.market.book.terms import start_costs
 from poolmarket.market.clearing import methods
 from poolmarket.market.clearing.methods import restriction
 from poolmarket.market.clearing.search import clearing_day, search
 from poolmarket.market.formulation.day import build_day
 from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.response.hourly import Hourly
 from poolmarket.market.response.plants import integer_plants, net_costs
 from poolmarket.market.response.spells import Spells
@@ -207,3 +210,11 @@ def test_the_dynamic_program_finds_each_units_best_day(seed):
     ):
         earned = worth[on].sum() - start_costs(unit, on, book.hours).sum()
         assert earned == pytest.approx(-plant.respond(net_cost)[0], abs=1e-3)
+
+
+def test_units_that_a_row_of_the_market_tells_apart_are_not_counted():
+    units = [small.unit(name, 100, b, min_mw=20) for name, b in [("A", 10), ("B", 10), ("C", 30)]]
+    day = clearing_day(order_book(small.case([50], *units)))
+    day.model.add_rows("rule", (numbered(1),), True, [(1, day.commitment.on[0])], upper=0)
+    found = methods.solve_day(day, Highs(), Options(), -np.inf, methods.solve_by_counts)
+    assert found.bound <= 50 * 10

@@ -61,3 +61,12 @@ def test_a_participants_rows_hold_only_its_own_columns(seed):
     owned = row_owner[entries.row] != MARKET
     assert owned.any()
     assert (row_owner[entries.row] == column_owner[entries.col])[owned].all()
+
+
+def test_a_family_in_a_scope_can_be_given_slack_later():
+    model = Model()
+    model.scope("outage").add_rows("limit", (numbered(2),), True, upper=1, soft=True)
+    (family,) = model.row_families
+    model.scope_of(family).add_slack("limit", under=3, over=5)
+    assert model.problem().cost.tolist() == [3, 3, 5, 5]
+    assert model.scope("outage").columns["limit.over"].tolist() == [2, 3]

@@ -10,7 +10,7 @@ from small import case, unit
 
 import poolmarket as pm
 from poolmarket.settlement import charges
-from poolmarket.settlement.ledger import POOL, Account, Role, producer
+from poolmarket.settlement.ledger import POOL, Account, Party, Role, producer
 
 # Loads pay 2 on every MWh from a thermal unit.
 BONUS = """
@@ -105,6 +105,34 @@ def test_the_residual_catches_a_charge_that_no_one_funds(monkeypatch):
     result = pm.run(case([50], unit("G", 100, 10)))
     assert result.settlement.loc["G", "profit"] == 75
     assert result.ledger["residual"] == -75
+
+
+def test_two_faults_that_cancel_in_the_residual_are_both_said(monkeypatch):
+    levy = Account("levy", "levy", "levy", total_of=Role.LOAD)
+    collected = charges.Charge(levy, lambda day: charges.shared_by_loads(day, 75))
+    monkeypatch.setattr(charges, "CHARGES", (*charges.CHARGES, collected))
+    with_charge(monkeypatch, lambda day: iter([(Party(Role.POOL, "fund"), producer("G"), 75.0)]))
+    result = pm.run(case([50], unit("G", 100, 10)))
+    assert result.ledger["residual"] == 0
+    assert list(result.notes) == [
+        "levy does not balance: it collects 75.00 more than it pays out",
+        "gift does not balance: it collects 75.00 less than it pays out",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "stage", "message"),
+    [
+        ("reserve", "day-ahead", "a name other than reserve"),
+        ("cost", "day-ahead", "a name other than cost"),
+        ("gift", "day_ahead", "choose from day-ahead"),
+    ],
+)
+def test_a_charge_that_would_be_miscounted_is_an_error(monkeypatch, name, stage, message):
+    charge = charges.Charge(Account(name, "x", "x", Role.LOAD), lambda day: iter([]), stage)
+    monkeypatch.setattr(charges, "CHARGES", (*charges.CHARGES, charge))
+    with pytest.raises(pm.PoolmarketError, match=message):
+        pm.run(case([50], unit("G", 100, 10)))
 
 
 def test_a_payment_to_no_participant_is_an_error(monkeypatch):

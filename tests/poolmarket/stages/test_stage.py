@@ -16,6 +16,7 @@ def test_a_later_stage_adds_its_own_charges_to_those_before(monkeypatch):
             yield POOL, producer(offer.name), amount
         yield from charges.shared_by_loads(day, bill)
 
+    monkeypatch.setattr(charges, "STAGES", (*charges.STAGES, "later"))
     later = charges.Charge(charges.ENERGY, changes, stage="later")
     monkeypatch.setattr(charges, "CHARGES", (*charges.CHARGES, later))
     options, units = RunOptions(), (unit("A", 100, 10), unit("B", 100, 30))

@@ -169,7 +169,8 @@ class _DayDecoder:
     def _offered_mw(self, fractions: Floats) -> Floats:
         least_mw, most_mw = self._sizing_day.smallest.offered_mw, self._book.offered_mw
         each = [self._fraction(fractions, plant.name, "area_m2") for plant in self._book.renewables]
-        return least_mw + np.hstack([fractions[:, :0], *each])[..., None] * (most_mw - least_mw)
+        by_plant = np.hstack(each) if each else np.zeros((len(fractions), 0))
+        return least_mw + by_plant[..., None] * (most_mw - least_mw)
 
     def _reservoir(self, s: int, fractions: Floats) -> Reservoir:
         small, large = self._sizing_day.smallest.storage[s], self._book.storage[s]
