@@ -2,7 +2,6 @@
 
 import json
 import math
-from functools import reduce
 
 import pytest
 from places import ROOT
@@ -35,16 +34,38 @@ def holds(got, want, tolerance):
     return got == pytest.approx(want, abs=tolerance, rel=0)
 
 
+def look_up(output, path):
+    """A path's parts are keys, which may hold dots themselves, or places in a list, from 0."""
+    parts = path.split(".")
+    while parts:
+        if isinstance(output, list):
+            output = output[int(parts.pop(0))]
+            continue
+        lengths = [n for n in range(1, len(parts) + 1) if ".".join(parts[:n]) in output]
+        assert lengths, f"{path}: no {parts[0]!r} among {list(output)}"
+        output = output[".".join(parts[: lengths[-1]])]
+        parts = parts[lengths[-1] :]
+    return output
+
+
+def test_a_path_may_hold_places_dots_and_spaces():
+    output = {"runs": {"St": 1, "St. Anne": {"mw": [10, {"2": 20}]}}}
+    assert look_up(output, "runs.St. Anne.mw.1.2") == 20
+    with pytest.raises(AssertionError, match="no 'Bob'"):
+        look_up(output, "runs.Bob")
+
+
 @pytest.mark.parametrize(("file", "run"), RUNS)
 def test_known_answer(cli, monkeypatch, file, run):
     monkeypatch.chdir(file.parent)
     case = run.get("case", file.name.replace(".expect.json", ".toml"))
     done = cli(run.get("command", "run"), case, *run.get("args", []), "--json")
     assert done.status == run.get("exit", 0), done.err
+    message = " ".join(done.err.lower().split())  # errors and notes, which may be wrapped
     for word in run.get("message_has", []):
-        assert word.lower() in done.err.lower()
+        assert word.lower() in message
     for path, want in run.get("expect", {}).items():
-        got = reduce(dict.__getitem__, path.split("."), done.json)
+        got = look_up(done.json, path)
         assert holds(got, want, run.get("tolerance", 0.01)), f"{path}: {got}, not {want}"
 
 
