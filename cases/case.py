@@ -1,8 +1,8 @@
 """A market day: its rules and its participants."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,10 +15,11 @@ from poolmarket.agents.assets.load import Load
 from poolmarket.agents.assets.renewable import Horizon, Renewable
 from poolmarket.agents.assets.storage import Storage
 from poolmarket.agents.assets.thermal import Thermal
+from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
-from poolmarket.cases.consistency.weather import placed, require_joint_buses
+from poolmarket.cases.consistency.weather import left_alone, placed, require_joint_buses
 from poolmarket.cases.files.input_size import require_case_size, require_shallow
 from poolmarket.cases.plain import first_list_length, to_plain
 from poolmarket.cases.references import Resolver
@@ -239,8 +240,23 @@ class Case(Record):
             left = (*data["line"], *data["link"])
             reached = {branch[end] for branch in left for end in ("from_bus", "to_bus")}
             data["islands"] = sorted({asset.bus for _, asset in self.participants()} - reached)
+        notes = self._part_joint_bids(data, {name for kind, name in gone if kind in KINDS})
+        source = replace(self._source, notes=(*self._source.notes, *notes))
         kept = {key: value for key, value in data.items() if value != []}
-        return case_from(kept, self._source, periods=self.periods)
+        return case_from(kept, source, periods=self.periods)
+
+    def _part_joint_bids(self, data: dict[str, Any], gone: Container[str]) -> list[str]:
+        """Give a partner that is left alone a strategy of its own in `data`. Returns the notes."""
+        parts = {part["name"]: part for kind in KINDS for part in data[kind]}
+        notes = []
+        for asset in left_alone((asset for _, asset in self.participants()), gone):
+            strategy = asset.strategy.alone(asset)
+            parts[asset.name]["strategy"] = strategy
+            notes.append(
+                f"{asset.name} has lost its partner in the joint bid, and bids alone with the "
+                f"strategy {kind_of(strategy)}"
+            )
+        return notes
 
     def _matching(self, word: str) -> list[tuple[str, str]]:
         """The kind and name of everything whose kind, name or owner is this word."""

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from poolmarket.agents.strategies.best_quantity import (
+    BestQuantity,
     best_mw,
     offer_range_mw,
     require_concave_income,
 )
 from poolmarket.agents.strategies.protocol import Context, Pooled
 from poolmarket.agents.strategies.self_schedule import SelfSchedule
+from poolmarket.agents.strategies.truthful import Truthful
 from poolmarket.agents.strategies.wind_and_storage import (
     delivered_mw,
     farms_and_stores,
@@ -20,15 +22,17 @@ from poolmarket.agents.strategies.wind_and_storage import (
 )
 from poolmarket.market.base.errors import CaseError, InfeasibleError, some_of
 from poolmarket.market.base.quantities import ROUNDING, Floats, per_period, tidy
-from poolmarket.market.base.record import Series
+from poolmarket.market.base.record import Record, Series
 from poolmarket.market.book.offers import Offer, StorageOffer
+from poolmarket.market.book.reservoirs import StorageTerms
 
 _FLAT_PRICE = 100.0  # any would do, since nothing is weighed against it
+_TOP_PRICE = 100.0  # money is rescaled to this, so that the tie-breaks count in any currency
 _MOST_EXACT = 72  # scenarios x plants x periods with integers; 240 can take many minutes
-# Tie-breaks, as shares of the highest price. Of equally good bids, take the one that leaves each
+# Tie-breaks, per MWh. Of equally good bids, take the one that leaves each
 # farm nearest the offer it would make alone, and then the one that runs the storage least.
-_MOVING_TIE_BREAK = 1e-5
-_RUNNING_TIE_BREAK = 1e-6
+_MOVING_TIE_BREAK = 1e-5 * _TOP_PRICE
+_RUNNING_TIE_BREAK = 1e-6 * _TOP_PRICE
 
 
 class Joint(Pooled):
@@ -57,6 +61,14 @@ class Joint(Pooled):
             *(plant.replace(fixed_mw=mw) for plant, mw in zip(plants, storage_mw, strict=True)),
         ]
 
+    def alone(self, asset: Any) -> Record:
+        """The strategy of a partner that is left by itself, which keeps the owner's forecast."""
+        if not isinstance(asset, StorageTerms):
+            return BestQuantity()
+        if self.price_forecast is None:
+            return Truthful()
+        return SelfSchedule(price_forecast=self.price_forecast)
+
     def is_exact(self, portfolio: Sequence[Any], periods: int) -> bool:
         """Whether the bid is solved to the market's gap, or only searched for."""
         farms, stores = farms_and_stores(portfolio)
@@ -81,6 +93,7 @@ class Joint(Pooled):
         The model has a day of storage for each scenario, and a last one for the schedule sold.
         """
         # Imported here, since reading a case should not load the solver.
+        from poolmarket.agents.strategies.joint_split import split_sale
         from poolmarket.agents.strategies.recourse import StorageRecourse
         from poolmarket.market.base.axes import numbered
         from poolmarket.market.model.sparse import ALL
@@ -89,7 +102,7 @@ class Joint(Pooled):
         hours = context.market.period_minutes / 60
         prices = self._prices(periods)
         flat = self.price_forecast is None
-        scale = float(np.abs(prices).max()) or 1.0
+        scale = _TOP_PRICE / (float(np.abs(prices).max()) or 1.0)
         outcomes, chances = shared_scenarios(farms, periods)
         alone = np.array([best_mw(farm, context) for farm in farms])
         least, most = np.stack([offer_range_mw(farm, periods) for farm in farms], axis=1)
@@ -100,18 +113,15 @@ class Joint(Pooled):
         outcomes = delivered_mw(outcomes, least, priced_out & (alone > least + ROUNDING))
 
         costs = np.outer([*chances, 0], [0.0 if flat else plant.cost_per_mwh for plant in plants])
-        tie_break = _RUNNING_TIE_BREAK * scale * np.append(chances, 1)[:, None]
-        recourse = StorageRecourse.of(plants, costs + tie_break, context.market, periods)
+        tie_break = _RUNNING_TIE_BREAK * np.append(chances, 1)[:, None]
+        recourse = StorageRecourse.of(plants, scale * costs + tie_break, context.market, periods)
         model = recourse.model
-        worth = hours * prices
+        worth = hours * scale * prices
         by_period = numbered(periods)
         axes = numbered(len(farms)), by_period
-        wind = model.add_variables(
-            "joint.wind", axes, ALL, lower=least, upper=np.where(priced_out, least, most)
-        )
-        moved = model.add_variables(
-            "joint.moved", axes, ALL, cost=_MOVING_TIE_BREAK * scale * hours
-        )
+        highest = np.where(priced_out, least, most)
+        wind = model.add_variables("joint.wind", axes, ALL, lower=least, upper=highest)
+        moved = model.add_variables("joint.moved", axes, ALL, cost=_MOVING_TIE_BREAK * hours)
         model.add_rows("joint.raised", axes, ALL, [(1, moved), (-1, wind)], lower=-alone)
         model.add_rows("joint.lowered", axes, ALL, [(1, moved), (1, wind)], lower=alone)
         sold = model.add_variables("joint.sold", (by_period,), ALL, lower=-np.inf, cost=-worth)
@@ -138,4 +148,7 @@ class Joint(Pooled):
                 f"storage {some_of(repr(plant.name) for plant in plants)} cannot reach its final "
                 "level within its own limits; change final_mwh"
             )
-        return np.where(priced_out, alone, np.clip(tidy(x[wind]), least, most)), recourse.mw(x)[-1]
+        apart_mw = np.clip(alone, least, highest)
+        split = split_sale(x[sold], apart_mw, (least, highest), plants, context.market)
+        wind_mw, storage_mw = split or (tidy(x[wind]), recourse.mw(x)[-1])
+        return np.where(priced_out, alone, np.clip(wind_mw, least, most)), storage_mw

@@ -93,7 +93,7 @@ class StorageRecourse:
         both = np.minimum(values_at(x, self.generate), values_at(x, self.pump))
         return not (
             any(map(has_integer_limits, self.plants))
-            or (self.model.columns["joint.long"] >= 0).any()
+            or np.any(self.model.columns.get("joint.long", ABSENT) != ABSENT)
             or both.max() > ROUNDING / 100
         )
 

@@ -1,7 +1,7 @@
 """What only the whole case can check or say about its wind and solar plants."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,15 @@ def joint_portfolios(assets: Iterable[Asset]) -> list[list[Any]]:
         if isinstance(asset.strategy, Joint):
             groups[asset.company, asset.strategy].append(asset)
     return list(groups.values())
+
+
+def left_alone(assets: Iterable[Asset], gone: Container[str]) -> Iterator[Any]:
+    """The members of a joint bid that loses all its farms, or all its storage, with these names."""
+    for portfolio in joint_portfolios(assets):
+        left = [asset for asset in portfolio if asset.name not in gone]
+        sides = {isinstance(asset, Renewable) for asset in left}
+        if len(left) < len(portfolio) and len(sides) == 1:
+            yield from left
 
 
 def require_joint_buses(assets: Iterable[Asset]) -> None:

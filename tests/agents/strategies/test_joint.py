@@ -1,9 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from places import ROOT
 from small import case, store
 
 import poolmarket as pm
+from poolmarket.agents.strategies.joint_split import split_sale
 
 SEESAW = [[10, 30], [30, 10]]
 
@@ -183,3 +185,61 @@ def test_different_buses_are_refused_only_on_a_network():
 def test_a_level_out_of_reach_is_infeasible():
     with pytest.raises(pm.InfeasibleError, match="'lake' cannot reach its final level"):
         pm.run(market([40, 40], [farm(SEESAW)], [store(final_mwh=100)], joint(40)))
+
+
+def test_the_farms_offer_is_changed_as_late_as_possible():
+    # The store could deliver its 15 MWh in either hour, and the farm would then fill the other.
+    plant = pm.StorageOffer(**store(final_mwh=35))
+    alone, limits = np.full((1, 2), 10.0), (np.zeros((1, 2)), np.full((1, 2), 40.0))
+    wind_mw, storage_mw = split_sale(np.full(2, 25.0), alone, limits, [plant], pm.Market())
+    assert (wind_mw.tolist(), storage_mw.tolist()) == ([[10, 25]], [[15, 0]])
+
+
+def test_two_farms_share_a_change_by_their_room():
+    # The 7.5 MW more than alone go 3 to 1: W has 30 MW of room, and X has 10.
+    farms = [farm(SEESAW), farm([[5, 5]], "X", max_mw=15)]
+    day = market([40, 40], farms, [store(pump_efficiency=0.6)], joint(40))
+    schedule = pm.run(day).to_dict()["schedule"]
+    assert schedule["W"]["mw"] == pytest.approx([10 + 5.625] * 2)
+    assert schedule["X"]["mw"] == pytest.approx([5 + 1.875] * 2)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_split_of_the_profit_is_the_same_in_any_currency(seed):
+    random = np.random.default_rng(seed)
+    forecast, prices = random.uniform(20, 60, (2, 6))
+    wind, lake = farm(random.uniform(0, 40, (3, 6))), random_store(random)
+
+    def profits(factor):
+        lakes = [lake | {"cost_per_mwh": factor * lake["cost_per_mwh"]}]
+        day = market(factor * prices, [wind], lakes, joint(factor * forecast), market={"gap": 0})
+        return pm.run(day).settlement.profit[["W", "lake"]].to_numpy() / factor
+
+    assert profits(1e-3) == pytest.approx(profits(1), abs=0.01)
+
+
+def test_the_split_is_the_same_in_thousands_on_a_network():
+    folder = ROOT / "tests" / "checks" / "faults"
+    units = pm.run(folder / "joint-split.toml").settlement.profit
+    thousands = pm.run(folder / "joint-split-thousands.toml").settlement.profit
+    assert (1000 * thousands).to_dict() == pytest.approx(units.to_dict(), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "gone", "left", "kind", "mw"),
+    [
+        (joint([50, 20]), "storage", "W", "best-quantity", [10, 10]),
+        (joint([50, 20]), "wind", "lake", "self-schedule", [20, -20]),
+        ("joint", "W", "lake", "truthful", [-20, 20]),
+    ],
+)
+def test_a_partner_that_is_left_bids_alone(strategy, gone, left, kind, mw):
+    result = pm.run(market([20, 50], [farm(SEESAW)], [store()], strategy).without(gone))
+    assert result.to_dict()["schedule"][left]["mw"] == mw
+    (note,) = result.notes
+    assert note.startswith(f"{left} has lost its partner") and note.endswith(kind)
+
+
+def test_a_joint_bid_goes_on_while_it_has_a_farm_and_a_store():
+    day = market([40, 40], [farm(SEESAW), farm(SEESAW, "X")], [store()], joint(40))
+    assert profit(day.without("X")) == pytest.approx(1600)
