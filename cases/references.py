@@ -9,6 +9,7 @@ from typing import Any
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.consistency.alignment import Timed, shared_timestamps
+from poolmarket.cases.consistency.spellings import merge_spellings
 from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import to_plain
 from poolmarket.cases.tables.fitting import fit
@@ -45,7 +46,15 @@ class Resolver:
     def expand(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         """Read the tables of participants. Not the series: a change may still set their period."""
         require_shallow(data)
-        return self._record(data, schema)
+        expanded = self._record(data, schema)
+        tables = {
+            key: Path(str(value["file"])).name
+            for key, value in data.items()
+            if isinstance(value, dict) and "file" in value and record_type(schema, key)
+        }
+        if tables:
+            self._notes += merge_spellings(expanded, tables)
+        return expanded
 
     def resolve(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         """Read the tables and the series, and give a case the timestamps of its series."""
@@ -53,7 +62,9 @@ class Resolver:
         loads_first = {key: data[key] for key in sorted(data, key=lambda key: key != "load")}
         data = data | self.expand(loads_first, schema)
         if self._timed and "timestamps" in schema.model_fields:
-            found = shared_timestamps(self._timed, data.get("timestamps"), self._notes)
+            found = shared_timestamps(
+                self._timed, data.get("timestamps"), self._notes, self._periods()
+            )
             if found:
                 data["timestamps"] = found
         return data
@@ -122,7 +133,9 @@ class Resolver:
         if fitted.starts:
             label = f"{path.name} ({series.name})"
             chosen = options.start is not None
-            timed = Timed(label, fitted.starts, series.times.dated, chosen)
+            joined = bool(series.times.written)
+            starts = series.times.as_written(fitted.starts)
+            timed = Timed(label, starts, series.times.dated or joined, chosen, joined)
             if key.startswith("past_"):
                 self._past.append(timed)
             else:
@@ -136,12 +149,16 @@ class Resolver:
         try:
             return file.series(options, period)
         except CaseError:
-            periods = self._market.get("periods") if isinstance(self._market, dict) else None
-            if type(periods) is int and periods > 0 and not key.startswith("past_"):
+            periods = self._periods()
+            if periods and not key.startswith("past_"):
                 with suppress(CaseError):
                     first = options.model_copy(update={"periods": options.periods or periods})
                     return file.series(first, period)
             raise
+
+    def _periods(self) -> int | None:
+        periods = self._market.get("periods") if isinstance(self._market, dict) else None
+        return periods if type(periods) is int and periods > 0 else None
 
     def _period(self) -> timedelta | None:
         """None if period_minutes is bad, which validation will say."""

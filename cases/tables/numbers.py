@@ -45,6 +45,11 @@ def is_number(cell: str) -> bool:
     return bool(_marks(cell))
 
 
+def is_blank(cell: str) -> bool:
+    """Empty, or dashes, as an export has where there is no value yet."""
+    return not cell.strip("-–—− ")  # noqa: RUF001
+
+
 def is_missing(cell: str) -> bool:
     """Empty, or a sign for no value, such as n/a or #DIV/0!."""
     return _MISSING.fullmatch(cell) is not None

@@ -62,8 +62,8 @@ class TableOptions(Record):
     """How to find the cells of any table."""
 
     file: Word
-    """The CSV or xlsx file. It is found from the case file's folder, or from the working folder if
-    `--set` names it.
+    """The CSV file or workbook. It is found from the case file's folder, or from the working folder
+    if `--set` names it.
     """
 
     sheet: Word | None = None
@@ -99,7 +99,8 @@ class SeriesOptions(TableOptions):
 
     column: Word | None = None
     """The column's name. Letter case, spaces and a unit in brackets do not matter, and `"#3"` is
-    the third column. Optional if only one column holds numbers besides the times.
+    the third column. Optional if only one column holds numbers besides the times. Where periods run
+    across, it is the name of a row.
     """
 
     start: Annotated[datetime, PlainValidator(_start)] | None = None

@@ -10,6 +10,7 @@ from poolmarket.cases.files.input_size import MOST_BRANCHES, require_at_most
 from poolmarket.cases.tables.escaping import as_typed
 from poolmarket.cases.tables.numbers import TRUTHS, as_number, decimal_mark, fault_of, is_number
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
+from poolmarket.cases.tables.sources.cell_formats import require_known_percents
 from poolmarket.cases.tables.sources.opening import TableFile
 from poolmarket.cases.tables.table import BRACKETS, is_filler, without_brackets, words_of
 from poolmarket.cases.tables.units import exact_unit, key_unit, times
@@ -41,6 +42,7 @@ def read_records(
             if f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}."):
                 raise CaseError(f"two columns, {seen[other]!r} and {name!r}, give {key}; keep one")
         seen[key] = name
+        require_known_percents(table, at)
         outer, _, inner = key.partition(".")
         truth = schema.model_fields[outer].annotation in (bool, bool | None)
         mark = "." if _is_text(key) else decimal_mark(table, at, options.decimal, notes)

@@ -9,12 +9,22 @@ from itertools import pairwise
 from math import ceil, isclose
 
 from poolmarket.cases.consistency.timestamps import iso
-from poolmarket.cases.tables.numbers import as_number, decimal_mark, is_missing, is_number, numbers
+from poolmarket.cases.tables.across import require_left_to_right, turned
+from poolmarket.cases.tables.numbers import (
+    as_number,
+    decimal_mark,
+    is_blank,
+    is_missing,
+    is_number,
+    numbers,
+)
 from poolmarket.cases.tables.options import SeriesOptions
+from poolmarket.cases.tables.sources.cell_formats import require_known_percents
 from poolmarket.cases.tables.sources.layout import is_value
 from poolmarket.cases.tables.sources.opening import TableFile
 from poolmarket.cases.tables.table import Table, matching
 from poolmarket.cases.tables.times.clock_changes import is_changed
+from poolmarket.cases.tables.times.headings import period_headings
 from poolmarket.cases.tables.times.timeline import Timeline, joined_days, require_unbroken, timeline
 from poolmarket.market.base.errors import CaseError, some_of
 
@@ -40,6 +50,36 @@ class SeriesFile(TableFile):
 
     def series(self, options: SeriesOptions, period: timedelta | None = None) -> Series:
         """`options.periods` counts periods of this length; without one, rows."""
+        try:
+            return self._down(options, period)
+        except CaseError:
+            # Only now: a table that can be read downwards is never read across.
+            if (found := self._across(options)) is None:
+                raise
+        table, options = found
+        column = len(table.names) - 1
+        times = timeline(table, options, column)
+        require_left_to_right(table, times.table)
+        return _series(table, times, column, options, period)
+
+    def _across(self, options: SeriesOptions) -> tuple[Table, SeriesOptions] | None:
+        seen = False
+
+        def is_header(cells: list[str]) -> bool:
+            nonlocal seen
+            found = period_headings(cells) is not None
+            seen = seen or found
+            return found
+
+        try:
+            table = self.table(options, is_header, options.column or "")
+        except CaseError:
+            if seen:
+                raise
+            return None
+        return turned(table, options)
+
+    def _down(self, options: SeriesOptions, period: timedelta | None) -> Series:
         wanted = [options.column] if options.column else []
         wanted += [name for name, _ in options.where]
         table = self.table(
@@ -51,21 +91,7 @@ class SeriesFile(TableFile):
         times = self._timeline(table, options, column)
         if column is None:
             column = _only_column(times)
-        notes = [*table.notes, *times.notes]
-        mark = decimal_mark(table, column, options.decimal, notes)
-        times = _window(_without_blanks(times, column, notes), options, period)
-        if options.start is None and options.periods is None:
-            times = joined_days(times, notes)
-        require_unbroken(times, column, notes)
-        values = numbers(times.table, column, mark)
-        if (
-            not times.starts
-            and len(values) > 4
-            and values[-1]
-            and isclose(sum(values), 2 * values[-1])
-        ):
-            notes.append("the last value is the sum of the others; if it is a total, remove it")
-        return Series(values, times, column, mark, tuple(notes))
+        return _series(table, times, column, options, period)
 
     def _timeline(self, table: Table, options: SeriesOptions, column: int | None) -> Timeline:
         key = (table, *(getattr(options, name) for name in _TIME_OPTIONS))
@@ -79,6 +105,22 @@ class SeriesFile(TableFile):
     @cached_property
     def timelines(self) -> dict[object, Timeline]:
         return {}
+
+
+def _series(
+    table: Table, times: Timeline, column: int, options: SeriesOptions, period: timedelta | None
+) -> Series:
+    require_known_percents(table, column)
+    notes = [*table.notes, *times.notes]
+    mark = decimal_mark(table, column, options.decimal, notes)
+    times = _window(_without_blanks(times, column, notes), options, period)
+    if options.start is None and options.periods is None:
+        times = joined_days(times, notes)
+    require_unbroken(times, column, notes)
+    values = numbers(times.table, column, mark)
+    if not times.starts and len(values) > 4 and values[-1] and isclose(sum(values), 2 * values[-1]):
+        notes.append("the last value is the sum of the others; if it is a total, remove it")
+    return Series(values, times, column, mark, tuple(notes))
 
 
 def _only_column(times: Timeline) -> int:
@@ -111,15 +153,16 @@ def _only(times: Timeline, rows: list[int] | range) -> Timeline:
 
 
 def _without_blanks(times: Timeline, column: int, notes: list[str]) -> Timeline:
-    """Drop the blanks at the end, and an hour that the clocks skip."""
+    """Drop the blanks and dashes at the end, and an hour that the clocks skip."""
     cells = times.table.cells(column)
     name = times.table.names[column]
-    end = next((at for at in range(len(cells), 0, -1) if cells[at - 1]), 0)
+    end = next((at for at in range(len(cells), 0, -1) if not is_blank(cells[at - 1])), 0)
     if not end:
         raise CaseError(f"column {name!r} is empty; fill it in, or choose another")
     if count := len(cells) - end:
         noun = "cells" if count > 1 else "cell"
-        notes.append(f"column {name!r} ends with {count:,} empty {noun}, left out")
+        kind = "empty or dashed" if any(cells[end:]) else "empty"
+        notes.append(f"column {name!r} ends with {count:,} {kind} {noun}, left out")
     dated_starts = times.starts[:end] if times.dated else []
     skipped = {
         row

@@ -53,6 +53,7 @@ class Table:
     notes: tuple[str, ...] = ()
     marks: dict[int, set[str]] = field(default_factory=dict)  # decimal marks, found on demand
     whole: "Table | None" = None  # before `where`
+    headings: int | None = None  # if periods ran across: the column that says where each stood
 
     def find(self, word: str) -> int:
         found = matching(word, self.names)
@@ -72,7 +73,11 @@ class Table:
         return [cells[column] if column < len(cells) else "" for _, cells in self.rows[:most]]
 
     def place(self, row: int, column: int) -> str:
-        return f"line {self.rows[row][0]}, column {self.names[column]!r:.80}"
+        line, cells = self.rows[row]
+        name = self.names[column]
+        if self.headings is not None and column > self.headings:
+            name = cells[self.headings]
+        return f"line {line}, column {name!r:.80}"
 
     def only(self, rows: Sequence[int]) -> Self:
         return replace(self, rows=[self.rows[at] for at in rows], marks={})

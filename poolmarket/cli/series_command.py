@@ -20,7 +20,7 @@ def option(value: str, text: str) -> Any:
 class SeriesFlags:
     """The keys of a series in a case, and the length of its periods."""
 
-    file: Annotated[Path, Argument(metavar="FILE", help="A CSV file or an xlsx workbook.")]
+    file: Annotated[Path, Argument(metavar="FILE", help="A CSV file, or an xlsx, xls or ods workbook.")]
     column: Annotated[str | None, option("NAME", "The column of values.")] = None
     where: Annotated[
         list[str] | None, option("KEY=VALUE", "Only the rows with this value. Repeatable.")

@@ -1,17 +1,53 @@
-"""Units that a workbook shows only through its cells' number formats."""
+"""A workbook's cells as text, with the units that only their number formats show."""
 
 import re
+from datetime import datetime, time, timedelta
 from functools import lru_cache
 
 from poolmarket.cases.tables.numbers import Exact
-from poolmarket.cases.tables.table import Row
+from poolmarket.cases.tables.table import Row, Table
 from poolmarket.cases.tables.units import exact_unit, times, units_in
+from poolmarket.market.base.errors import CaseError
 
 
 class Shown(Exact):
     """A number whose format adds a unit, or shows it as a percentage."""
 
     unit: str
+
+
+class Unformatted(Exact):
+    """A number whose format is not known."""
+
+
+def cell_text(value: object) -> str:
+    """Any value but a number."""
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, datetime) and value.year <= 1900:  # a time of 24:00
+        value = value - datetime(1899, 12, 31)
+    if isinstance(value, time):
+        value = datetime.combine(datetime.min, value) - datetime.min
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}".removesuffix(":00")
+    if isinstance(value, datetime):  # a time filled down by formula drifts by milliseconds
+        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+    return str(value).removesuffix(" 00:00:00")
+
+
+def require_known_percents(table: Table, column: int) -> None:
+    """A cell that shows 86% holds 0.86, and only its format tells that from 0.86%."""
+    if table.separator is None and "%" in table.names[column]:
+        cells = [cell for cell in table.cells(column) if isinstance(cell, Unformatted)]
+        largest = max((abs(float(cell)) for cell in cells), default=0)
+        if 0 < largest <= 1:
+            raise CaseError(
+                f"column {table.names[column]!r} holds {largest:g}, which this kind of workbook "
+                f"may show as {largest:g} or as {100 * largest:g}%; save it as xlsx"
+            )
 
 
 def with_format(text: str, number_format: str) -> Exact:

@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import TypeAlias
 
 from poolmarket.cases.tables.escaping import as_typed
-from poolmarket.cases.tables.numbers import as_number, is_missing, is_number
+from poolmarket.cases.tables.numbers import as_number, is_blank, is_missing, is_number
 from poolmarket.cases.tables.sources.cell_formats import as_shown
 from poolmarket.cases.tables.table import Row, Table, folded
 from poolmarket.cases.tables.times.dates import read_stamp
@@ -124,6 +124,8 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
     first = body[0][1]
     filled = [(at, cell) for at, cell in enumerate(cells) if cell]
     column, label = filled[0]
+    if len(names) > 1 and all(map(is_blank, cells)):
+        return True
     if is_value(label) or label[0] == "{" or re.match(r"\[ *[\d{]", label):
         return False
     numbered = any(is_number(cell) for _, cell in filled)

@@ -9,6 +9,7 @@ from poolmarket.cases.files.inputs import WORKBOOK_MARKS, read_bytes
 from poolmarket.cases.tables.options import TableOptions
 from poolmarket.cases.tables.sources.delimited import split
 from poolmarket.cases.tables.sources.layout import Expected, header_of, lay_out
+from poolmarket.cases.tables.sources.other_workbooks import OtherWorkbook
 from poolmarket.cases.tables.sources.workbook import Workbook, unpack
 from poolmarket.cases.tables.table import Row, Table, matching
 from poolmarket.market.base.errors import CaseError, some_of, suggest
@@ -16,7 +17,7 @@ from poolmarket.market.base.errors import CaseError, some_of, suggest
 
 class TableFile:
     def __init__(self, path: Path) -> None:
-        content: Workbook | bytes = read_bytes(path, MOST_TABLE_BYTES)
+        content: Workbook | OtherWorkbook | bytes = read_bytes(path, MOST_TABLE_BYTES)
         if isinstance(content, bytes) and content.startswith(WORKBOOK_MARKS):
             content = unpack(content)
         self._content = content
@@ -31,12 +32,14 @@ class TableFile:
         separator = None
         notes = []
         about: dict[str, object]
-        if isinstance(self._content, Workbook):
+        if not isinstance(self._content, bytes):
             sheet = _sheet(self._content, options.sheet, expected, title)
             rows = self._content.rows(sheet)
             about = {"sheet": sheet}
             if not options.sheet and len(self._content.visible) > 1:
                 notes.append(f"sheet {sheet!r} is read; set sheet for another")
+            if isinstance(self._content, OtherWorkbook):
+                notes.append("a unit or % that only a cell's format shows is read from xlsx alone")
         else:
             if options.sheet:
                 raise CaseError("is text, not a workbook, so it has no sheets; leave sheet out")
@@ -76,7 +79,7 @@ def _header(rows: list[Row], line: int | None, expected: Expected) -> int:
     raise CaseError(f"header_line: line {line} is empty; give the line of the column names")
 
 
-def _sheet(book: Workbook, name: str | None, expected: Expected, title: str) -> str:
+def _sheet(book: Workbook | OtherWorkbook, name: str | None, expected: Expected, title: str) -> str:
     if name is not None:
         if found := matching(name, book.names):
             return book.names[found[0]]

@@ -6,7 +6,6 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +17,8 @@ from poolmarket.cases.files.input_size import (
 )
 from poolmarket.cases.files.inputs import MOST_BYTES, require_size
 from poolmarket.cases.tables.numbers import Exact
-from poolmarket.cases.tables.sources.cell_formats import with_format
+from poolmarket.cases.tables.sources.cell_formats import cell_text, with_format
+from poolmarket.cases.tables.sources.other_workbooks import OtherWorkbook
 from poolmarket.cases.tables.table import Row
 from poolmarket.market.base.errors import CaseError, some_of
 
@@ -39,13 +39,10 @@ def _opening() -> Iterator[None]:
         ) from None
 
 
-def unpack(content: bytes) -> "Workbook | bytes":
+def unpack(content: bytes) -> "Workbook | OtherWorkbook | bytes":
     """A workbook, or the one file in a zip archive."""
     if not content.startswith(b"PK"):
-        raise CaseError(
-            "is an old binary workbook (xls), or one with a password; "
-            "save it as xlsx or CSV, without a password"
-        )
+        return OtherWorkbook(content)
     with _opening():
         archive = zipfile.ZipFile(io.BytesIO(content))
         # zipfile never yields more than a member's stated size.
@@ -53,11 +50,13 @@ def unpack(content: bytes) -> "Workbook | bytes":
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
         if "xl/workbook.xml" in names:
             return Workbook(content, archive)
+        if "xl/workbook.bin" in names or "content.xml" in names:
+            return OtherWorkbook(content)
         if len(names) == 1:
             require_size(archive.getinfo(names[0]).file_size, MOST_TABLE_BYTES, " once unpacked")
             return archive.read(names[0])
     raise CaseError(
-        f"is no xlsx workbook, but an archive of {some_of(map(repr, names), 3)}; "
+        f"is no workbook, but an archive of {some_of(map(repr, names), 3)}; "
         "unpack it, or save the table as xlsx or CSV"
     )
 
@@ -131,21 +130,8 @@ class Workbook:
 
 def _text(cell: Any) -> str:
     value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, str | bool):
-        return str(value).strip()
-    if isinstance(value, int | float):
+    if isinstance(value, int | float) and not isinstance(value, bool):
         if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
             return Exact(str(value).zfill(len(cell.number_format)))
         return with_format(repr(value).removesuffix(".0"), cell.number_format)
-    if isinstance(value, datetime) and value.year <= 1900:  # a time of 24:00
-        value = value - datetime(1899, 12, 31)
-    if isinstance(value, time):
-        value = datetime.combine(datetime.min, value) - datetime.min
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}".removesuffix(":00")
-    if isinstance(value, datetime):  # a time filled down by formula drifts by milliseconds
-        value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
-    return str(value).removesuffix(" 00:00:00")
+    return cell_text(value)

@@ -31,6 +31,14 @@ class Timeline:
     ending: bool = False
     columns: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    written: tuple[datetime, ...] = ()  # the file's own starts, if days that are apart are joined
+
+    def as_written(self, moments: list[datetime]) -> list[datetime]:
+        """Moments within joined days, on the file's own dates."""
+        if not self.written or not self.step:
+            return moments
+        places = (divmod(moment - self.starts[0], self.step) for moment in moments)
+        return [self.written[row] + since for row, since in places]
 
 
 def timeline(table: Table, options: SeriesOptions, values: int | None) -> Timeline:
@@ -136,7 +144,7 @@ def joined_days(times: Timeline, notes: list[str]) -> Timeline:
         "joined and their dates are not used; if that is not meant, add the missing rows"
     )
     starts = [times.starts[0] + n * times.step for n in range(len(lines))]
-    return replace(times, starts=starts, dated=False)
+    return replace(times, starts=starts, dated=False, written=tuple(times.starts))
 
 
 def require_unbroken(times: Timeline, values: int, notes: list[str]) -> None:

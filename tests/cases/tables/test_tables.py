@@ -73,7 +73,7 @@ def test_the_column_may_be_left_out_when_one_holds_numbers(load):
         ("MW,MW\n1,80\n", "two columns are named 'MW'"),
         ("Period,MW\n1,80\n1,90\n", "missing or repeated"),
         ("period,MW\n1,80\n3,90\n", "period 3 follows 1"),
-        (b"\xd0\xcf\x11\xe0", "old binary workbook"),
+        (b"\xd0\xcf\x11\xe0", "damaged workbook, one with a password"),
         (b"PK\x03\x04", "xlsx"),
     ],
 )
