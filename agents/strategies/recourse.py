@@ -15,6 +15,7 @@ from poolmarket.market.model.solvers.lp import relaxed, solve_lp
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, values_at
 from poolmarket.market.resources import book_of
 from poolmarket.market.resources.storage.formulation import add_storage
+from poolmarket.market.resources.storage.usable import usable_power
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class StorageRecourse:
     plants: Sequence[StorageOffer]
     generate: Index
     pump: Index
+    swing_mw: float  # from all the plants pumping to all generating
 
     @classmethod
     def of(
@@ -40,9 +42,10 @@ class StorageRecourse:
         model = Model()
         shape = (*costs.shape, periods)
         storage = add_storage(model, book, reserve=np.full((1, len(copies), periods), ABSENT))
-        return cls(
-            model, plants, storage.generate.mw.reshape(shape), storage.pump.mw.reshape(shape)
-        )
+        power = usable_power(book)
+        swing_mw = float((power.generate_mw + power.pump_mw)[: len(plants)].sum())
+        generate, pump = storage.generate.mw.reshape(shape), storage.pump.mw.reshape(shape)
+        return cls(model, plants, generate, pump, swing_mw)
 
     def add_imbalance(
         self, wind_mw: Floats, worth: Floats, factors: Imbalance, reach_mw: float
@@ -55,7 +58,7 @@ class StorageRecourse:
         model = self.model
         axes = tuple(map(numbered, wind_mw.shape))
         days = len(wind_mw)
-        most = reach_mw + sum(p.units * (p.generate_max_mw + p.pump_max_mw) for p in self.plants)
+        most = reach_mw + self.swing_mw
         paid, charged = worth * factors.surplus_factor, worth * factors.shortfall_factor
         surplus = model.add_variables("joint.surplus", axes, ALL, upper=most, cost=-paid)
         shortfall = model.add_variables("joint.shortfall", axes, ALL, upper=most, cost=charged)

@@ -13,6 +13,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 NOTHING = 1e-9  # too little to divide by
 ROUNDING = 1e-6  # smaller differences in MW or price are not differences
 HOUR_ROUNDING = 1e-9  # 3 periods of 20 minutes must reach 1 hour
+FAR = 100  # a limit this many times what can be used stands for no limit
 
 
 def whole_periods(hours: float, period_hours: float) -> int:
@@ -35,6 +36,15 @@ def tidy(values: Floats) -> Floats:
 def tidy_sum(values: Floats) -> Floats:
     """The same for a running sum, such as a reservoir's level, in which the noise adds up."""
     return np.round(values, 7) + 0.0
+
+
+def tightened(limit: Floats, usable: Floats) -> Floats:
+    """What can be used, in place of a limit that is far beyond it.
+
+    A solver takes a binary of 1e-6 for 0, which times 1e9 MW is 1,000 MW. A limit that is merely
+    slack stays as it is, since relaxed prices depend on it.
+    """
+    return np.where(limit > FAR * usable, usable, limit)
 
 
 def ratio(part: Floats, whole: Floats) -> Floats:

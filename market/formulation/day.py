@@ -16,7 +16,7 @@ from poolmarket.market.model.sparse import Index, Model, values_at
 from poolmarket.market.network.limits import Network, add_network
 from poolmarket.market.products.energy import add_balance, add_cover
 from poolmarket.market.products.reserve import Requirement, add_requirement
-from poolmarket.market.resources import RESOURCES, most_taken_mw
+from poolmarket.market.resources import RESOURCES, useful_mw
 from poolmarket.market.resources.load import LoadPart
 from poolmarket.market.resources.renewable import RenewablePart
 from poolmarket.market.resources.resource import Build, Part
@@ -111,10 +111,7 @@ def build_day(
     """
     model = model or Model()
     cover = cover and given is None
-    useful_mw = None
-    if cover:
-        useful_mw = most_taken_mw(book) + book.reserve_mw
-    build = Build(model, book, given, scaled, useful_mw)
+    build = Build(model, book, given, scaled, useful_mw(book) if cover else None)
     parts = {resource.kind: resource.part_type(resource.kind, build) for resource in RESOURCES}
     awards = np.concatenate([part.reserve for kind, part in parts.items() if kind != LOAD], axis=1)
     requirement = add_requirement(model, book, awards)

@@ -7,10 +7,11 @@ one offer that sets it, which must then be in use.
 import numpy as np
 
 from poolmarket.market.base.axes import Axes, Axis
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import Floats, tightened
 from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Terms
+from poolmarket.market.resources import useful_mw
 
 _KINDS = (THERMAL, RENEWABLE, STORAGE, LOAD)  # whose offers the rows below know
 IN_USE_MW = 0.001  # what a block or a reserve offer must carry to set a price
@@ -108,7 +109,8 @@ def _add_highest(day: DayModel, setters: Index, price: Floats) -> None:
         return
     blocks = len(output.unit)
     at_minimum = (output.begin_mw == 0) * day.fleet.min_mw[output.unit]
-    size_mw = np.vstack([output.width_mw + at_minimum, book.offered_mw])
+    offered_mw = tightened(book.offered_mw, np.maximum(useful_mw(book), 0))
+    size_mw = np.vstack([output.width_mw + at_minimum, offered_mw])
     carried = np.vstack([output.filled, day.renewables.output])
     offers = Axis([*output.axes[0].labels, *(farm.name for farm in book.renewables)])
     rows = day.model.add_rows(

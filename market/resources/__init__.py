@@ -7,7 +7,7 @@ import numpy as np
 
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats
-from poolmarket.market.book.order_book import LOAD, SPINNING, THERMAL, OrderBook
+from poolmarket.market.book.order_book import LOAD, SPINNING, STORAGE, THERMAL, OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.book.settings import Market, Reserve
 from poolmarket.market.book.terms import Participant
@@ -15,6 +15,7 @@ from poolmarket.market.resources.load import LoadResource
 from poolmarket.market.resources.renewable import RenewableResource
 from poolmarket.market.resources.resource import Resource
 from poolmarket.market.resources.storage import StorageResource
+from poolmarket.market.resources.storage.usable import usable_power
 from poolmarket.market.resources.thermal import ThermalResource
 
 # In the order of the book, which begins with the thermal units and ends with the loads.
@@ -84,3 +85,10 @@ def other_supply_mw(book: OrderBook) -> Floats:
 def most_taken_mw(book: OrderBook) -> Floats:
     """The most that all loads and pumps together can take in each period."""
     return np.vstack([resource.intake_mw(book) for resource in RESOURCES]).sum(axis=0)
+
+
+def useful_mw(book: OrderBook) -> Floats:
+    """The most output plus reserve that a producer could be asked for in each period."""
+    others = (resource for resource in RESOURCES if resource.kind != STORAGE)
+    taken_mw = np.vstack([resource.intake_mw(book) for resource in others]).sum(axis=0)
+    return np.asarray(taken_mw + usable_power(book, in_market=True).pump_mw.sum() + book.reserve_mw)

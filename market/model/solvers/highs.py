@@ -11,6 +11,7 @@ from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.threads import SOLVER_THREAD
 from poolmarket.market.model.solvers.protocol import Options, Problem, Progress, Solution, Status
+from poolmarket.market.model.solvers.scaling import with_scaled_costs
 
 _POLL_SECONDS = 0.1
 # HiGHS can go minutes without looking at its clock or at a request to stop. After these waits
@@ -32,6 +33,7 @@ _STATUS: dict[Any, Status] = {
 
 
 class Highs:
+    @with_scaled_costs
     def solve(self, problem: Problem, options: Options) -> Solution:
         """Solve on a second thread, so that this one can report progress and hear Ctrl-C."""
         if problem.cost.size == 0:

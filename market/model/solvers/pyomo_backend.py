@@ -14,6 +14,7 @@ from pyomo.core.expr import LinearExpression
 from poolmarket.market.base.errors import CaseError, PoolmarketError, suggest
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.protocol import Options, Problem, Solution, Status
+from poolmarket.market.model.solvers.scaling import with_scaled_costs
 
 # Each solver's words for the gap, the time limit and the threads; and how it turns presolve off.
 _DIALECTS: dict[str, tuple[str, str, str | None, dict[str, Any]]] = {
@@ -51,6 +52,7 @@ class Pyomo:
             fix = "install it and put it on PATH" if name in known else suggest(name, known)
             raise CaseError(f"solver {name!r} was not found; {fix}")
 
+    @with_scaled_costs
     def solve(self, problem: Problem, options: Options) -> Solution:
         if problem.cost.size == 0:
             return Highs().solve(problem, options)

@@ -9,6 +9,7 @@ from poolmarket.market.base.quantities import Floats
 from poolmarket.market.model.solvers.highs import loaded
 from poolmarket.market.model.solvers.lp import relaxed
 from poolmarket.market.model.solvers.protocol import Options, Problem
+from poolmarket.market.model.solvers.scaling import cost_unit
 
 # These solves take milliseconds, so they run on the caller's thread, with whatever thread count
 # (0) HiGHS already has there.
@@ -43,7 +44,7 @@ class Repeated:
         return value, x if value < to_beat else None
 
     def _solve(self, highs: Any, cost: Floats) -> tuple[float, Floats | None]:
-        highs.changeColsCost(cost.size, self._columns, cost)
+        highs.changeColsCost(cost.size, self._columns, cost / cost_unit(cost))
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             highs.clearSolver()  # a stale basis or presolve can be at fault, so ask afresh

@@ -12,6 +12,7 @@ from poolmarket.market.book.schedule import Dispatch
 from poolmarket.market.model.sparse import Index, Terms, values_at
 from poolmarket.market.resources.resource import Part, Resource, Stated
 from poolmarket.market.resources.storage.formulation import Mode, add_storage
+from poolmarket.market.resources.storage.usable import Power, stated_power, usable_power
 
 
 class StoragePart(Part):
@@ -21,7 +22,13 @@ class StoragePart(Part):
 
     def add_limits(self) -> None:
         given = self.build.given.kinds[STORAGE] if self.build.given else None
-        columns = add_storage(self.model, self.book, self.reserve, given)
+        in_market = self.build.useful_mw is not None
+        power = usable_power(self.book, in_market=in_market)
+        if given is not None:  # which may break the reservoir's limits
+            flow_mw = np.abs(given.mw).max(axis=1, keepdims=True)
+            pairs = zip(power, stated_power(self.book), strict=True)
+            power = Power(*(np.minimum(mw + 2 * flow_mw, stated) for mw, stated in pairs))
+        columns = add_storage(self.model, self.book, self.reserve, given, power)
         self.generate, self.pump, self.stored_mwh = columns
         self.mw = [(1, self.generate.mw), (-1, self.pump.mw)]
 

@@ -11,12 +11,14 @@ from poolmarket.market.base.quantities import (
     Floats,
     Ints,
     per_period,
+    ratio,
     whole_periods,
 )
 from poolmarket.market.book.order_book import STORAGE, OrderBook, column
 from poolmarket.market.book.schedule import Dispatch
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, Terms, earlier
 from poolmarket.market.products.reserve import holds_any
+from poolmarket.market.resources.storage.usable import Power, level_range, usable_power
 
 
 class Mode(NamedTuple):
@@ -34,17 +36,23 @@ class Columns(NamedTuple):
 
 
 def add_storage(
-    model: Model, book: OrderBook, reserve: Index, given: Dispatch | None = None
+    model: Model,
+    book: OrderBook,
+    reserve: Index,
+    given: Dispatch | None = None,
+    power: Power | None = None,
 ) -> Columns:
+    power = power or usable_power(book)
     if given is None:
-        generate = _add_mode(model, book, "generate", _rested(book, "pumping"))
-        pump = _add_mode(model, book, "pump", _rested(book, "generating"))
+        generate = _add_mode(model, book, "generate", power.generate_mw, _rested(book, "pumping"))
+        pump = _add_mode(model, book, "pump", power.pump_mw, _rested(book, "generating"))
         _add_changeover(model, book, generate.active, pump.active)
     else:
-        generate = _add_mode(model, book, "generate", given.mw > 0, given.decisions["machines"])
-        pump = _add_mode(model, book, "pump", given.mw < 0, given.decisions["machines"])
+        machines = given.decisions["machines"]
+        generate = _add_mode(model, book, "generate", power.generate_mw, given.mw > 0, machines)
+        pump = _add_mode(model, book, "pump", power.pump_mw, given.mw < 0, machines)
     storage = Columns(generate, pump, _add_reservoir(model, book, generate.mw, pump.mw))
-    _add_reserve_limits(model, book, storage, reserve)
+    _add_reserve_limits(model, book, storage, reserve, power.headroom_mw)
     for s, plant in enumerate(book.storage):
         if plant.fixed_mw is not None:
             mw = per_period(plant.fixed_mw, book.periods)
@@ -60,7 +68,12 @@ def _rested(book: OrderBook, other_mode: str) -> Flags:
 
 
 def _add_mode(
-    model: Model, book: OrderBook, mode: str, where: Flags, given: Ints | None = None
+    model: Model,
+    book: OrderBook,
+    mode: str,
+    usable_mw: Floats,
+    where: Flags,
+    given: Ints | None = None,
 ) -> Mode:
     """storage.MODE_min:       mw >= min_mw * machines
     storage.MODE_max:       mw <= max_mw * machines
@@ -73,6 +86,9 @@ def _add_mode(
     least, most = column(plants, f"{mode}_min_mw"), column(plants, f"{mode}_max_mw")
     axes = book.axes(STORAGE)
     units = column(plants, "units")
+    cut = usable_mw < units * most
+    most = np.minimum(most, usable_mw)
+    units = np.where(cut, np.maximum(np.ceil(ratio(usable_mw, most)), 1), units)
     deciding = given is None
     cost = book.hours * column(plants, "cost_per_mwh")
     mw = model.add_variables(f"{name}_mw", axes, where, upper=most * units, cost=cost)
@@ -102,11 +118,6 @@ def _idle_periods(book: OrderBook) -> Ints:
     return np.minimum(idle, book.periods - 1).astype(int).reshape(-1, 1)
 
 
-def _level_range(book: OrderBook) -> tuple[Floats, Floats]:
-    least, most = np.array([plant.level_range_mwh for plant in book.storage]).reshape(-1, 2).T
-    return least[:, None], most[:, None]
-
-
 def _add_changeover(model: Model, book: OrderBook, generating: Index, pumping: Index) -> None:
     """storage.changeover:  generating[t] + pumping[s] <= 1, for s within the changeover of t"""
     idle = _idle_periods(book)
@@ -131,7 +142,7 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
     """
     plants = book.storage
     axes = book.axes(STORAGE)
-    least, most = _level_range(book)
+    least, most = level_range(book)
     # A schedule that the plant fixed itself meets its levels only to within rounding.
     give = 5 * ROUNDING * np.array([p.fixed_mw is not None for p in plants]).reshape(-1, 1)
     before_day = np.arange(book.periods + 1) == 0
@@ -140,8 +151,8 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
         "storage.level",
         (axes[0], numbered(book.periods + 1, first=0)),
         ALL,
-        lower=np.where(before_day, initial, np.minimum(least, initial) - give),
-        upper=np.where(before_day, initial, np.maximum(most, initial) + give),
+        lower=np.where(before_day, initial, least - give),
+        upper=np.where(before_day, initial, most + give),
     )
     kept = (1 - column(plants, "leakage_per_hour")) ** book.hours
     stored = book.hours * column(plants, "pump_efficiency")
@@ -166,7 +177,9 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
     return level[:, 1:]
 
 
-def _add_reserve_limits(model: Model, book: OrderBook, storage: Columns, reserve: Index) -> None:
+def _add_reserve_limits(
+    model: Model, book: OrderBook, storage: Columns, reserve: Index, headroom_mw: Floats
+) -> None:
     """storage.headroom:  reserve[t] + generate[t] - pump[t] <= size * (1 - pumping[s]),
                        for s = t and each s in the changeover before it
     storage.backing:   reserve_hours / generate_efficiency * reserve[t] <= level[t] - its minimum
@@ -174,7 +187,7 @@ def _add_reserve_limits(model: Model, book: OrderBook, storage: Columns, reserve
     plants = book.storage
     axes = book.axes(STORAGE)
     held = holds_any(reserve)
-    size_mw = column(plants, "units") * column(plants, "generate_max_mw") * _rested(book, "pumping")
+    size_mw = headroom_mw * _rested(book, "pumping")
     idle = _idle_periods(book)
     lags = np.arange(idle.max(initial=0) + 1)[:, None, None]
     pumping = np.stack([earlier(storage.pump.active, lag) for lag in range(len(lags))])
@@ -192,7 +205,7 @@ def _add_reserve_limits(model: Model, book: OrderBook, storage: Columns, reserve
         soft=True,
     )
     drawn = column(plants, "reserve_hours") / column(plants, "generate_efficiency")
-    least = np.minimum(_level_range(book)[0], column(plants, "initial_mwh"))
+    least, _ = level_range(book)
     model.add_rows(
         "storage.backing",
         axes,
