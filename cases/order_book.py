@@ -8,11 +8,12 @@ from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
+from poolmarket.cases.model_size import MOST_VARIABLES, require_model_fits
 from poolmarket.market.base.errors import some_of
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.book.order_book import SPINNING, OrderBook
 from poolmarket.market.book.settings import Reserve
-from poolmarket.market.resources import book_of
+from poolmarket.market.resources import book_of, without_usable_limit
 
 
 def _context(case: Case) -> Context:
@@ -32,7 +33,8 @@ def reserve_products(case: Case) -> dict[str, Reserve]:
     return {SPINNING: case.reserve or Reserve(mw=0)}
 
 
-def order_book(case: Case) -> OrderBook:
+def order_book(case: Case, most_variables: int = MOST_VARIABLES) -> OrderBook:
+    require_model_fits(case, most_variables)
     offers = make_offers((asset for _, asset in case.participants()), _context(case))
     return book_of(
         case.market,
@@ -58,6 +60,11 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
     units = zip(book.thermal, book.available, strict=True)
     if never := [unit.name for unit, can_run in units if unit.peak_mw > 0 and not can_run.any()]:
         notes.append(f"off all day, since max_mw is below min_mw: {some_of(never)}")
+    if unbounded := without_usable_limit(book):
+        notes.append(
+            "the schedule may not be the cheapest, since the solver cannot tell on from off at a "
+            f"power limit so far above demand; give a realistic one to {some_of(unbounded)}"
+        )
     unpriced = (u for u in case.thermal if not u.blocks and not {"b", "c"} & _cost_keys(u))
     if costless := sorted(unit.name for unit in unpriced):
         notes.append(f"energy costs nothing, with neither blocks nor cost.b: {some_of(costless)}")

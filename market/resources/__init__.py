@@ -26,6 +26,7 @@ RESOURCES: tuple[Resource, ...] = (
     LoadResource(),
 )
 PRODUCERS = tuple(resource for resource in RESOURCES if resource.kind != LOAD)
+_TOO_FAR = 1e5  # times the demand: a binary within a solver's tolerance of 0 carries a tenth of it
 
 
 def book_of(
@@ -92,3 +93,14 @@ def useful_mw(book: OrderBook) -> Floats:
     others = (resource for resource in RESOURCES if resource.kind != STORAGE)
     taken_mw = np.vstack([resource.intake_mw(book) for resource in others]).sum(axis=0)
     return np.asarray(taken_mw + usable_power(book, in_market=True).pump_mw.sum() + book.reserve_mw)
+
+
+def without_usable_limit(book: OrderBook) -> list[str]:
+    """The plants whose limit dwarfs firm demand, although nothing in the market tightens it."""
+    most_mw = _TOO_FAR * max(float(np.abs(book.firm_mw).max()), 1.0)
+    power = usable_power(book, in_market=True)
+    stores = zip(book.storage, np.maximum(power.generate_mw, power.pump_mw).ravel(), strict=True)
+    names = [plant.name for plant, mw in stores if mw > most_mw]
+    if useful_mw(book).max() > most_mw:
+        names += [unit.name for unit in book.thermal if unit.peak_mw > most_mw]
+    return names

@@ -13,6 +13,8 @@ def rescaled(case, money=1.0, power=1.0):
             return money
         if key in _SUMS:
             return money * power
+        if key == "phase_shift_degrees":  # it drives a flow in MW
+            return power
         if key == "c":
             return money / power
         return power if {"mw", "mwh"} & set(key.split("_")) else 1

@@ -15,6 +15,7 @@ from poolmarket.market.base.errors import InfeasibleError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.model.solvers.protocol import Options, Progress, relative_gap
+from poolmarket.market.model.solvers.scaling import cost_unit
 from poolmarket.market.pricing.convex_hull.master import Master
 from poolmarket.market.pricing.protocol import Prices, Proof, prices_from
 
@@ -59,7 +60,8 @@ class _Search:
         """Prices stay in a box around the best so far, which grows while it is all that binds."""
         energy = self.duals[:, : self.master.day.book.grid.size]
         width = _FIRST_BOX * max(float(np.abs(energy).mean()), 1e-3)
-        while width < _WIDEST_BOX:
+        widest = _WIDEST_BOX * max(cost_unit(self.master.problem.cost), 1)
+        while width < widest:
             self._check_in()
             point = self.master.solve(self.duals, width)
             if not point.boxed:

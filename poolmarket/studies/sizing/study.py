@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poolmarket.cases.case import Case, Source, at_sizes, case_from
+from poolmarket.cases.model_size import require_model_fits
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.sizing import RESERVOIR_KEYS, SizingPlan
 from poolmarket.market.base.errors import CaseError, number, some_of
@@ -98,6 +99,7 @@ class Study:
 def prepare(case: Case) -> Study:
     plan = require_plan(case)
     EXACT.require_case(case)
+    require_model_fits(case)  # all the days are in one model
     assets = {asset.name: asset for _, asset in case.participants()}
     sizes = tuple(
         Size(

@@ -1,0 +1,59 @@
+"""How large a case's model is, counted from its keys before anything is built."""
+
+from poolmarket.agents.assets.thermal import Thermal
+from poolmarket.cases.case import Case
+from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.quantities import whole_periods
+
+MOST_VARIABLES = 20_000_000  # each takes over a kilobyte by the time it is solved
+MOST_CHECKED_VARIABLES = 100_000_000  # `check` also serves cases that only `simulate` can run
+_COOLING_TIMES = 20  # time constants, after which a start costs the same to the sixth decimal
+
+
+def _blocks(unit: Thermal) -> int:
+    if unit.blocks:
+        return len(unit.blocks)
+    return unit.segments if unit.cost and unit.cost.c else 1
+
+
+def _start_pairs(unit: Thermal, case: Case) -> int:
+    """For each start, the earlier stops that would give it a cost other than the coldest."""
+    off_hours = unit.start_cost[-1].off_hours if len(unit.start_cost) > 1 else 0.0
+    if unit.start_cooling:
+        off_hours = max(off_hours, _COOLING_TIMES * unit.start_cooling.hours)
+    lags = whole_periods(max(off_hours - unit.min_down_hours, 0), case.market.period_minutes / 60)
+    return min(lags, case.periods // 2)
+
+
+def _variables_a_period(case: Case) -> dict[str, int]:
+    """Roughly, by the advice that would cut them."""
+    others = sum(1 for _ in case.participants()) - len(case.thermal)
+    return {
+        "use fewer participants": 4 * len(case.thermal) + 6 * len(case.storage) + others,
+        "lower the thermal units' segments or blocks": sum(map(_blocks, case.thermal)),
+        "shorten start_cost's off_hours or start_cooling's hours": sum(
+            _start_pairs(unit, case) for unit in case.thermal
+        ),
+    }
+
+
+def too_large(case: Case, most: int = MOST_VARIABLES) -> str | None:
+    """Why the case cannot be solved as one model, if it has more than `most` variables."""
+    parts = _variables_a_period(case)
+    each = sum(parts.values())
+    if each * case.periods <= most:
+        return None
+    fix = max(parts, key=parts.__getitem__)
+    reason = (
+        f"the model would have about {each * case.periods:,} variables ({case.periods:,} periods "
+        f"of {each:,}), and the limit is {MOST_VARIABLES:,}; {fix}, or lower market.periods"
+    )
+    two_days = whole_periods(48, case.market.period_minutes / 60)
+    if each * two_days <= MOST_VARIABLES:
+        reason += ", or clear it day by day with simulate"
+    return reason
+
+
+def require_model_fits(case: Case, most: int = MOST_VARIABLES) -> None:
+    if reason := too_large(case, most):
+        raise CaseError(reason)
