@@ -10,7 +10,9 @@ def long_case(periods, **keys):
     return pm.Case(name="long", market={"periods": periods}, load=[town], thermal=[coal])
 
 
-@pytest.mark.parametrize("study", [pm.run, pm.compare, understand])
+@pytest.mark.parametrize(
+    "study", [pm.run, lambda case: pm.compare({"a": case, "b": case}), understand]
+)
 def test_a_model_that_cannot_fit_is_refused_with_its_size(study):
     with pytest.raises(pm.CaseError, match=r"201,000,000 variables.*segments.*simulate"):
         study(long_case(200_000, segments=1000))
@@ -22,7 +24,7 @@ def test_start_costs_by_time_off_count_too():
 
 
 def test_a_case_that_fits_day_by_day_is_checked_and_simulated():
-    case = long_case(200_000, segments=100)
+    case = long_case(20_000, segments=1000)
     assert any("too large for run" in note for note in understand(case)["notes"])
-    day = pm.simulate(case, days=1, lookahead_hours=0)
+    day = pm.simulate(case, days=1, lookahead_hours=0, pricing="pay-as-bid")
     assert day.offer_cost == pytest.approx(24 * (20 * 50 + 0.01 * 50**2))

@@ -24,7 +24,10 @@ def rescaled(case, money=1.0, power=1.0):
             return {inner: changed(inner, part) for inner, part in value.items()}
         if isinstance(value, list):
             return [changed(key, part) for part in value]
-        return value if isinstance(value, str | bool) or value is None else value * factor(key)
+        if isinstance(value, str | bool) or value is None:
+            return value
+        # A random case has limits that agree only to within a rounding, which must not grow.
+        return (round(value, 5) if key.endswith("mw") else value) * factor(key)
 
     market = {"price_cap": 10_000, "price_floor": -500} | case.get("market", {})
     return changed("", case | {"market": market})
