@@ -27,7 +27,7 @@ class InfeasibleError(PoolmarketError):
 
 
 class TimeLimitError(PoolmarketError):
-    """Time ran out before any schedule was found."""
+    """Time ran out before any schedule was found, or before its prices were."""
 
     exit_status = 4
 

@@ -13,6 +13,7 @@ from poolmarket.market.diagnosis.obstacles import against_more
 from poolmarket.market.diagnosis.places import overloaded_lines, unbalanced
 from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.phase import OutOfTime, current_phase, phase
 from poolmarket.market.model.solvers.protocol import Options, Solution
 from poolmarket.market.model.sparse import values_at
 
@@ -30,17 +31,23 @@ _WEIGHTS = {
 
 def explain_by_search(book: OrderBook, options: Options) -> str:
     """Explain a case that the solver has proven infeasible."""
-    options = Options(gap=0.05, time_limit=options.time_limit or _SECONDS, threads=options.threads)
+    each_solve = _SECONDS if options.time_limit is None else None
+    try:
+        with phase("cause of infeasibility", options):
+            return _explain(book, Options(0.05, each_solve, options.threads))
+    except OutOfTime:
+        return "the solver proved that there is none, but time ran out before the cause was found."
+
+
+def _explain(book: OrderBook, options: Options) -> str:
     if book.extension and _closest(replace(book, extension=None), options)[2] == {}:
         # The case is sound by itself, so the blame belongs to the added rows.
         weights = dict.fromkeys(_WEIGHTS, 1e4) | {"extend.row": 1.0}
         day, solution, missed = _closest(book, options, weights)
     else:
         day, solution, missed = _closest(book, options)
-    if solution.status == "infeasible":
-        return _lone_unit(book, options)
     if solution.x is None or missed is None:
-        return "the solver proved that there is none, but time ran out before the cause was found."
+        return _lone_unit(book, options)
     if not missed:
         return (
             "the solver finds none, though every limit can be met to within rounding. Loosen the "
@@ -74,9 +81,11 @@ def _closest(
     for family in sorted(families & day.model.rows.keys()):
         day.model.add_slack(family, weights[family], weights[family])
     while True:
-        solution = Highs().solve(day.model.problem(), options)
+        solution = Highs().solve(day.model.problem(), current_phase().limiting(options))
         if solution.status == "interrupted":
             raise KeyboardInterrupt
+        if solution.x is None and solution.status == "time-limit":
+            raise current_phase().out_of_time()
         if solution.x is None:
             return day, solution, None
         if not day.network.watch_overloads(solution.x):

@@ -8,7 +8,10 @@ import numpy as np
 from poolmarket.market.base.axes import Axis, numbered
 from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
 from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.model.solvers.phase import current_phase
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, everywhere, values_at
+
+_BATCH = 200  # lines between looks at the clock: each row is as long as the network is large
 
 
 @dataclass
@@ -31,11 +34,18 @@ class Network:
 
         Adds the rows that are not there yet, and says whether there were any.
         """
+        new = wanted & ~self.watched & np.isfinite(column(self.book.lines, "limit_mw"))
+        lines = np.flatnonzero(new.any(axis=1))
+        for first in range(0, len(lines), _BATCH):
+            current_phase().check_in()
+            batch = np.zeros_like(new)
+            batch[lines[first : first + _BATCH]] = True
+            self._add_rows(new & batch)
+        return bool(lines.size)
+
+    def _add_rows(self, new: Flags) -> None:
         grid = self.book.grid
         limit_mw = column(self.book.lines, "limit_mw")
-        new = wanted & ~self.watched & np.isfinite(limit_mw)
-        if not new.any():
-            return False
         self.watched |= new
         idle_mw = grid.line_mw(np.zeros((grid.size, 1)))
         rows = self.model.grow_rows(
@@ -47,7 +57,6 @@ class Network:
             self.model.add_terms(
                 rows[line, periods], [(factors[:, None], self.injection[:, periods])]
             )
-        return True
 
     def watch_overloads(self, x: Floats) -> bool:
         return self.watch(self.spare_mw(x) < -ROUNDING / 10)

@@ -9,6 +9,7 @@ from poolmarket.market.base.errors import periods_text
 from poolmarket.market.base.quantities import ROUNDING, tidy
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.phase import phase
 from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.pricing.average_incremental import average_incremental_prices
 from poolmarket.market.pricing.convex_hull import convex_hull_prices
@@ -36,7 +37,8 @@ def rule_prices(book: OrderBook, schedule: Schedule, options: Options) -> Prices
     """What the book's rule gives, before the floor and the cap."""
     chosen = book.market.pricing
     rule = RULES[chosen] if isinstance(chosen, str) else partial(own_prices, chosen, RULES)
-    return rule(book, schedule, options)
+    with phase(f"{book.market.pricing_name} prices", options, "choose another pricing rule"):
+        return rule(book, schedule, options)
 
 
 def as_paid(book: OrderBook, schedule: Schedule, found: Prices) -> Prices:

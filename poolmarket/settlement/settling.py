@@ -69,6 +69,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         violations=tuple(violations),
         notes=(
             *gap_notes,
+            *(cleared.notes if cleared else ()),
             *(() if violations else notes.on_funding(transfers)),
             *notes.on_shortage(book, schedule),
             *notes.on_angles(book, flows),

@@ -13,6 +13,7 @@ from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.clearing.alternatives import Alternatives, find_alternatives
 from poolmarket.market.clearing.search import Cleared
 from poolmarket.market.model.solvers import find_solver
+from poolmarket.market.model.solvers.phase import phase
 from poolmarket.market.pricing import OF_THE_OFFERS, as_paid, rule_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.settlement.outcome import Outcome
@@ -20,6 +21,8 @@ from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
 from poolmarket.settlement.ranges import with_ranges
 from poolmarket.settlement.settling import outcome_of
 from poolmarket.stages.options import RunOptions
+
+LOST_OPPORTUNITY = "lost opportunity"  # the name of its phase
 
 
 def book_for(case: Case, options: RunOptions) -> OrderBook:
@@ -103,7 +106,9 @@ class Stage:
         stage = self.priced()
         day = stage._priced_day(case)
         lost_opportunity = self.options.lost_opportunity and not day.prices.interrupted
-        outcome = outcome_of(day, self.cleared, lost_opportunity)
+        limits = self.options.for_solver(self.book.market)
+        with phase(LOST_OPPORTUNITY if lost_opportunity else "settlement", limits):
+            outcome = outcome_of(day, self.cleared, lost_opportunity)
         if self.alternatives:
             others = [stage._settle_other(case, each) for each in self.alternatives.schedules]
             outcome = with_ranges(outcome, others, self.alternatives)

@@ -12,6 +12,7 @@ from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
 from poolmarket.market.clearing.methods.restriction import relax_whole_day
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.phase import OutOfTime
 from poolmarket.market.model.solvers.protocol import Options, Solution, Solver
 
 Method = Callable[[Incumbent], None]
@@ -64,6 +65,8 @@ def solve_day(
         solve_plainly(incumbent)
     except Stop as stop:
         return incumbent.solution(stop.status)
+    except OutOfTime:
+        return incumbent.solution("time-limit")
     except KeyboardInterrupt:
         return incumbent.solution("interrupted")
     raise AssertionError("the plain solve always ends the search")

@@ -16,6 +16,7 @@ from poolmarket.market.clearing.methods.restriction import with_commitment
 from poolmarket.market.clearing.methods.splitting import split_counts
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.lp import fixed, solve_reduced
+from poolmarket.market.model.solvers.phase import phase
 from poolmarket.market.model.sparse import ABSENT, MARKET, values_at
 from poolmarket.market.resources.thermal.ramps import RAMP_FAMILIES
 from poolmarket.market.response.plants import grouped
@@ -77,7 +78,9 @@ def solve_by_counts(incumbent: Incumbent) -> None:
     if found.x is not None:
         totals = np.zeros(problem.cost.size)
         totals[columns] = found.x
-        x = _by_unit(incumbent, groups, np.round(totals))
+        incumbent.bound = max(incumbent.bound, found.bound)
+        with phase("dispatch", incumbent.options):
+            x = _by_unit(incumbent, groups, np.round(totals))
     incumbent.record(found.status, x, found.bound)
 
 

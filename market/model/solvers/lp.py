@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, hstack
 
 from poolmarket.market.base.quantities import Flags, Floats, Ints
 from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.phase import current_phase
 from poolmarket.market.model.solvers.protocol import Options, Problem, Report, Solution
 from poolmarket.market.model.solvers.reduction import reduce
 
@@ -32,14 +33,17 @@ def relaxed(problem: Problem) -> Problem:
 def solve_lp(
     problem: Problem, *, presolve: bool = False, progress: Report | None = None
 ) -> Solution:
-    """Solve to the end: optimal or infeasible.
+    """Solve to the end: optimal or infeasible. Raises OutOfTime if the phase ends first.
 
     With the commitment fixed, presolve takes longer than the simplex it would shorten.
     """
     key = presolve, _fingerprint(problem)
     if remembered := _last.get(key):
         return remembered
-    solution = Highs().solve(problem, Options(presolve=presolve, progress=progress))
+    phase = current_phase()
+    solution = Highs().solve(problem, phase.limiting(Options(presolve=presolve, progress=progress)))
+    if solution.status == "time-limit":
+        raise phase.out_of_time()
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     if presolve and solution.status == "infeasible":

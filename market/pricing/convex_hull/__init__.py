@@ -7,6 +7,7 @@ at once, few rounds are needed, and they end at the exact optimum.
 """
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from poolmarket.market.base.errors import InfeasibleError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.model.solvers.phase import LEAST_SECONDS, OutOfTime, phase
 from poolmarket.market.model.solvers.protocol import Options, Progress, relative_gap
 from poolmarket.market.model.solvers.scaling import cost_unit
 from poolmarket.market.pricing.convex_hull.master import Master
@@ -28,13 +30,16 @@ def convex_hull_prices(book: OrderBook, schedule: Schedule, options: Options) ->
     stopped = None
     interrupted = False
     try:
-        search.maximise()
-        search.break_ties()
+        with phase("convex hull", search.rest_of_the_time()):
+            search.maximise()
+            search.break_ties()
     except KeyboardInterrupt:
         stopped, interrupted = "the search for convex-hull prices was interrupted", True
-    except TimeoutError:
+    except (TimeoutError, OutOfTime):
         stopped = "time ran out in the search for convex-hull prices"
-        search.bound = min(search.bound, search.master.value_without_box())
+        briefly = replace(options, time_limit=LEAST_SECONDS)
+        with suppress(OutOfTime), phase("convex-hull bound", briefly):
+            search.bound = min(search.bound, search.master.value_without_box())
     proof = Proof(search.value, max(search.bound, search.value))
     prices = replace(prices_from(search.duals, book), proof=proof)
     if stopped is None:
@@ -55,6 +60,13 @@ class _Search:
         start = master.relaxation(options.doing("relaxed prices").progress)
         self.duals, self.bound = start.duals, np.inf
         self.value, _ = master.respond(start, seeding=True)
+
+    def rest_of_the_time(self) -> Options:
+        """Options under which a long LP's progress still shows the best value and the bound."""
+        used = time.monotonic() - self.began
+        return self.options.after(used).telling(
+            lambda at: Progress(used + at.seconds, self.value, self.bound, at.task)
+        )
 
     def maximise(self) -> None:
         """Prices stay in a box around the best so far, which grows while it is all that binds."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from poolmarket.market.model.solvers.protocol import Progress
+from poolmarket.output.terminal import chatter
 
 _QUIET_SECONDS = 2.0
 _LOG_EVERY_SECONDS = 5.0
@@ -24,9 +25,12 @@ def describe(at: Progress) -> str:
 
 @contextmanager
 def shown() -> Iterator[Callable[[Progress], None]]:
-    """One line that updates on a terminal; in a log, a new line every few seconds."""
+    """One line that updates on a terminal; in a log, a new line every few seconds.
+
+    Anything else that is printed meanwhile goes to standard error too.
+    """
     try:
-        with ExitStack() as stack:
+        with chatter.diverted(), ExitStack() as stack:
             yield _live(stack) if sys.stderr.isatty() else _logged()
     except KeyboardInterrupt:
         print("Interrupted before there was a result to give.", file=sys.stderr)

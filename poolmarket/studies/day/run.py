@@ -12,11 +12,12 @@ from poolmarket.cases.formats.schedule_file import frame_columns, read_columns, 
 from poolmarket.cases.order_book import input_notes
 from poolmarket.market.base.errors import counted, log_notes, naming
 from poolmarket.market.clearing import require_clearable
+from poolmarket.market.model.solvers.phase import OutOfTime, phase
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.market.pricing import OF_THE_OFFERS
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.stages.options import CaseLike, Rule, RunKeywords, RunOptions, takes_options
-from poolmarket.stages.stage import Stage, book_for
+from poolmarket.stages.stage import LOST_OPPORTUNITY, Stage, book_for
 from poolmarket.studies.day.result import Result
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ def _under_each(stage: Stage, cases: Sequence[Case]) -> Iterator[tuple[Case, Out
         return
     for case in cases:
         try:
-            outcome = stage.under_rule_of(case).settle(case)
+            outcome = _settled(stage.under_rule_of(case).priced(), case)
         except KeyboardInterrupt:
             if case is not cases[0]:
                 raise
@@ -81,6 +82,19 @@ def _under_each(stage: Stage, cases: Sequence[Case]) -> Iterator[tuple[Case, Out
         yield case, outcome
         if outcome.status == "interrupted":
             return
+
+
+def _settled(stage: Stage, case: Case) -> Outcome:
+    """If lost opportunity takes too long, the rest of the money still stands."""
+    try:
+        return stage.settle(case)
+    except OutOfTime as error:
+        if error.task != LOST_OPPORTUNITY:
+            raise
+    outcome = stage.without_lost_opportunity().settle(case)
+    status = "time-limit" if outcome.status == "optimal" else outcome.status
+    note = "time ran out, so lost opportunity is left out; raise the time limit to get it"
+    return replace(outcome, status=status, notes=(*outcome.notes, note))
 
 
 def _after_interrupt(stage: Stage, case: Case) -> tuple[Case, Outcome]:
@@ -125,8 +139,9 @@ def settle(
             columns = read_columns(file, notes, sheet=sheet, decimal=decimal)
         else:
             columns = frame_columns(schedule)
-        given, filled_in = schedule_from(columns, book)
-        outcome = Stage(book, given, options).priced().finished().settle(case)
+        with phase("flows", options.for_solver(book.market)):
+            given, filled_in = schedule_from(columns, book)
+        outcome = _settled(Stage(book, given, options).priced().finished(), case)
     outcome = replace(outcome, notes=(*notes, *filled_in, *outcome.notes))
     inputs = (file.absolute(),) if file else ()
     return announce(Result(case, outcome, {}, inputs, book.producers))

@@ -8,6 +8,7 @@ import poolmarket
 from poolmarket import flags
 from poolmarket.flags import CaseFlags, ResumableOutputFlags, RunFlags, option
 from poolmarket.market.base.errors import CaseError, PoolmarketError
+from poolmarket.output.terminal import chatter
 
 _VALUES = "A,B,C or START:STOP:STEP, for a key of the case, pricing or without. Repeatable."
 
@@ -40,16 +41,17 @@ def sweep(
     base = case.open(**options.market())
     out, report = output.out, output.report
     require_report_path(report, base.source.files)
-    result = poolmarket.sweep(
-        base,
-        read_vary(vary or ()),
-        changes=table,
-        out=out,
-        jobs=jobs,
-        scheduler=scheduler,
-        pricing=pricing,
-        **options.keywords(),
-    )
+    with chatter.diverted():
+        result = poolmarket.sweep(
+            base,
+            read_vary(vary or ()),
+            changes=table,
+            out=out,
+            jobs=jobs,
+            scheduler=scheduler,
+            pricing=pricing,
+            **options.keywords(),
+        )
     runs = result._table.runs
     if output.as_json:
         delivery.print_json(result.to_dict())

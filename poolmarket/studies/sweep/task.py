@@ -3,7 +3,7 @@
 import pickle
 import threading
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import TypeAlias
@@ -18,6 +18,7 @@ from poolmarket.market.base.errors import (
 )
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.solvers import find_solver
+from poolmarket.market.model.solvers.phase import OutOfTime
 from poolmarket.output.saving.fingerprint import software
 from poolmarket.stages.options import RunOptions
 from poolmarket.studies.day.run import run_under_rules
@@ -25,7 +26,12 @@ from poolmarket.studies.sweep.points import Point, case_at
 from poolmarket.studies.sweep.run_row import RunRow, no_result, row_of
 
 Finished: TypeAlias = tuple[str, RunRow]  # under the run's fingerprint
-_STATUS = {CaseError: "invalid", InfeasibleError: "infeasible", TimeLimitError: "time-limit"}
+_STATUS = {
+    CaseError: "invalid",
+    InfeasibleError: "infeasible",
+    TimeLimitError: "time-limit",
+    OutOfTime: "time-limit",
+}
 _PYOMO = threading.Lock()  # it is not thread-safe, and a cluster's worker may have many threads
 
 
@@ -81,7 +87,7 @@ def _under_rules(cases: dict[str, Case], options: RunOptions) -> Iterator[Finish
             yield run, row_of(result._outcome, result.case.market.period_minutes / 60)
             del left[run]
     except Exception as error:
-        in_clearing = isinstance(error, InfeasibleError | TimeLimitError) and left == cases
+        in_clearing = type(error) in (InfeasibleError, TimeLimitError) and left == cases
         for run, case in left.items():
             if in_clearing or len(left) == 1:
                 yield run, explained(error, case)
@@ -123,6 +129,12 @@ def run_packed(wanted: str, job: bytes, task: bytes) -> list[Finished] | Poolmar
     uses_pyomo = shared.options.solver != "highs" or shared.options.extend
     with _PYOMO if uses_pyomo else nullcontext():
         return list(run_task(shared, own))
+
+
+def prepare(job: bytes) -> None:
+    """Import the job's own code and its solver. `run_packed` reports any failure."""
+    with suppress(Exception):
+        _unpacked(job)
 
 
 @lru_cache(maxsize=1)

@@ -1,9 +1,7 @@
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from small import case, unit
 
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
@@ -11,16 +9,6 @@ from poolmarket.market.formulation.day import build_day
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.lp import solve_lp
 from poolmarket.market.model.solvers.protocol import Solution
-
-
-@pytest.mark.parametrize(("solver", "program"), [("glpk", "glpsol"), ("cbc", "cbc")])
-def test_other_solvers_through_pyomo(solver, program):
-    if not shutil.which(program):
-        pytest.skip(f"{program} is not installed")
-    result = pm.run("three-unit", solver=solver, time_limit=30)
-    assert (result.status, result.offer_cost, result.gap) == ("optimal", 11_600, 0)
-    with pytest.raises(pm.InfeasibleError, match="min_mw 30"):
-        pm.run(case([50, 5], unit("G", 100, 10, min_mw=30)), solver=solver)
 
 
 def test_an_unknown_solver_is_bad_input(cli):

@@ -11,6 +11,7 @@ from poolmarket.market.base.errors import InfeasibleError, PoolmarketError, Time
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.diagnosis.elastic import explain_by_search
 from poolmarket.market.diagnosis.simple import explain_simply
+from poolmarket.market.model.solvers.phase import phase
 from poolmarket.market.model.solvers.protocol import Options, Problem, Progress, Solution, Solver
 from poolmarket.studies.sizing.design import front_point
 from poolmarket.studies.sizing.exact.model import SizingModel
@@ -73,7 +74,7 @@ class Front:
             raise TimeLimitError(
                 "time ran out before any sizes were found; raise the time limit or leave it out"
             )
-        x = self._model.polished(problem, least.x)
+        x = self._polished(problem, least.x)
         self._task = "costing the least deficit"
         found = self._cheapest(self._model.deficit_mw(x), x)
         return found._replace(proven=found.proven and least.status == "optimal")
@@ -93,7 +94,7 @@ class Front:
                 f"the solver lost a solution with a deficit of {number(deficit_mw)} MW; "
                 "lower any size's max that is far beyond need"
             )
-        x = self._model.polished(problem, start if found.x is None else found.x)
+        x = self._polished(problem, start if found.x is None else found.x)
         return Found(x, found.bound, found.status == "optimal")
 
     def point(self, found: Found) -> Point:
@@ -117,9 +118,13 @@ class Front:
             return found._replace(proven=found.proven and probe.status == "infeasible")
         problem = model.least_deficit(less_mw, cost + _SAME_COST)
         best = self._solve(problem, start=probe.x)
-        x = model.polished(model.least_deficit(cost=cost), probe.x if best.x is None else best.x)
-        x = model.polished(model.least_cost(model.deficit_mw(x)), x)
+        x = self._polished(model.least_deficit(cost=cost), probe.x if best.x is None else best.x)
+        x = self._polished(model.least_cost(model.deficit_mw(x)), x)
         return Found(x, found.bound, found.proven and best.status == "optimal")
+
+    def _polished(self, problem: Problem, x: Floats) -> Floats:
+        with phase("dispatch", self._options):
+            return self._model.polished(problem, x)
 
     @property
     def _seconds(self) -> float:

@@ -6,18 +6,45 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
-from poolmarket.studies.sweep.task import run_packed
+from poolmarket.studies.sweep.task import prepare, run_packed
+
+# What a run may import late, and has compiled parts. On Windows, loading those can deadlock while
+# another thread waits on standard input: https://github.com/numpy/numpy/issues/24290
+COMPILED = (
+    "highspy",
+    "networkx",
+    "numpy.random",
+    "pandas",
+    "pyomo.environ",
+    "scipy.optimize",
+    "scipy.sparse.csgraph",
+    "scipy.sparse.linalg",
+    "scipy.spatial.distance",
+)
 
 
-def serve() -> None:
+def serve(import_first: bool = sys.platform == "win32") -> None:
+    """Elsewhere than on Windows, importing first would only slow each worker's start."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a strategy's print must not land among the answers
+    tasks = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)  # a library that a strategy loads late finds no busy pipe
+    try:
+        wanted, job = pickle.load(tasks)
+    except (EOFError, pickle.UnpicklingError):  # the parent is gone already
+        return
+    if import_first:
+        for name in COMPILED:
+            import_module(name)
+        prepare(job)
     messages: SimpleQueue[Any] = SimpleQueue()
-    threading.Thread(target=_listen, args=[messages], daemon=True).start()
-    wanted, job = messages.get()
+    threading.Thread(target=_listen, args=[tasks, messages], daemon=True).start()
     answer: Any = "ready"
     while True:
         sys.stdout.flush()
@@ -27,11 +54,11 @@ def serve() -> None:
         answer = run_packed(wanted, job, messages.get())
 
 
-def _listen(messages: SimpleQueue[Any]) -> None:
+def _listen(tasks: BinaryIO, messages: SimpleQueue[Any]) -> None:
     """However the parent ends, its pipe closes; then so does this, even in mid-solve."""
     try:
         while True:
-            messages.put(pickle.load(sys.stdin.buffer))
+            messages.put(pickle.load(tasks))
     finally:
         end(os.getpid())
 
