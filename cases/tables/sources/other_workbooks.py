@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date, datetime, time
 
 from poolmarket.cases.files.input_size import MOST_CELLS, MOST_ROWS, require_at_most
 from poolmarket.cases.tables.sources.cell_formats import Unformatted, cell_text
@@ -47,7 +48,10 @@ class OtherWorkbook:
         height, width = (last + 1 for last in sheet.end)
         require_at_most(height, MOST_ROWS, "rows")
         require_at_most(height * width, MOST_CELLS, "cells")
-        rows = [list(map(_text, cells)) for cells in sheet.to_python(skip_empty_area=False)]
+        rows = [  # one stray cell far down makes many empty rows
+            [""] * width if cells.count("") == width else list(map(_text, cells))
+            for cells in sheet.to_python(skip_empty_area=False)
+        ]
         # A merged cell's value holds all the way down.
         for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
             if column < width:
@@ -59,4 +63,6 @@ class OtherWorkbook:
 def _text(value: object) -> str:
     if type(value) in (int, float):
         return Unformatted(repr(value).removesuffix(".0"))
+    if type(value) is date:  # calamine gives any midnight as a date, and so a time of 24:00
+        value = datetime.combine(value, time())
     return cell_text(value)

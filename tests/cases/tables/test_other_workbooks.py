@@ -72,3 +72,11 @@ def test_a_cut_off_xls_is_one_error(tmp_path, length):
     (tmp_path / "s.xls").write_bytes(whole[:length])
     with pytest.raises(pm.CaseError, match="damaged workbook"):
         summary({"file": str(tmp_path / "s.xls"), "column": "MW"})
+
+
+def test_dates_times_and_merged_cells_in_xls():
+    """From B3: a date, a zone merged over two days, and 0.125 to 47.125 under 01:00 to 24:00."""
+    file = ROOT / "tests" / "cases" / "tables" / "hours-across.xls"
+    found = summary({"file": str(file), "column": "N"})
+    assert found["values"] == [hour + 0.125 for hour in range(48)]
+    assert (found["timestamps"][0], found["header_line"]) == ("2025-05-14T00:00", 3)
