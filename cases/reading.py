@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -13,13 +14,23 @@ from typing import Any
 from poolmarket.cases.case import Case, Source, case_from
 from poolmarket.cases.files.input_size import require_short_keys
 from poolmarket.cases.files.inputs import read_text
-from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl
+from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl, unread, vocabulary
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.rts_gmlc.files import Folder
 from poolmarket.cases.references import Resolver
 from poolmarket.market.base.errors import CaseError, naming, suggest
 
 _LIBRARY = Path(__file__).parent / "library"
+
+
+@dataclass
+class _Read:
+    """A case's keys, the files they came from, notes, and the words of another tool's format."""
+
+    data: dict[str, Any]
+    files: list[Path]
+    notes: list[str]
+    words: vocabulary.Vocabulary | None
 
 
 def bundled_cases() -> dict[str, str]:
@@ -56,35 +67,66 @@ def load(
             known = [*bundled_cases(), *(near.name for near in Path().glob("*.toml"))]
             raise CaseError(f"no such file or bundled case; {suggest(label, known)}")
         if _exists(path) and path.is_dir():
-            folder = Folder(rts_gmlc.source_folder(path), day, days)
-            data = rts_gmlc.convert(folder, findings)
-            files = folder.files
-            notes: list[str] = []
+            read = _from_folder(path, day, days, findings)
         else:
-            data, files, notes = _from_file(path, findings)
+            read = _from_file(path, findings)
             if day is not None or days != 1:
                 raise CaseError(
                     "--day and --days pick the dates of an RTS-GMLC folder, which this is not; "
                     "leave them out"
                 )
-        notes += findings.notes(ignore_unsupported)
-    return case_from(data, Source(label, tuple(files), tuple(notes)), changes)
+        notes = (*read.notes, *findings.notes(ignore_unsupported))
+    source = Source(label, tuple(read.files), notes)
+    try:
+        return case_from(read.data, source, changes)
+    except CaseError as error:
+        # A fault that a change made is in our keys, as the change is.
+        if read.words is None or (changes and _fault(read.data, source) != str(error)):
+            raise
+        fault = str(error).removeprefix(f"{label}: ")
+        raise CaseError(f"{label}: {read.words.translate(fault)}") from None
 
 
-def _from_file(path: Path, findings: Findings) -> tuple[dict[str, Any], list[Path], list[str]]:
-    """The case's keys, the files they came from, and notes."""
+def _fault(data: dict[str, Any], source: Source) -> str | None:
+    try:
+        case_from(data, source)
+    except CaseError as error:
+        return str(error)
+    return None
+
+
+def _from_folder(path: Path, day: str | date | None, days: int, findings: Findings) -> _Read:
+    if (source := rts_gmlc.source_folder(path)) is None:
+        raise unread.folder_refusal(path)
+    folder = Folder(source, day, days)
+    return _Read(rts_gmlc.convert(folder, findings), folder.files, [], vocabulary.RTS_GMLC)
+
+
+def _from_file(path: Path, findings: Findings) -> _Read:
     resolver = Resolver(path.parent)
     decoding: list[str] = []
     notes: list[str] = []
-    text = read_text(path, notes=decoding)
+    words = None
+    try:
+        text = read_text(path, notes=decoding)
+    except CaseError:
+        unread.refuse_known_binary(path)
+        raise
     name = Path(path.name.removesuffix(".gz")).stem
     if text.lstrip().startswith("{"):
-        data, notes = _from_json(parse_json(text), name, findings)
+        data, notes, words = _from_json(parse_json(text), name, findings)
     elif matpower.recognises(text):
         data, notes = matpower.convert(text, name)
+        words = vocabulary.MATPOWER
     else:
-        data = resolver.expand(_parse_toml(text), Case)
-    return data, [path.absolute(), *resolver.files], [*decoding, *notes, *resolver.notes]
+        try:
+            stated = _parse_toml(text)
+        except CaseError:
+            unread.refuse_known_text(path, text)
+            raise
+        data = resolver.expand(stated, Case)
+    files = [path.absolute(), *resolver.files]
+    return _Read(data, files, [*decoding, *notes, *resolver.notes], words)
 
 
 def _exists(path: Path) -> bool:
@@ -122,14 +164,10 @@ def parse_json(text: str) -> Any:
 
 def _from_json(
     data: dict[str, Any], name: str, findings: Findings
-) -> tuple[dict[str, Any], list[str]]:
+) -> tuple[dict[str, Any], list[str], vocabulary.Vocabulary]:
     if pglib_uc.recognises(data):
-        return pglib_uc.convert(data, name)
-    for reader in (egret, ucjl):
+        return *pglib_uc.convert(data, name), vocabulary.PGLIB_UC
+    for reader, words in [(egret, vocabulary.EGRET), (ucjl, vocabulary.UCJL)]:
         if reader.recognises(data):
-            return reader.convert(data, name, findings), []
-    raise CaseError(
-        "this JSON is not a PGLib-UC instance (with thermal_generators and demand), nor Egret's "
-        "(elements and system), nor UnitCommitment.jl's (Parameters and Generators); "
-        "other cases must be TOML or MATPOWER"
-    )
+            return reader.convert(data, name, findings), [], words
+    raise unread.json_refusal(data)

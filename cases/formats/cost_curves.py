@@ -46,3 +46,29 @@ def _starts_with(whole: Floats, part: Floats) -> bool:
     mw = np.append(part[:, 0], whole[:, 0].clip(max=part[-1, 0]))
     same = np.allclose(np.interp(mw, *whole.T), np.interp(mw, *part.T), rtol=1e-9, atol=ROUNDING)
     return same and bool(abs(whole[0, 0] - part[0, 0]) <= ROUNDING)
+
+
+def bids_below_zero(curves: Floats) -> list[tuple[Floats, Floats]]:
+    """What a unit buys: the MW and the price of each segment below 0 MW, from 0 down.
+
+    `curves` is period x point x (MW, hourly cost), and each result has a value for each period.
+    """
+    widths_mw = np.diff(curves[..., 0].clip(max=0))
+    segments = zip(widths_mw.T, np.nan_to_num(_slopes(curves)).T, strict=True)
+    return [(mw, price) for mw, price in segments if mw.max() > ROUNDING][::-1]
+
+
+def is_convex(curves: Floats) -> bool:
+    """Separate bids clear in the order of their prices, which is the curve's only if it is."""
+    slopes = _slopes(curves)
+    return not (slopes < np.fmax.accumulate(slopes, axis=1) - ROUNDING).any()
+
+
+def _slopes(curves: Floats) -> Floats:
+    """NaN between two points at the same MW."""
+    mw, cost = np.diff(curves[..., 0]), np.diff(curves[..., 1])
+    return cost / np.where(mw > ROUNDING, mw, np.nan)
+
+
+def buyer_name(unit: str, segment: int, segments: int) -> str:
+    return f"{unit} buying" if segments == 1 else f"{unit} buying {segment}"

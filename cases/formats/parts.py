@@ -1,12 +1,15 @@
 """The parts of a case that Egret and UnitCommitment.jl describe alike."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from poolmarket.cases.formats.entries import Entry, Reading
+from poolmarket.cases.formats.findings import Findings
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.quantities import ROUNDING, Floats, whole_periods
 
@@ -29,7 +32,13 @@ class Parts:
         self._lists[kind].append({"name": name} | {k: v for k, v in keys.items() if v is not None})
 
     def add_priced(
-        self, kind: str, entry: Entry, bus: str, price: Floats, **series_mw: Floats
+        self,
+        kind: str,
+        entry: Entry,
+        bus: str,
+        price: Floats,
+        owner: str | None = None,
+        **series_mw: Floats,
     ) -> None:
         """A participant has one price, so one whose price varies becomes one for each price."""
         if len(np.unique(price)) > MOST_PRICES:
@@ -40,27 +49,36 @@ class Parts:
             entry.approximate("a renewable's cost is its offer, and is not taken from its profit")
         for each in prices:
             cut = {key: plain(mw * (price == each)) for key, mw in series_mw.items()}
-            keys = {"bus": bus, **cut, "price": each}
+            keys = {"bus": bus, **cut, "price": each, "owner": owner}
             if len(prices) == 1:
                 self.add(kind, entry.name, keys)
             else:
-                self.add(kind, f"{entry.name} at {each:.15g}", keys | {"owner": entry.name})
+                keys["owner"] = owner or entry.name
+                self.add(kind, f"{entry.name} at {each:.15g}", keys)
                 entry.approximate("a price that varies gives one participant for each price")
 
-    def case(self, name: str, reserve: Keys | None) -> Keys:
+    def add_profiled(
+        self, unit: Entry, bus: str, price: Floats, min_mw: Floats, max_mw: Floats
+    ) -> None:
+        """A unit with no commitment. Below 0 MW it is a buyer."""
+        self.add_priced("renewable", unit, bus, price, min_mw=min_mw.clip(0), max_mw=max_mw.clip(0))
+        if (min_mw < 0).any():
+            unit.approximate("output below 0 is a load at the same price")
+            buying = replace(unit, name=f"{unit.name} buying")
+            self.add_priced("load", buying, bus, price, mw=(-min_mw).clip(0))
+
+    def case(self, name: str, reserve: Keys | None, networked: bool) -> Keys:
+        """`networked`: whether the file has a branch, even one that is out."""
         lists = self._lists
         reading = self.reading
         if not lists["load"]:
             raise CaseError("has no load, so there is nothing to clear; add one")
         self._rename_repeats()
-        branches = (*lists["line"], *lists["link"])
-        reached = {branch[end] for branch in branches for end in ("from_bus", "to_bus")}
-        used = {part["bus"] for parts in lists.values() for part in parts if "bus" in part}
         case = {
             "name": name,
             "market": {"periods": reading.periods, "period_minutes": round(60 * reading.hours, 9)},
             "reserve": reserve,
-            "islands": sorted(used - reached) if branches else [],
+            "islands": islands(lists, networked, reading.findings),
         }
         return {key: value for key, value in (case | lists).items() if value}
 
@@ -75,6 +93,20 @@ class Parts:
                         "a name that is used twice has its kind put in front", part["name"]
                     )
                 taken.add(part["name"])
+
+
+def islands(lists: Mapping[str, list[Keys]], networked: bool, findings: Findings) -> list[str]:
+    """The buses in use that no line or link reaches. With no network, all are one node."""
+    used = {part["bus"] for parts in lists.values() for part in parts if "bus" in part}
+    if not networked:
+        if len(used) > 1:
+            findings.approximate("there is no branch, so all buses are one node")
+        return []
+    branches = (*lists["line"], *lists["link"])
+    alone = sorted(used - {branch[end] for branch in branches for end in ("from_bus", "to_bus")})
+    if alone:
+        findings.approximate("a bus that no branch in service reaches is an island", *alone)
+    return alone
 
 
 def with_commitment(entry: Entry, key: str, status: Sequence[bool | None], unit: Keys) -> Keys:
@@ -95,8 +127,28 @@ def with_commitment(entry: Entry, key: str, status: Sequence[bool | None], unit:
     if may_cut_a_run or (True in status and None in status):
         entry.unsupported(f"{key} for part of the day")
         return unit
+    if False in status:
+        _note_overrides(entry, key, status, unit)
     max_mw = max_mw * [each is not False for each in status]
     return unit | {"max_mw": plain(max_mw), "must_run": any(status) or None}
+
+
+def _note_overrides(entry: Entry, key: str, status: Sequence[bool | None], unit: Keys) -> None:
+    """Our outage sets aside limits that the file's own tool would keep, and find infeasible."""
+    hours = entry.reading.hours
+    first_off = status.index(False)
+    runs = [(on, len(list(run))) for on, run in groupby(status)][:-1]  # the last is not ended
+    if unit["initial_hours"] > 0:
+        owed = whole_periods(unit["min_up_hours"] - unit["initial_hours"], hours)
+        stop_mw = unit["stop_max_mw"]
+        too_high = stop_mw is not None and unit["initial_mw"] > stop_mw + ROUNDING
+        if first_off < owed or (first_off == 0 and too_high):
+            entry.approximate(
+                f"a unit that {key} fixes off stops, though its initial state would keep it on"
+            )
+        runs = runs[1:]
+    if any(on and length < whole_periods(unit["min_up_hours"], hours) for on, length in runs):
+        entry.approximate(f"a unit that {key} fixes off stops within its minimum up time")
 
 
 def storage_keys(

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 
 import poolmarket as pm
 
@@ -61,3 +62,28 @@ def survives_conversion(cli, path, *options):
     assert cli("new", "ours", "--from", path, *options).status == 0
     direct, ours = cli("run", path, "--json", *options).json, cli("run", "ours.toml", "--json").json
     return all(ours[key] == direct[key] for key in ("offer_cost", "prices", "schedule", "flows"))
+
+
+def our_keys(text):
+    """The words in a text that could only be keys of a case of ours."""
+    ours = r"\b(?:[a-z_]+_(?:mwh?|hours?|cost|bus|efficiency|minutes|degrees)|blocks|islands)\b"
+    return set(re.findall(ours, text))
+
+
+def our_keys_in_refusals(folder, data):
+    """Each number in turn is made wrong. Gives our keys that the errors name and the file lacks."""
+    data, messages = json.loads(json.dumps(data)), []
+
+    def visit(holder):
+        for key in list(holder) if isinstance(holder, dict) else range(len(holder)):
+            right = holder[key]
+            if isinstance(right, dict | list):
+                visit(right)
+            elif type(right) in (int, float):
+                for holder[key] in (-1, 0, 2000):
+                    messages.append(refusal(saved(folder, data), ignore_unsupported=True))
+                holder[key] = right
+
+    visit(data)
+    assert any(messages)
+    return our_keys(" ".join(filter(None, messages))) - our_keys(json.dumps(data))

@@ -45,8 +45,9 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     for key, kind in [("branch", "line"), ("dc_branch", "link")]:
         for branch in _in_service(elements, key):
             if not _out_all_day(branch):
-                physics = _line(branch, base_mva) if kind == "line" else {}
-                parts.add(kind, branch.name, _branch(branch) | physics)
+                keys = _line(branch, base_mva) if kind == "line" else _link(branch)
+                parts.add(kind, branch.name, keys)
+    networked = any(elements.typed(key, dict, {}) for key in ("branch", "dc_branch"))
     for kind in ("area", "zone", "shunt"):
         list(_in_service(elements, kind))  # only to check their keys
     for kind in OTHER_ELEMENTS:
@@ -63,7 +64,7 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     system.finish(HARMLESS, UNLESS_ZERO)
     elements.finish(unless_zero=elements.data)
     root.finish()
-    return parts.case(name, reserve) | _timestamps(times, reading.hours)
+    return parts.case(name, reserve, networked) | _timestamps(times, reading.hours)
 
 
 def _in_service(elements: Entry, kind: str) -> Iterator[Entry]:
@@ -85,13 +86,9 @@ def _add_generator(parts: Parts, unit: Entry) -> None:
         parts.add("thermal", unit.name, {"bus": bus} | thermal_keys(unit))
         return
     least, most, price = unit.series("p_min", 0), unit.series("p_max"), unit.series("p_cost", 0)
-    parts.add_priced("renewable", unit, bus, price, min_mw=least.clip(0), max_mw=most.clip(0))
+    parts.add_profiled(unit, bus, price, least, most)
     if (most < 0).any():
         unit.unsupported("a p_max below 0")
-    if (least < 0).any():
-        unit.approximate("output below 0 is a load at the same price")
-        buying = replace(unit, name=f"{unit.name} buying")
-        parts.add_priced("load", buying, bus, price, mw=(-least).clip(0))
 
 
 def _add_load(parts: Parts, load: Entry) -> None:
@@ -123,6 +120,11 @@ def _storage(store: Entry) -> Keys:
         "pump_efficiency": store.number("charge_efficiency", 1),
         "generate_efficiency": store.number("discharge_efficiency", misspelt),
     }
+    if keys["generate_efficiency"] != misspelt:
+        store.approximate(
+            "discharge_efficiency is honoured, though Egret 0.6.2 ignores it and reads only "
+            "discharge_efficienty"
+        )
     for ours, mode, side in [("pump", "charge", "input"), ("generate", "discharge", "output")]:
         most_mw = store.number(f"max_{mode}_rate", 0)
         keys |= {f"{ours}_min_mw": store.number(f"min_{mode}_rate", 0), f"{ours}_max_mw": most_mw}
@@ -157,10 +159,15 @@ def _out_all_day(branch: Entry) -> bool:
 
 
 def _branch(branch: Entry) -> Keys:
-    limit_mw = branch.limit("rating_long_term")
-    free = branch.number("violation_penalty", 1) == 0
     ends = {"from_bus": branch.bus("from_bus"), "to_bus": branch.bus("to_bus")}
-    return ends | {"limit_mw": None if free else limit_mw}
+    return ends | {"limit_mw": branch.limit("rating_long_term")}
+
+
+def _link(branch: Entry) -> Keys:
+    """Its rating is a bound in Egret, which no penalty softens."""
+    if branch.value("violation_penalty", None) is not None:
+        branch.reading.findings.harmless("violation_penalty of a dc_branch")
+    return _branch(branch)
 
 
 def _line(branch: Entry, base_mva: float) -> Keys:
@@ -169,7 +176,10 @@ def _line(branch: Entry, base_mva: float) -> Keys:
     if branch.choice("branch_type", ("line", "transformer"), "line") == "line":
         ratio, shift = 1, 0
     reactance = branch.number("reactance", least=-LARGEST) * ratio * BASE_MVA / base_mva
-    return {"reactance": reactance, "phase_shift_degrees": shift or None}
+    keys = _branch(branch) | {"reactance": reactance, "phase_shift_degrees": shift or None}
+    if branch.number("violation_penalty", 1) == 0:
+        keys["limit_mw"] = None
+    return keys
 
 
 def _reserve(system: Entry) -> Keys | None:

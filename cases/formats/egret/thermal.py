@@ -24,6 +24,10 @@ def thermal_keys(unit: Entry) -> Keys:
         if not unit.has(key):
             return None if ramp_mw is None else min_mw + ramp_mw / 2 * hours
         mw = unit.limit(key)
+        if mw is not None and mw < min_mw - ROUNDING:
+            raise unit.error(
+                f"{key} ({mw:g}) is below p_min ({min_mw:g}); raise {key} or lower p_min"
+            )
         return None if mw is None else min_mw + (mw - min_mw) * hours
 
     initial_hours = unit.number("initial_status", least=-LARGEST)

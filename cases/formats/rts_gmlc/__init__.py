@@ -10,6 +10,7 @@ import numpy as np
 
 from poolmarket.cases.consistency.timestamps import HOUR, iso
 from poolmarket.cases.formats.findings import Findings
+from poolmarket.cases.formats.parts import islands
 from poolmarket.cases.formats.rts_gmlc.files import Folder, Row
 from poolmarket.cases.formats.rts_gmlc.units import storage_keys, thermal_keys
 from poolmarket.market.base.errors import CaseError, suggest
@@ -26,15 +27,13 @@ _RENEWABLE = {
 }
 
 
-def source_folder(path: Path) -> Path:
+def source_folder(path: Path) -> Path | None:
     """SourceData, given itself or one of the two folders above it."""
     for place in (path, path / "SourceData", path / "RTS_Data" / "SourceData"):
         with suppress(OSError):
             if (place / "gen.csv").exists() or (place / "timeseries_pointers.csv").exists():
                 return place
-    raise CaseError(
-        "is a directory, and not RTS-GMLC's, which has SourceData/gen.csv; name a case file"
-    )
+    return None
 
 
 def convert(folder: Folder, findings: Findings) -> dict[str, Any]:
@@ -64,10 +63,7 @@ class _Reader:
         assert folder.day  # the loads' series have asked for it
         midnight = datetime.combine(folder.day, time())
         spinning, reserve_mw = self._reserve()
-        case = {
-            "name": f"rts-gmlc-{folder.day}",
-            "timestamps": [iso(midnight + hour * HOUR) for hour in range(24 * folder.days)],
-            "reserve": {"mw": reserve_mw} if spinning else None,
+        lists = {
             "load": loads,
             **self._units(spinning),
             "line": [self._line(row) for row in folder.table("branch.csv")],
@@ -75,6 +71,13 @@ class _Reader:
                 self._ends(row) | {"limit_mw": row.number("MW Load")}
                 for row in folder.table("dc_branch.csv", required=False)
             ],
+        }
+        case = {
+            "name": f"rts-gmlc-{folder.day}",
+            "timestamps": [iso(midnight + hour * HOUR) for hour in range(24 * folder.days)],
+            "reserve": {"mw": reserve_mw} if spinning else None,
+            "islands": islands(lists, bool(lists["line"] or lists["link"]), self.findings),
+            **lists,
         }
         for simulation, name, parameter in self.pointers:
             if simulation == "DAY_AHEAD":

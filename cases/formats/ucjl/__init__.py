@@ -1,43 +1,19 @@
 """UnitCommitment.jl's JSON, versions 0.2 to 0.5. Its prices are per MW for one time step."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from poolmarket.cases.formats.entries import Entry, Reading
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.parts import Keys, Parts, plain, storage_keys
-from poolmarket.cases.formats.ucjl.thermal import thermal_keys
+from poolmarket.cases.formats.ucjl.keys import HARMLESS, UNLESS_ZERO, checked_entries
+from poolmarket.cases.formats.ucjl.network import add_network
+from poolmarket.cases.formats.ucjl.thermal import add_thermal
 from poolmarket.market.base.record import LARGEST
 from poolmarket.market.book.settings import MOST_PERIODS
 
 _VERSIONS = ("0.2", "0.3", "0.4", "0.5")
 _OLD_RESERVE = "Spinning (MW)"
 _OLD_PENALTY = "Reserve shortfall penalty ($/MW)"
-_HARMLESS = {
-    "SOURCE",
-    "LICENSE",
-    "Scenario name",
-    "Scenario weight",
-    "Reactance (ohms)",
-    "Latitude",
-    "Longitude",
-    _OLD_PENALTY,
-    # These matter only beside something that is itself refused.
-    "Emergency flow limit (MW)",
-    "Non-spinning reserve capacity (MW)",
-    "Investment cost weight",
-    "Max number of parallel circuits",
-    "Flexiramp penalty ($/MW)",
-    "Provides flexible capacity?",
-}
-_UNLESS_ZERO = {
-    "Shutdown cost ($)",
-    "Investment cost ($)",
-    "Up-flexiramp (MW)",
-    "Down-flexiramp (MW)",
-    "Interfaces",
-    "Parent",
-}
 
 
 def recognises(data: dict[str, Any]) -> bool:
@@ -53,36 +29,29 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     reading.buses = root.table("Buses").data.keys()
     product, reserve = _reserve(root, parameters)
 
-    for bus in _checked_entries(root, "Buses"):
+    for bus in checked_entries(root, "Buses"):
         if (mw := bus.series("Load (MW)")).any():
             parts.add("load", f"load-{bus.name}", {"bus": bus.name, "mw": plain(mw)})
-    for unit in _checked_entries(root, "Generators"):
+    for unit in checked_entries(root, "Generators"):
         # Version 0.2 had no Version, and there a unit held reserve unless it said otherwise.
         _add_generator(parts, unit, product, holds=not parameters.has("Version"))
-    for store in _checked_entries(root, "Storage units"):
+    for store in checked_entries(root, "Storage units"):
         parts.add("storage", store.name, _storage(store))
-    for load in _checked_entries(root, "Price-sensitive loads"):
+    for load in checked_entries(root, "Price-sensitive loads"):
         price = load.series("Revenue ($/MW)")
         mw = load.series("Demand (MW)", least=0)
         parts.add_priced("load", load, load.bus("Bus"), price / reading.hours, mw=mw)
-    for line in _checked_entries(root, "Transmission lines"):
-        parts.add("line", line.name, _line(line))
-    _list_contingencies(root)
+    for bid in checked_entries(root, "Virtual transactions"):
+        _add_virtual(parts, bid)
+    networked = add_network(parts, root, parameters)
 
     findings.approximate("soft limits on the power balance and on lines are read as hard")
     if reading.hours != 1:
         findings.approximate("costs and ramps are read as per time step, and are given per hour")
     parameters.series("Power balance penalty ($/MW)", 0)
-    parameters.finish(_HARMLESS)
-    root.finish(_HARMLESS, _UNLESS_ZERO)
-    return parts.case(name, reserve)
-
-
-def _checked_entries(root: Entry, section: str) -> Iterator[Entry]:
-    """A section's entries. Keys that the caller leaves unread in one go to the findings."""
-    for entry in root.entries(section):
-        yield entry
-        entry.finish(_HARMLESS, _UNLESS_ZERO)
+    parameters.finish(HARMLESS)
+    root.finish(HARMLESS, UNLESS_ZERO)
+    return parts.case(name, reserve, networked)
 
 
 def _read_horizon(parameters: Entry) -> None:
@@ -114,7 +83,7 @@ def _reserve(root: Entry, parameters: Entry) -> tuple[str | None, Keys | None]:
 
     if (old := root.table("Reserves", {})).has(_OLD_RESERVE):
         reserve = keys(old, _OLD_RESERVE, parameters, _OLD_PENALTY)
-        old.finish(unless_zero=_UNLESS_ZERO)
+        old.finish(unless_zero=UNLESS_ZERO)
         return _OLD_RESERVE, reserve
     found: tuple[str | None, Keys | None] = None, None
     for product in root.entries("Reserves"):
@@ -126,19 +95,18 @@ def _reserve(root: Entry, parameters: Entry) -> tuple[str | None, Keys | None]:
             product.unsupported(f"{what} reserve")
         else:
             found = product.name, keys(product, "Amount (MW)", product, "Shortfall penalty ($/MW)")
-            product.finish(unless_zero=_UNLESS_ZERO)
+            product.finish(unless_zero=UNLESS_ZERO)
     return found
 
 
 def _add_generator(parts: Parts, unit: Entry, product: str | None, holds: bool) -> None:
     bus = unit.bus("Bus")
     if unit.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
-        least, most = (
-            unit.series("Minimum power (MW)", 0, 0),
-            unit.series("Maximum power (MW)", least=0),
-        )
+        least, most = unit.series("Minimum power (MW)", 0), unit.series("Maximum power (MW)")
+        if (most < 0).any():
+            unit.unsupported("a Maximum power (MW) below 0")
         price = unit.series("Cost ($/MW)") / unit.reading.hours
-        parts.add_priced("renewable", unit, bus, price, min_mw=least, max_mw=most)
+        parts.add_profiled(unit, bus, price, least, most)
         return
     provides = unit.flags("Provides spinning reserves?", holds)
     eligible = product in unit.typed("Reserve eligibility", list, [])
@@ -147,7 +115,21 @@ def _add_generator(parts: Parts, unit: Entry, product: str | None, holds: bool) 
         if eligible and not all(provides):
             unit.unsupported("changes of Provides spinning reserves? over time")
     barred = {"reserve_max_mw": 0} if product is not None and not eligible else {}
-    parts.add("thermal", unit.name, {"bus": bus} | thermal_keys(unit, eligible) | barred)
+    add_thermal(parts, unit, {"bus": bus} | barred, eligible)
+
+
+def _add_virtual(parts: Parts, bid: Entry) -> None:
+    kind = bid.choice("Type", ("inc", "dec", "utc"))
+    if kind == "utc":
+        bid.unsupported("Virtual transactions of Type UTC")
+        bid.data = {}
+        return
+    mw = bid.series("Maximum quantity (MW)", least=0)
+    price = bid.series("Offer price ($/MW)" if kind == "inc" else "Bid price ($/MW)")
+    if kind == "inc":
+        parts.add_priced("renewable", bid, bid.bus("Bus"), price / bid.reading.hours, max_mw=mw)
+    else:
+        parts.add_priced("load", bid, bid.bus("Bus"), price / bid.reading.hours, mw=mw)
 
 
 def _storage(store: Entry) -> Keys:
@@ -170,6 +152,9 @@ def _storage(store: Entry) -> Keys:
         store.number(f"{mode} cost ($/MW)", least=-LARGEST) / store.reading.hours
         for mode in ("Charge", "Discharge")
     )
+    rating_mva = store.limit("Apparent power limit (MVA)")
+    if rating_mva is not None and rating_mva < max(keys["pump_max_mw"], keys["generate_max_mw"]):
+        store.unsupported("an Apparent power limit (MVA) below the rate of charge or discharge")
     both = "Allow simultaneous charging and discharging"
     can_waste = keys["pump_efficiency"] * keys["generate_efficiency"] < 1 or charge + discharge < 0
     has_minimum = keys["pump_min_mw"] or keys["generate_min_mw"]
@@ -177,26 +162,3 @@ def _storage(store: Entry) -> Keys:
         store.unsupported(both)
     final_max_mwh = min(store.number("Last period maximum level (MWh)", most), most)
     return storage_keys(store, keys, (charge, discharge), final_max_mwh)
-
-
-def _line(line: Entry) -> Keys:
-    if abs(susceptance := line.number("Susceptance (S)", least=-LARGEST)) < 1e-9:
-        raise line.error("Susceptance (S) is 0, so nothing can flow; remove the line")
-    limit_mw = line.limit("Normal flow limit (MW)")
-    return {
-        "from_bus": line.bus("Source bus"),
-        "to_bus": line.bus("Target bus"),
-        "reactance": 1 / susceptance,  # flows depend on the ratios alone
-        "limit_mw": limit_mw if line.series("Flow limit penalty ($/MW)", 1).any() else None,
-    }
-
-
-def _list_contingencies(root: Entry) -> None:
-    lines = root.entries("Transmission lines")
-    limited = any(line.has("Emergency flow limit (MW)") for line in lines)
-    for outage in root.entries("Contingencies"):
-        if outage.typed("Affected lines", list, []) and limited:
-            outage.unsupported("Contingencies")
-        else:
-            root.reading.findings.harmless("Contingencies that no emergency limit makes binding")
-        outage.finish(unless_zero=("Affected units", "Affected generators"))

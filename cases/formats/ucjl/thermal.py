@@ -1,22 +1,74 @@
 """UnitCommitment.jl's thermal units."""
 
+from dataclasses import replace
 from itertools import cycle, islice
 
 import numpy as np
 
-from poolmarket.cases.formats.cost_curves import curve_keys
+from poolmarket.cases.formats.cost_curves import bids_below_zero, buyer_name, curve_keys, is_convex
 from poolmarket.cases.formats.entries import Entry
-from poolmarket.cases.formats.parts import Keys, with_commitment
+from poolmarket.cases.formats.parts import Keys, Parts, with_commitment
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.base.record import LARGEST
 
 
-def thermal_keys(unit: Entry, holds_reserve: bool) -> Keys:
+def add_thermal(parts: Parts, unit: Entry, stated: Keys, holds_reserve: bool) -> None:
+    """Add a unit with the `stated` keys, and a load for each segment of its curve below 0 MW."""
+    curves = _curves(unit)
+    if (np.diff(curves[..., 0]) < -ROUNDING).any():
+        raise unit.error("Production cost curve (MW) must rise; sort its points")
+    buys = bool(curves[..., 0].min() < 0)
+    keys = _thermal_keys(unit, [_from_zero(curve) for curve in curves], holds_reserve, buys)
+    parts.add("thermal", unit.name, stated | keys)
+    if not buys:
+        return
+    unit.approximate(
+        "output below 0 is bought as a load, NAME buying, at the slope of the cost curve"
+    )
+    for limit in _limits_on_buying(unit, curves, keys, holds_reserve):
+        unit.unsupported(f"a Production cost curve (MW) below 0 with {limit}")
+    allowed = np.array([status is not False for status in _status(unit)])
+    bids = bids_below_zero(curves)
+    for segment, (mw, price) in enumerate(bids, 1):
+        buying = replace(unit, name=buyer_name(unit.name, segment, len(bids)))
+        parts.add_priced("load", buying, stated["bus"], price, unit.name, mw=mw * allowed)
+
+
+def _from_zero(curve: Floats) -> Floats:
+    mw, cost = curve.T
+    return curve if mw[0] >= 0 else np.vstack([[0, np.interp(0, mw, cost)], curve[mw > 0]])
+
+
+def _limits_on_buying(unit: Entry, curves: Floats, keys: Keys, holds_reserve: bool) -> list[str]:
+    """What ties a unit's buying to the rest of it. A load of ours knows nothing of these."""
+    limits = []
+    mw = curves[..., 0]
+    if mw[:, -1].min() < 0:
+        limits.append("a maximum below 0")
+    if not is_convex(curves):
+        limits.append("costs that fall")
+    ramps_mw = [unit.limit(f"Ramp {way} limit (MW)") for way in ("up", "down")]
+    if any(ramp_mw is not None and ramp_mw < np.ptp(mw) for ramp_mw in ramps_mw):
+        limits.append("ramp limits")
+    if holds_reserve:
+        limits.append("reserve")
+    starts_freely = keys["initial_hours"] > 0 or (
+        -keys["initial_hours"] >= keys["min_down_hours"]
+        and not any(step["cost"] for step in keys["start_cost"])
+    )
+    costs_nothing_on = starts_freely and abs(keys["no_load_cost"]) <= ROUNDING
+    commitment_is_counted = None not in _status(unit) and mw[:, -1].min() > 0
+    if not costs_nothing_on and not commitment_is_counted:
+        limits.append("a cost or a delay to being on")
+    return limits
+
+
+def _thermal_keys(unit: Entry, curves: list[Floats], holds_reserve: bool, buys: bool) -> Keys:
     """Its costs and ramps are for one time step."""
-    keys = curve_keys(unit, _curves(unit))
+    keys = curve_keys(unit, curves)
     hours = unit.reading.hours
     initial_hours = unit.number("Initial status (h)", least=-LARGEST)
-    initial_mw = unit.number("Initial power (MW)")
+    initial_mw = max(unit.number("Initial power (MW)", least=-LARGEST if buys else 0), 0.0)
     keys |= {
         "start_cost": _start_steps(unit),
         "min_up_hours": unit.number("Minimum uptime (h)", 1),
@@ -32,6 +84,9 @@ def thermal_keys(unit: Entry, holds_reserve: bool) -> Keys:
         if way == "up" and limit_mw is not None and limit_mw < min_mw:
             unit.approximate("a Startup limit below the minimum is raised to it, as in that tool")
             limit_mw = min_mw
+        if way == "down" and limit_mw is not None and limit_mw < min_mw - ROUNDING:
+            _forbid_stops(unit, keys, limit_mw)
+            limit_mw = None
         if ramp_mw is not None:
             keys[f"ramp_{way}_mw_per_hour"] = ramp_mw / hours
             most_mw = peak_mw if limit_mw is None else min(limit_mw, peak_mw)
@@ -53,10 +108,23 @@ def thermal_keys(unit: Entry, holds_reserve: bool) -> Keys:
     return with_commitment(unit, key, _status(unit), keys)
 
 
-def _curves(unit: Entry) -> list[Floats]:
+def _forbid_stops(unit: Entry, keys: Keys, shutdown_limit_mw: float) -> None:
+    """No output while on is low enough for a stop, so a run lasts to the end of the horizon."""
+    unit.approximate(
+        "a unit whose Shutdown limit is below its minimum never stops, as in that tool"
+    )
+    on_hours = max(keys["initial_hours"], 0)
+    if on_hours and on_hours >= keys["min_up_hours"] and keys["initial_mw"] <= shutdown_limit_mw:
+        unit.unsupported("a stop in period 1 alone, from an Initial power (MW) below the minimum")
+    horizon_hours = unit.reading.periods * unit.reading.hours
+    keys["min_up_hours"] = max(keys["min_up_hours"], on_hours + horizon_hours)
+
+
+def _curves(unit: Entry) -> Floats:
+    """Period x point x (MW, hourly cost), with one period if all are alike."""
     columns = []
-    for key, least in [("Production cost curve (MW)", 0), ("Production cost curve ($)", -LARGEST)]:
-        columns.append([unit.numbers(key, unit.each(key, p), least) for p in unit.typed(key, list)])
+    for key in ("Production cost curve (MW)", "Production cost curve ($)"):
+        columns.append([unit.numbers(key, unit.each(key, p)) for p in unit.typed(key, list)])
     mw, cost = columns
     if not mw or len(mw) != len(cost):
         raise unit.error(
@@ -64,7 +132,7 @@ def _curves(unit: Entry) -> list[Floats]:
             "give as many of each, and at least one"
         )
     by_period = np.transpose(np.broadcast_arrays(*mw, *cost)).reshape(-1, 2, len(mw))
-    return [points.T / [1, unit.reading.hours] for points in by_period]
+    return by_period.transpose(0, 2, 1) / np.array([1, unit.reading.hours])
 
 
 def _start_steps(unit: Entry) -> list[Keys]:

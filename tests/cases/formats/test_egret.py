@@ -4,7 +4,13 @@ import math
 import random
 
 import pytest
-from foreign_cases import refusal, refusals_of_damage, saved, survives_conversion
+from foreign_cases import (
+    our_keys_in_refusals,
+    refusal,
+    refusals_of_damage,
+    saved,
+    survives_conversion,
+)
 
 import poolmarket as pm
 
@@ -247,3 +253,71 @@ def test_a_solved_file_is_the_same_case(egret):
 def test_damaged_instances_never_give_a_traceback(egret, tmp_path, name):
     data = json.loads((egret / f"{name}.json").read_text())
     assert refusals_of_damage(tmp_path, data, random.Random(2), 60) > 10
+
+
+BRANCH = {"from_bus": "a", "to_bus": "b", "rating_long_term": 20}
+LINE = BRANCH | {"reactance": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("elements", "cost", "said"),
+    [
+        ({}, 1000, "all buses are one node"),
+        ({"branch": {"l": LINE | {"planned_outage": True}}}, 8000, "is an island (a, b)"),
+        ({"branch": {"l": LINE | {"in_service": False}}}, 8000, "is an island (a, b)"),
+        ({"dc_branch": {"k": BRANCH | {"planned_outage": True}}}, 8000, "is an island (a, b)"),
+        ({"branch": {"l": LINE | {"violation_penalty": 0}}}, 1000, "read as hard"),
+        ({"dc_branch": {"k": BRANCH | {"violation_penalty": 0}}}, 600 + 4000, "of a dc_branch"),
+    ],
+)
+def test_what_reaches_the_town_from_another_bus(tmp_path, elements, cost, said):
+    result = pm.run(saved(tmp_path, instance(unit={"bus": "b"}, **elements)))
+    assert result.offer_cost == pytest.approx(cost)
+    assert said in str(result.notes)
+
+
+ON = {"initial_status": 1, "initial_p_output": 50}
+
+
+@pytest.mark.parametrize(
+    ("unit", "status", "said"),
+    [
+        (ON | {"min_up_time": 2}, (0, 0), "initial state would keep it on"),
+        (ON | {"min_up_time": 3}, (1, 0), "initial state would keep it on"),
+        (ON | {"shutdown_capacity": 49}, (0, None), "initial state would keep it on"),
+        ({"min_up_time": 2}, (1, 0), "within its minimum up time"),
+        (ON | {"min_up_time": 2}, (1, 0), None),
+        (ON | {"shutdown_capacity": 50}, (0, 0), None),
+        ({"min_up_time": 2}, (0, 1), None),
+    ],
+)
+def test_a_fixed_off_that_overrides_a_limit_is_said(tmp_path, unit, status, said):
+    path = saved(tmp_path, instance(unit=unit | {"fixed_commitment": series(*status)}))
+    notes = [note for note in pm.load(path).source.notes if "fixes off" in note]
+    assert [said in note for note in notes] == ([True] if said else [])
+
+
+@pytest.mark.parametrize("key", ["discharge_efficiency", "discharge_efficienty"])
+def test_only_the_spelling_that_egret_ignores_gets_a_note(tmp_path, key):
+    case = pm.load(saved(tmp_path, instance(storage={"S": STORE | {key: 0.8}})))
+    assert case.storage[0].generate_efficiency == 0.8
+    assert ("is honoured" in str(case.source.notes)) == key.endswith("cy")
+
+
+def test_no_fault_is_in_our_words(tmp_path):
+    store = STORE | {"min_charge_rate": 1, "min_discharge_rate": 1, "charge_efficiency": 1}
+    store |= {"discharge_efficiency": 1, "minimum_state_of_charge": 0, "end_state_of_charge": 1}
+    unit = ON | {"startup_cost": [[1, 5], [4, 9]], "startup_capacity": 20, "shutdown_capacity": 20}
+    data = instance(unit=unit, storage={"S": store}, branch={"l": LINE})
+    data["system"]["time_period_length_minutes"] = 60
+    assert our_keys_in_refusals(tmp_path, data) == set()
+
+
+def test_a_fault_that_a_change_makes_is_in_the_changes_words(tmp_path):
+    path = saved(tmp_path, instance(unit={"initial_status": 0}))
+    assert "generator 'G': initial_status is 0" in refusal(path, changes={"market.gap": 0})
+    assert pm.load(path, {"thermal.G.initial_hours": -1})
+    path = saved(tmp_path, instance())
+    assert "thermal 'G': initial_hours is 0" in refusal(
+        path, changes={"thermal.G.initial_hours": 0}
+    )

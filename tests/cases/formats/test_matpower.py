@@ -75,9 +75,12 @@ def test_a_table_we_do_not_use_is_said(load):
         ("mpc.branch", "mpc.brunch", "mpc.branch is missing"),
         ("mpc.gencost", "mpc.cost", "mpc.gencost is missing"),
         ("1 30 0", "1 31 0", "mpc.branch, row 4: bus 31 is not in mpc.bus"),
-        ("50 10;", "50 -10;", "mpc.gen, row 3: Pmin is below 0"),
+        ("50 10;", "-20 -10;", r"mpc.gen, row 3: Pmax \(-20\) is below Pmin"),
+        ("50 10;", "-20 0;", "mpc.gen 'gen-3': Pmax must be at least 0"),
+        ("0.05 0 0 0", "0.05 0 -5 0", "mpc.branch '1-20': rateA must be at least 0"),
+        ("90 0 10", "0 0 0", "Pd is 0 at every bus"),
         ("2 0 0 3 0.01 10 5 0", "2 0 0 4 1 0.01 10 5", "power above 2"),
-        ("0.05 0 0 0 0 0 0 1", "0 0 0 0 0 0 0 1", "line '1-20': reactance is 0"),
+        ("0.05 0 0 0 0 0 0 1", "0 0 0 0 0 0 0 1", "mpc.branch '1-20': x is 0"),
         (
             "mpc.bus_name",
             "mpc.dcline = [1 20 1 0 0 0 0 1 1 0 30 0 0 0 0 1 0];\nmpc.bus_name",
@@ -97,3 +100,53 @@ def test_published_networks_cost_what_an_independent_model_finds(data_folder, nu
     result = pm.run(folder / row["file"])
     assert result.true_cost == pytest.approx(float(row["computed_dc_matpower"]), rel=1e-4)
     assert (result.violations, result.notes, result.ledger["residual"]) == ([], [], 0)
+
+
+def two_units(price, max_mw, min_mw, cost):
+    """50 MW of load, a unit that asks `price` for up to 100 MW, and the unit to test."""
+    first = [2, 0, 0, 2, price, 0] + [0] * (len(cost) - 6)
+    return f"""mpc.baseMVA = 100;
+    mpc.bus = [1 3 50 0 0];
+    mpc.gen = [1 0 0 0 0 1 100 1 100 0; 1 0 0 0 0 1 100 1 {max_mw} {min_mw}];
+    mpc.gencost = [{" ".join(map(str, first))}; {" ".join(map(str, cost))}];"""
+
+
+# Its slopes are 20 up to -10 MW, 30 up to 10 MW and 40 beyond. At 0 MW it costs 7.
+BENT = [1, 0, 0, 4, -15, -393, -10, -293, 10, 307, 20, 707]
+
+
+@pytest.mark.parametrize(
+    ("price", "max_mw", "min_mw", "cost", "net_mw", "own_cost"),
+    [
+        (40, 0, -20, [2, 0, 0, 2, 30, 0], 0, 0),
+        (10, 15, -20, [2, 0, 0, 2, 30, 7], -20, 7 - 600),
+        (40, 15, -20, [2, 0, 0, 2, 30, 7], 15, 7 + 450),
+        (10, 0, -20, [2, 0, 0, 3, 1, 30, 0], -10, 100 - 300),  # its slope 30 + 2P meets 10
+        (10, 25, -20, BENT, -20, -493),
+        (25, 25, -20, BENT, -10, -293),
+        (35, 25, -20, BENT, 10, 307),
+        (45, 25, -20, BENT, 25, 907),
+        (40, -5, -20, [2, 0, 0, 2, 30, 150], -5, 0),
+        (10, -5, -20, [2, 0, 0, 2, 30, 150], -20, -450),
+    ],
+)
+def test_a_negative_minimum_is_a_buyer(load, price, max_mw, min_mw, cost, net_mw, own_cost):
+    result = pm.run(load(two_units(price, max_mw, min_mw, cost)))
+    assert result.schedule.loc[1, "gen-1"] == pytest.approx(50 - net_mw)
+    assert result.offer_cost == pytest.approx(price * (50 - net_mw) + own_cost)
+    assert "Pmin below 0" in str(result.notes)
+    assert "not counted" not in str(result.notes)
+
+
+def test_a_buyers_uncounted_cost_is_said_and_a_falling_slope_is_refused(load):
+    assert "not counted: gen-2" in load(two_units(9, -5, -20, [2, 0, 0, 2, 30, 0])).source.notes[0]
+    for falling in ([2, 0, 0, 3, -1, 30, 0], [1, 0, 0, 3, -20, -600, 0, 0, 20, 100]):
+        with pytest.raises(pm.CaseError, match=r"row 2: .* slope of its cost falls"):
+            load(two_units(10, 20, -20, falling))
+
+
+def test_with_every_branch_out_each_bus_stands_alone(load):
+    text = TEXT.replace("0 0 1;", "0 0 0;").replace(f"{math.degrees(0.04)} 1;", "0 0;")
+    result = pm.run(load(text.replace("50 10;", "150 10;")))
+    assert result.true_cost == 5 + 100 * 50
+    assert "is an island: 1, 20" in result.notes[0]

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from foreign_cases import our_keys_in_refusals
 
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
@@ -85,3 +86,10 @@ def test_a_real_day_clears_within_its_gap_of_the_known_optimum(pglib_uc):
     assert result.bound <= 3_729_194.93
     assert 3_729_194.91 <= result.offer_cost <= 3_729_194.92 / 0.995
     assert (result.status, result.violations, result.ledger["residual"]) == ("optimal", [], 0)
+
+
+def test_no_fault_is_in_our_words(tmp_path):
+    steps = [{"lag": 1, "cost": 7}, {"lag": 4, "cost": 9}]
+    data = json.loads(write(tmp_path, startup=steps).read_text())
+    data["renewable_generators"] = {"W": {"power_output_minimum": 1, "power_output_maximum": 5}}
+    assert our_keys_in_refusals(tmp_path, data) == set()

@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 import pytest
-from foreign_cases import refusal, survives_conversion
+from foreign_cases import our_keys, refusal, survives_conversion
 
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
@@ -187,3 +187,23 @@ def test_costs_and_demand_are_those_that_pglib_took_from_the_same_data(rts, pgli
         assert unit.hourly_cost(mw) == pytest.approx(cost, rel=0.02 if "NUC" in unit.name else 1e-3)
         lag, cost = np.array([[step["lag"], step["cost"]] for step in other["startup"]]).T
         assert unit.start_cost_after(lag) == pytest.approx(cost, abs=0.01)
+
+
+def test_no_fault_is_in_our_words(tmp_path):
+    messages = []
+    for name, at in [("gen", 0), ("gen", 2), ("gen", -1), ("branch", 0), ("storage", 1)]:
+        for column, cell in tables()[f"SourceData/{name}"][at].items():
+            if not isinstance(cell, str):
+                files = tables()
+                files[f"SourceData/{name}"][at][column] = -1
+                messages.append(refusal(write(tmp_path, files), day="2020-02-28") or "")
+    assert "gen.csv 'STEAM': Min Up Time Hr must be at least 0" in "".join(messages)
+    assert our_keys(" ".join(messages)) == set()
+
+
+def test_a_bus_that_no_branch_reaches_is_an_island(tmp_path):
+    files = tables()
+    files["SourceData/bus"].append({"Bus ID": 3, "Area": 1, "MW Load": 1})
+    case = pm.load(write(tmp_path, files), day="2020-02-28")
+    assert case.islands == ("3",)
+    assert "is an island (3)" in str(case.source.notes)

@@ -4,7 +4,13 @@ import json
 import random
 
 import pytest
-from foreign_cases import refusal, refusals_of_damage, saved, survives_conversion
+from foreign_cases import (
+    our_keys_in_refusals,
+    refusal,
+    refusals_of_damage,
+    saved,
+    survives_conversion,
+)
 
 import poolmarket as pm
 
@@ -190,3 +196,93 @@ def test_case14_is_refused_by_name_and_runs_with_permission(fixtures, tmp_path, 
     assert named in refusal(path)
     assert pm.run(pm.load(path, ignore_unsupported=True)).to_dict()["violations"] == []
     assert refusals_of_damage(tmp_path, json.loads(path.read_text()), random.Random(2), 20) > 5
+
+
+ON = {"Initial status (h)": 5, "Initial power (MW)": 10}
+DEAR = {COST: [1500, 2500], "Shutdown limit (MW)": 5}  # dearer than the backup below 15 MW
+BUYER = ON | {MW: [-20, -10, 0, 100], COST: [-2400, -1500, 0, 20_000]}  # bids 90 and 150
+BRANCH = {"Source bus": "a", "Target bus": "b", "Reactance (p.u.)": 0.1}
+WEAK = BRANCH | {"Normal flow limit (MVA)": 10}
+VIRTUAL = {"Bus": "a", "Maximum quantity (MW)": 5}
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost"),
+    [
+        ({"demand": (10, 10), "unit": DEAR | ON}, 2 * 1500),
+        ({"demand": (10, 10), "unit": DEAR | ON, "parameters": HALF_HOURS}, 2 * 1500),
+        ({"demand": (10, 10), "unit": DEAR}, 2 * 1000),  # it need not start
+        ({"demand": (50, 10), "unit": DEAR}, 1900 + 1500),  # once started, it stays on
+        ({"demand": (50, 10), "unit": DEAR | {"Shutdown limit (MW)": 50}}, 1900 + 1000),
+        ({"unit": BUYER}, 8000 - 2 * 10 * 50),
+        ({"unit": BUYER, "parameters": HALF_HOURS}, 8000 - 2 * 10 * 50),
+        ({"unit": BUYER | {"Initial power (MW)": -5}}, 8000 - 2 * 10 * 50),
+        ({"unit": BUYER | {"Commitment status": [True, False]}}, 8000 - 10 * 50),
+        ({"unit": ON | {MW: [[-20, -5], 0], COST: [[-3000, -600], 0]}}, 8000 - 20 * 50 - 5 * 20),
+        ({"unit": ON | {MW: [-10, 40], COST: [-93, 407], "Must run?": True}}, 307 + 407 + 1000),
+        (
+            {"Generators": {"G": UNIT, "P": BACKUP | {"Minimum power (MW)": -5}}},
+            1000 - 2 * 5 * (100 - 10),
+        ),
+        ({"Branches": {"weak": WEAK}, "parameters": {"Base MVA": 50}}, 400 + 6000),
+        # With r = x the other branch has half the susceptance, so 15 MW pass in all.
+        ({"Branches": {"weak": WEAK, "b": BRANCH | {"Resistance (p.u.)": 0.1}}}, 500 + 5000),
+        ({"Branches": {"weak": WEAK, "b": BRANCH | {"Tap ratio (p.u.)": 2}}}, 600 + 4000),
+        (
+            {
+                "Shunt devices": {"s": {"Bus": "a", "Conductance (p.u.)": 0.1, "Status": [1, 0]}},
+                "parameters": {"Base MVA": 50},
+            },
+            1000 + 5 * 10,
+        ),
+        (
+            {
+                "Virtual transactions": {
+                    "inc": VIRTUAL | {"Type": "INC", "Offer price ($/MW)": 4},
+                    "dec": VIRTUAL | {"Type": "DEC", "Bid price ($/MW)": 30},
+                }
+            },
+            1000 - 2 * 5 * 6 - 2 * 5 * 20,
+        ),
+    ],
+)
+def test_units_that_never_stop_buyers_and_the_sections_of_version_5(tmp_path, keys, cost):
+    assert pm.run(saved(tmp_path, instance(**keys)), gap=0).offer_cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("keys", "named"),
+    [
+        ({"unit": DEAR | ON | {"Initial power (MW)": 5}}, "a stop in period 1 alone"),
+        ({"unit": BUYER | {"Ramp up limit (MW)": 50}}, "below 0 with ramp limits (G)"),
+        ({"unit": BUYER | {COST: [-2300, -1400, 100, 20_100]}}, "a cost or a delay to being on"),
+        ({"unit": BUYER | {COST: [-2400, -1500, 0, 100]}}, "below 0 with costs that fall"),
+        ({"Virtual transactions": {"u": {"Type": "UTC", "Sink bus": "a"}}}, "Type UTC (u)"),
+        (
+            {
+                "Branches": {"L": BRANCH | {"Emergency flow limit (MVA)": 5}},
+                "Contingencies": {"c": {"Affected branches": ["L"]}},
+            },
+            "Contingencies (c)",
+        ),
+    ],
+)
+def test_what_those_cannot_carry_needs_permission(tmp_path, keys, named):
+    path = saved(tmp_path, instance(**keys))
+    assert named in refusal(path)
+    assert named in pm.load(path, ignore_unsupported=True).source.notes[0]
+
+
+def test_no_fault_is_in_our_words(tmp_path):
+    unit = ON | {"Startup delays (h)": [1, 4], "Startup costs ($)": [5, 9]}
+    store = STORE | {"Minimum level (MWh)": 1, "Minimum charge rate (MW)": 1}
+    store |= {"Charge efficiency": 1, "Discharge efficiency": 1, "Minimum discharge rate (MW)": 1}
+    data = instance(unit=unit, Branches={"L": WEAK}, **{"Storage units": {"S": store}})
+    data["Generators"]["backup"] = BACKUP | {"Minimum power (MW)": 1}
+    assert our_keys_in_refusals(tmp_path, data) == set()
+
+
+def test_a_benchmark_day_loads(fixtures):
+    case = pm.load(fixtures / "networks" / "case1354pegase.json.gz", ignore_unsupported=True)
+    assert (case.periods, len(case.thermal), len(case.line)) == (36, 260, 1991)
+    assert "never stops, as in that tool (g126, g163, g198, g211)" in str(case.source.notes)

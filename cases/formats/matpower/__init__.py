@@ -3,16 +3,20 @@
 import math
 import re
 from collections import Counter
-from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any
 
-from poolmarket.cases.formats.cost_curves import blocks_through
 from poolmarket.cases.formats.matlab import read_fields
+from poolmarket.cases.formats.matpower.units import (
+    Row,
+    buying_loads,
+    cost_at,
+    selling_part,
+    unit_keys,
+)
 from poolmarket.market.base.errors import CaseError, naming, some_of
+from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.market.network.grid import BASE_MVA
 
-Row: TypeAlias = list[float]
-SEGMENTS = 100  # 25 leave some published optima more than 0.01% off
 _WIDTHS = {"baseMVA": 1, "bus": 5, "gen": 10, "branch": 11, "gencost": 4}
 _ISOLATED = 4
 _LABELS = ("version", "areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel")
@@ -45,15 +49,28 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
         ]
 
     thermal = []
+    buyers = []
+    uncounted = []
     for number, row in in_service("gen", 7, 0):
         with naming(f"mpc.gen, row {number}"):
-            thermal.append(_unit(number, row, fields["gencost"][number - 1]))
+            unit = unit_keys(f"gen-{number}", _bus(row[0]), row, fields["gencost"][number - 1])
+            if unit["max_mw"] <= 0 and abs(cost_at(unit, unit["max_mw"])) > ROUNDING:
+                uncounted.append(unit["name"])
+            if unit["min_mw"] >= 0:
+                thermal.append(unit)
+                continue
+            buyers += buying_loads(unit)
+            if unit["max_mw"] > 0:
+                thermal.append(selling_part(unit))
     # A shunt's conductance draws its rating at the flat voltage of a DC flow.
     loads = [
         {"name": f"load-{_bus(row[0])}", "bus": _bus(row[0]), "mw": row[2] + row[4]}
         for row in fields["bus"]
         if row[1] != _ISOLATED and row[2] + row[4] != 0
     ]
+    loads += buyers
+    if not loads:
+        raise CaseError("mpc.bus: Pd is 0 at every bus, so there is nothing to clear; add a load")
     case: dict[str, Any] = {
         "name": name,
         "market": {"periods": 1},
@@ -70,14 +87,21 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
     notes = []
     if ignored := [field for field in fields if field not in (*_WIDTHS, "dcline", *_LABELS)]:
         notes.append(f"these fields of mpc are not applied: {some_of(ignored, 8)}")
-    idle = [unit["name"] for unit in thermal if unit["max_mw"] == 0 and _constant_cost(unit)]
-    if idle:
-        notes.append(f"the constant cost of units with Pmax 0 is not counted: {some_of(idle)}")
+    if uncounted:
+        notes.append(
+            f"the cost at Pmax of units with Pmax 0 or less is not counted: {some_of(uncounted)}"
+        )
+    if buyers:
+        owners = dict.fromkeys(load["owner"] for load in buyers)
+        notes.append(
+            "a unit with Pmin below 0 buys as a load, NAME buying, at the slope of its cost; "
+            f"its output is what it sells less what it buys: {some_of(owners)}"
+        )
+    if case.get("islands"):
+        notes.append(
+            f"a bus that no branch in service reaches is an island: {some_of(case['islands'])}"
+        )
     return {key: value for key, value in case.items() if value != []}, notes
-
-
-def _constant_cost(unit: dict[str, Any]) -> float:
-    return float(unit["cost"]["a"] if "cost" in unit else unit["no_load_cost"])
 
 
 def _require_tables(fields: dict[str, list[Row]]) -> None:
@@ -103,39 +127,6 @@ def _require_tables(fields: dict[str, list[Row]]) -> None:
 
 def _bus(number: float) -> str:
     return f"{number:.15g}"
-
-
-def _unit(number: int, row: Row, cost: Row) -> dict[str, Any]:
-    max_mw, min_mw = row[8:10]
-    if min_mw < 0:
-        raise CaseError("Pmin is below 0, which a thermal unit cannot be; move that part to Pd")
-    model, count, values = cost[0], cost[3], cost[4:]
-    needed = count * (2 if model == 1 else 1)
-    if model not in (1, 2) or not (count.is_integer() and 0 <= needed <= len(values)):
-        raise CaseError(
-            "its row of mpc.gencost must be model 1 or 2, with as many values as it says"
-        )
-    values = values[: int(needed)]
-    costs = _points(values, max_mw) if model == 1 else _polynomial(values)
-    limits = {"name": f"gen-{number}", "bus": _bus(row[0]), "min_mw": min_mw, "max_mw": max_mw}
-    return limits | costs | {"must_run": True, "initial_hours": 1}
-
-
-def _polynomial(values: Row) -> dict[str, Any]:
-    *higher, c, b, a = [0.0, 0.0, 0.0, *values]
-    if any(higher):
-        raise CaseError("its cost has a power above 2; give a quadratic or a piecewise linear cost")
-    return {"cost": {"a": a, "b": b, "c": c}, "segments": SEGMENTS}
-
-
-def _points(values: Row, max_mw: float) -> dict[str, Any]:
-    points = list(zip(values[::2], values[1::2], strict=True))
-    if len(points) < 2 or any(after[0] <= before[0] for before, after in pairwise(points)):
-        raise CaseError("its cost needs two points or more, rising in MW; correct mpc.gencost")
-    costs = blocks_through(points)
-    last = costs["blocks"][-1]
-    last["up_to_mw"] = max(last["up_to_mw"], max_mw)  # MATPOWER carries the last slope on
-    return costs
 
 
 def _line(row: Row, base_mva: float) -> dict[str, Any]:

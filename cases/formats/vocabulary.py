@@ -1,0 +1,181 @@
+"""Say a fault that the case's own checks find in the words of the file that it came from."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+_PLACE = re.compile(r"""(\w+) ('.*?'|".*?"): (.*)""", re.DOTALL)
+_QUOTED_OR_KEY = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|(?P<key>\w+(?:\[\d+\]|\.[a-z_]+)*)""")
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    sections: Mapping[str, str]
+    """Where the file keeps each of our kinds of part."""
+
+    keys: Mapping[str, str]
+    """What it calls each of our keys. KIND.KEY goes before KEY."""
+
+    def translate(self, message: str) -> str:
+        kind = place = ""
+        if (found := _PLACE.fullmatch(message)) and found[1] in self.sections:
+            kind, name, message = found.groups()
+            place = f"{self.sections[kind]} {name}: "
+
+        def theirs(word: re.Match[str]) -> str:
+            key = re.sub(r"\[\d+\]", "", word["key"] or "")
+            for ours in (f"{kind}.{key}", key, key.partition(".")[0]):
+                if ours in self.keys:
+                    return self.keys[ours]
+            return word[0]
+
+        return place + _QUOTED_OR_KEY.sub(theirs, message)
+
+
+EGRET = Vocabulary(
+    {"thermal": "generator", "renewable": "generator", "line": "branch", "link": "dc_branch"}
+    | {"storage": "storage", "load": "load"},
+    {
+        "market.period_minutes": "time_period_length_minutes",
+        "market.periods": "the length of time_keys",
+        "reserve.shortage_price": "reserve_shortfall_cost",
+        "load.mw": "p_load",
+        "min_mw": "p_min",
+        "max_mw": "p_max",
+        "cost.a": "p_cost or p_fuel",
+        "cost.b": "p_cost or p_fuel",
+        "cost.c": "p_cost or p_fuel",
+        "blocks": "the slope of p_cost or p_fuel",
+        "no_load_cost": "p_cost or p_fuel at 0 MW",
+        "start_cost": "startup_cost or startup_fuel",
+        "off_hours": "time off",
+        "initial_hours": "initial_status",
+        "initial_mw": "initial_p_output",
+        "start_max_mw": "startup_capacity",
+        "stop_max_mw": "shutdown_capacity",
+        "energy_min_mwh": "minimum_state_of_charge * energy_capacity",
+        "energy_max_mwh": "energy_capacity",
+        "initial_mwh": "initial_state_of_charge * energy_capacity",
+        "final_mwh": "end_state_of_charge * energy_capacity",
+        "pump_min_mw": "min_charge_rate",
+        "pump_max_mw": "max_charge_rate",
+        "generate_min_mw": "min_discharge_rate",
+        "generate_max_mw": "max_discharge_rate",
+        "pump_efficiency": "charge_efficiency",
+        "generate_efficiency": "discharge_efficiency",
+        "leakage_per_hour": "1 - retention_rate_60min",
+        "cost_per_mwh": "the mean of charge_cost and discharge_cost",
+    },
+)
+UCJL = Vocabulary(
+    {"thermal": "Generators", "renewable": "Generators", "storage": "Storage units"}
+    | {"line": "line", "load": "load"},
+    {
+        "market.period_minutes": "Time step (min)",
+        "market.periods": "the number of time steps",
+        "reserve.shortage_price": "Shortfall penalty ($/MW) for an hour",
+        "load.price": "its price for an hour",
+        "renewable.price": "its price for an hour",
+        "renewable.min_mw": "Minimum power (MW)",
+        "renewable.max_mw": "Maximum power (MW)",
+        "min_mw": "the start of Production cost curve (MW)",
+        "max_mw": "the end of Production cost curve (MW)",
+        "blocks": "the slope of Production cost curve ($)",
+        "no_load_cost": "Production cost curve ($) at 0 MW",
+        "start_cost": "the steps of Startup costs ($)",
+        "off_hours": "Startup delays (h)",
+        "start_cost.off_hours": "Startup delays (h)",
+        "min_up_hours": "Minimum uptime (h)",
+        "initial_hours": "Initial status (h)",
+        "initial_mw": "Initial power (MW)",
+        "ramp_up_mw_per_hour": "Ramp up limit (MW) for an hour",
+        "ramp_down_mw_per_hour": "Ramp down limit (MW) for an hour",
+        "energy_min_mwh": "Minimum level (MWh)",
+        "energy_max_mwh": "Maximum level (MWh)",
+        "initial_mwh": "Initial level (MWh)",
+        "final_mwh": "Last period minimum level (MWh)",
+        "pump_min_mw": "Minimum charge rate (MW)",
+        "pump_max_mw": "Maximum charge rate (MW)",
+        "generate_min_mw": "Minimum discharge rate (MW)",
+        "generate_max_mw": "Maximum discharge rate (MW)",
+        "pump_efficiency": "Charge efficiency",
+        "generate_efficiency": "Discharge efficiency",
+        "leakage_per_hour": "Loss factor for an hour",
+        "cost_per_mwh": "the mean of Charge cost ($/MW) and Discharge cost ($/MW)",
+        "from_bus": "Source bus",
+        "to_bus": "Target bus",
+        "reactance": "Reactance (p.u.) on 100 MVA",
+        "angle_min_degrees": "Angle difference min (rad) in degrees",
+        "angle_max_degrees": "Angle difference max (rad) in degrees",
+    },
+)
+PGLIB_UC = Vocabulary(
+    {"thermal": "thermal_generators", "renewable": "renewable_generators"},
+    {
+        "market.periods": "time_periods",
+        "reserve.mw": "reserves",
+        "min_mw": "power_output_minimum",
+        "max_mw": "power_output_maximum",
+        "forecast_mw": "power_output_maximum",
+        "blocks": "the segments of piecewise_production",
+        "no_load_cost": "piecewise_production at 0 MW",
+        "start_cost": "startup",
+        "off_hours": "lag",
+        "start_max_mw": "ramp_startup_limit",
+        "stop_max_mw": "ramp_shutdown_limit",
+    },
+)
+MATPOWER = Vocabulary(
+    {"thermal": "mpc.gen", "line": "mpc.branch", "link": "mpc.dcline", "load": "load"},
+    {
+        "load.mw": "its power (Pd + Gs, or Pmin)",
+        "load.price": "the slope of its row of mpc.gencost",
+        "min_mw": "Pmin",
+        "max_mw": "Pmax",
+        "cost.a": "c0 in mpc.gencost",
+        "cost.b": "c1 in mpc.gencost",
+        "cost.c": "c2 in mpc.gencost",
+        "blocks.price": "the slope of its row of mpc.gencost",
+        "blocks": "each point of its row of mpc.gencost",
+        "no_load_cost": "its row of mpc.gencost at 0 MW",
+        "from_bus": "fbus",
+        "to_bus": "tbus",
+        "reactance": "x",
+        "line.limit_mw": "rateA",
+        "link.limit_mw": "Pmax",
+        "phase_shift_degrees": "angle",
+    },
+)
+RTS_GMLC = Vocabulary(
+    dict.fromkeys(("thermal", "wind", "solar", "hydro", "storage"), "gen.csv")
+    | {"line": "branch.csv", "link": "dc_branch.csv", "load": "bus.csv"},
+    {
+        "reserve.mw": "the spinning Requirement (MW)",
+        "load.mw": "MW Load",
+        "min_mw": "PMin MW",
+        "max_mw": "PMax MW",
+        "forecast_mw": "its DAY_AHEAD series",
+        "actual_mw": "its REAL_TIME series",
+        "blocks": "the Output_pct segments",
+        "blocks.up_to_mw": "Output_pct * PMax MW",
+        "blocks.price": "HR_incr * Fuel Price $/MMBTU + VOM",
+        "up_to_mw": "MW",
+        "no_load_cost": "the cost at 0 MW from HR_avg_0",
+        "start_cost": "Start Heat * Fuel Price $/MMBTU + Non Fuel Start Cost $",
+        "start_cost.off_hours": "Start Time or Min Down Time Hr",
+        "min_up_hours": "Min Up Time Hr",
+        "min_down_hours": "Min Down Time Hr",
+        "ramp_up_mw_per_hour": "60 * Ramp Rate MW/Min",
+        "reserve_max_mw": "Ramp Rate MW/Min over the reserve's Timeframe (sec)",
+        "generate_max_mw": "PMax MW",
+        "pump_max_mw": "Pump Load MW",
+        "energy_max_mwh": "1000 * Max Volume GWh of storage.csv",
+        "initial_mwh": "1000 * Initial Volume GWh of storage.csv",
+        "pump_efficiency": "Storage Roundtrip Efficiency / 100",
+        "from_bus": "From Bus",
+        "to_bus": "To Bus",
+        "reactance": "X",
+        "line.limit_mw": "Cont Rating",
+        "link.limit_mw": "MW Load",
+    },
+)
