@@ -56,11 +56,9 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
             unit = unit_keys(f"gen-{number}", _bus(row[0]), row, fields["gencost"][number - 1])
             if unit["max_mw"] <= 0 and abs(cost_at(unit, unit["max_mw"])) > ROUNDING:
                 uncounted.append(unit["name"])
-            if unit["min_mw"] >= 0:
-                thermal.append(unit)
-                continue
-            buyers += buying_loads(unit)
-            if unit["max_mw"] > 0:
+            if unit["min_mw"] < 0:
+                buyers += buying_loads(unit)
+            if unit["min_mw"] >= 0 or unit["max_mw"] > 0:
                 thermal.append(selling_part(unit))
     # A shunt's conductance draws its rating at the flat voltage of a DC flow.
     loads = [
@@ -91,6 +89,8 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
         notes.append(
             f"the cost at Pmax of units with Pmax 0 or less is not counted: {some_of(uncounted)}"
         )
+    if out := [unit["name"] for unit in thermal if unit["max_mw"] < unit["min_mw"] - ROUNDING]:
+        notes.append(f"a unit whose Pmax is below its Pmin is out: {some_of(out)}")
     if buyers:
         owners = dict.fromkeys(load["owner"] for load in buyers)
         notes.append(

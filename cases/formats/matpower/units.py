@@ -84,11 +84,12 @@ def _curve_from_minimum(unit: dict[str, Any]) -> Floats:
 
 
 def selling_part(unit: dict[str, Any]) -> dict[str, Any]:
-    """The part of a buyer that sells."""
-    if "cost" in unit:
-        return unit | {"min_mw": 0.0}
-    blocks = [block for block in unit["blocks"] if block["up_to_mw"] > 0]
-    return unit | {"min_mw": 0.0, "no_load_cost": cost_at(unit, 0), "blocks": blocks}
+    """The unit and its cost from 0 MW up."""
+    unit = unit | {"min_mw": max(unit["min_mw"], 0.0)}
+    if "cost" in unit or unit["blocks"][0]["up_to_mw"] >= 0:
+        return unit
+    blocks = [block for block in unit["blocks"] if block["up_to_mw"] >= 0] or unit["blocks"]
+    return unit | {"no_load_cost": cost_at(unit, 0), "blocks": blocks}
 
 
 def _polynomial(values: Row) -> dict[str, Any]:

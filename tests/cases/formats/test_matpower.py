@@ -150,3 +150,11 @@ def test_with_every_branch_out_each_bus_stands_alone(load):
     result = pm.run(load(text.replace("50 10;", "150 10;")))
     assert result.true_cost == 5 + 100 * 50
     assert "is an island: 1, 20" in result.notes[0]
+
+
+def test_a_cost_may_begin_below_0_where_the_unit_does_not(load):
+    assert pm.run(load(two_units(35, 25, 0, BENT))).offer_cost == pytest.approx(40 * 35 + 307)
+
+
+def test_a_unit_with_crossed_limits_is_said_to_be_out(load):
+    assert "Pmin is out: gen-2" in load(two_units(35, 5, 10, BENT)).source.notes[0]
