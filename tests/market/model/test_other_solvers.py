@@ -9,9 +9,12 @@ from importlib.util import find_spec
 
 import highspy
 import pytest
+from pyomo.common import Executable
+from pyomo.opt import SolverResults, TerminationCondition
 from small import case, unit
 
 import poolmarket as pm
+from poolmarket.market.model.solvers import pyomo_backend
 
 PROGRAMS = {"glpk": "glpsol", "cbc": "cbc", "scip": "scip"}
 PACKAGES = {"scip": "pyscipopt", "cplex": "cplex", "gurobi": "gurobipy"}
@@ -23,8 +26,6 @@ def solver(request, monkeypatch):
     if as_package:
         if not find_spec(PACKAGES[name]):
             pytest.skip(f"{PACKAGES[name]} is not installed")
-        from pyomo.common import Executable
-
         monkeypatch.setattr(Executable(name), "available", lambda: False)
         monkeypatch.setattr(Executable(name), "path", lambda: None)
     elif not shutil.which(PROGRAMS[name]):
@@ -58,9 +59,16 @@ def test_an_infeasible_day_is_explained(solver, day):
         pm.run(day, solver=solver)
 
 
-def test_a_missing_solver_s_package_is_named(monkeypatch):
-    from poolmarket.market.model.solvers import pyomo_backend
+@pytest.mark.parametrize(("limit", "ending"), [("gap", "optimal"), ("memory", "other")])
+def test_the_words_of_scip_s_program_are_read_even_where_it_is_not_installed(limit, ending):
+    results = SolverResults()  # as Pyomo fills it in for the program
+    results.solver.termination_condition = TerminationCondition.other
+    results.solver.message = f"{limit} limit reached"
+    results.solver.dual_bound = 95.0
+    assert (pyomo_backend._ending(None, results), pyomo_backend._bound(results)) == (ending, 95)
 
+
+def test_a_missing_solver_s_package_is_named(monkeypatch):
     monkeypatch.setattr(pyomo_backend, "_available", lambda interface: False)
     with pytest.raises(pm.CaseError, match="pip install gurobipy"):
         pm.run("three-unit", solver="gurobi")

@@ -105,6 +105,13 @@ def test_a_dispatch_out_of_time_leaves_the_search_s_own_outputs_and_says_so(cloc
     assert "time ran out in the dispatch" in result.notes[0]
 
 
+def test_a_simulation_says_so_too(clock):
+    clock.seconds = {"dispatch": 99}
+    days = pm.simulate(case([50] * 48, unit("A", 100, 10, min_mw=5)), time_limit=40)
+    assert days.status == "time-limit"
+    assert any("time ran out in the dispatch" in note for note in days.notes)
+
+
 def test_a_schedule_that_overloads_a_line_is_never_given_for_lack_of_time(clock):
     # The relaxation sends nothing over the line; the first whole schedule sends 100 MW.
     crowded = NETWORK.set("thermal", [*NETWORK.thermal, unit("block", 150, 1, min_mw=150, bus="b")])

@@ -53,7 +53,12 @@ class OneDay:
             gap=whole.gap,
             price_parts={},  # twice the size of the prices, and shown nowhere
             schedule=schedule,
-            notes=(*self.notes, *on_gap(self.book, whole.status, whole.gap), *outcome.notes),
+            notes=(
+                *self.notes,
+                *on_gap(self.book, whole.status, whole.gap),
+                *(window.cleared.notes if window.cleared else ()),
+                *outcome.notes,
+            ),
         )
 
 
