@@ -2,7 +2,7 @@
 
 _PER_MWH = {"price", "reserve_price", "shortage_price", "price_cap", "price_floor", "tariff"}
 _PER_MWH |= {"cost_per_mwh", "price_forecast", "b"}
-_SUMS = {"no_load_cost", "start_cost", "cost", "a"}
+_SUMS = {"no_load_cost", "start_cost", "cost", "a", "capital"}
 
 
 def rescaled(case, money=1.0, power=1.0):

@@ -10,8 +10,10 @@ import pytest
 from random_plants import random_plants_case
 from rescaled import rescaled
 from small import case, energy_prices, store, unit
+from small_sizing import mixed
 
 import poolmarket as pm
+from poolmarket.cases.plain import to_plain
 from poolmarket.market.book.settings import PRICING_RULES
 from poolmarket.market.model.solvers.scaling import cost_unit
 
@@ -116,3 +118,15 @@ def test_a_self_scheduled_store_without_a_power_limit_fills_and_empties():
     lake = store(**ANY_POWER, energy_max_mwh=10, initial_mwh=0, pump_efficiency=0.5, strategy=plan)
     result = pm.run(case([50, 50], unit("coal", 100, 10), storage=[lake]))
     assert result.schedule["lake"].tolist() == pytest.approx([-20, 10], abs=1e-4)
+
+
+def test_sizing_holds_in_a_small_currency_and_without_a_pump_limit():
+    def costs(data):
+        front = pm.size(pm.Case(**data), points=2).to_dict()["points"]
+        return [point["daily_cost"] for point in front]
+
+    data = to_plain(mixed())
+    data["storage"][0]["pump_max_mw"] = 100  # more than the reservoir can take
+    plain = costs(data)
+    data["storage"][0]["pump_max_mw"] = NO_LIMIT
+    assert np.divide(costs(rescaled(data, money=1e6)), 1e6) == pytest.approx(plain, abs=0.01)

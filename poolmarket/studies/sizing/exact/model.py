@@ -8,6 +8,7 @@ from scipy.sparse import block_diag, csr_array, vstack
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.model.solvers.lp import fixed, solve_lp
 from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.solvers.scaling import cost_unit
 from poolmarket.market.model.sparse import ABSENT, Index, values_at
 from poolmarket.studies.sizing.design import Design
 from poolmarket.studies.sizing.exact.linking import linked_day
@@ -44,7 +45,9 @@ class SizingModel:
         later = _selection_matrix(shared[1:].ravel(), cost.size)
         earlier = _selection_matrix(shared[:-1].ravel(), cost.size)
         ties = later - earlier
-        blocks = [block_diag([part.matrix for part in parts]), ties, csr_array(cost[None])]
+        self._money = cost_unit(cost)  # the last row's unit
+        cost_row = csr_array(cost[None] / self._money)
+        blocks = [block_diag([part.matrix for part in parts]), ties, cost_row]
 
         def joined(key: str, *more: Floats) -> Floats:
             return np.concatenate([*(getattr(part, key) for part in parts), *more])
@@ -70,7 +73,7 @@ class SizingModel:
         upper = self._problem.upper.copy()
         row_upper = self._problem.row_upper.copy()
         upper[self._deficit] = deficit_mw
-        row_upper[-1] = cost - self._problem.offset
+        row_upper[-1] = (cost - self._problem.offset) / self._money
         return replace(self._problem, upper=upper, row_upper=row_upper)
 
     def least_deficit(self, deficit_mw: float = np.inf, cost: float = np.inf) -> Problem:
@@ -111,7 +114,7 @@ class SizingModel:
     def _dispatch(self, problem: Problem, x: Floats) -> Floats | None:
         cost = problem.cost.copy()
         if cost[self._deficit] == 0:
-            cost[self._shed[self._shed != ABSENT]] += _TIE_BREAK
+            cost[self._shed[self._shed != ABSENT]] += _TIE_BREAK * cost_unit(cost)
         return solve_lp(replace(fixed(problem, problem.integer, np.round(x)), cost=cost)).x
 
     def design(self, x: Floats) -> Design:
