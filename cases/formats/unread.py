@@ -50,6 +50,7 @@ _BY_SUFFIX = {
     ".xlsx .xlsm .xlsb .xls .ods": _WORKBOOK,
     ".zip .tar .tgz .7z .bz2 .xz .zst": _ARCHIVE,
     ".yaml .yml": _YAML,
+    ".json": "not a JSON object; remove what stands before its first {",
     ".mat": _MAT,
     ".m": "MATLAB code with no mpc.bus, so no MATPOWER case of format 2",
     ".nc .h5 .hdf5": _NETCDF,

@@ -23,6 +23,7 @@ FILES = [
     ("a.json", b'{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}', "pandapower"),
     ("a.json", b'{"baseMVA": 100, "bus": {}, "gen": {}}', "PowerModels"),
     ("a.json", b'[{"name": "G"}]', "a JSON list"),
+    ("a.json", b"// mine\n{}", "remove what stands before its first {"),
     ("a.xml", b'<?xml version="1.0"?>\n<MasterDataSet>', "PLEXOS"),
     ("a.toml", b"\n<!DOCTYPE html>\n<html>", "a web page"),
     ("a.yml", b"- name: a\n", "YAML"),
