@@ -5,12 +5,14 @@ After a kill or a full disk at any point, the same command can be run again.
 
 import hashlib
 import os
-import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
+from poolmarket.cases.files.swap import stop_signals_deferred, swap
+from poolmarket.cases.files.temporary import Temporaries
+from poolmarket.cases.files.write_errors import writing
 from poolmarket.market.base.errors import CaseError
 
 # Whether a file is still as poolmarket wrote it, by a seal in it or a manifest beside it.
@@ -18,35 +20,23 @@ IsUntouched: TypeAlias = Callable[[Path], bool]
 
 
 class Drafts:
-    """A hidden file beside each place. Written piece by piece, it need never be whole in memory."""
+    """A hidden file for each place. Written piece by piece, it need never be whole in memory."""
 
-    def __init__(self, paths: Iterable[Path]) -> None:
-        self._drafts = {path: path.with_name(f".{secrets.token_hex(8)}.tmp") for path in paths}
+    def __init__(self, paths: Iterable[Path], temporaries: Temporaries) -> None:
+        self.by_place = {path: temporaries.new_path() for path in paths}
 
     def append(self, path: Path, content: str | bytes) -> None:
-        with writing(path):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with self._drafts[path].open("ab") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
+        with writing(path), self.by_place[path].open("ab") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
 
     def digest(self, path: Path) -> str:
         with writing(path):
-            return file_digest(self._drafts[path])
+            return file_digest(self.by_place[path])
 
     def _sync(self) -> None:
-        for path, draft in self._drafts.items():
+        for path, draft in self.by_place.items():
             with writing(path), draft.open("r+b") as file:
                 os.fsync(file.fileno())
-
-    def _move_in(self, first: Path | None) -> None:
-        for path in sorted(self._drafts, key=lambda path: path != first):
-            with writing(path):
-                self._drafts[path].replace(path)
-
-    def _discard(self) -> None:
-        for draft in self._drafts.values():
-            with suppress(OSError):
-                draft.unlink()
 
 
 @contextmanager
@@ -60,28 +50,28 @@ def replacing(
     """Drafts to fill, which take their places if the block ends without an error.
 
     Without `is_untouched`, any file but an input is replaced. `earlier` are the files of the output
-    that this one supersedes, and `manifest` is the path that vouches for the others. The earlier
-    files go, the manifest is replaced, and then the new files come: so at any moment the manifest
-    that is there vouches for every file that is there.
+    that this one supersedes. `manifest` vouches for the other paths, which lie in or below its
+    folder; by default it is the first.
     """
     inputs = list(inputs)
     if is_untouched is None:
         require_not_input(paths, inputs)
     else:
         require_replaceable(paths, inputs, is_untouched)
-    drafts, new = Drafts(paths), set(paths)
-    try:
-        yield drafts
-        drafts._sync()
-        for path in earlier:
-            if path not in new:
-                _remove_stale(path, inputs)
-            elif path != manifest:
-                with writing(path):
-                    path.unlink(missing_ok=True)
-        drafts._move_in(first=manifest)
-    finally:
-        drafts._discard()
+    manifest = manifest or paths[0]
+    with writing(manifest):
+        manifest.parent.mkdir(parents=True, exist_ok=True)
+        temporaries = Temporaries(manifest.parent)
+    with ExitStack() as signals:
+        try:
+            drafts = Drafts(paths, temporaries)
+            yield drafts
+            drafts._sync()
+            superseded = [path for path in earlier if not _is_input(path, inputs)]
+            signals.enter_context(stop_signals_deferred())
+            swap(drafts.by_place, superseded, manifest, temporaries)
+        finally:
+            temporaries.remove()
 
 
 def write_files(
@@ -93,13 +83,6 @@ def write_files(
     with replacing(list(contents), inputs, is_untouched) as drafts:
         for path, content in contents.items():
             drafts.append(path, content)
-
-
-def _remove_stale(path: Path, inputs: Iterable[Path]) -> None:
-    with suppress(OSError, CaseError):
-        require_not_input([path], inputs)
-        path.unlink()
-        path.parent.rmdir()  # succeeds only once an earlier run's folder is empty
 
 
 def require_replaceable(
@@ -124,27 +107,24 @@ def require_folder(folder: Path) -> None:
     if not nearest.is_dir():
         raise CaseError(f"cannot write to {folder}: {nearest} is a file; choose another folder")
     if not os.access(nearest, os.W_OK):
-        raise CaseError(f"cannot write to {folder}: permission denied; choose another folder")
+        raise CaseError(
+            f"cannot write to {folder}: permission denied, or the disk is read-only; "
+            "choose another folder"
+        )
 
 
 def require_not_input(paths: Iterable[Path], inputs: Iterable[Path]) -> None:
-    inputs = [path for path in inputs if path.exists()]
+    inputs = list(inputs)
     for path in paths:
-        with writing(path):
-            if path.exists() and any(path.samefile(other) for other in inputs):
-                raise CaseError(
-                    f"{path} is an input, and would be overwritten; choose another folder"
-                )
+        if _is_input(path, inputs):
+            raise CaseError(f"{path} is an input, and would be overwritten; choose another folder")
+
+
+def _is_input(path: Path, inputs: Iterable[Path]) -> bool:
+    with writing(path):
+        return path.exists() and any(other.exists() and path.samefile(other) for other in inputs)
 
 
 def file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise CaseError(f"cannot write {path}: {error.strerror}; choose another place") from None

@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 
 import highspy
 
-from poolmarket.cases.files.outputs import require_not_input, write_files, writing
+from poolmarket.cases.files.outputs import require_not_input, write_files
+from poolmarket.cases.files.write_errors import writing
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.clearing.search import clearing_day

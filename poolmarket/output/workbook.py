@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from poolmarket.cases.files.outputs import replacing, require_replaceable, writing
+from poolmarket.cases.files.outputs import replacing, require_replaceable
+from poolmarket.cases.files.write_errors import writing
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384  # Excel's limits
 _LONGEST_NAME = 31

@@ -18,8 +18,8 @@ from poolmarket.cases.files.outputs import (
     replacing,
     require_folder,
     require_replaceable,
-    writing,
 )
+from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.output.saving.migrations import FORMAT

@@ -20,7 +20,8 @@ from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
 
 from poolmarket.cases.files.inputs import read_bytes
-from poolmarket.cases.files.outputs import write_files, writing
+from poolmarket.cases.files.outputs import write_files
+from poolmarket.cases.files.write_errors import writing
 from poolmarket.market.base.errors import CaseError
 
 Work: TypeAlias = dict[str, Any]

@@ -1,13 +1,14 @@
 """A simulation's days on disk: one file each, named by all that decided it."""
 
 import re
-import shutil
 import tempfile
 import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from poolmarket.cases.files.temporary import Temporaries
+from poolmarket.cases.files.write_errors import writing
 from poolmarket.market.base.errors import CaseError
 from poolmarket.output.saving import store
 from poolmarket.output.saving.migrations import FORMAT, migrated_run
@@ -41,8 +42,11 @@ class Scratch:
     """A temporary folder, which lasts while anything holds this."""
 
     def __init__(self) -> None:
-        self.folder = Path(tempfile.mkdtemp(prefix="poolmarket-"))
-        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+        with writing("a temporary folder (TMPDIR sets where)"):
+            temporaries = Temporaries(Path(tempfile.gettempdir()))
+            weakref.finalize(self, temporaries.remove)
+            self.folder = temporaries.new_path()
+            self.folder.mkdir(mode=0o700)
 
 
 @dataclass(frozen=True)

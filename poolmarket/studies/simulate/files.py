@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
-from poolmarket.cases.files.outputs import write_files, writing
+from poolmarket.cases.files.outputs import write_files
+from poolmarket.cases.files.temporary import remove_abandoned
+from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.base.errors import CaseError
@@ -53,6 +55,7 @@ def save(
 
 
 def _copy_days(days: Days, folder: Path) -> None:
+    remove_abandoned(folder)
     for file in days.files:
         if day_files.kept(folder / file.name) is None:
             with writing(folder):
