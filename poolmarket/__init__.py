@@ -1,9 +1,15 @@
 """A day-ahead electricity pool market: offers, clearing, prices and profits."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+# In a clone without symbolic links, agents, cases and market are text files here. The folders
+# that they stand for are one level up.
+if Path(__file__).with_name("cases").is_file():
+    __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
     from poolmarket.agents.assets.hydro import Hydro

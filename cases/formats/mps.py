@@ -23,7 +23,7 @@ _MINIMISED = {"cost": "the offer cost", "producer-benefit": "minus the producers
 
 def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> None:
     if not isinstance(file, str | PathLike) or Path(file).suffix.lower() != ".mps":
-        raise CaseError(f"the model is written as MPS, so name a file such as day.mps, not {file}")
+        raise CaseError(f"write_model must name an MPS file, such as day.mps, not {file}")
     path = Path(file)
     with writing(path):
         require_not_input([path], inputs)

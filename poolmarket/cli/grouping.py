@@ -7,11 +7,14 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
 from poolmarket import flags
+from poolmarket.cli.flag_names import flags_by_key, in_flags
+from poolmarket.market.base.errors import CaseError
 
 
 def with_groups_spelt_out(command: Callable[..., None]) -> Callable[..., None]:
@@ -40,6 +43,22 @@ def with_groups_spelt_out(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class GroupedOptions(TyperCommand):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except CaseError as error:
+            error.args = (self._in_flags(str(error), ctx.params),)
+            raise
+
+    def _in_flags(self, message: str, values: dict[str, Any]) -> str:
+        options: list[Any] = [p for p in self.params if p.param_type_name == "option"]
+        by_key = flags_by_key((option.name, option.opts[0]) for option in options)
+        typed = [o.opts[0] for o in options if values.get(o.name) not in (o.default, None, (), [])]
+        table = values.get("file") or values.get("schedule")
+        table = table and str(Path(table))
+        places = [place for place in (values.get("case"), values.get("method"), table) if place]
+        return in_flags(message, by_key, typed, places, table)
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[Any]] = {h: [] for h in ("Arguments", "Options", *flags.HEADINGS)}
         for parameter in self.get_params(ctx):

@@ -1,12 +1,13 @@
 """`poolmarket series`: show what is understood of one column of a file."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from poolmarket import flags
+from poolmarket.cli.flag_names import advice_in_flags
 from poolmarket.market.base.errors import naming, number
 
 _SHOWN = 4  # rows at each end
@@ -20,7 +21,9 @@ def option(value: str, text: str) -> Any:
 class SeriesFlags:
     """The keys of a series in a case, and the length of its periods."""
 
-    file: Annotated[Path, Argument(metavar="FILE", help="A CSV file, or an xlsx, xls or ods workbook.")]
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="A CSV file, or an xlsx, xls or ods workbook.")
+    ]
     column: Annotated[str | None, option("NAME", "The column of values.")] = None
     where: Annotated[
         list[str] | None, option("KEY=VALUE", "Only the rows with this value. Repeatable.")
@@ -82,8 +85,9 @@ def _show(data: dict[str, Any]) -> None:
     total = data["sum"]
     figures = {"min": min(values), "mean": total / len(values), "max": max(values), "sum": total}
     layout.say(", ".join(f"{name} {number(value, 3)}" for name, value in figures.items()))
+    by_key = {key.name: f"--{key.name.replace('_', '-')}" for key in fields(SeriesFlags)}
     for note in data["notes"]:
-        layout.say(f"note: {note}")
+        layout.say(f"note: {advice_in_flags(note, by_key)}")
     periods = range(len(values))
     ends = sorted({*periods[:_SHOWN], *periods[-_SHOWN:]})
     rows = [[f"{t + 1:,}", *stamps[t : t + 1], number(values[t])] for t in ends]

@@ -54,13 +54,11 @@ def choose(
     """Check a run's options. None stands for the exact method, which any seed leaves the same."""
     methods = ("exact", *_GENERATIONS)
     if method not in methods:
-        raise CaseError(f"{method!r} is not a method; {suggest(str(method), methods)}")
+        raise CaseError(f"method {method!r} is not a method; {suggest(str(method), methods)}")
     if method == "exact":
-        if population is not None or generations is not None or not optimum:
-            raise CaseError(
-                "population, generations and skipping the optimum are for a heuristic; "
-                "leave them out, or choose method ga or tlbo"
-            )
+        require_no_heuristic_options(
+            optimum, "ga or tlbo", population=population, generations=generations
+        )
         return None
     if alternatives:
         raise CaseError(
@@ -73,3 +71,13 @@ def choose(
         generations=_GENERATIONS[method] if generations is None else generations,
         optimum=optimum,
     )
+
+
+def require_no_heuristic_options(optimum: bool, heuristics: str, **counts: int | None) -> None:
+    given = [key for key, count in counts.items() if count is not None]
+    if not optimum:
+        given.append("optimum=False")
+    if given:
+        raise CaseError(
+            f"{given[0]} is for a heuristic; leave it out, or choose method {heuristics}"
+        )

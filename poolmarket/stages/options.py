@@ -83,7 +83,7 @@ class RunOptions:
     def checked(self, *, solved_here: bool = True) -> "RunOptions":
         """Refuse bad values, and normalise the rest: a numpy integer becomes an int."""
         require_number("alternatives", self.alternatives, Integral, 0, 10_000)
-        require_number("the alternatives' tolerance", self.alternatives_tolerance, Real, 0, 1)
+        require_number("alternatives_tolerance", self.alternatives_tolerance, Real, 0, 1)
         if self.extend is not None and self.lost_opportunity:
             raise CaseError(
                 "lost opportunity cannot honour the rows of extend; leave one of them out"
@@ -147,7 +147,7 @@ class RunOptions:
 
 def _seconds(time_limit: Any) -> float | None:
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) > 0):
-        raise CaseError(f"the time limit must be a number of seconds above 0, not {time_limit!r}")
+        raise CaseError(f"time_limit must be a number of seconds above 0, not {time_limit!r}")
     return None if time_limit in (None, math.inf) else float(time_limit)
 
 

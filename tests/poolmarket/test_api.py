@@ -1,5 +1,10 @@
+import shutil
+import subprocess
+import sys
+
 import pytest
 from counting import CountingSolver
+from places import ROOT
 from small import case, unit
 
 import poolmarket as pm
@@ -93,3 +98,15 @@ def test_a_bad_option_is_a_case_error(options):
 def test_a_unit_left_with_no_energy_cost_is_said():
     result = pm.run(pm.load("three-unit").set("thermal.gas.cost.a", 100))
     assert result.notes == ["energy costs nothing, with neither blocks nor cost.b: gas"]
+
+
+def test_a_clone_without_symbolic_links_imports_from_its_root(tmp_path):
+    no_caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "poolmarket", tmp_path / "poolmarket", symlinks=True, ignore=no_caches)
+    for name in ("agents", "cases", "market"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=no_caches)
+        (tmp_path / "poolmarket" / name).unlink()
+        (tmp_path / "poolmarket" / name).write_text(f"../{name}")  # as git writes a link there
+    code = "import poolmarket as pm; pm.load('three-unit'); print(pm.cases.__file__)"
+    found = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert found.strip() == str(tmp_path.resolve() / "cases" / "__init__.py")

@@ -179,4 +179,4 @@ def _date(day: object) -> date | None:
         return day
     with suppress(ValueError):
         return date.fromisoformat(str(day))
-    raise CaseError(f"the day must be a date such as 2020-07-05, not {day!r:.40}")
+    raise CaseError(f"day must be a date such as 2020-07-05, not {day!r:.40}")

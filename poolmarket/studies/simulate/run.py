@@ -98,4 +98,4 @@ def simulate(
 def require_span(days: int | None, lookahead_hours: float) -> None:
     if days is not None:
         require_number("days", days, Integral, 1, MOST_PERIODS)
-    require_number("the look-ahead, in hours,", lookahead_hours, Real, 0, MOST_LOOKAHEAD_HOURS)
+    require_number("lookahead_hours", lookahead_hours, Real, 0, MOST_LOOKAHEAD_HOURS)

@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import Unpack
 
 from poolmarket.cases.sizing import UNITS
+from poolmarket.heuristics.method import require_no_heuristic_options
 from poolmarket.market.base.errors import (
     CaseError,
     TimeLimitError,
@@ -79,13 +80,12 @@ def size(
 
 def _heuristic(method: str, seed: int, optimum: bool, **counts: int | None) -> Moga | None:
     if method not in _METHODS:
-        raise CaseError(f"{method!r} is not a method of sizing; {suggest(str(method), _METHODS)}")
-    given = {key: count for key, count in counts.items() if count is not None}
-    if method == "exact" and (given or not optimum):
         raise CaseError(
-            "population, generations and skipping the optimum are for a heuristic; "
-            "leave them out, or choose method moga"
+            f"method {method!r} is not a method of sizing; {suggest(str(method), _METHODS)}"
         )
+    given = {key: count for key, count in counts.items() if count is not None}
+    if method == "exact":
+        require_no_heuristic_options(optimum, "moga", **counts)
     return Moga(seed=seed, **given) if method == "moga" else None
 
 

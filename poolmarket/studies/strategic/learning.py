@@ -112,11 +112,13 @@ def learn(
 
 def _rule(method: str, **parameters: float | None) -> RothErev | QLearning:
     if not isinstance(method, str) or method not in METHODS:
-        raise CaseError(f"{method!r} is not a learning method; {suggest(str(method), METHODS)}")
+        raise CaseError(
+            f"method {method!r} is not a learning method; {suggest(str(method), METHODS)}"
+        )
     given = {key: value for key, value in parameters.items() if value is not None}
     known = METHODS[method].model_fields
     if foreign := [key for key in given if key not in known]:
-        raise CaseError(f"{method} has no {foreign[0]}; it takes {' and '.join(known)}")
+        raise CaseError(f"{foreign[0]} is not an option of {method}; use {' or '.join(known)}")
     with naming(method):
         return METHODS[method](**given)
 

@@ -186,7 +186,9 @@ def _owners(case: Case, chosen: str | Sequence[str] | None) -> tuple[str, ...]:
         raise CaseError("no owner is strategic; name at least one that has a thermal unit")
     for owner in owners:
         if owner not in known:
-            raise CaseError(f"no thermal unit has the owner {owner!r}; {suggest(owner, known)}")
+            raise CaseError(
+                f"owners: no thermal unit has the owner {owner!r}; {suggest(owner, known)}"
+            )
     return owners
 
 

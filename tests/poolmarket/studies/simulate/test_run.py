@@ -308,7 +308,7 @@ def test_a_case_shorter_than_a_day_repeats_as_one():
         ([1] * 5, {"days": 3}, "cover 60 hours.*at most 2"),
         ([1] * 2, {"days": 0}, "days must be a whole number"),
         ([1] * 2, {"days": 150_000}, "ask for fewer"),
-        ([1] * 2, {"lookahead_hours": -1}, "look-ahead"),
+        ([1] * 2, {"lookahead_hours": -1}, "lookahead_hours must"),
         ([1] * 2, {"seed": 1.5}, "seed must be"),
     ],
 )

@@ -114,7 +114,7 @@ def test_an_infeasible_point_says_what_it_violates():
         ({"reserve.mw": 1}, QUICK, "cannot honour a reserve requirement"),
         ({"thermal.G.ramp_up_mw_per_hour": 1}, QUICK, "ramp_up_mw_per_hour of 'G'"),
         ({}, {"method": "mogga"}, "did you mean moga"),
-        ({}, {"generations": 5}, "are for a heuristic"),
+        ({}, {"generations": 5}, "generations is for a heuristic"),
         ({}, QUICK | {"seed": -1}, "seed must be at least 0"),
     ],
 )

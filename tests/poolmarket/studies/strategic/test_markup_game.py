@@ -279,7 +279,7 @@ def test_a_damaged_study_is_refused(tmp_path, study, damage):
         ("best-response --without thermal", "no owner is strategic"),
         ("best-response --rounds 0", "rounds must be"),
         ("learn --method qlearning", "did you mean q-learning?"),
-        ("learn --learning-rate 0.5", "roth-erev has no learning_rate"),
+        ("learn --learning-rate 0.5", "--learning-rate is not an option of roth-erev"),
         ("learn --recency 1", "recency must be below 1"),
         ("learn --report page.pdf", "ends in .html"),
     ],

@@ -146,7 +146,7 @@ def test_values_are_read_as_typed(text, values):
         ("", "nothing to vary"),
         ("--changes absent.csv", "no such file"),
         ("--vary market.gap=0 --jobs 0", "jobs must be"),
-        ("--vary market.gap=0 --time-limit 0", "time limit must be"),
+        ("--vary market.gap=0 --time-limit 0", "--time-limit must be"),
         ("--vary market.gap=0 --report page.txt", "ends in .html"),
         ("--vary market.gap=0 --out book.xlsx", "not a workbook"),
     ],
