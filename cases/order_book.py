@@ -8,6 +8,7 @@ from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
+from poolmarket.cases.local_days import midnights_of
 from poolmarket.cases.model_size import MOST_VARIABLES, require_model_fits
 from poolmarket.market.base.errors import some_of
 from poolmarket.market.base.quantities import per_period
@@ -16,7 +17,7 @@ from poolmarket.market.book.settings import Reserve
 from poolmarket.market.resources import book_of, without_usable_limit
 
 
-def _context(case: Case) -> Context:
+def context_of(case: Case) -> Context:
     periods = case.periods
     firm = sorted((load for load in case.load if load.price is None), key=lambda load: load.name)
     demand_mw = sum((per_period(load.mw, periods) for load in firm), np.zeros(periods))
@@ -35,7 +36,7 @@ def reserve_products(case: Case) -> dict[str, Reserve]:
 
 def order_book(case: Case, most_variables: int = MOST_VARIABLES) -> OrderBook:
     require_model_fits(case, most_variables)
-    offers = make_offers((asset for _, asset in case.participants()), _context(case))
+    offers = make_offers((asset for _, asset in case.participants()), context_of(case))
     return book_of(
         case.market,
         case.periods,
@@ -44,12 +45,13 @@ def order_book(case: Case, most_variables: int = MOST_VARIABLES) -> OrderBook:
         lines=tuple(sorted(case.line, key=lambda line: line.name)),
         links=tuple(sorted(case.link, key=lambda link: link.name)),
         islands=case.islands,
+        midnights=midnights_of(case) if case.timestamps else None,
     )
 
 
 def input_notes(case: Case, book: OrderBook) -> list[str]:
     """What is legal in a case, but would surprise its author if it went unsaid."""
-    notes = [*case.source.notes, *strategy_notes(case.thermal, _context(case))]
+    notes = [*case.source.notes, *strategy_notes(case.thermal, context_of(case))]
     if case.sizing:
         notes.append("[sizing] is used only by size; here the plants have the sizes they state")
     if len(book.grid.buses) > book.grid.size:

@@ -9,9 +9,10 @@ import numpy as np
 
 from poolmarket.market.base.axes import Axes, Axis, numbered
 from poolmarket.market.base.errors import CaseError, some_of
-from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, per_period, ratio
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints, per_period, ratio
 from poolmarket.market.book.extension import Extension
 from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.book.reservoirs import day_numbers
 from poolmarket.market.book.settings import Market, Reserve
 from poolmarket.market.book.terms import Participant
 from poolmarket.market.network.grid import Grid
@@ -43,11 +44,19 @@ class OrderBook:
     links: tuple[Link, ...] = ()
     islands: tuple[str, ...] = ()
     extension: Extension | None = None
+    midnights: tuple[int, ...] | None = None  # the first period of each later day, where known
 
     @property
     def hours(self) -> float:
         """The length of a period."""
         return self.market.period_minutes / 60
+
+    @cached_property
+    def days(self) -> Ints:
+        """Each period's day, from 0, to which a daily budget belongs."""
+        if self.midnights is None:
+            return day_numbers(self.periods, self.hours)
+        return np.searchsorted(self.midnights, np.arange(self.periods), side="right")
 
     @property
     def thermal(self) -> tuple[ThermalOffer, ...]:

@@ -35,8 +35,9 @@ class HydroTerms(ReserveTerms):
     """Water that limits a plant: a budget for each day, or an inflow with or without a lake."""
 
     energy_budget_mwh: NonNegative | None = None
-    """The most it may generate in each 24 hours from period 1, in MWh. A last day of up to 25 hours
-    counts as one day. Without it there is no limit.
+    """The most it may generate in each day, in MWh. Days begin at the time of period 1, and follow
+    the local clock of `timestamps`. With no timestamps they have 24 hours, and the last up to 25.
+    Without it there is no limit.
     """
 
     inflow_mw: Capacity | None = None

@@ -106,7 +106,7 @@ def _fixed_storage(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 def _too_little_water(book: OrderBook, reach: Reach) -> Iterator[str]:
     for plant, least_mw in zip(book.renewables, book.uncurtailable_mw, strict=True):
-        for fault in water_violations(plant, least_mw, book.hours):
+        for fault in water_violations(plant, least_mw, book):
             yield (
                 f"period {fault.period}: even at its min_mw, hydro {plant.name} {fault.message}. "
                 "Give it more water, or ask less of it."

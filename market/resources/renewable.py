@@ -7,7 +7,6 @@ from poolmarket.market.base.quantities import Floats, per_period, tidy, tidy_sum
 from poolmarket.market.book.headroom import reserve_room_mw
 from poolmarket.market.book.offers import RenewableOffer
 from poolmarket.market.book.order_book import RENEWABLE, OrderBook, column
-from poolmarket.market.book.reservoirs import day_numbers
 from poolmarket.market.book.schedule import Dispatch
 from poolmarket.market.model.sparse import ALL, Index, Model, Terms, earlier, everywhere, values_at
 from poolmarket.market.products.reserve import holds_any
@@ -84,7 +83,7 @@ class RenewableResource(Resource):
 def _add_budgets(model: Model, book: OrderBook, mw: Index) -> None:
     """renewable.budget:  hours * sum of mw over a day <= energy_budget_mwh"""
     budget_mwh = column(book.renewables, "energy_budget_mwh")
-    day = day_numbers(book.periods, book.hours)
+    day = book.days
     plants, _ = book.axes(RENEWABLE)
     limited = np.isfinite(budget_mwh)
     rows = model.add_rows(

@@ -9,7 +9,6 @@ from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.headroom import reserve_ceilings_mw
 from poolmarket.market.book.offers import RenewableOffer, StorageOffer
 from poolmarket.market.book.order_book import RENEWABLE, STORAGE, OrderBook
-from poolmarket.market.book.reservoirs import day_numbers
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
@@ -24,7 +23,7 @@ _CAUSES = {
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     for farm, mw in zip(book.renewables, schedule.renewable_mw, strict=True):
-        yield from water_violations(farm, mw, book.hours)
+        yield from water_violations(farm, mw, book)
     for kind in (RENEWABLE, STORAGE):
         own = schedule.kinds[kind]
         for plant, mw, held in zip(book.offers[kind], own.mw, own.reserve_mw, strict=True):
@@ -32,9 +31,10 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
                 yield from _reserve(plant, mw, held, book.hours)
 
 
-def water_violations(plant: RenewableOffer, mw: Floats, hours: float) -> Iterator[Violation]:
+def water_violations(plant: RenewableOffer, mw: Floats, book: OrderBook) -> Iterator[Violation]:
+    hours = book.hours
     if plant.energy_budget_mwh is not None:
-        day = day_numbers(len(mw), hours)
+        day = book.days
         for each, used in enumerate(np.bincount(day, hours * mw)):
             if used > plant.energy_budget_mwh + TOLERANCE:
                 message = (

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from poolmarket.market.base.quantities import Floats, per_period, ratio
+from poolmarket.market.base.quantities import Floats, Ints, per_period, ratio
 from poolmarket.market.book.offers import RenewableOffer
-from poolmarket.market.book.reservoirs import day_numbers
 
 _HALVINGS = 16  # and scaling makes the total exact
 
@@ -20,6 +19,7 @@ def allowances_mw(
     floor_mw: Floats,
     span_mw: Floats,
     hours: float,
+    days: Ints,
 ) -> Floats:
     """The most that the dispatch may take above the floor. Taking less never breaks a limit.
 
@@ -33,8 +33,7 @@ def allowances_mw(
         mw = _shaving(mw, peak_mw, (plant.initial_mwh - plant.end_mwh) / hours + gain_mw.sum())
         mw = _within_lake(plant, hours * mw, hours * gain_mw, hours * span_mw) / hours
     if plant.energy_budget_mwh is not None:
-        day = day_numbers(floor_mw.size, hours)
-        for today in day == np.unique(day)[:, None]:
+        for today in days == np.unique(days)[:, None]:
             left_mw = plant.energy_budget_mwh / hours - floor_mw[today].sum()
             mw[:, today] = _shaving(mw[:, today], peak_mw[:, today], left_mw)
     return mw

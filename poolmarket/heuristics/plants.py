@@ -60,7 +60,7 @@ class Plants:
         for row, (source, farm) in enumerate(self.watered, len(self.stores)):
             floor_mw, span_mw = stack.floor_mw[source], stack.span_mw[source]
             high_mw[:, source] = allowances_mw(
-                farm, genes[:, row], load_mw, floor_mw, span_mw, book.hours
+                farm, genes[:, row], load_mw, floor_mw, span_mw, book.hours, book.days
             )
             load_mw = load_mw - high_mw[:, source]
             if reserve_mw[:, source].any() and farm.inflow_mw is not None:

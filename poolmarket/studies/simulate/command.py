@@ -25,6 +25,10 @@ def simulate(
         float, option("--lookahead-hours", "H", "Clear each day with H more hours; default 0.")
     ] = 0,
     seed: Annotated[int, option("--seed", "S", "Picks the wind's scenarios; default 0.")] = 0,
+    water: Annotated[
+        str,
+        option("--water", "RULE", "Reservoir levels: line (default), or plan for the dear days."),
+    ] = "line",
     pricing: flags.Pricing = None,
 ) -> None:
     """Clear day after day, and settle against the real wind."""
@@ -48,6 +52,7 @@ def simulate(
                 days=days,
                 lookahead_hours=lookahead_hours,
                 seed=seed,
+                water=water,
                 out=output.out,
                 progress=lambda at: show(_without_schedule(at)),
                 **options.keywords(),

@@ -1,14 +1,14 @@
 """Which of a case's periods make each day, and its look-ahead."""
 
-from collections.abc import Iterator
+from bisect import bisect_left
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.local_days import midnights_of
 from poolmarket.market.base.errors import CaseError, number
 from poolmarket.market.base.quantities import HOUR_ROUNDING, whole_periods
-from poolmarket.market.book.reservoirs import day_numbers
 from poolmarket.market.book.settings import MOST_PERIODS
 
 
@@ -20,6 +20,7 @@ class Window(NamedTuple):
     start: int
     midnight: int
     end: int
+    midnights: tuple[int, ...]  # all those within the window, counted from its start
 
     @property
     def label(self) -> str:
@@ -36,41 +37,23 @@ def calendar(case: Case, days: int | None, lookahead_hours: float) -> Calendar:
     """`days` of None asks for every whole day of the case."""
     ahead = whole_periods(lookahead_hours, case.market.period_minutes / 60)
     periods = case.periods
-    midnights = [0, *_midnights(case)]
+    midnights = [0, *midnights_of(case)]
     held = len(midnights) - 1
     days = days or max(held, 1)
     if not held or (midnights == [0, periods] and (days > 1 or ahead)):
         return _repeated(case, days, ahead)
     if days > held:
         raise CaseError(_too_short(case, days, held))
-    windows = tuple(
-        Window(
-            day + 1,
-            case.timestamps[midnights[day]][:10] if case.timestamps else None,
-            midnights[day],
-            midnights[day + 1],
-            min(midnights[day + 1] + ahead, periods),
-        )
-        for day in range(days)
-    )
+    windows = []
+    for day, (start, midnight) in enumerate(pairwise(midnights[: days + 1]), 1):
+        end = min(midnight + ahead, periods)
+        within = tuple(t - start for t in midnights[day : bisect_left(midnights, end)])
+        date = case.timestamps[start][:10] if case.timestamps else None
+        windows.append(Window(day, date, start, midnight, end, within))
     notes = []
     if short := [window for window in windows if window.end < window.midnight + ahead]:
         notes.append(f"the series end, so the look-ahead is shortened from {short[0].label} on")
-    return Calendar(windows, (*notes, *_budget_notes(case, windows)))
-
-
-def _budget_notes(case: Case, windows: tuple[Window, ...]) -> Iterator[str]:
-    if all(plant.energy_budget_mwh is None for plant in case.hydro):
-        return
-    hours = case.market.period_minutes / 60
-    shapes = {(window.midnight - window.start, window.end - window.start) for window in windows}
-    if len({settled for settled, _ in shapes}) > 1:
-        yield "energy_budget_mwh is for 24 hours, also where a day is longer or shorter"
-    if any(settled < whole and not day_numbers(whole, hours)[-1] for settled, whole in shapes):
-        yield (
-            "in a window of up to 25 hours the look-ahead uses up part of the day's "
-            "energy_budget_mwh; look further ahead, or not at all"
-        )
+    return Calendar(tuple(windows), tuple(notes))
 
 
 def _repeated(case: Case, days: int, ahead: int) -> Calendar:
@@ -78,12 +61,22 @@ def _repeated(case: Case, days: int, ahead: int) -> Calendar:
     if days * periods + ahead > MOST_PERIODS:
         raise CaseError(f"{days:,} days are more than {MOST_PERIODS:,} periods; ask for fewer")
     starts = enumerate(range(0, days * periods, periods), 1)
-    windows = tuple(Window(day, None, t, t + periods, t + periods + ahead) for day, t in starts)
+    within = tuple(range(periods, periods + ahead, periods))
+    windows = tuple(
+        Window(day, None, t, t + periods, t + periods + ahead, within) for day, t in starts
+    )
     note = "the case is one day long, so that day repeats"
-    if not any(_midnights(case)):
+    if not midnights_of(case):
         hours = number(periods * case.market.period_minutes / 60)
         note = f"the case covers {hours} hours, which are taken as one day that repeats"
-    return Calendar(windows, (note + _unused_series(case), *_budget_notes(case, windows)))
+    notes = [note + _unused_series(case)]
+    has_24_hours = abs(periods * case.market.period_minutes / 60 - 24) <= HOUR_ROUNDING
+    if days > 1 and not has_24_hours and any(p.energy_budget_mwh is not None for p in case.hydro):
+        notes.append(
+            "each repeat has its own energy_budget_mwh, but settle, given all the days as one "
+            "case, allows one in 24 hours"
+        )
+    return Calendar(windows, tuple(notes))
 
 
 def _too_short(case: Case, days: int, held: int) -> str:
@@ -97,30 +90,3 @@ def _too_short(case: Case, days: int, held: int) -> str:
 def _unused_series(case: Case) -> str:
     longest = max((len(mw) for _, a in case.participants() for _, mw in a.lists()), default=0)
     return "; market.periods cuts its series short" if longest > case.periods else ""
-
-
-def _midnights(case: Case) -> Iterator[int]:
-    """Where each whole day ends. A period belongs to the day in which it starts."""
-    day = 0
-    for period, hours in enumerate(_clock_hours(case)):
-        if hours >= 24 * (day + 1) - HOUR_ROUNDING:
-            day += 1
-            yield period
-
-
-def _clock_hours(case: Case) -> Iterator[float]:
-    """How far the local clock has moved at the start of each period, and at the end of the last."""
-    hours = case.market.period_minutes / 60
-    if not case.timestamps:
-        yield from (period * hours for period in range(case.periods + 1))
-        return
-    first = _local(case.timestamps[0])
-    moved = 0.0
-    for stamp in case.timestamps[: case.periods]:
-        moved = (_local(stamp) - first) / timedelta(hours=1)
-        yield moved
-    yield moved + hours
-
-
-def _local(stamp: str) -> datetime:
-    return datetime.fromisoformat(stamp).replace(tzinfo=None)

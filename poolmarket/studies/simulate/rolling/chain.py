@@ -3,36 +3,27 @@
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from poolmarket.agents.assets.asset import Asset
 from poolmarket.cases.case import Case
-from poolmarket.cases.order_book import input_notes
 from poolmarket.market.base.errors import InfeasibleError, naming, number, some_of
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.output.saving import store
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.stages.options import RunOptions
-from poolmarket.stages.stage import book_for
 from poolmarket.studies.simulate import day_files
+from poolmarket.studies.simulate.rolling.attempts import Attempts
 from poolmarket.studies.simulate.rolling.calendar import Window
-from poolmarket.studies.simulate.rolling.cutting import (
-    cut_case,
-    ready_for_outages,
-    with_assets,
-    with_steady_offers,
-)
-from poolmarket.studies.simulate.rolling.weather import (
-    as_it_turned_out,
-    as_known_when_bidding,
-    is_drawn,
-)
+from poolmarket.studies.simulate.rolling.cutting import cut_case, with_keys, with_steady_offers
+from poolmarket.studies.simulate.rolling.deratings import ceilings_mw
 from poolmarket.studies.simulate.rolling.window import Keys, OneDay, reached_level, target_level
 from poolmarket.studies.simulate.summary import SimulatedDay
+from poolmarket.studies.simulate.water.targets import Targets
 
 
 @dataclass
@@ -44,6 +35,8 @@ class Chain:
     folder: Path  # of the days' files
     options: RunOptions
     seed: int  # of the weather
+    water: str  # the rule for the windows' end levels
+    ends: list[int]  # of all the case's windows, also those beyond the days asked for
     files: list[Path] = field(default_factory=list)  # of the finished days
     reused: int = 0
     _began: float = field(default_factory=time.monotonic)
@@ -52,14 +45,24 @@ class Chain:
 
     def run(self, finished: store.Store) -> None:
         steady = with_steady_offers(self.case)
-        settings = self.options.deciding() | self.options.search_settings() | {"seed": self.seed}
+        settings = self.options.deciding() | self.options.search_settings()
+        settings |= {"seed": self.seed, "water": self.water}
+        targets = Targets(steady, self.ends, self.water, self._timed("").for_solver(steady.market))
+        horizon = self.windows[-1].end
         for window in self.windows:
             with naming(window.label):
-                day = self._prepared(steady, window)
-                key = f"{window.day:04}-{day.fingerprint(settings)}"
+                ceilings = [
+                    ceilings_mw(steady, window, horizon, may_stop=may_stop)
+                    for may_stop in (False, True)
+                ]
+                options = self._timed(f"day {window.day} of {len(self.windows)}, ")
+                attempts = Attempts(steady, window, self._state, self.seed, targets, options)
+                days = attempts.in_order(ceilings)
+                day = next(days)
+                key = f"{window.day:04}-{day.fingerprint(settings | {'ceilings': ceilings})}"
                 settled = day_files.from_saved(finished.get(key))
                 if settled is None:
-                    outcome = self._settled(day, window)
+                    outcome = self._settled(chain([day], days), window, options)
                     timestamps = outcome.timestamps if window.date else ()
                     outcome = replace(outcome, timestamps=timestamps)
                     settled = SimulatedDay(window.day, window.date, outcome)
@@ -68,44 +71,33 @@ class Chain:
                     self.reused += 1
             self._finish(day.day, settled.outcome.schedule, store.file_of(self.folder, key))
 
-    def _prepared(self, steady: Case, window: Window) -> OneDay:
-        share = min(window.end / steady.periods, 1.0)
-        targets = {asset.name: target_level(asset, share) for _, asset in steady.participants()}
-        case = _changed(cut_case(steady, window.start, window.end), self._state, targets)
-        drawn = [asset.name for _, asset in case.participants() if is_drawn(asset)]
-        day = real = as_it_turned_out(case, self.seed, window.day)
-        if window.midnight < window.end:  # on its own, so that no look-ahead changes its weather
-            alone = _changed(cut_case(steady, window.start, window.midnight), self._state, targets)
-            day = as_it_turned_out(alone, self.seed, window.day)
-        if window.end == window.midnight and window is not self.windows[-1]:
-            case = ready_for_outages(case, cut_case(steady, window.end, window.end + 1))
-        case = with_assets(case, as_known_when_bidding)
-        book = book_for(case, self.options)
-        notes = input_notes(case, book)
-        if drawn:
-            notes.append(f"without actual_mw, a scenario is drawn for {some_of(drawn)}")
-        return OneDay(book, real, day, tuple(notes))
+    def _timed(self, heading: str) -> RunOptions:
+        """The options, with progress that is timed from the simulation's start."""
+        progress = self.options.progress
+        if progress is None:
+            return self.options
 
-    def _settled(self, day: OneDay, window: Window) -> Outcome:
         def report(at: Progress) -> None:
-            if self.options.progress:
-                task = f"day {window.day} of {len(self.windows)}, {at.task}"
-                self.options.progress(
-                    replace(at, seconds=time.monotonic() - self._began, task=task)
-                )
+            progress(replace(at, seconds=time.monotonic() - self._began, task=heading + at.task))
 
-        report(Progress(0.0, np.inf, -np.inf, "starting"))
-        options = replace(self.options, progress=report if self.options.progress else None)
-        try:
-            return day.settled(options)
-        except InfeasibleError as error:
-            hint = ""
-            if window.day > 1:
-                hint += "; a longer look-ahead may let the day before prepare for it"
-            if "final_mwh" in str(error) and window.end < self.case.periods:
-                hint += "; final_mwh is this window's, on the line from initial_mwh to the case's"
-            message = f"{str(error).rstrip('.')} (periods count from the day's start{hint})"
-            raise InfeasibleError(message) from None
+        return replace(self.options, progress=report)
+
+    def _settled(self, days: Iterator[OneDay], window: Window, options: RunOptions) -> Outcome:
+        """The first of a window's attempts that has a schedule."""
+        if options.progress:
+            options.progress(Progress(0.0, np.inf, -np.inf, "starting"))
+        reason = ""
+        for day in days:
+            try:
+                return day.settled(options)
+            except InfeasibleError as error:
+                reason = str(error).rstrip(".")
+        hint = ""
+        if window.day > 1:
+            hint += "; a longer look-ahead may let the day before prepare for it"
+        if "final_mwh" in reason and window.end < self.case.periods:
+            hint += "; final_mwh is this window's, and no other level was found to help"
+        raise InfeasibleError(f"{reason} (periods count from the day's start{hint})")
 
     def _finish(self, day: Case, schedule: Mapping[str, Any], path: Path) -> None:
         hours = day.market.period_minutes / 60
@@ -120,7 +112,7 @@ class Chain:
     def whole_case(self) -> Case:
         """The finished days as one horizon, which the stitched schedule fits."""
         periods = self.windows[len(self.files) - 1].midnight
-        return _changed(cut_case(self.case, 0, periods), dict(self._other_ends()))
+        return with_keys(cut_case(self.case, 0, periods), dict(self._other_ends()))
 
     def notes_on_ends(self) -> Iterator[str]:
         ends = [
@@ -140,11 +132,3 @@ class Chain:
             found = self._reached[asset.name]
             if any(abs(found[key] - asked[key]) > TOLERANCE / 2 for key in found):
                 yield asset.name, found
-
-
-def _changed(case: Case, *changes: Mapping[str, Keys]) -> Case:
-    def change(asset: Asset) -> Asset:
-        keys = {key: value for by in changes for key, value in by.get(asset.name, {}).items()}
-        return asset.replace(**keys) if keys else asset
-
-    return with_assets(case, change)

@@ -1,6 +1,6 @@
 """Cut a stretch of periods out of a case or an order book."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
@@ -8,7 +8,7 @@ from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.strategies.protocol import Pooled
 from poolmarket.cases.case import KINDS, Case
-from poolmarket.market.base.quantities import ROUNDING, per_period
+from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import NonNegative, Record
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.terms import Block
@@ -67,6 +67,16 @@ def with_assets(case: Case, change: Callable[[Any], Asset]) -> Case:
     return case.replace(**{kind: tuple(map(change, assets)) for kind, assets in kinds.items()})
 
 
+def with_keys(case: Case, *changes: Mapping[str, Mapping[str, Any]]) -> Case:
+    """The case with these keys changed. Each change is by participant, then by key."""
+
+    def change(asset: Asset) -> Asset:
+        keys = {key: value for by in changes for key, value in by.get(asset.name, {}).items()}
+        return asset.replace(**keys) if keys else asset
+
+    return with_assets(case, change)
+
+
 class _SteadyThermal(Thermal):
     """Its blocks span the peak of the whole case, so that a window's derating leaves them alone."""
 
@@ -91,20 +101,3 @@ def with_steady_offers(case: Case) -> Case:
         return asset.replace(strategy=strategy.in_group(groups.setdefault(strategy, len(groups))))
 
     return with_assets(case.replace(thermal=units), kept_apart)
-
-
-def ready_for_outages(window: Case, following: Case) -> Case:
-    """Hold to `stop_max_mw`, in the last period, each unit that is out in the `following` one.
-
-    A day takes an outage in its first period as it comes, so only the day before can see to this.
-    """
-
-    def ready(unit: Thermal, next_mw: float) -> Thermal:
-        if unit.stop_max_mw is None or (next_mw > 0 and next_mw >= unit.min_mw - ROUNDING):
-            return unit
-        max_mw = per_period(unit.max_mw, window.periods)
-        max_mw[-1] = min(max_mw[-1], max(unit.stop_max_mw, ROUNDING))  # 0 would be an outage
-        return unit.replace(max_mw=max_mw)
-
-    pairs = zip(window.thermal, following.thermal, strict=True)
-    return window.replace(thermal=tuple(ready(unit, later.peak_mw) for unit, later in pairs))

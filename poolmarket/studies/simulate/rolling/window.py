@@ -34,7 +34,7 @@ class OneDay:
     def fingerprint(self, settings: Mapping[str, Any]) -> str:
         """Of all that decides the outcome. The offers stand for a strategy's code."""
         cases = [case.to_dict() | {"name": ""} for case in (self.window, self.day)]
-        parts = [cases, to_plain(self.book.participants), *self.notes]
+        parts = [cases, to_plain(self.book.participants), self.book.midnights, *self.notes]
         return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
 
     def settled(self, options: RunOptions) -> Outcome:

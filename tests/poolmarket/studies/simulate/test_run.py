@@ -227,22 +227,6 @@ def test_every_look_ahead_meets_the_same_wind(errors):
     assert pm.simulate(days).actual_mw.equals(pm.simulate(days, lookahead_hours=12).actual_mw)
 
 
-def test_a_look_ahead_that_shares_the_days_water_is_noted():
-    dam = {"name": "dam", "max_mw": 10, "energy_budget_mwh": 100}
-    day = case([100] * 24, DEAR, hydro=[dam])
-    for hours in (1, 2):
-        notes = pm.simulate(day, lookahead_hours=hours).notes
-        assert any("energy_budget_mwh" in note for note in notes) == (hours == 1)
-
-
-def test_a_window_that_cannot_reach_its_share_of_final_mwh_says_whose_it_is():
-    # The pump stores 120 MWh or nothing, and day 1 must end halfway there.
-    sizes = {"pump_min_mw": 10, "pump_max_mw": 10, "generate_max_mw": 0, "energy_max_mwh": 120}
-    lake = store(initial_mwh=0, final_mwh=120, **sizes)
-    with pytest.raises(pm.InfeasibleError, match="final_mwh is this window's"):
-        pm.simulate(case([100] * 4, DEAR, market=HALF_DAYS, storage=[lake]))
-
-
 def test_a_history_of_errors_is_not_cut_with_the_day():
     past = {"past_forecast_mw": [10] * 8, "past_actual_mw": [10] * 6 + [17] * 2}
     farm = {"name": "W", "max_mw": 30, "forecast_mw": [10] * 4, "errors": past}

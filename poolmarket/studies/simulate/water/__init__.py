@@ -1,0 +1,1 @@
+"""The level at which each window leaves each reservoir."""
