@@ -1,6 +1,5 @@
 """What `simulate --water plan` saves on a made-up year, and its memory against a month's case."""
 
-import argparse
 import sys
 import tempfile
 from pathlib import Path
@@ -11,21 +10,16 @@ from measuring import Measured, measure
 import poolmarket as pm
 from poolmarket.cases.writing import case_text
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--period-hours", type=int, default=1, choices=[1, 2, 3, 4, 6, 12, 24])
-hours = parser.parse_args().period_hours
-
 
 def seasons(days: int) -> pm.Case:
     """One round of the seasons in so many days: the river peaks when the load is lowest."""
-    hour = np.arange(0, 24 * days, hours)
+    hour = np.arange(0, 24 * days)
     winter = np.cos(2 * np.pi * hour / (24 * days))
     load_mw = 100 + 30 * winter - 15 * np.cos(2 * np.pi * hour / 24)
     lake_mwh = 24 * days * 10  # a third of all the inflow
     dam = {"name": "dam", "max_mw": 80, "inflow_mw": 30 - 28 * winter}
     return pm.Case(
         name="seasons",
-        market={"period_minutes": 60 * hours},
         load=[{"name": "town", "mw": load_mw}],
         thermal=[
             {"name": "coal", "max_mw": 60, "cost": {"b": 25}},
@@ -53,11 +47,8 @@ runs = {
     "A year as one horizon, by `run`": measured(year, "run"),
 }
 _, month = measured(seasons(30), "simulate", "--water", "plan")
-line_cost, line = runs["A year, `--water line`"]
-print("| Run | Cost / the line's | Time / the line's | Peak memory / a planned 30-day case's |")
-print("|---|---|---|---|")
+line_cost, _ = runs["A year, `--water line`"]
+print("| Run | Cost / the line's | Peak memory / a planned 30-day case's |")
+print("|---|---|---|")
 for name, (cost, done) in runs.items():
-    print(
-        f"| {name} | {cost / line_cost:.4f} | {done.seconds / line.seconds:.2f} "
-        f"| {done.megabytes / month.megabytes:.2f} |"
-    )
+    print(f"| {name} | {cost / line_cost:.4f} | {done.megabytes / month.megabytes:.2f} |")

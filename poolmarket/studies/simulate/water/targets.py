@@ -112,7 +112,7 @@ class Targets:
         found = {}
         for plant in self._plants:
             limits = plant.energy_min_mwh, plant.energy_max_mwh
-            mwh = float(np.clip(levels[plant.name], *limits))
+            mwh = float(np.clip(levels[plant.name], *limits)) + 0.0  # never -0
             found[plant.name] = line[plant.name] if abs(mwh - line[plant.name]) < ROUNDING else mwh
         return found
 
