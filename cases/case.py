@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,6 +17,8 @@ from poolmarket.agents.assets.storage import Storage
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.consistency.alignment import Dating
+from poolmarket.cases.consistency.spellings import unspaced
 from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
 from poolmarket.cases.consistency.weather import left_alone, placed, require_joint_buses
@@ -42,6 +44,7 @@ class Source:
     label: str | None = None
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
+    dating: Dating = field(default_factory=Dating)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Source)
@@ -264,6 +267,8 @@ class Case(Record):
         for kind in ("line", "link"):
             labels |= {(kind, b.name): (kind, b.name, b.name) for b in getattr(self, kind)}
         found = [name for name, known in labels.items() if word in known]
+        if not found:  # a table's spellings of one owner are merged
+            found = [name for name, known in labels.items() if unspaced(word) == unspaced(known[2])]
         if not found and "," in word:
             return [name for part in word.split(",") for name in self._matching(part.strip())]
         if not found:
@@ -297,6 +302,8 @@ def case_from(
     should the change have taken the last list away.
     """
     resolver = Resolver(Path())
+    if "timestamps" not in (changes or {}):
+        resolver.dating = source.dating
     with naming(source.label):
         require_shallow(data)
         before = data
@@ -308,7 +315,7 @@ def case_from(
                 data = data | {"market": {"periods": periods} | market}
         case = Case(**data)
     notes = tuple(dict.fromkeys((*source.notes, *resolver.notes)))
-    case._source = Source(source.label, (*source.files, *resolver.files), notes)
+    case._source = Source(source.label, (*source.files, *resolver.files), notes, resolver.dating)
     return case
 
 

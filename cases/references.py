@@ -8,7 +8,7 @@ from typing import Any
 
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import apply_changes
-from poolmarket.cases.consistency.alignment import Timed, shared_timestamps
+from poolmarket.cases.consistency.alignment import Dating, Timed, shared_timestamps
 from poolmarket.cases.consistency.spellings import merge_spellings
 from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import to_plain
@@ -31,6 +31,7 @@ class Resolver:
         self.folder = folder
         self._files: dict[Path, SeriesFile] = {}
         self._notes: list[str] = []
+        self.dating = Dating()
         self._timed: list[Timed] = []
         self._past: list[Timed] = []  # one record's history, which is not of the case's days
         self._market: Any = None  # None until `resolve`, so `expand` reads no series
@@ -62,11 +63,12 @@ class Resolver:
         loads_first = {key: data[key] for key in sorted(data, key=lambda key: key != "load")}
         data = data | self.expand(loads_first, schema)
         if self._timed and "timestamps" in schema.model_fields:
-            found = shared_timestamps(
-                self._timed, data.get("timestamps"), self._notes, self._periods()
+            found, self.dating = shared_timestamps(
+                self._timed, data.get("timestamps"), self._notes, self.dating
             )
             if found:
                 data["timestamps"] = found
+        self.dating.require_agreement(self._periods())
         return data
 
     def _record(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
@@ -78,7 +80,7 @@ class Resolver:
             for key, value in data.items()
         }
         if self._past:
-            shared_timestamps(self._past, None, self._notes)
+            shared_timestamps(self._past, None, self._notes, Dating())[1].require_agreement(None)
             self._past.clear()
         return data
 

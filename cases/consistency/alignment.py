@@ -1,7 +1,8 @@
 """The times of a case's series must agree, and become its `timestamps`."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -26,15 +27,28 @@ class Timed:
         return f"{self.label} starts at {iso(first) if self.dated else f'{first:%H:%M}'}"
 
 
-def shared_timestamps(
-    series: list[Timed], stated: Any, notes: list[str], periods: int | None = None
-) -> list[str]:
-    """Those of the first dated series, unless the case has its own. An empty list asks for none.
+@dataclass(frozen=True)
+class Dating:
+    """What a case must remember of its series' dates, so that a later change is checked too."""
 
-    `periods` is how many the case uses, if not all.
-    """
+    by_series: bool = False  # its timestamps came from a series
+    parting: tuple[int, str] | None = None  # the first period whose dates differ, and how
+
+    def require_agreement(self, periods: int | None) -> None:
+        """None stands for all the periods."""
+        if self.parting and (periods is None or self.parting[0] <= periods):
+            raise CaseError(
+                f"{self.parting[1]}; add that day to the one, remove it from the other, "
+                f"or {_AS_THEY_STAND}"
+            )
+
+
+def shared_timestamps(
+    series: list[Timed], stated: Any, notes: list[str], before: Dating
+) -> tuple[list[str], Dating]:
+    """Those of the first dated series, unless the case has its own. An empty list asks for none."""
     if isinstance(stated, list | tuple) and not stated:
-        return []
+        return [], Dating()
     own = _stated_times(stated)
     lead = own or min(series, key=lambda each: (not each.dated, each.joined))
     agreeing = [own] if own else []
@@ -44,15 +58,19 @@ def shared_timestamps(
             agreeing.append(each)
         else:
             others[each.starts[0].replace(tzinfo=None)].append(each)
+    partings = [before.parting] if before.parting else []
     for group in (agreeing, *others.values()):
-        _require_same_days([each for each in group if each.dated], periods, notes)
+        # Timestamps that a user typed may put typical days end to end.
+        dated = [each for each in group if each.dated and (each is not own or before.by_series)]
+        partings += _partings(dated)
+    dating = Dating(before.by_series, min(partings, default=None))
     if stated is not None or not lead.dated or lead.joined:
-        return []
+        return [], dating
     best = max(
         (each for each in agreeing if each.dated and not each.joined),
         key=lambda each: (each.starts[0].tzinfo is not None, len(each.starts)),
     )
-    return list(map(iso, best.starts))
+    return list(map(iso, best.starts)), replace(dating, by_series=True)
 
 
 def _stated_times(stated: Any) -> Timed | None:
@@ -118,7 +136,7 @@ def _leap_day_shift(lead: Timed, other: Timed) -> str:
     return ""
 
 
-def _require_same_days(series: list[Timed], periods: int | None, notes: list[str]) -> None:
+def _partings(series: list[Timed]) -> Iterator[tuple[int, str]]:
     """Series that start together must skip the same days, or a row would pair two dates."""
     if not any(each.joined for each in series):
         return
@@ -133,10 +151,5 @@ def _require_same_days(series: list[Timed], periods: int | None, notes: list[str
                 f"{lacks.label} lacks {has.starts[period - 1]:%Y-%m-%d}, which {has.label} has, "
                 f"so from period {period:,} their dates differ"
             )
-            if periods is None or period <= periods:
-                raise CaseError(
-                    f"{fault}; add that day to the one, remove it from the other, "
-                    f"or {_AS_THEY_STAND}"
-                )
-            notes.append(f"{fault}; keep market.periods below that")
+            yield period, fault
             break

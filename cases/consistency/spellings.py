@@ -27,13 +27,15 @@ def merge_spellings(data: dict[str, Any], tables: Mapping[str, str]) -> list[str
                 files.setdefault(name, tables[kind])
             else:
                 typed[name] = None
+        if noun == "bus":
+            typed |= dict.fromkeys(_joined_lookalikes(data))
         chosen: dict[str, str] = {}
         by_merit = sorted(in_tables, key=lambda name: (name != _tidy(name), -in_tables[name]))
         for name in (*typed, *by_merit):
-            chosen.setdefault(_unspaced(name), name)
+            chosen.setdefault(unspaced(name), name)
         merged = {}
         for name in in_tables:
-            if name not in typed and (kept := chosen[_unspaced(name)]) != name:
+            if name not in typed and (kept := chosen[unspaced(name)]) != name:
                 merged[name] = kept
                 notes.append(
                     f"{files[name]}: {noun} {name!r} is read as {kept!r}, "
@@ -59,11 +61,21 @@ def _names(data: dict[str, Any], keys: tuple[str, ...]) -> Iterator[tuple[str, s
             yield from ((kind, name) for name in names if isinstance(name, str))
 
 
+def _joined_lookalikes(data: dict[str, Any]) -> Iterator[str]:
+    """The two ends of a branch are two buses, however alike their names."""
+    for branches in (data.get("line"), data.get("link")):
+        for branch in branches if isinstance(branches, list) else ():
+            if isinstance(branch, dict):
+                one, other = str(branch.get("from_bus")), str(branch.get("to_bus"))
+                if unspaced(one) == unspaced(other):
+                    yield from (one, other)
+
+
 def _tidy(name: str) -> str:
     return _SPACE.sub(" ", name).strip()
 
 
-def _unspaced(name: str) -> str:
+def unspaced(name: str) -> str:
     """A space between digits stays: bus 1 12 is not bus 11 2."""
     return re.sub(r"(?<!\d) | (?!\d)", "", _tidy(name))
 
@@ -71,7 +83,7 @@ def _unspaced(name: str) -> str:
 def _letter_case_notes(noun: str, names: list[str], files: Mapping[str, str]) -> Iterator[str]:
     alike = defaultdict(list)
     for name in names:
-        alike[_unspaced(name).casefold()].append(name)
+        alike[unspaced(name).casefold()].append(name)
     for group in alike.values():
         file = next((files[name] for name in group if name in files), None)
         if file and len(group) > 1:

@@ -33,7 +33,7 @@ def turned(wide: Table, options: SeriesOptions) -> tuple[Table, SeriesOptions] |
     others = sorted(set(range(len(wide.names))) - set(headings.columns))
     name = "value"
     if column:
-        if not _row_names(wide, others):
+        if not _row_names(wide, others) and not any(column in wide.cells(at) for at in others):
             return None
         wide, name = _named_rows(wide, others, column)
     untimed = options.time is not None and set(options.time) <= {"none", "False"}

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_right
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -50,17 +51,18 @@ class SeriesFile(TableFile):
 
     def series(self, options: SeriesOptions, period: timedelta | None = None) -> Series:
         """`options.periods` counts periods of this length; without one, rows."""
+        if options.column and is_number(options.column):
+            # Read downwards, the row of that number would pass for the header.
+            with suppress(CaseError):
+                if found := self._across(options):
+                    return _turned_series(*found, period)
         try:
             return self._down(options, period)
         except CaseError:
-            # Only now: a table that can be read downwards is never read across.
+            # Only now: a table that can be read downwards is not read across.
             if (found := self._across(options)) is None:
                 raise
-        table, options = found
-        column = len(table.names) - 1
-        times = timeline(table, options, column)
-        require_left_to_right(table, times.table)
-        return _series(table, times, column, options, period)
+        return _turned_series(*found, period)
 
     def _across(self, options: SeriesOptions) -> tuple[Table, SeriesOptions] | None:
         seen = False
@@ -105,6 +107,13 @@ class SeriesFile(TableFile):
     @cached_property
     def timelines(self) -> dict[object, Timeline]:
         return {}
+
+
+def _turned_series(table: Table, options: SeriesOptions, period: timedelta | None) -> Series:
+    column = len(table.names) - 1
+    times = timeline(table, options, column)
+    require_left_to_right(table, times.table)
+    return _series(table, times, column, options, period)
 
 
 def _series(

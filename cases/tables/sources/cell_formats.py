@@ -3,6 +3,7 @@
 import re
 from datetime import datetime, time, timedelta
 from functools import lru_cache
+from statistics import median_low
 
 from poolmarket.cases.tables.numbers import Exact
 from poolmarket.cases.tables.table import Row, Table
@@ -42,11 +43,11 @@ def require_known_percents(table: Table, column: int) -> None:
     """A cell that shows 86% holds 0.86, and only its format tells that from 0.86%."""
     if table.separator is None and "%" in table.names[column]:
         cells = [cell for cell in table.cells(column) if isinstance(cell, Unformatted)]
-        largest = max((abs(float(cell)) for cell in cells), default=0)
-        if 0 < largest <= 1:
+        typical = median_low([abs(float(cell)) for cell in cells if float(cell)] or [0])
+        if 0 < typical <= 1:
             raise CaseError(
-                f"column {table.names[column]!r} holds {largest:g}, which this kind of workbook "
-                f"may show as {largest:g} or as {100 * largest:g}%; save it as xlsx"
+                f"column {table.names[column]!r} holds {typical:g}, which this kind of workbook "
+                f"may show as {typical:g} or as {100 * typical:g}%; save it as xlsx"
             )
 
 

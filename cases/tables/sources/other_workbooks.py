@@ -1,14 +1,17 @@
 """The sheets of an xls, xlsb or ods workbook as rows of text. Their formats cannot be read."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 from poolmarket.cases.files.input_size import MOST_CELLS, MOST_ROWS, require_at_most
 from poolmarket.cases.tables.sources.cell_formats import Unformatted, cell_text
 from poolmarket.cases.tables.table import Row
 from poolmarket.market.base.errors import CaseError
+
+_DURATION = re.compile(r"PT(\d{1,4})H(\d\d?)M(\d\d?)S")
 
 
 @contextmanager
@@ -65,4 +68,7 @@ def _text(value: object) -> str:
         return Unformatted(repr(value).removesuffix(".0"))
     if type(value) is date:  # calamine gives any midnight as a date, and so a time of 24:00
         value = datetime.combine(value, time())
+    if isinstance(value, str) and (parts := _DURATION.fullmatch(value)):  # 24:00 in ods
+        hours, minutes, seconds = map(int, parts.groups())
+        value = timedelta(hours=hours, minutes=minutes, seconds=seconds)
     return cell_text(value)

@@ -63,9 +63,16 @@ def test_series_that_skip_the_same_day_are_paired(load):
 def test_a_day_that_is_not_used_does_no_harm(load):
     case = load(LEAP, NO_LEAP, changes={"market.periods": 48})
     assert case.timestamps[-1] == "2024-02-28T23:00"
-    assert "lacks 2024-02-29" in case.source.notes[-1]
+    with pytest.raises(pm.CaseError, match="lacks 2024-02-29"):
+        case.set("market.periods", 49)
     with pytest.raises(pm.CaseError, match="from period 49"):
         load(LEAP, NO_LEAP, changes={"market.periods": 49})
+
+
+def test_typical_days_may_be_given_timestamps_of_their_own(load):
+    typical = ["2025-01-15", "2025-07-15"]
+    own = [f"2025-01-{day}T{hour:02}:00" for day in (15, 16) for hour in range(24)]
+    assert load(typical, typical, changes={"timestamps": own}).timestamps == tuple(own)
 
 
 def test_no_timestamps_pairs_them_as_they_stand(load):

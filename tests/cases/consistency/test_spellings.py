@@ -47,3 +47,14 @@ def test_buses_are_one_across_tables_and_the_case_file(load, tmp_path):
     case = load("bus", ["Bus A", "BusB"], 'link = { file = "links.csv" }', 'bus = "Bus  B"')
     assert (case.link[0].from_bus, case.link[0].to_bus) == ("Bus A", "Bus  B")
     assert pm.run(case).offer_cost == pytest.approx(30 * 10 + 50 * 20)
+
+
+def test_two_buses_that_a_link_joins_stay_two(load, tmp_path):
+    (tmp_path / "links.csv").write_text("name,from_bus,to_bus,limit_mw\nL,N 1,N1,30\n")
+    case = load("bus", ["N 1", "N1"], 'link = { file = "links.csv" }', 'bus = "N1"')
+    assert pm.run(case).offer_cost == pytest.approx(30 * 10 + 50 * 20)
+
+
+def test_a_merged_owner_answers_to_either_spelling(load):
+    case = load("owner", ["North Power", "NorthPower", "NorthPower", "South"])
+    assert [unit.name for unit in case.without("North Power").thermal] == ["G4"]

@@ -167,3 +167,8 @@ def test_blanks_and_dashes_at_the_end_are_counted(read):
 def test_a_dash_in_the_middle_is_refused(read):
     with pytest.raises(pm.CaseError, match="line 3, column 'MW' holds '-'"):
         read(["time", "MW"], *zip(clock(60), [5, "-", 6, "-"], strict=False), column="MW")
+
+
+def test_a_row_may_be_named_by_a_number(read):
+    rows = ["bus", *HOURS], [101, *range(200, 224)], [102, *range(300, 324)]
+    assert read(*rows, column="101")["values"] == list(range(200, 224))

@@ -1,7 +1,7 @@
 """Workbooks that are not xlsx."""
 
 import zipfile
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 from places import ROOT
@@ -22,6 +22,8 @@ def cell(value):
         return f'<table:table-cell office:value-type="string">{inner}</table:table-cell>'
     if isinstance(value, datetime):
         held = f'"date" office:date-value="{value.isoformat()}"'
+    elif isinstance(value, timedelta):
+        held = f'"time" office:time-value="PT{value // timedelta(hours=1):02}H00M00S"'
     else:
         held = f'"float" office:value="{value}"'
     return f"<table:table-cell office:value-type={held}/>"
@@ -62,7 +64,7 @@ def test_a_case_and_its_schedule_in_ods(tmp_path):
 def test_a_percentage_that_may_be_a_format_is_refused(tmp_path):
     file = save_ods(tmp_path / "s.ods", s=[["a (%)", "b (%)"], [0.86, 86], [0.5, 50]])
     assert summary({"file": file, "column": "b"})["values"] == [86, 50]
-    with pytest.raises(pm.CaseError, match="as 86%; save it as xlsx"):
+    with pytest.raises(pm.CaseError, match="as 50%; save it as xlsx"):
         summary({"file": file, "column": "a"})
 
 
@@ -80,3 +82,15 @@ def test_dates_times_and_merged_cells_in_xls():
     found = summary({"file": str(file), "column": "N"})
     assert found["values"] == [hour + 0.125 for hour in range(48)]
     assert (found["timestamps"][0], found["header_line"]) == ("2025-05-14T00:00", 3)
+
+
+def test_one_value_above_100_percent_does_not_hide_the_doubt(tmp_path):
+    file = save_ods(tmp_path / "s.ods", s=[["a (%)"], [0.5], [0.9], [1.02]])
+    with pytest.raises(pm.CaseError, match="save it as xlsx"):
+        summary({"file": file})
+
+
+def test_a_day_that_ends_at_24_in_ods(tmp_path):
+    rows = [[timedelta(hours=hour), 100 + hour] for hour in range(1, 25)]
+    file = save_ods(tmp_path / "s.ods", s=[["time", "MW"], *rows])
+    assert summary({"file": file})["values"] == list(range(101, 125))
