@@ -61,7 +61,8 @@ def bids_below_zero(curves: Floats) -> list[tuple[Floats, Floats]]:
 def is_convex(curves: Floats) -> bool:
     """Separate bids clear in the order of their prices, which is the curve's only if it is."""
     slopes = _slopes(curves)
-    return not (slopes < np.fmax.accumulate(slopes, axis=1) - ROUNDING).any()
+    noise = ROUNDING + 1e-4 * np.abs(slopes)  # of a straight line whose costs are in whole cents
+    return not (slopes < np.fmax.accumulate(slopes, axis=1) - noise).any()
 
 
 def _slopes(curves: Floats) -> Floats:

@@ -50,9 +50,7 @@ _BY_SUFFIX = {
     ".xlsx .xlsm .xlsb .xls .ods": _WORKBOOK,
     ".zip .tar .tgz .7z .bz2 .xz .zst": _ARCHIVE,
     ".yaml .yml": _YAML,
-    ".json": "not a JSON object; remove what stands before its first {",
     ".mat": _MAT,
-    ".m": "MATLAB code with no mpc.bus, so no MATPOWER case of format 2",
     ".nc .h5 .hdf5": _NETCDF,
     ".raw": _RAW,
     ".rawx .sav .dyr": "a PSS/E file",
@@ -65,6 +63,10 @@ _BY_SUFFIX = {
     ".mps .lp": "a solver's model (MPS or LP)",
     ".p .pkl .pickle": "a Python pickle, such as a pandapower network",
     ".py .jl .ipynb": "a script, and a case file never runs code",
+}
+_TEXT_BY_SUFFIX = {
+    ".json": "not a JSON object, which begins with {",
+    ".m": "MATLAB code with no mpc.bus, so no MATPOWER case of format 2",
 }
 _BY_FILE_INSIDE = {
     "result.json": _SAVED,
@@ -80,9 +82,9 @@ def _refusal(what: str) -> CaseError:
     return CaseError(printable(f"is {what}. {_WE_READ}"))
 
 
-def _by_suffix(path: Path) -> str | None:
+def _by_suffix(path: Path, names: dict[str, str]) -> str | None:
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    return next((what for known, what in _BY_SUFFIX.items() if suffix in known.split()), None)
+    return next((what for known, what in names.items() if suffix in known.split()), None)
 
 
 def refuse_known_binary(path: Path) -> None:
@@ -95,7 +97,7 @@ def refuse_known_binary(path: Path) -> None:
     for mark, what in _BY_FIRST_BYTES.items():
         if content.startswith(mark):
             raise _refusal(what)
-    if content and (named := _by_suffix(path)):
+    if content and (named := _by_suffix(path, _BY_SUFFIX)):
         raise _refusal(named)
 
 
@@ -106,15 +108,21 @@ def refuse_known_text(path: Path, text: str) -> None:
     for pattern, what in _BY_FIRST_LINE.items():
         if re.match(pattern, "\n".join(lines)):
             raise _refusal(what)
-    if named := _by_suffix(path):
+    if lines and re.match(r'(name|format)\s*=\s*["\d]|\[+[a-z]+\]+$', lines[0]):
+        return  # it begins as a case does, whatever its file is called
+    if named := _by_suffix(path, _BY_SUFFIX | _TEXT_BY_SUFFIX):
         raise _refusal(named)
     # A looser likeness could be a slip in a TOML file, whose line is then the better message.
     if ".toml" in path.name.lower() or not lines or "=" in lines[0]:
         return
     if re.match(r"---|[\w-]+:(\s|$)", lines[0]):
         raise _refusal(_YAML)
-    if len(lines) > 1 and any(lines[0].count(m) == lines[1].count(m) > 0 for m in ",;\t"):
+    if len(lines) > 1 and any(_parts_every_line(mark, lines[:10]) for mark in ",;\t"):
         raise _refusal(_TABLE)
+
+
+def _parts_every_line(mark: str, lines: list[str]) -> bool:
+    return mark in lines[0] and len({line.count(mark) for line in lines}) == 1
 
 
 def json_refusal(data: dict[str, Any]) -> CaseError:
@@ -140,10 +148,11 @@ def folder_refusal(path: Path) -> CaseError:
     """For a folder that is not RTS-GMLC's."""
     inside = []
     with suppress(OSError):
-        for name, what in _BY_FILE_INSIDE.items():
-            if (path / name).exists():
-                return _refusal(what)
         inside = sorted(file.name for file in path.iterdir())
+        has_own_case = any(name.endswith(".toml") for name in inside)
+        for name, what in _BY_FILE_INSIDE.items():
+            if (path / name).exists() and not has_own_case:
+                return _refusal(what)
     cases = [name for name in inside if re.search(r"\.(toml|m|json)(\.gz)?$", name)]
     if cases:
         return _refusal(f"a folder; name a case file in it, such as {some_of(cases, 3)}")

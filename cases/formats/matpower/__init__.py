@@ -7,6 +7,7 @@ from typing import Any
 
 from poolmarket.cases.formats.matlab import read_fields
 from poolmarket.cases.formats.matpower.units import (
+    BUYER_SEGMENTS,
     Row,
     buying_loads,
     cost_at,
@@ -51,13 +52,18 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
     thermal = []
     buyers = []
     uncounted = []
+    stepped = []
+    supply_mw = sum(max(row[8], 0) for _, row in in_service("gen", 7, 0))
+    supply_mw += sum(max(-row[2] - row[4], 0) for row in fields["bus"])
     for number, row in in_service("gen", 7, 0):
         with naming(f"mpc.gen, row {number}"):
             unit = unit_keys(f"gen-{number}", _bus(row[0]), row, fields["gencost"][number - 1])
             if unit["max_mw"] <= 0 and abs(cost_at(unit, unit["max_mw"])) > ROUNDING:
                 uncounted.append(unit["name"])
             if unit["min_mw"] < 0:
-                buyers += buying_loads(unit)
+                buyers += buying_loads(unit, supply_mw)
+                if unit.get("cost", {}).get("c"):
+                    stepped.append(unit["name"])
             if unit["min_mw"] >= 0 or unit["max_mw"] > 0:
                 thermal.append(selling_part(unit))
     # A shunt's conductance draws its rating at the flat voltage of a DC flow.
@@ -96,6 +102,11 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
         notes.append(
             "a unit with Pmin below 0 buys as a load, NAME buying, at the slope of its cost; "
             f"its output is what it sells less what it buys: {some_of(owners)}"
+        )
+    if stepped:
+        notes.append(
+            f"a buyer's quadratic cost is cut into {BUYER_SEGMENTS} steps, so what it buys, and a "
+            f"price that it sets, are right only to a step: {some_of(stepped)}"
         )
     if case.get("islands"):
         notes.append(

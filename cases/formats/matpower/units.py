@@ -50,9 +50,9 @@ def cost_at(unit: dict[str, Any], mw: float) -> float:
     return float(cost)
 
 
-def buying_loads(unit: dict[str, Any]) -> list[dict[str, Any]]:
+def buying_loads(unit: dict[str, Any], supply_mw: float) -> list[dict[str, Any]]:
     """The loads that stand for a unit's range below 0 MW, MATPOWER's dispatchable load."""
-    curve = _curve_from_minimum(unit)[None]
+    curve = _curve_from_minimum(unit, supply_mw)[None]
     if not is_convex(curve) or unit.get("cost", {}).get("c", 0) < 0:
         raise CaseError(
             "Pmin is below 0, and the slope of its cost falls; make its row of mpc.gencost convex"
@@ -68,11 +68,14 @@ def buying_loads(unit: dict[str, Any]) -> list[dict[str, Any]]:
     return [load | {"owner": name, "bus": unit["bus"]} for load in loads]
 
 
-def _curve_from_minimum(unit: dict[str, Any]) -> Floats:
+def _curve_from_minimum(unit: dict[str, Any], supply_mw: float) -> Floats:
     """Rows of (MW, cost). A polynomial's stop at 0 MW."""
     low, high = unit["min_mw"], min(unit["max_mw"], LARGEST)
     if "cost" in unit:
-        segments = BUYER_SEGMENTS if unit["cost"]["c"] else 1
+        segments = 1
+        if unit["cost"]["c"]:  # its few segments must not be spent on more than there is to buy
+            segments = BUYER_SEGMENTS
+            low = max(low, min(high, 0) - supply_mw)
         ends = np.linspace(low, min(high, 0), segments + 1).tolist()
     else:
         bends = [block["up_to_mw"] for block in unit["blocks"][:-1]]

@@ -158,3 +158,15 @@ def test_a_cost_may_begin_below_0_where_the_unit_does_not(load):
 
 def test_a_unit_with_crossed_limits_is_said_to_be_out(load):
     assert "Pmin is out: gen-2" in load(two_units(35, 5, 10, BENT)).source.notes[0]
+
+
+def test_a_quadratic_buyer_with_no_real_limit_still_buys(load):
+    # Its slope 30 + P meets the price of 10 at 20 MW, which are worth 400.
+    result = pm.run(load(two_units(10, 0, -1e5, [2, 0, 0, 3, 0.5, 30, 0])))
+    assert result.offer_cost == pytest.approx(70 * 10 - 400)
+    assert "right only to a step: gen-2" in str(result.notes)
+
+
+def test_a_straight_curve_in_whole_cents_is_convex(load):
+    cost = [1, 0, 0, 3, -20, -666.67, -10, -333.33, 0, 0]
+    assert pm.run(load(two_units(10, 0, -20, cost))).offer_cost == pytest.approx(700 - 666.67)

@@ -23,7 +23,7 @@ FILES = [
     ("a.json", b'{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}', "pandapower"),
     ("a.json", b'{"baseMVA": 100, "bus": {}, "gen": {}}', "PowerModels"),
     ("a.json", b'[{"name": "G"}]', "a JSON list"),
-    ("a.json", b"// mine\n{}", "remove what stands before its first {"),
+    ("a.json", b"// mine\n{}", "not a JSON object"),
     ("a.xml", b'<?xml version="1.0"?>\n<MasterDataSet>', "PLEXOS"),
     ("a.toml", b"\n<!DOCTYPE html>\n<html>", "a web page"),
     ("a.yml", b"- name: a\n", "YAML"),
@@ -61,3 +61,21 @@ def test_a_slip_in_toml_is_still_shown_by_its_line(tmp_path, text):
 def test_a_folder_is_named(tmp_path, inside, said):
     (tmp_path / inside).touch()
     assert said in refusal(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "said"),
+    [
+        ("a.m", b"mpc.bus = [1];\0", "is not text"),
+        ("a.json", b'name = "a"\nload = [\n', "is not valid TOML"),
+    ],
+)
+def test_a_suffix_does_not_hide_the_better_message(tmp_path, name, content, said):
+    (tmp_path / name).write_bytes(content)
+    assert said in refusal(tmp_path / name)
+
+
+def test_a_folder_with_a_case_of_ours_is_no_other_tools(tmp_path):
+    for name in ("day.toml", "network.csv"):
+        (tmp_path / name).touch()
+    assert "such as day.toml" in refusal(tmp_path)
