@@ -6,7 +6,7 @@ from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.quantities import whole_periods
 
 MOST_VARIABLES = 20_000_000  # each takes over a kilobyte by the time it is solved
-MOST_CHECKED_VARIABLES = 100_000_000  # `check` also serves cases that only `simulate` can run
+_MOST_CHECKED_BLOCKS = 100_000_000  # times periods
 _COOLING_TIMES = 20  # time constants, after which a start costs the same to the sixth decimal
 
 
@@ -37,23 +37,31 @@ def _variables_a_period(case: Case) -> dict[str, int]:
     }
 
 
-def too_large(case: Case, most: int = MOST_VARIABLES) -> str | None:
-    """Why the case cannot be solved as one model, if it has more than `most` variables."""
+def too_large(case: Case) -> str | None:
+    """Why the case cannot be solved as one model, if it cannot."""
     parts = _variables_a_period(case)
     each = sum(parts.values())
-    if each * case.periods <= most:
+    if each * case.periods <= MOST_VARIABLES:
         return None
     fix = max(parts, key=parts.__getitem__)
     reason = (
         f"the model would have about {each * case.periods:,} variables ({case.periods:,} periods "
         f"of {each:,}), and the limit is {MOST_VARIABLES:,}; {fix}, or lower market.periods"
     )
-    two_days = whole_periods(48, case.market.period_minutes / 60)
-    if each * two_days <= MOST_VARIABLES:
+    if _fits_day_by_day(case):
         reason += ", or clear it day by day with simulate"
     return reason
 
 
-def require_model_fits(case: Case, most: int = MOST_VARIABLES) -> None:
-    if reason := too_large(case, most):
+def _fits_day_by_day(case: Case) -> bool:
+    two_days = whole_periods(48, case.market.period_minutes / 60)
+    return sum(_variables_a_period(case).values()) * two_days <= MOST_VARIABLES
+
+
+def require_model_fits(case: Case, *, only_checking: bool = False) -> None:
+    """`check` also serves cases that only `simulate` can run."""
+    blocks = sum(map(_blocks, case.thermal)) * case.periods
+    if only_checking and _fits_day_by_day(case) and blocks <= _MOST_CHECKED_BLOCKS:
+        return
+    if reason := too_large(case):
         raise CaseError(reason)

@@ -9,7 +9,7 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
 from poolmarket.cases.local_days import midnights_of
-from poolmarket.cases.model_size import MOST_VARIABLES, require_model_fits
+from poolmarket.cases.model_size import require_model_fits
 from poolmarket.market.base.errors import some_of
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.book.order_book import SPINNING, OrderBook
@@ -34,8 +34,8 @@ def reserve_products(case: Case) -> dict[str, Reserve]:
     return {SPINNING: case.reserve or Reserve(mw=0)}
 
 
-def order_book(case: Case, most_variables: int = MOST_VARIABLES) -> OrderBook:
-    require_model_fits(case, most_variables)
+def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
+    require_model_fits(case, only_checking=only_checking)
     offers = make_offers((asset for _, asset in case.participants()), context_of(case))
     return book_of(
         case.market,

@@ -45,6 +45,7 @@ class OrderBook:
     islands: tuple[str, ...] = ()
     extension: Extension | None = None
     midnights: tuple[int, ...] | None = None  # the first period of each later day, where known
+    sized: bool = False  # a sizing study's rows add to the stores' first and last levels
 
     @property
     def hours(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from poolmarket.cases.case import KINDS, Case
-from poolmarket.cases.model_size import MOST_CHECKED_VARIABLES, too_large
+from poolmarket.cases.model_size import too_large
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.base.errors import log_notes, naming
@@ -19,7 +19,7 @@ from poolmarket.output.wording import cents, day_length, megawatts, natural
 def understand(case: Case) -> dict[str, Any]:
     """The JSON of `check`. Nothing is solved, so a case that passes may still be infeasible."""
     with naming(case.label):
-        book = order_book(case, MOST_CHECKED_VARIABLES)
+        book = order_book(case, only_checking=True)
         require_clearable(book)
     notes = input_notes(case, book)
     if reason := too_large(case):

@@ -13,7 +13,7 @@ from poolmarket.market.clearing import clear, require_clearable
 from poolmarket.market.clearing.alternatives import Alternatives, find_alternatives
 from poolmarket.market.clearing.search import Cleared
 from poolmarket.market.model.solvers import find_solver
-from poolmarket.market.model.solvers.phase import phase
+from poolmarket.market.model.solvers.phase import OutOfTime, phase
 from poolmarket.market.pricing import OF_THE_OFFERS, as_paid, rule_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.settlement.outcome import Outcome
@@ -110,8 +110,7 @@ class Stage:
         with phase(LOST_OPPORTUNITY if lost_opportunity else "settlement", limits):
             outcome = outcome_of(day, self.cleared, lost_opportunity)
         if self.alternatives:
-            others = [stage._settle_other(case, each) for each in self.alternatives.schedules]
-            outcome = with_ranges(outcome, others, self.alternatives)
+            outcome = with_ranges(outcome, *stage._settle_others(case, self.alternatives))
         return self.trial.added_to(outcome) if self.trial else outcome
 
     def settle_or_fail(self, case: Case) -> Outcome:
@@ -135,6 +134,16 @@ class Stage:
         return PricedDay(
             case, self.book, self.schedule, prices, self.name, before, self.looked_ahead
         )
+
+    def _settle_others(self, case: Case, found: Alternatives) -> tuple[list[Outcome], Alternatives]:
+        """As many as can be priced in time."""
+        others = []
+        for schedule in found.schedules:
+            try:
+                others.append(self._settle_other(case, schedule))
+            except OutOfTime:
+                return others, replace(found, ending="time-limit")
+        return others, found
 
     def _settle_other(self, case: Case, schedule: Schedule) -> Outcome:
         prices = self.prices if self.book.market.pricing in OF_THE_OFFERS else None

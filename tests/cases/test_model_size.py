@@ -28,3 +28,9 @@ def test_a_case_that_fits_day_by_day_is_checked_and_simulated():
     assert any("too large for run" in note for note in understand(case)["notes"])
     day = pm.simulate(case, days=1, lookahead_hours=0, pricing="pay-as-bid")
     assert day.offer_cost == pytest.approx(24 * (20 * 50 + 0.01 * 50**2))
+
+
+def test_a_year_of_cooling_units_passes_the_check():
+    year = long_case(8760, start_cooling={"cost": 100, "hours": 10}).to_dict()
+    year["thermal"] = [year["thermal"][0] | {"name": f"G{n}"} for n in range(60)]
+    assert any("too large for run" in note for note in understand(pm.Case(**year))["notes"])

@@ -14,6 +14,7 @@ from poolmarket.market.model.solvers.protocol import Options, Problem, Progress,
 _LARGE = 2.0**11  # for a typical cost
 _SMALL = 2.0**-4  # for the largest cost
 _AIM = 2.0**5
+_NEGLIGIBLE = 1e-3  # beside large costs: a tie-break, or what a subtraction left
 
 _Backend = TypeVar("_Backend")
 _Solve: TypeAlias = Callable[[_Backend, Problem, Options], Solution]
@@ -22,8 +23,8 @@ _Solve: TypeAlias = Callable[[_Backend, Problem, Options], Solution]
 def cost_unit(cost: Floats) -> float:
     """What to divide costs by: 1 for ordinary ones, or else a power of two, which is exact.
 
-    The typical cost is the lower quartile of the distinct ones. So neither a penalty on many
-    columns nor the start costs of large units push the prices below the solver's tolerance.
+    The typical cost is the lower quartile of the distinct ones. The unit is never above the
+    smallest, so that penalties cannot push the prices below the solver's tolerance.
     """
     sizes = np.abs(cost[cost != 0])
     largest = float(sizes.max()) if sizes.size else 1.0
@@ -31,9 +32,11 @@ def cost_unit(cost: Floats) -> float:
         return _power_of_two(max(largest, 1e-6) / _AIM)  # anything less is noise
     if largest <= _LARGE:
         return 1.0
-    distinct = np.unique(sizes[sizes > 1e-12 * largest])
+    distinct = np.unique(sizes[sizes > max(1e-14 * largest, _NEGLIGIBLE)])
     typical = float(distinct[len(distinct) // 4])
-    return _power_of_two(typical / _AIM) if typical > _LARGE else 1.0
+    if typical <= _LARGE:
+        return 1.0
+    return _power_of_two(max(min(typical / _AIM, distinct[0]), 1.0))
 
 
 def _power_of_two(near: float) -> float:

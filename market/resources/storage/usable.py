@@ -46,7 +46,8 @@ def usable_power(book: OrderBook, *, in_market: bool = False) -> Power:
         # It can rise no higher than its pumps take it, nor than it can come down from.
         filled = column(plants, "initial_mwh") + book.periods * stored * pump_mw
         emptied = (column(plants, "end_mwh") + book.periods * drawn * generate_mw) / kept_all_day
-        top = tightened(most, np.maximum(np.minimum(filled, emptied), least))
+        reached = np.maximum(np.minimum(filled, emptied), least)
+        top = most if book.sized else tightened(most, reached)
         top = top + 10 * ROUNDING  # a self-schedule meets its levels only to within rounding
         return (
             tightened(generate_mw, (top - least) / drawn),

@@ -130,3 +130,21 @@ def test_sizing_holds_in_a_small_currency_and_without_a_pump_limit():
     plain = costs(data)
     data["storage"][0]["pump_max_mw"] = NO_LIMIT
     assert np.divide(costs(rescaled(data, money=1e6)), 1e6) == pytest.approx(plain, abs=0.01)
+
+
+@pytest.mark.parametrize(("penalty", "step"), [(1e6, 0.001), (1e7, 0.01), (1e9, 1)])
+def test_many_distinct_penalties_do_not_blur_the_merit_order(penalty, step):
+    units = [unit(name, 100, 20 + rank * step) for name, rank in [("a", 2), ("b", 0), ("c", 1)]]
+    tariff = [penalty * (1 + hour / 24) for hour in range(24)]
+    unused = [{"name": "abroad", "max_mw": 100, "tariff": tariff}]
+    result = pm.run(case([50] * 24, *units, interconnector=unused), gap=0)
+    assert (result.offer_cost, energy_prices(result)) == (24 * 50 * 20, [20] * 24)
+
+
+def test_a_sized_reservoir_that_begins_full_is_not_held_to_its_small_pump():
+    lake = {"name": "lake", "generate_max_mw": 50, "pump_max_mw": 0.2, "capacity_mwh": 100}
+    lake |= {"initial_share": 1, "final_share": 0}
+    sizes = [{"name": "lake", "min": 0, "max": 100, "capital": 1}]
+    sizing = {"interest_rate": 0.05, "project_years": 20, "capacity_mwh": sizes}
+    day = case([50, 50], unit("gas", 100, 100), storage=[lake], sizing=sizing)
+    assert pm.size(day, points=2).front["lake.capacity_mwh"].iloc[0] == pytest.approx(100)

@@ -202,3 +202,17 @@ def test_lines_added_in_batches_give_the_same_flows(monkeypatch):
     twin = NETWORK.line[0].replace(name="M", limit_mw=20)
     result = pm.run(NETWORK.set("line", [*NETWORK.line, twin]))
     assert result.flows.loc[1].tolist() == [20, 20]
+
+
+def test_an_alternative_that_cannot_be_priced_in_time_costs_only_itself():
+    calls = []
+
+    def rule(day):
+        calls.append(day)
+        if len(calls) > 2:
+            raise phase.current_phase().out_of_time()
+        return [10], 0
+
+    result = pm.run(TWINS, pricing=rule, alternatives=2, time_limit=20)
+    assert result.offer_cost == 150 * 10 + 2 * 5
+    assert "time ran out after 1 of 2 alternatives" in result.notes

@@ -1,5 +1,6 @@
 """One day of the clearing's MILP at the largest sizes, and the rows that tie it to smaller ones."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +28,8 @@ def linked_day(study: Study, sizing_day: SizingDay) -> LinkedDay:
     """
     sizing_day.largest.require_sole_reserve("sizing")
     pairs = zip(sizing_day.smallest.storage, sizing_day.largest.storage, strict=True)
-    day = build_day(
-        sizing_day.largest.with_offers(STORAGE, (_with_smallest_levels(*pair) for pair in pairs))
-    )
+    book = sizing_day.largest.with_offers(STORAGE, (_with_smallest_levels(*pair) for pair in pairs))
+    day = build_day(replace(book, sized=True))
     model = day.model
     fractions = model.add_variables("sizing.fraction", (numbered(len(study.sizes)),), ALL, upper=1)
     deficit = model.add_variables("sizing.deficit", (numbered(1),), ALL)
