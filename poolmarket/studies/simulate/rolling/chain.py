@@ -52,8 +52,8 @@ class Chain:
         for window in self.windows:
             with naming(window.label):
                 ceilings = [
-                    ceilings_mw(steady, window, horizon, may_stop=may_stop)
-                    for may_stop in (False, True)
+                    ceilings_mw(steady, window, horizon, self._state, needed_today=needed)
+                    for needed in (False, True)
                 ]
                 options = self._timed(f"day {window.day} of {len(self.windows)}, ")
                 attempts = Attempts(steady, window, self._state, self.seed, targets, options)
@@ -63,6 +63,9 @@ class Chain:
                 settled = day_files.from_saved(finished.get(key))
                 if settled is None:
                     outcome = self._settled(chain([day], days), window, options)
+                    if ceilings[0] != ceilings[1] and _shortage_mw(outcome):
+                        freed = self._settled(attempts.in_order(ceilings[1:]), window, options)
+                        outcome = min(outcome, freed, key=_shortage_mw)
                     timestamps = outcome.timestamps if window.date else ()
                     outcome = replace(outcome, timestamps=timestamps)
                     settled = SimulatedDay(window.day, window.date, outcome)
@@ -132,3 +135,7 @@ class Chain:
             found = self._reached[asset.name]
             if any(abs(found[key] - asked[key]) > TOLERANCE / 2 for key in found):
                 yield asset.name, found
+
+
+def _shortage_mw(outcome: Outcome) -> float:
+    return round(sum(outcome.unserved_mw) + sum(outcome.reserve_short_mw), 6)

@@ -1,30 +1,41 @@
 """Bring a unit down in time for a derating or an outage that begins after the window."""
 
 import math
+from collections.abc import Mapping
 
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.cases.case import Case
-from poolmarket.market.base.quantities import ROUNDING, per_period
+from poolmarket.market.base.quantities import ROUNDING, per_period, whole_periods
 from poolmarket.studies.simulate.rolling.calendar import Window
+from poolmarket.studies.simulate.rolling.window import Keys
 
 
-def ceilings_mw(case: Case, window: Window, horizon: int, *, may_stop: bool) -> dict[str, float]:
+def ceilings_mw(
+    case: Case, window: Window, horizon: int, state: Mapping[str, Keys], *, needed_today: bool
+) -> dict[str, float]:
     """The most that units may carry in the window's last period, where that limits the day.
 
-    `horizon` is where the simulation ends. With `may_stop`, a unit that need not run can meet its
-    derating by shutting down.
+    `horizon` is where the simulation ends. A unit that is free to stop meets its derating by
+    shutting down if that loses less output than ramping does, or if it is `needed_today`.
     """
+    hours = case.market.period_minutes / 60
     found = {}
     for unit in case.thermal:
         if not isinstance(unit.max_mw, tuple):
             continue
         ramp_mw = math.inf
         if unit.ramp_down_mw_per_hour is not None:
-            ramp_mw = unit.ramp_down_mw_per_hour * case.market.period_minutes / 60
+            ramp_mw = unit.ramp_down_mw_per_hour * hours
         reach = int(unit.peak_mw / max(ramp_mw, ROUNDING)) + 1
         later = range(window.end, min(window.end + reach, horizon))
         later_mw = [unit.max_mw[t % case.periods] for t in later]
-        ceiling_mw = _ceiling_mw(unit, later_mw, ramp_mw, may_stop and not unit.must_run)
+        if needed_today:
+            stops = [not unit.must_run] * len(later_mw)
+        else:
+            on_hours = state.get(unit.name, {}).get("initial_hours", unit.initial_hours) or 0.0
+            free = _is_free_to_stop(unit, on_hours, (window.end - window.start) * hours, hours)
+            stops = [free and _stop_loses_less(unit, mw, ramp_mw, hours) for mw in later_mw]
+        ceiling_mw = _ceiling_mw(unit, later_mw, ramp_mw, stops)
         at_midnight_mw = ceiling_mw
         if window.end > window.midnight:
             at_midnight_mw += ramp_mw * (window.end - window.midnight)
@@ -34,11 +45,26 @@ def ceilings_mw(case: Case, window: Window, horizon: int, *, may_stop: bool) -> 
     return found
 
 
-def _ceiling_mw(unit: Thermal, later_mw: list[float], ramp_mw: float, may_stop: bool) -> float:
+def _is_free_to_stop(unit: Thermal, on_hours: float, window_hours: float, hours: float) -> bool:
+    """At the window's end, which a unit that starts within it may reach too soon."""
+    served_hours = on_hours + window_hours if on_hours > 0 else hours
+    return not unit.must_run and served_hours >= unit.min_up_hours
+
+
+def _stop_loses_less(unit: Thermal, derated_mw: float, ramp_mw: float, hours: float) -> bool:
+    """Than ramping down from full output. Both losses are in MW times periods."""
+    drop_mw = unit.peak_mw - derated_mw
+    if drop_mw <= ramp_mw:
+        return False
+    by_ramping = drop_mw * (drop_mw / max(ramp_mw, ROUNDING) - 1) / 2
+    return derated_mw * max(whole_periods(unit.min_down_hours, hours), 1) < by_ramping
+
+
+def _ceiling_mw(unit: Thermal, later_mw: list[float], ramp_mw: float, stops: list[bool]) -> float:
     """The highest output from which the unit can keep within these capacities, one a period."""
     stop_mw = math.inf if unit.stop_max_mw is None else unit.stop_max_mw
     ceiling_mw = math.inf
-    for max_mw in reversed(later_mw):
+    for max_mw, may_stop in zip(later_mw[::-1], stops[::-1], strict=True):
         if max_mw <= 0 or max_mw < unit.min_mw - ROUNDING:
             ceiling_mw = stop_mw
         else:

@@ -46,3 +46,14 @@ def test_a_repeating_day_prepares_for_its_own_morning():
     simulation = pm.simulate(case([100] * 2, coal, DEAR, market=HALF_DAYS), days=2)
     assert simulation.schedule["slow"].tolist() == [50, 62, 50, 100]
     assert "slow to 62 MW" in simulation.notes[-1]
+
+
+def test_a_unit_is_not_throttled_for_days_to_spare_a_short_stop():
+    days = case([100] * 6 + [0, 0], slow([100] * 6 + [20, 20]), DEAR, market=HALF_DAYS)
+    assert pm.simulate(days).true_cost == 6 * 12 * 100 * 10
+
+
+def test_no_load_is_shed_to_prepare_for_a_derating():
+    coal = slow([100, 100, 80, 80], min_down_hours=48)
+    days = case([600, 600, 100, 100], coal, DEAR, market=HALF_DAYS | {"shortage": "price"})
+    assert pm.simulate(days).schedule["slow"].tolist() == [100, 100, 0, 0]
