@@ -14,6 +14,8 @@ _PREDICATE = (
     r"(?=:| (?:must|is|are|takes|needs?)\b"
     r"""| (?:'[^']*'|"[^"]*"|\S+) (?:is not|is unknown|was not found|does not work)| '[^']*':)"""
 )
+# The user's own words, which stay as they are: what is quoted, and lists of a file's names.
+_USERS_TEXT = r"(?<!\w)'[^']*'|(?:choose from|did you mean|it has) [^;]*"
 _SWITCHES = {
     "day_first": ("--day-first", "--month-first"),
     "hour_ending": ("--hour-ending", "--hour-beginning"),
@@ -79,9 +81,8 @@ def advice_in_flags(text: str, flags: Mapping[str, str]) -> str:
             return found[0]
         return f"{found[1]} {' or '.join(_SWITCHES.get(key, [flags[key]]))}"
 
-    text = re.sub(r'(?<!\{ )\b(\w+) = (true or false|true|false|"[^"]*"|\d+)', assigned, text)
+    assignment = r'(?<!\{ )\b(\w+) = (true or false|true|false|"[^"]*"|\d+)'
+    text = re.sub(f"{_USERS_TEXT}|{assignment}", assigned, text)
     fault, semicolon, advice = text.partition("; ")
-    advice = re.sub(
-        r"\b(set|leave|use|with|or|and) (\w+)(?=$|[,;]| (?:out|or|and|for|to|if)\b)", named, advice
-    )
-    return fault + semicolon + advice
+    mention = r"\b(set|leave|use|with|or|and) (\w+)(?=$|[,;]| (?:out|or|and|for|to|if)\b)"
+    return fault + semicolon + re.sub(f"{_USERS_TEXT}|{mention}", named, advice)

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from math import isfinite
@@ -63,11 +64,19 @@ def _unsealed(sheets: Iterable[Sheet]) -> io.BytesIO:
     book = Workbook(write_only=True)
     book.properties.creator = "poolmarket"
     book.properties.identifier = _UNSEALED.decode()
-    for sheet in sheets:
-        for part in _within_limits(sheet):
-            _fill(book.create_sheet(part.name), part)
     content = io.BytesIO()
-    book.save(content)
+    try:
+        for sheet in sheets:
+            for part in _within_limits(sheet):
+                _fill(book.create_sheet(part.name), part)
+        book.save(content)
+    except OSError:
+        # Each sheet has a temporary file, which would report the same fault when it is collected.
+        for unfinished in book.worksheets:
+            for stream in ("_rows", "_writer"):
+                with suppress(Exception):
+                    getattr(unfinished, stream).close()
+        raise
     return content
 
 

@@ -67,3 +67,9 @@ def test_a_key_of_the_case_keeps_its_name(cli):
 def test_python_names_the_argument(keyword):
     with pytest.raises(pm.CaseError, match=rf"(?<!-){keyword} must"):
         pm.simulate("three-unit", **{keyword: -1})
+
+
+def test_a_users_column_names_are_not_taken_for_keys(cli, tmp_path):
+    (tmp_path / "y.csv").write_text("Date and time,MW\n2025-01-01 00:00,5\n2025-01-01 01:00,6\n")
+    said = " ".join(cli("series", tmp_path / "y.csv", "--column", "scale = 3").err.split())
+    assert "'scale = 3'" in said and "Date and time, MW" in said

@@ -69,3 +69,25 @@ def test_a_disk_that_refuses_a_library_is_no_fault_of_ours(cli, monkeypatch, cod
     done = cli("run", "three-unit")
     assert done.status == 2
     assert f"cannot write model.lp: {os.strerror(code)}; make room" in done.err
+
+
+def test_a_workbook_that_does_not_fit_is_one_error(tmp_path):
+    resource = pytest.importorskip("resource")
+    done = subprocess.run(
+        [
+            sys.executable,
+            "-B",
+            "-m",
+            "poolmarket",
+            "run",
+            "three-bus",
+            "--out",
+            tmp_path / "a.xlsx",
+        ],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512)),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 2
+    assert "File too large" in done.stderr and "Traceback" not in done.stderr
