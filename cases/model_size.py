@@ -60,8 +60,9 @@ def _fits_day_by_day(case: Case) -> bool:
 
 def require_model_fits(case: Case, *, only_checking: bool = False) -> None:
     """`check` also serves cases that only `simulate` can run."""
-    blocks = sum(map(_blocks, case.thermal)) * case.periods
-    if only_checking and _fits_day_by_day(case) and blocks <= _MOST_CHECKED_BLOCKS:
-        return
+    if only_checking and _fits_day_by_day(case):
+        blocks = sum(map(_blocks, case.thermal)) * case.periods
+        if blocks <= _MOST_CHECKED_BLOCKS:
+            return
     if reason := too_large(case):
         raise CaseError(reason)

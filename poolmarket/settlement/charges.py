@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.quantities import Floats
 from poolmarket.settlement.imbalance import expected_imbalance
 from poolmarket.settlement.ledger import (
     NETWORK,
@@ -40,6 +41,12 @@ def shared_by_loads(day: PricedDay, bill: float) -> Payments:
         yield load(bid.name), POOL, share * bill
 
 
+def paid_to_producers(day: PricedDay, amounts: Floats) -> Payments:
+    """The pool pays each producer its amount, in the order of the book."""
+    for offer, amount in zip(day.book.producers, amounts, strict=True):
+        yield POOL, producer(offer.name), amount
+
+
 ENERGY = Account(
     "energy",
     heading="energy",
@@ -54,8 +61,7 @@ ENERGY = Account(
 def energy(day: PricedDay) -> Payments:
     for bid, amount in zip(day.book.loads, day.paid.load_energy, strict=True):
         yield load(bid.name), POOL, amount
-    for offer, amount in zip(day.book.producers, day.paid.energy_revenue, strict=True):
-        yield POOL, producer(offer.name), amount
+    yield from paid_to_producers(day, day.paid.energy_revenue)
 
 
 RESERVE = Account(
@@ -71,8 +77,7 @@ RESERVE = Account(
 
 def reserve(day: PricedDay) -> Payments:
     yield from shared_by_loads(day, day.paid.reserve_payment)
-    for offer, amount in zip(day.book.producers, day.paid.reserve_revenue, strict=True):
-        yield POOL, producer(offer.name), amount
+    yield from paid_to_producers(day, day.paid.reserve_revenue)
 
 
 CONGESTION_RENT = Account(
@@ -129,8 +134,7 @@ MAKE_WHOLE = Account(
 def make_whole(day: PricedDay) -> Payments:
     """Uplift: what a producer would lose over the day, by its own offer."""
     yield from shared_by_loads(day, day.paid.make_whole.sum())
-    for offer, amount in zip(day.book.producers, day.paid.make_whole, strict=True):
-        yield POOL, producer(offer.name), amount
+    yield from paid_to_producers(day, day.paid.make_whole)
 
 
 # In the order of the tables' columns.
