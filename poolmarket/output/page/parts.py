@@ -2,10 +2,34 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from math import isnan
+from numbers import Integral
 from typing import Any, TypeAlias
 
-Cell: TypeAlias = str | int | float | None
+from poolmarket.output.wording import ABSENT, cents
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A number that is shown as `text`, such as "+1,250.00 †", and copied or saved as `value`."""
+
+    value: int | float | None
+    text: str
+
+
+Cell: TypeAlias = str | int | float | Marked | None
 Figure: TypeAlias = Any  # a plotly Figure, or a dict of its data and layout
+
+
+def cell_text(value: Cell) -> str:
+    """A cell as people read it."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Marked):
+        return value.text
+    if isinstance(value, Integral):
+        return f"{value:,}"
+    return ABSENT if value is None or isnan(value) else cents(value)
 
 
 @dataclass(frozen=True)
@@ -45,7 +69,10 @@ Part: TypeAlias = str | Table | Choice | Section | Figure | None
 
 @dataclass(frozen=True)
 class Page:
-    """`facts` are the headline figures. `alerts` say what makes the result unfit to rely on."""
+    """`facts` are the headline figures. `alerts` say what makes the result unfit to rely on.
+
+    `changes` say, in words, how the case differs from the one that the title names.
+    """
 
     title: str
     sections: Sequence[Section | None]
@@ -53,3 +80,4 @@ class Page:
     facts: Mapping[str, Cell] = field(default_factory=dict)
     notes: Sequence[str] = ()
     alerts: Sequence[str] = ()
+    changes: Sequence[str] = ()

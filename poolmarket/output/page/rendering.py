@@ -5,15 +5,12 @@ from dataclasses import replace
 from functools import cache
 from html import unescape
 from importlib.metadata import version
-from math import isnan
-from numbers import Integral
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from poolmarket.output.page.parts import Cell, Figure, Page
+from poolmarket.output.page.parts import Figure, Page, cell_text
 from poolmarket.output.page.style import TEMPLATE
-from poolmarket.output.wording import ABSENT, cents
 
 MOST_ROWS = 2_000
 
@@ -49,17 +46,13 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"cell": _cell, "drawing": _drawing, "kind": lambda p: type(p).__name__}
+    templates.filters |= {
+        "cell": cell_text,
+        "drawing": _drawing,
+        "kind": lambda p: type(p).__name__,
+    }
     templates.globals["most_rows"] = MOST_ROWS
     return templates
-
-
-def _cell(value: Cell) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, Integral):
-        return f"{value:,}"
-    return ABSENT if value is None or isnan(value) else cents(value)
 
 
 def _drawing(figure: Figure) -> dict[str, Any]:

@@ -1,8 +1,7 @@
 """Print the outcome of market-power, best-response or learn."""
 
-from poolmarket.output.page.parts import Cell, Table
+from poolmarket.output.page.parts import Table, cell_text
 from poolmarket.output.terminal import layout
-from poolmarket.output.wording import cents
 from poolmarket.studies.strategic.outcome import BestResponseOutcome, PowerOutcome
 from poolmarket.studies.strategic.pages import market_power, markups
 from poolmarket.studies.strategic.result.base import StrategicStudy
@@ -34,11 +33,7 @@ def _show_power(power: PowerOutcome) -> None:
 
 
 def _table(table: Table) -> None:
-    rows = [[_text(cell) for cell in row] for row in table.rows[: layout.MOST_ROWS]]
+    rows = [[cell_text(cell) for cell in row] for row in table.rows[: layout.MOST_ROWS]]
     layout.table(table.caption, table.header, rows)
     if left := len(table.rows) - len(rows):
         layout.say(f"... and {left:,} more rows; --out DIR saves them all.")
-
-
-def _text(cell: Cell) -> str:
-    return str(cell) if isinstance(cell, str | int) else cents(cell)
