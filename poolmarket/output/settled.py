@@ -99,9 +99,17 @@ class Settled(ABC):
 
     @property
     def payments(self) -> pd.DataFrame:
-        """Load x owner, mwh, and what it pays for energy, reserve and make-whole."""
+        """Load x owner, mwh, and what it pays for energy, reserve and make-whole, and in total."""
         statement = self._totals.statement
         return tables.frame(statement.payments_table(), "load", statement.payments_keys())
+
+    @property
+    def welfare(self) -> pd.Series[float]:
+        """What consumers, producers, the network, the public and the operator gain, and the total.
+
+        Firm load's value is left out, so set it against another run's: the level means nothing.
+        """
+        return tables.series(self._totals.statement.welfare.rows(), "welfare")
 
     def _quantity(self, quantity: str) -> pd.DataFrame:
         return self._over_periods(lambda day: day.quantity(quantity))

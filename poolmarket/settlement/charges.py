@@ -26,7 +26,7 @@ from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
 Payments: TypeAlias = Iterator[tuple[Party, Party, float]]  # payer, payee, amount
 
 STAGES = (DAY_AHEAD,)
-_OTHER_KEYS = ("kind", "owner", "mwh", "cost", "profit", "lost_opportunity", "residual")
+_OTHER_KEYS = ("kind", "owner", "mwh", "cost", "profit", "lost_opportunity", "residual", "total")
 
 
 class Charge(NamedTuple):

@@ -16,6 +16,7 @@ class Role(StrEnum):
     PRODUCER = "producer"
     LOAD = "load"
     NETWORK = "network"  # the owner of the lines
+    PUBLIC = "public"  # the public purse, which collects taxes
     OPERATOR = "operator"  # with money of its own, which covers or keeps a difference
     POOL = "pool"  # only passes money on, so it must end with none
 
@@ -27,6 +28,7 @@ class Party(NamedTuple):
 
 POOL = Party(Role.POOL)
 NETWORK = Party(Role.NETWORK)
+PUBLIC = Party(Role.PUBLIC)
 OPERATOR = Party(Role.OPERATOR)
 
 

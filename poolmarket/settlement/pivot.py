@@ -21,6 +21,7 @@ from poolmarket.settlement.ledger import (
 )
 from poolmarket.settlement.priced_day import PricedDay
 from poolmarket.settlement.statement import LoadRow, ProducerRow, Statement, in_ledger_order
+from poolmarket.settlement.welfare import Welfare
 
 Balances = Mapping[Account, Mapping[Party, float]]
 
@@ -39,16 +40,34 @@ def statement_of(day: PricedDay, transfers: Sequence[Transfer], lost: Floats | N
         profits[row.owner].append(row.profit)
     parts = dict.fromkeys([*_COST_PARTS, *(part for own in costs for part in own)])
     listed = in_ledger_order(a for a, parties in net.items() if a.ledger_key or parties)
+    benefit = _benefit(producers)
     return Statement(
         producers=producers,
         loads=_loads(day, net),
         true_cost=money(fsum(row.cost for row in producers.values())),
         costs={key: money(fsum(own.get(key, 0.0) for own in costs)) for key in parts},
-        benefit=_benefit(producers),
+        benefit=benefit,
         profit_by_owner={owner: money(fsum(profits[owner])) for owner in sorted(profits)},
         totals={account: _total(account, net[account]) for account in listed},
         residual=round(fsum(map(left_in_pool, net.values())), 4) + 0.0,
+        welfare=_welfare(day, net, benefit["total"]),
     )
+
+
+def _welfare(day: PricedDay, net: Balances, profit: float) -> Welfare:
+    """By role, so that any charge falls in the rows of those who pay it and get it."""
+
+    def received(role: Role) -> float:
+        return fsum(own[party] for own in net.values() for party in own if party.role == role)
+
+    rows = {
+        "consumers": money(day.load_value + received(Role.LOAD)),
+        "producers": profit,
+        "network": money(received(Role.NETWORK)),
+        "public": money(received(Role.PUBLIC)),
+        "operator": money(received(Role.OPERATOR)),
+    }
+    return Welfare(**rows, total=money(fsum(rows.values())))
 
 
 def _require_known_parties(day: PricedDay, net: Balances) -> None:

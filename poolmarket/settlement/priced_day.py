@@ -49,6 +49,17 @@ class PricedDay:
         """What bidding jointly with wind adds, by storage plant."""
         return covers(self.case, self.book, self.quantities, self.prices.energy)
 
+    @cached_property
+    def load_value(self) -> float:
+        """What the priced load served is worth, less the firm load shed at the price cap."""
+        served = sum(
+            load.price * self.quantities[load.name]["mw"].sum()
+            for load in self.case.load
+            if load.price is not None
+        )
+        shed = self.book.market.price_cap * self.schedule.unserved_mw(self.book).sum()
+        return self.book.hours * float(served - shed)
+
     def price_at(self, bus: str) -> Floats:
         """The energy price in each period."""
         return self.prices.energy[self.book.grid.node[bus]]

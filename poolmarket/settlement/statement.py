@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from poolmarket.settlement.charges import ENERGY, accounts
 from poolmarket.settlement.ledger import Account, Role, money
+from poolmarket.settlement.welfare import Welfare
 
 Key = TypeVar("Key")
 
@@ -27,6 +28,11 @@ class LoadRow:
     mwh: float
     paid: Mapping[Account, float]
 
+    @property
+    def total(self) -> float:
+        """Its whole bill."""
+        return money(fsum(self.paid.values()))
+
 
 @dataclass(frozen=True)
 class Statement:
@@ -40,6 +46,7 @@ class Statement:
     profit_by_owner: Mapping[str, float]
     totals: Mapping[Account, float]  # the lines of the ledger
     residual: float
+    welfare: Welfare
 
     @property
     def profit(self) -> dict[str, float]:
@@ -97,6 +104,7 @@ class Statement:
         return {
             name: {"owner": row.owner, "mwh": row.mwh}
             | {account.in_payments: amount for account, amount in row.paid.items()}
+            | {"total": row.total}
             for name, row in self.loads.items()
         }
 
@@ -113,6 +121,7 @@ class Statement:
             "benefit": dict(self.benefit),
             "profit_by_owner": dict(self.profit_by_owner),
             "ledger": self.ledger_table(),
+            "welfare": self.welfare.rows(),
         }
 
     @classmethod
@@ -134,6 +143,7 @@ class Statement:
             left = dict(cells)
             owner = left.pop("owner")
             mwh = left.pop("mwh")
+            del left["total"]
             loads[name] = LoadRow(owner, mwh, {in_payments[key]: v for key, v in left.items()})
         lines = dict(data["ledger"])
         residual = lines.pop("residual")
@@ -146,6 +156,7 @@ class Statement:
             profit_by_owner=dict(data["profit_by_owner"]),
             totals={in_ledger[key]: amount for key, amount in lines.items()},
             residual=residual,
+            welfare=Welfare.from_json(data["welfare"]),
         )
 
     def plus(self, other: "Statement") -> "Statement":
@@ -178,6 +189,7 @@ class Statement:
             profit_by_owner=_added(self.profit_by_owner, other.profit_by_owner),
             totals=_added(self.totals, other.totals),
             residual=money(self.residual + other.residual),
+            welfare=self.welfare.plus(other.welfare),
         )
 
 

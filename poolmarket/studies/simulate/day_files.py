@@ -3,7 +3,7 @@
 import re
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from poolmarket.cases.files.temporary import Temporaries
 from poolmarket.cases.files.write_errors import writing
 from poolmarket.market.base.errors import CaseError
 from poolmarket.output.saving import store
-from poolmarket.output.saving.migrations import FORMAT, migrated_run
+from poolmarket.output.saving.migrations import FORMAT, Json, migrated_run
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.studies.simulate.summary import SimulatedDay
 
@@ -23,19 +23,24 @@ def to_saved(day: SimulatedDay) -> store.Work:
     return {"format": FORMAT, "day": day.number, "date": day.date} | day.outcome.to_saved()
 
 
-def from_saved(data: store.Work | None) -> SimulatedDay | None:
-    """None for anything but a whole day."""
+def from_saved(
+    data: store.Work | None, case_data: Callable[[], Json] | None = None
+) -> SimulatedDay | None:
+    """None for anything but a whole day. One of an older format is whole only with its case."""
     if data is None:
         return None
     try:
-        outcome = Outcome.from_saved(migrated_run(data, data.get("format", 1)))
+        saved_as = data.get("format", 1)
+        if saved_as < FORMAT and case_data:
+            data = data | {"case_data": case_data()}
+        outcome = Outcome.from_saved(migrated_run(data, saved_as))
         return SimulatedDay(data["day"], data["date"], outcome)
     except (CaseError, LookupError, ValueError, TypeError, AttributeError):
         return None
 
 
-def kept(file: Path) -> SimulatedDay | None:
-    return from_saved(store.read_file(file))
+def kept(file: Path, case_data: Callable[[], Json] | None = None) -> SimulatedDay | None:
+    return from_saved(store.read_file(file), case_data)
 
 
 class Scratch:
@@ -55,9 +60,10 @@ class Days:
 
     files: tuple[Path, ...]
     scratch: Scratch | None = None
+    case_data: Callable[[], Json] | None = None  # for days of an older format
 
     def __iter__(self) -> Iterator[SimulatedDay]:
         for file in self.files:
-            if (day := kept(file)) is None:
+            if (day := kept(file, self.case_data)) is None:
                 raise CaseError(f"{file} is missing or damaged; run the simulation again")
             yield day

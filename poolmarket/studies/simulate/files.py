@@ -57,7 +57,7 @@ def save(
 def _copy_days(days: Days, folder: Path) -> None:
     remove_abandoned(folder)
     for file in days.files:
-        if day_files.kept(folder / file.name) is None:
+        if day_files.kept(folder / file.name, days.case_data) is None:
             with writing(folder):
                 write_files({folder / file.name: file.read_bytes()})
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -13,6 +14,7 @@ from poolmarket.cases.reading import load
 from poolmarket.market.base.errors import CaseError, counted
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
+from poolmarket.output.saving.migrations import migrated_simulation
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.settled import Columns, Settled
 from poolmarket.studies.simulate import day_files, files
@@ -46,16 +48,17 @@ class Simulation(Settled):
     def from_saved(cls, saved: Mapping[str, Any], folder: Path) -> Simulation:
         """From the result.json in `folder`, beside which the days and the case lie."""
         refusal = CaseError("is not a whole simulation; run it again with --out")
+        folder = folder.absolute()
+        case_data = cache(lambda: load(folder / files.CASE).to_dict())
         try:
-            summary = Summary.from_json(saved)
+            summary = Summary.from_json(migrated_simulation(dict(saved), case_data))
             settings = dict(saved["settings"])
             names = list(saved["day_files"])
         except (LookupError, TypeError, ValueError, AttributeError):
             raise refusal from None
         if not all(day_files.NAME.fullmatch(str(name)) for name in names):
             raise refusal
-        folder = folder.absolute()
-        days = Days(tuple(folder / day_files.FOLDER / name for name in names))
+        days = Days(tuple(folder / day_files.FOLDER / name for name in names), case_data=case_data)
         return cls(summary, settings, days, lambda: load(folder / files.CASE))
 
     def save(self, folder: str | PathLike[str]) -> None:

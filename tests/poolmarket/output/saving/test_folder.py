@@ -23,7 +23,7 @@ def test_a_result_reads_back_whole(cli):
         == pm.load("three-unit", {"market.pricing": "highest-offer"})
     )
     saved = json.loads(Path("a/b/result.json").read_text())
-    assert (saved["format"], saved["settings"]["solver"]) == (2, "highs")
+    assert (saved["format"], saved["settings"]["solver"]) == (3, "highs")
     assert saved["versions"]["poolmarket"] == pm.__version__
 
 
@@ -99,7 +99,7 @@ def test_names_stay_text_in_spreadsheets_and_come_back_as_typed(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"), [('{"format": 3}', "upgrade"), ('{"format": 1}', "not a whole")]
+    ("text", "words"), [('{"format": 4}', "upgrade"), ('{"format": 1}', "not a whole")]
 )
 def test_a_result_that_cannot_be_read_says_why(tmp_path, text, words):
     (tmp_path / "result.json").write_text(text)
