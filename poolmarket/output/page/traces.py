@@ -13,6 +13,7 @@ MOST_NAMED_ROWS = 60
 _MOST_MARKERS = 48
 _MOST_BARS = 200
 _MOST_NAMED_BARS = 30
+_NAMED_TICKS = 7
 
 
 def values(numbers: ArrayLike) -> list[Any]:
@@ -88,8 +89,12 @@ def ranking(title: str, unit: str, of: str, amounts: Mapping[str, float], colour
         chart = named_rows(title, unit, names, 20)
         add_bars(chart, names, ranked, marker_color=colour)
         return chart
-    return style.figure(title, f"{of}, highest first", unit, hovermode="x").add_scatter(
-        x0=1,
+    # Ticks that counted ranks would be read as names, since buses are often numbered.
+    places = np.linspace(0, len(names) - 1, _NAMED_TICKS).round().astype(int).tolist()
+    ticks = {"tickvals": places, "ticktext": [style.label(names[at], 16) for at in places]}
+    along = f"{len(names):,} {of}, highest first; {_NAMED_TICKS} are named"
+    chart = style.figure(title, along, unit, xaxis=ticks | {"zeroline": False}, hoverdistance=-1)
+    return chart.add_scatter(
         y=ranked,
         mode="lines",
         line={"shape": "hvh", "color": colour},

@@ -32,7 +32,7 @@ class ResultPlots:
         return prices.figure(self._day)
 
     def dispatch(self) -> Figure:
-        """Output by kind against demand."""
+        """Output by technology against demand."""
         return dispatch.figure(self._day)
 
     def commitment(self) -> Figure:

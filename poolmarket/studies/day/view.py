@@ -68,6 +68,23 @@ class DayView:
     def kind(self, producer: str) -> str:
         return self.outcome.statement.producers[producer].kind
 
+    def technology(self, producer: str) -> str:
+        return dict(self.assets[producer]).get("technology") or self.kind(producer)
+
+    @cached_property
+    def technologies(self) -> dict[str, str]:
+        """Each technology, and the kind of its first producer."""
+        found: dict[str, str] = {}
+        for name in self.outcome.statement.producers:
+            found.setdefault(self.technology(name), self.kind(name))
+        return found
+
+    @property
+    def grouping(self) -> str:
+        """What producers are grouped by: "technology", or "kind" if none states one."""
+        stated = any(name != kind for name, kind in self.technologies.items())
+        return "technology" if stated else "kind"
+
     def by_kind(self, key: str) -> dict[str, Floats]:
         """For each kind that has the quantity: producer x period."""
         rows = self.quantity(key)

@@ -1,5 +1,7 @@
-"""Output by kind against demand."""
+"""Output by technology against demand."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +9,11 @@ import numpy as np
 from poolmarket.market.base.quantities import Floats
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Figure, Section
+from poolmarket.studies.day.sections import technologies
 from poolmarket.studies.day.view import DayView
 
-_TITLE = "Output by kind against demand"
+_MOST_LAYERS = 16
+_OWN_NAMES = ("period", "start", "demand", "unserved", "pumping")
 
 
 class Layer(NamedTuple):
@@ -19,32 +23,59 @@ class Layer(NamedTuple):
     hatched: bool
 
 
-def layers(day: DayView) -> list[Layer]:
-    """What is supplied and, below zero, what producers take."""
+def shared_colours(days: Iterable[DayView]) -> dict[str, str]:
+    """For `layers`, so that a technology looks the same in all these days. In stacking order."""
+    return technologies.colours({t: kind for day in days for t, kind in day.technologies.items()})
+
+
+def layers(day: DayView, colours: Mapping[str, str] | None = None) -> list[Layer]:
+    """What each technology supplies and, below zero, what it takes; from the bottom up."""
+    outputs = defaultdict(list)
+    for name, mw in day.quantity("mw").items():
+        outputs[day.technology(name)].append(mw)
     found = []
-    for kind, rows in day.by_kind("mw").items():
-        colour = style.kind_colour(kind)
-        found.append(Layer(kind, np.maximum(rows, 0).sum(axis=0), colour, hatched=False))
+    for technology, colour in (colours or shared_colours([day])).items():
+        if technology not in outputs:
+            continue
+        name = f"{technology} (producers)" if technology in _OWN_NAMES else technology
+        rows = np.array(outputs[technology])
+        found.append(Layer(name, np.maximum(rows, 0).sum(axis=0), colour, hatched=False))
         taken_mw = np.minimum(rows, 0).sum(axis=0)
         if taken_mw.any():
-            name = "pumping" if kind == "storage" else f"{kind}, below 0"
+            taking = "charging" if day.technologies[technology] == "storage" else "below 0"
+            name = "pumping" if technology == "storage" else f"{name}, {taking}"
             found.append(Layer(name, taken_mw, colour, hatched=True))
     if any(day.outcome.unserved_mw):
         found.append(Layer("unserved", np.array(day.outcome.unserved_mw), style.INK, hatched=True))
     return found
 
 
+def _drawn_layers(day: DayView) -> list[Layer]:
+    """The smallest are joined where there are more technologies than the eye tells apart."""
+    found = layers(day)
+    supplies = [layer for layer in found if not layer.hatched]
+    if len(supplies) <= _MOST_LAYERS:
+        return found
+    small = sorted(supplies, key=lambda layer: -layer.mw.sum())[_MOST_LAYERS - 1 :]
+    mw = np.sum([layer.mw for layer in small], axis=0)
+    names = {layer.name for layer in small}
+    kept = [layer for layer in supplies if layer.name not in names]
+    others = Layer(f"{len(small):,} others", mw, style.GREY, hatched=False)
+    return [*kept, others, *(layer for layer in found if layer.hatched)]
+
+
 def figure(day: DayView) -> Figure:
+    title = f"Output by {day.grouping} against demand"
     if day.case.periods == 1:
-        bars = {layer.name: (layer.mw[0], layer.colour) for layer in layers(day)}
+        bars = {layer.name: (layer.mw[0], layer.colour) for layer in _drawn_layers(day)}
         bars["demand"] = day.demand_mw[0], style.INK
         amounts, colours = zip(*bars.values(), strict=True)
-        chart = traces.named_rows(_TITLE, "MW", list(bars))
+        chart = traces.named_rows(title, "MW", list(bars))
         traces.add_bars(chart, list(bars), traces.values(amounts), marker_color=colours)
         return chart
-    chart = day.figure(_TITLE, "MW", height=400)
-    for name, mw, colour, hatched in layers(day):
-        traces.add_layer(chart, day.x, mw, name, colour, hatched)
+    chart = day.figure(title, "MW", height=400)
+    for name, mw, colour, hatched in _drawn_layers(day):
+        traces.add_layer(chart, day.x, mw, style.label(name), colour, hatched)
     traces.add_steps(chart, day.x, day.demand_mw, "demand", {"color": style.INK})
     return chart.update_layout(legend_traceorder="normal")
 
