@@ -69,7 +69,7 @@ def _duplicate(path: Path, copy: Path) -> Path:
 
 
 def _remove_if_empty(folders: Iterable[Path]) -> None:
-    for folder in folders:
+    for folder in sorted(folders, reverse=True):  # the inner ones first
         with suppress(OSError):
             folder.rmdir()
 

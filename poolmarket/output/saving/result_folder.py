@@ -9,7 +9,7 @@ from hashlib import sha256
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from poolmarket.cases.files.inputs import read_text
 from poolmarket.cases.files.outputs import (
@@ -30,13 +30,21 @@ NOT_WHOLE = "is not a whole poolmarket result; write it again with --out"
 
 # What a study reads back from: the content of its result.json, and the folder.
 Readers: TypeAlias = Mapping[str, Callable[[Any, Path], Any]]
+Content = TypeVar("Content", bound=str | Path)  # a file's text, or a file to copy
 _OTHER_FILES = (".html", ".htm", ".xls", ".xlsm", ".ods")
 _LIBRARIES = ("poolmarket", "highspy", "numpy", "scipy", "pandas", "pyomo", "pydantic")
 
 
-def sealed(files: dict[str, str], content: dict[str, Any]) -> dict[str, str]:
-    digests = {name: _digest(text.encode()) for name, text in files.items()}
-    return files | {MAIN: main_text(digests, content)}
+def sealed(files: Mapping[str, Content], content: dict[str, Any]) -> dict[str, Content | str]:
+    digests = {name: _digest(_bytes_of(file)) for name, file in files.items()}
+    return {**files, MAIN: main_text(digests, content)}
+
+
+def _bytes_of(file: str | Path) -> bytes:
+    if isinstance(file, str):
+        return file.encode()
+    with writing(file):
+        return file.read_bytes()
 
 
 def main_text(digests: dict[str, str], content: dict[str, Any]) -> str:
@@ -87,10 +95,10 @@ def require_study_folder(
         require_writable(Path(folder), (*names, MAIN), inputs)
 
 
-def save(folder: Path, files: dict[str, str], inputs: Iterable[Path]) -> None:
+def save(folder: Path, files: Mapping[str, str | Path], inputs: Iterable[Path]) -> None:
     with replacing_result(folder, files, inputs) as drafts:
-        for name, text in files.items():
-            drafts.append(folder / name, text)
+        for name, file in files.items():
+            drafts.append(folder / name, _bytes_of(file))
 
 
 def replacing_result(
@@ -161,7 +169,7 @@ def _untouched_files(folder: Path) -> set[Path]:
         return set()
     untouched = {folder / MAIN}
     # Only what is really in the folder counts, whatever paths result.json may name.
-    for path in (*folder.glob("*"), *folder.glob("*/*")):
+    for path in (*folder.glob("*"), *folder.glob("*/*"), *folder.glob("*/days/*")):
         digest = digests.get(path.relative_to(folder).as_posix())
         if digest and path.is_file() and digest == file_digest(path):
             untouched.add(path)

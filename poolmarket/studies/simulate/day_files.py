@@ -20,7 +20,8 @@ NAME = re.compile(r"\d+-[0-9a-f]+\.json\.gz")
 
 
 def to_saved(day: SimulatedDay) -> store.Work:
-    return {"format": FORMAT, "day": day.number, "date": day.date} | day.outcome.to_saved()
+    own = {"format": FORMAT, "day": day.number, "date": day.date, "gap_money": day.gap_money}
+    return own | day.outcome.to_saved()
 
 
 def from_saved(
@@ -34,7 +35,7 @@ def from_saved(
         if saved_as < FORMAT and case_data:
             data = data | {"case_data": case_data()}
         outcome = Outcome.from_saved(migrated_run(data, saved_as))
-        return SimulatedDay(data["day"], data["date"], outcome)
+        return SimulatedDay(data["day"], data["date"], outcome, data.get("gap_money"))
     except (CaseError, LookupError, ValueError, TypeError, AttributeError):
         return None
 

@@ -45,13 +45,32 @@ def save(
 ) -> None:
     require_folder(folder, inputs)
     _copy_days(days, folder / day_files.FOLDER)
-    content = {"study": STUDY, **summary.to_json(), "settings": settings}
-    content["day_files"] = [file.name for file in days.files]
+    content = saved(summary, settings, days)
     with result_folder.replacing_result(folder, _FILES, inputs) as drafts:
         for name, text in chain(_by_period(days, case), _summaries(summary, case)):
             drafts.append(folder / name, text)
         digests = {name: drafts.digest(folder / name) for name in (*_TABLES, CASE)}
         drafts.append(folder / result_folder.MAIN, result_folder.main_text(digests, content))
+
+
+def saved(summary: Summary, settings: Mapping[str, Any], days: Days) -> dict[str, Any]:
+    """The content of result.json."""
+    names = [file.name for file in days.files]
+    return {"study": STUDY, **summary.to_json(), "settings": settings, "day_files": names}
+
+
+def for_another_folder(
+    summary: Summary, settings: Mapping[str, Any], days: Days, case: Case, scratch: Path
+) -> dict[str, str | Path]:
+    """Every file by its relative path. The long ones are on disk, the tables in `scratch`."""
+    with writing(scratch):
+        for name, text in _by_period(days, case):
+            with (scratch / name).open("ab") as file:
+                file.write(text.encode())
+    written: dict[str, str | Path] = {name: scratch / name for name in _BY_PERIOD}
+    written |= dict(_summaries(summary, case))
+    kept = {f"{day_files.FOLDER}/{file.name}": file for file in days.files}
+    return {**result_folder.sealed(written, saved(summary, settings, days)), **kept}
 
 
 def _copy_days(days: Days, folder: Path) -> None:

@@ -14,11 +14,11 @@ from poolmarket.cases.reading import load
 from poolmarket.market.base.errors import CaseError, counted
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
-from poolmarket.output.saving.migrations import migrated_simulation
+from poolmarket.output.saving.migrations import FORMAT, migrated_simulation
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.settled import Columns, Settled
 from poolmarket.studies.simulate import day_files, files
-from poolmarket.studies.simulate.day_files import Days
+from poolmarket.studies.simulate.day_files import Days, Scratch
 from poolmarket.studies.simulate.page import Plots, require_group, simulation_page
 from poolmarket.studies.simulate.summary import RISK_KEYS, TAIL, Summary
 
@@ -43,6 +43,7 @@ class Simulation(Settled):
         self._days = days
         self._case = case
         self._inputs = inputs
+        self._scratch: Scratch | None = None
 
     @classmethod
     def from_saved(cls, saved: Mapping[str, Any], folder: Path) -> Simulation:
@@ -68,6 +69,20 @@ class Simulation(Settled):
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of figures and tables that needs nothing beside it."""
         write_page(simulation_page(self._summary, self._days), path, self._inputs)
+
+    def _files(self) -> dict[str, str | Path]:
+        """For a comparison's folder: each file's text, or a file to copy before the next call."""
+        self._scratch = Scratch()
+        return files.for_another_folder(
+            self._summary, self._settings, self._days, self.case, self._scratch.folder
+        )
+
+    def _saved(self) -> dict[str, Any]:
+        """What `from_saved` reads."""
+        return {"format": FORMAT} | files.saved(self._summary, self._settings, self._days)
+
+    def _input_files(self) -> tuple[Path, ...]:
+        return self._inputs
 
     @property
     def plot(self) -> Plots:

@@ -37,12 +37,14 @@ class SimulatedDay(NamedTuple):
     number: int  # from 1
     date: str | None
     outcome: Outcome
+    gap_money: float | None = None  # from its window's objective to the bound
 
 
 class Asked(NamedTuple):
     days_asked: int
     lookahead_hours: float
     seed: int
+    water: str = "line"
 
 
 class DayRow(NamedTuple):
@@ -81,6 +83,11 @@ class Summary:
     days: tuple[DayRow, ...]
     daily_profit: Mapping[str, Mapping[str, list[float]]]  # by producer, owner and kind
     notes: tuple[str, ...]
+    gap_money: float | None  # the days' gaps together; None if a day has no bound
+
+    @property
+    def unserved_mwh(self) -> float:
+        return money(fsum(row.unserved_mwh for row in self.days))
 
     def risks(self, by: str, tail: float = TAIL) -> dict[str, dict[str, Any]]:
         return {name: risk(profits, tail) for name, profits in self.daily_profit[by].items()}
@@ -92,6 +99,8 @@ class Summary:
             "pricing": self.pricing,
             **self.asked._asdict(),
             "offer_cost": self.offer_cost,
+            "gap_money": self.gap_money,
+            "unserved_mwh": self.unserved_mwh,
             **self.statement.to_json(),
             "days": [row.to_json() for row in self.days],
             "daily_profit": {
@@ -104,17 +113,30 @@ class Summary:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Summary":
+        water = data.get("water") or data["settings"].get("water", "line")
         return cls(
             case=data["case"],
             status=data["status"],
             pricing=data["pricing"],
-            asked=Asked(data["days_asked"], data["lookahead_hours"], data["seed"]),
+            asked=Asked(data["days_asked"], data["lookahead_hours"], data["seed"], water),
             offer_cost=data["offer_cost"],
             statement=Statement.from_json(data),
             days=tuple(map(DayRow.from_json, data["days"])),
             daily_profit=dict(data["daily_profit"]),
             notes=tuple(data["notes"]),
+            gap_money=data["gap_money"] if "gap_money" in data else _gap_money_from_shares(data),
         )
+
+
+def _gap_money_from_shares(saved: Mapping[str, Any]) -> float | None:
+    """For a simulation saved without it. A gap is a share of its whole window's objective."""
+    days = saved["days"]
+    if any(day["gap"] is None for day in days):
+        return None
+    of_the_days_cost = not saved["lookahead_hours"] and saved["settings"]["objective"] == "cost"
+    if not of_the_days_cost and any(day["gap"] for day in days):
+        return None
+    return money(fsum(day["gap"] * max(abs(day["offer_cost"]), 1.0) for day in days))
 
 
 def summarise(
@@ -122,6 +144,7 @@ def summarise(
 ) -> Summary:
     """Of one day or more, read one at a time."""
     rows = []
+    gaps = []
     remarks = _Remarks()
     total: Statement | None = None
     profit: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -130,6 +153,7 @@ def summarise(
         rows.append(_row(day, case.market.period_minutes / 60))
         total = statement if total is None else total.plus(statement)
         remarks.add(day)
+        gaps.append(day.gap_money)
         groups = {
             "producer": statement.profit,
             "owner": statement.profit_by_owner,
@@ -152,6 +176,7 @@ def summarise(
         days=tuple(row._replace(ledger={**no_money, **row.ledger}) for row in rows),
         daily_profit={by: dict(own) for by, own in profit.items()},
         notes=(*notes, *remarks.notes(len(rows))),
+        gap_money=None if None in gaps else money(fsum(gap or 0.0 for gap in gaps)),
     )
 
 

@@ -10,18 +10,24 @@ from typing import Any
 import numpy as np
 
 from poolmarket.cases.case import Case
-from poolmarket.market.base.errors import InfeasibleError, naming, number, some_of
+from poolmarket.market.base.errors import InfeasibleError, number, some_of
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.output.saving import store
-from poolmarket.settlement.outcome import Outcome
 from poolmarket.stages.options import RunOptions
 from poolmarket.studies.simulate import day_files
 from poolmarket.studies.simulate.rolling.attempts import Attempts
 from poolmarket.studies.simulate.rolling.calendar import Window
 from poolmarket.studies.simulate.rolling.cutting import cut_case, with_keys, with_steady_offers
 from poolmarket.studies.simulate.rolling.deratings import ceilings_mw
-from poolmarket.studies.simulate.rolling.window import Keys, OneDay, reached_level, target_level
+from poolmarket.studies.simulate.rolling.window import (
+    Clearings,
+    Keys,
+    OneDay,
+    SettledWindow,
+    reached_level,
+    target_level,
+)
 from poolmarket.studies.simulate.summary import SimulatedDay
 from poolmarket.studies.simulate.water.targets import Targets
 
@@ -41,38 +47,44 @@ class Chain:
     reused: int = 0
     _began: float = field(default_factory=time.monotonic)
     _state: dict[str, Keys] = field(default_factory=dict)
-    _reached: dict[str, Keys] = field(default_factory=dict)
+    _reached: list[dict[str, Keys]] = field(default_factory=list)  # the levels after each day
 
-    def run(self, finished: store.Store) -> None:
-        steady = with_steady_offers(self.case)
+    def __post_init__(self) -> None:
+        self._steady = with_steady_offers(self.case)
+        search = self._timed("").for_solver(self._steady.market)
+        self._targets = Targets(self._steady, self.ends, self.water, search)
+
+    def add_day(self, window: Window, finished: store.Store, clearings: Clearings) -> None:
+        """Settle the next day, unless it is among the `finished`."""
         settings = self.options.deciding() | self.options.search_settings()
         settings |= {"seed": self.seed, "water": self.water}
-        targets = Targets(steady, self.ends, self.water, self._timed("").for_solver(steady.market))
         horizon = self.windows[-1].end
-        for window in self.windows:
-            with naming(window.label):
-                ceilings = [
-                    ceilings_mw(steady, window, horizon, self._state, needed_today=needed)
-                    for needed in (False, True)
-                ]
-                options = self._timed(f"day {window.day} of {len(self.windows)}, ")
-                attempts = Attempts(steady, window, self._state, self.seed, targets, options)
-                days = attempts.in_order(ceilings)
-                day = next(days)
-                key = f"{window.day:04}-{day.fingerprint(settings | {'ceilings': ceilings})}"
-                settled = day_files.from_saved(finished.get(key))
-                if settled is None:
-                    outcome = self._settled(chain([day], days), window, options)
-                    if ceilings[0] != ceilings[1] and _shortage_mw(outcome):
-                        freed = self._settled(attempts.in_order(ceilings[1:]), window, options)
-                        outcome = min(outcome, freed, key=_shortage_mw)
-                    timestamps = outcome.timestamps if window.date else ()
-                    outcome = replace(outcome, timestamps=timestamps)
-                    settled = SimulatedDay(window.day, window.date, outcome)
-                    finished.keep(key, day_files.to_saved(settled))
-                else:
-                    self.reused += 1
-            self._finish(day.day, settled.outcome.schedule, store.file_of(self.folder, key))
+        ceilings = [
+            ceilings_mw(self._steady, window, horizon, self._state, needed_today=needed)
+            for needed in (False, True)
+        ]
+        options = self._timed(f"day {window.day} of {len(self.windows)}, ")
+        attempts = Attempts(self._steady, window, self._state, self.seed, self._targets, options)
+        days = attempts.in_order(ceilings)
+        day = next(days)
+        key = f"{window.day:04}-{day.fingerprint(settings | {'ceilings': ceilings})}"
+        settled = day_files.from_saved(finished.get(key))
+        if settled is None:
+            best = self._settled(chain([day], days), window, options, clearings)
+            if ceilings[0] != ceilings[1] and _shortage_mw(best):
+                freed = self._settled(attempts.in_order(ceilings[1:]), window, options, clearings)
+                best = min(best, freed, key=_shortage_mw)
+            timestamps = best.outcome.timestamps if window.date else ()
+            outcome = replace(best.outcome, timestamps=timestamps)
+            settled = SimulatedDay(window.day, window.date, outcome, best.gap_money)
+            finished.keep(key, day_files.to_saved(settled))
+        else:
+            self.reused += 1
+        self._finish(day.day, settled.outcome.schedule, store.file_of(self.folder, key))
+
+    def keep_first(self, days: int) -> None:
+        """Forget the later days. No more can be added then."""
+        del self.files[days:]
 
     def _timed(self, heading: str) -> RunOptions:
         """The options, with progress that is timed from the simulation's start."""
@@ -85,14 +97,16 @@ class Chain:
 
         return replace(self.options, progress=report)
 
-    def _settled(self, days: Iterator[OneDay], window: Window, options: RunOptions) -> Outcome:
+    def _settled(
+        self, days: Iterator[OneDay], window: Window, options: RunOptions, clearings: Clearings
+    ) -> SettledWindow:
         """The first of a window's attempts that has a schedule."""
         if options.progress:
             options.progress(Progress(0.0, np.inf, -np.inf, "starting"))
         reason = ""
         for day in days:
             try:
-                return day.settled(options)
+                return day.settled(options, clearings)
             except InfeasibleError as error:
                 reason = str(error).rstrip(".")
         hint = ""
@@ -109,7 +123,7 @@ class Chain:
             own = {quantity: np.array(row) for quantity, row in schedule[asset.name].items()}
             self._state[asset.name] = asset.state_after(own, hours)
             ends[asset.name] = reached_level(asset, own, hours)
-        self._reached = ends
+        self._reached.append(ends)
         self.files.append(path)
 
     def whole_case(self) -> Case:
@@ -132,10 +146,11 @@ class Chain:
     def _other_ends(self) -> Iterator[tuple[str, Keys]]:
         for _, asset in self.case.participants():
             asked = target_level(asset, 1.0)
-            found = self._reached[asset.name]
+            found = self._reached[len(self.files) - 1][asset.name]
             if any(abs(found[key] - asked[key]) > TOLERANCE / 2 for key in found):
                 yield asset.name, found
 
 
-def _shortage_mw(outcome: Outcome) -> float:
+def _shortage_mw(settled: SettledWindow) -> float:
+    outcome = settled.outcome
     return round(sum(outcome.unserved_mw) + sum(outcome.reserve_short_mw), 6)

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias, TypeGuard
+from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
 from poolmarket.agents.assets.asset import OwnDay
 from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.cases.case import Case
 from poolmarket.cases.plain import to_plain, without_code
+from poolmarket.market.base.errors import InfeasibleError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms, last_level_mwh
 from poolmarket.market.book.schedule import Schedule
@@ -15,6 +16,7 @@ from poolmarket.market.book.terms import Participant
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.resources import quantities
 from poolmarket.output.saving.fingerprint import Fingerprints
+from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import on_gap
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.stages.options import RunOptions
@@ -22,6 +24,33 @@ from poolmarket.stages.stage import Stage
 from poolmarket.studies.simulate.rolling.cutting import cut_book
 
 Keys: TypeAlias = dict[str, Any]  # to change in an asset or its offer
+
+
+class Clearings:
+    """The windows cleared for one day, so that pricing rules with the same offers share one."""
+
+    def __init__(self) -> None:
+        self._found: list[tuple[OrderBook, Stage | InfeasibleError]] = []
+
+    def of(self, book: OrderBook, options: RunOptions) -> Stage:
+        """A strategy may bid by the rule, and then its book is cleared again."""
+        for other, found in self._found:
+            if replace(other, market=other.market.replace(pricing=book.market.pricing)) == book:
+                if isinstance(found, InfeasibleError):
+                    raise found
+                return replace(found, book=book, options=options)
+        try:
+            stage = Stage.clear(book, options).finished()
+        except InfeasibleError as error:
+            self._found.append((book, error))
+            raise
+        self._found.append((book, stage))
+        return stage
+
+
+class SettledWindow(NamedTuple):
+    outcome: Outcome  # of its day
+    gap_money: float | None  # from the whole window's objective to its bound
 
 
 @dataclass(frozen=True)
@@ -37,9 +66,9 @@ class OneDay:
         parts = [cases, to_plain(self.book.participants), self.book.midnights, *self.notes]
         return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
 
-    def settled(self, options: RunOptions) -> Outcome:
+    def settled(self, options: RunOptions, clearings: Clearings) -> SettledWindow:
         """The day, with the status and gap of its window. Ctrl-C gives nothing."""
-        window = Stage.clear(self.book, options).finished().priced()
+        window = clearings.of(self.book, options).priced()
         whole = window.without_lost_opportunity().settle_or_fail(self.window)
         outcome = _first_periods(window, self.day.periods).settle(self.day)
         schedule = dict(outcome.schedule)
@@ -47,7 +76,7 @@ class OneDay:
             if isinstance(farm, Renewable):
                 [actual_mw] = farm.outcomes_mw(self.day.periods).tolist()
                 schedule[farm.name] = {**schedule[farm.name], "actual_mw": actual_mw}
-        return replace(
+        outcome = replace(
             outcome,
             status=whole.status,
             gap=whole.gap,
@@ -60,6 +89,8 @@ class OneDay:
                 *outcome.notes,
             ),
         )
+        gap_money = None if whole.bound is None else money(abs(whole.objective - whole.bound))
+        return SettledWindow(outcome, gap_money)
 
 
 def _first_periods(window: Stage, periods: int) -> Stage:
