@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from poolmarket.market.book.settings import Imbalance, Market, Reserve
     from poolmarket.market.network.lines import Line, Link
     from poolmarket.market.pricing.own_rule import ClearedDay
+    from poolmarket.output.paper.frames import to_latex, to_markdown
     from poolmarket.studies.compare.result import Comparison
     from poolmarket.studies.compare.run import compare
     from poolmarket.studies.day.result import Result
@@ -95,6 +96,8 @@ __all__ = [
     "simulate",
     "size",
     "sweep",
+    "to_latex",
+    "to_markdown",
 ]
 
 # Names are imported on first use, so that the command line starts at once.
@@ -115,6 +118,7 @@ _HOMES = {
     "market.book.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
     "market.pricing.own_rule": ("ClearedDay",),
     "market.book.settings": ("Imbalance", "Market", "Reserve"),
+    "output.paper.frames": ("to_latex", "to_markdown"),
     "studies.compare.result": ("Comparison",),
     "studies.loading": ("load_result",),
     "studies.strategic.result.market_power": ("MarketPower",),

@@ -173,7 +173,10 @@ class OutputFlags:
         option("--out", "DIR", "Save the result and its tables here, or in FILE.xlsx.", OUTPUT),
     ] = None
     report: Annotated[
-        Path | None, option("--report", "FILE.html", "Write a page of tables and figures.", OUTPUT)
+        Path | None,
+        option(
+            "--report", "FILE.html", "Write a page, or its tables as FILE.md or FILE.tex.", OUTPUT
+        ),
     ] = None
     as_json: Json = False
 

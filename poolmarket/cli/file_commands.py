@@ -80,7 +80,7 @@ def report(
             "--report",
             "--out",
             metavar="FILE.html",
-            help="Where to write the page; default DIR/report.html.",
+            help="The page, or its tables as FILE.md or FILE.tex; default DIR/report.html.",
             show_default=False,
         ),
     ] = None,

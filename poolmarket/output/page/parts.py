@@ -81,3 +81,12 @@ class Page:
     notes: Sequence[str] = ()
     alerts: Sequence[str] = ()
     changes: Sequence[str] = ()
+
+    @property
+    def changes_line(self) -> str:
+        return f"Changed case: {'; '.join(self.changes)}"
+
+    @property
+    def full_title(self) -> str:
+        """For a browser's tab and a saved figure, which show nothing else of the heading."""
+        return f"{self.title} ({'; '.join(self.changes)})" if self.changes else self.title
