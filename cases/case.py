@@ -203,6 +203,10 @@ class Case(Record):
         """Every participant, with its kind."""
         return ((kind, asset) for kind in KINDS for asset in getattr(self, kind))
 
+    def technologies(self) -> dict[str, str]:
+        """Each producer's technology, by name. It is its kind, unless one is stated."""
+        return {a.name: a.technology_or(kind) for kind, a in self.participants() if kind != "load"}
+
     @property
     def periods(self) -> int:
         """The number of periods in the day."""

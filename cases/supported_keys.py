@@ -55,6 +55,11 @@ _TABLES = (
     Keys(Imbalance, single=("surplus_factor", "shortfall_factor")),
 )
 
+# A label, which no method reads. The kinds are named so that a new one is still refused.
+_LABELS = tuple(
+    Keys(kind, single=("technology",)) for kind in (Thermal, Renewable, Interconnector, Storage)
+)
+
 _THERMAL = (
     Keys(
         ThermalTerms,
@@ -159,7 +164,7 @@ _LOADS = (
 )
 
 # A strategy and the weather are unchecked, since a method sees only the offers that they make.
-BASIC = _TABLES + _THERMAL + _RENEWABLES_AND_IMPORTS + _STORAGE + _LOADS
+BASIC = _TABLES + _LABELS + _THERMAL + _RENEWABLES_AND_IMPORTS + _STORAGE + _LOADS
 
 RAMPS = (
     Keys(

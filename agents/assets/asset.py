@@ -1,18 +1,27 @@
 """What every participant in a case has in common."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias
 
+import numpy as np
 from pydantic import PlainValidator, model_validator
 
 from poolmarket.agents.strategies import Truthful, kind_of, read_strategy
 from poolmarket.agents.strategies.protocol import Context, Strategy
-from poolmarket.market.base.quantities import Floats
-from poolmarket.market.base.record import Record
+from poolmarket.market.base.quantities import Floats, per_period
+from poolmarket.market.base.record import Record, Text
 from poolmarket.market.book.offers import Offer
 from poolmarket.market.book.terms import Participant
 
 OwnDay: TypeAlias = Mapping[str, Floats]  # one participant's schedule, by quantity
+
+
+class Output(NamedTuple):
+    """What a producer finally makes of its schedule."""
+
+    delivered_mw: Floats
+    curtailed_mw: Floats | float = 0.0
+    starts: int = 0
 
 
 class Asset(Participant):
@@ -54,8 +63,33 @@ class Asset(Participant):
         """The keys with which it begins the day after this schedule."""
         raise NotImplementedError(f"{type(self).__name__} {self.name!r} states no next day")
 
+    def technology_or(self, kind: str) -> str:
+        """Its technology, or else its kind."""
+        return getattr(self, "technology", None) or kind
+
+    def rated_mw(self, periods: int) -> float:
+        """The capacity in its capacity factor: its largest `max_mw`, or 0 if it has none."""
+        return float(per_period(getattr(self, "max_mw", 0.0), periods).max())
+
+    def output(self, day: OwnDay) -> Output:
+        """By default, all that it is scheduled to generate."""
+        return Output(np.maximum(day["mw"], 0))
+
+    def co2_t(self, day: OwnDay, hours: float) -> float:
+        """What a schedule emits, in tonnes: by default, nothing."""
+        return 0.0
+
     def _terms(self, shared: type[Participant], periods: int) -> Mapping[str, Any]:
         """The stated keys that pass into the offer as they are, with series cut to the day."""
         series = {key: values[:periods] for key, values in self.lists()}
         stated = self.stated() | series
         return {key: value for key, value in stated.items() if key in shared.model_fields}
+
+
+class Producer(Asset):
+    """Any participant but a load."""
+
+    technology: Text | None = None
+    """A label of your choice, such as `coal` or `battery`, by which statistics are grouped. The
+    default is its kind. It changes no offer.
+    """

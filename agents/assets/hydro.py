@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 from pydantic import model_validator
 
-from poolmarket.agents.assets.asset import OwnDay
+from poolmarket.agents.assets.asset import Output, OwnDay
 from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.book.offers import RenewableOffer
@@ -18,6 +19,14 @@ class Hydro(Renewable, HydroTerms):
     @classmethod
     def _from_renewable(cls, data: Any) -> Any:
         return data.stated() if type(data) is Renewable else data
+
+    def output(self, day: OwnDay) -> Output:
+        """Where water limits it, idle turbines are curtailed only as far as water is spilled."""
+        output = super().output(day)
+        if self.inflow_mw is None and self.energy_budget_mwh is None:
+            return output
+        spilled_mw = day.get("spilled_mw", 0.0)
+        return output._replace(curtailed_mw=np.minimum(output.curtailed_mw, spilled_mw))
 
     def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
         """The level of its reservoir, if it has one."""

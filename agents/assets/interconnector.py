@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from poolmarket.agents.assets.asset import Asset, OwnDay
+from poolmarket.agents.assets.asset import OwnDay, Producer
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.base.errors import number
 from poolmarket.market.base.quantities import ROUNDING, per_period
@@ -13,7 +13,7 @@ from poolmarket.market.book.offers import RenewableOffer
 from poolmarket.market.book.terms import ReserveTerms
 
 
-class Interconnector(Asset, ReserveTerms):
+class Interconnector(Producer, ReserveTerms):
     """Buys abroad at `tariff`, which is its true cost, and sells in the pool."""
 
     offer_type = RenewableOffer

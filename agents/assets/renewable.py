@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import PlainValidator, PrivateAttr, model_validator
 
-from poolmarket.agents.assets.asset import Asset, OwnDay
+from poolmarket.agents.assets.asset import Output, OwnDay, Producer
 from poolmarket.agents.physics.plant import BRIGHTEST_W_PER_M2, WeatherPlant
 from poolmarket.agents.scenarios.forecast_errors import ForecastErrors, made_scenarios
 from poolmarket.agents.scenarios.scenario import WEATHER_KEYS, Scenario, Scenarios, probabilities_of
@@ -31,7 +31,7 @@ class Horizon(NamedTuple):
     solar: bool = False
 
 
-class Renewable(WeatherPlant, Asset, RenewableTerms):
+class Renewable(WeatherPlant, Producer, RenewableTerms):
     """With no scenarios, forecast or weather, all of `max_mw` is there for sure."""
 
     offer_type = RenewableOffer
@@ -222,6 +222,15 @@ class Renewable(WeatherPlant, Asset, RenewableTerms):
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
         """None: the weather is free."""
         return {}
+
+    def output(self, day: OwnDay) -> Output:
+        """What blows, or is expected to, capped at the schedule where it is curtailed."""
+        known = "actual_mw" in day
+        outcomes_mw = day["actual_mw"][None] if known else self.outcomes_mw(len(day["mw"]))
+        probabilities = np.ones(1) if known else self.probabilities
+        curtailed = day["mw"] < day["offered_mw"] - ROUNDING
+        delivered_mw = np.where(curtailed, np.minimum(outcomes_mw, day["mw"]), outcomes_mw)
+        return Output(probabilities @ delivered_mw, probabilities @ (outcomes_mw - delivered_mw))
 
     def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
         """It carries nothing into the next day."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from poolmarket.agents.assets.asset import Asset, OwnDay
+from poolmarket.agents.assets.asset import OwnDay, Producer
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.base.errors import number
 from poolmarket.market.base.quantities import ROUNDING
@@ -38,7 +38,7 @@ _FLOWS = {
 _REQUIRED = ("generate_max_mw", "pump_max_mw", "energy_max_mwh", "initial_mwh")
 
 
-class Storage(Asset, StorageTerms):
+class Storage(Producer, StorageTerms):
     """Its true cost is `cost_per_mwh`, on energy generated and on energy pumped.
 
     A limit that is stated as a share, a volume or a flow can also be read in MW or MWh.
@@ -166,6 +166,10 @@ class Storage(Asset, StorageTerms):
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
         """Its `cost_per_mwh`, on what it generates and on what it pumps."""
         return {"storage": hours * self.cost_per_mwh * float(np.abs(day["mw"]).sum())}
+
+    def rated_mw(self, periods: int) -> float:
+        """All its machines generating."""
+        return self.units * float(self._limits()["generate_max_mw"])
 
     def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
         """Its levels, its last mode, and how long it has been idle since."""

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from poolmarket.agents.assets.asset import Asset, OwnDay
+from poolmarket.agents.assets.asset import Output, OwnDay, Producer
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.base.quantities import ROUNDING, Floats, per_period
 from poolmarket.market.base.record import Count, Number, Positive, Record
@@ -40,7 +40,7 @@ class Cooling(Record):
     """The time constant of the cooling, in hours."""
 
 
-class Thermal(Asset, ThermalTerms):
+class Thermal(Producer, ThermalTerms):
     """Its true cost is `cost`, or `blocks` with `no_load_cost`."""
 
     offer_type = ThermalOffer
@@ -106,6 +106,11 @@ class Thermal(Asset, ThermalTerms):
             "running": hours * float(self.hourly_cost(day["mw"][on]).sum()),
             "starts": float(start_costs(self, on, hours).sum()),
         }
+
+    def output(self, day: OwnDay) -> Output:
+        """Its schedule, and how often it starts."""
+        starts = np.diff(day["on"], prepend=float(self.initially_on)) > 0
+        return Output(day["mw"], starts=int(starts.sum()))
 
     def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
         """How long it has been on or off, and its last output and reserve."""

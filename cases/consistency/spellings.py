@@ -1,4 +1,4 @@
-"""Owners and buses that a case's tables spell in more than one way."""
+"""Owners, technologies and buses that a case's tables spell in more than one way."""
 
 import re
 from collections import Counter, defaultdict
@@ -7,7 +7,7 @@ from typing import Any
 
 from poolmarket.market.base.errors import some_of
 
-_KEYS = {"owner": ("owner",), "bus": ("bus", "from_bus", "to_bus")}
+_KEYS = {"owner": ("owner",), "technology": ("technology",), "bus": ("bus", "from_bus", "to_bus")}
 _SPACE = re.compile(r"[\s\u200b\u2060\ufeff]+")  # with those of no width
 
 

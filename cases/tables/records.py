@@ -17,7 +17,7 @@ from poolmarket.cases.tables.units import exact_unit, key_unit, times
 from poolmarket.market.base.errors import CaseError, suggest
 from poolmarket.market.base.input_messages import record_type
 
-_TEXT_KEYS = ("name", "owner", "bus", "from_bus", "to_bus")
+_TEXT_KEYS = ("name", "owner", "technology", "bus", "from_bus", "to_bus")
 _ENDS_IN_UNIT = re.compile(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", re.IGNORECASE)
 
 

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from poolmarket.market.pricing.setters.setter import Setter, Setters
 from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement.ledger import Transfer
 from poolmarket.settlement.statement import Statement
+from poolmarket.settlement.statistics import Statistics
 
 ByPeriod: TypeAlias = Mapping[str, list[float]]  # a value for each period, under each name
 End = TypeVar("End", float, list[float])
@@ -134,6 +136,8 @@ class Outcome:
     reserve_short_mw: list[float]
     transfers: tuple[Transfer, ...]
     statement: Statement  # pivots of the transfers, stored so that saved tables never change
+    statistics: Statistics
+    price_setters: Setters | None  # None under a rule that has none
     violations: tuple[Violation, ...]
     notes: tuple[str, ...]
     convex_hull: HullProof | None = None
@@ -186,6 +190,8 @@ class Outcome:
             "flows": _copied(self.flows),
             **_copied(self.shortages),
             **self.statement.to_json(),
+            **self.statistics.to_json(),
+            "price_setters": _setters_json(self.price_setters),
             "violations": [asdict(violation) for violation in self.violations],
             "notes": list(self.notes),
         }
@@ -221,6 +227,8 @@ class Outcome:
             reserve_short_mw=data["reserve_short_mw"],
             transfers=tuple(map(Transfer.from_json, data["transfers"])),
             statement=Statement.from_json(data),
+            statistics=Statistics.from_json(data),
+            price_setters=_setters(data.get("price_setters")),
             violations=tuple(Violation(**keys) for keys in data["violations"]),
             notes=tuple(data["notes"]),
             convex_hull=HullProof(**hull) if hull else None,
@@ -231,6 +239,14 @@ class Outcome:
 
 def _copied(rows: ByPeriod) -> dict[str, list[float]]:
     return {name: list(row) for name, row in rows.items()}
+
+
+def _setters_json(setters: Setters | None) -> list[list[dict[str, Any]]] | None:
+    return None if setters is None else [[each.to_json() for each in own] for own in setters]
+
+
+def _setters(data: list[list[dict[str, Any]]] | None) -> Setters | None:
+    return None if data is None else [[Setter.from_json(each) for each in own] for own in data]
 
 
 def _spans_json(spans: Mapping[str, Span[End]]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from poolmarket.market.model.solvers.protocol import relative_gap
 from poolmarket.market.money.costs import offer_cost
 from poolmarket.market.money.payments import price_parts
 from poolmarket.market.pricing.protocol import Proof
+from poolmarket.market.pricing.setters import price_setters
 from poolmarket.market.response.lost_opportunity import lost_opportunity
 from poolmarket.market.validator import validate
 from poolmarket.market.validator.violation import Violation
@@ -17,6 +18,7 @@ from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import HullProof, Outcome
 from poolmarket.settlement.pivot import statement_of
 from poolmarket.settlement.priced_day import PricedDay
+from poolmarket.settlement.statistics import statistics_of
 
 
 def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: bool) -> Outcome:
@@ -44,6 +46,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
     transfers = transfers_of(day)
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
     gap_notes = notes.on_gap(book, cleared.status, gap) if cleared else ()
+    energy_prices = book.grid.by_bus(prices.energy)
     return Outcome(
         case=day.case.name,
         status=status,
@@ -53,7 +56,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         objective=money(objective),
         bound=bound,
         gap=gap,
-        energy_prices=book.grid.by_bus(prices.energy),
+        energy_prices=energy_prices,
         reserve_prices=dict(zip(book.reserves, prices.reserve.tolist(), strict=True)),
         price_parts={part: book.grid.by_bus(values) for part, values in parts.items()},
         convex_hull=_hull_proof(prices.proof) if prices.proof else None,
@@ -66,6 +69,8 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         reserve_short_mw=schedule.reserve_short_mw(book).sum(axis=0).tolist(),
         transfers=tuple(transfer for transfer in rounded if transfer.amount),
         statement=statement_of(day, transfers, lost),
+        statistics=statistics_of(day.case, day.quantities, energy_prices),
+        price_setters=price_setters(book, schedule, prices.energy),
         violations=tuple(violations),
         notes=(
             *gap_notes,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import fsum
 from typing import Any, TypeVar
 
-from poolmarket.settlement.charges import ENERGY, accounts
+from poolmarket.settlement.charges import ENERGY, MAKE_WHOLE, accounts
 from poolmarket.settlement.ledger import Account, Role, money
 from poolmarket.settlement.welfare import Welfare
 
@@ -20,6 +20,19 @@ class ProducerRow:
     cost: float
     profit: float
     lost_opportunity: float | None = None  # if it was asked for
+
+    @property
+    def made_whole(self) -> bool:
+        """Whether it was paid make-whole, which covers a loss on its offers."""
+        return round(self.revenue.get(MAKE_WHOLE, 0.0), 2) > 0
+
+    @property
+    def held_at_zero(self) -> bool:
+        """Whether make-whole is all that keeps its profit at zero.
+
+        A producer whose true cost differs from its offer is `made_whole`, yet gains or loses.
+        """
+        return self.made_whole and round(self.profit, 2) == 0
 
 
 @dataclass(frozen=True)

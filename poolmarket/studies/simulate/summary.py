@@ -16,6 +16,7 @@ from poolmarket.settlement.charges import ENERGY
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
+from poolmarket.settlement.statistics import Statistics
 
 RISK_KEYS = (
     "total",
@@ -80,6 +81,7 @@ class Summary:
     asked: Asked
     offer_cost: float
     statement: Statement
+    statistics: Statistics
     days: tuple[DayRow, ...]
     daily_profit: Mapping[str, Mapping[str, list[float]]]  # by producer, owner and kind
     notes: tuple[str, ...]
@@ -102,6 +104,7 @@ class Summary:
             "gap_money": self.gap_money,
             "unserved_mwh": self.unserved_mwh,
             **self.statement.to_json(),
+            **self.statistics.to_json(),
             "days": [row.to_json() for row in self.days],
             "daily_profit": {
                 by: {name: list(profits) for name, profits in rows.items()}
@@ -121,6 +124,7 @@ class Summary:
             asked=Asked(data["days_asked"], data["lookahead_hours"], data["seed"], water),
             offer_cost=data["offer_cost"],
             statement=Statement.from_json(data),
+            statistics=Statistics.from_json(data),
             days=tuple(map(DayRow.from_json, data["days"])),
             daily_profit=dict(data["daily_profit"]),
             notes=tuple(data["notes"]),
@@ -147,11 +151,14 @@ def summarise(
     gaps = []
     remarks = _Remarks()
     total: Statement | None = None
+    statistics: Statistics | None = None
     profit: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for day in days:
         statement = day.outcome.statement
         rows.append(_row(day, case.market.period_minutes / 60))
         total = statement if total is None else total.plus(statement)
+        made = day.outcome.statistics
+        statistics = made if statistics is None else statistics.plus(made)
         remarks.add(day)
         gaps.append(day.gap_money)
         groups = {
@@ -164,6 +171,7 @@ def summarise(
             for name, amount in amounts.items():
                 own[name].append(amount)
     assert total is not None
+    assert statistics is not None
     no_money = dict.fromkeys(total.ledger_table(), 0.0)  # for an account that a day lacks
     timed_out = any(row.status == "time-limit" for row in rows)
     return Summary(
@@ -173,6 +181,7 @@ def summarise(
         asked=asked,
         offer_cost=money(fsum(row.offer_cost for row in rows)),
         statement=total,
+        statistics=statistics.rated_as(case),
         days=tuple(row._replace(ledger={**no_money, **row.ledger}) for row in rows),
         daily_profit={by: dict(own) for by, own in profit.items()},
         notes=(*notes, *remarks.notes(len(rows))),
