@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,7 @@ from poolmarket.output.settled import Columns, Settled
 from poolmarket.output.workbook import is_workbook, write_workbook
 from poolmarket.settlement.ledger import TRANSFER_KEYS
 from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.statistics import statistics_of
 from poolmarket.studies.day.files import result_files
 from poolmarket.studies.day.page import day_page, summary_page
 from poolmarket.studies.day.plots import ResultPlots
@@ -210,7 +211,14 @@ def read_run(saved: Any, saved_as: int) -> Result:
     except (LookupError, TypeError, ValueError, AttributeError):
         raise CaseError(NOT_WHOLE) from None
     search = {key: value for key, value in settings.items() if key not in Market.model_fields}
-    return Result(case_from(case_data, Source()), outcome, search)
+    case = case_from(case_data, Source())
+    if "statistics" not in saved:
+        try:
+            statistics = statistics_of(case, outcome.schedule, outcome.energy_prices)
+        except (LookupError, TypeError, ValueError, AttributeError):
+            raise CaseError(NOT_WHOLE) from None
+        outcome = replace(outcome, statistics=statistics)
+    return Result(case, outcome, search)
 
 
 READERS: Readers = {"run": lambda saved, _: read_run(saved, saved["format"])}

@@ -4,15 +4,18 @@ import re
 import tempfile
 import weakref
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from poolmarket.cases.case import Case
 from poolmarket.cases.files.temporary import Temporaries
 from poolmarket.cases.files.write_errors import writing
 from poolmarket.market.base.errors import CaseError
 from poolmarket.output.saving import store
 from poolmarket.output.saving.migrations import FORMAT, Json, migrated_run
 from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.statistics import statistics_of
+from poolmarket.studies.simulate.rolling.cutting import cut_case, with_keys
 from poolmarket.studies.simulate.summary import SimulatedDay
 
 FOLDER = "days"
@@ -64,7 +67,28 @@ class Days:
     case_data: Callable[[], Json] | None = None  # for days of an older format
 
     def __iter__(self) -> Iterator[SimulatedDay]:
+        case = None
+        start = 0
+        state: dict[str, Json] = {}
         for file in self.files:
             if (day := kept(file, self.case_data)) is None:
                 raise CaseError(f"{file} is missing or damaged; run the simulation again")
+            if not day.outcome.statistics.hours and self.case_data:  # saved without statistics
+                case = case or Case(**self.case_data())
+                own = with_keys(cut_case(case, start, start + day.outcome.periods), state)
+                day, state = _with_statistics(day, own), _last_commitment(day.outcome)
+            start += day.outcome.periods
             yield day
+
+
+def _with_statistics(day: SimulatedDay, case: Case) -> SimulatedDay:
+    statistics = statistics_of(case, day.outcome.schedule, day.outcome.energy_prices)
+    return day._replace(outcome=replace(day.outcome, statistics=statistics))
+
+
+def _last_commitment(outcome: Outcome) -> dict[str, Json]:
+    """Enough of each unit's state at midnight to count the next day's starts."""
+    return {
+        name: {"initial_hours": 1 if on[-1] else -1, "initial_mw": None, "initial_reserve_mw": 0}
+        for name, on in outcome.quantity("on").items()
+    }

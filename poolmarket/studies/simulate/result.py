@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cache
+from dataclasses import replace
+from functools import cache, reduce
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -17,6 +18,7 @@ from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving.migrations import FORMAT, migrated_simulation
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.settled import Columns, Settled
+from poolmarket.settlement.statistics import Statistics
 from poolmarket.studies.simulate import day_files, files
 from poolmarket.studies.simulate.day_files import Days, Scratch
 from poolmarket.studies.simulate.page import Plots, require_group, simulation_page
@@ -60,6 +62,8 @@ class Simulation(Settled):
         if not all(day_files.NAME.fullmatch(str(name)) for name in names):
             raise refusal
         days = Days(tuple(folder / day_files.FOLDER / name for name in names), case_data=case_data)
+        if not summary.statistics.hours:
+            summary = _with_statistics(summary, days, Case(**case_data()))
         return cls(summary, settings, days, lambda: load(folder / files.CASE))
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -158,6 +162,15 @@ class Simulation(Settled):
             f"<Simulation {self._summary.case!r}: {counted(days, 'day')}, {self.status}, "
             f"true cost {self.true_cost:,.2f}>"
         )
+
+
+def _with_statistics(summary: Summary, days: Days, case: Case) -> Summary:
+    """For a simulation that was saved without them. Its money opens even if its days are lost."""
+    try:
+        total = reduce(Statistics.plus, (day.outcome.statistics for day in days))
+    except CaseError as error:
+        return replace(summary, notes=(*summary.notes, f"there are no statistics, as {error}"))
+    return replace(summary, statistics=total.rated_as(case))
 
 
 READERS: Readers = {"simulate": Simulation.from_saved}
