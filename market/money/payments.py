@@ -1,5 +1,6 @@
 """Who is paid and who pays, at given prices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from poolmarket.market.base.quantities import NOTHING, ROUNDING, Floats, tidy
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.book.terms import Participant
 from poolmarket.market.money.costs import energy_offer_costs, reserve_offer_costs
+from poolmarket.market.network.grid import Grid
 from poolmarket.market.pricing.protocol import Prices
 
 
@@ -75,14 +78,20 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
 
 
 def price_parts(book: OrderBook, schedule: Schedule, prices: Prices) -> dict[str, Floats]:
+    return lmp_parts(book.grid, book.loads, schedule.load_mw, prices.energy)
+
+
+def lmp_parts(
+    grid: Grid, loads: Sequence[Participant], load_mw: Floats, lmp: Floats
+) -> dict[str, Floats]:
     """Split each LMP into its island's mean, weighted by load, and what congestion adds.
 
     A reference bus would make the split depend on which bus was chosen.
     """
-    island = book.grid.island
+    island = grid.island
     members = (island == np.arange(island.max() + 1)[:, None]).astype(float)
-    weights = book.grid.by_node(book.loads, np.maximum(schedule.load_mw, 0))
+    weights = grid.by_node(loads, np.maximum(load_mw, 0))
     weights = np.where((members @ weights)[island] > ROUNDING, weights, 1.0)
-    mean = ((members @ (weights * prices.energy)) / (members @ weights))[island]
-    congestion = np.round(prices.energy - mean, 7) + 0.0
-    return {"energy": tidy(prices.energy - congestion), "congestion": congestion}
+    mean = ((members @ (weights * lmp)) / (members @ weights))[island]
+    congestion = np.round(lmp - mean, 7) + 0.0
+    return {"energy": tidy(lmp - congestion), "congestion": congestion}

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from copy import copy
+from datetime import date
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
 
+from poolmarket.cases.case import Case
 from poolmarket.output import tables
+from poolmarket.output.time_index import time_index
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Columns: TypeAlias = Callable[[Outcome], Mapping[str, Any]]  # picked from a day
+Columns: TypeAlias = Callable[[Outcome], Mapping[Any, Any]]  # picked from a day
 
 
 class Totals(Protocol):
@@ -34,12 +38,39 @@ class Totals(Protocol):
 class Settled(ABC):
     """Money is summed over all the periods."""
 
-    def __init__(self, totals: Totals) -> None:
+    def __init__(self, totals: Totals, settings: Mapping[str, Any]) -> None:
         self._totals = totals
+        self._settings = dict(settings)
+        self._times: pd.DatetimeIndex | None = None
+
+    def timed(self, start: str | date | None = None, tz: str | None = None) -> Self:
+        """The same, with each table by period indexed by timestamp: `result.timed().prices`.
+
+        `start` is when the first period begins, in place of the case's timestamps. `tz` is the
+        index's zone, such as "Europe/Berlin"; without it, timestamps of two offsets come in UTC.
+        """
+        timed = copy(self)
+        timed._times = time_index(self.case, start, tz)
+        return timed
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return self._totals.to_json()
+
+    @property
+    @abstractmethod
+    def case(self) -> Case:
+        """What was run."""
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The solver, time limit and threads, and the study's own options."""
+        return dict(self._settings)
+
+    @property
+    def timestamps(self) -> tuple[str, ...]:
+        """The start of each period, as ISO 8601 text; empty if the case has none."""
+        return self.case.timestamps
 
     @property
     def offer_cost(self) -> float:
@@ -92,6 +123,26 @@ class Settled(ABC):
         return self._quantity("stored_mwh")
 
     @property
+    def offered_mw(self) -> pd.DataFrame:
+        """Period x renewable plant."""
+        return self._quantity("offered_mw")
+
+    @property
+    def unserved_mw(self) -> pd.Series[float]:
+        """Firm load shed in each period."""
+        return self._over_periods(lambda day: day.shortages)["unserved_mw"]
+
+    @property
+    def costs(self) -> pd.Series[float]:
+        """The parts of the true cost."""
+        return tables.series(self._totals.statement.costs, "costs")
+
+    @property
+    def ledger(self) -> pd.Series[float]:
+        """The total of each account, and the residual: all paid in less all paid out."""
+        return tables.series(self._totals.statement.ledger_table(), "ledger")
+
+    @property
     def settlement(self) -> pd.DataFrame:
         """Producer x kind, owner, revenues, cost and profit."""
         statement = self._totals.statement
@@ -113,6 +164,12 @@ class Settled(ABC):
 
     def _quantity(self, quantity: str) -> pd.DataFrame:
         return self._over_periods(lambda day: day.quantity(quantity))
+
+    def _on_the_clock(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Every table that is indexed by period passes through this, for `timed`."""
+        if self._times is None:
+            return table
+        return table.set_axis(self._times[table.index.to_numpy(dtype=int) - 1])
 
     @abstractmethod
     def _over_periods(self, columns: Columns) -> pd.DataFrame:

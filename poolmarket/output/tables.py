@@ -40,6 +40,18 @@ def ranges(outcome: Outcome) -> list[tuple[str, str, int | None, float, float]]:
     return rows
 
 
+def ranges_frame(rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(rows, columns=list(RANGE_KEYS)).astype({"period": "Int64"})
+
+
+def by_part_and_bus(
+    parts: Mapping[str, Mapping[str, list[float]]],
+) -> dict[tuple[str, str], list[float]]:
+    return {(part, bus): row for part, rows in parts.items() for bus, row in rows.items()}
+
+
 def from_rows(rows: list[list[Any]]) -> pd.DataFrame:
     """The header comes first. A column of nothing but None is one of numbers."""
     import pandas as pd

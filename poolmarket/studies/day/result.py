@@ -43,10 +43,9 @@ class Result(Settled):
         inputs: tuple[Path, ...] = (),
         offers: Sequence[Participant] = (),
     ) -> None:
-        super().__init__(outcome)
+        super().__init__(outcome, settings)
         self._case = case
         self._outcome = outcome
-        self._settings = dict(settings)
         self._inputs = inputs
         # The case gives the offers again, unless that would mean running a user's code again.
         self._offers = offers if offers and scripted(case) else ()
@@ -87,11 +86,6 @@ class Result(Settled):
         return self._case
 
     @property
-    def settings(self) -> dict[str, Any]:
-        """The solver, time limit and threads, and whether `extend` was used."""
-        return dict(self._settings)
-
-    @property
     def status(self) -> str:
         """One of optimal (within the gap), time-limit, interrupted, heuristic and given."""
         return self._outcome.status
@@ -117,17 +111,9 @@ class Result(Settled):
         return [asdict(violation) for violation in self._outcome.violations]
 
     @property
-    def timestamps(self) -> tuple[str, ...]:
-        """The start of each period, as ISO 8601 text; empty if the case has none."""
-        return self._case.timestamps
-
-    @property
     def price_parts(self) -> pd.DataFrame:
         """Period x (part, bus). The parts, "energy" and "congestion", sum to the price."""
-        import pandas as pd
-
-        parts = {part: self._by_period(rows) for part, rows in self._outcome.price_parts.items()}
-        return pd.concat(parts, axis=1)
+        return self._over_periods(lambda day: tables.by_part_and_bus(day.price_parts))
 
     @property
     def convex_hull(self) -> dict[str, float | None] | None:
@@ -144,20 +130,7 @@ class Result(Settled):
     @property
     def ranges(self) -> pd.DataFrame:
         """The min and max of each price and profit across the alternatives; empty without them."""
-        import pandas as pd
-
-        table = pd.DataFrame(tables.ranges(self._outcome), columns=list(tables.RANGE_KEYS))
-        return table.astype({"period": "Int64"})
-
-    @property
-    def offered_mw(self) -> pd.DataFrame:
-        """Period x renewable plant."""
-        return self._quantity("offered_mw")
-
-    @property
-    def unserved_mw(self) -> pd.Series[float]:
-        """Firm load shed in each period."""
-        return self._by_period(self._outcome.shortages)["unserved_mw"]
+        return tables.ranges_frame(tables.ranges(self._outcome))
 
     @property
     def benefit(self) -> pd.Series[float]:
@@ -170,16 +143,6 @@ class Result(Settled):
         return tables.series(self._outcome.statement.profit_by_owner, "profit")
 
     @property
-    def costs(self) -> pd.Series[float]:
-        """The parts of the true cost."""
-        return tables.series(self._outcome.statement.costs, "costs")
-
-    @property
-    def ledger(self) -> pd.Series[float]:
-        """The total of each account, and the residual: all paid in less all paid out."""
-        return tables.series(self._outcome.statement.ledger_table(), "ledger")
-
-    @property
     def transfers(self) -> pd.DataFrame:
         """A row for each payment: its account, stage, payer, payee and amount."""
         import pandas as pd
@@ -188,12 +151,10 @@ class Result(Settled):
         return pd.DataFrame(rows, columns=list(TRANSFER_KEYS))
 
     def _over_periods(self, columns: Columns) -> pd.DataFrame:
-        return self._by_period(columns(self._outcome))
-
-    def _by_period(self, columns: Mapping[str, list[float]]) -> pd.DataFrame:
         import pandas as pd
 
-        return pd.DataFrame(columns, index=pd.RangeIndex(1, self._case.periods + 1, name="period"))
+        periods = pd.RangeIndex(1, self._outcome.periods + 1, name="period")
+        return self._on_the_clock(pd.DataFrame(columns(self._outcome), index=periods))
 
     def __repr__(self) -> str:
         return (

@@ -3,21 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cache, reduce
 from numbers import Real
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from poolmarket.cases.case import Case
 from poolmarket.cases.reading import load
 from poolmarket.market.base.errors import CaseError, counted
+from poolmarket.market.money.payments import lmp_parts
+from poolmarket.market.network.grid import Grid
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving.migrations import FORMAT, migrated_simulation
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.settled import Columns, Settled
+from poolmarket.settlement.ledger import TRANSFER_KEYS
+from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statistics import Statistics
 from poolmarket.studies.simulate import day_files, files
 from poolmarket.studies.simulate.day_files import Days, Scratch
@@ -39,11 +45,10 @@ class Simulation(Settled):
         case: Callable[[], Case],
         inputs: tuple[Path, ...] = (),
     ) -> None:
-        super().__init__(summary)
+        super().__init__(summary, settings)
         self._summary = summary
-        self._settings = dict(settings)
         self._days = days
-        self._case = case
+        self._case = cache(case)
         self._inputs = inputs
         self._scratch: Scratch | None = None
 
@@ -140,6 +145,56 @@ class Simulation(Settled):
         """What blew, as given or drawn: period x renewable plant."""
         return self._quantity("actual_mw")
 
+    @property
+    def gap_money(self) -> float | None:
+        """The windows' distances from objective to bound, added up. None if one has no bound."""
+        return self._summary.gap_money
+
+    @property
+    def price_parts(self) -> pd.DataFrame:
+        """Period x (part, bus). The parts, "energy" and "congestion", sum to the price."""
+        case = self.case
+        buses = (asset.bus for _, asset in case.participants())
+        grid = Grid(buses, case.line, case.link, bool(case.islands))
+        loads = sorted(case.load, key=lambda load: load.name)
+
+        def parts(day: Outcome) -> Mapping[Any, Any]:
+            lmp = np.array([day.energy_prices[bus] for bus in grid.buses[: grid.size]])
+            load_mw = np.array([day.schedule[load.name]["mw"] for load in loads])
+            by_node = lmp_parts(grid, loads, load_mw, lmp)
+            return tables.by_part_and_bus({part: grid.by_bus(by_node[part]) for part in by_node})
+
+        return self._over_periods(parts)
+
+    @property
+    def transfers(self) -> pd.DataFrame:
+        """A row for each payment: its day, account, stage, payer, payee and amount."""
+        import pandas as pd
+
+        rows = [
+            {"day": day.number} | transfer.to_json()
+            for day in self._days
+            for transfer in day.outcome.transfers
+        ]
+        return pd.DataFrame(rows, columns=["day", *TRANSFER_KEYS])
+
+    @property
+    def violations(self) -> list[dict[str, Any]]:
+        """Each has a day, rule, participant, period (counted through all the days) and message."""
+        found = []
+        before = 0
+        for day in self._days:
+            for violation in day.outcome.violations:
+                period = violation.period and before + violation.period
+                found.append({"day": day.number} | asdict(violation) | {"period": period})
+            before += day.outcome.periods
+        return found
+
+    @property
+    def ranges(self) -> pd.DataFrame:
+        """Empty, since a simulation looks for no alternatives."""
+        return tables.ranges_frame([])
+
     def _by_day(self, group: str) -> pd.DataFrame:
         import pandas as pd
 
@@ -154,7 +209,7 @@ class Simulation(Settled):
             for day in self._days
         )
         table = pd.concat(parts)
-        return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="period"))
+        return self._on_the_clock(table.set_axis(pd.RangeIndex(1, len(table) + 1, name="period")))
 
     def __repr__(self) -> str:
         days = len(self._summary.days)

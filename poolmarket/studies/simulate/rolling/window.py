@@ -80,7 +80,7 @@ class OneDay:
             outcome,
             status=whole.status,
             gap=whole.gap,
-            price_parts={},  # twice the size of the prices, and shown nowhere
+            price_parts={},  # twice the size of the prices, and worked out again when asked for
             schedule=schedule,
             notes=(
                 *self.notes,
