@@ -1,7 +1,7 @@
 """A market day: its rules and its participants."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -23,7 +23,7 @@ from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
 from poolmarket.cases.consistency.weather import left_alone, placed, require_joint_buses
 from poolmarket.cases.files.input_size import require_case_size, require_shallow
-from poolmarket.cases.plain import first_list_length, to_plain
+from poolmarket.cases.plain import first_list_length, holds_pandas, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.sizing import SizingPlan
 from poolmarket.market.base.errors import CaseError, naming, suggest
@@ -140,6 +140,17 @@ class Case(Record):
             assets = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
             self._complete_with(**{kind: assets})
         return self
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _from_pandas(cls, data: Any, validate: Callable[[Any], Self]) -> Self:
+        """DataFrames and Series are read as files are, before any other check."""
+        if not holds_pandas(data):
+            return validate(data)
+        resolver = Resolver(Path())
+        case = validate(resolver.resolve(data, cls))
+        case._source = Source(None, tuple(resolver.files), tuple(resolver.notes), resolver.dating)
+        return case
 
     def _require_usable_names(self) -> None:
         links = {link.name for link in self.link}

@@ -1,23 +1,27 @@
-"""Replace each `{ file = ... }` by what the file holds, before anything is validated."""
+"""Replace each `{ file = ... }` and each pandas object by what it holds, before validation."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.consistency.alignment import Dating, Timed, shared_timestamps
 from poolmarket.cases.consistency.spellings import merge_spellings
 from poolmarket.cases.files.input_size import require_shallow
-from poolmarket.cases.plain import to_plain
+from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
 from poolmarket.cases.tables.fitting import fit
+from poolmarket.cases.tables.frames import Frame, in_rows, speaking_of_rows
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.records import read_records
 from poolmarket.cases.tables.series import Series, SeriesFile
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.input_messages import record_type
+from poolmarket.market.base.labelled import is_frame
+from poolmarket.market.base.record import Record
 from poolmarket.market.book.settings import Market
 
 
@@ -35,6 +39,8 @@ class Resolver:
         self._timed: list[Timed] = []
         self._past: list[Timed] = []  # one record's history, which is not of the case's days
         self._market: Any = None  # None until `resolve`, so `expand` reads no series
+        self._place: list[str] = []  # the path to the key being read, which names a pandas object
+        self._with_pandas = False
 
     @property
     def files(self) -> list[Path]:
@@ -47,11 +53,13 @@ class Resolver:
     def expand(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         """Read the tables of participants. Not the series: a change may still set their period."""
         require_shallow(data)
+        self._with_pandas = holds_pandas(data)
         expanded = self._record(data, schema)
         tables = {
-            key: Path(str(value["file"])).name
+            key: key if _is_pandas(reference) else Path(str(reference["file"])).name
             for key, value in data.items()
-            if isinstance(value, dict) and "file" in value and record_type(schema, key)
+            if (reference := _reference(value)) and isinstance(expanded[key], list)
+            and record_type(schema, key)
         }
         if tables:
             self._notes += merge_spellings(expanded, tables)
@@ -75,7 +83,7 @@ class Resolver:
         known = getattr(schema, "model_fields", ())
         data = {
             key: self._value(key, value, schema)
-            if key in known and isinstance(value, dict | list)
+            if key in known and (isinstance(value, dict | list) or self._has_pandas(value))
             else value
             for key, value in data.items()
         }
@@ -84,38 +92,82 @@ class Resolver:
             self._past.clear()
         return data
 
+    def _has_pandas(self, value: Any) -> bool:
+        return self._with_pandas and holds_pandas(value)
+
+    @contextmanager
+    def _inside(self, step: object, label: str | None = None) -> Iterator[None]:
+        self._place.append(str(step))
+        try:
+            with naming(label):
+                yield
+        finally:
+            self._place.pop()
+
     def _value(self, key: str, value: Any, schema: Any) -> Any:
         inner = record_type(schema, key)
-        if isinstance(value, dict) and "file" in value:
-            with naming(key):
-                value = self._table(key, value, inner) if inner else self._series(key, value)
+        if reference := _reference(value):
+            if _is_pandas(reference) and not _takes(schema, key, pandas_in(reference["file"])):
+                return value  # validation will say what the key takes
+            with self._inside(key, key):
+                value = self._table(key, reference, inner) if inner else self._series(key, reference)
         if key == "strategy" and isinstance(value, dict):  # its kind says which keys it has
             inner = KINDS.get(str(value.get("kind")))
+        if isinstance(value, Record):
+            with self._inside(key, key):
+                return self._rebuilt(value)
         if inner and isinstance(value, dict):
-            with naming(key):
+            with self._inside(key, key):
                 return self._record(value, inner)
-        if inner and isinstance(value, list):
-            return [self._item(key, at, item, inner) for at, item in enumerate(value, 1)]
+        if inner and isinstance(value, list | tuple):
+            with self._inside(key):
+                return [self._item(key, at, item, inner) for at, item in enumerate(value, 1)]
         return value
 
     def _item(self, key: str, at: int, item: Any, schema: Any) -> Any:
+        if isinstance(item, Record) and self._has_pandas(item):
+            item = item.stated()
         if not isinstance(item, dict):
             return item
-        with naming(f"{key} {item['name']!r}" if "name" in item else f"{key}[{at}]"):
+        label = f"{key} {item['name']!r}" if "name" in item else f"{key}[{at}]"
+        with self._inside(item.get("name", at), label):
             return self._record(item, schema)
 
-    def _open(self, path: Path) -> SeriesFile:
-        if path not in self._files:
-            self._files[path] = SeriesFile(path)
-        return self._files[path]
+    def _rebuilt(self, record: Record) -> Record:
+        """Of the same class, which may be a user's own strategy."""
+        if self._market is None:
+            return record
+        return type(record)(**self._record(record.stated(), type(record)))
+
+    @contextmanager
+    def _opened(
+        self, reference: dict[str, Any], named_rows: bool = False
+    ) -> Iterator[tuple[SeriesFile, str]]:
+        """The file or the pandas object, and what notes call it."""
+        if _is_pandas(reference):
+            with speaking_of_rows():
+                frame = Frame(pandas_in(reference["file"]), named_rows=named_rows)
+                yield frame, ".".join(self._place)
+            return
+        path = self.folder / str(reference["file"])
+        with naming(path):
+            if path not in self._files:
+                self._files[path] = SeriesFile(path)
+            yield self._files[path], path.name
+
+    def _note(self, file: SeriesFile, name: str, notes: list[str]) -> None:
+        if isinstance(file, Frame):
+            notes = list(map(in_rows, notes))
+        self._notes += [f"{name}: {note}" for note in notes]
 
     def _table(self, key: str, reference: dict[str, Any], schema: Any) -> list[dict[str, Any]]:
         options = RecordOptions(**_keys(reference))
-        path = self.folder / options.file
-        with naming(path):
-            records, notes = read_records(self._open(path), options, schema, key)
+        with self._opened(reference, named_rows="name" in schema.model_fields) as (file, name):
+            if isinstance(file, Frame) and file.empty:
+                return []
+            records, notes = read_records(file, options, schema, key)
             require_shallow(records)
-        self._notes += [f"{path.name}: {note}" for note in notes]
+        self._note(file, name, notes)
         return records
 
     def _series(self, key: str, reference: dict[str, Any]) -> Any:
@@ -126,14 +178,13 @@ class Resolver:
         # A change such as load.town.mw.3 has left a period's number among the keys.
         edits = {f"{key}.{k}": value for k, value in _keys(reference).items() if k.isdecimal()}
         options = SeriesOptions(**{k: v for k, v in _keys(reference).items() if not k.isdecimal()})
-        path = self.folder / options.file
         period = self._period()
-        with naming(path):
-            series = self._read(key, self._open(path), options, period)
+        with self._opened(reference) as (file, name):
+            series = self._read(key, file, options, period)
             fitted = fit(series, options, key, period)
-        self._notes += [f"{path.name}: {note}" for note in fitted.notes]
+        self._note(file, name, fitted.notes)
         if fitted.starts:
-            label = f"{path.name} ({series.name})"
+            label = name if isinstance(file, Frame) else f"{name} ({series.name})"
             chosen = options.start is not None
             joined = bool(series.times.written)
             starts = series.times.as_written(fitted.starts)
@@ -172,5 +223,32 @@ class Resolver:
         return timedelta(minutes=market.period_minutes) or None
 
 
+def _reference(value: Any) -> dict[str, Any] | None:
+    """A pandas object is short for `{ file = that }`, which may have options too."""
+    if isinstance(value, dict):
+        return value if "file" in value else None
+    found = pandas_in(value)
+    return None if found is None else {"file": found}
+
+
+def _is_pandas(reference: dict[str, Any]) -> bool:
+    return pandas_in(reference["file"]) is not None
+
+
+def _takes(schema: Any, key: str, labelled: Any) -> bool:
+    """Whether the key is a list of tables and this is a DataFrame, or the key is a series."""
+    annotation = schema.model_fields[key].annotation
+    if not _holds_tuple(annotation):
+        return False
+    if record_type(schema, key):
+        return is_frame(labelled)
+    return key not in ("timestamps", "islands")
+
+
+def _holds_tuple(annotation: Any) -> bool:
+    return get_origin(annotation) is tuple or any(map(_holds_tuple, get_args(annotation)))
+
+
 def _keys(reference: dict[Any, Any]) -> dict[str, Any]:
-    return {str(key): value for key, value in reference.items()}
+    keys = {str(key): value for key, value in reference.items()}
+    return keys | {"file": "pandas"} if _is_pandas(reference) else keys

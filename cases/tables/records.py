@@ -8,13 +8,14 @@ from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import read_value
 from poolmarket.cases.files.input_size import MOST_BRANCHES, require_at_most
 from poolmarket.cases.tables.escaping import as_typed
+from poolmarket.cases.tables.frames import Frame, Held
 from poolmarket.cases.tables.numbers import TRUTHS, as_number, decimal_mark, fault_of, is_number
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.sources.cell_formats import require_known_percents
 from poolmarket.cases.tables.sources.opening import TableFile
-from poolmarket.cases.tables.table import BRACKETS, is_filler, without_brackets, words_of
+from poolmarket.cases.tables.table import BRACKETS, Table, is_filler, without_brackets, words_of
 from poolmarket.cases.tables.units import exact_unit, key_unit, times
-from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.errors import CaseError, some_of, suggest
 from poolmarket.market.base.input_messages import record_type
 
 _TEXT_KEYS = ("name", "owner", "technology", "bus", "from_bus", "to_bus")
@@ -24,7 +25,10 @@ _ENDS_IN_UNIT = re.compile(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", 
 def read_records(
     file: TableFile, options: RecordOptions, schema: Any, title: str
 ) -> tuple[list[dict[str, Any]], list[str]]:
-    """One record for each row, and notes. A dotted column is a nested key."""
+    """One record for each row, and notes. A dotted column is a nested key.
+
+    An empty cell is a fault in a file. In a DataFrame it is the only way to leave a key out.
+    """
     table = file.table(
         options, lambda row: len({_key(c, schema) for c in row[:200]} - {None}), title=title
     )
@@ -33,20 +37,29 @@ def read_records(
     ignored = {table.find(name) for name in options.ignore}
     ignored |= {table.find(name) for name, _ in options.where if not _key(name, schema)}
     records: list[dict[str, Any]] = [{} for _ in table.rows]
-    seen: dict[str, str] = {}
+    seen: dict[str, int] = {}
+    sparse = isinstance(file, Frame)
+    with_gaps = []
     for at, name in enumerate(table.names):
         if at in ignored or (not name and is_filler(table.cells(at))):
             continue
         key, factor = _meaning(name, at, schema, notes)
-        for other in seen:
-            if f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}."):
-                raise CaseError(f"two columns, {seen[other]!r} and {name!r}, give {key}; keep one")
-        seen[key] = name
+        for other, earlier in seen.items():
+            overlap = f"{key}.".startswith(f"{other}.") or other.startswith(f"{key}.")
+            if overlap and (key == other or not sparse or _share_a_row(table, earlier, at)):
+                raise CaseError(
+                    f"two columns, {table.names[earlier]!r} and {name!r}, give {key}; keep one"
+                )
+        seen[key] = at
+        if sparse and not all(table.cells(at)):
+            with_gaps.append(key)
         require_known_percents(table, at)
         outer, _, inner = key.partition(".")
         truth = schema.model_fields[outer].annotation in (bool, bool | None)
         mark = "." if _is_text(key) else decimal_mark(table, at, options.decimal, notes)
         for row, (record, cell) in enumerate(zip(records, table.cells(at), strict=True)):
+            if sparse and not cell:
+                continue
             value = TRUTHS.get(cell.casefold()) if truth else None
             if value is None:
                 value = _value(cell, key, mark, factor)
@@ -56,7 +69,13 @@ def read_records(
                 record.setdefault(outer, {})[inner] = value
             else:
                 record[outer] = value
+    if with_gaps:
+        notes.append(f"where a cell is empty, its key is left out: {some_of(with_gaps, 6)}")
     return records, notes
+
+
+def _share_a_row(table: Table, one: int, other: int) -> bool:
+    return any(map(all, zip(table.cells(one), table.cells(other), strict=True)))
 
 
 def _is_text(key: str) -> bool:
@@ -122,6 +141,8 @@ def _meaning(name: str, column: int, schema: Any, notes: list[str]) -> tuple[str
 
 def _value(cell: str, key: str, mark: str, factor: float) -> Any:
     """None if the cell cannot be used."""
+    if isinstance(cell, Held):
+        return cell.value if factor == 1 else None
     if not cell or re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", cell):
         return None
     if _is_text(key):

@@ -1,7 +1,7 @@
 """The immutable, validated record that every part of a case is made of."""
 
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias
 
@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidat
 
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.input_messages import explain
+from poolmarket.market.base.labelled import Unaligned, is_labelled, provisional_values
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass
@@ -16,6 +17,10 @@ else:
     ModelMetaclass = type(BaseModel)
 
 LARGEST = 1e12  # beyond this a double no longer holds cents, and the solver sees infinity
+_NOT_YET_ALIGNED = (
+    " (a pandas Series is aligned and converted only by a case: if that is the cause, give the case"
+    " these keys as a dict)"
+)
 
 
 def _number(value: object) -> float:
@@ -33,12 +38,20 @@ def _count(value: object) -> int:
 
 
 def _series(value: Any) -> float | tuple[float, ...]:
+    if isinstance(value, Unaligned):
+        return value
+    if is_labelled(value):
+        return Unaligned.of(_numbers(provisional_values(value)), value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
         raise ValueError('must be a number, a list, or { file = "load.csv", column = "MW" }')
     if not isinstance(value, list | tuple | range):
         return _number(value)
+    return _numbers(value)
+
+
+def _numbers(value: Sequence[Any]) -> tuple[float, ...]:
     if not value:
         raise ValueError("is an empty list; give one number for each period")
     values = []
@@ -84,7 +97,11 @@ class _Explained(ModelMetaclass):
         try:
             return super().__call__(**data)
         except ValidationError as error:
-            raise CaseError(explain(error, cls, data)) from None
+            message = explain(error, cls, data)
+            across_keys = not error.errors()[0]["loc"]
+            if across_keys and any(map(is_labelled, data.values())):
+                message += _NOT_YET_ALIGNED
+            raise CaseError(message) from None
 
 
 class Record(BaseModel, metaclass=_Explained):

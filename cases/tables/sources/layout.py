@@ -77,8 +77,15 @@ def header_of(rows: list[Row], expected: Expected) -> tuple[int, int]:
     return top[best][0], expected(top[best][1])
 
 
-def lay_out(rows: list[Row], at: int, separator: str | None, about: dict[str, object]) -> Table:
-    """The table whose header is rows[at]."""
+def lay_out(
+    rows: list[Row],
+    at: int,
+    separator: str | None,
+    about: dict[str, object],
+    is_footer: Callable[[list[Row], list[str]], bool] | None = None,
+) -> Table:
+    """The table whose header is rows[at]. `is_footer` judges the last row, given the names."""
+    is_footer = is_footer or _is_footer
     line, header = rows[at]
     names = [as_typed(name) for name in header]
     body = [row for row in rows[at + 1 :] if any(row[1]) and row[1] != header]
@@ -87,7 +94,7 @@ def lay_out(rows: list[Row], at: int, separator: str | None, about: dict[str, ob
             if unit.strip("-[]() "):
                 names[column] += f" [{unit.strip('[]()')}]"
     footer: list[Row] = []
-    while len(body) > 1 and _is_footer(body, names):
+    while len(body) > 1 and is_footer(body, names):
         footer.append(body.pop())
     if not body:
         raise CaseError("needs a header row and at least one row of values")
@@ -145,6 +152,13 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
         return False
     apart = line > body[-2][0] + 1 and (" " in label or len(filled) > 1)
     return (apart or bool(_REMARK.match(label))) and len(filled) < max(_extent(first), 2)
+
+
+def is_total(body: list[Row], names: list[str]) -> bool:
+    """Whether the last row is a total, in a table that can have no footnotes."""
+    column, label = next((at, cell) for at, cell in enumerate(body[-1][1]) if cell)
+    total = _TOTAL.fullmatch(label)
+    return total is not None and _sums_up(body, column, str(total.lastgroup))
 
 
 def _sums_up(body: list[Row], label: int, statistic: str) -> bool:
