@@ -58,7 +58,8 @@ class Resolver:
         tables = {
             key: key if _is_pandas(reference) else Path(str(reference["file"])).name
             for key, value in data.items()
-            if (reference := _reference(value)) and isinstance(expanded[key], list)
+            if (reference := _reference(value))
+            and isinstance(expanded[key], list)
             and record_type(schema, key)
         }
         if tables:
@@ -106,11 +107,15 @@ class Resolver:
 
     def _value(self, key: str, value: Any, schema: Any) -> Any:
         inner = record_type(schema, key)
+        if _holds_text(schema, key) and pandas_in(value) is not None:
+            return pandas_in(value).to_numpy(dtype=object).ravel().tolist()
         if reference := _reference(value):
-            if _is_pandas(reference) and not _takes(schema, key, pandas_in(reference["file"])):
-                return value  # validation will say what the key takes
+            if _is_pandas(reference):
+                _require_fitting(schema, key, pandas_in(reference["file"]))
             with self._inside(key, key):
-                value = self._table(key, reference, inner) if inner else self._series(key, reference)
+                value = (
+                    self._table(key, reference, inner) if inner else self._series(key, reference)
+                )
         if key == "strategy" and isinstance(value, dict):  # its kind says which keys it has
             inner = KINDS.get(str(value.get("kind")))
         if isinstance(value, Record):
@@ -126,6 +131,9 @@ class Resolver:
 
     def _item(self, key: str, at: int, item: Any, schema: Any) -> Any:
         if isinstance(item, Record) and self._has_pandas(item):
+            if type(item) is not schema:
+                with self._inside(getattr(item, "name", at)):
+                    return self._rebuilt(item)
             item = item.stated()
         if not isinstance(item, dict):
             return item
@@ -134,7 +142,7 @@ class Resolver:
             return self._record(item, schema)
 
     def _rebuilt(self, record: Record) -> Record:
-        """Of the same class, which may be a user's own strategy."""
+        """Of the same class, which may be a user's own."""
         if self._market is None:
             return record
         return type(record)(**self._record(record.stated(), type(record)))
@@ -145,8 +153,8 @@ class Resolver:
     ) -> Iterator[tuple[SeriesFile, str]]:
         """The file or the pandas object, and what notes call it."""
         if _is_pandas(reference):
+            frame = Frame(pandas_in(reference["file"]), named_rows=named_rows)
             with speaking_of_rows():
-                frame = Frame(pandas_in(reference["file"]), named_rows=named_rows)
                 yield frame, ".".join(self._place)
             return
         path = self.folder / str(reference["file"])
@@ -235,14 +243,22 @@ def _is_pandas(reference: dict[str, Any]) -> bool:
     return pandas_in(reference["file"]) is not None
 
 
-def _takes(schema: Any, key: str, labelled: Any) -> bool:
-    """Whether the key is a list of tables and this is a DataFrame, or the key is a series."""
-    annotation = schema.model_fields[key].annotation
-    if not _holds_tuple(annotation):
-        return False
-    if record_type(schema, key):
-        return is_frame(labelled)
-    return key not in ("timestamps", "islands")
+def _require_fitting(schema: Any, key: str, labelled: Any) -> None:
+    """Only a series and a list of tables take a pandas object."""
+    inner = record_type(schema, key)
+    if not _holds_tuple(schema.model_fields[key].annotation):
+        wanted = "a dict of its keys" if inner else "one value for the whole day"
+    elif inner and not is_frame(labelled):
+        wanted = "a DataFrame with a row for each, as in frame.loc[[name]]"
+    else:
+        return
+    raise CaseError(f"{key} takes no {type(labelled).__name__}; give {wanted}")
+
+
+def _holds_text(schema: Any, key: str) -> bool:
+    """Whether the key is a list of names or times, to which an index adds nothing."""
+    parts = get_args(schema.model_fields[key].annotation)
+    return len(parts) == 2 and parts[1] is ... and str in (parts[0], *get_args(parts[0]))
 
 
 def _holds_tuple(annotation: Any) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
 from numbers import Real
@@ -11,18 +12,19 @@ from typing import Any, Self
 import numpy as np
 
 from poolmarket.cases.files.input_size import MOST_CELLS, MOST_ROWS, require_at_most
-from poolmarket.cases.tables.numbers import Exact
+from poolmarket.cases.tables.numbers import Exact, is_number
 from poolmarket.cases.tables.options import SeriesOptions, TableOptions
 from poolmarket.cases.tables.series import Series, SeriesFile
 from poolmarket.cases.tables.sources.cell_formats import cell_text
 from poolmarket.cases.tables.sources.layout import Expected, is_total, lay_out
 from poolmarket.cases.tables.table import Table, folded
 from poolmarket.cases.tables.times.dates import read_stamp
+from poolmarket.cases.tables.times.timeline import Timeline
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.labelled import is_frame
 
 _OF_FILES = ("sheet", "header_line", "separator", "encoding")
-_MINUTE = timedelta(minutes=1)
+_ANY_DAY = datetime(2001, 1, 1)  # from which an index of elapsed times is counted
 
 
 class Held(str):
@@ -43,12 +45,17 @@ class Frame(SeriesFile):
     def __init__(self, data: Any, *, named_rows: bool = False) -> None:
         """With `named_rows`, the index holds the names unless a column does."""
         self._index = data.index
+        self._elapsed = data.index.inferred_type in ("timedelta", "timedelta64")
         frame = data if is_frame(data) else data.to_frame(_series_name(data.name))
+        if self._elapsed:
+            frame = frame.set_axis(_from_midnight(frame.index))
         require_at_most(len(frame), MOST_ROWS, "rows")
         require_at_most(frame.size, MOST_CELLS, "cells")
         names = list(map(_heading, frame.columns))
         labels = _index_columns(frame.index, names, named_rows)
-        self.width = len(names)
+        self._width = len(names)
+        if names.count("0") == 1 and not any(map(is_number, set(names) - {"0"})):
+            names[names.index("0")] = _series_name(None)  # what pandas calls an unnamed Series
         self._names = [*(name for name, _ in labels), *names]
         columns = [level for _, level in labels] + [column for _, column in frame.items()]
         self._rows = [list(cells) for cells in zip(*map(_cells, columns), strict=True)]
@@ -60,8 +67,12 @@ class Frame(SeriesFile):
     @property
     def timed(self) -> bool:
         """Whether any column, or the index, holds dates or times of day."""
-        first = self._rows[0] if self._rows else []
-        return any(not isinstance(cell, Exact) and read_stamp(cell) for cell in first)
+        cells = (cell for row in self._rows[:5] for cell in row)
+        return any(not isinstance(cell, Exact) and read_stamp(cell) for cell in cells)
+
+    def undated(self, times: Timeline) -> Timeline:
+        """Elapsed times give the time of day, but no date."""
+        return replace(times, dated=False) if self._elapsed else times
 
     def table(
         self, options: TableOptions, expected: Expected, column: str = "", title: str = ""
@@ -79,7 +90,7 @@ class Frame(SeriesFile):
 
     def series(self, options: SeriesOptions, period: timedelta | None = None) -> Series:
         known = self.known_times()
-        if self.width == 1:
+        if self._width == 1:
             known["column"] = f"#{len(self._names)}"
         unstated = {key: value for key, value in known.items() if getattr(options, key) is None}
         series = super().series(options.model_copy(update=unstated), period)
@@ -88,26 +99,31 @@ class Frame(SeriesFile):
                 "its dates do not say when each row starts; give each row its own time, or give "
                 "the values alone, with .to_numpy(), to take each as a period"
             )
-        return series
+        return replace(series, times=self.undated(series.times))
 
     def known_times(self) -> dict[str, Any]:
         """The options that the index settles, and that a file would leave to be guessed."""
         import pandas as pd
 
         index = self._index
-        if isinstance(index, pd.PeriodIndex | pd.IntervalIndex | pd.TimedeltaIndex):
-            known: dict[str, Any] = {"hour_ending": False}
-        else:
-            known = {}
-        if len(index) == 1 and isinstance(index, pd.PeriodIndex):
-            known["step_minutes"] = ((index + 1)[0].start_time - index[0].start_time) / _MINUTE
+        known: dict[str, Any] = {}
+        step = None
+        if isinstance(index, pd.PeriodIndex) and not index.hasnans and len(index):
+            known["hour_ending"] = False
+            step = (index[0] + 1).start_time - index[0].start_time
+        elif isinstance(index, pd.IntervalIndex) and self.timed:
+            known["hour_ending"] = False
+            step = index[0].length
         elif len(index) == 1 and getattr(index, "freq", None) is not None:
-            known["step_minutes"] = (index[0] + index.freq - index[0]) / _MINUTE
+            step = index[0] + index.freq - index[0]
+        if step is not None:
+            known["step_minutes"] = step.total_seconds() / 60
         return known
 
 
 def in_rows(message: str) -> str:
     """A file has lines, and a DataFrame rows."""
+    message = message.replace("the file's order", "the given order")
     return re.sub(r"(?<!['\"])\bline(s? \d)", r"row\1", message)
 
 
@@ -117,6 +133,23 @@ def speaking_of_rows() -> Iterator[None]:
         yield
     except CaseError as error:
         raise CaseError(in_rows(str(error))) from None
+
+
+def _from_midnight(elapsed: Any) -> Any:
+    import pandas as pd
+
+    index = pd.TimedeltaIndex(elapsed)
+    if not timedelta() <= index.min() < timedelta(days=1):
+        raise CaseError(
+            f"its index starts at {index.min()}, which is no time of day; count from the first "
+            "midnight, or give dates"
+        )
+    steps = index.sort_values().to_series().diff().iloc[1:]
+    if index.has_duplicates or index.hasnans or steps.nunique() > 1:
+        raise CaseError(
+            "its index of elapsed times has gaps or repeats; give one row for each step"
+        )
+    return index + _ANY_DAY
 
 
 def _series_name(name: Any) -> str:
@@ -146,7 +179,7 @@ def _index_columns(index: Any, names: list[str], named_rows: bool) -> list[tuple
         if named_rows and not has_names and at == index.nlevels - 1:
             name = "name"
         if name or not named_rows:
-            columns.append((name, level))
+            columns.append((name or "index", level))
     return columns
 
 
@@ -157,6 +190,8 @@ def _cells(column: Any) -> list[str]:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, float):
+        return Exact(str(value).removesuffix(".0"))
     import pandas as pd
 
     if isinstance(value, pd.Period):

@@ -1,7 +1,10 @@
 """pandas objects whose labels matter, known without importing pandas."""
 
 import sys
+from collections.abc import Mapping
 from typing import Any, Self
+
+from pydantic import ValidationError
 
 
 def is_frame(value: object) -> bool:
@@ -46,3 +49,21 @@ def provisional_values(labelled: Any) -> list[Any]:
         labelled = labelled.sort_index()
     values: list[Any] = labelled.dropna().tolist()
     return values
+
+
+def pandas_hint(error: ValidationError, data: Mapping[str, Any]) -> str:
+    """The end of a message, if a record may have failed only for want of a case."""
+    if "load" in data:  # it is a case
+        return ""
+    place = error.errors()[0]["loc"]
+    if len(place) > 1 and is_frame(data.get(str(place[0]))):
+        cause = "only a case reads a DataFrame"
+    elif not place and any(map(_is_unaligned, data.values())):
+        cause = "if a Series is the cause, note that only a case aligns and converts one"
+    else:
+        return ""
+    return f"; {cause}, so give these keys to the case as a dict"
+
+
+def _is_unaligned(value: Any) -> bool:
+    return isinstance(value, Unaligned) or is_labelled(value)

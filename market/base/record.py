@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidat
 
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.input_messages import explain
-from poolmarket.market.base.labelled import Unaligned, is_labelled, provisional_values
+from poolmarket.market.base.labelled import Unaligned, is_labelled, pandas_hint, provisional_values
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass
@@ -17,10 +17,6 @@ else:
     ModelMetaclass = type(BaseModel)
 
 LARGEST = 1e12  # beyond this a double no longer holds cents, and the solver sees infinity
-_NOT_YET_ALIGNED = (
-    " (a pandas Series is aligned and converted only by a case: if that is the cause, give the case"
-    " these keys as a dict)"
-)
 
 
 def _number(value: object) -> float:
@@ -97,11 +93,7 @@ class _Explained(ModelMetaclass):
         try:
             return super().__call__(**data)
         except ValidationError as error:
-            message = explain(error, cls, data)
-            across_keys = not error.errors()[0]["loc"]
-            if across_keys and any(map(is_labelled, data.values())):
-                message += _NOT_YET_ALIGNED
-            raise CaseError(message) from None
+            raise CaseError(explain(error, cls, data) + pandas_hint(error, data)) from None
 
 
 class Record(BaseModel, metaclass=_Explained):
