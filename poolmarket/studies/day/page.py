@@ -17,6 +17,7 @@ from poolmarket.studies.day.sections import (
     reserve,
     settlement,
     storage,
+    welfare,
     wind,
 )
 from poolmarket.studies.day.view import DayView
@@ -24,6 +25,7 @@ from poolmarket.studies.day.view import DayView
 # In the order of the page. A new section is a file in sections/ and a line here.
 SECTIONS: tuple[Callable[[DayView], Section | None], ...] = (
     benefit.section,
+    welfare.section,
     convergence.section,
     prices.section,
     dispatch.section,

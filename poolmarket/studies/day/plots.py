@@ -31,6 +31,10 @@ class ResultPlots:
         """Energy prices: a line for each bus, or their range and mean if there are many."""
         return prices.figure(self._day)
 
+    def price_duration(self) -> Figure:
+        """The price duration curve: for how many hours the price is at least so high."""
+        return prices.duration(self._day)
+
     def dispatch(self) -> Figure:
         """Output by technology against demand."""
         return dispatch.figure(self._day)
@@ -48,7 +52,7 @@ class ResultPlots:
         return style.or_blank(storage.figure(self._day), "The case has no reservoirs")
 
     def wind(self, name: str | None = None) -> Figure:
-        """Bid and schedule against the scenarios: of one renewable plant, or of all together."""
+        """Bid and schedule against the scenarios: of a plant, a kind, a technology, or all."""
         return style.or_blank(wind.figure(self._day, name), "The case has no renewable plants")
 
     def offer_stack(self, period: int | None = None) -> Figure:

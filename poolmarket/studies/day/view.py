@@ -15,7 +15,7 @@ from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.terms import Participant
 from poolmarket.output.page import style
 from poolmarket.output.page.parts import Cell, Figure, Table
-from poolmarket.output.wording import natural
+from poolmarket.output.wording import natural, to_the_minute
 from poolmarket.settlement.outcome import Outcome
 
 
@@ -116,6 +116,11 @@ class DayView:
     @property
     def x(self) -> list[Any]:
         return self._axis[0]
+
+    def period_name(self, t: int) -> str:
+        """`t` counts from 0."""
+        stamps = self.case.timestamps
+        return f"{t + 1} ({to_the_minute(stamps[t])})" if stamps else str(t + 1)
 
     def figure(self, title: str, y: str = "", **layout: Any) -> Figure:
         """An empty figure along the periods."""

@@ -21,7 +21,7 @@ def figure(day: DayView) -> Figure:
 def section(day: DayView) -> Section:
     amounts = benefit_table(day.outcome.statement).profit_first()
     parts: list[Part] = [
-        "Each kind's profit is its revenue less its true cost.",
+        "Benefit is the producers' profit: their revenue less their true cost.",
         Table(["kind", *amounts.headings], amounts.named_rows(), total=True),
     ]
     if ranges := day.outcome.alternatives:

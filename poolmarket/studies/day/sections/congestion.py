@@ -15,6 +15,10 @@ from poolmarket.studies.day.view import DayView
 _MOST_DRAWN = 20
 _MOST_LISTED = 10
 _FULL_WITHIN_MW = 1e-4
+_READING = (
+    'A flow below 0 runs from the "to" bus to the "from" bus. Rent is flow times the price '
+    "difference between the two ends, so a line that is never full can have rent too, even below 0."
+)
 _SCALE = (
     (0.0, "#FFFFFF"),
     (0.6, "#BFDDF0"),
@@ -108,6 +112,7 @@ def section(day: DayView) -> Section | None:
             f"The congestion rent is {cents(day.outcome.statement.totals[CONGESTION_RENT])}.",
             figure(day),
             Table(header, branches[:_MOST_LISTED], caption, 3),
+            _READING,
         ]
         if more:
             parts.append(Table(header, branches, "All lines and links", 3, folded=True))

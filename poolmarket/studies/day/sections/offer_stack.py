@@ -8,7 +8,7 @@ import numpy as np
 from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Choice, Figure, Section
-from poolmarket.output.wording import cents, megawatts, to_the_minute
+from poolmarket.output.wording import cents, megawatts
 from poolmarket.studies.day.sections.offer_blocks import Block, blocks, merged, undrawn
 from poolmarket.studies.day.sections.prices import PER_MWH
 from poolmarket.studies.day.view import DayView, scripted
@@ -55,8 +55,8 @@ def section(day: DayView) -> Section:
     for t in sorted(ranked):
         stack = blocks(day, t)
         few = stack if len(stack) <= _MOST_BARS else merged(stack, _MOST_BARS // 2)
-        options[_period_name(day, t)] = [_drawing(day, t, few)]
-    first = _period_name(day, ranked[0])
+        options[day.period_name(t)] = [_drawing(day, t, few)]
+    first = day.period_name(ranked[0])
     shown = [Choice("Period", options, first)] if len(options) > 1 else options[first]
     return Section("Offer stack", [*parts, *shown])
 
@@ -70,11 +70,6 @@ def _unavailable(day: DayView) -> str:
 
 def _dearest_first(day: DayView) -> list[int]:
     return np.lexsort((-day.demand_mw, -day.prices.mean(axis=0).round(2))).tolist()
-
-
-def _period_name(day: DayView, t: int) -> str:
-    stamps = day.case.timestamps
-    return f"{t + 1} ({to_the_minute(stamps[t])})" if stamps else str(t + 1)
 
 
 def _drawing(day: DayView, t: int, stack: list[Block]) -> dict[str, Any]:
@@ -101,7 +96,7 @@ def _drawing(day: DayView, t: int, stack: list[Block]) -> dict[str, Any]:
         rules.append(
             rule("bus prices", [0, right, None, 0, right], [low, low, None, high, high], "dash")
         )
-    title = f"Period {_period_name(day, t)}: demand {megawatts(demand)} MW, price {price}"
+    title = f"Period {day.period_name(t)}: demand {megawatts(demand)} MW, price {price}"
     if cut:
         title += "; the dearest offers run off the top"
     layout = {
