@@ -69,7 +69,7 @@ class DayView:
         return self.outcome.statement.producers[producer].kind
 
     def technology(self, producer: str) -> str:
-        return dict(self.assets[producer]).get("technology") or self.kind(producer)
+        return self.outcome.statistics.producers[producer].technology
 
     @cached_property
     def technologies(self) -> dict[str, str]:

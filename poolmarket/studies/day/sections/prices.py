@@ -7,6 +7,7 @@ import numpy as np
 
 from poolmarket.market.base.errors import some_of
 from poolmarket.market.base.quantities import Floats
+from poolmarket.market.pricing.setters.setter import setters_text
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section
 from poolmarket.output.wording import cents, natural
@@ -14,6 +15,7 @@ from poolmarket.studies.day.view import DayView
 
 PER_MWH = "price per MWh"
 _MOST_LINES = 5
+_OWN_COLUMNS = ("period", "start", "set by")
 
 
 def figure(day: DayView) -> Figure:
@@ -42,7 +44,7 @@ def _lines(day: DayView) -> dict[str, list[float]]:
         groups[tuple(prices[bus])].append(bus)
     lines = {}
     for row, (first, *rest) in groups.items():
-        name = f"bus {first}" if first.isdigit() or first in ("period", "start") else first
+        name = f"bus {first}" if first.isdigit() or first in _OWN_COLUMNS else first
         if rest:
             name += f" and {len(rest):,} more"
         lines[name] = list(row)
@@ -92,8 +94,17 @@ def section(day: DayView) -> Section:
     if (mean := day.outcome.statement.mean_price) is not None:
         text += f" Load pays {cents(mean)} per MWh for energy on average."
     columns: dict[str, Sequence[Cell]] = dict(_lines(day)) or _extremes(day)
+    if setters := day.outcome.price_setters:
+        columns["set by"] = [setters_text(own) or None for own in setters]
+        t = int(day.prices[0].argmax())
+        if day.one_price and low != high and setters[t]:
+            text += (
+                f" The price first reaches its highest in period {day.period_name(t)}, "
+                f"set by {setters_text(setters[t])}."
+            )
     parts: list[Part] = [text, _across_buses(day), figure(day)]
-    parts.append(day.table("Prices by period", columns))
+    caption = "Prices by period, and who set them" if setters else "Prices by period"
+    parts.append(day.table(caption, columns))
     if np.ptp(day.prices.round(2), axis=1).any():
         parts.append(duration(day))
     return Section("Prices", parts)

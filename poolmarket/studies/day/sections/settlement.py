@@ -1,11 +1,16 @@
 """Every participant's money, and how the day was run."""
 
+from math import fsum
+
 from poolmarket.output.money import ledger_lines, load_table, producer_table
-from poolmarket.output.page.parts import Cell, Part, Section, Table
-from poolmarket.output.wording import natural
+from poolmarket.output.page.parts import Cell, Marked, Part, Section, Table
+from poolmarket.output.wording import cents, natural
+from poolmarket.settlement.statement import ProducerRow, Statement
 from poolmarket.studies.day.view import DayView
 
 _MOST_LISTED = 30
+_HELD = "*"
+_RESIDUAL = "The residual is all that is paid in less all that is paid out, and should be 0."
 
 
 def section(day: DayView) -> Section:
@@ -21,14 +26,19 @@ def section(day: DayView) -> Section:
         parts.append(_producers(day, ranked[:10] + losing, caption))
     if profits:
         parts.append(_producers(day, sorted(profits, key=natural), "Producers"))
+    if held := sum(row.held_at_zero for row in statement.producers.values()):
+        parts.append(
+            f"{_HELD} Only make-whole (uplift) holds this profit at zero; without it the producer "
+            f"would make a loss. That is so for {held:,} of {len(profits):,}."
+        )
     if owners.keys() != profits.keys():
         rows = [(owner, owners[owner]) for owner in sorted(owners, key=natural)]
         parts.append(Table(["owner", "profit"], rows, "Profit by owner"))
-    loads = load_table(statement, sorted(statement.loads, key=natural))
     ledger = [(line.text, line.amount) for line in ledger_lines(day.outcome)]
     parts += [
-        Table(["load", *loads.headings], loads.named_rows(), "What load pays"),
+        _loads(statement),
         Table(["item", "amount"], ledger, "Ledger"),
+        _RESIDUAL,
         _settings(day),
     ]
     return Section("Settlement", parts)
@@ -37,12 +47,29 @@ def section(day: DayView) -> Section:
 def _producers(day: DayView, names: list[str], caption: str) -> Table:
     statement = day.outcome.statement
     amounts = producer_table(statement, statement.producers).profit_first()
-    header = ["producer", "kind", *amounts.headings]
-    rows: list[list[Cell]] = [[name, day.kind(name), *amounts.rows[name]] for name in names]
+    header = ["producer", day.grouping, *amounts.headings]
+    rows: list[list[Cell]] = [
+        [name, day.technology(name), _profit(statement.producers[name]), *amounts.rows[name][1:]]
+        for name in names
+    ]
     if lost := statement.lost_opportunity:
         header.append("lost opportunity")
         rows = [[*row, lost[name]] for name, row in zip(names, rows, strict=True)]
     return Table(header, rows, caption, 2)
+
+
+def _profit(row: ProducerRow) -> Cell:
+    return Marked(row.profit, f"{_HELD} {cents(row.profit)}") if row.held_at_zero else row.profit
+
+
+def _loads(statement: Statement) -> Table:
+    amounts = load_table(statement, sorted(statement.loads, key=natural))
+    rows = [[name, *row, statement.loads[name].total] for name, row in amounts.rows.items()]
+    several = len(rows) > 1
+    if several:
+        _, *columns = zip(*rows, strict=True)
+        rows.append(["all loads", *map(fsum, columns)])
+    return Table(["load", *amounts.headings, "total bill"], rows, "What load pays", total=several)
 
 
 def _settings(day: DayView) -> Table:

@@ -6,7 +6,7 @@ from poolmarket.studies.day.view import DayView
 _MEANINGS = {
     "producers": "their profit, which is the total benefit",
     "network": "congestion rent",
-    "public": "carbon payments",
+    "public": "what the public purse collects",
     "operator": "what it keeps from imbalance or, below 0, covers",
     "total": "the same under any pricing rule, for this schedule",
 }

@@ -40,8 +40,10 @@ def test_a_result_on_a_phone(tmp_path):
     with opened(pm.run(hostile_case()), tmp_path / "page.html", **phone) as page:
         assert page.locator("h2").all_inner_texts() == [
             "Benefit",
+            "Welfare",
             "Prices",
             "Dispatch",
+            "Statistics",
             "Commitment",
             "Reserve",
             "Reservoirs",

@@ -13,7 +13,16 @@ from poolmarket.output.saving.result_folder import require_study_folder, save_st
 
 SAVED = ROOT / "tests" / "saved" / "format-1"
 PAGE = Path("page.html")
-PLAIN = ["Benefit", "Prices", "Dispatch", "Commitment", "Offer stack", "Settlement"]
+PLAIN = [
+    "Benefit",
+    "Welfare",
+    "Prices",
+    "Dispatch",
+    "Statistics",
+    "Commitment",
+    "Offer stack",
+    "Settlement",
+]
 
 
 @pytest.fixture
