@@ -64,7 +64,7 @@ def _profit(row: ProducerRow) -> Cell:
 
 def _loads(statement: Statement) -> Table:
     amounts = load_table(statement, sorted(statement.loads, key=natural))
-    rows = [[name, *row, statement.loads[name].total] for name, row in amounts.rows.items()]
+    rows = [[*row, statement.loads[row[0]].total] for row in amounts.named_rows()]
     several = len(rows) > 1
     if several:
         _, *columns = zip(*rows, strict=True)

@@ -34,8 +34,8 @@ def lines(figure):
 def fleet():
     """In half hours. The atom alone serves 40 MW at 5; then gas sets 30, and its start costs 70."""
     units = [
-        unit("gas", 50, 30, technology="Gas CT", start_cost=70, initially_on=False, min_mw=1),
-        unit("atom", 50, 5, technology="Nuclear", initially_on=True),
+        unit("gas", 50, 30, technology="Gas CT", start_cost=70, initial_hours=-9, min_mw=1),
+        unit("atom", 50, 5, technology="Nuclear", initial_hours=9, initial_mw=40),
     ]
     return pm.run(case([40, 70], *units, market={"period_minutes": 30, "pricing": "marginal"}))
 
