@@ -197,7 +197,7 @@ def test_a_study_is_saved_under_the_same_protection_as_a_run(tmp_path):
     for _ in range(2):
         save_study(tmp_path, "trial", {"best": 3}, {"runs.csv": [["name"], ["=1+1"]]})
     saved = json.loads((tmp_path / "result.json").read_text())
-    assert (saved["format"], saved["study"], saved["best"]) == (2, "trial", 3)
+    assert (saved["format"], saved["study"], saved["best"]) == (3, "trial", 3)
     assert (tmp_path / "runs.csv").read_text() == "name\n'=1+1\n"
     (tmp_path / "runs.csv").write_text("mine")
     with pytest.raises(pm.CaseError, match="edited"):
