@@ -1,8 +1,9 @@
 """A market day: its rules and its participants."""
 
 from collections import Counter
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,25 +16,24 @@ from poolmarket.agents.assets.load import Load
 from poolmarket.agents.assets.renewable import Horizon, Renewable
 from poolmarket.agents.assets.storage import Storage
 from poolmarket.agents.assets.thermal import Thermal
-from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.changes.steps import Changes, Step, With, Without, drafted, steps_of
 from poolmarket.cases.consistency.alignment import Dating
-from poolmarket.cases.consistency.spellings import unspaced
 from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
-from poolmarket.cases.consistency.weather import left_alone, placed, require_joint_buses
+from poolmarket.cases.consistency.weather import placed, require_joint_buses
 from poolmarket.cases.files.input_size import require_case_size, require_shallow
+from poolmarket.cases.kinds import KINDS as KINDS
+from poolmarket.cases.kinds import LISTS
 from poolmarket.cases.plain import first_list_length, holds_pandas, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.sizing import SizingPlan
-from poolmarket.market.base.errors import CaseError, naming, suggest
+from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.record import Count, Record, Text
 from poolmarket.market.book.settings import Imbalance, Market, Reserve
 from poolmarket.market.network.lines import Line, Link
 
 FORMAT = 1
-KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "interconnector", "load")
-_LISTS = (*KINDS, "line", "link")
 COLUMN_SUFFIXES = ("on", "reserve_mw", "machines")  # of NAME.suffix columns in a schedule file
 
 
@@ -45,6 +45,7 @@ class Source:
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
     dating: Dating = field(default_factory=Dating)
+    changes: tuple[str, ...] = ()  # made since it was read, in words
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Source)
@@ -54,7 +55,7 @@ class Source:
 
 
 class Case(Record):
-    """Immutable: `set` and `without` return new cases. Keys are those of the case file."""
+    """Immutable: `set`, `scale`, `without` and `add` return new cases. Keys are a case file's."""
 
     format: Count = FORMAT
     """The version of the case format."""
@@ -225,7 +226,7 @@ class Case(Record):
 
     @property
     def source(self) -> Source:
-        """Where the case came from: its label, the files read, and the notes on reading them."""
+        """Where the case came from: its label, the files read, notes, and any changes."""
         return self._source
 
     @property
@@ -237,61 +238,31 @@ class Case(Record):
         """A new case with one key changed, such as "thermal.G1.max_mw". None removes the key."""
         return self.set_all({key: value})
 
-    def set_all(self, changes: Mapping[str, Any]) -> "Case":
-        """A new case with several keys changed, and checked only once they all are."""
-        return case_from(self.stated(), self._source, changes, self.periods)
+    def set_all(self, changes: Changes) -> "Case":
+        """A new case with several keys changed in order, and checked only once they all are."""
+        with naming(self._source.label):
+            return changed(self, changes)
+
+    def scale(self, key: str, factor: float) -> "Case":
+        """A new case with a number or a series multiplied, as in `scale("load.*.mw", 1.05)`."""
+        return self.set_all({f"{key}*": factor})
 
     def without(self, *names: str) -> "Case":
-        """A new case without these kinds, participants, owners, lines or links."""
+        """A new case without these kinds, participants, owners, technologies, lines or links."""
         with naming(self.label):
-            gone = {found for word in names for found in self._matching(word)}
-            data = self.to_dict()
-            for kind in _LISTS:
-                data[kind] = [
-                    part for part in data.get(kind, ()) if (kind, part["name"]) not in gone
-                ]
-            if self.sizing:
-                data["sizing"] = self.sizing.without({name for kind, name in gone if kind in KINDS})
-            if not data["load"]:
-                raise CaseError(f"without {', '.join(names)} no load is left; keep at least one")
-        if self.line or self.link:  # a bus that loses its last line stands alone
-            left = (*data["line"], *data["link"])
-            reached = {branch[end] for branch in left for end in ("from_bus", "to_bus")}
-            data["islands"] = sorted({asset.bus for _, asset in self.participants()} - reached)
-        notes = self._part_joint_bids(data, {name for kind, name in gone if kind in KINDS})
-        source = replace(self._source, notes=(*self._source.notes, *notes))
-        kept = {key: value for key, value in data.items() if value != []}
-        return case_from(kept, source, periods=self.periods)
+            return changed(self, [Without(names)] if names else [])
 
-    def _part_joint_bids(self, data: dict[str, Any], gone: Container[str]) -> list[str]:
-        """Give a partner that is left alone a strategy of its own in `data`. Returns the notes."""
-        parts = {part["name"]: part for kind in KINDS for part in data[kind]}
-        notes = []
-        for asset in left_alone((asset for _, asset in self.participants()), gone):
-            strategy = asset.strategy.alone(asset)
-            parts[asset.name]["strategy"] = strategy
-            notes.append(
-                f"{asset.name} has lost its partner in the joint bid, and bids alone with the "
-                f"strategy {kind_of(strategy)}"
-            )
-        return notes
+    def add(self, file: str | PathLike[str] | None = None, /, **tables: Any) -> "Case":
+        """A new case with every `[[table]]` of a TOML file, or with tables given by their key.
 
-    def _matching(self, word: str) -> list[tuple[str, str]]:
-        """The kind and name of everything whose kind, name or owner is this word."""
-        labels = {(kind, a.name): (kind, a.name, a.company) for kind, a in self.participants()}
-        for kind in ("line", "link"):
-            labels |= {(kind, b.name): (kind, b.name, b.name) for b in getattr(self, kind)}
-        found = [name for name, known in labels.items() if word in known]
-        if not found:  # a table's spellings of one owner are merged
-            found = [name for name, known in labels.items() if unspaced(word) == unspaced(known[2])]
-        if not found and "," in word:
-            return [name for part in word.split(",") for name in self._matching(part.strip())]
-        if not found:
-            known = [label for group in zip(*labels.values(), strict=True) for label in group]
-            raise CaseError(
-                f"without {word!r}: no kind, name or owner matches; {suggest(word, known)}"
-            )
-        return found
+        Each is a list of dicts or a DataFrame, as in `add(storage=[{"name": "battery", ...}])`.
+        """
+        if file is not None and not isinstance(file, str | PathLike):
+            raise CaseError("say what is added, as in case.add(storage=...), or name a TOML file")
+        steps: list[Step] = [] if file is None else [With(Path(file))]
+        if tables or file is None:
+            steps.append(With(tables))
+        return self.set_all(steps)
 
     def to_dict(self) -> dict[str, Any]:
         """The stated keys as plain lists and dicts; `Case(**that)` gives the case again."""
@@ -299,7 +270,7 @@ class Case(Record):
         return data
 
     def __repr__(self) -> str:
-        counts = ", ".join(f"{len(getattr(self, k))} {k}" for k in _LISTS if getattr(self, k))
+        counts = ", ".join(f"{len(getattr(self, k))} {k}" for k in LISTS if getattr(self, k))
         return f"<Case {self.name!r}: {self.periods} periods; {counts}>"
 
     __str__ = __repr__
@@ -308,30 +279,51 @@ class Case(Record):
 def case_from(
     data: dict[str, Any],
     source: Source,
-    changes: Mapping[str, Any] | None = None,
+    changes: Changes | None = None,
     periods: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
 ) -> Case:
     """Validate plain data, after changing it and reading its series.
 
     Files named in a change are found from the working folder. `periods` is the day's length,
-    should the change have taken the last list away.
+    should the change have taken the last list away. `overrides` are changes that its source will
+    not list: those of a flag such as `--pricing`, or a study's own.
     """
+    steps, overrides = steps_of(changes), overrides or {}
     resolver = Resolver(Path())
-    if "timestamps" not in (changes or {}):
+    if "timestamps" not in [*overrides, *(step[0] for step in steps if isinstance(step, tuple))]:
         resolver.dating = source.dating
     with naming(source.label):
         require_shallow(data)
         before = data
-        data = resolver.resolve(apply_changes(data, changes or {}, Case), Case)
+        draft = drafted(data, steps, Case)
+        data = resolver.resolve(apply_changes(draft.data, overrides, Case), Case)
         market = to_plain(data.get("market", {}))
         if isinstance(market, dict) and "periods" not in market and not first_list_length(data):
             periods = periods or first_list_length(resolver.resolve(before, Case))
             if periods:
                 data = data | {"market": {"periods": periods} | market}
         case = Case(**data)
-    notes = tuple(dict.fromkeys((*source.notes, *resolver.notes)))
-    case._source = Source(source.label, (*source.files, *resolver.files), notes, resolver.dating)
+    case._source = Source(
+        source.label,
+        (*source.files, *draft.files, *resolver.files),
+        tuple(dict.fromkeys((*source.notes, *draft.notes, *resolver.notes))),
+        resolver.dating,
+        (*source.changes, *draft.words),
+    )
     return case
+
+
+def changed(case: Case, changes: Changes) -> Case:
+    """The case after these changes. The caller names the case in any error."""
+    new = case_from(case.stated(), replace(case.source, label=None), changes, case.periods)
+    new._source = replace(new.source, label=case.source.label)
+    return new
+
+
+def overridden(case: Case, overrides: Mapping[str, Any]) -> Case:
+    """As `set_all`, for what is no change to the user's case, and so is not listed as one."""
+    return case_from(case.stated(), case.source, None, case.periods, overrides)
 
 
 def at_sizes(case: Case, sizes: Mapping[str, Mapping[str, float]], *, shedding: bool) -> Case:

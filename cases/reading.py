@@ -1,8 +1,6 @@
 """Open a case: a bundled name, a TOML file, or another tool's file, recognised by content."""
 
 import json
-import re
-import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from poolmarket.cases.case import Case, Source, case_from
-from poolmarket.cases.files.input_size import require_short_keys
-from poolmarket.cases.files.inputs import read_text
+from poolmarket.cases.changes.steps import Changes
+from poolmarket.cases.files.inputs import parse_toml, read_text
 from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl, unread, vocabulary
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.rts_gmlc.files import Folder
@@ -47,7 +45,7 @@ def bundled_path(name: str) -> Path | None:
 
 def load(
     case: str | PathLike[str],
-    changes: Mapping[str, Any] | None = None,
+    changes: Changes | None = None,
     *,
     day: str | date | None = None,
     days: int = 1,
@@ -59,6 +57,19 @@ def load(
     RTS-GMLC folder. `ignore_unsupported` leaves out what another tool's case holds and we cannot
     model, where it would otherwise be refused.
     """
+    return read_case(case, changes, {}, day=day, days=days, ignore_unsupported=ignore_unsupported)
+
+
+def read_case(
+    case: str | PathLike[str],
+    changes: Changes | None,
+    overrides: Mapping[str, Any],
+    *,
+    day: str | date | None = None,
+    days: int = 1,
+    ignore_unsupported: bool = False,
+) -> Case:
+    """As `load`, with `overrides` that come last and are not listed among the case's changes."""
     label = str(case)
     path = bundled_path(label) or Path(case)
     findings = Findings()
@@ -78,10 +89,11 @@ def load(
         notes = (*read.notes, *findings.notes(ignore_unsupported))
     source = Source(label, tuple(read.files), notes)
     try:
-        return case_from(read.data, source, changes)
+        return case_from(read.data, source, changes, overrides=overrides)
     except CaseError as error:
         # A fault that a change made is in our keys, as the change is.
-        if read.words is None or (changes and _fault(read.data, source) != str(error)):
+        is_changed = changes or overrides
+        if read.words is None or (is_changed and _fault(read.data, source) != str(error)):
             raise
         fault = str(error).removeprefix(f"{label}: ")
         raise CaseError(f"{label}: {read.words.translate(fault)}") from None
@@ -120,7 +132,7 @@ def _from_file(path: Path, findings: Findings) -> _Read:
         words = vocabulary.MATPOWER
     else:
         try:
-            stated = _parse_toml(text)
+            stated = parse_toml(text)
         except CaseError:
             unread.refuse_known_text(path, text)
             raise
@@ -134,18 +146,6 @@ def _exists(path: Path) -> bool:
         return path.exists()
     except OSError:
         return False
-
-
-def _parse_toml(text: str) -> dict[str, Any]:
-    text = re.sub("\r\n?", "\n", text)
-    require_short_keys(text)
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        at = re.search(r"at line (\d+), column", str(error))
-        line = text.split("\n")[int(at[1]) - 1] if at else ""  # its repr shows unseen characters
-        shown = f", {line!r:.80}" if line else ""
-        raise CaseError(f"is not valid TOML: {error}; correct that line{shown}") from None
 
 
 def parse_json(text: str) -> Any:

@@ -9,6 +9,7 @@ from typing import Any, get_args, get_origin
 
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.changes.scaling import AFTER_READING
 from poolmarket.cases.consistency.alignment import Dating, Timed, shared_timestamps
 from poolmarket.cases.consistency.spellings import merge_spellings
 from poolmarket.cases.files.input_size import require_shallow
@@ -183,9 +184,7 @@ class Resolver:
             if isinstance(reference["file"], str | PathLike):
                 return reference | {"file": self.folder / reference["file"]}
             return dict(reference)
-        # A change such as load.town.mw.3 has left a period's number among the keys.
-        edits = {f"{key}.{k}": value for k, value in _keys(reference).items() if k.isdecimal()}
-        options = SeriesOptions(**{k: v for k, v in _keys(reference).items() if not k.isdecimal()})
+        options = SeriesOptions(**{k: v for k, v in _keys(reference).items() if k != AFTER_READING})
         period = self._period()
         with self._opened(reference) as (file, name):
             series = self._read(key, file, options, period)
@@ -201,7 +200,10 @@ class Resolver:
                 self._past.append(timed)
             else:
                 self._timed.append(timed)
-        return apply_changes({key: fitted.values}, edits, None)[key]
+        values = {key: fitted.values}
+        for rest, value in reference.get(AFTER_READING, ()):
+            values = apply_changes(values, {key + rest: value}, None)
+        return values[key]
 
     def _read(
         self, key: str, file: SeriesFile, options: SeriesOptions, period: timedelta | None

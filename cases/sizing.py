@@ -1,7 +1,7 @@
 """The `[sizing]` table: what is to be sized, and what it costs over the project's life."""
 
-from collections.abc import Container, Iterable, Iterator
-from typing import Annotated, Any, Self, TypeAlias
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -149,8 +149,3 @@ class SizingPlan(Record):
             if size in seen:
                 raise ValueError(f"sizing.{key}: {part.name!r} is sized twice; keep one entry")
             seen.add(size)
-
-    def without(self, names: Container[str]) -> dict[str, Any]:
-        """The stated keys, less the components of these participants."""
-        left = {key: [p for p in getattr(self, key) if p.name not in names] for key in UNITS}
-        return {key: value for key, value in (self.stated() | left).items() if value != []}

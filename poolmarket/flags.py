@@ -75,12 +75,15 @@ class CaseFlags:
     ]
     without: Annotated[
         list[str] | None,
-        option("--without", "X", "Leave out a kind, name or owner. Repeatable.", CASE),
+        option("--without", "X", "Leave out a kind, name, owner or technology. Repeatable.", CASE),
     ] = None
     changes: Annotated[
         list[str] | None,
         option(
-            "--set", "KEY=VALUE", "Change a key, as in thermal.G1.max_mw=400. Repeatable.", CASE
+            "--set",
+            "KEY=VALUE",
+            "Change a key: thermal.G1.max_mw=400, or load.*.mw*=1.05. Repeatable.",
+            CASE,
         ),
     ] = None
     day: Day = None
@@ -89,12 +92,15 @@ class CaseFlags:
     def open(self, *, days: int = 1, **market: Any) -> "Case":
         """The case with its `--set` changes, then the flags that stand for `[market]` keys."""
         from poolmarket.cases.changes import read_assignment
-        from poolmarket.cases.reading import load
+        from poolmarket.cases.reading import read_case
 
-        changes = dict(map(read_assignment, self.changes or ()))
-        changes |= {f"market.{key}": value for key, value in market.items() if value is not None}
-        case = load(
-            self.case, changes, day=self.day, days=days, ignore_unsupported=self.ignore_unsupported
+        case = read_case(
+            self.case,
+            [read_assignment(text) for text in self.changes or ()],
+            {f"market.{key}": value for key, value in market.items() if value is not None},
+            day=self.day,
+            days=days,
+            ignore_unsupported=self.ignore_unsupported,
         )
         return case.without(*self.without) if self.without else case
 

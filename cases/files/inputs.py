@@ -3,10 +3,14 @@
 import gzip
 import io
 import os
+import re
+import tomllib
 import zlib
 from pathlib import Path
+from typing import Any
 
 from poolmarket.cases.files.decoding import decode
+from poolmarket.cases.files.input_size import require_short_keys
 from poolmarket.market.base.errors import CaseError, suggest
 
 MOST_BYTES = 500_000_000
@@ -67,3 +71,15 @@ def read_text(path: Path, most: int = MOST_BYTES, notes: list[str] | None = None
     if guess and notes is not None:
         notes.append(f"{path.name} is not UTF-8, and is read as {guess}; check the names in it")
     return text
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    text = re.sub("\r\n?", "\n", text)
+    require_short_keys(text)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r"at line (\d+), column", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else ""  # its repr shows unseen characters
+        shown = f", {line!r:.80}" if line else ""
+        raise CaseError(f"is not valid TOML: {error}; correct that line{shown}") from None

@@ -1,6 +1,8 @@
 """Turn a validation failure into one sentence: the participant, the key and the fix."""
 
+import re
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -22,6 +24,60 @@ _PHRASES = {
     "literal_error": "must be {expected}, not {input}",
     "value_error": "{error}",
 }
+
+# What other tools and plain speech call our keys. The first that a record has is meant.
+_OTHER_WORDS = {
+    ("cost.b", "cost_per_mwh", "tariff", "price"): (
+        "marginal_cost variable_cost running_cost energy_cost fuel_cost cost_per_mwh cost price "
+        "srmc mc vom offer_price bid_price offer bid b"
+    ),
+    ("max_mw", "generate_max_mw", "limit_mw", "mw"): (
+        "capacity capacity_mw p_nom s_nom pmax p_max max max_mw mw power power_mw rating size "
+        "max_power max_output"
+    ),
+    ("min_mw", "generate_min_mw"): "pmin p_min min min_mw min_power min_output min_stable",
+    ("mw",): "demand demand_mw load load_mw p_set pd",
+    ("energy_max_mwh",): "e_nom energy energy_mwh mwh max_mwh",
+    ("initial_mwh",): "soc initial_soc state_of_charge_initial",
+    ("pump_max_mw",): "charge_mw charge_max_mw",
+    ("generate_max_mw",): "discharge_mw discharge_max_mw",
+    ("pump_efficiency",): "efficiency_store charge_efficiency round_trip_efficiency",
+    ("generate_efficiency",): "efficiency_dispatch discharge_efficiency",
+    ("start_cost",): "startup_cost startup",
+    ("min_up_hours",): "min_up_time min_up",
+    ("min_down_hours",): "min_down_time min_down",
+    ("ramp_up_mw_per_hour",): "ramp ramp_rate ramp_up ramp_limit_up",
+    ("ramp_down_mw_per_hour",): "ramp_down ramp_limit_down",
+    ("technology",): "carrier type tech",
+    ("owner",): "company firm",
+    ("bus",): "node",
+    ("from_bus",): "bus0 from",
+    ("to_bus",): "bus1 to",
+    ("reactance",): "x",
+    ("thermal",): "generator generators gen unit units plant plants",
+    ("storage",): "battery batteries storage_unit storage_units",
+    ("load",): "demand",
+    ("price_cap",): "voll value_of_lost_load",
+}
+
+
+def meant_key(word: str, owner: Any) -> str | None:
+    """The key of a record that a word is, or is another name for."""
+    if word in owner.model_fields:
+        return word
+    squashed = re.sub(r"\(.*\)|\[.*\]|[\s_-]", "", word.casefold())
+    for keys, words in _OTHER_WORDS.items():
+        if squashed in words.replace("_", "").split():
+            for key in keys:
+                if key.partition(".")[0] in owner.model_fields:
+                    return key
+    return None
+
+
+def suggest_key(word: str, owner: Any) -> str:
+    """The end of a message about an unknown key of a record."""
+    meant = meant_key(word, owner)
+    return f"did you mean {meant}?" if meant else suggest(word, owner.model_fields)
 
 
 def record_type(owner: Any, key: str) -> Any:
@@ -69,8 +125,10 @@ def _inside(value: Any, step: str | int) -> Any:
 
 def _sentence(fault: ErrorDetails, key: str, parent: Any, owner: Any) -> str:
     if fault["type"] == "extra_forbidden":
-        return f"unknown key {key}; {suggest(str(fault['loc'][-1]), parent.model_fields)}"
+        return f"unknown key {key}; {suggest_key(str(fault['loc'][-1]), parent)}"
     phrase = _PHRASES.get(fault["type"])
+    if fault["type"] == "model_type" and key == "cost" and isinstance(fault["input"], Real):
+        phrase = "must be a table, not {input}; a cost per MWh is cost.b, as in cost.b = {input}"
     if fault["type"] == "tuple_type" and owner is None:
         phrase = 'must be a list of names, as in ["north"], not {input}'
     text = fault["msg"]

@@ -13,8 +13,8 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import Any, ParamSpec, TypeAlias, TypedDict, TypeVar, get_args
 
-from poolmarket.cases.case import Case
-from poolmarket.cases.reading import load
+from poolmarket.cases.case import Case, overridden
+from poolmarket.cases.reading import read_case
 from poolmarket.heuristics.method import Heuristic, choose
 from poolmarket.market.base.errors import CaseError, require_number
 from poolmarket.market.book.settings import Market, name_of
@@ -123,8 +123,8 @@ class RunOptions:
         values = {f"market.{key}": getattr(self, key) for key in _MARKET_KEYS}
         changes = {key: value for key, value in values.items() if value is not None}
         if not isinstance(case, Case):
-            return load(case, changes)
-        return case.set_all(changes) if changes else case
+            return read_case(case, None, changes)
+        return overridden(case, changes) if changes else case
 
     def beside_the_case(self) -> "RunOptions":
         """The options without those that `applied_to` writes into the case."""

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
-from poolmarket.cases.case import Case
+from poolmarket.cases.case import Case, overridden
 from poolmarket.cases.formats.mps import write_model_file
 from poolmarket.cases.formats.schedule_file import frame_columns, read_columns, schedule_from
 from poolmarket.cases.order_book import input_notes
@@ -104,7 +104,7 @@ def _after_interrupt(stage: Stage, case: Case) -> tuple[Case, Outcome]:
         notes.append("interrupted, so lost opportunity is left out")
     if case.market.pricing in OF_THE_OFFERS:
         notes.append(f"interrupted, so prices are marginal and not {case.market.pricing_name}")
-        case = case.set("market.pricing", "marginal")
+        case = overridden(case, {"market.pricing": "marginal"})
     outcome = stage.without_lost_opportunity().under_rule_of(case).settle(case)
     return case, replace(outcome, status="interrupted", notes=(*outcome.notes, *notes))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.strategies import kind_of
-from poolmarket.cases.case import KINDS, Case
+from poolmarket.cases.case import KINDS, Case, overridden
 from poolmarket.market.base.errors import log_notes
 from poolmarket.market.base.quantities import ROUNDING, Floats, ratio
 from poolmarket.market.book.order_book import OrderBook
@@ -115,7 +115,7 @@ def _truthful(case: Case) -> Case:
         kind for kind, asset in case.participants() if kind_of(asset.strategy) not in _TRUTHFUL
     }
     changes = {kind: [*map(honest, getattr(case, kind))] for kind in KINDS if kind in kinds}
-    return case.set_all(changes) if changes else case
+    return overridden(case, changes) if changes else case
 
 
 def _output_mw(day: FairDay, name: str) -> Floats:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from poolmarket.agents.strategies import Markup, kind_of
-from poolmarket.cases.case import Case
+from poolmarket.cases.case import Case, overridden
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.base.errors import CaseError, naming, number, some_of, suggest
 from poolmarket.market.base.quantities import ROUNDING
@@ -57,7 +57,7 @@ class MarkupGame:
             unit.replace(strategy=chosen[unit.company]) if unit.company in chosen else unit
             for unit in self._case.thermal
         ]
-        return self._case.set("thermal", units)
+        return overridden(self._case, {"thermal": units})
 
     def payoff(self, profile: Profile) -> Payoff:
         if profile not in self._payoffs:
