@@ -9,10 +9,14 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from poolmarket.output.page.parts import Figure, Page, cell_text
+from poolmarket.output.page.numbers import plain_rows
+from poolmarket.output.page.parts import Figure, Page, Table, cell_text
 from poolmarket.output.page.style import TEMPLATE
 
 MOST_ROWS = 2_000
+# A folded table beyond these would take over five sheets, or shrink until it cannot be read.
+_MOST_PRINTED_ROWS = 250
+_MOST_PRINTED_COLUMNS = 20
 
 
 def page_html(page: Page) -> str:
@@ -49,10 +53,17 @@ def _templates() -> Environment:
     templates.filters |= {
         "cell": cell_text,
         "drawing": _drawing,
-        "kind": lambda p: type(p).__name__,
+        "fits_on_paper": _fits_on_paper,
+        "kind": lambda part: type(part).__name__,
+        "plain_rows": plain_rows,
     }
+    templates.policies["json.dumps_kwargs"] = {"sort_keys": True, "separators": (",", ":")}
     templates.globals["most_rows"] = MOST_ROWS
     return templates
+
+
+def _fits_on_paper(table: Table) -> bool:
+    return len(table.rows) <= _MOST_PRINTED_ROWS and len(table.header) <= _MOST_PRINTED_COLUMNS
 
 
 def _drawing(figure: Figure) -> dict[str, Any]:

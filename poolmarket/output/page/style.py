@@ -16,6 +16,7 @@ PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
 INK, GREY, GRID = "#1B2430", "#7F8790", "#E4E8EC"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILLION, SKY, INK, GREY)
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+LONGEST_NAME = 120  # the page wraps a name to the width of the screen
 GAIN, LOSS = BLUE, VERMILLION
 KIND_COLOURS = {
     "thermal": ORANGE,
@@ -66,7 +67,7 @@ def figure(title: str = "", x: str = "", y: str = "", **layout: Any) -> Figure:
     return made.update_layout(**layout)
 
 
-def label(text: object, most: int | None = 32) -> str:
+def label(text: object, most: int | None = LONGEST_NAME) -> str:
     """Users' text for a legend, tick or hover, where plotly would read tags, %{...} and $...$.
 
     Text over `most` letters loses its middle, so two labels may be equal: place bars by number,
@@ -78,7 +79,7 @@ def label(text: object, most: int | None = 32) -> str:
     return escape(plain, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
-def named_axis(names: Sequence[object], most: int = 20) -> dict[str, Any]:
+def named_axis(names: Sequence[object], most: int = LONGEST_NAME) -> dict[str, Any]:
     """An axis that shows these names at 0, 1, 2 and so on."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [label(n, most) for n in names]}
     return ticks | {"showgrid": False, "zeroline": False, "ticks": ""}

@@ -75,7 +75,7 @@ def add_bars(
         x=list(amounts),
         y=list(range(len(names))),
         orientation="h",
-        hovertext=[style.label(name, 60) for name in names],
+        hovertext=[style.label(name) for name in names],
         hovertemplate=hover,
         **more,
     )
@@ -100,7 +100,7 @@ def ranking(title: str, unit: str, of: str, amounts: Mapping[str, float], colour
         line={"shape": "hvh", "color": colour},
         fill="tozeroy",
         fillcolor=style.faded(colour, 0.2),
-        hovertext=[style.label(name, 60) for name in names],
+        hovertext=[style.label(name) for name in names],
         hovertemplate="%{hovertext}: %{y}<extra></extra>",
     )
 
@@ -136,7 +136,7 @@ def add_grid(
         "ticks": "",
     }
     if roomy:
-        rows |= style.named_axis(names, 16)
+        rows |= style.named_axis(names, 40)
     tallest = 1200 if roomy else 560
     chart.update_layout(
         height=100 + max(60, min(20 * len(names), tallest)),

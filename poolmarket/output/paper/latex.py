@@ -10,11 +10,12 @@ from poolmarket.output.page.parts import Table
 from poolmarket.output.paper.content import MINUS, Block, Heading, shown
 
 # In small type, the text of the standard article class is about this many digits wide and tall.
-_LINE_LETTERS = 72
+_LINE_LETTERS = 75
 _PAGE_LINES = 42
-_COLUMN_GAP = 3
+_COLUMN_GAP = 2
 _WIDEST_TEXT = 30
 _WIDEST_HEADING = 12
+_SMALL = r"\small\setlength{\tabcolsep}{4pt}"
 
 _SPECIAL = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -87,7 +88,7 @@ def table(cells: Table, groups: Sequence[Sequence[str]] = (), label: str = "") -
     if label:
         caption += f"\\label{{{label}}}"
     if sum(map(grid.height, blocks)) > _PAGE_LINES:
-        lines = [r"\begingroup\small"]
+        lines = [r"\begingroup" + _SMALL]
         for columns in blocks:
             head = grid.head(columns)
             lines.append(f"\\begin{{longtable}}{{{grid.alignment(columns)}}}")
@@ -103,10 +104,12 @@ def table(cells: Table, groups: Sequence[Sequence[str]] = (), label: str = "") -
         begin = f"\\begin{{tabular}}{{{grid.alignment(columns)}}}"
         lines = [begin, *grid.head(columns), *grid.body(columns), r"\end{tabular}"]
         tabulars.append("\n".join(lines))
-    text = "\n\\par\\medskip\n".join(tabulars)
+    text = "\n\\par\\medskip\\noindent\n".join(tabulars)
     if not caption:
-        return text
-    return "\n".join([r"\begin{table}[!htbp]", r"\centering\small", caption, text, r"\end{table}"])
+        return "\n".join([r"\begingroup\noindent" + _SMALL, text, r"\endgroup"])
+    return "\n".join(
+        [r"\begin{table}[!htbp]", r"\centering" + _SMALL, caption, text, r"\end{table}"]
+    )
 
 
 class _Grid:

@@ -31,7 +31,7 @@ def prices(runs: SideBySide) -> Figure:
     for number, (label, day) in enumerate(runs.days.items()):
         mean = day.prices.mean(axis=0)
         line = style.line_style(number)
-        traces.add_steps(chart, x[: len(mean)], mean, style.label(label, 40), line)
+        traces.add_steps(chart, x[: len(mean)], mean, style.label(label), line)
     return chart.update_layout(height=360 + 10 * len(days))
 
 

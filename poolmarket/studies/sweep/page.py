@@ -88,7 +88,7 @@ def _chart(table: SweepTable, title: str, columns: Sequence[str], x: str | None)
                 pattern = _PATTERNS[group_number % len(_PATTERNS)]
             trace = {
                 **_points(members, table.varied),
-                "name": style.label(name, 48),
+                "name": style.label(name),
                 "y": [run.figures[column] for _, run in members],
                 "hovertemplate": "%{hovertext}<br>%{y:,.2f}",
             }
@@ -100,7 +100,7 @@ def _chart(table: SweepTable, title: str, columns: Sequence[str], x: str | None)
                 chart.add_bar(marker={"color": line["color"], "pattern_shape": pattern}, **trace)
     _mark_missing(chart, layout, table.varied)
     if not layout.is_numeric:
-        chart.update_xaxes(style.named_axis(list(layout.ticks), 40))
+        chart.update_xaxes(style.named_axis(list(layout.ticks)))
         chart.update_xaxes(showticklabels=len(layout.ticks) <= _MOST_TICKS)
     return chart
 
