@@ -1,7 +1,7 @@
 """The figures and the page of a simulation."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -9,10 +9,12 @@ import numpy as np
 
 from poolmarket.market.base.errors import CaseError, counted, suggest
 from poolmarket.output.page import style
-from poolmarket.output.page.parts import Choice, Figure, Page, Section, Table
+from poolmarket.output.page.parts import Cell, Choice, Figure, Page, Section, Table
 from poolmarket.output.wording import natural, percent
 from poolmarket.settlement.charges import ENERGY, RESERVE
-from poolmarket.studies.simulate.summary import SimulatedDay, Summary
+from poolmarket.studies.day.sections import dispatch, prices, statistics, welfare
+from poolmarket.studies.day.view import DayView
+from poolmarket.studies.simulate.summary import Summary
 
 MOST_LINES = 8
 RISK_HEADINGS = {
@@ -42,9 +44,9 @@ def heading(summary: Summary) -> str:
 class Plots:
     """Each method returns a plotly figure. `by` is "kind", "owner" or "producer"."""
 
-    def __init__(self, summary: Summary, days: Iterable[SimulatedDay]) -> None:
+    def __init__(self, summary: Summary, horizon: Callable[[], DayView]) -> None:
         self._summary = summary
-        self._days = days
+        self._horizon = horizon
 
     def profit(self, by: str = "kind") -> Figure:
         """Profit added up day by day."""
@@ -74,45 +76,16 @@ class Plots:
         return chart.add_bar(x=self._dates(), y=costs, name="true cost")
 
     def prices(self) -> Figure:
-        """The mean over the buses, and their range."""
-        parts = [np.array(list(day.outcome.energy_prices.values())) for day in self._days]
-        low, mean, high = (
-            np.hstack([over(part, axis=0) for part in parts]) for over in (np.min, np.mean, np.max)
-        )
-        chart, x = self._by_period("Energy price", "a MWh", len(mean))
-        if (high > low).any():
-            band = {"x": x, "mode": "lines", "line": {"width": 0}, "legendgroup": "range"}
-            chart.add_scatter(y=low.tolist(), name="lowest bus", showlegend=False, **band)
-            fill = {"fill": "tonexty", "fillcolor": style.faded(style.BLUE)}
-            chart.add_scatter(y=high.tolist(), name="range over the buses", **fill, **band)
-        line = {"color": style.BLUE, "width": 1.5}
-        return chart.add_scatter(x=x, y=mean.tolist(), name="mean", mode="lines", line=line)
+        """Energy prices: a line for each bus, or their range and mean if there are many."""
+        return prices.figure(self._horizon())
+
+    def price_duration(self) -> Figure:
+        """For how many hours each price is reached."""
+        return prices.duration(self._horizon())
 
     def dispatch(self) -> Figure:
-        """The schedule by kind, with pumping below zero."""
-        parts: dict[str, list[Any]] = defaultdict(list)
-        for day in self._days:
-            totals: dict[str, Any] = defaultdict(float)
-            producers = day.outcome.statement.producers
-            for name, mw in day.outcome.quantity("mw").items():
-                if name in producers:
-                    totals[producers[name].kind] += np.maximum(mw, 0)
-                    totals["pumping"] += np.minimum(mw, 0)
-                else:
-                    totals["load"] += np.array(mw)
-            for kind, total in totals.items():
-                parts[kind].append(total)
-        series = {kind: np.hstack(days).round(3).tolist() for kind, days in parts.items()}
-        load_mw = series.pop("load")
-        chart, x = self._by_period("Schedule by kind", "MW", len(load_mw))
-        for kind, mw in series.items():
-            if not any(mw):
-                continue
-            group = "below" if kind == "pumping" else "above"
-            area = {"mode": "none", "stackgroup": group, "fillcolor": style.kind_colour(kind)}
-            chart.add_scatter(x=x, y=mw, name=kind, **area)
-        line = {"color": style.INK, "width": 1}
-        return chart.add_scatter(x=x, y=load_mw, name="load", mode="lines", line=line)
+        """Output by technology against demand."""
+        return dispatch.figure(self._horizon())
 
     def _largest(self, by: str) -> tuple[dict[str, list[float]], str]:
         require_group(self._summary, by)
@@ -134,34 +107,42 @@ class Plots:
             chart.update_xaxes(tickvals=self._dates())
         return chart
 
-    def _by_period(self, title: str, y: str, periods: int) -> tuple[Figure, list[Any]]:
-        x, axis = style.period_axis(
-            periods, [t for day in self._days for t in day.outcome.timestamps]
-        )
-        return style.figure(title, y=y).update_xaxes(axis), x
 
-
-def simulation_page(summary: Summary, days: Iterable[SimulatedDay]) -> Page:
-    plots = Plots(summary, days)
+def simulation_page(summary: Summary, horizon: DayView) -> Page:
+    plots = Plots(summary, lambda: horizon)
     views = {
         by: [plots.profit(by), plots.spread(by), _risk(summary, by)]
         for by in reversed(list(summary.daily_profit))
     }
+    sections = [
+        welfare.section(horizon),
+        statistics.section(horizon),
+        Section("Profit", [Choice("By", views)]),
+        Section("Prices", [plots.prices(), plots.price_duration()]),
+        Section("Dispatch", [plots.dispatch()]),
+        Section("Days", [plots.cost(), _days(summary)]),
+    ]
+    return replace(summary_page(summary), sections=sections)
+
+
+def summary_page(summary: Summary) -> Page:
+    """The heading and the profit by kind, for which no day is read."""
     unfinished = f"Only {len(summary.days):,} of {summary.asked.days_asked:,} days were finished."
+    facts: dict[str, Cell] = {
+        "status": summary.status,
+        "true cost": summary.statement.true_cost,
+        "load pays for energy": summary.statement.totals[ENERGY],
+        "producers' profit": summary.statement.benefit["total"],
+    }
+    if summary.gap_money and round(summary.gap_money, 2):
+        facts["gaps of all days, in money"] = summary.gap_money
+    if summary.unserved_mwh:
+        facts["load shed, MWh"] = summary.unserved_mwh
     return Page(
         summary.case,
-        [
-            Section("Profit", [Choice("By", views)]),
-            Section("Prices and schedule", [plots.prices(), plots.dispatch()]),
-            Section("Days", [plots.cost(), _days(summary)]),
-        ],
+        [Section("Profit", [_risk(summary, "kind")])],
         subtitle=heading(summary),
-        facts={
-            "Status": summary.status,
-            "True cost": summary.statement.true_cost,
-            "Load pays for energy": summary.statement.totals[ENERGY],
-            "Total benefit": summary.statement.benefit["total"],
-        },
+        facts=facts,
         notes=summary.notes,
         alerts=[unfinished] if len(summary.days) < summary.asked.days_asked else [],
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -25,9 +25,11 @@ from poolmarket.output.settled import Columns, Settled
 from poolmarket.settlement.ledger import TRANSFER_KEYS
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statistics import Statistics
+from poolmarket.studies.day.view import DayView
 from poolmarket.studies.simulate import day_files, files
 from poolmarket.studies.simulate.day_files import Days, Scratch
-from poolmarket.studies.simulate.page import Plots, require_group, simulation_page
+from poolmarket.studies.simulate.horizon import as_one_day
+from poolmarket.studies.simulate.page import Plots, require_group, simulation_page, summary_page
 from poolmarket.studies.simulate.summary import RISK_KEYS, TAIL, Summary
 
 if TYPE_CHECKING:
@@ -48,7 +50,7 @@ class Simulation(Settled):
         super().__init__(summary, settings)
         self._summary = summary
         self._days = days
-        self._case = cache(case)
+        self._case = case
         self._inputs = inputs
         self._scratch: Scratch | None = None
 
@@ -77,7 +79,7 @@ class Simulation(Settled):
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of figures and tables that needs nothing beside it."""
-        write_page(simulation_page(self._summary, self._days), path, self._inputs)
+        write_page(simulation_page(self._summary, self._horizon()), path, self._inputs)
 
     def _files(self) -> dict[str, str | Path]:
         """For a comparison's folder: each file's text, or a file to copy before the next call."""
@@ -95,12 +97,24 @@ class Simulation(Settled):
 
     @property
     def plot(self) -> Plots:
-        """Figures: profit(by), spread(by), cost(), prices() and dispatch()."""
-        return Plots(self._summary, self._days)
+        """Figures: profit(by), spread(by), cost(), prices(), price_duration() and dispatch()."""
+        return Plots(self._summary, self._horizon)
+
+    def _repr_html_(self) -> str:
+        from poolmarket.output.page.rendering import notebook_html
+
+        return notebook_html(summary_page(self._summary))
+
+    def _horizon(self) -> DayView:
+        return as_one_day(self._summary, self._days, self.case)
 
     @property
     def case(self) -> Case:
         """The finished days as one horizon."""
+        return self._whole_case
+
+    @cached_property
+    def _whole_case(self) -> Case:
         return self._case()
 
     @property

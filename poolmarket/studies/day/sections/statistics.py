@@ -51,7 +51,9 @@ def _reading(day: DayView) -> str:
     text = "The capture price is the mean energy price that a producer meets, weighted by output."
     if "storage" in day.outcome.statement.benefit:
         text += " Storage counts what it generates, with nothing taken off for what it takes in."
-    if day.quantity("offered_mw"):
+    if day.quantity("actual_mw"):
+        text += " Renewables count what they delivered, which can differ from their schedule."
+    elif day.quantity("offered_mw"):
         text += (
             " Renewables count what they are expected to deliver, "
             "which can differ from their schedule."

@@ -120,3 +120,30 @@ def test_the_night_when_the_clocks_go_back(written, keys, expected):
 def test_times_that_cannot_be_told_are_refused(keys, message):
     with pytest.raises(pm.CaseError, match=message):
         three_hours().timed(**keys)
+
+
+def test_the_figures_run_through_all_the_days_by_technology(two_buses):
+    plot = pm.simulate(two_buses.set("thermal.gas.technology", "OCGT")).plot
+    layers = {trace.name: list(trace.y) for trace in plot.dispatch().data}
+    assert layers["OCGT"] == [0, 30, 0, 50]
+    assert layers["unserved"] == [0, 0, 0, 10]
+    assert layers["demand"] == [70, 120, 80, 150]
+    _, south = plot.price_duration().data
+    cap = two_buses.market.price_cap
+    assert list(zip(south.x, south.y, strict=True))[1:] == [(12, cap), (24, 50), (36, 20), (48, 20)]
+
+
+def test_the_page_opens_with_welfare_and_a_notebook_shows_the_totals(both, tmp_path):
+    simulation = both[1]
+    simulation.report(tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    parts = ["Who gets what", "Output by kind", "Cumulative profit", "Price duration curve"]
+    assert sorted(parts, key=page.index) == parts
+    true_cost = 12 * (20 * (60 + 80 + 70 + 80) + 50 * (30 + 50))
+    assert f"{true_cost:,.2f}" in simulation._repr_html_()
+    assert "load shed" in simulation._repr_html_()
+
+
+def test_a_saved_simulation_gives_its_page_without_the_users_code(two_buses, tmp_path):
+    pm.simulate(two_buses, pricing=lambda day: (30, 0), days=1, out=tmp_path)
+    assert list(pm.load_result(tmp_path).plot.prices().data[0].y) == [30, 30]

@@ -1,0 +1,50 @@
+"""All the days as one long day, so that a simulation is drawn as a day is."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from poolmarket.cases.case import Case
+from poolmarket.studies.day.view import DayView
+from poolmarket.studies.simulate.summary import SimulatedDay, Summary
+
+_DRAWN = ("mw", "actual_mw")
+
+
+def _series() -> Any:
+    """A quarter of a list's size, which counts over a year."""
+    return array("d")
+
+
+def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> DayView:
+    """With the prices, outputs and load shed, and the totals. Flows are named, but left empty."""
+    prices: dict[str, Any] = defaultdict(_series)
+    schedule: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(_series))
+    unserved_mw: list[float] = []
+    for day in days:
+        last = day.outcome
+        unserved_mw += last.unserved_mw
+        for bus, row in last.energy_prices.items():
+            prices[bus].extend(row)
+        for key in _DRAWN:
+            for name, row in last.quantity(key).items():
+                schedule[name][key].extend(row)
+    outcome = replace(
+        last,
+        status=summary.status,
+        timestamps=case.timestamps,
+        offer_cost=summary.offer_cost,
+        energy_prices=dict(prices),
+        reserve_prices={},
+        schedule={name: dict(own) for name, own in schedule.items()},
+        flows={name: [] for name in last.flows},
+        unserved_mw=unserved_mw,
+        reserve_short_mw=[],
+        transfers=(),
+        statement=summary.statement,
+        statistics=summary.statistics,
+        notes=summary.notes,
+    )
+    return DayView(case, outcome, {})
