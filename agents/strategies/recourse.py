@@ -59,10 +59,10 @@ class StorageRecourse:
         axes = tuple(map(numbered, wind_mw.shape))
         days = len(wind_mw)
         most = reach_mw + self.swing_mw
-        paid, charged = worth * factors.surplus_factor, worth * factors.shortfall_factor
+        paid, charged = factors.surplus_price(worth), factors.shortfall_price(worth)
         surplus = model.add_variables("joint.surplus", axes, ALL, upper=most, cost=-paid)
         shortfall = model.add_variables("joint.shortfall", axes, ALL, upper=most, cost=charged)
-        # Where being long and short at once would pay, as at a negative price, choose one.
+        # Where being long and short at once would pay, as some factors make it, choose one.
         either = paid > charged
         long = model.add_variables("joint.long", axes, either, upper=1, integer=True)
         model.add_rows("joint.long", axes, either, [(1, surplus), (-most, long)], upper=0)

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NoReturn, Self
 
+import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
 from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.record import Capacity, Count, NonNegative, Number, Positive, Record
 
 PRICING_RULES = (
@@ -143,7 +145,19 @@ class Imbalance(Record):
     """The `[imbalance]` table: multiples of the energy price."""
 
     surplus_factor: Number = 0.5
-    """Output above what was sold is paid this multiple of the energy price."""
+    """Output above what was sold is paid this multiple of the energy price. At a negative price it
+    bears the same penalty as at a positive price of that size.
+    """
 
     shortfall_factor: Number = 1.5
-    """Output below what was sold is charged this multiple of the energy price."""
+    """Output below what was sold is charged this multiple of the energy price. At a negative price
+    it bears the same penalty as at a positive price of that size.
+    """
+
+    def surplus_price(self, price: Floats) -> Floats:
+        """What a MWh of surplus earns."""
+        return price * np.where(price < 0, 2 - self.surplus_factor, self.surplus_factor)
+
+    def shortfall_price(self, price: Floats) -> Floats:
+        """What a MWh of shortfall costs."""
+        return price * np.where(price < 0, 2 - self.shortfall_factor, self.shortfall_factor)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poolmarket.market.base.quantities import NOTHING, ROUNDING, Floats, tidy
+from poolmarket.market.base.quantities import NOTHING, ROUNDING, Flags, Floats, tidy
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.book.terms import Participant
@@ -60,21 +60,24 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
     leaves, arrives = grid.ends(grid.branches)
     rent = schedule.flows_mw(book) * (prices.energy[arrives] - prices.energy[leaves])
     bought_mw = book.requirement_mw - schedule.reserve_short_mw(book)
-    # A plant that chose its own schedule bears its own loss.
-    dispatched = [getattr(offer, "fixed_mw", None) is None for offer in book.producers]
-    made_whole = np.array(dispatched, dtype=bool) & (book.market.make_whole == "day")
     return Payments(
         energy_revenue=revenue.sum(axis=1),
         reserve_revenue=reserve_revenue,
         energy_offered=offered.sum(axis=1),
         offered_profit=profit,
-        make_whole=np.where(made_whole, np.maximum(-profit, 0), 0.0),
+        make_whole=np.where(made_whole(book), np.maximum(-profit, 0), 0.0),
         load_mwh=load_mwh,
         load_energy=load_energy,
         load_share=load_share,
         reserve_payment=float(hours * (bought_mw * prices.reserve).sum()),
         congestion_rent=float(hours * rent.sum()),
     )
+
+
+def made_whole(book: OrderBook) -> Flags:
+    """Which producers have a loss made good. One that chose its own schedule bears its own."""
+    dispatched = [getattr(offer, "fixed_mw", None) is None for offer in book.producers]
+    return np.array(dispatched, dtype=bool) & (book.market.make_whole == "day")
 
 
 def price_parts(book: OrderBook, schedule: Schedule, prices: Prices) -> dict[str, Floats]:

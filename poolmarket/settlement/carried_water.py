@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from poolmarket.market.base.quantities import ratio
+from poolmarket.market.base.quantities import Floats, ratio
 from poolmarket.market.book.order_book import STORAGE, OrderBook, column
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.money.payments import Payments
@@ -14,10 +14,16 @@ from poolmarket.market.pricing.protocol import Prices
 def net_of_carried_water(
     book: OrderBook, schedule: Schedule, prices: Prices, paid: Payments
 ) -> Payments:
-    """Take the value of water kept for later, at the day's mean pumping cost, off the make-whole.
+    """Take the value of water kept for later off the make-whole.
 
     Otherwise loads would pay for it today, and the plant would sell it to them tomorrow.
     """
+    kept = carried_water_value(book, schedule, prices)
+    return replace(paid, make_whole=np.maximum(paid.make_whole - kept, 0))
+
+
+def carried_water_value(book: OrderBook, schedule: Schedule, prices: Prices) -> Floats:
+    """By producer, at the day's mean pumping cost."""
     plants = book.storage
     pumped_mw = np.maximum(-schedule.storage_mw, 0)
     per_mwh = prices.energy[book.grid.nodes_of(plants)] + column(plants, "cost_per_mwh")
@@ -28,4 +34,4 @@ def net_of_carried_water(
     stock = np.maximum(spent, 0) * np.clip(ratio(kept_mwh, stored_mwh), 0, 1)
     by_producer = np.zeros(len(book.producers))
     by_producer[book.places(STORAGE)] = stock
-    return replace(paid, make_whole=np.maximum(paid.make_whole - by_producer, 0))
+    return by_producer

@@ -9,7 +9,10 @@ from typing import NamedTuple, TypeAlias
 
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats
-from poolmarket.settlement.imbalance import expected_imbalance
+from poolmarket.market.money.costs import energy_offer_costs, reserve_offer_costs
+from poolmarket.market.money.payments import made_whole
+from poolmarket.settlement.carried_water import carried_water_value
+from poolmarket.settlement.imbalance import expected_imbalance, operators_bill
 from poolmarket.settlement.ledger import (
     NETWORK,
     OPERATOR,
@@ -107,6 +110,8 @@ IMBALANCE = Account(
 
 def imbalance(day: PricedDay) -> Payments:
     """The operator pays for a surplus and charges for a shortfall, and keeps the difference."""
+    bill = operators_bill(day.case, day.book, day.quantities, day.prices.energy, day.covers)
+    yield OPERATOR, POOL, bill
     for offer in day.book.producers:
         amount = expected_imbalance(
             day.assets[offer.name],
@@ -117,7 +122,7 @@ def imbalance(day: PricedDay) -> Payments:
         )
         if cover := day.covers.get(offer.name):
             amount += cover.imbalance
-        yield OPERATOR, producer(offer.name), amount
+        yield POOL, producer(offer.name), amount
 
 
 MAKE_WHOLE = Account(
@@ -133,8 +138,20 @@ MAKE_WHOLE = Account(
 
 def make_whole(day: PricedDay) -> Payments:
     """Uplift: what a producer would lose over the day, by its own offer."""
-    yield from shared_by_loads(day, day.paid.make_whole.sum())
+    yield from shared_by_loads(day, _uplift_bill(day))
     yield from paid_to_producers(day, day.paid.make_whole)
+
+
+def _uplift_bill(day: PricedDay) -> float:
+    """From offers and revenues afresh, so that the ledger checks the payments against it."""
+    book, schedule = day.book, day.schedule
+    offered = energy_offer_costs(book, schedule).sum(axis=1)
+    offered += reserve_offer_costs(book, schedule).sum(axis=0)
+    earned = day.paid.energy_revenue + day.paid.reserve_revenue
+    if day.looked_ahead:
+        earned += carried_water_value(book, schedule, day.prices)
+    uncovered = (offered - earned)[made_whole(book)]
+    return float(uncovered[uncovered > 0].sum())
 
 
 # In the order of the tables' columns.

@@ -1,6 +1,6 @@
 """Imbalance: a renewable plant's own, and what its owner's storage saves of it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from poolmarket.agents.strategies.wind_and_storage import (
 )
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.weather import joint_portfolios
-from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
+from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.offers import StorageOffer
 from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.book.settings import Imbalance
@@ -29,24 +29,18 @@ def expected_imbalance(
         return 0.0
     curtailed = day["mw"] < day["offered_mw"] - ROUNDING
     outcomes = asset.outcomes_mw(len(prices))
-    mw = _expected_imbalance_mw(day["mw"], outcomes, asset.probabilities, factors, curtailed)
-    return hours * float(mw @ prices)
+    off_mw = outcomes - day["mw"]
+    off_mw = np.where(curtailed, np.minimum(off_mw, 0), off_mw)  # curtailed, it has no surplus
+    return hours * _expected_per_hour(off_mw, asset.probabilities, prices, factors)
 
 
-def _expected_imbalance_mw(
-    sold_mw: Floats,
-    outcomes_mw: Floats,
-    probabilities: Floats,
-    factors: Imbalance,
-    curtailed: Flags | bool = False,
-) -> Floats:
-    """The MW that, times the price, give the expected payment; outcomes are scenario x period.
-
-    Each scenario is settled on its own side. A curtailed farm may not deliver a surplus.
-    """
-    surplus = np.where(curtailed, 0.0, np.maximum(outcomes_mw - sold_mw, 0))
-    shortfall = np.maximum(sold_mw - outcomes_mw, 0)
-    return probabilities @ (factors.surplus_factor * surplus - factors.shortfall_factor * shortfall)
+def _expected_per_hour(
+    off_mw: Floats, probabilities: Floats, prices: Floats, factors: Imbalance
+) -> float:
+    """`off_mw`, delivered less sold, is scenario x period. Each is settled on its own side."""
+    earned = np.maximum(off_mw, 0) @ factors.surplus_price(prices)
+    charged = np.maximum(-off_mw, 0) @ factors.shortfall_price(prices)
+    return float(probabilities @ (earned - charged))
 
 
 class Cover(NamedTuple):
@@ -54,6 +48,7 @@ class Cover(NamedTuple):
 
     imbalance: float
     cost: float
+    moved_mw: Floats  # how far it runs from its schedule: scenario x period
 
 
 def covers(
@@ -77,31 +72,71 @@ def _covers(
     quantities: dict[str, dict[str, Floats]],
     prices: Floats,
 ) -> dict[str, Cover]:
-    def table(assets: Sequence[Any], quantity: str) -> Floats:
-        return np.array([quantities[asset.name][quantity] for asset in assets])
-
     farms, stores = farms_and_stores(portfolio)
     outcomes, chances = shared_scenarios(farms, book.periods)
-    sold, planned = table(farms, "mw"), table(stores, "mw")
-    curtailed = sold < table(farms, "offered_mw") - ROUNDING
-    missed = delivered_mw(outcomes, sold, curtailed).sum(axis=0) - sold.sum(axis=0)
+    missed = _missed_mw(farms, outcomes, quantities)
+    planned = np.array([quantities[store.name]["mw"] for store in stores])
     offers = {offer.name: offer for offer in book.storage}
     plants = [_freed(offers[s.name], mw, book.hours) for s, mw in zip(stores, planned, strict=True)]
     run = np.array([_rerun_mw(plants, planned, mw, prices, case, book) for mw in missed])
 
     left = missed + (run - planned).sum(axis=1)
-    left_mw = _expected_imbalance_mw(np.zeros(book.periods), left, chances, case.imbalance)
-    saving = book.hours * float(left_mw @ prices) - sum(
+    saving = book.hours * _expected_per_hour(left, chances, prices, case.imbalance) - sum(
         expected_imbalance(farm, quantities[farm.name], prices, case.imbalance, book.hours)
         for farm in farms
     )
     extra_mwh = book.hours * chances @ (np.abs(run) - np.abs(planned)).sum(axis=2)
     moved = chances @ np.abs(run - planned).sum(axis=2)
     shares = moved / moved.sum() if moved.any() else np.full(len(stores), 1 / len(stores))
+    moved_mw = (run - planned).swapaxes(0, 1)
     return {
-        store.name: Cover(float(saving * share), float(store.cost_per_mwh * mwh))
-        for store, share, mwh in zip(stores, shares, extra_mwh, strict=True)
+        store.name: Cover(float(saving * share), float(store.cost_per_mwh * mwh), mw)
+        for store, share, mwh, mw in zip(stores, shares, extra_mwh, moved_mw, strict=True)
     }
+
+
+def _missed_mw(
+    farms: Sequence[Any], outcomes_mw: Floats, quantities: dict[str, dict[str, Floats]]
+) -> Floats:
+    """What the farms together deliver less what they sold: scenario x period."""
+    sold = np.array([quantities[farm.name]["mw"] for farm in farms])
+    offered = np.array([quantities[farm.name]["offered_mw"] for farm in farms])
+    delivered = delivered_mw(outcomes_mw, sold, curtailed=sold < offered - ROUNDING)
+    return delivered.sum(axis=0) - sold.sum(axis=0)
+
+
+def operators_bill(
+    case: Case,
+    book: OrderBook,
+    quantities: dict[str, dict[str, Floats]],
+    prices: Floats,
+    covered: Mapping[str, Cover],
+) -> float:
+    """The energy that the operator takes in or makes up, at its price, less the penalties.
+
+    It comes from MW and not from the plants' accounts, so that the ledger checks one by the other.
+    """
+    assets = [asset for _, asset in case.participants()]
+    alone = {asset.name: asset for asset in assets if isinstance(asset, Renewable)}
+    meters = []  # a bus, the MW off the schedule in each scenario, and the scenarios' chances
+    for portfolio in joint_portfolios(assets):
+        farms, stores = farms_and_stores(portfolio)
+        outcomes, chances = shared_scenarios(farms, book.periods)
+        moved_mw = sum(covered[store.name].moved_mw for store in stores)
+        meters.append((farms[0].bus, _missed_mw(farms, outcomes, quantities) + moved_mw, chances))
+        for farm in farms:
+            del alone[farm.name]
+    for farm in alone.values():
+        off_mw = _missed_mw([farm], farm.outcomes_mw(book.periods)[None], quantities)
+        meters.append((farm.bus, off_mw, farm.probabilities))
+
+    factors = case.imbalance
+    bill = 0.0
+    for bus, off_mw, chances in meters:
+        price = prices[book.grid.node[bus]]
+        penalty = np.where(off_mw > 0, 1 - factors.surplus_factor, factors.shortfall_factor - 1)
+        bill += chances @ (off_mw @ price - (penalty * np.abs(off_mw)) @ np.abs(price))
+    return book.hours * float(bill)
 
 
 def _freed(plant: StorageOffer, planned_mw: Floats, hours: float) -> StorageOffer:

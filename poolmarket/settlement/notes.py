@@ -11,6 +11,7 @@ from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.network.grid import BASE_MVA
 from poolmarket.settlement.charges import accounts
 from poolmarket.settlement.ledger import Transfer, balances, left_in_pool
+from poolmarket.settlement.statement import Statement
 
 SOLVER_NOISE = 1e-6  # relative: how far a MILP's value can be from that of its exact schedule
 CAUSES = {"time-limit": "time ran out", "interrupted": "the search was interrupted"}
@@ -29,11 +30,29 @@ def on_funding(transfers: Sequence[Transfer]) -> Iterator[str]:
     """Each account must balance by itself: in the residual, two faults could cancel."""
     funds = {account.name: account.funded_by or account.name for account in accounts()}
     by_fund = balances(t._replace(account=funds[t.account]) for t in transfers)
-    noise = 0.01 + SOLVER_NOISE * sum(abs(transfer.amount) for transfer in transfers)
+    noise = _noise(transfers)
     for name, parties in by_fund.items():
         if abs(left := left_in_pool(parties)) > noise:
             side = "more" if left > 0 else "less"
             yield f"{name} does not balance: it collects {abs(left):,.2f} {side} than it pays out"
+
+
+def on_welfare(
+    statement: Statement, load_value: float, transfers: Sequence[Transfer], violated: bool
+) -> Iterator[str]:
+    """Payments only move money about, so welfare must add up to load's value less true cost."""
+    excess = statement.welfare.total - (load_value - statement.true_cost)
+    if abs(excess) > _noise(transfers):
+        cause = "the schedule" if violated else "the ledger"
+        yield (
+            f"welfare cannot be trusted, since {cause} does not balance: its total is "
+            f"{abs(excess):,.2f} {'more' if excess > 0 else 'less'} than the value of load less "
+            "the true cost"
+        )
+
+
+def _noise(transfers: Sequence[Transfer]) -> float:
+    return 0.01 + SOLVER_NOISE * sum(abs(transfer.amount) for transfer in transfers)
 
 
 def on_shortage(book: OrderBook, schedule: Schedule) -> Iterator[str]:

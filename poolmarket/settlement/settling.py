@@ -44,6 +44,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
     flows = schedule.flows_mw(book)
     parts = price_parts(book, schedule, prices)
     transfers = transfers_of(day)
+    statement = statement_of(day, transfers, lost)
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
     gap_notes = notes.on_gap(book, cleared.status, gap) if cleared else ()
     energy_prices = book.grid.by_bus(prices.energy)
@@ -68,7 +69,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         unserved_mw=schedule.unserved_mw(book).tolist(),
         reserve_short_mw=schedule.reserve_short_mw(book).sum(axis=0).tolist(),
         transfers=tuple(transfer for transfer in rounded if transfer.amount),
-        statement=statement_of(day, transfers, lost),
+        statement=statement,
         statistics=statistics_of(day.case, day.quantities, energy_prices),
         price_setters=price_setters(book, schedule, prices.energy),
         violations=tuple(violations),
@@ -76,6 +77,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
             *gap_notes,
             *(cleared.notes if cleared else ()),
             *(() if violations else notes.on_funding(transfers)),
+            *notes.on_welfare(statement, day.load_value, transfers, bool(violations)),
             *notes.on_shortage(book, schedule),
             *notes.on_angles(book, flows),
             *notes.on_lost_opportunity(book, lost),

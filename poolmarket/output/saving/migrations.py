@@ -68,9 +68,25 @@ def _table_entries(run: Json) -> Iterator[tuple[str, tuple[str, str], tuple[str,
 
 def _to_format_3(run: Json) -> Json:
     case = run["case_data"]
+    run = run | {"transfers": _imbalance_pooled(run)}
     hours = case.get("market", {}).get("period_minutes", 60) / 60
     served_mwh = {name: hours * fsum(run["schedule"][name]["mw"]) for name in run["payments"]}
     return _with_welfare(run, case, served_mwh, hours * fsum(run["unserved_mw"]))
+
+
+def _imbalance_pooled(run: Json) -> list[Json]:
+    """In format 2 the operator pays each plant itself. Now it pays the pool, which pays them."""
+    transfers = []
+    owed = run["ledger"]["imbalance"]
+    for transfer in run["transfers"]:
+        if transfer["account"] != "imbalance":
+            transfers.append(transfer)
+            continue
+        if owed:
+            transfers.append(transfer | {"payee_role": "pool", "payee": "", "amount": owed})
+            owed = 0
+        transfers.append(transfer | {"payer_role": "pool"})
+    return transfers
 
 
 def _with_welfare(
