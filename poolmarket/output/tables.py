@@ -23,6 +23,10 @@ def payment_rows(statement: Statement) -> list[Sequence[Any]]:
     return by_name("load", statement.payments_table(), statement.payments_keys())
 
 
+def welfare_rows(statement: Statement) -> list[Sequence[Any]]:
+    return [("who", "welfare"), *statement.welfare.rows().items()]
+
+
 def ranges(outcome: Outcome) -> list[tuple[str, str, int | None, float, float]]:
     """The ranges across alternatives as rows of RANGE_KEYS."""
     found = outcome.alternatives
@@ -30,8 +34,8 @@ def ranges(outcome: Outcome) -> list[tuple[str, str, int | None, float, float]]:
         return []
     rows: list[tuple[str, str, int | None, float, float]] = [
         (figure, name, None, span.min, span.max)
-        for figure in ("benefit", "profit", "profit_by_owner", "ledger")
-        for name, span in found.amounts[figure].items()
+        for figure in ("benefit", "profit", "profit_by_owner", "ledger", "welfare")
+        for name, span in found.amounts.get(figure, {}).items()
     ]
     for product, spans in found.prices.items():
         for name, span in spans.items():

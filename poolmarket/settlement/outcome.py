@@ -67,7 +67,9 @@ class Ranges:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Ranges":
-        figures = ("profit", "benefit", "profit_by_owner", "ledger")
+        figures = ["profit", "benefit", "profit_by_owner", "ledger"]
+        if "welfare" in data:  # formats 1 and 2 kept too little of the alternatives to give it
+            figures.append("welfare")
         return cls(
             asked=data["asked"],
             tolerance=data["tolerance"],
@@ -157,14 +159,20 @@ class Outcome:
         return {"unserved_mw": self.unserved_mw, "reserve_short_mw": self.reserve_short_mw}
 
     def amounts(self) -> dict[str, Mapping[str, float]]:
-        """The money that is set against another run's: by figure, then by name."""
+        """The money that is set against another run's: by figure, then by name.
+
+        With alternatives, every figure here has its ranges; so older ones leave out welfare.
+        """
         statement = self.statement
-        return {
+        amounts: dict[str, Mapping[str, float]] = {
             "profit": statement.profit,
             "benefit": statement.benefit,
             "profit_by_owner": statement.profit_by_owner,
             "ledger": statement.ledger_table(),
         }
+        if self.alternatives is None or "welfare" in self.alternatives.amounts:
+            amounts["welfare"] = statement.welfare.rows()
+        return amounts
 
     def quantity(self, key: str) -> dict[str, list[float]]:
         """One quantity of the schedule, for everyone who has it."""

@@ -31,6 +31,58 @@ def migrated_simulation(saved: Json, case_data: Callable[[], Json]) -> Json:
     return saved
 
 
+def migrated_sweep(saved: Json) -> Json:
+    """Below format 3 a row has no MWh by load, so with priced load some welfare is unknown."""
+    if saved["format"] >= 3:
+        return saved
+    runs = [_row_with_welfare(row, saved["varied"], saved["case_data"]) for row in saved["runs"]]
+    notes = list(saved["notes"])
+    if any(row["welfare_total"] is None and not row["reason"] for row in runs):
+        notes.append(
+            "this sweep was saved without the value of its load, so welfare_consumers and "
+            "welfare_total are empty where they need it; run it again to get them"
+        )
+    return saved | {"runs": runs, "notes": notes}
+
+
+def _row_with_welfare(row: Json, varied: list[str], case: Json) -> Json:
+    welfare: Json = dict.fromkeys(
+        ["consumers", "producers", "network", "public", "operator", "total"]
+    )
+    if not row["reason"]:
+        welfare |= {
+            "producers": row["benefit_total"],
+            "network": row["congestion_rent"],
+            "public": 0.0,
+            "operator": _money(-row["imbalance"]),
+        }
+        changes = {key: row[key] for key in varied if row[key] is not None}
+        if (value := _row_load_value(row, changes, case)) is not None:
+            bill = row["load_payment"] + row["reserve_payment"] + row["make_whole"]
+            welfare["consumers"] = _money(value - bill)
+            welfare["total"] = _money(fsum(each for each in welfare.values() if each is not None))
+    return row | {f"welfare_{who}": amount for who, amount in welfare.items()}
+
+
+def _row_load_value(row: Json, changes: Json, case: Json) -> float | None:
+    """None if the case has priced load, or the run's changes may have given it some."""
+    if any(load.get("price") is not None for load in case["load"]):
+        return None
+    if any(key.startswith("load") and "price" in f"{key} {to}" for key, to in changes.items()):
+        return None
+    if not row["unserved_mwh"]:
+        return 0.0
+    cap = changes.get("market.price_cap", _price_cap(case))
+    if "market" in changes or isinstance(cap, str):
+        return None
+    return -cap * row["unserved_mwh"]
+
+
+def _price_cap(case: Json) -> float:
+    """With the default of formats 1 and 2."""
+    return case.get("market", {}).get("price_cap", 10_000)
+
+
 def _with_transfers(run: Json) -> Json:
     """Format 1 has only the tables. A simulated day also lacks the parts of its prices."""
     transfers = [
@@ -92,13 +144,13 @@ def _imbalance_pooled(run: Json) -> list[Json]:
 def _with_welfare(
     tables: Json, case: Json, served_mwh: dict[str, float], unserved_mwh: float
 ) -> Json:
-    """Formats 1 and 2 have five accounts, no public purse, and a default price cap of 10,000."""
+    """Formats 1 and 2 have five accounts, and no public purse."""
     payments = {
         name: row | {"total": _money(fsum([row["energy"], row["reserve"], row["make_whole"]]))}
         for name, row in tables["payments"].items()
     }
     value = fsum((load.get("price") or 0) * served_mwh[load["name"]] for load in case["load"])
-    value -= case.get("market", {}).get("price_cap", 10_000) * unserved_mwh
+    value -= _price_cap(case) * unserved_mwh
     welfare = {
         "consumers": _money(value - fsum(row["total"] for row in payments.values())),
         "producers": tables["benefit"]["total"],

@@ -22,6 +22,7 @@ RUN_FILES = (
     "owners.csv",
     "benefit.csv",
     "ledger.csv",
+    "welfare.csv",
     MAIN,
 )
 _STATE = (
@@ -55,6 +56,7 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
         "payments.csv": csv_text(tables.payment_rows(statement)),
         "benefit.csv": csv_text([("kind", "benefit"), *statement.benefit.items()]),
         "ledger.csv": csv_text([("item", "amount"), *statement.ledger_table().items()]),
+        "welfare.csv": csv_text(tables.welfare_rows(statement)),
     }
     if outcome.alternatives:
         files["ranges.csv"] = csv_text([tables.RANGE_KEYS, *tables.ranges(outcome)])

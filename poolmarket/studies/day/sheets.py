@@ -80,6 +80,7 @@ def detail_sheets(day: DayView) -> Iterator[Sheet]:
         ),
         by_name("Owners", "owner", owners, ["profit"]),
         by_name("Payments", "load", statement.payments_table(), statement.payments_keys()),
+        Sheet("Welfare", tables.welfare_rows(statement)),
         *(by_period(name, outcome.quantity(key)) for key, name in _QUANTITIES.items()),
         by_period("Flows MW", outcome.flows),
         by_period("Shortages", shortages),

@@ -1,10 +1,10 @@
-"""One result in the terminal, ending with the benefit table."""
+"""One result in the terminal, ending with the benefit table and who gains."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from poolmarket.market.validator import Violation
 from poolmarket.output.money import MoneyTable, benefit_table, ledger_lines, producer_table
-from poolmarket.output.terminal import layout
+from poolmarket.output.terminal import layout, welfare
 from poolmarket.output.wording import (
     ABSENT,
     cents,
@@ -45,6 +45,7 @@ def show(result: Result) -> None:
     ledger = [[line.text, cents(line.amount)] for line in ledger_lines(outcome)]
     layout.table("Ledger", ["item", "amount"], ledger)
     _money_table("Benefit", "kind", benefit_table(statement))
+    welfare.show(statement.welfare, outcome.alternatives)
     if outcome.alternatives:
         terminal_ranges.show(outcome, outcome.alternatives)
     if outcome.heuristic:

@@ -23,7 +23,7 @@ STUDY = "simulate"
 CASE = "case.toml"
 _BY_PERIOD = ("schedule.csv", "prices.csv", "state.csv", "flows.csv")
 _BY_DAY = {"profit.csv": "producer", "owners.csv": "owner", "benefit.csv": "kind"}
-_TABLES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv")
+_TABLES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv", "welfare.csv")
 _FILES = (*_TABLES, CASE, result_folder.MAIN)
 
 
@@ -96,6 +96,7 @@ def _summaries(summary: Summary, case: Case) -> Iterator[tuple[str, str]]:
     ]
     yield "risk.csv", csv_text([["by", "name", *RISK_KEYS], *risks])
     yield "settlement.csv", csv_text(tables.settlement_rows(summary.statement))
+    yield "welfare.csv", csv_text(tables.welfare_rows(summary.statement))
 
 
 def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:

@@ -1,8 +1,8 @@
-"""A simulation in the terminal, ending with profit by kind."""
+"""A simulation in the terminal, ending with profit by kind and who gains."""
 
 from typing import Any
 
-from poolmarket.output.terminal import layout
+from poolmarket.output.terminal import layout, welfare
 from poolmarket.output.wording import cents, natural, percent
 from poolmarket.settlement.charges import MAKE_WHOLE
 from poolmarket.studies.simulate.page import RISK_HEADINGS, heading
@@ -27,6 +27,7 @@ def show(simulation: Simulation) -> None:
     if lost := statement.lost_opportunity:
         layout.say(f"Lost opportunity, over all days and producers: {cents(sum(lost.values()))}")
     _risk("kind", summary.risks("kind"))
+    welfare.show(statement.welfare)
 
 
 def _days(summary: Summary) -> None:

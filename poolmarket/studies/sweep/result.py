@@ -14,6 +14,7 @@ from poolmarket.market.book.settings import name_of
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
+from poolmarket.output.saving.migrations import migrated_sweep
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.studies.sweep.page import SweepPlots, sweep_page
 from poolmarket.studies.sweep.table import SweepTable
@@ -45,10 +46,10 @@ class Sweep:
     def from_saved(cls, saved: Mapping[str, Any]) -> Sweep:
         """From the content of the result.json that `save` wrote."""
         try:
-            table = SweepTable.from_json(saved)
+            table = SweepTable.from_json(migrated_sweep(dict(saved)))
             case_data = dict(saved["case_data"])
             settings = dict(saved["settings"])
-        except (LookupError, TypeError, ValueError):
+        except (LookupError, TypeError, ValueError, AttributeError):
             raise CaseError("is not a whole poolmarket sweep; write it again with --out") from None
         return cls(case_from(case_data, Source()), table, settings)
 

@@ -89,6 +89,8 @@ def _figures(outcome: Outcome, hours: float) -> dict[str, float | None]:
     }
     for kind, amount in statement.benefit.items():
         figures[f"benefit_{kind}"] = amount
+    for who, amount in statement.welfare.rows().items():
+        figures[f"welfare_{who}"] = amount
     if lost := statement.lost_opportunity:
         figures["lost_opportunity"] = money(fsum(lost.values()))
     if ranges := outcome.alternatives:
@@ -96,6 +98,8 @@ def _figures(outcome: Outcome, hours: float) -> dict[str, float | None]:
         for kind, span in ranges.benefit.items():
             figures[f"benefit_{kind}_min"] = span.min
             figures[f"benefit_{kind}_max"] = span.max
+        total = ranges.amounts["welfare"]["total"]
+        figures |= {"welfare_total_min": total.min, "welfare_total_max": total.max}
     if search := outcome.heuristic:
         figures["optimum"] = search.optimum
         figures["distance"] = search.distance

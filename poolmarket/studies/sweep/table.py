@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from datetime import date, time
 from typing import Any
 
@@ -14,6 +14,7 @@ from poolmarket.market.base.record import Record
 from poolmarket.market.book.settings import name_of
 from poolmarket.settlement.charges import accounts
 from poolmarket.settlement.statement import in_ledger_order
+from poolmarket.settlement.welfare import Welfare
 from poolmarket.studies.sweep.points import Point
 from poolmarket.studies.sweep.run_row import RunRow, Value, no_result
 
@@ -87,7 +88,8 @@ def tabulate(
     ledger = _ledger_columns(found)
     benefit = _benefit_columns(case, found)
     first = ["offer_cost", "true_cost", "gap", *ledger, "mean_price", "unserved_mwh", *benefit]
-    blank: dict[str, float | None] = dict.fromkeys([*first, *found])
+    welfare = [f"welfare_{row.name}" for row in fields(Welfare)]
+    blank: dict[str, float | None] = dict.fromkeys([*first, *welfare, *found])
     # In a run with a result, a kind or an account that is absent has no money.
     no_money = blank | dict.fromkeys([*ledger, *benefit], 0.0)
     # The table [imbalance] shares its name with a line of the ledger.
