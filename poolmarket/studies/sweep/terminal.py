@@ -13,7 +13,6 @@ _HEADINGS = {
     "offer_cost": "offer cost",
     "load_payment": "load payment",
     "benefit_total": "total benefit",
-    "welfare_total": "total welfare",
 }
 _MOST_REASONS = 3
 
@@ -37,7 +36,6 @@ def _runs(table: SweepTable) -> None:
     layout.table(title, ["run", *table.varied, "status", *_HEADINGS.values()], rows)
     if more := len(table.runs) - len(rows):
         layout.say(f"... and {more:,} more; --out DIR saves them all in runs.csv.")
-    layout.say("Welfare leaves out firm load's value: compare it only at the same firm load.")
 
 
 def _reasons(table: SweepTable) -> None:

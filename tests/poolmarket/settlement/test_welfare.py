@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from openpyxl import load_workbook
 from small import case, store, unit
@@ -74,7 +75,7 @@ def value_and_cost(data, result):
 @pytest.mark.parametrize("seed", range(6))
 def test_welfare_is_value_less_true_cost_under_every_rule(seed):
     data = seeded_case(seed)
-    runs = pm.compare(pm.Case(**data), pricing=list(PRICING_RULES))
+    runs = pm.compare({"base": pm.Case(**data)}, pricing=list(PRICING_RULES))
     for rule in PRICING_RULES:
         result = runs[rule]
         value, cost = value_and_cost(data, result)
@@ -115,7 +116,7 @@ def test_days_with_a_look_ahead_add_up_although_water_is_carried(tmp_path):
 
 def test_a_given_schedule_that_does_not_balance_says_that_its_welfare_is_off():
     day = case([50], unit("G", 100, 10), market={"pricing": "highest-offer"})
-    result = pm.settle(day, {"G": [60]})
+    result = pm.settle(day, pd.DataFrame({"G": [60]}))
     assert result.ledger["residual"] == -100
     assert (
         "welfare cannot be trusted, since the schedule does not balance: its total is 100.00 more "
