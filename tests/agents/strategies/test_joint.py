@@ -113,7 +113,7 @@ def best_by_enumeration(outcomes, sold, prices, least_mw):
     pumped = np.append(0, np.arange(least_mw, 20.1, 0.5))
     days = np.vstack([np.outer(pumped, [-1, 0.5]), np.outer(pumped, [0.5, -1])])
     miss = outcomes[:, None] + days - sold
-    earned = (np.where(miss > 0, 0.5, 1.5) * miss) @ prices - 2 * np.abs(days).sum(axis=1)
+    earned = miss @ prices - 0.5 * np.abs(miss) @ np.abs(prices) - 2 * np.abs(days).sum(axis=1)
     return sold @ prices + earned.max(axis=1).mean()
 
 
@@ -126,7 +126,9 @@ def test_the_bid_and_its_settlement_match_enumeration(seed):
     grid = np.mgrid[0:31, 0:31].reshape(2, -1).T
     best = max(best_by_enumeration(outcomes, sold, prices, least_mw) for sold in grid)
     day = market(prices, [farm(outcomes)], [lake], joint(prices))
-    assert profit(day) >= best - 1e-4
+    result = pm.run(day)
+    assert result.profit_by_owner["Co"] >= best - 1e-4
+    assert result.ledger["residual"] == pytest.approx(0, abs=1e-3)
 
     # A given position, settled at prices that the bid did not expect, some of them negative.
     prices, sold = random.integers(-40, 70, 2), random.integers(0, 21, 2)
@@ -138,6 +140,14 @@ def test_the_bid_and_its_settlement_match_enumeration(seed):
     assert data["profit_by_owner"]["Co"] == pytest.approx(
         best_by_enumeration(delivered, sold, prices, least_mw)
     )
+
+
+def test_a_bid_at_a_negative_price_does_not_miss_on_purpose():
+    prices, outcomes = np.array([-30, 40]), np.array([[10, 15]])
+    lake = store(pump_efficiency=0.5, cost_per_mwh=2)
+    result = pm.run(market(prices, [farm(outcomes, price=-100)], [lake], joint(prices)))
+    assert result.schedule[["W", "lake"]].values.tolist() == [[10, -20], [15, 10]]
+    assert result.profit_by_owner["Co"] == pytest.approx(30 * 10 + 40 * 25 - 2 * 30)
 
 
 def test_two_farms_offset_each_other_and_a_sure_one_lines_up_with_any():

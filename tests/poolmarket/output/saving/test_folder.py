@@ -35,10 +35,11 @@ def test_a_comparison_reads_back_whole_and_leaves_no_stale_run(cli):
     assert [path.name for path in sorted(Path("out").glob("?-*"))] == ["1-base", "2-without-gas"]
 
 
-@pytest.mark.parametrize("sample", ["format-1", "format-2"])
+@pytest.mark.parametrize("sample", ["format-1", "format-2", "format-3"])
 def test_every_format_still_opens(sample):
     result = pm.load_result(SAVED / sample)
     assert result.benefit["total"] == 9_500
+    assert result.welfare["total"] == -11_600
     assert result.schedule["gas"].tolist() == [0, 40, 80]
     assert pm.run(result.case).offer_cost == 11_600
     again = pm.settle(SAVED / sample / "case.toml", SAVED / sample / "schedule.csv")
