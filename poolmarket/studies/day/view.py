@@ -1,5 +1,6 @@
 """One settled day, as its figures and tables need it."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -85,14 +86,12 @@ class DayView:
         stated = any(name != kind for name, kind in self.technologies.items())
         return "technology" if stated else "kind"
 
-    def by_kind(self, key: str) -> dict[str, Floats]:
-        """For each kind that has the quantity: producer x period."""
-        rows = self.quantity(key)
-        found = {}
-        for kind in self.outcome.statement.benefit:
-            if own := [row for name, row in rows.items() if self.kind(name) == kind]:
-                found[kind] = np.array(own)
-        return found
+    def by_technology(self, key: str) -> dict[str, Floats]:
+        """For each technology that has the quantity: producer x period."""
+        found = defaultdict(list)
+        for name, row in self.quantity(key).items():
+            found[self.technology(name)].append(row)
+        return {technology: np.array(rows) for technology, rows in found.items()}
 
     @cached_property
     def demand_mw(self) -> Floats:

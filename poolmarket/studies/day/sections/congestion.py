@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poolmarket.market.base.errors import counted
+from poolmarket.market.base.errors import counted, some_of
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
 from poolmarket.output.wording import cents, natural
@@ -110,6 +110,7 @@ def section(day: DayView) -> Section | None:
         parts += [
             f"Full in at least one period: {full:,} of {count}. "
             f"The congestion rent is {cents(day.outcome.statement.totals[CONGESTION_RENT])}.",
+            _idle_limits(day, branches),
             figure(day),
             Table(header, branches[:_MOST_LISTED], caption, 3),
             _READING,
@@ -121,6 +122,21 @@ def section(day: DayView) -> Section | None:
             parts.append(prices.by_bus(day))
         parts.append(_buses(day))
     return Section("Congestion", parts)
+
+
+def _idle_limits(day: DayView, branches: list[BranchUse]) -> str | None:
+    """A line or link can be at its limit without setting any prices apart."""
+    price_at = day.outcome.energy_prices
+    found = []
+    for use in branches:
+        if use.periods_full and use.limit_mw:
+            full = np.abs(day.outcome.flows[use.name]) > use.limit_mw - _FULL_WITHIN_MW
+            level = np.subtract(price_at[use.to_bus], price_at[use.from_bus]).round(2) == 0
+            if periods := int((full & level).sum()):
+                found.append(f"{use.name} in {counted(periods, 'period')}")
+    if not found:
+        return None
+    return f"Full with the same price at both ends, so earning no rent: {some_of(found)}."
 
 
 def _buses(day: DayView) -> Table:

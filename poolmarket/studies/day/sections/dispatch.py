@@ -1,6 +1,5 @@
 """Output by technology against demand."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -12,7 +11,6 @@ from poolmarket.output.page.parts import Figure, Section
 from poolmarket.studies.day.sections import technologies
 from poolmarket.studies.day.view import DayView
 
-_MOST_LAYERS = 16
 _OWN_NAMES = ("period", "start", "demand", "unserved", "pumping")
 
 
@@ -30,15 +28,13 @@ def shared_colours(days: Iterable[DayView]) -> dict[str, str]:
 
 def layers(day: DayView, colours: Mapping[str, str] | None = None) -> list[Layer]:
     """What each technology supplies and, below zero, what it takes; from the bottom up."""
-    outputs = defaultdict(list)
-    for name, mw in day.quantity("mw").items():
-        outputs[day.technology(name)].append(mw)
+    outputs = day.by_technology("mw")
     found = []
     for technology, colour in (colours or shared_colours([day])).items():
         if technology not in outputs:
             continue
         name = f"{technology} (producers)" if technology in _OWN_NAMES else technology
-        rows = np.array(outputs[technology])
+        rows = outputs[technology]
         found.append(Layer(name, np.maximum(rows, 0).sum(axis=0), colour, hatched=False))
         taken_mw = np.minimum(rows, 0).sum(axis=0)
         if taken_mw.any():
@@ -54,9 +50,9 @@ def _drawn_layers(day: DayView) -> list[Layer]:
     """The smallest are joined where there are more technologies than the eye tells apart."""
     found = layers(day)
     supplies = [layer for layer in found if not layer.hatched]
-    if len(supplies) <= _MOST_LAYERS:
+    if len(supplies) <= technologies.MOST_DRAWN:
         return found
-    small = sorted(supplies, key=lambda layer: -layer.mw.sum())[_MOST_LAYERS - 1 :]
+    small = sorted(supplies, key=lambda layer: -layer.mw.sum())[technologies.MOST_DRAWN - 1 :]
     mw = np.sum([layer.mw for layer in small], axis=0)
     names = {layer.name for layer in small}
     kept = [layer for layer in supplies if layer.name not in names]

@@ -9,30 +9,32 @@ from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.market.book.offers import RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.book.terms import Participant
 from poolmarket.settlement.outcome import ByPeriod
+from poolmarket.studies.day.sections.technologies import MOST_DRAWN
 from poolmarket.studies.day.view import DayView
 
 
 class Block(NamedTuple):
     price: float
     spare: bool  # offered, but not scheduled
-    kind: str
+    group: str  # its technology, or its kind
     name: str
     mw: float
 
 
 def blocks(day: DayView, t: int) -> list[Block]:
     """`t` counts from 0. The offers that `undrawn` names are left out."""
+    group_of = day.technology if len(day.technologies) <= MOST_DRAWN else day.kind
     found = []
     for offer in day.offers or ():
         own = day.outcome.schedule[offer.name]
-        kind = day.kind(offer.name)
+        group = group_of(offer.name)
         left_mw = max(own["mw"][t], 0.0)
         for price, mw in _steps(offer, own, t) or ():
             taken_mw = min(mw, left_mw)
             left_mw -= taken_mw
             for spare, part_mw in ((False, taken_mw), (True, mw - taken_mw)):
                 if part_mw > ROUNDING:
-                    found.append(Block(price, spare, kind, offer.name, part_mw))
+                    found.append(Block(price, spare, group, offer.name, part_mw))
     return sorted(found)
 
 
@@ -86,10 +88,10 @@ def merged(stack: list[Block], slices: int) -> list[Block]:
     for _, members in groupby(sliced, key=lambda pair: pair[0]):
         alike = defaultdict(list)
         for _, block in members:
-            alike[block.spare, block.kind].append(block)
-        for (spare, kind), group in sorted(alike.items()):
-            mw = sum(block.mw for block in group)
-            price = sum(block.price * block.mw for block in group) / mw
-            name = group[0].name if len(group) == 1 else f"mean of {counted(len(group), 'block')}"
-            found.append(Block(price, spare, kind, name, mw))
+            alike[block.spare, block.group].append(block)
+        for (spare, group), own in sorted(alike.items()):
+            mw = sum(block.mw for block in own)
+            price = sum(block.price * block.mw for block in own) / mw
+            name = own[0].name if len(own) == 1 else f"mean of {counted(len(own), 'block')}"
+            found.append(Block(price, spare, group, name, mw))
     return found

@@ -9,8 +9,10 @@ from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Choice, Figure, Section
 from poolmarket.output.wording import cents, megawatts
+from poolmarket.studies.day.sections.dispatch import shared_colours
 from poolmarket.studies.day.sections.offer_blocks import Block, blocks, merged, undrawn
 from poolmarket.studies.day.sections.prices import PER_MWH
+from poolmarket.studies.day.sections.technologies import MOST_DRAWN
 from poolmarket.studies.day.view import DayView, scripted
 
 _MOST_BARS = 200  # on a page; a figure of its own shows every block
@@ -107,7 +109,7 @@ def _drawing(day: DayView, t: int, stack: list[Block]) -> dict[str, Any]:
         "xaxis": {"title": {"text": "MW offered, pale where not scheduled"}, "range": [0, right]},
         "yaxis": {"title": {"text": PER_MWH}, "range": [floor, top]},
     }
-    return {"data": [*_bars(stack, floor), *rules], "layout": layout}
+    return {"data": [*_bars(stack, floor, _colours(day)), *rules], "layout": layout}
 
 
 def _price_range(stack: list[Block], low: float, high: float) -> tuple[float, float, bool]:
@@ -119,22 +121,28 @@ def _price_range(stack: list[Block], low: float, high: float) -> tuple[float, fl
     return round(min(prices) - margin, 4), top + margin, max(prices) > top + margin
 
 
-def _bars(stack: list[Block], floor: float) -> list[dict[str, Any]]:
+def _colours(day: DayView) -> dict[str, str]:
+    if len(day.technologies) <= MOST_DRAWN:
+        return shared_colours([day])
+    return style.KIND_COLOURS
+
+
+def _bars(stack: list[Block], floor: float, colours: dict[str, str]) -> list[dict[str, Any]]:
     widths = np.array([block.mw for block in stack])
     prices = np.array([block.price for block in stack])
     middles = np.cumsum(widths) - widths / 2
-    groups = sorted({(block.spare, block.kind) for block in stack})
+    groups = sorted({(block.spare, block.group) for block in stack})
     edge = {"color": "white", "width": 0.5 if len(stack) <= _MOST_EDGED else 0.0}
     bars = []
-    for spare, kind in groups:
-        own = [i for i, block in enumerate(stack) if (block.spare, block.kind) == (spare, kind)]
-        colour = style.kind_colour(kind)
+    for spare, group in groups:
+        own = [i for i, block in enumerate(stack) if (block.spare, block.group) == (spare, group)]
+        colour, name = colours[group], style.label(group)
         bars.append(
             {
                 "type": "bar",
-                "name": f"{kind}, not scheduled" if spare else kind,
-                "legendgroup": kind,
-                "showlegend": not (spare and (False, kind) in groups),
+                "name": f"{name}, not scheduled" if spare else name,
+                "legendgroup": name,
+                "showlegend": not (spare and (False, group) in groups),
                 "x": traces.values(middles[own]),
                 "width": traces.values(widths[own]),
                 "base": floor,

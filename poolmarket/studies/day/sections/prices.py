@@ -11,6 +11,7 @@ from poolmarket.market.pricing.setters.setter import setters_text
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section
 from poolmarket.output.wording import cents, natural
+from poolmarket.settlement.statement import Statement
 from poolmarket.studies.day.view import DayView
 
 PER_MWH = "price per MWh"
@@ -91,8 +92,7 @@ def section(day: DayView) -> Section:
     low, high = cents(day.prices.min()), cents(day.prices.max())
     span = f"is {low}" if low == high else f"runs from {low} to {high}"
     text = f"The energy price {span} per MWh."
-    if (mean := day.outcome.statement.mean_price) is not None:
-        text += f" Load pays {cents(mean)} per MWh for energy on average."
+    text += _load_pays(day.outcome.statement)
     columns: dict[str, Sequence[Cell]] = dict(_lines(day)) or _extremes(day)
     if setters := day.outcome.price_setters:
         columns["set by"] = [setters_text(own) or None for own in setters]
@@ -108,6 +108,15 @@ def section(day: DayView) -> Section:
     if np.ptp(day.prices.round(2), axis=1).any():
         parts.append(duration(day))
     return Section("Prices", parts)
+
+
+def _load_pays(statement: Statement) -> str:
+    if statement.mean_price is None:
+        return ""
+    energy = cents(statement.mean_price)
+    whole = cents(statement.load_bill / sum(row.mwh for row in statement.loads.values()))
+    more = "" if whole == energy else f", and {whole} with all other charges"
+    return f" On average, load pays {energy} per MWh for energy{more}."
 
 
 def _bus_means(day: DayView) -> dict[str, float]:

@@ -6,6 +6,7 @@ from poolmarket.market.book.offers import LoadBid
 from poolmarket.market.resources import book_of
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Figure, Section
+from poolmarket.studies.day.sections.dispatch import shared_colours
 from poolmarket.studies.day.view import DayView
 
 
@@ -17,8 +18,10 @@ def _required_mw(day: DayView) -> Floats:
 
 
 def _held_mw(day: DayView) -> dict[str, Floats]:
-    by_kind = day.by_kind("reserve_mw")
-    return {kind: rows.sum(axis=0) for kind, rows in by_kind.items() if rows.any()}
+    """By technology, in stacking order."""
+    held = day.by_technology("reserve_mw")
+    holders = (name for name in shared_colours([day]) if name in held and held[name].any())
+    return {name: held[name].sum(axis=0) for name in holders}
 
 
 def _prices(day: DayView) -> dict[str, list[float]]:
@@ -41,8 +44,9 @@ def figure(day: DayView) -> Figure | None:
         yaxis_domain=[0.4, 1],
         yaxis2={"domain": [0, 0.32], "title": {"text": "per MW an hour"}, "rangemode": "tozero"},
     )
-    for kind, mw in held.items():
-        traces.add_layer(chart, day.x, mw, kind, style.kind_colour(kind))
+    colours = shared_colours([day])
+    for technology, mw in held.items():
+        traces.add_layer(chart, day.x, mw, style.label(technology), colours[technology])
     if any(short := day.outcome.reserve_short_mw):
         traces.add_layer(chart, day.x, short, "short", style.INK, hatched=True)
     traces.add_steps(chart, day.x, required, "requirement", {"color": style.INK})
@@ -55,7 +59,9 @@ def figure(day: DayView) -> Figure | None:
 def section(day: DayView) -> Section | None:
     if (chart := figure(day)) is None:
         return None
-    columns = {"required": _required_mw(day)} | _held_mw(day)
-    listed = {f"{name}, MW": mw.tolist() for name, mw in columns.items()}
+    listed = {"required, MW": _required_mw(day).tolist()}
+    listed |= {f"held by {name}, MW": mw.tolist() for name, mw in _held_mw(day).items()}
+    if any(short := day.outcome.reserve_short_mw):
+        listed["short, MW"] = short
     table = day.table("Reserve by period", listed | _prices(day))
     return Section("Reserve", [chart, table])

@@ -2,14 +2,15 @@
 
 from math import fsum
 
+from poolmarket.market.base.errors import counted
 from poolmarket.output.money import ledger_lines, load_table, producer_table
-from poolmarket.output.page.parts import Cell, Marked, Part, Section, Table
-from poolmarket.output.wording import cents, natural
+from poolmarket.output.page.parts import Cell, Part, Section, Table
+from poolmarket.output.wording import natural
 from poolmarket.settlement.statement import ProducerRow, Statement
+from poolmarket.studies.day.sections.benefit import HELD_NOTE, held_profit
 from poolmarket.studies.day.view import DayView
 
 _MOST_LISTED = 30
-_HELD = "*"
 _RESIDUAL = "The residual is all that is paid in less all that is paid out, and should be 0."
 
 
@@ -26,11 +27,7 @@ def section(day: DayView) -> Section:
         parts.append(_producers(day, ranked[:10] + losing, caption))
     if profits:
         parts.append(_producers(day, sorted(profits, key=natural), "Producers"))
-    if held := sum(row.held_at_zero for row in statement.producers.values()):
-        parts.append(
-            f"{_HELD} Only make-whole (uplift) holds this profit at zero; without it the producer "
-            f"would make a loss. That is so for {held:,} of {len(profits):,}."
-        )
+    parts.append(_make_whole(statement))
     if owners.keys() != profits.keys():
         rows = [(owner, owners[owner]) for owner in sorted(owners, key=natural)]
         parts.append(Table(["owner", "profit"], rows, "Profit by owner"))
@@ -59,7 +56,20 @@ def _producers(day: DayView, names: list[str], caption: str) -> Table:
 
 
 def _profit(row: ProducerRow) -> Cell:
-    return Marked(row.profit, f"{_HELD} {cents(row.profit)}") if row.held_at_zero else row.profit
+    return held_profit(row.profit) if row.held_at_zero else row.profit
+
+
+def _make_whole(statement: Statement) -> str | None:
+    rows = statement.producers.values()
+    said = []
+    if held := sum(row.held_at_zero for row in rows):
+        said.append(f"{HELD_NOTE} That is so for {held:,} of {counted(len(rows), 'producer')}.")
+    if any(row.made_whole and not row.held_at_zero for row in rows):
+        said.append(
+            "Make-whole covers a loss on a producer's offers, not on its true cost, "
+            "so one that gets it can still gain or lose."
+        )
+    return " ".join(said) or None
 
 
 def _loads(statement: Statement) -> Table:

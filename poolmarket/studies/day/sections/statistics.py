@@ -51,13 +51,14 @@ def _reading(day: DayView) -> str:
     text = "The capture price is the mean energy price that a producer meets, weighted by output."
     if "storage" in day.outcome.statement.benefit:
         text += " Storage counts what it generates, with nothing taken off for what it takes in."
-    if day.quantity("actual_mw"):
-        text += " Renewables count what they delivered, which can differ from their schedule."
-    elif day.quantity("offered_mw"):
-        text += (
-            " Renewables count what they are expected to deliver, "
-            "which can differ from their schedule."
-        )
+    made = day.outcome.statistics.producers
+    differences = (
+        made[name].production.mwh - day.hours * sum(day.outcome.schedule[name]["mw"])
+        for name in day.quantity("offered_mw")
+    )
+    if any(round(mwh, 1) for mwh in differences):
+        verb = "delivered" if day.quantity("actual_mw") else "are expected to deliver"
+        text += f" Renewables count what they {verb}, which differs from their schedule."
     return text
 
 

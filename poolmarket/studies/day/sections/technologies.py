@@ -15,10 +15,10 @@ _CUSTOMARY = (
     (r"coal", "#5B5F66"),
     (r"bio|waste", "#117733"),
     (r"\bcc(gt)?\b|combined", style.ORANGE),
+    (r"^(?!.*\b(oil|diesel|ct|gt|ocgt|peak\w*)\b).*\b(gas|ng)\b", "#F5C26B"),
+    (r"^(?!.*\b(oil|diesel)\b).*\b(ct|gt|ocgt|peak\w*)\b", "#CC3311"),
     (r"\b(oil|diesel)\b.*\b(st|steam)\b", "#C2A58A"),
     (r"\b(oil|diesel)\b", "#5A3210"),
-    (r"\b(ct|gt|ocgt)\b|peak|open cycle", "#CC3311"),
-    (r"\b(gas|ng)\b", "#F5C26B"),
     (r"offshore", "#2F8FC4"),
     (r"wind", style.SKY),
     (r"rtpv|rooftop", "#B8AC1E"),
@@ -29,6 +29,7 @@ _CUSTOMARY = (
     (r"\bror\b|river", "#44AA99"),
     (r"hydro\b", style.BLUE),
 )
+MOST_DRAWN = 16  # more than the eye tells apart
 _SPARE = (
     "#332288",
     "#88CCAA",

@@ -1,14 +1,15 @@
 """Who gets what, of all those who pay or are paid."""
 
 from poolmarket.output.page.parts import Cell, Section, Table
+from poolmarket.output.wording import cents
 from poolmarket.studies.day.view import DayView
 
 _MEANINGS = {
-    "producers": "their profit, which is the total benefit",
+    "producers": "profit, or the total benefit",
     "network": "congestion rent",
     "public": "what the public purse collects",
-    "operator": "what it keeps from imbalance or, below 0, covers",
-    "total": "the same under any pricing rule, for this schedule",
+    "operator": "what it keeps or, below 0, covers",
+    "total": "whatever the pricing rule",
 }
 
 
@@ -19,7 +20,7 @@ def section(day: DayView) -> Section:
         always.add("network")
     meanings = _MEANINGS | {"consumers": _consumers(day)}
     rows: list[list[Cell]] = [
-        [f"{who}: {meanings[who]}", float(amount)]
+        [who, meanings[who], float(amount)]
         for who, amount in amounts.items()
         if who in always or round(amount, 2)
     ]
@@ -29,7 +30,27 @@ def section(day: DayView) -> Section:
             " What firm load is worth to its buyers is left out. So a total below 0 is no loss, "
             "and only changes between runs with the same firm load mean anything."
         )
-    return Section("Welfare", [text, Table(["who", "gets"], rows, "Who gets what", total=True)])
+    table = Table(["who", "what", "amount"], rows, "Who gets what", 2, total=True)
+    return Section("Welfare", [text, table, _costs(day)])
+
+
+def _costs(day: DayView) -> str | None:
+    """What the two costs and the gap at the top of the page mean, where they need saying."""
+    outcome = day.outcome
+    said = []
+    if cents(outcome.offer_cost) != cents(outcome.statement.true_cost):
+        said.append(
+            "Welfare uses the true cost, which is what the producers spend. The offer cost is "
+            "what the operator sees: the offers, with shortages, less the value of priced load."
+        )
+    if outcome.bound is not None and day.case.market.objective == "cost":
+        room = outcome.objective - outcome.bound
+        if round(room, 2) > 0:
+            said.append(
+                f"Within the gap, another schedule may cost up to {cents(room)} less as offered, "
+                "so a smaller change between two runs may be the solver's doing."
+            )
+    return " ".join(said) or None
 
 
 def _consumers(day: DayView) -> str:

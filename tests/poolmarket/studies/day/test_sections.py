@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import pytest
 from small import case, store, unit
 
 import poolmarket as pm
 from poolmarket.output.page.parts import Choice, Table, cell_text
 from poolmarket.studies.day.sections import (
+    benefit,
     commitment,
+    congestion,
     dispatch,
     prices,
     settlement,
@@ -98,13 +102,32 @@ def test_the_duration_curve_is_in_hours_and_the_table_says_who_set_each_price(fl
 def test_welfare_and_the_bill_and_a_profit_held_at_zero(fleet):
     """Load pays 20 MWh at 5, 35 at 30, and the start. The day costs 225 + 300 + 70."""
     section = welfare.section(fleet._day())
-    gets = {who.split(":")[0]: amount for who, amount in table(section, "Who")[1:]}
+    gets = {who: amount for who, _, amount in table(section, "Who")[1:]}
     assert gets == {"consumers": "-1,220.00", "producers": "625.00", "total": "-595.00"}
     assert "only changes between runs" in text(section)
     section = settlement.section(fleet._day())
     assert [row[2] for row in table(section, "Producers")[1:]] == ["625.00", "* 0.00"]
-    assert "* Only make-whole" in text(section)
+    assert "holds at zero. That is so for 1 of 2 producers." in text(section)
     assert table(section, "What load pays")[1][-1] == "1,220.00"
+
+
+def test_the_gap_is_given_in_money(fleet):
+    assert "gap" not in text(welfare.section(fleet._day()))
+    loose = DayView(fleet.case, replace(fleet._outcome, bound=500.0), {})
+    assert "up to 95.00 less as offered" in text(welfare.section(loose))
+
+
+def test_a_kind_that_make_whole_holds_at_zero_is_marked_and_the_whole_price_is_said():
+    """10 MWh at 5, and a start of 20."""
+    day = pm.run(case([10], unit("G", 50, 5, start_cost=20)))._day()
+    assert table(benefit.section(day), "")[1][:2] == ["thermal", "* 0.00"]
+    assert "5.00 per MWh for energy, and 7.00 with all other charges" in text(prices.section(day))
+
+
+def test_reserve_and_the_offer_stack_use_the_colours_of_the_dispatch():
+    plot = pm.run(case([5, 6], unit("G", 50, 5, technology="coal"), reserve={"mw": 5})).plot
+    firsts = (figure.data[0] for figure in (plot.dispatch(), plot.reserve(), plot.offer_stack()))
+    assert len({(trace.name, trace.marker.color) for trace in firsts}) == 1
 
 
 def star(limit_mw):
@@ -132,12 +155,21 @@ def test_the_dearest_and_cheapest_bus_are_named_and_no_tick_is_a_rank():
     axis = prices.by_bus(day).layout.xaxis
     assert list(axis.ticktext) == [str(140 - place) for place in axis.tickvals]
     assert lines(prices.duration(day))["dearest bus, 140"] == [140, 140, 1]
-    assert "network: congestion rent" in [row[0] for row in table(welfare.section(day), "Who")]
+    assert "network" in [row[0] for row in table(welfare.section(day), "Who")]
 
 
 def test_equal_buses_are_said_to_be_equal():
     said = text(prices.section(pm.run(star(5))._day()))
     assert "All 40 buses have the same price in every period." in said
+
+
+def test_a_full_link_that_sets_no_prices_apart_is_named():
+    """In period 1 the links just suffice, so the far buses may have either price."""
+    result = pm.run(star(0.25))
+    level = {bus: [1.0, row[1]] for bus, row in result._outcome.energy_prices.items()}
+    day = DayView(result.case, replace(result._outcome, energy_prices=level), {})
+    said = text(congestion.section(day))
+    assert "earning no rent: to 140 in 1 period, to 139 in 1 period" in said
 
 
 def test_units_that_run_all_day_are_drawn_in_a_large_fleet():
