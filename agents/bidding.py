@@ -1,7 +1,7 @@
 """Ask every strategy for its offers, and check that the assets could deliver them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.interconnector import Interconnector
 from poolmarket.agents.assets.load import Load
 from poolmarket.agents.assets.renewable import Renewable
+from poolmarket.agents.strategies import kind_of
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.agents.strategies.withholding import Withholding
-from poolmarket.market.base.errors import CaseError
+from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.quantities import ROUNDING, per_period
 from poolmarket.market.base.record import Series
 from poolmarket.market.book.offers import LoadBid, Offer, RenewableOffer
@@ -57,16 +58,23 @@ _CHECKED_APART = ("owner", "final_mwh", "mw")  # by value, not by how they are s
 _KEY_OF_PROPERTY = {"company": "owner", "end_mwh": "final_mwh"}
 
 
-def make_offers(assets: Iterable[Asset], context: Context) -> list[Offer]:
-    """One offer for each asset, sorted by name."""
+def make_offers(
+    assets: Iterable[Asset], context: Context, aligned: Callable[[Offer], Offer] | None = None
+) -> list[Offer]:
+    """One offer for each asset, sorted by name.
+
+    `aligned` fits the timed series in an offer of a user's own strategy to the day.
+    """
     offers: list[Offer] = []
     for portfolio in _portfolios(assets):
         strategy = portfolio[0].strategy
         made = list(strategy.offers(portfolio, context) or ())
+        bidder = f"strategy {type(strategy).__name__} of {portfolio[0].company!r}"
+        if aligned and not kind_of(strategy):
+            with naming(bidder):
+                made = list(map(aligned, made))
         if fault := next(_faults(portfolio, made, context.periods), None):
-            raise CaseError(
-                f"strategy {type(strategy).__name__} of {portfolio[0].company!r} {fault}"
-            )
+            raise CaseError(f"{bidder} {fault}")
         offers += made
     return sorted(offers, key=lambda offer: offer.name)
 

@@ -1,5 +1,9 @@
 """From a case to what the operator sees."""
 
+from functools import partial
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
 from poolmarket.agents.assets.thermal import Thermal
@@ -10,8 +14,13 @@ from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
 from poolmarket.cases.local_days import midnights_of
 from poolmarket.cases.model_size import require_model_fits
-from poolmarket.market.base.errors import some_of
+from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
+from poolmarket.cases.references import Resolver
+from poolmarket.cases.tables.frames import Frame
+from poolmarket.market.base.errors import log_notes, naming, some_of
 from poolmarket.market.base.quantities import per_period
+from poolmarket.market.base.record import Record
+from poolmarket.market.book.offers import Offer
 from poolmarket.market.book.order_book import SPINNING, OrderBook
 from poolmarket.market.book.settings import Reserve
 from poolmarket.market.resources import book_of, without_usable_limit
@@ -36,7 +45,8 @@ def reserve_products(case: Case) -> dict[str, Reserve]:
 
 def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
     require_model_fits(case, only_checking=only_checking)
-    offers = make_offers((asset for _, asset in case.participants()), context_of(case))
+    assets = (asset for _, asset in case.participants())
+    offers = make_offers(assets, context_of(case), partial(_aligned, case))
     return book_of(
         case.market,
         case.periods,
@@ -47,6 +57,28 @@ def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
         islands=case.islands,
         midnights=midnights_of(case) if case.timestamps else None,
     )
+
+
+def _aligned(case: Case, offer: Offer) -> Offer:
+    """The offer with each timed Series read as the case would read it, for the case's own day."""
+    if not isinstance(offer, Record) or not holds_pandas(offer):
+        return offer
+
+    def for_the_day(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: for_the_day(part) for key, part in value.items()}
+        if isinstance(value, list):
+            return list(map(for_the_day, value))
+        if case.timestamps and pandas_in(value) is not None and Frame(value).dated:
+            return {"file": value, "start": case.timestamps[0], "periods": case.periods}
+        return value
+
+    resolver = Resolver(Path())
+    day = {"market": case.market, "timestamps": case.timestamps or None}
+    with naming(f"offer {offer.name!r}"):
+        keys = resolver.resolve(for_the_day(to_plain(offer)) | day, type(offer))
+    log_notes(f"offer {offer.name!r}: {note}" for note in resolver.notes)
+    return type(offer)(**{key: value for key, value in keys.items() if key not in day})
 
 
 def input_notes(case: Case, book: OrderBook) -> list[str]:

@@ -69,10 +69,10 @@ class Resolver:
 
     def resolve(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         """Read the tables and the series, and give a case the timestamps of its series."""
-        self._market = to_plain(data.get("market")) or {}
+        self._market = {} if data.get("market") is None else to_plain(data["market"])
         loads_first = {key: data[key] for key in sorted(data, key=lambda key: key != "load")}
         data = data | self.expand(loads_first, schema)
-        if self._timed and "timestamps" in schema.model_fields:
+        if self._timed and ("timestamps" in schema.model_fields or "timestamps" in data):
             found, self.dating = shared_timestamps(
                 self._timed, data.get("timestamps"), self._notes, self.dating
             )

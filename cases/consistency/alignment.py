@@ -54,7 +54,7 @@ def shared_timestamps(
     agreeing = [own] if own else []
     others = defaultdict(list)
     for each in series:
-        if _agrees(lead, each, notes):
+        if agrees(lead, each, notes):
             agreeing.append(each)
         else:
             others[each.starts[0].replace(tzinfo=None)].append(each)
@@ -81,13 +81,13 @@ def _stated_times(stated: Any) -> Timed | None:
     return Timed("timestamps", starts, chosen=True) if starts else None
 
 
-def _agrees(lead: Timed, other: Timed, notes: list[str]) -> bool:
+def agrees(lead: Timed, other: Timed, notes: list[str]) -> bool:
     """Whether the two start together."""
     one, two = lead.starts[0], other.starts[0]
     if not (lead.dated and other.dated):
         same = one.time() == two.time()
     else:
-        same = not _apart(one, two)
+        same = not apart(one, two)
         if same and (one.tzinfo is None) != (two.tzinfo is None):
             notes.append(f"{lead} and {other}, taken as one clock; if they are not, set timezone")
     if same:
@@ -104,7 +104,7 @@ def _agrees(lead: Timed, other: Timed, notes: list[str]) -> bool:
     )
 
 
-def _apart(one: datetime, two: datetime) -> timedelta:
+def apart(one: datetime, two: datetime) -> timedelta:
     """By the clock, unless both have a UTC offset."""
     if one.tzinfo is None or two.tzinfo is None:
         return one.replace(tzinfo=None) - two.replace(tzinfo=None)
@@ -143,7 +143,7 @@ def _partings(series: list[Timed]) -> Iterator[tuple[int, str]]:
     longest = max(series, key=lambda each: len(each.starts))
     for other in series:
         for period, (one, two) in enumerate(zip(longest.starts, other.starts, strict=False), 1):
-            gap = _apart(one, two)
+            gap = apart(one, two)
             if abs(gap) <= 2 * HOUR:  # one file may follow summer time, and the other not
                 continue
             has, lacks = (other, longest) if gap > timedelta() else (longest, other)

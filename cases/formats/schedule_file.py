@@ -3,19 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from poolmarket.cases.case import Case
+from poolmarket.cases.consistency.alignment import Timed, agrees, apart
+from poolmarket.cases.tables.frames import Frame, in_rows, speaking_of_rows
 from poolmarket.cases.tables.numbers import decimal_mark, numbers
 from poolmarket.cases.tables.options import SeriesOptions
 from poolmarket.cases.tables.sources.opening import TableFile
-from poolmarket.cases.tables.table import BRACKETS, folded, is_filler, matching
+from poolmarket.cases.tables.table import BRACKETS, Table, folded, is_filler, matching
 from poolmarket.cases.tables.times.dates import read_stamp
-from poolmarket.cases.tables.times.timeline import require_unbroken, timeline
+from poolmarket.cases.tables.times.timeline import Timeline, require_unbroken, timeline
 from poolmarket.cases.tables.units import exact_unit, units_in
 from poolmarket.market.base.errors import CaseError, some_of, suggest
+from poolmarket.market.base.labelled import is_frame
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.record import LARGEST
 from poolmarket.market.book.order_book import OrderBook
@@ -23,13 +28,15 @@ from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.completion import complete
 
 
-def read_columns(path: Path, notes: list[str] | None = None, **keys: Any) -> dict[str, Floats]:
+def read_columns(path: Path, case: Case, notes: list[str], **keys: Any) -> dict[str, Floats]:
     """`keys` are those that may stand beside a table's `file`; `notes` is added to."""
-    options = SeriesOptions(file=str(path), **keys)
-    table = TableFile(path).table(
-        options, lambda row: bool(matching("period", row)), title="schedule"
-    )
-    notes = [] if notes is None else notes
+    return _columns(TableFile(path), SeriesOptions(file=str(path), **keys), case, notes)
+
+
+def _columns(
+    file: TableFile, options: SeriesOptions, case: Case, notes: list[str]
+) -> dict[str, Floats]:
+    table = file.table(options, lambda row: bool(matching("period", row)), title="schedule")
     notes += table.notes
     timed = [at for at in range(len(table.names)) if read_stamp(table.cells(at, 1)[0])]
     counter = table.find("period") if matching("period", table.names) else None
@@ -40,7 +47,9 @@ def read_columns(path: Path, notes: list[str] | None = None, **keys: Any) -> dic
             raise CaseError("the period column is missing; add one that counts from 1")
         notes += times.notes
         require_unbroken(times, -1, notes)
-        table = times.table
+        table = _rows_of_the_day(
+            file.undated(times) if isinstance(file, Frame) else times, case, notes
+        )
         timed = [*timed, *times.columns]
         columns["period"] = np.arange(1.0, len(table.rows) + 1)
     for at, name in enumerate(table.names):
@@ -59,13 +68,55 @@ def read_columns(path: Path, notes: list[str] | None = None, **keys: Any) -> dic
     return columns
 
 
-def frame_columns(frame: Any) -> dict[str, Floats]:
-    """The columns of a DataFrame, whose periods are a column or its index."""
+def _rows_of_the_day(times: Timeline, case: Case, notes: list[str]) -> Table:
+    """The rows at the case's own times. Those of another day are lined up, as a series is."""
+    period = timedelta(minutes=case.market.period_minutes)
+    if times.step and abs(times.step - period) > timedelta(seconds=1):
+        raise CaseError(
+            f"its rows last {times.step.total_seconds() / 60:g} minutes, but market.period_minutes "
+            f"is {case.market.period_minutes:g}; give one row for each period"
+        )
+    first = 0
+    if case.timestamps:
+        start = datetime.fromisoformat(case.timestamps[0])
+        if times.dated:
+            first = next((n for n, each in enumerate(times.starts) if not apart(each, start)), 0)
+        own = Timed("the case", list(map(datetime.fromisoformat, case.timestamps)))
+        given = Timed("the schedule", times.starts[first:], times.dated)
+        try:
+            agrees(own, given, notes)
+        except CaseError:
+            raise CaseError(
+                f"{own}, but {given}; correct its times, or add a period column that counts from 1"
+            ) from None
+        if times.dated and not apart(times.starts[first], start):
+            rows = range(first, min(first + case.periods, len(times.starts)))
+            if len(rows) < len(times.starts):
+                notes.append("the schedule's rows outside the case's times are left out")
+            return times.table.only(rows)
+    return times.table
+
+
+def frame_columns(frame: Any, case: Case, notes: list[str]) -> dict[str, Floats]:
+    """The columns of a DataFrame, whose periods or times are a column or its index."""
+    if is_frame(frame) and not _counts_periods(frame):
+        file = Frame(frame)
+        if file.timed:
+            said: list[str] = []
+            with speaking_of_rows():
+                options = SeriesOptions(file="pandas", **file.known_times())
+                columns = _columns(file, options, case, said)
+            notes += map(in_rows, said)
+            return columns
     try:
         names = [n for n in frame.columns if n != "timestamp" or frame[n].dtype.kind in "iuf"]
         columns = {str(name): np.asarray(frame[name], dtype=float) for name in names}
         if "period" not in columns:
-            index = np.asarray(frame.index, dtype=float)
+            index = frame.index
+            index = index.get_level_values("period") if "period" in index.names else index
+            if index.dtype.kind in "mM":
+                raise TypeError
+            index = np.asarray(index, dtype=float)
             # pandas counts from 0 by default.
             columns["period"] = index + 1 if index.min() == 0 else index
     except (AttributeError, TypeError, ValueError):
@@ -73,6 +124,16 @@ def frame_columns(frame: Any) -> dict[str, Floats]:
     if any(values.ndim > 1 for values in columns.values()):
         raise CaseError("two columns have one name; rename one")
     return columns
+
+
+def _counts_periods(frame: Any) -> bool:
+    if "period" in frame.columns:
+        periods = frame["period"]
+    elif "period" in frame.index.names:
+        periods = frame.index.get_level_values("period")
+    else:
+        return False
+    return np.asarray(periods).dtype.kind in "iuf"
 
 
 def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Schedule, list[str]]:

@@ -18,7 +18,7 @@ from poolmarket.cases.tables.series import Series, SeriesFile
 from poolmarket.cases.tables.sources.cell_formats import cell_text
 from poolmarket.cases.tables.sources.layout import Expected, is_total, lay_out
 from poolmarket.cases.tables.table import Table, folded
-from poolmarket.cases.tables.times.dates import read_stamp
+from poolmarket.cases.tables.times.dates import Stamp, read_stamp
 from poolmarket.cases.tables.times.timeline import Timeline
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.labelled import is_frame
@@ -54,8 +54,6 @@ class Frame(SeriesFile):
         names = list(map(_heading, frame.columns))
         labels = _index_columns(frame.index, names, named_rows)
         self._width = len(names)
-        if names.count("0") == 1 and not any(map(is_number, set(names) - {"0"})):
-            names[names.index("0")] = _series_name(None)  # what pandas calls an unnamed Series
         self._names = [*(name for name, _ in labels), *names]
         columns = [level for _, level in labels] + [column for _, column in frame.items()]
         self._rows = [list(cells) for cells in zip(*map(_cells, columns), strict=True)]
@@ -67,8 +65,15 @@ class Frame(SeriesFile):
     @property
     def timed(self) -> bool:
         """Whether any column, or the index, holds dates or times of day."""
-        cells = (cell for row in self._rows[:5] for cell in row)
-        return any(not isinstance(cell, Exact) and read_stamp(cell) for cell in cells)
+        return bool(self._first_stamps())
+
+    @property
+    def dated(self) -> bool:
+        return not self._elapsed and any(stamp.day for stamp in self._first_stamps())
+
+    def _first_stamps(self) -> list[Stamp]:
+        cells = (cell for row in self._rows[:5] for cell in row if not isinstance(cell, Exact))
+        return list(filter(None, map(read_stamp, cells)))
 
     def undated(self, times: Timeline) -> Timeline:
         """Elapsed times give the time of day, but no date."""
@@ -89,6 +94,8 @@ class Frame(SeriesFile):
         return table
 
     def series(self, options: SeriesOptions, period: timedelta | None = None) -> Series:
+        if [name for name in self._names if is_number(name)] == ["0"] and not options.column:
+            self._names[self._names.index("0")] = _series_name(None)  # pandas' name for no name
         known = self.known_times()
         if self._width == 1:
             known["column"] = f"#{len(self._names)}"

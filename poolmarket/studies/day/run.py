@@ -136,9 +136,9 @@ def settle(
     notes = input_notes(case, book)
     with naming(file or "the schedule"):
         if file:
-            columns = read_columns(file, notes, sheet=sheet, decimal=decimal)
+            columns = read_columns(file, case, notes, sheet=sheet, decimal=decimal)
         else:
-            columns = frame_columns(schedule)
+            columns = frame_columns(schedule, case, notes)
         with phase("flows", options.for_solver(book.market)):
             given, filled_in = schedule_from(columns, book)
         outcome = _settled(Stage(book, given, options).priced().finished(), case)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from poolmarket.cases.plain import holds_pandas
 from poolmarket.market.base.errors import CaseError
 from poolmarket.output.saving.fingerprint import Fingerprints
 from poolmarket.studies.sweep.points import Point, case_at, split_rule, table_of
@@ -28,7 +29,8 @@ class Plan:
 
     def _add(self, changes: Point, rule: Point) -> None:
         task = Task(changes)
-        if any(key.endswith(".file") or _names_file(value) for key, value in changes.items()):
+        named = any(key.endswith(".file") or _names_file(value) for key, value in changes.items())
+        if named or holds_pandas(changes):
             try:  # read here, since a worker may not see the file
                 case = case_at(self._job.case, changes)
             except CaseError as error:

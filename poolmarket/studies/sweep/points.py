@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.plain import pandas_in
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.studies.sweep.values import (
     MOST_RUNS,
@@ -84,6 +85,8 @@ def _listed(values: Any) -> list[Any]:
 
 def _plain(value: Any) -> Any:
     """One spelling for each value: no numpy, and 400 for 400.0."""
+    if (labelled := pandas_in(value)) is not None:
+        return labelled  # the case reads it by its times
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):

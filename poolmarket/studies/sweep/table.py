@@ -7,9 +7,12 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import date, time
 from typing import Any
+from zlib import crc32
 
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.plain import to_plain
+from poolmarket.market.base.errors import counted
+from poolmarket.market.base.labelled import is_labelled
 from poolmarket.market.base.record import Record
 from poolmarket.market.book.settings import name_of
 from poolmarket.settlement.charges import accounts
@@ -142,6 +145,10 @@ def _cell(key: str, value: Any) -> str | float:
 
 
 def _described(value: Any) -> Any:
+    if is_labelled(value):  # the checksum tells two of one name and length apart
+        name = getattr(value, "name", None)
+        title = name if isinstance(name, str) else type(value).__name__
+        return f"{title} ({counted(len(value), 'row')}, {crc32(value.to_csv().encode()):08x})"
     if isinstance(value, Record):
         return to_plain(value)
     if isinstance(value, date | time):
