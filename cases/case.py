@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import PrivateAttr, model_validator
+from pydantic import PrivateAttr, ValidationError, model_validator
 
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.hydro import Hydro
@@ -29,6 +29,7 @@ from poolmarket.cases.plain import first_list_length, holds_pandas, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.sizing import SizingPlan
 from poolmarket.market.base.errors import CaseError, naming
+from poolmarket.market.base.input_messages import explain
 from poolmarket.market.base.record import Count, Record, Text
 from poolmarket.market.book.settings import Imbalance, Market, Reserve
 from poolmarket.market.network.lines import Line, Link
@@ -149,7 +150,11 @@ class Case(Record):
         if not holds_pandas(data):
             return validate(data)
         resolver = Resolver(Path())
-        case = validate(resolver.resolve(data, cls))
+        data = resolver.resolve(data, cls)
+        try:
+            case = validate(data)
+        except ValidationError as error:  # only the data as read has the participants' names
+            raise CaseError(explain(error, cls, data)) from None
         case._source = Source(None, tuple(resolver.files), tuple(resolver.notes), resolver.dating)
         return case
 

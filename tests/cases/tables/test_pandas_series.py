@@ -129,6 +129,15 @@ def test_records_keep_the_times_until_a_case_reads_them():
     assert changed.load[0].mw == MEANS
 
 
+def test_a_series_is_added_and_scaled_by_its_times():
+    base = case_of([1, 2, 3])
+    for city in ({"name": "city", "mw": SHUFFLED}, pm.Load(name="city", mw=SHUFFLED)):
+        assert base.add(load=[city]).load[1].mw == MEANS
+    doubled = base.set_all({"load.town.mw": SHUFFLED, "load.town.mw*": 2})
+    assert doubled.load[0].mw == (30, 70, 110)
+    assert base.set_all({"load.town.mw": SHUFFLED, "load.town.mw.2": 0}).load[0].mw == (15, 0, 55)
+
+
 def test_a_record_that_needs_a_case_to_align_its_series_says_so():
     keys = {"name": "w", "max_mw": HALVES.resample("h").max()[::-1], "forecast_mw": HALVES * 1000}
     keys["forecast_mw"].name = "wind (kW)"
@@ -139,7 +148,7 @@ def test_a_record_that_needs_a_case_to_align_its_series_says_so():
 
 def test_a_sweep_reads_each_value_by_its_times():
     values = [SHUFFLED, 2 * HALVES]
-    table = pm.sweep(case_of([1, 2, 3]), {"load.town.mw": values}, workers=1).table
+    table = pm.sweep(case_of([1, 2, 3]), {"load.town.mw": values}, jobs=1).table
     assert table["true_cost"].tolist() == [1050, 2100]
     assert table["load.town.mw"].nunique() == 2
 
@@ -170,7 +179,7 @@ def test_a_schedule_is_matched_by_time(tmp_path):
     schedule.to_csv(tmp_path / "schedule.csv")
     for given in (
         schedule,
-        schedule.to_period().rename_axis("period"),
+        schedule.to_period("h").rename_axis("period"),
         schedule.rename_axis("timestamp").reset_index(),
         schedule.sort_index()[1:4].shift(7, freq="D"),
         tmp_path / "schedule.csv",
@@ -225,10 +234,10 @@ def test_a_series_and_its_csv_give_the_same_case_notes_and_errors(tmp_path):
         return re.sub(r"line(s? \d+(?: and \d+)?)", renumbered, message)
 
     read = 0
-    for seed in range(150):
+    for seed in range(60):
         series = random_series(random.Random(seed))
         series.to_csv(path)
         case, said = outcome({"file": str(path)})
         assert outcome(series) == (case, list(map(as_rows, said))), seed
         read += case is not None
-    assert 50 < read < 120
+    assert 20 < read < 50

@@ -118,7 +118,7 @@ def test_lines_scenarios_and_no_rows():
         UNITS.assign(max_mv=1),
         UNITS.assign(max_mw=1),
         UNITS.assign(**{"min (MWh)": 1}),
-        UNITS.assign(min_mw=[1, 500]),
+        UNITS.assign(min_mw=[1, -5]),
         UNITS.assign(min_mw=[1, "some"]),
         UNITS.assign(name="twin"),
     ],
@@ -132,6 +132,13 @@ def test_a_fault_is_told_as_in_a_file(frame, tmp_path):
             case_of().set("thermal", given)
         messages.append(str(caught.value).replace(f"{path}: ", ""))
     assert messages[0] == messages[1]
+
+
+def test_rows_are_added_and_then_changed():
+    base = case_of(thermal=[GAS | {"name": "oil"}])
+    assert base.add(thermal=UNITS) == case_of(thermal=[GAS | {"name": "oil"}, COAL, GAS])
+    changed = base.set_all({"thermal": UNITS, "thermal.gas.max_mw": 7})
+    assert changed == case_of(thermal=[COAL, GAS | {"max_mw": 7}])
 
 
 def test_owners_that_differ_in_spaces_are_merged():
