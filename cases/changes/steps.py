@@ -9,7 +9,8 @@ from poolmarket.cases.changes.adding import added, read_tables, tables_in
 from poolmarket.cases.changes.keys import in_words
 from poolmarket.cases.changes.removing import removed, with_islands_left
 from poolmarket.cases.changes.setting import apply_changes
-from poolmarket.cases.plain import to_plain
+from poolmarket.cases.plain import holds_pandas, to_plain
+from poolmarket.cases.references import Resolver
 from poolmarket.market.base.errors import CaseError, naming, some_of
 
 
@@ -59,6 +60,11 @@ def drafted(data: dict[str, Any], steps: list[Step], schema: Any) -> Draft:
         else:
             draft.data = apply_changes(draft.data, dict([step]), schema, draft.notes)
             draft.words.append(in_words(*step))
+            if holds_pandas(step[1]):  # a later change may reach inside it
+                resolver = Resolver(Path())
+                draft.data = resolver.expand(draft.data, schema)
+                draft.files += resolver.files
+                draft.notes += resolver.notes
     gone = [word for step in steps if isinstance(step, Without) for word in step.selectors]
     if gone and "load" not in draft.data:
         raise CaseError(f"without {', '.join(gone)} no load is left; keep at least one")

@@ -148,7 +148,7 @@ def test_a_record_that_needs_a_case_to_align_its_series_says_so():
 
 def test_a_sweep_reads_each_value_by_its_times():
     values = [SHUFFLED, 2 * HALVES]
-    table = pm.sweep(case_of([1, 2, 3]), {"load.town.mw": values}, jobs=1).table
+    table = pm.sweep(case_of([1, 2, 3]), {"load.town.mw": values}, jobs=1).runs
     assert table["true_cost"].tolist() == [1050, 2100]
     assert table["load.town.mw"].nunique() == 2
 
