@@ -44,6 +44,7 @@ nav:
       - reference/commands.md
       - reference/api.md
       - reference/pricing.md
+      - reference/statistics.md
       - reference/files.md
       - reference/formats.md
       - reference/glossary.md

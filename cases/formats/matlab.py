@@ -43,6 +43,13 @@ def read_fields(text: str) -> dict[str, list[list[float]]]:
     return fields
 
 
+def read_labels(text: str, field: str) -> list[str]:
+    """The texts of a cell array, such as mpc.genfuel; none if it is absent."""
+    code = _IGNORED.sub(lambda found: found[0] if found[0][0] in "'\"" else " ", text)
+    cells = re.findall(rf"^[ \t]*mpc\.{field}\s*=\s*\{{([^}}]*)\}}", code, re.MULTILINE)
+    return [quoted[1:-1] for quoted in re.findall(_TEXT, cells[-1])] if cells else []
+
+
 def _rows(field: str, body: str) -> list[list[float]]:
     rows: list[list[float]] = []
     for line in re.split(r"[;\n]", body):

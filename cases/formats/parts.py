@@ -21,6 +21,15 @@ def plain(series: Floats) -> float | list[float]:
     return series.tolist() if np.ptp(series) else float(series[0])
 
 
+def technology_from(*labels: Any) -> str | None:
+    """A unit's fuel and type as one label, such as "NG CT". What is not text says nothing."""
+    words: dict[str, str] = {}
+    for label in labels:
+        if isinstance(label, str) and label.isprintable() and (word := label.strip()):
+            words.setdefault(word.casefold(), word)
+    return " ".join(words.values()) or None
+
+
 class Parts:
     """A case's lists, filled entry by entry."""
 
@@ -38,6 +47,7 @@ class Parts:
         bus: str,
         price: Floats,
         owner: str | None = None,
+        technology: str | None = None,
         **series_mw: Floats,
     ) -> None:
         """A participant has one price, so one whose price varies becomes one for each price."""
@@ -49,7 +59,7 @@ class Parts:
             entry.approximate("a renewable's cost is its offer, and is not taken from its profit")
         for each in prices:
             cut = {key: plain(mw * (price == each)) for key, mw in series_mw.items()}
-            keys = {"bus": bus, **cut, "price": each, "owner": owner}
+            keys = {"bus": bus, **cut, "price": each, "owner": owner, "technology": technology}
             if len(prices) == 1:
                 self.add(kind, entry.name, keys)
             else:
@@ -58,10 +68,24 @@ class Parts:
                 entry.approximate("a price that varies gives one participant for each price")
 
     def add_profiled(
-        self, unit: Entry, bus: str, price: Floats, min_mw: Floats, max_mw: Floats
+        self,
+        unit: Entry,
+        bus: str,
+        price: Floats,
+        min_mw: Floats,
+        max_mw: Floats,
+        technology: str | None = None,
     ) -> None:
         """A unit with no commitment. Below 0 MW it is a buyer."""
-        self.add_priced("renewable", unit, bus, price, min_mw=min_mw.clip(0), max_mw=max_mw.clip(0))
+        self.add_priced(
+            "renewable",
+            unit,
+            bus,
+            price,
+            technology=technology,
+            min_mw=min_mw.clip(0),
+            max_mw=max_mw.clip(0),
+        )
         if (min_mw < 0).any():
             unit.approximate("output below 0 is a load at the same price")
             buying = replace(unit, name=f"{unit.name} buying")

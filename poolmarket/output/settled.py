@@ -9,10 +9,11 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
 
 from poolmarket.cases.case import Case
-from poolmarket.output import tables
+from poolmarket.output import production, tables
 from poolmarket.output.time_index import time_index
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
+from poolmarket.settlement.statistics import Statistics
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +29,9 @@ class Totals(Protocol):
 
     @property
     def statement(self) -> Statement: ...
+
+    @property
+    def statistics(self) -> Statistics: ...
 
     @property
     def notes(self) -> tuple[str, ...]: ...
@@ -161,6 +165,35 @@ class Settled(ABC):
         Firm load's value is left out, so set it against another run's: the level means nothing.
         """
         return tables.series(self._totals.statement.welfare.rows(), "welfare")
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        """Producer x technology, owner, capacity, MWh, capacity factor, capture price and more."""
+        return self._statistics("producer")
+
+    @property
+    def statistics_by_owner(self) -> pd.DataFrame:
+        """The statistics of each owner's producers together."""
+        return self._statistics("owner")
+
+    @property
+    def statistics_by_technology(self) -> pd.DataFrame:
+        """The statistics of each technology's producers together."""
+        return self._statistics("technology")
+
+    @property
+    def price_duration(self) -> pd.DataFrame:
+        """The price duration curve, hours x bus: the price that is reached for so many hours."""
+        import pandas as pd
+
+        prices = {str(bus): row.tolist() for bus, row in self.prices.items()}
+        hours, curves = production.price_duration([prices], self.case.market.period_minutes / 60)
+        return pd.DataFrame(curves, index=pd.Index(hours, name="hours"))
+
+    def _statistics(self, by: str) -> pd.DataFrame:
+        statistics = self._totals.statistics
+        table = tables.frame(statistics.table(by), by, statistics.columns(by))
+        return table.astype({"capacity_factor": float, "capture_price": float})
 
     def _quantity(self, quantity: str) -> pd.DataFrame:
         return self._over_periods(lambda day: day.quantity(quantity))

@@ -49,6 +49,7 @@ class Cover(NamedTuple):
     imbalance: float
     cost: float
     moved_mw: Floats  # how far it runs from its schedule: scenario x period
+    generated_mw: Floats  # what it then generates in each period
 
 
 def covers(
@@ -86,12 +87,15 @@ def _covers(
         for farm in farms
     )
     extra_mwh = book.hours * chances @ (np.abs(run) - np.abs(planned)).sum(axis=2)
+    generated_mw = np.average(np.maximum(run, 0), axis=0, weights=chances)
     moved = chances @ np.abs(run - planned).sum(axis=2)
     shares = moved / moved.sum() if moved.any() else np.full(len(stores), 1 / len(stores))
     moved_mw = (run - planned).swapaxes(0, 1)
     return {
-        store.name: Cover(float(saving * share), float(store.cost_per_mwh * mwh), mw)
-        for store, share, mwh, mw in zip(stores, shares, extra_mwh, moved_mw, strict=True)
+        store.name: Cover(float(saving * share), float(store.cost_per_mwh * mwh), mw, generated)
+        for store, share, mwh, mw, generated in zip(
+            stores, shares, extra_mwh, moved_mw, generated_mw, strict=True
+        )
     }
 
 

@@ -48,6 +48,10 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
     gap_notes = notes.on_gap(book, cleared.status, gap) if cleared else ()
     energy_prices = book.grid.by_bus(prices.energy)
+    covering = {
+        name: day.quantities[name] | {"mw": cover.generated_mw}
+        for name, cover in day.covers.items()
+    }
     return Outcome(
         case=day.case.name,
         status=status,
@@ -70,7 +74,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         reserve_short_mw=schedule.reserve_short_mw(book).sum(axis=0).tolist(),
         transfers=tuple(transfer for transfer in rounded if transfer.amount),
         statement=statement,
-        statistics=statistics_of(day.case, day.quantities, energy_prices),
+        statistics=statistics_of(day.case, day.quantities | covering, energy_prices),
         price_setters=price_setters(book, schedule, prices.energy),
         violations=tuple(violations),
         notes=(

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.agents.strategies.wind_and_storage import farms_and_stores
 from poolmarket.cases.case import Case
-from poolmarket.market.base.errors import CaseError
+from poolmarket.cases.consistency.weather import joint_portfolios
+from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.settlement.ledger import money
 
@@ -161,6 +163,18 @@ def statistics_of(
         )
         producers[name] = ProducerStatistics(asset.technology_or(kind), asset.company, production)
     return Statistics(money(hours * periods), producers)
+
+
+def notes_on_old_result(case: Case) -> list[str]:
+    """What the statistics lack, when they are worked out from a saved schedule alone."""
+    portfolios = joint_portfolios(asset for _, asset in case.participants())
+    names = [store.name for each in portfolios for store in farms_and_stores(each)[1]]
+    if not names:
+        return []
+    return [
+        f"the statistics of {some_of(names)} are as scheduled, since what was run to cover the "
+        "wind was not saved; run the case again to count it"
+    ]
 
 
 def _mean_price(value: float, mwh: float) -> float | None:

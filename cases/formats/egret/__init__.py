@@ -13,7 +13,7 @@ from poolmarket.cases.formats.egret.keys import HARMLESS, OTHER_ELEMENTS, UNLESS
 from poolmarket.cases.formats.egret.thermal import thermal_keys
 from poolmarket.cases.formats.entries import Entry, Reading
 from poolmarket.cases.formats.findings import Findings
-from poolmarket.cases.formats.parts import Keys, Parts, plain, storage_keys
+from poolmarket.cases.formats.parts import Keys, Parts, plain, storage_keys, technology_from
 from poolmarket.market.base.record import LARGEST
 from poolmarket.market.network.grid import BASE_MVA
 
@@ -82,11 +82,12 @@ def _in_service(elements: Entry, kind: str) -> Iterator[Entry]:
 
 def _add_generator(parts: Parts, unit: Entry) -> None:
     bus = unit.bus("bus")
+    technology = technology_from(unit.value("fuel", None), unit.value("unit_type", None))
     if unit.choice("generator_type", ("thermal", "renewable", "virtual")) == "thermal":
-        parts.add("thermal", unit.name, {"bus": bus} | thermal_keys(unit))
+        parts.add("thermal", unit.name, {"bus": bus, "technology": technology} | thermal_keys(unit))
         return
     least, most, price = unit.series("p_min", 0), unit.series("p_max"), unit.series("p_cost", 0)
-    parts.add_profiled(unit, bus, price, least, most)
+    parts.add_profiled(unit, bus, price, least, most, technology)
     if (most < 0).any():
         unit.unsupported("a p_max below 0")
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from poolmarket.cases.formats.matlab import read_fields
+from poolmarket.cases.formats.matlab import read_fields, read_labels
 from poolmarket.cases.formats.matpower.units import (
     BUYER_SEGMENTS,
     Row,
@@ -14,6 +14,7 @@ from poolmarket.cases.formats.matpower.units import (
     selling_part,
     unit_keys,
 )
+from poolmarket.cases.formats.parts import technology_from
 from poolmarket.market.base.errors import CaseError, naming, some_of
 from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.market.network.grid import BASE_MVA
@@ -21,6 +22,8 @@ from poolmarket.market.network.grid import BASE_MVA
 _WIDTHS = {"baseMVA": 1, "bus": 5, "gen": 10, "branch": 11, "gencost": 4}
 _ISOLATED = 4
 _LABELS = ("version", "areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel")
+_GEN_TABLE = re.compile(r"^mpc\.gen[ \t]*=[ \t]*\[([^\]]*)", re.MULTILINE)
+_PGLIB_FUEL = re.compile(r"^[^%\n]*;[ \t]*% (COW|NG|NUC|PEL|SYNC)[ \t\r]*$", re.MULTILINE)
 
 
 def recognises(text: str) -> bool:
@@ -49,6 +52,7 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
             if r[status] > 0 and all(buses[r[e]][1] != _ISOLATED for e in ends)
         ]
 
+    technologies, notes = _technologies(text, len(fields["gen"]))
     thermal = []
     buyers = []
     uncounted = []
@@ -58,6 +62,8 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
     for number, row in in_service("gen", 7, 0):
         with naming(f"mpc.gen, row {number}"):
             unit = unit_keys(f"gen-{number}", _bus(row[0]), row, fields["gencost"][number - 1])
+            if technology := technologies[number - 1]:
+                unit["technology"] = technology
             if unit["max_mw"] <= 0 and abs(cost_at(unit, unit["max_mw"])) > ROUNDING:
                 uncounted.append(unit["name"])
             if unit["min_mw"] < 0:
@@ -88,7 +94,6 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
     reached = {b[end] for b in (*case["line"], *case["link"]) for end in ("from_bus", "to_bus")}
     if len(buses) > 1:
         case["islands"] = sorted({part["bus"] for part in (*loads, *thermal)} - reached)
-    notes = []
     if ignored := [field for field in fields if field not in (*_WIDTHS, "dcline", *_LABELS)]:
         notes.append(f"these fields of mpc are not applied: {some_of(ignored, 8)}")
     if uncounted:
@@ -113,6 +118,23 @@ def convert(text: str, name: str) -> tuple[dict[str, Any], list[str]]:
             f"a bus that no branch in service reaches is an island: {some_of(case['islands'])}"
         )
     return {key: value for key, value in case.items() if value != []}, notes
+
+
+def _technologies(text: str, units: int) -> tuple[list[str | None], list[str]]:
+    """Each unit's genfuel and gentype, or else the fuel that PGLib-OPF notes on its row; notes."""
+    columns = []
+    notes = []
+    for field, unknown in [("genfuel", "unknown"), ("gentype", "UN")]:
+        labels = read_labels(text, field)
+        if len(labels) == units:
+            columns.append(["" if label == unknown else label for label in labels])
+        elif labels:
+            notes.append(f"mpc.{field} is not applied, as it does not have one entry for each unit")
+    if not columns and (table := _GEN_TABLE.search(text)):
+        fuels = _PGLIB_FUEL.findall(table[1])
+        if len(fuels) == units:
+            columns.append(fuels)
+    return [technology_from(*(column[at] for column in columns)) for at in range(units)], notes
 
 
 def _require_tables(fields: dict[str, list[Row]]) -> None:

@@ -141,6 +141,7 @@ class _Reader:
             name = row.text("GEN UID")
             kind = row.text("Unit Type")
             unit = {"name": name, "bus": self._bus(row, "Bus ID")}
+            unit["technology"] = row.text("Category") if row.has("Category") else kind
             if kind in _THERMAL:
                 keys = thermal_keys(row, spinning, self.findings)
                 if (max_mw := self._series(name, "PMax MW")) is not None:

@@ -7,7 +7,7 @@ from poolmarket.cases.case import COLUMN_SUFFIXES, Case
 from poolmarket.cases.plain import without_code
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
-from poolmarket.output import tables
+from poolmarket.output import production, tables
 from poolmarket.output.saving.result_folder import MAIN, sealed
 from poolmarket.settlement.outcome import Outcome
 
@@ -23,6 +23,7 @@ RUN_FILES = (
     "benefit.csv",
     "ledger.csv",
     "welfare.csv",
+    *production.FILES,
     MAIN,
 )
 _STATE = (
@@ -58,6 +59,11 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
         "ledger.csv": csv_text([("item", "amount"), *statement.ledger_table().items()]),
         "welfare.csv": csv_text(tables.welfare_rows(statement)),
     }
+    hours = case.market.period_minutes / 60
+    produced = production.file_rows(outcome.statistics, [outcome.energy_prices], hours)
+    files |= {name: csv_text(rows) for name, rows in produced.items()}
+    if outcome.price_setters:
+        files["price_setters.csv"] = csv_text(production.setter_rows(outcome.price_setters))
     if outcome.alternatives:
         files["ranges.csv"] = csv_text([tables.RANGE_KEYS, *tables.ranges(outcome)])
     return sealed(files, saved_run(case, outcome, settings))

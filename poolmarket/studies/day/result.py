@@ -12,7 +12,7 @@ from poolmarket.cases.case import Case, Source, case_from
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.book.settings import Market
 from poolmarket.market.book.terms import Participant
-from poolmarket.output import tables
+from poolmarket.output import production, tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.migrations import migrated_run
@@ -21,7 +21,7 @@ from poolmarket.output.settled import Columns, Settled
 from poolmarket.output.workbook import is_workbook, write_workbook
 from poolmarket.settlement.ledger import TRANSFER_KEYS
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.settlement.statistics import statistics_of
+from poolmarket.settlement.statistics import notes_on_old_result, statistics_of
 from poolmarket.studies.day.files import result_files
 from poolmarket.studies.day.page import day_page, summary_page
 from poolmarket.studies.day.plots import ResultPlots
@@ -116,6 +116,14 @@ class Result(Settled):
         return self._over_periods(lambda day: tables.by_part_and_bus(day.price_parts))
 
     @property
+    def price_setters(self) -> pd.DataFrame:
+        """A row for each setter of each period's price; empty under a rule that has none."""
+        import pandas as pd
+
+        header, *rows = production.setter_rows(self._outcome.price_setters)
+        return pd.DataFrame(rows, columns=list(header)).set_index("period")
+
+    @property
     def convex_hull(self) -> dict[str, float | None] | None:
         """Under that rule: the dual `value` of the prices, its proven `bound`, and their `gap`."""
         hull = self._outcome.convex_hull
@@ -178,7 +186,8 @@ def read_run(saved: Any, saved_as: int) -> Result:
             statistics = statistics_of(case, outcome.schedule, outcome.energy_prices)
         except (LookupError, TypeError, ValueError, AttributeError):
             raise CaseError(NOT_WHOLE) from None
-        outcome = replace(outcome, statistics=statistics)
+        notes = (*outcome.notes, *notes_on_old_result(case))
+        outcome = replace(outcome, statistics=statistics, notes=notes)
     return Result(case, outcome, search)
 
 

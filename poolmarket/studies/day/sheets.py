@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from poolmarket.output import tables
+from poolmarket.output import production, tables
 from poolmarket.output.money import benefit_table, ledger_lines
 from poolmarket.output.page.parts import Page
 from poolmarket.output.sheets import summary_sheet
 from poolmarket.output.wording import natural
 from poolmarket.output.workbook import Heading, Share, Sheet
+from poolmarket.settlement.statistics import Statistics
 from poolmarket.studies.day.page import facts, summary_page
 from poolmarket.studies.day.view import DayView
 
@@ -72,6 +73,7 @@ def detail_sheets(day: DayView) -> Iterator[Sheet]:
     shortages = {key: mw for key, mw in outcome.shortages.items() if any(mw)}
     violations = [astuple(violation) for violation in outcome.violations]
     settings = case.market.in_full() | dict(day.settings)
+    hours = case.market.period_minutes / 60
     sheets = [
         Sheet("Violations", [_VIOLATION_KEYS, *violations]),
         by_period("Prices", tables.price_columns(outcome)),
@@ -81,10 +83,24 @@ def detail_sheets(day: DayView) -> Iterator[Sheet]:
         by_name("Owners", "owner", owners, ["profit"]),
         by_name("Payments", "load", statement.payments_table(), statement.payments_keys()),
         Sheet("Welfare", tables.welfare_rows(statement)),
+        *_statistics_sheets(outcome.statistics),
         *(by_period(name, outcome.quantity(key)) for key, name in _QUANTITIES.items()),
         by_period("Flows MW", outcome.flows),
         by_period("Shortages", shortages),
+        Sheet("Price setters", production.setter_rows(outcome.price_setters)),
+        Sheet("Price duration", production.price_duration_rows([outcome.energy_prices], hours)),
         Sheet("Ranges", [tables.RANGE_KEYS, *tables.ranges(outcome)], 2),
         Sheet("Settings", [("setting", "value"), *settings.items()], number_format="General"),
     ]
     return (sheet for sheet in sheets if len(sheet.rows) > 1)
+
+
+def _statistics_sheets(statistics: Statistics) -> Iterator[Sheet]:
+    for name, by in production.STATISTICS.items():
+        table = statistics.table(by)
+        for row in table.values():
+            if row["capacity_factor"] is not None:
+                row["capacity_factor"] = Share(row["capacity_factor"])
+        ordered = {key: table[key] for key in sorted(table, key=natural)}
+        rows = tables.by_name(by, ordered, statistics.columns(by))
+        yield Sheet(name.replace("_", " ").capitalize(), rows)

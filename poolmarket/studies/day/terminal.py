@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from poolmarket.market.validator import Violation
 from poolmarket.output.money import MoneyTable, benefit_table, ledger_lines, producer_table
-from poolmarket.output.terminal import layout, welfare
+from poolmarket.output.terminal import layout, production, welfare
 from poolmarket.output.wording import (
     ABSENT,
     cents,
@@ -36,6 +36,7 @@ def show(result: Result) -> None:
     _water(outcome)
     if outcome.flows or result.case.islands:
         terminal_network.show(outcome, result.case)
+    production.show_by_technology(outcome.statistics)
     _producers(statement, producers)
     if statement.profit_by_owner.keys() != statement.producers.keys():
         _largest("Profit by owner", ["owner", "profit"], statement.profit_by_owner)
@@ -122,8 +123,15 @@ def _producers(statement: Statement, names: list[str]) -> None:
         ranked = sorted(names, key=lambda name: -statement.producers[name].profit)
         title = f"The 10 highest and 5 lowest profits of {len(names):,}; --out DIR saves them all"
         names = ranked[:10] + ranked[-5:]
-    if names:
-        _money_table(title, "producer", producer_table(statement, names))
+    if not names:
+        return
+    table = producer_table(statement, names)
+    marks = {name: production.profit_mark(statement.producers[name]) for name in names}
+    rows = [[name, *map(cents, row)] for name, row in table.rows.items()]
+    for row in rows:  # the profit comes last
+        row[-1] = f"{marks.get(row[0], '')} {row[-1]}".strip()
+    layout.table(title, ["producer", *table.headings], rows)
+    production.explain_marks(marks.values())
 
 
 def _largest(title: str, header: list[str], amounts: Mapping[str, float]) -> None:

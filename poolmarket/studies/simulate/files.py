@@ -12,7 +12,7 @@ from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.base.errors import CaseError
-from poolmarket.output import tables
+from poolmarket.output import production, tables
 from poolmarket.output.saving import result_folder
 from poolmarket.output.workbook import is_workbook
 from poolmarket.studies.simulate import day_files
@@ -23,7 +23,15 @@ STUDY = "simulate"
 CASE = "case.toml"
 _BY_PERIOD = ("schedule.csv", "prices.csv", "state.csv", "flows.csv")
 _BY_DAY = {"profit.csv": "producer", "owners.csv": "owner", "benefit.csv": "kind"}
-_TABLES = (*_BY_PERIOD, *_BY_DAY, "days.csv", "risk.csv", "settlement.csv", "welfare.csv")
+_TABLES = (
+    *_BY_PERIOD,
+    *_BY_DAY,
+    "days.csv",
+    "risk.csv",
+    "settlement.csv",
+    "welfare.csv",
+    *production.FILES,
+)
 _FILES = (*_TABLES, CASE, result_folder.MAIN)
 
 
@@ -47,7 +55,7 @@ def save(
     _copy_days(days, folder / day_files.FOLDER)
     content = saved(summary, settings, days)
     with result_folder.replacing_result(folder, _FILES, inputs) as drafts:
-        for name, text in chain(_by_period(days, case), _summaries(summary, case)):
+        for name, text in chain(_by_period(days, case), _summaries(summary, days, case)):
             drafts.append(folder / name, text)
         digests = {name: drafts.digest(folder / name) for name in (*_TABLES, CASE)}
         drafts.append(folder / result_folder.MAIN, result_folder.main_text(digests, content))
@@ -68,7 +76,7 @@ def for_another_folder(
             with (scratch / name).open("ab") as file:
                 file.write(text.encode())
     written: dict[str, str | Path] = {name: scratch / name for name in _BY_PERIOD}
-    written |= dict(_summaries(summary, case))
+    written |= dict(_summaries(summary, days, case))
     kept = {f"{day_files.FOLDER}/{file.name}": file for file in days.files}
     return {**result_folder.sealed(written, saved(summary, settings, days)), **kept}
 
@@ -81,13 +89,13 @@ def _copy_days(days: Days, folder: Path) -> None:
                 write_files({folder / file.name: file.read_bytes()})
 
 
-def _summaries(summary: Summary, case: Case) -> Iterator[tuple[str, str]]:
+def _summaries(summary: Summary, days: Days, case: Case) -> Iterator[tuple[str, str]]:
     yield CASE, case_text(case)
-    days = [row.to_json() for row in summary.days]
-    yield "days.csv", csv_text([days[0], *(row.values() for row in days)])
+    by_day = [row.to_json() for row in summary.days]
+    yield "days.csv", csv_text([by_day[0], *(row.values() for row in by_day)])
     for name, by in _BY_DAY.items():
         profit = summary.daily_profit[by]
-        rows = zip(range(1, len(days) + 1), *profit.values(), strict=True)
+        rows = zip(range(1, len(by_day) + 1), *profit.values(), strict=True)
         yield name, csv_text([["day", *profit], *rows])
     risks = [
         [by, name, *row.values()]
@@ -97,6 +105,10 @@ def _summaries(summary: Summary, case: Case) -> Iterator[tuple[str, str]]:
     yield "risk.csv", csv_text([["by", "name", *RISK_KEYS], *risks])
     yield "settlement.csv", csv_text(tables.settlement_rows(summary.statement))
     yield "welfare.csv", csv_text(tables.welfare_rows(summary.statement))
+    prices = (day.outcome.energy_prices for day in days)
+    hours = case.market.period_minutes / 60
+    for name, table in production.file_rows(summary.statistics, prices, hours).items():
+        yield name, csv_text(table)
 
 
 def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:

@@ -24,7 +24,7 @@ from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.settled import Columns, Settled
 from poolmarket.settlement.ledger import TRANSFER_KEYS
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.settlement.statistics import Statistics
+from poolmarket.settlement.statistics import Statistics, notes_on_old_result
 from poolmarket.studies.day.view import DayView
 from poolmarket.studies.simulate import day_files, files
 from poolmarket.studies.simulate.day_files import Days, Scratch
@@ -239,7 +239,8 @@ def _with_statistics(summary: Summary, days: Days, case: Case) -> Summary:
         total = reduce(Statistics.plus, (day.outcome.statistics for day in days))
     except CaseError as error:
         return replace(summary, notes=(*summary.notes, f"there are no statistics, as {error}"))
-    return replace(summary, statistics=total.rated_as(case))
+    notes = (*summary.notes, *notes_on_old_result(case))
+    return replace(summary, statistics=total.rated_as(case), notes=notes)
 
 
 READERS: Readers = {"simulate": Simulation.from_saved}

@@ -160,7 +160,7 @@ def test_what_cannot_change_the_answer_is_only_listed(tmp_path):
     keys = {"unit": {"fuel": "G", "shutdown_cost": 0}, "interface": {}}
     path = saved(tmp_path, instance(**keys, system={"regulation_up_requirement": series(0, 0)}))
     notes = pm.load(path).source.notes
-    assert notes[-1] == "left out, to no effect: fuel, shutdown_cost, regulation_up_requirement"
+    assert notes[-1] == "left out, to no effect: shutdown_cost, regulation_up_requirement"
     assert any("read as hard" in note for note in notes)
 
 
@@ -321,3 +321,16 @@ def test_a_fault_that_a_change_makes_is_in_the_changes_words(tmp_path):
     assert "thermal 'G': initial_hours is 0" in refusal(
         path, changes={"thermal.G.initial_hours": 0}
     )
+
+
+@pytest.mark.parametrize(
+    ("labels", "technology"),
+    [
+        ({"fuel": "NG", "unit_type": "CT"}, "NG CT"),
+        ({"fuel": "Nuclear", "unit_type": "NUCLEAR"}, "Nuclear"),
+        ({"fuel": " ", "unit_type": 7}, "thermal"),
+    ],
+)
+def test_fuel_and_unit_type_are_the_technology(tmp_path, labels, technology):
+    data = instance(unit=labels, generator={"backup": BACKUP | {"fuel": "W"}})
+    assert pm.load(saved(tmp_path, data)).technologies() == {"G": technology, "backup": "W"}

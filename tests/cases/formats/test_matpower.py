@@ -170,3 +170,17 @@ def test_a_quadratic_buyer_with_no_real_limit_still_buys(load):
 def test_a_straight_curve_in_whole_cents_is_convex(load):
     cost = [1, 0, 0, 3, -20, -666.67, -10, -333.33, 0, 0]
     assert pm.run(load(two_units(10, 0, -20, cost))).offer_cost == pytest.approx(700 - 666.67)
+
+
+def test_genfuel_and_gentype_are_the_technology(load):
+    fuels = "mpc.genfuel = {\r\n'coal'; % 'old'\r\n'oil';\r\n'ng';\r\n};\r\n"
+    case = load(TEXT + fuels + "mpc.gentype = {'UN'; 'ST'; 'CT'};")
+    assert case.technologies() == {"gen-1": "coal", "gen-3": "ng CT"}
+    short = load(TEXT + "mpc.genfuel = {'coal'};")
+    assert set(short.technologies().values()) == {"thermal"}
+    assert "mpc.genfuel is not applied" in " ".join(short.source.notes)
+
+
+def test_the_fuels_that_pglib_notes_are_the_technology(load):
+    noted = TEXT.replace("200 0;", "200 0; % COW").replace("50 10;", "50 10; % NG")
+    assert load(noted).technologies() == {"gen-1": "COW", "gen-3": "NG"}

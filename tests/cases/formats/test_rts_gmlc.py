@@ -75,6 +75,7 @@ def write(folder, files=None):
 def test_a_day_comes_across_in_our_units(tmp_path):
     case = pm.load(write(tmp_path), day="2020-02-29")
     coal, nuclear = case.thermal
+    assert (coal.technology, nuclear.technology) == ("Coal", "Nuclear")
     assert coal.hourly_cost(np.array([50, 100, 200])).tolist() == [1250, 2100, 4000]
     assert [(step.off_hours, step.cost) for step in coal.start_cost] == [(4, 45), (9, 65)]
     assert (coal.ramp_up_mw_per_hour, coal.reserve_max_mw, nuclear.reserve_max_mw) == (180, 30, 0)
