@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import PrivateAttr, ValidationError, model_validator
 
@@ -33,6 +33,9 @@ from poolmarket.market.base.input_messages import explain
 from poolmarket.market.base.record import Count, Record, Text
 from poolmarket.market.book.settings import Imbalance, Market, Reserve
 from poolmarket.market.network.lines import Line, Link
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT = 1
 COLUMN_SUFFIXES = ("on", "reserve_mw", "machines")  # of NAME.suffix columns in a schedule file
@@ -268,6 +271,33 @@ class Case(Record):
         if tables or file is None:
             steps.append(With(tables))
         return self.set_all(steps)
+
+    def __getitem__(self, name: str) -> Any:
+        """The participant, line or link of this name."""
+        from poolmarket.cases.looking_up import member
+
+        return member(self, name)
+
+    def __contains__(self, name: object) -> bool:
+        return any(member.name == name for kind in LISTS for member in getattr(self, kind))
+
+    def table(self, kind: str) -> "pd.DataFrame":
+        """The stated keys of one kind, a row for each name. `set(kind, that)` takes it back."""
+        from poolmarket.cases.looking_up import table
+
+        return table(self, kind)
+
+    def series(self, key: str) -> "pd.Series[float]":
+        """One key in each period, by timestamp if the case has them. `set` takes it back."""
+        from poolmarket.cases.looking_up import series
+
+        return series(self, key)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a TOML file that loads as an equal case, but never over a file that was read."""
+        from poolmarket.cases.writing import save_case
+
+        save_case(self, Path(path))
 
     def to_dict(self) -> dict[str, Any]:
         """The stated keys as plain lists and dicts; `Case(**that)` gives the case again."""

@@ -87,6 +87,8 @@ def _selectors(text: str) -> tuple[str, ...]:
     selectors = tuple(_unquoted(part.strip()) for part in split_at(",", text))
     if not all(selectors):
         raise CaseError("`without` needs a name, an owner, a kind or a technology after it")
+    if any("=" in part and part[0] not in "\"'" for part in map(str.strip, split_at(",", text))):
+        raise CaseError(f"without {text}: put a semicolon between changes")
     return selectors
 
 

@@ -44,6 +44,22 @@ def _inline(value: Any) -> str:
     return tomlkit.item(value).as_string()
 
 
+def save_case(case: Case, path: Path) -> None:
+    if path.suffix != ".toml":
+        raise CaseError(f"{path}: a case is saved as TOML; end the name in .toml")
+    if path.exists() and any(file.exists() and path.samefile(file) for file in case.source.files):
+        raise CaseError(f"{path} is a file that this case was read from; choose another name")
+    data = case.to_dict()
+    if without_code(data) != data:
+        raise CaseError(
+            f"{path}: a file cannot hold your own strategy or pricing rule; "
+            "save the case before setting it"
+        )
+    lines = [f"# - {printable(change)}\n" for change in case.source.changes]
+    heading = f"# {printable(Path(case.label).name)}, with these changes:\n" if lines else ""
+    write_files({path: heading + "".join(lines) + case_text(case)}, case.source.files)
+
+
 def write_new_case(name: str, source: str, **reading: Any) -> tuple[Path, list[str]]:
     """Write NAME.toml to edit, and return it with the notes on reading its source.
 

@@ -18,7 +18,7 @@ def tables_in(path: Path, schema: Any, files: list[Path], notes: list[str]) -> d
     with naming(path):
         stated = parse_toml(read_text(path, notes=notes))
         for key, value in stated.items():
-            if key in _lists_of(schema) and isinstance(value, dict) and "file" not in value:
+            if key in lists_of(schema) and isinstance(value, dict) and "file" not in value:
                 raise CaseError(f"[{key}] is one table; write [[{key}]]")
         files.append(path.absolute())
         return read_tables(stated, path.parent, schema, files, notes)
@@ -28,13 +28,12 @@ def read_tables(
     stated: Mapping[str, Any], folder: Path, schema: Any, files: list[Path], notes: list[str]
 ) -> dict[str, Any]:
     """Each key's tables as a list, with any file or DataFrame of them read."""
-    lists = _lists_of(schema)
+    lists = lists_of(schema)
     for key in stated:
         if key in schema.model_fields and key not in lists:
-            example = f"{key}.KEY=VALUE" if record_type(schema, key) else f"{key}=VALUE"
+            fix = f", and change it with {key}.KEY=VALUE" if record_type(schema, key) else ""
             raise CaseError(
-                f"{key} is no [[table]], and only those can be added; leave it out, "
-                f"and change it with {example}"
+                f"{key} is no [[table]], and only those can be added; leave it out{fix}"
             )
         if key not in lists:
             raise CaseError(f"unknown key {key}; {suggest(key, lists)}")
@@ -58,14 +57,14 @@ def added(data: dict[str, Any], tables: Mapping[str, list[Any]]) -> dict[str, An
         for name in filter(None, map(_name, new)):
             if name in taken:
                 raise CaseError(
-                    f"{kind} {name!r}: the case already has a {taken[name]} of that name; "
+                    f"{kind} {name!r}: the case already has that name, under {taken[name]}; "
                     f"rename it, or replace the old one by putting `without {name}` first"
                 )
         data = data | {kind: [*_present(data, kind), *new]}
     return data
 
 
-def _lists_of(schema: Any) -> list[str]:
+def lists_of(schema: Any) -> list[str]:
     fields = schema.model_fields
     return [
         k for k in fields if record_type(schema, k) and get_origin(fields[k].annotation) is tuple

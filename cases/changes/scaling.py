@@ -12,6 +12,8 @@ from poolmarket.market.base.input_messages import record_type, suggest_key
 # A series in a file is read only once the period is settled. Until then, its reference keeps the
 # changes to its numbers under this key, each as the rest of a key and a value.
 AFTER_READING = "changes after reading"
+_NUMBERS_INSIDE = {"blocks": "blocks.*.price", "scenarios": "scenarios.*.mw"}
+_OUTPUT_KEYS = ("forecast_mw", "scenarios", "speed_m_per_s", "irradiance_w_per_m2")
 
 
 class NotStatedError(CaseError):
@@ -52,15 +54,22 @@ def unstated_value(holder: Mapping[str, Any], key: str, schema: Any) -> Any:
     if key not in schema.model_fields:
         raise CaseError(f"unknown key {key}; {suggest_key(key, schema)}")
     if instead := stated_instead(holder, key, schema):
-        whole = "blocks.*.price" if instead == "blocks" else instead
+        whole = _NUMBERS_INSIDE.get(instead, instead)
         raise NotStatedError(f"{instead} is stated in place of {key}; scale {whole}")
     field = schema.model_fields[key]
     default = None if field.is_required() else to_plain(field.default)
     if default is None or default == math.inf:
         numbers = [other for other, value in holder.items() if _is_number(value)]
-        other = f", or scale a key that is stated: {some_of(numbers, 8)}" if numbers else ""
+        other = ""
+        if numbers and not record_type(schema, key):
+            other = f", or scale a key that is stated: {some_of(numbers, 8)}"
         raise NotStatedError(f"{key} is not stated, and has no default; set it with ={other}")
     return {} if record_type(schema, key) and isinstance(default, dict) else default
+
+
+def output_left(holder: Mapping[str, Any], key: str) -> str | None:
+    """The key that gives a plant's output, if only its size is being scaled."""
+    return next((other for other in _OUTPUT_KEYS if key == "max_mw" and other in holder), None)
 
 
 def stated_instead(holder: Mapping[str, Any], key: str, schema: Any) -> str | None:

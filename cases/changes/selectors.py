@@ -37,8 +37,8 @@ def places(kind: str, items: Sequence[Any], part: Part, notes: list[str]) -> lis
     if word in names:
         if others := [names[at] for at in members if names[at] != word]:
             notes.append(
-                f"{word} is taken as a name, so {some_of(others)}, of that owner or technology, "
-                "is left as it was"
+                f"{word} is taken as a name, so no change is made to {some_of(others)}, "
+                "of that owner or technology"
             )
         return [names.index(word)]
     # A table's spellings of one owner are merged.

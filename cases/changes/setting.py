@@ -8,6 +8,7 @@ from poolmarket.cases.changes.keys import Part, key_of, path_of, without_star
 from poolmarket.cases.changes.scaling import (
     NotStatedError,
     after_reading,
+    output_left,
     require_factor,
     scaled,
     stated_instead,
@@ -116,6 +117,8 @@ class _Change:
             stated = holder.get(key) is not None
             old = holder[key] if stated else unstated_value(holder, key, schema)
             new = self.made_in(old, key, rest, inner)
+            if output := output_left(holder, key):
+                self._notes.append(f"this is only a limit, and does not scale the {output}")
             return holder | {key: new} if stated or new != old else holder
 
         dropped: list[str] = []

@@ -40,7 +40,7 @@ def _completions(data: Mapping[str, Any], path: list[Part], schema: Any) -> Iter
     for key, inner in tables.items():
         if not _is_named(inner) or not data.get(key) or not rest:
             continue
-        reaches = first.is_wildcard and meant_key(rest[0].word, inner)
+        reaches = first.is_wildcard and rest[0].word in inner.model_fields
         if reaches or _knows(data, key, first.word):
             yield f"{key}.{key_of([first])}.{_corrected(rest, inner)}"
     for key, inner in tables.items():

@@ -16,7 +16,7 @@ from poolmarket.cases.tables.sources.opening import TableFile
 from poolmarket.cases.tables.table import BRACKETS, Table, is_filler, without_brackets, words_of
 from poolmarket.cases.tables.units import exact_unit, key_unit, times
 from poolmarket.market.base.errors import CaseError, some_of, suggest
-from poolmarket.market.base.input_messages import record_type
+from poolmarket.market.base.input_messages import meant_key, record_type
 
 _TEXT_KEYS = ("name", "owner", "technology", "bus", "from_bus", "to_bus")
 _ENDS_IN_UNIT = re.compile(r"(.+?)[ _]+([kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", re.IGNORECASE)
@@ -120,8 +120,11 @@ def _meaning(name: str, column: int, schema: Any, notes: list[str]) -> tuple[str
     found = _key(name, schema)
     if found is None:
         keys = _spellings(schema)[0].values() if "." in name else schema.model_fields
+        hint = suggest(name[:80], keys)
+        if meant := meant_key(name[:80], schema):
+            hint = f"did you mean {meant}?"
         raise CaseError(
-            f"unknown column {name!r:.80}; {suggest(name[:80], keys)} "
+            f"unknown column {name!r:.80}; {hint} "
             f"(ignore = [{name[:80] or f'#{column + 1}'!r}] leaves it out)"
         )
     key, text = found

@@ -31,6 +31,7 @@ _OTHER_WORDS = {
         "marginal_cost variable_cost running_cost energy_cost fuel_cost cost_per_mwh cost price "
         "srmc mc vom offer_price bid_price offer bid b"
     ),
+    ("capacity_mwh",): "capacity",
     ("max_mw", "generate_max_mw", "limit_mw", "mw"): (
         "capacity capacity_mw p_nom s_nom pmax p_max max max_mw mw power power_mw rating size "
         "max_power max_output"
@@ -69,7 +70,8 @@ def meant_key(word: str, owner: Any) -> str | None:
     for keys, words in _OTHER_WORDS.items():
         if squashed in words.replace("_", "").split():
             for key in keys:
-                if key.partition(".")[0] in owner.model_fields:
+                outer, dot, _ = key.partition(".")
+                if record_type(owner, outer) if dot else key in owner.model_fields:
                     return key
     return None
 

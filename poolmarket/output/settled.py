@@ -9,8 +9,8 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.time_index import time_index
 from poolmarket.output import production, tables
-from poolmarket.output.time_index import time_index
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics

@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.changes import apply_changes
+from poolmarket.cases.changes.keys import without_star
 from poolmarket.cases.plain import pandas_in
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.studies.sweep.values import (
@@ -26,7 +27,7 @@ from poolmarket.studies.sweep.values import (
 
 Point: TypeAlias = dict[str, Any]
 NOTHING = "none"  # the value of `without` that leaves nobody out
-_MISTYPED = re.compile(r"cannot set |unknown key |no kind, name or owner matches")
+_MISTYPED = re.compile(r"cannot set |cannot scale |unknown key |no kind, name or owner matches")
 _MOST_TRIES = 25
 _MARK = "\0"  # stands in for a value, and can be in no case
 
@@ -164,7 +165,9 @@ def _undoing(base: Case, point: Point, key: str) -> str | None:
     data = base.stated()
     at = keys.index(key)
     with suppress(CaseError):  # as when a later key lies inside this one
-        data = apply_changes(data, {k: point[k] for k in keys[:at]} | {key: _MARK}, Case)
+        data = apply_changes(
+            data, {k: point[k] for k in keys[:at]} | {without_star(key)[0]: _MARK}, Case
+        )
         for later in keys[at + 1 :]:
             data = apply_changes(data, {later: point[later]}, Case)
             if not _is_marked(data):

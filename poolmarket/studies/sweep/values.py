@@ -1,17 +1,15 @@
 """Read what to vary: KEY=A,B,C, KEY=START:STOP:STEP, and a table of changes."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from poolmarket.cases.changes import read_value
+from poolmarket.cases.changes.keys import read_value, split_assignment, split_at
 from poolmarket.cases.tables import as_typed, is_number, read_table
 from poolmarket.market.base.errors import CaseError, naming
 
 MOST_RUNS = 100_000
-_QUOTED = r""""(?:\\.|[^"\\])*"|(?<!\w)'[^']*'"""
 
 
 def require_few_enough(runs: int) -> None:
@@ -27,19 +25,19 @@ def read_vary(texts: Sequence[str]) -> dict[str, str]:
     """Each `--vary` as its key and the text of its values."""
     vary: dict[str, str] = {}
     for text in texts:
-        found = re.fullmatch(r"""((?:"[^"]*"|'[^']*'|[^="'])[^=]*)=(.*)""", text, re.DOTALL)
+        found = split_assignment(text)
         if not found:
             raise CaseError(f"--vary {text}: write KEY=A,B,C or KEY=START:STOP:STEP")
-        if (key := found[1].strip()) in vary:
+        if (key := found[0]) in vary:
             raise CaseError(f"{key} is varied twice; give all its values at once")
-        vary[key] = found[2]
+        vary[key] = found[1]
     return vary
 
 
 def read_values(text: str) -> list[Any]:
     """Values and ranges between commas. A comma in brackets or quotes is part of its value."""
     values: list[Any] = []
-    for item in map(str.strip, _items(text)):
+    for item in map(str.strip, split_at(",", text)):
         if not item:
             raise CaseError("a value is empty; write A,B,C or START:STOP:STEP")
         ends = [end.strip() for end in item.split(":")]
@@ -48,21 +46,6 @@ def read_values(text: str) -> list[Any]:
         else:
             values.append(read_value(item))
     return values
-
-
-def _items(text: str) -> Iterator[str]:
-    depth = start = 0
-    for token in re.finditer(rf"{_QUOTED}|.", text):
-        if token[0] in ("[", "{"):
-            depth += 1
-        elif token[0] in ("]", "}"):
-            depth -= 1
-        elif token[0] == "," and depth == 0:
-            yield text[start : token.start()]
-            start = token.end()
-    if depth:
-        raise CaseError(f"the brackets of {text[start:]!r:.60} do not match; close each one")
-    yield text[start:]
 
 
 def _range(item: str, ends: list[str]) -> list[float]:
