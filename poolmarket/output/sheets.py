@@ -6,14 +6,19 @@ from importlib.metadata import version
 from typing import Any
 
 from poolmarket.output.page.parts import Page
-from poolmarket.output.workbook import Sheet
+from poolmarket.output.workbook import Heading, Sheet
 
 
 def study_sheets(
-    study: str, notes: Sequence[str], csv_rows: Mapping[str, Sequence[Sequence[Any]]]
+    study: str,
+    notes: Sequence[str],
+    changes: Sequence[str],
+    csv_rows: Mapping[str, Sequence[Sequence[Any]]],
 ) -> list[Sheet]:
     """A study's numbers are not all money, so they show up to six decimals."""
-    about = summary_sheet(Page(study, (), "Each table has a sheet of its own", notes=notes))
+    about = summary_sheet(
+        Page(study, (), "Each table has a sheet of its own", notes=notes, changes=changes)
+    )
     sheets = [replace(about, name="About")]
     for file_name, rows in csv_rows.items():
         if rows:
@@ -27,6 +32,8 @@ def summary_sheet(page: Page, tables: Sequence[Sequence[Sequence[Any]]] = ()) ->
     remarks = [[f"Warning: {alert}"] for alert in page.alerts[:10]]
     remarks += [[f"Note: {note}"] for note in page.notes]
     rows: list[Sequence[Any]] = [[page.title], [page.subtitle]]
+    if page.changes:
+        rows.insert(1, Heading([page.changes_line]))
     for block in (remarks, *tables, [[f"Made by poolmarket {version('poolmarket')}"]]):
         if block:
             rows.append([])

@@ -37,6 +37,7 @@ class Read(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.tags, self.sections, self.rows, self.figures, self.text = set(), [], [], [], ""
+        self.captions = []
         self._open = None
         self.feed(html.read_text("utf-8") if isinstance(html, Path) else html)
 
@@ -57,5 +58,7 @@ class Read(HTMLParser):
             self.text += data
         if self._open == "h2":
             self.sections.append(data)
+        elif self._open == "figcaption":
+            self.captions.append(data)
         elif self._open in ("td", "th"):
             self.rows[-1].append(data)

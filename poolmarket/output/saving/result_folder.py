@@ -23,6 +23,7 @@ from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.output.saving.migrations import FORMAT
+from poolmarket.output.saving.saved_case import CHANGES
 from poolmarket.output.workbook import is_workbook, require_workbook_path, write_workbook
 
 MAIN = "result.json"
@@ -81,7 +82,8 @@ def save_study(
         from poolmarket.output.sheets import study_sheets
 
         listed = {name: [*map(list, rows)] for name, rows in csv_rows.items()}
-        write_workbook(Path(folder), study_sheets(study, content.get("notes", ()), listed), inputs)
+        sheets = study_sheets(study, content.get("notes", ()), content.get(CHANGES, ()), listed)
+        write_workbook(Path(folder), sheets, inputs)
         return
     files = {name: csv_text(rows) for name, rows in csv_rows.items()} | dict(texts or {})
     save(Path(folder), sealed(files, {"study": study, **content}), inputs)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
-from poolmarket.cases.plain import without_code
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.output import production, tables
 from poolmarket.output.saving.result_folder import MAIN, sealed
+from poolmarket.output.saving.saved_case import saved_case
 from poolmarket.settlement.outcome import Outcome
 
 RUN_FILES = (
@@ -71,4 +71,4 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
 
 def saved_run(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> dict[str, Any]:
     used = case.market.in_full() | dict(settings)
-    return outcome.to_saved() | {"settings": used, "case_data": without_code(case.to_dict())}
+    return outcome.to_saved() | {"settings": used} | saved_case(case)

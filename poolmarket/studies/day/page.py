@@ -57,7 +57,13 @@ def summary_page(day: DayView) -> Page:
         size += f" on {len(day.prices):,} buses"
     subtitle = f"{length}, {size}, {day.outcome.pricing} prices"
     return Page(
-        case.name, [benefit.section(day)], subtitle, facts(day), day.outcome.notes, alerts(day)
+        case.name,
+        [benefit.section(day)],
+        subtitle,
+        facts(day),
+        day.outcome.notes,
+        alerts(day),
+        case.source.changes,
     )
 
 

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from poolmarket.cases.case import Case, Source, case_from
+from poolmarket.cases.case import Case, case_from
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.book.settings import Market
 from poolmarket.market.book.terms import Participant
@@ -17,6 +17,7 @@ from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.migrations import migrated_run
 from poolmarket.output.saving.result_folder import NOT_WHOLE, Readers
+from poolmarket.output.saving.saved_case import saved_source
 from poolmarket.output.settled import Columns, Settled
 from poolmarket.output.workbook import is_workbook, write_workbook
 from poolmarket.settlement.ledger import TRANSFER_KEYS
@@ -180,7 +181,7 @@ def read_run(saved: Any, saved_as: int) -> Result:
     except (LookupError, TypeError, ValueError, AttributeError):
         raise CaseError(NOT_WHOLE) from None
     search = {key: value for key, value in settings.items() if key not in Market.model_fields}
-    case = case_from(case_data, Source())
+    case = case_from(case_data, saved_source(saved))
     if "statistics" not in saved:
         try:
             statistics = statistics_of(case, outcome.schedule, outcome.energy_prices)

@@ -14,6 +14,7 @@ from poolmarket.cases.writing import case_text
 from poolmarket.market.base.errors import CaseError
 from poolmarket.output import production, tables
 from poolmarket.output.saving import result_folder
+from poolmarket.output.saving.saved_case import saved_changes
 from poolmarket.output.workbook import is_workbook
 from poolmarket.studies.simulate import day_files
 from poolmarket.studies.simulate.day_files import Days
@@ -50,10 +51,11 @@ def save(
     days: Days,
     case: Case,
     inputs: Sequence[Path],
+    changes: Sequence[str],
 ) -> None:
     require_folder(folder, inputs)
     _copy_days(days, folder / day_files.FOLDER)
-    content = saved(summary, settings, days)
+    content = saved(summary, settings, days, changes)
     with result_folder.replacing_result(folder, _FILES, inputs) as drafts:
         for name, text in chain(_by_period(days, case), _summaries(summary, days, case)):
             drafts.append(folder / name, text)
@@ -61,14 +63,26 @@ def save(
         drafts.append(folder / result_folder.MAIN, result_folder.main_text(digests, content))
 
 
-def saved(summary: Summary, settings: Mapping[str, Any], days: Days) -> dict[str, Any]:
+def saved(
+    summary: Summary, settings: Mapping[str, Any], days: Days, changes: Sequence[str]
+) -> dict[str, Any]:
     """The content of result.json."""
     names = [file.name for file in days.files]
-    return {"study": STUDY, **summary.to_json(), "settings": settings, "day_files": names}
+    return {
+        "study": STUDY,
+        **summary.to_json(),
+        "settings": settings,
+        "day_files": names,
+    } | saved_changes(changes)
 
 
 def for_another_folder(
-    summary: Summary, settings: Mapping[str, Any], days: Days, case: Case, scratch: Path
+    summary: Summary,
+    settings: Mapping[str, Any],
+    days: Days,
+    case: Case,
+    scratch: Path,
+    changes: Sequence[str],
 ) -> dict[str, str | Path]:
     """Every file by its relative path. The long ones are on disk, the tables in `scratch`."""
     with writing(scratch):
@@ -78,7 +92,7 @@ def for_another_folder(
     written: dict[str, str | Path] = {name: scratch / name for name in _BY_PERIOD}
     written |= dict(_summaries(summary, days, case))
     kept = {f"{day_files.FOLDER}/{file.name}": file for file in days.files}
-    return {**result_folder.sealed(written, saved(summary, settings, days)), **kept}
+    return {**result_folder.sealed(written, saved(summary, settings, days, changes)), **kept}
 
 
 def _copy_days(days: Days, folder: Path) -> None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from poolmarket.cases.case import Case
+from poolmarket.cases.case import Case, Source
 from poolmarket.cases.reading import load
 from poolmarket.market.base.errors import CaseError, counted
 from poolmarket.market.money.payments import lmp_parts
@@ -21,6 +21,7 @@ from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving.migrations import FORMAT, migrated_simulation
 from poolmarket.output.saving.result_folder import Readers
+from poolmarket.output.saving.saved_case import saved_source
 from poolmarket.output.settled import Columns, Settled
 from poolmarket.settlement.ledger import TRANSFER_KEYS
 from poolmarket.settlement.outcome import Outcome
@@ -45,13 +46,14 @@ class Simulation(Settled):
         settings: Mapping[str, Any],
         days: Days,
         case: Callable[[], Case],
-        inputs: tuple[Path, ...] = (),
+        source: Source,
     ) -> None:
         super().__init__(summary, settings)
         self._summary = summary
         self._days = days
         self._case = case
-        self._inputs = inputs
+        self._inputs = source.files
+        self._changes = source.changes
         self._scratch: Scratch | None = None
 
     @classmethod
@@ -71,26 +73,42 @@ class Simulation(Settled):
         days = Days(tuple(folder / day_files.FOLDER / name for name in names), case_data=case_data)
         if not summary.statistics.hours:
             summary = _with_statistics(summary, days, Case(**case_data()))
-        return cls(summary, settings, days, lambda: load(folder / files.CASE))
+        return cls(summary, settings, days, lambda: load(folder / files.CASE), saved_source(saved))
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what `--out` writes; `load_result` reads it, and `simulate` resumes from it."""
-        files.save(Path(folder), self._summary, self._settings, self._days, self.case, self._inputs)
+        files.save(
+            Path(folder),
+            self._summary,
+            self._settings,
+            self._days,
+            self.case,
+            self._inputs,
+            self._changes,
+        )
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of figures and tables that needs nothing beside it."""
-        write_page(simulation_page(self._summary, self._horizon()), path, self._inputs)
+        page = simulation_page(self._summary, self._horizon())
+        write_page(replace(page, changes=self._changes), path, self._inputs)
 
     def _files(self) -> dict[str, str | Path]:
         """For a comparison's folder: each file's text, or a file to copy before the next call."""
         self._scratch = Scratch()
         return files.for_another_folder(
-            self._summary, self._settings, self._days, self.case, self._scratch.folder
+            self._summary,
+            self._settings,
+            self._days,
+            self.case,
+            self._scratch.folder,
+            self._changes,
         )
 
     def _saved(self) -> dict[str, Any]:
         """What `from_saved` reads."""
-        return {"format": FORMAT} | files.saved(self._summary, self._settings, self._days)
+        return {"format": FORMAT} | files.saved(
+            self._summary, self._settings, self._days, self._changes
+        )
 
     def _input_files(self) -> tuple[Path, ...]:
         return self._inputs
@@ -103,7 +121,7 @@ class Simulation(Settled):
     def _repr_html_(self) -> str:
         from poolmarket.output.page.rendering import notebook_html
 
-        return notebook_html(summary_page(self._summary))
+        return notebook_html(replace(summary_page(self._summary), changes=self._changes))
 
     def _horizon(self) -> DayView:
         return as_one_day(self._summary, self._days, self.case)

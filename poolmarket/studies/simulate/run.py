@@ -181,7 +181,7 @@ def _simulation_of(
     summary = summarise(finished, case, asked, ending, notes)
     settings = case.market.in_full() | {"seed": asked.seed, "water": asked.water}
     settings |= {"lost_opportunity": options.lost_opportunity, **options.search_settings()}
-    return Simulation(summary, settings, finished, chain.whole_case, case.source.files)
+    return Simulation(summary, settings, finished, chain.whole_case, case.source)
 
 
 def _require_options(days: int | None, lookahead_hours: float, seed: int, water: str) -> None:

@@ -95,7 +95,7 @@ class SizingPlots:
             add("ε-MOGA", self._points, mode="markers", marker=marker)
 
 
-def sizing_page(outcome: SizingOutcome) -> Page:
+def sizing_page(outcome: SizingOutcome, changes: Sequence[str]) -> Page:
     plots = SizingPlots(outcome)
     meaning = (
         "The daily cost is the annuity of the sizes' life-cycle cost plus the day's offers. Load "
@@ -117,7 +117,7 @@ def sizing_page(outcome: SizingOutcome) -> Page:
     }
     subtitle = f"Sizing: {tables.headline(outcome)}"
     alerts = tables.first_violations(outcome)
-    return Page(outcome.case, sections, subtitle, facts, outcome.notes, alerts)
+    return Page(outcome.case, sections, subtitle, facts, outcome.notes, alerts, changes)
 
 
 def _table(rows: tables.Rows) -> Table:

@@ -8,13 +8,14 @@ from numbers import Integral
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from poolmarket.cases.case import Case, Source, at_sizes, case_from
+from poolmarket.cases.case import Case, at_sizes, case_from
 from poolmarket.cases.plain import without_code
 from poolmarket.market.base.errors import CaseError
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.result_folder import Readers
+from poolmarket.output.saving.saved_case import saved_changes, saved_source
 from poolmarket.studies.sizing.outcome import Point, SizedComponent, Sizes, SizingOutcome
 from poolmarket.studies.sizing.page import SizingPlots, sizing_page
 
@@ -47,7 +48,7 @@ class Sizing:
             stated = [dict(each) for each in (saved["case_data"], *saved["days_data"])]
         except (LookupError, TypeError, ValueError):
             raise refusal from None
-        case, *days = (case_from(each, Source()) for each in stated)
+        case, *days = (case_from(each, saved_source(saved)) for each in stated)
         return cls(case, days, outcome, settings)
 
     @property
@@ -118,6 +119,7 @@ class Sizing:
             "settings": self._settings,
             "case_data": case,
             "days_data": days,
+            **saved_changes(self._case.source.changes),
         }
         rows = self._front_rows(), self._component_rows(), self._schedule_rows()
         files = dict(zip(FILES, rows, strict=True))
@@ -127,7 +129,9 @@ class Sizing:
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one HTML page with the figures and the tables."""
-        write_page(sizing_page(self._outcome), path, self._case.source.files)
+        write_page(
+            sizing_page(self._outcome, self._case.source.changes), path, self._case.source.files
+        )
 
     def _front_rows(self) -> list[list[Any]]:
         rows = [self._front_row(at, point) for at, point in enumerate(self._outcome.points, 1)]

@@ -65,10 +65,25 @@ def _words(column: str) -> str:
     return column.replace("_", " ").replace("mwh", "MWh")
 
 
+def _unit(column: str) -> str:
+    """What a column measures, for the axis."""
+    if column in _SHARES:
+        return "share"
+    if column.endswith("_mwh"):
+        return "MWh"
+    if column.startswith("benefit_"):
+        return "profit"
+    if column in _COSTS:
+        return "cost"
+    return "price per MWh" if column == "mean_price" else _words(column)
+
+
 def _chart(table: SweepTable, title: str, columns: Sequence[str], x: str | None) -> Figure:
     layout = Layout(table, x)
+    units = {_unit(column) for column in columns}
+    y = units.pop() if len(units) == 1 else "amount"
     legend = {"title": {"text": style.label(layout.legend, 60)}}
-    chart = style.figure(title, layout.x, legend=legend, barmode="group")
+    chart = style.figure(title, layout.x, y, legend=legend, barmode="group")
     for column_number, column in enumerate(columns):
         subject = column.removeprefix("benefit_")
         for group_number, (group, members) in enumerate(layout.groups.items()):
@@ -126,7 +141,7 @@ def _mark_missing(chart: Figure, layout: Layout, keys: Sequence[str]) -> None:
         chart.update_layout(yaxis2={"overlaying": "y", "range": [0, 1], "visible": False})
 
 
-def sweep_page(table: SweepTable) -> Page:
+def sweep_page(table: SweepTable, changes: Sequence[str]) -> Page:
     in_use = [c for c in table.figure_columns if c == "offer_cost" or _arises(table, c)]
     sections = _figure_sections(table, in_use)
     missing = [run for run in table.runs if run.reason]
@@ -143,6 +158,7 @@ def sweep_page(table: SweepTable) -> Page:
         facts={"Runs": len(table.runs), "With a result": len(table.runs) - len(missing)},
         notes=table.notes,
         alerts=["The sweep was interrupted, so runs are missing."] if table.interrupted else [],
+        changes=changes,
     )
 
 

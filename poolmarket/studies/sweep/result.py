@@ -7,8 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from poolmarket.cases.case import Case, Source, case_from
-from poolmarket.cases.plain import without_code
+from poolmarket.cases.case import Case, case_from
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.book.settings import name_of
 from poolmarket.output import tables
@@ -16,6 +15,7 @@ from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.migrations import migrated_sweep
 from poolmarket.output.saving.result_folder import Readers
+from poolmarket.output.saving.saved_case import saved_case, saved_source
 from poolmarket.studies.sweep.page import SweepPlots, sweep_page
 from poolmarket.studies.sweep.table import SweepTable
 
@@ -51,7 +51,7 @@ class Sweep:
             settings = dict(saved["settings"])
         except (LookupError, TypeError, ValueError, AttributeError):
             raise CaseError("is not a whole poolmarket sweep; write it again with --out") from None
-        return cls(case_from(case_data, Source()), table, settings)
+        return cls(case_from(case_data, saved_source(saved)), table, settings)
 
     @property
     def case(self) -> Case:
@@ -99,13 +99,13 @@ class Sweep:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write runs.csv, producers.csv, and the result.json that `load_result` reads."""
-        how = {"settings": self._settings, "case_data": without_code(self._case.to_dict())}
+        how = {"settings": self._settings} | saved_case(self._case)
         files = {RUNS: self._table.run_rows(), PRODUCERS: self._table.producer_rows()}
         result_folder.save_study(folder, "sweep", self._table.to_json() | how, files, self._inputs)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one HTML page with the figures and the table."""
-        write_page(sweep_page(self._table), path, self._inputs)
+        write_page(sweep_page(self._table, self._case.source.changes), path, self._inputs)
 
     def __repr__(self) -> str:
         over = ", ".join(self.varied)

@@ -31,7 +31,7 @@ class MarketPowerPlots:
     def rsi(self) -> Figure:
         """The residual supply index of the largest owners."""
         lines = {owner: self._power.rsi[owner] for owner in _by_size(self._power)[:MOST_LINES]}
-        chart = self._by_period("Residual supply index; below 1 an owner is pivotal", "", lines)
+        chart = self._by_period("Residual supply index; below 1 an owner is pivotal", "RSI", lines)
         return chart.add_hline(y=1, line={"color": style.GREY, "width": 1})
 
     def _by_period(self, title: str, y: str, lines: Mapping[str, Sequence[float | None]]) -> Figure:

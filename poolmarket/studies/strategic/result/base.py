@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
-from poolmarket.cases.case import Case, Source, case_from
-from poolmarket.cases.plain import without_code
+from poolmarket.cases.case import Case, case_from
 from poolmarket.cases.writing import case_text
 from poolmarket.market.base.errors import CaseError
 from poolmarket.output.page.parts import Page
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
+from poolmarket.output.saving.saved_case import saved_case, saved_source
 from poolmarket.studies.strategic.outcome import StrategicOutcome
 
 if TYPE_CHECKING:
@@ -56,7 +57,7 @@ class StrategicStudy:
             outcome = cls._outcome_type.from_json(saved)
         except (LookupError, TypeError, ValueError, AttributeError):
             raise refusal from None
-        return cls(case_from(saved["case_data"], Source()), outcome, saved["settings"])
+        return cls(case_from(saved["case_data"], saved_source(saved)), outcome, saved["settings"])
 
     @classmethod
     def _file_names(cls) -> list[str]:
@@ -86,13 +87,14 @@ class StrategicStudy:
         rows = self._rows()
         inputs = self._case.source.files
         tables = {f"{name}.csv": rows[name] for name in self._tables if name in rows}
-        how = {"settings": self._settings, "case_data": without_code(self._case.to_dict())}
+        how = {"settings": self._settings} | saved_case(self._case)
         texts = {"case.toml": case_text(self._case)}
         result_folder.save_study(folder, self.study, self.to_dict() | how, tables, inputs, texts)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write a page of tables and figures."""
-        write_page(self._page(), path, self._case.source.files)
+        page = replace(self._page(), changes=self._case.source.changes)
+        write_page(page, path, self._case.source.files)
 
     def _rows(self) -> dict[str, Rows]:
         raise NotImplementedError
