@@ -8,7 +8,6 @@ from pages import Read
 from small import case, unit
 
 import poolmarket as pm
-from poolmarket.cases.writing import case_text
 
 CHANGES = ["--set", "thermal.G.max_mw=9", "--without", "spare"]
 STUDIES = {
@@ -43,7 +42,7 @@ def two_units(**tables):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_every_study_names_its_changes_also_from_its_folder(cli, study):
-    Path("mine.toml").write_text(case_text(two_units(**SIZED if study == "size" else {})))
+    two_units(**SIZED if study == "size" else {}).save("mine.toml")
     done = cli(study, "mine.toml", *STUDIES[study], *CHANGES, "--out", "out", "--report", "a.md")
     assert done.status == 0, done.err
     (line,) = changes_line(Path("a.md").read_text("utf-8"))
