@@ -41,6 +41,7 @@ nav:
       - guides/heuristics.md
   - Reference:
       - reference/case.md
+      - reference/changes.md
       - reference/commands.md
       - reference/api.md
       - reference/pricing.md
