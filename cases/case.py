@@ -257,6 +257,8 @@ class Case(Record):
 
     def without(self, *names: str) -> "Case":
         """A new case without these kinds, participants, owners, technologies, lines or links."""
+        if not all(isinstance(name, str) for name in names):
+            raise CaseError('give each name as text, as in without("G1", "G2") or without(*names)')
         with naming(self.label):
             return changed(self, [Without(names)] if names else [])
 

@@ -96,9 +96,10 @@ def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[s
         return [name for part in word.split(",") for name in _matching(data, part.strip(), notes)]
     if not found:
         known = [label for group in zip(*labels.values(), strict=True) for label in group]
+        kind, _, name = word.partition(".")  # written as a key is
+        hint = f"did you mean {name}?" if (kind, name) in labels else suggest(word, known)
         raise CaseError(
-            f"without {word!r}: no kind, name or owner matches, nor any technology; "
-            f"{suggest(word, known)}"
+            f"without {word!r}: no kind, name or owner matches, nor any technology; {hint}"
         )
     others = [name for kind, name in found if word not in (kind, name)]
     if others and any(name == word for _, name in found):

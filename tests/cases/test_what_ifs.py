@@ -76,7 +76,10 @@ def test_set_and_vary_take_a_factor(cli):
     fleet().save("mine.toml")
     # 55 and 65 MW, all from A at 20
     assert cli("run", "mine.toml", "--set", "load.*.mw*=0.5", "--json").json["offer_cost"] == 2400
-    assert cli("sweep", "mine.toml", "--vary", "load.*.mw*=0.25,0.5", "--out", "out").status == 0
+    assert (
+        cli("sweep", "mine.toml", "--vary", "load.*.mw*=0.25,0.5", "--jobs=1", "--out=out").status
+        == 0
+    )
     assert pm.load_result("out").runs["offer_cost"].tolist() == [1200, 2400]
 
 
@@ -91,6 +94,11 @@ def test_the_terminal_and_the_saved_result_say_what_was_changed(cli):
 )
 def test_without_takes_selectors(selectors, left):
     assert "".join(prices(what_if(f"without {selectors}"))) == left
+
+
+def test_without_refuses_a_list():
+    with pytest.raises(pm.CaseError, match="each name as text"):
+        fleet().without(["A", "B"])
 
 
 def test_a_size_to_choose_goes_with_its_plant():
@@ -131,6 +139,7 @@ def test_add_takes_tables_and_frames():
         (["a: remove A"], "did you mean without A"),
         (["a: without A;; without B"], "extra semicolon"),
         (["a: load.mill.mw=1, without A"], "semicolon between changes"),
+        (["a: without thermal.A"], "did you mean A?"),
         (["a: without Nort"], "North"),
         (["a: thermal.gaz.max_mw*=2"], "gas"),
         (["a: storage.*.pump_max_mw*=2"], "matches nothing"),

@@ -29,6 +29,12 @@ def say(text: str, style: str = "") -> None:
     console.print(Text(textwrap.fill(text, console.width), style=style))
 
 
+def say_changes(changes: Sequence[str]) -> None:
+    """So that a changed case never passes for the base."""
+    if changes:
+        say(f"Changed case: {'; '.join(changes)}")
+
+
 def either_way(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """A table, turned on its side if it then needs fewer pages."""
     turned = [list(row) for row in zip(["", *header[1:]], *rows, strict=True)]

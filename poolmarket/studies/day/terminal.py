@@ -59,8 +59,7 @@ def _heading(result: Result) -> None:
     market = result.case.market
     length = day_length(result.case.periods, market.period_minutes)
     layout.say(f"{outcome.case}: {length}, {market.pricing_name} prices", "bold")
-    if changes := result.case.source.changes:
-        layout.say(f"Changed case: {'; '.join(changes)}")
+    layout.say_changes(result.case.source.changes)
     state = f"{result.status}, gap {percent(result.gap)}"
     if result.status == "given":
         state = "given schedule"

@@ -17,6 +17,7 @@ def show(simulation: Simulation) -> None:
     summary = simulation._summary
     statement = summary.statement
     layout.say(f"{summary.case}: {heading(summary)}", "bold")
+    layout.say_changes(simulation._changes)
     costs = f"offer cost {cents(summary.offer_cost)}, true cost {cents(statement.true_cost)}"
     layout.say(f"{summary.status}; {costs}")
     _days(summary)

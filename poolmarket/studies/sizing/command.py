@@ -8,7 +8,7 @@ from poolmarket import flags
 from poolmarket.flags import HEURISTICS, CaseFlags, OutputFlags, SearchFlags, option
 
 if TYPE_CHECKING:
-    from poolmarket.studies.sizing.outcome import SizingOutcome
+    from poolmarket.studies.sizing.result import Sizing
 
 
 @dataclass(frozen=True)
@@ -54,18 +54,20 @@ def size(
             optimum=not no_optimum,
             **options.keywords(),
         )
-    delivery.hand_over(sizing, output, lambda found: _show(found._outcome))
+    delivery.hand_over(sizing, output, _show)
     if not sizing.heuristic:
         delivery.require_no_violations(sizing.violations)
     if sizing.status == "interrupted":
         delivery.exit_interrupted()
 
 
-def _show(outcome: "SizingOutcome") -> None:
+def _show(sizing: "Sizing") -> None:
     from poolmarket.output.terminal import layout
     from poolmarket.studies.sizing import tables
 
+    outcome = sizing._outcome
     layout.say(f"{outcome.case}: {tables.headline(outcome)}", "bold")
+    layout.say_changes(sizing._case.source.changes)
     layout.table(*tables.front(outcome))
     layout.table(*tables.costs(outcome))
     if outcome.components:

@@ -11,6 +11,7 @@ def show(study: StrategicStudy) -> None:
     outcome = study._outcome
     if isinstance(outcome, PowerOutcome):
         layout.say(f"{outcome.case}. {market_power.market_power_headline(outcome)}", "bold")
+        layout.say_changes(study.case.source.changes)
         _show_power(outcome)
         return
     if isinstance(outcome, BestResponseOutcome):
@@ -20,6 +21,7 @@ def show(study: StrategicStudy) -> None:
         headline = markups.learning_headline(outcome)
         table = markups.seeds_table(outcome)
     layout.say(f"{outcome.ending.case}. {headline}", "bold")
+    layout.say_changes(study.case.source.changes)
     _table(table)
     if outcome.ending.market_power:
         _show_power(outcome.ending.market_power)

@@ -18,6 +18,7 @@ _MOST_REASONS = 3
 
 
 def show(sweep: Sweep) -> None:
+    layout.say_changes(sweep.case.source.changes)
     _runs(sweep._table)
     _reasons(sweep._table)
 

@@ -13,7 +13,7 @@ CHANGES = ["--set", "thermal.G.max_mw=9", "--without", "spare"]
 STUDIES = {
     "run": [],
     "simulate": [],
-    "sweep": ["--vary", "market.gap=0,0.1"],
+    "sweep": ["--vary", "market.gap=0,0.1", "--jobs=1"],
     "market-power": [],
     "best-response": ["--factors", "1,2"],
     "learn": ["--factors", "1,2", "--days", "3"],
@@ -47,6 +47,7 @@ def test_every_study_names_its_changes_also_from_its_folder(cli, study):
     assert done.status == 0, done.err
     (line,) = changes_line(Path("a.md").read_text("utf-8"))
     assert line == "Changed case: thermal.G.max_mw=9; without spare"
+    assert changes_line(done.out) == [line]
     assert cli("report", "out", "--report", "b.md").status == 0
     assert changes_line(Path("b.md").read_text("utf-8")) == [line]
 
