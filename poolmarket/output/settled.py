@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from datetime import date
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
@@ -190,6 +190,17 @@ class Settled(ABC):
         hours, curves = production.price_duration([prices], self.case.market.period_minutes / 60)
         return pd.DataFrame(curves, index=pd.Index(hours, name="hours"))
 
+    @property
+    def price_setters(self) -> pd.DataFrame:
+        """A row for each setter of each period's price; empty under a rule that has none."""
+        import pandas as pd
+
+        setters = []
+        for day in self._outcomes():
+            setters += day.price_setters or [[]] * day.periods
+        header, *rows = production.setter_rows(setters)
+        return self._on_the_clock(pd.DataFrame(rows, columns=list(header)).set_index("period"))
+
     def _statistics(self, by: str) -> pd.DataFrame:
         statistics = self._totals.statistics
         table = tables.frame(statistics.table(by), by, statistics.columns(by))
@@ -203,6 +214,10 @@ class Settled(ABC):
         if self._times is None:
             return table
         return table.set_axis(self._times[table.index.to_numpy(dtype=int) - 1])
+
+    @abstractmethod
+    def _outcomes(self) -> Iterable[Outcome]:
+        """Its days, in order."""
 
     @abstractmethod
     def _over_periods(self, columns: Columns) -> pd.DataFrame:

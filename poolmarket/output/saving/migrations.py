@@ -8,6 +8,10 @@ from math import fsum
 from typing import Any, TypeAlias
 
 FORMAT = 3
+OLD_IMBALANCE = (
+    "this result has negative prices, and was saved by a release in which they turned the "
+    "penalty for imbalance into a reward; run the case again to correct imbalance and profits"
+)
 
 Json: TypeAlias = dict[str, Any]
 
@@ -121,6 +125,9 @@ def _table_entries(run: Json) -> Iterator[tuple[str, tuple[str, str], tuple[str,
 def _to_format_3(run: Json) -> Json:
     case = run["case_data"]
     run = run | {"transfers": _imbalance_pooled(run)}
+    negative = any(min(prices) < 0 for prices in run["prices"]["energy"].values())
+    if negative and any(row["imbalance"] for row in run["settlement"].values()):
+        run = run | {"notes": [*run["notes"], OLD_IMBALANCE]}
     hours = case.get("market", {}).get("period_minutes", 60) / 60
     served_mwh = {name: hours * fsum(run["schedule"][name]["mw"]) for name in run["payments"]}
     return _with_welfare(run, case, served_mwh, hours * fsum(run["unserved_mw"]))

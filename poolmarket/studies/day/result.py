@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
@@ -12,7 +12,7 @@ from poolmarket.cases.case import Case, case_from
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.book.settings import Market
 from poolmarket.market.book.terms import Participant
-from poolmarket.output import production, tables
+from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.migrations import migrated_run
@@ -117,14 +117,6 @@ class Result(Settled):
         return self._over_periods(lambda day: tables.by_part_and_bus(day.price_parts))
 
     @property
-    def price_setters(self) -> pd.DataFrame:
-        """A row for each setter of each period's price; empty under a rule that has none."""
-        import pandas as pd
-
-        header, *rows = production.setter_rows(self._outcome.price_setters)
-        return pd.DataFrame(rows, columns=list(header)).set_index("period")
-
-    @property
     def convex_hull(self) -> dict[str, float | None] | None:
         """Under that rule: the dual `value` of the prices, its proven `bound`, and their `gap`."""
         hull = self._outcome.convex_hull
@@ -158,6 +150,9 @@ class Result(Settled):
 
         rows = [transfer.to_json() for transfer in self._outcome.transfers]
         return pd.DataFrame(rows, columns=list(TRANSFER_KEYS))
+
+    def _outcomes(self) -> Iterable[Outcome]:
+        return [self._outcome]
 
     def _over_periods(self, columns: Columns) -> pd.DataFrame:
         import pandas as pd

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, replace
 from functools import cache, cached_property, reduce
 from numbers import Real
@@ -19,7 +19,7 @@ from poolmarket.market.money.payments import lmp_parts
 from poolmarket.market.network.grid import Grid
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
-from poolmarket.output.saving.migrations import FORMAT, migrated_simulation
+from poolmarket.output.saving.migrations import FORMAT, OLD_IMBALANCE, migrated_simulation
 from poolmarket.output.saving.result_folder import Readers
 from poolmarket.output.saving.saved_case import saved_source
 from poolmarket.output.settled import Columns, Settled
@@ -233,6 +233,9 @@ class Simulation(Settled):
         index = pd.RangeIndex(1, len(self._summary.days) + 1, name="day")
         return pd.DataFrame(self._summary.daily_profit[group], index=index)
 
+    def _outcomes(self) -> Iterable[Outcome]:
+        return (day.outcome for day in self._days)
+
     def _over_periods(self, columns: Columns) -> pd.DataFrame:
         import pandas as pd
 
@@ -254,10 +257,13 @@ class Simulation(Settled):
 def _with_statistics(summary: Summary, days: Days, case: Case) -> Summary:
     """For a simulation that was saved without them. Its money opens even if its days are lost."""
     try:
-        total = reduce(Statistics.plus, (day.outcome.statistics for day in days))
+        found = [(day.outcome.statistics, OLD_IMBALANCE in day.outcome.notes) for day in days]
     except CaseError as error:
         return replace(summary, notes=(*summary.notes, f"there are no statistics, as {error}"))
+    total = reduce(Statistics.plus, (statistics for statistics, _ in found))
     notes = (*summary.notes, *notes_on_old_result(case))
+    if any(mispriced for _, mispriced in found):
+        notes += (OLD_IMBALANCE,)
     return replace(summary, statistics=total.rated_as(case), notes=notes)
 
 

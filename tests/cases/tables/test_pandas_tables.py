@@ -161,3 +161,10 @@ def test_a_case_without_pandas_does_not_import_it():
         "sys.exit('pandas' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(("column", "key"), [("marginal_cost", "cost.b"), ("p_nom", "max_mw")])
+def test_another_tools_column_points_to_our_key(column, key):
+    units = pd.DataFrame({"name": ["coal"], column: [25]})
+    with pytest.raises(pm.CaseError, match=f"unknown column '{column}'; did you mean {key}"):
+        pm.Case(name="c", thermal=units, load=[{"name": "town", "mw": [10]}])

@@ -1,3 +1,4 @@
+import gzip
 import json
 import shutil
 
@@ -57,6 +58,27 @@ def test_an_older_simulation_gains_its_welfare_and_its_days_still_open_when_save
     simulation = pm.load_result(tmp_path)
     assert simulation.welfare["total"] == 2 * MILL_DAY
     assert [day.outcome.statement.welfare.total for day in simulation._days] == [MILL_DAY] * 2
+
+
+def test_imbalance_that_an_older_release_settled_at_a_negative_price_is_flagged(tmp_path):
+    def flags(result):
+        return sum("into a reward" in note for note in result.notes)
+
+    def at_a_negative_price(run):
+        next(iter(run["prices"]["energy"].values()))[0] = -10
+        return json.dumps(run).encode()
+
+    folder = shutil.copytree(STUDIES / "simulate", tmp_path / "days")
+    assert flags(pm.load_result(folder)) == 0
+    file = max((folder / "days").iterdir())
+    day = json.loads(gzip.decompress(file.read_bytes()))
+    file.write_bytes(gzip.compress(at_a_negative_price(day)))
+    pm.load_result(folder).save(tmp_path / "again")
+    assert flags(pm.load_result(tmp_path / "again")) == 1
+
+    no_imbalance = json.loads((SAVED / "format-1" / "result.json").read_text())
+    (tmp_path / "result.json").write_bytes(at_a_negative_price(no_imbalance))
+    assert flags(pm.load_result(tmp_path)) == 0
 
 
 def test_a_simulation_runs_again_in_an_older_one_s_folder(tmp_path):

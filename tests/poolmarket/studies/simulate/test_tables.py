@@ -63,6 +63,13 @@ def test_days_that_nothing_links_give_the_tables_of_one_run(both, tmp_path):
     assert simulation.price_parts.loc[2, "congestion"].tolist() == [20 - mean, 50 - mean]
 
 
+def test_price_setters_count_through_the_days(both, two_buses):
+    setters = both[1].price_setters
+    assert setters.loc[3, "text"] == "coal"
+    assert setters.loc[4, "text"].tolist() == ["coal", "the price cap, as load is shed"]
+    assert pm.simulate(two_buses, pricing="relaxed").timed().price_setters.empty
+
+
 def test_transfers_name_their_day(both):
     paid = both[1].transfers.query("payer == 'farm' and account == 'energy'")
     assert paid[["day", "amount"]].to_numpy().tolist() == [[1, 24 * 30 * 20], [2, 24 * 30 * 20]]
