@@ -28,6 +28,7 @@ nav:
       - tutorials/first-day.md
       - tutorials/six-rules.md
   - Guides:
+      - guides/what-ifs.md
       - guides/python.md
       - guides/extending.md
       - guides/report.md

@@ -3,7 +3,7 @@
 It imports nothing heavy, so that `--help` is instant.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -193,6 +193,24 @@ class ResumableOutputFlags(OutputFlags):
         Path | None,
         option("--out", "DIR", "Keep finished work here; the same command then resumes.", OUTPUT),
     ] = None
+
+
+def as_typed(group: Any) -> list[str]:
+    """The words of a command line that would give this group of flags."""
+    words = []
+    for field in fields(group):
+        value = getattr(group, field.name)
+        if value == field.default:
+            continue
+        flag = field.type.__metadata__[0].default  # type: ignore[union-attr]
+        if not isinstance(flag, str):  # an argument
+            words.append(value)
+        elif value is True:
+            words.append(flag)
+        else:
+            for each in value if isinstance(value, list) else [value]:
+                words += [flag, str(each)]
+    return words
 
 
 def last_rules(given: list[str] | None) -> str | None:

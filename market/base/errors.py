@@ -65,7 +65,8 @@ def some_of(words: Iterable[object], most: int = 5, separator: str = ", ") -> st
 
 def number(value: float, decimals: int = 6) -> str:
     """A quantity as a message shows it: 1,500 or 12.25."""
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}".rstrip("0").rstrip(".")
+    text = f"{round(value, decimals) + 0.0:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

@@ -94,9 +94,9 @@ def by_name(
     return [[index, *keys], *([name, *(row[key] for key in keys)] for name, row in rows.items())]
 
 
-def benefit_by_kind(runs: Mapping[str, Outcome]) -> dict[str, dict[str, float | None]]:
+def benefit_by_kind(runs: Mapping[str, Statement]) -> dict[str, dict[str, float | None]]:
     """Kind x run; None where a run has no such kind."""
-    benefits = {label: run.statement.benefit for label, run in runs.items()}
+    benefits = {label: statement.benefit for label, statement in runs.items()}
     kinds = [k for k in (*KINDS, "total") if any(k in own for own in benefits.values())]
     return {kind: {label: own.get(kind) for label, own in benefits.items()} for kind in kinds}
 

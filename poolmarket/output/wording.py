@@ -13,6 +13,17 @@ def cents(amount: float | None) -> str:
     return ABSENT if amount is None else f"{round(amount, 2) + 0.0:,.2f}"
 
 
+def signed_cents(change: float) -> str:
+    return f"{change:+,.2f}" if round(change, 2) else "0.00"
+
+
+def in_words(amount: float, *, signed: bool = False) -> str:
+    """Money in a sentence, where the cents of a large amount only distract."""
+    if abs(amount) < 100:
+        return signed_cents(amount) if signed else cents(amount)
+    return f"{amount:+,.0f}" if signed else f"{amount:,.0f}"
+
+
 def megawatts(mw: float) -> str:
     return f"{round(mw, 1) + 0.0:,.1f}".removesuffix(".0")
 

@@ -159,19 +159,10 @@ class Outcome:
         return {"unserved_mw": self.unserved_mw, "reserve_short_mw": self.reserve_short_mw}
 
     def amounts(self) -> dict[str, Mapping[str, float]]:
-        """The money that is set against another run's: by figure, then by name.
-
-        With alternatives, every figure here has its ranges; so older ones leave out welfare.
-        """
-        statement = self.statement
-        amounts: dict[str, Mapping[str, float]] = {
-            "profit": statement.profit,
-            "benefit": statement.benefit,
-            "profit_by_owner": statement.profit_by_owner,
-            "ledger": statement.ledger_table(),
-        }
-        if self.alternatives is None or "welfare" in self.alternatives.amounts:
-            amounts["welfare"] = statement.welfare.rows()
+        """The statement's. With alternatives each has its ranges, so older ones lack welfare."""
+        amounts = self.statement.amounts()
+        if self.alternatives and "welfare" not in self.alternatives.amounts:
+            del amounts["welfare"]
         return amounts
 
     def quantity(self, key: str) -> dict[str, list[float]]:

@@ -125,6 +125,16 @@ class Statement:
         lines = {account.in_ledger: amount for account, amount in self.totals.items()}
         return lines | {"residual": self.residual}
 
+    def amounts(self) -> dict[str, Mapping[str, float]]:
+        """The money that is set against another run's: by figure, then by name."""
+        return {
+            "profit": self.profit,
+            "benefit": self.benefit,
+            "profit_by_owner": self.profit_by_owner,
+            "ledger": self.ledger_table(),
+            "welfare": self.welfare.rows(),
+        }
+
     def to_json(self) -> dict[str, Any]:
         return {
             "true_cost": self.true_cost,

@@ -24,9 +24,13 @@ def _console() -> Console:
     return Console(width=width, markup=False, emoji=False, highlight=False)
 
 
-def say(text: str, style: str = "") -> None:
+def say(text: str, style: str = "", *, hanging: int = 0) -> None:
+    """`hanging` indents every line but the first."""
     console = _console()
-    console.print(Text(textwrap.fill(text, console.width), style=style))
+    lines = textwrap.fill(
+        text, console.width, subsequent_indent=" " * hanging, break_on_hyphens=False
+    )
+    console.print(Text(lines, style=style))
 
 
 def say_changes(changes: Sequence[str]) -> None:

@@ -5,21 +5,24 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from poolmarket.market.base.errors import counted
-from poolmarket.output.money import ledger_lines
 from poolmarket.output.page.parts import Cell, Choice, Page, Part, Section, Table
 from poolmarket.output.wording import percent, search_summary
 from poolmarket.studies.compare import figures, gains
-from poolmarket.studies.compare.side_by_side import MARK_MEANING, SideBySide
+from poolmarket.studies.compare.compared_run import ComparedRun
+from poolmarket.studies.compare.side_by_side import HELD_MEANING, MARK_MEANING, SideBySide
 from poolmarket.studies.day.page import alerts, day_page, facts
+from poolmarket.studies.simulate.page import simulation_page
+from poolmarket.studies.simulate.summary import Summary
 
 _MOST_IN_FULL = 12
 
 
 def comparison_page(runs: SideBySide) -> Page:
     sections = [
+        gains.answer_section(runs, figures.welfare(runs)),
         Section("Benefit", [*_benefit(runs).parts, figures.benefit(runs)]),
-        Section("Prices", [figures.prices(runs), _prices(runs)]),
-        gains.section(runs),
+        gains.detail_section(runs),
+        Section("Prices", [figures.prices(runs), _prices(runs) if runs.days else None]),
         Section("Dispatch", [figures.dispatch(runs)]),
         Section("Costs and payments", [_costs(runs)]),
         _in_full(runs),
@@ -28,20 +31,26 @@ def comparison_page(runs: SideBySide) -> Page:
 
 
 def summary_page(runs: SideBySide) -> Page:
-    """The page as far as the benefit table."""
-    outcomes = list(runs.outcomes.values())
-    gaps = [run.gap for run in outcomes if run.gap is not None]
+    """The answer and the benefit table, without figures."""
+    each = list(runs.runs.values())
+    gaps = [run.gap for run in each if run.gap is not None]
     headline: dict[str, Cell] = {
-        "status": ", ".join(dict.fromkeys(run.status for run in outcomes)),
-        "largest gap": percent(max(gaps) if len(gaps) == len(outcomes) else None),
-        "violations": sum(len(run.violations) for run in outcomes) or "none",
+        "status": ", ".join(dict.fromkeys(run.totals.status for run in each)),
+        "largest gap": percent(max(gaps) if len(gaps) == len(each) else None),
+        "violations": sum(len(day.violations) for run in each for day in run.outcomes()) or "none",
     }
     warnings = _said_once({label: alerts(day) for label, day in runs.days.items()})
     if runs.interrupted:
-        warnings.insert(0, "the comparison was interrupted, so runs may be missing")
-    notes = _said_once({label: day.outcome.notes for label, day in runs.days.items()})
-    subtitle = f"A comparison of {counted(len(outcomes), 'run')}, {runs.pricing_text}"
-    return Page(outcomes[0].case, [_benefit(runs)], subtitle, headline, notes, warnings)
+        warnings.insert(0, "the comparison was interrupted, so runs or days may be missing")
+    return Page(
+        runs.first.totals.case,
+        [gains.answer_section(runs), _benefit(runs)],
+        subtitle=f"A comparison of {counted(len(each), 'run')}, {runs.span_and_pricing}",
+        facts=headline,
+        notes=_said_once({label: run.totals.notes for label, run in runs.runs.items()}),
+        alerts=warnings,
+        changes=runs.shared_changes,
+    )
 
 
 def _said_once(texts: Mapping[str, Sequence[str]]) -> list[str]:
@@ -62,9 +71,11 @@ def _benefit(runs: SideBySide) -> Section:
         for kind, amounts in runs.benefit.items()
     ]
     parts: list[Part] = [
-        "Each kind's profit is its revenue less its true cost.",
-        Table(["kind", *runs.days], rows, total=True),
+        "Each kind's profit is its revenue less its true cost. This is the producers' side alone: "
+        "what they gain, load may pay.",
+        Table(["kind", *runs.runs], rows, total=True),
         MARK_MEANING if runs.marks else None,
+        HELD_MEANING if runs.any_held("benefit") else None,
     ]
     found = {label: run.alternatives for label, run in runs.outcomes.items() if run.alternatives}
     if found:
@@ -90,20 +101,37 @@ def _prices(runs: SideBySide) -> Table:
 
 def _costs(runs: SideBySide) -> Table:
     columns = [
-        facts(day)
+        _facts(run)
         | {
             line.text: runs.cell(line.amount, label, "ledger", line.key)
-            for line in ledger_lines(day.outcome)
+            for line in run.ledger_lines
         }
-        for label, day in runs.days.items()
+        for label, run in runs.runs.items()
     ]
     items = dict.fromkeys(item for column in columns for item in column)
-    return Table(["", *runs.days], [[item, *(c.get(item) for c in columns)] for item in items])
+    return Table(["", *runs.runs], [[item, *(c.get(item) for c in columns)] for item in items])
+
+
+def _facts(run: ComparedRun) -> dict[str, Cell]:
+    if run.day:
+        return facts(run.day)
+    return {
+        "status": run.totals.status,
+        "largest gap": percent(run.gap),
+        "offer cost": run.totals.offer_cost,
+        "true cost": run.statement.true_cost,
+    }
 
 
 def _in_full(runs: SideBySide) -> Section:
-    labels = list(runs.days)[:_MOST_IN_FULL]
-    days = {label: replace(runs.days[label], runs_on_page=len(labels)) for label in labels}
-    options = {label: day_page(day).sections for label, day in days.items()}
-    rest = f"The menu has the first {len(labels)} runs." if len(labels) < len(runs.days) else None
+    labels = list(runs.runs)[:_MOST_IN_FULL]
+    options = {}
+    for label in labels:
+        run = runs.runs[label]
+        view = replace(run.view, runs_on_page=len(labels))
+        if isinstance(run.totals, Summary):
+            options[label] = simulation_page(run.totals, view).sections
+        else:
+            options[label] = day_page(view).sections
+    rest = f"The menu has the first {len(labels)} runs." if len(labels) < len(runs.runs) else None
     return Section("Each run in full", [rest, Choice("Run", options)])

@@ -4,7 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from poolmarket.output.sheets import summary_sheet
 from poolmarket.output.workbook import Heading, Sheet
+from poolmarket.studies.compare import explanation
 from poolmarket.studies.compare.page import summary_page
 from poolmarket.studies.compare.side_by_side import SideBySide
 from poolmarket.studies.day.sheets import day_summary, detail_sheets
@@ -17,7 +19,7 @@ _WITHIN_RANGES = (
 def comparison_sheets(runs: SideBySide) -> list[Sheet]:
     """Side by side first; then each table of a run, with the runs one below the other."""
     benefit = [
-        Heading(["Benefit", *runs.days]),
+        Heading(["Benefit", *runs.runs]),
         *([kind, *amounts.values()] for kind, amounts in runs.benefit.items()),
     ]
     by_name: dict[str, dict[str, Sheet]] = {}
@@ -27,8 +29,17 @@ def comparison_sheets(runs: SideBySide) -> list[Sheet]:
     page = summary_page(runs)
     if runs.marks:
         page = replace(page, notes=[*page.notes, _WITHIN_RANGES])
-    summary = day_summary(page, benefit, runs.days)
-    return [summary, *_changes(runs), *map(_stacked, by_name.values())]
+    page = replace(page, notes=[*explanation.sentences(runs), *page.notes])
+    summary = day_summary(page, benefit, runs.days) if runs.days else summary_sheet(page, [benefit])
+    effects = [Sheet("Effects", effect_rows(runs))] if runs.against else []
+    return [summary, *effects, *_changes(runs), *map(_stacked, by_name.values())]
+
+
+def effect_rows(runs: SideBySide) -> list[list[Any]]:
+    """A row for each later run, after the header."""
+    cells = {label: effect.cells() for label, effect in runs.effects.items()}
+    header = ["run", *next(iter(cells.values()), ())]
+    return [header, *([label, *own.values()] for label, own in cells.items())]
 
 
 def _stacked(sheets: Mapping[str, Sheet]) -> Sheet:
@@ -53,8 +64,8 @@ def _stacked(sheets: Mapping[str, Sheet]) -> Sheet:
 def _changes(runs: SideBySide) -> Iterator[Sheet]:
     rows: list[Sequence[Any]] = []
     for label, other in runs.against.items():
-        own, before = runs.amounts[label], runs.amounts[other]
-        for key in ("benefit", "ledger", "profit_by_owner"):
+        own, before = runs.runs[label].amounts, runs.runs[other].amounts
+        for key in ("benefit", "ledger", "profit_by_owner", "welfare"):
             for name in {**before[key], **own[key]}:
                 amounts = before[key].get(name), own[key].get(name), runs.change(label, key, name)
                 marked = runs.marked(label, key, name) if label in runs.marks else None

@@ -41,9 +41,7 @@ def simulate(
     market = {"pricing": pricing, **options.market()}
     if case.day:
         days = days or 1
-        opened = _with_lookahead(case, days, lookahead_hours, market)
-    else:
-        opened = case.open(**market)
+    opened = opened_for_days(case, days, lookahead_hours, market)
     require_report_path(output.report, opened.source.files)
     try:
         with progress.shown() as show:
@@ -54,7 +52,7 @@ def simulate(
                 seed=seed,
                 water=water,
                 out=output.out,
-                progress=lambda at: show(_without_schedule(at)),
+                progress=lambda at: show(without_schedule(at)),
                 **options.keywords(),
             )
     except PoolmarketError as error:
@@ -67,10 +65,12 @@ def simulate(
         delivery.exit_interrupted(hint)
 
 
-def _with_lookahead(
-    case: CaseFlags, days: int, lookahead_hours: float, market: dict[str, Any]
+def opened_for_days(
+    case: CaseFlags, days: int | None, lookahead_hours: float, market: dict[str, Any]
 ) -> "Case":
     """A folder of dates gives the look-ahead's too, as far as it has them."""
+    if not case.day or days is None:
+        return case.open(**market)
     more_days = math.ceil(lookahead_hours / 24)
     if days == 1:  # one date alone comes without the wind that blew
         more_days = max(more_days, 1)
@@ -80,7 +80,7 @@ def _with_lookahead(
     return case.open(days=days, **market)
 
 
-def _without_schedule(at: "Progress") -> "Progress":
+def without_schedule(at: "Progress") -> "Progress":
     """The progress line must not promise that Ctrl-C keeps a half-solved day."""
     gap = f" (gap {100 * at.gap:.3g}%)" if math.isfinite(at.gap) else ""
     return type(at)(at.seconds, math.inf, -math.inf, at.task + gap)

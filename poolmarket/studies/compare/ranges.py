@@ -10,20 +10,22 @@ from poolmarket.settlement.outcome import Outcome, Span
 _HALF_CENT = 0.005
 
 
-def references(runs: Mapping[str, Outcome]) -> dict[str, str]:
+def references(rules: Mapping[str, str]) -> dict[str, str]:
     """What each later run is set against: the first under its rule, or else the very first."""
     first_under: dict[str, str] = {}
     found = {}
-    for label, run in runs.items():
-        earlier = first_under.setdefault(run.pricing, label)
-        found[label] = next(iter(runs)) if earlier == label else earlier
+    for label, rule in rules.items():
+        earlier = first_under.setdefault(rule, label)
+        found[label] = next(iter(rules)) if earlier == label else earlier
     return {label: other for label, other in found.items() if label != other}
 
 
-def within_ranges(runs: Mapping[str, Outcome]) -> dict[str, dict[str, Any]]:
+def within_ranges(
+    runs: Mapping[str, Outcome], set_against: Mapping[str, str]
+) -> dict[str, dict[str, Any]]:
     """For each run with alternatives: where it differs from its reference, yet the ranges meet."""
     found = {}
-    for label, against in references(runs).items():
+    for label, against in set_against.items():
         run, other = runs[label], runs[against]
         if not (run.alternatives and other.alternatives):
             continue
@@ -31,6 +33,7 @@ def within_ranges(runs: Mapping[str, Outcome]) -> dict[str, dict[str, Any]]:
         amounts = {
             key: _marks(own, other.amounts()[key], spans.amounts[key], other_spans.amounts[key])
             for key, own in run.amounts().items()
+            if key in other_spans.amounts
         }
         prices = {
             key: _marks(own, other.prices[key], spans.prices[key], other_spans.prices[key])

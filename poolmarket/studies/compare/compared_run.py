@@ -1,0 +1,142 @@
+"""One run of a comparison, whether of a day or of many."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import fsum
+from typing import Any
+
+import numpy as np
+
+from poolmarket.cases.case import Case
+from poolmarket.market.base.quantities import Floats, per_period
+from poolmarket.output.money import LedgerLine, ledger_lines
+from poolmarket.settlement.ledger import money
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.statement import Statement
+from poolmarket.studies.day.result import Result
+from poolmarket.studies.day.view import DayView
+from poolmarket.studies.simulate.result import Simulation
+from poolmarket.studies.simulate.summary import Summary
+
+_SETTLEMENT_KEYS = ("pricing", "make_whole")  # of [market]; the clearing never sees them
+
+
+@dataclass(frozen=True)
+class ComparedRun:
+    totals: Outcome | Summary
+    read_case: Callable[[], Case]
+    outcomes: Callable[[], Iterable[Outcome]]  # one day at a time
+    make_view: Callable[[], DayView]
+
+    @classmethod
+    def of(cls, run: Result | Simulation) -> "ComparedRun":
+        if isinstance(run, Result):
+            day = run._day()
+            return cls(day.outcome, lambda: day.case, lambda: [day.outcome], lambda: day)
+        days = run._days
+        return cls(run._summary, lambda: run.case, lambda: (d.outcome for d in days), run._horizon)
+
+    @cached_property
+    def view(self) -> DayView:
+        """For figures, with many days as one long day."""
+        return self.make_view()
+
+    @property
+    def day(self) -> DayView | None:
+        """None for many days."""
+        return self.view if isinstance(self.totals, Outcome) else None
+
+    @cached_property
+    def case(self) -> Case:
+        return self.read_case()
+
+    @property
+    def statement(self) -> Statement:
+        return self.totals.statement
+
+    @property
+    def days(self) -> int:
+        return len(self.totals.days) if isinstance(self.totals, Summary) else 1
+
+    @property
+    def changes(self) -> tuple[str, ...]:
+        """In words, what was done to its case since it was read."""
+        return tuple(self.case.source.changes)
+
+    @property
+    def gap(self) -> float | None:
+        """The largest of its days'."""
+        totals = self.totals
+        gaps = [day.gap for day in totals.days] if isinstance(totals, Summary) else [totals.gap]
+        return None if None in gaps else max(gap or 0.0 for gap in gaps)
+
+    @property
+    def ledger_lines(self) -> list[LedgerLine]:
+        return ledger_lines(replace(next(iter(self.outcomes())), statement=self.statement))
+
+    @cached_property
+    def held_at_zero(self) -> set[tuple[str, str]]:
+        """The kinds and owners whose profit only make-whole holds at zero, as paths in the JSON."""
+        found = set()
+        for row in self.statement.producers.values():
+            if row.made_whole:
+                found |= {("benefit", row.kind), ("profit_by_owner", row.owner)}
+        return {(key, name) for key, name in found if round(self.amounts[key][name], 2) == 0}
+
+    @property
+    def hours(self) -> float:
+        """The length of a period."""
+        return self.case.market.period_minutes / 60
+
+    @cached_property
+    def amounts(self) -> dict[str, Mapping[str, float]]:
+        """Its money: by figure, then by name."""
+        return self.statement.amounts()
+
+    @cached_property
+    def quantities(self) -> dict[str, float]:
+        """What welfare does not price, or not in full, under the keys of the JSON."""
+        unserved_mw = fsum(mw for day in self.outcomes() for mw in day.unserved_mw)
+        return {
+            "co2_t": self.totals.statistics.co2_t,
+            "unserved_mwh": money(self.hours * unserved_mw),
+            "curtailed_mwh": self.totals.statistics.curtailed_mwh,
+            "overload_mwh": 0.0,  # every line limit is hard
+        }
+
+    @property
+    def cost_bound(self) -> float | None:
+        """No schedule has a lower offer cost. Days cleared in turn prove nothing of the whole."""
+        if self.day is None or self.case.market.objective != "cost":
+            return None
+        return self.day.outcome.bound
+
+    @property
+    def gap_money(self) -> float | None:
+        """From what was minimised or maximised to its bound; None if there is no bound."""
+        totals = self.totals
+        if isinstance(totals, Summary):
+            return totals.gap_money
+        return None if totals.bound is None else abs(totals.objective - totals.bound)
+
+    @cached_property
+    def firm_load_mwh(self) -> Floats:
+        """By period, as stated, whether served or shed."""
+        periods = self.case.periods
+        firm = [per_period(load.mw, periods) for load in self.case.load if load.price is None]
+        return self.hours * np.sum([np.zeros(periods), *firm], axis=0)
+
+    def shares_clearing(self, other: "ComparedRun") -> bool:
+        """Whether the two differ only in how the same schedule is paid for."""
+        if self.totals.offer_cost != other.totals.offer_cost:
+            return False
+        if self.statement.true_cost != other.statement.true_cost:
+            return False
+        return self._as_cleared == other._as_cleared
+
+    @cached_property
+    def _as_cleared(self) -> dict[str, Any]:
+        market = self.case.market.in_full()
+        kept = {key: value for key, value in market.items() if key not in _SETTLEMENT_KEYS}
+        return self.case.to_dict() | {"market": kept}

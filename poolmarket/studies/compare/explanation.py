@@ -1,0 +1,226 @@
+"""A comparison in words: what each what-if does to the system, who gains, and why."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from poolmarket.market.base.errors import number
+from poolmarket.output.wording import cents, in_words
+from poolmarket.studies.compare.movers import OutputMove, PriceMove
+from poolmarket.studies.compare.side_by_side import SideBySide
+
+LARGE_TRANSFER = 3  # times the change in the total
+_MOST_NAMED = 3
+
+
+class Story(NamedTuple):
+    label: str
+    answer: str
+    reasons: list[str]
+    cautions: list[str]
+
+    @property
+    def sentences(self) -> list[str]:
+        return [self.answer, *self.cautions, *self.reasons]
+
+
+def story_of(runs: SideBySide, label: str) -> Story:
+    effect = runs.effects[label]
+    reasons = [
+        _costs(runs, label),
+        _prices(runs.price_moves(label)),
+        _output(runs.output_moves(label)),
+        _transfer(runs, label),
+    ]
+    return Story(
+        label,
+        answer=f"{_system(runs, label)} {_sides(runs, label)}".strip(),
+        reasons=[reason for reason in reasons if reason],
+        cautions=[f"{_capitalised(note)}." for note in effect.notes],
+    )
+
+
+def stories(runs: SideBySide) -> list[Story]:
+    """Each what-if once, however many rules it was settled under."""
+    told = [label for label in runs.effects if runs.under_each_rule(label)[0] == label]
+    rules_only = [label for label in told if runs.effects[label].same_clearing]
+    if len(rules_only) == 1:
+        return [story_of(runs, label) for label in told]
+    found = [story_of(runs, label) for label in told if label not in rules_only]
+    if rules_only:
+        answer = "One schedule is paid for in several ways, so they only move money."
+        found.insert(0, Story("the rules", answer, [], []))
+    return found
+
+
+def closing_lines(runs: SideBySide) -> list[str]:
+    """What was not checked."""
+    if not runs.effects or runs.with_alternatives:
+        return []
+    days = runs.days.values()
+    if not days or any(day.outcome.heuristic for day in days):
+        return ["Transfers were not checked across near-optimal schedules, and may move far more."]
+    if runs.all_firm:
+        return ["The change in cost is firm. Transfers were not checked: add --alternatives 5."]
+    return ["Transfers were not checked across near-optimal schedules: add --alternatives 5."]
+
+
+def _system(runs: SideBySide, label: str) -> str:
+    effect = runs.effects[label]
+    total = effect.welfare["total"]
+    if not effect.comparable:
+        return "Whether the system gains cannot be told."
+    if effect.same_clearing:
+        return "The schedule is the same, so the system neither gains nor loses."
+    if round(total, 2) == 0:
+        doubt = ", as far as the gaps can tell" if effect.firm is False else ""
+        return f"The system neither gains nor loses{doubt}."
+    gains = total > 0
+    if effect.firm is False:
+        return f"The system seems to {'gain' if gains else 'lose'} {in_words(abs(total))}."
+    text = f"The system {'gains' if gains else 'loses'} {in_words(abs(total))}"
+    if left_out := runs.left_out(label):
+        text += f", so it is {'better' if gains else 'worse'} off without {left_out}"
+    return f"{text}."
+
+
+def _sides(runs: SideBySide, label: str) -> str:
+    effect = runs.effects[label]
+    consumers, producers = effect.welfare["consumers"], effect.welfare["producers"]
+    if not (round(consumers, 2) or round(producers, 2)):
+        return _owners_only(runs, label)
+    text = f"Consumers {_gain_or_loss(consumers)}"
+    if not effect.comparable:
+        more = runs.runs[label].statement.load_bill - runs.runs[effect.against].statement.load_bill
+        text = f"Consumers pay {in_words(abs(more))} {'less' if more < 0 else 'more'}"
+    text += f" and producers {_gain_or_loss(producers)}"
+    changes = runs.owner_changes(label)
+    if round(producers, 2) and len(changes) > 1:
+        first = (max if producers > 0 else min)(changes, key=changes.__getitem__)
+        text += f", {first} most ({in_words(changes[first], signed=True)})"
+    return f"{text}."
+
+
+def _owners_only(runs: SideBySide, label: str) -> str:
+    changes = runs.owner_changes(label)
+    if not any(round(change, 2) for change in changes.values()):
+        return "No one's profit or bill changes."
+    winner, loser = max(changes, key=changes.__getitem__), min(changes, key=changes.__getitem__)
+    return (
+        f"Among producers, {winner} gains {in_words(changes[winner])} and {loser} loses "
+        f"{in_words(-changes[loser])}."
+    )
+
+
+def _gain_or_loss(change: float) -> str:
+    if round(change, 2) == 0:
+        return "see no change"
+    return f"{'gain' if change > 0 else 'lose'} {in_words(abs(change))}"
+
+
+def _costs(runs: SideBySide, label: str) -> str | None:
+    """The terms that the change in the total is made of."""
+    effect = runs.effects[label]
+    after, before = runs.runs[label].statement, runs.runs[effect.against].statement
+    parts = {
+        part: after.costs.get(part, 0.0) - before.costs.get(part, 0.0)
+        for part in {**before.costs, **after.costs}
+    }
+    moved = [f"{part} {in_words(by, signed=True)}" for part, by in parts.items() if round(by, 2)]
+    sentences = []
+    if moved:
+        sentences.append(f"True costs change: {', '.join(moved)}.")
+    carbon = effect.welfare["public"]
+    if round(carbon, 2):
+        sentences.append(f"Of that, {in_words(carbon, signed=True)} only goes to the public.")
+    value = effect.welfare["total"] + after.true_cost - before.true_cost - carbon
+    if abs(value) >= 0.01 and effect.comparable:
+        sentences.append(f"The load served is worth {_more_or_less(value)}.")
+    return " ".join(sentences) or None
+
+
+def _more_or_less(change: float) -> str:
+    return f"{in_words(abs(change))} {'more' if change > 0 else 'less'}"
+
+
+def _prices(moves: Sequence[PriceMove] | None) -> str | None:
+    if moves is None:
+        return None
+    if not moves:
+        return "No energy price moves."
+    first, *others = moves[:_MOST_NAMED]
+    place = f"period {first.period}" + (f" at bus {first.bus}" if first.bus else "")
+    text = (
+        f"The price moves most in {place}, from {_priced(first.before, first.set_before)} to "
+        f"{_priced(first.after, first.set_after)}"
+    )
+    if others:
+        text += f", then in {'periods' if others[1:] else 'period'} "
+        text += _listed(str(move.period) for move in others)
+    return f"{text}."
+
+
+def _priced(price: float, setter: str) -> str:
+    return f"{cents(price)} (set by {setter})" if setter else cents(price)
+
+
+def _output(moves: Sequence[OutputMove]) -> str | None:
+    if not moves:
+        return None
+    return f"Output moves most, in MWh: {', '.join(map(_output_text, moves[:_MOST_NAMED]))}."
+
+
+def _output_text(move: OutputMove) -> str:
+    mwh = number(abs(move.mwh), 0 if abs(move.mwh) >= 10 else 1)
+    text = f"{move.name} {'-' if move.mwh < 0 else '+'}{mwh}"
+    if move.hours_on and not move.presence:
+        text += f" ({'-' if move.hours_on < 0 else '+'}{number(abs(move.hours_on), 2)} h on)"
+    return text
+
+
+def _transfer(runs: SideBySide, label: str) -> str | None:
+    """A transfer much larger than the effect is the pricing rule's doing."""
+    effect = runs.effects[label]
+    consumers, producers = effect.welfare["consumers"], effect.welfare["producers"]
+    transfer = min(abs(consumers), abs(producers)) if consumers * producers < 0 else 0.0
+    if effect.same_clearing:
+        return None
+    by_rule = {
+        runs.runs[other].totals.pricing: runs.effects[other].welfare["producers"]
+        for other in runs.under_each_rule(label)
+    }
+    if round(max(by_rule.values()) - min(by_rule.values()), 2):
+        ends = (pick(by_rule, key=by_rule.__getitem__) for pick in (min, max))
+        span = " to ".join(f"{in_words(by_rule[rule], signed=True)} ({rule})" for rule in ends)
+        return f"Who gains depends on the pricing rule: the producers' change runs from {span}."
+    large = round(transfer, 2) > LARGE_TRANSFER * abs(effect.welfare["total"])
+    if not large or len(by_rule) > 1:
+        return None
+    text = "Most of this is a transfer, which depends on the pricing rule."
+    if runs.runs[label].case.market.objective != "cost":  # which takes no other rule
+        return text
+    return f"{text} Try another:\n{runs.command_under_another_rule(label)}"
+
+
+def _listed(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def _capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def sentences(runs: SideBySide) -> Iterator[str]:
+    """Each under its run's label, and on one line."""
+    for story in stories(runs):
+        for sentence in story.sentences:
+            yield f"{story.label}: {sentence}".replace("\n", " ")
+    yield from closing_lines(runs)
+
+
+def as_text(runs: SideBySide) -> Iterator[str]:
+    """A paragraph for each what-if."""
+    for story in stories(runs):
+        lines = [f"- {line}".replace("\n", "\n  ") for line in story.sentences[1:]]
+        yield "\n".join([f"{story.label}: {story.answer}", *lines])
+    yield from closing_lines(runs)

@@ -1,0 +1,99 @@
+"""What moved most between two runs: which periods' prices, and whose output."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from heapq import nlargest
+from typing import NamedTuple
+
+import numpy as np
+
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.studies.compare.compared_run import ComparedRun
+
+MOST = 5
+_HALF_CENT = 0.005
+_LEAST_MWH = 0.05
+
+
+class PriceMove(NamedTuple):
+    """At the bus where a period's price moved most."""
+
+    period: int  # from 1, through all the days
+    bus: str  # empty if every bus has the same price in both runs
+    before: float
+    after: float
+    set_before: str  # empty under a rule that no single offer decides
+    set_after: str
+
+
+class OutputMove(NamedTuple):
+    name: str
+    mwh: float
+    hours_on: float
+    presence: str  # "left out", "added", or empty if both runs have it
+
+
+def price_moves(after: ComparedRun, before: ComparedRun) -> list[PriceMove] | None:
+    """The largest first; None if the runs have no periods or no buses in common."""
+    buses = {a.bus for _, a in after.case.participants()}
+    if after.hours != before.hours or not any(
+        asset.bus in buses for _, asset in before.case.participants()
+    ):
+        return None
+    return nlargest(MOST, _daily_moves(after, before), key=lambda m: abs(m.after - m.before))
+
+
+def _daily_moves(after: ComparedRun, before: ComparedRun) -> Iterator[PriceMove]:
+    done = 0
+    for own, other in zip(after.outcomes(), before.outcomes(), strict=False):
+        buses = [bus for bus in own.energy_prices if bus in other.energy_prices]
+        periods = min(own.periods, other.periods)
+        new = np.array([own.energy_prices[bus][:periods] for bus in buses])
+        old = np.array([other.energy_prices[bus][:periods] for bus in buses])
+        moved = np.abs(new - old).round(6)
+        for t in np.argsort(-moved.max(axis=0), kind="stable")[:MOST].tolist():
+            at = int(moved[:, t].argmax())
+            if moved[at, t] > _HALF_CENT:
+                one_price = max(np.ptp(new[:, t]), np.ptp(old[:, t])) < _HALF_CENT
+                bus = "" if one_price else buses[at]
+                setters = _setters(other, t, bus), _setters(own, t, bus)
+                yield PriceMove(done + t + 1, bus, float(old[at, t]), float(new[at, t]), *setters)
+        done += periods
+
+
+def _setters(outcome: Outcome, t: int, bus: str) -> str:
+    """Those at the bus itself, if there are any."""
+    if not outcome.price_setters:
+        return ""
+    everyone = outcome.price_setters[t]
+    texts = [setter.text for setter in everyone if setter.bus == bus]
+    return _joined(texts or [setter.text for setter in everyone])
+
+
+def _joined(texts: Sequence[str]) -> str:
+    if len(texts) > 2:
+        return f"{texts[0]} and {len(texts) - 1} others"
+    return " and ".join(texts)
+
+
+def output_moves(after: ComparedRun, before: ComparedRun) -> list[OutputMove]:
+    """The largest change in MWh first; then the units that only idle for longer or shorter."""
+    new, old = after.totals.statistics.producers, before.totals.statistics.producers
+    on_after, on_before = _hours_on(after), _hours_on(before)
+    moves = []
+    for name in {**old, **new}:
+        mwh = new[name].production.mwh if name in new else 0.0
+        mwh -= old[name].production.mwh if name in old else 0.0
+        presence = "added" if name not in old else "left out" if name not in new else ""
+        hours_on = round(on_after[name] - on_before[name], 6)
+        if abs(mwh) >= _LEAST_MWH or hours_on:
+            moves.append(OutputMove(name, mwh, hours_on, presence))
+    return nlargest(MOST, moves, key=lambda move: (round(abs(move.mwh), 3), abs(move.hours_on)))
+
+
+def _hours_on(run: ComparedRun) -> defaultdict[str, float]:
+    found: defaultdict[str, float] = defaultdict(float)
+    for day in run.outcomes():
+        for name, on in day.quantity("on").items():
+            found[name] += run.hours * sum(on)
+    return found
