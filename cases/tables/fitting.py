@@ -156,6 +156,10 @@ def _resampled(
         raise CaseError(f"its rows do not fill one period of {_minutes(period)}; add rows")
     notes.append(f"rows of {_minutes(step)} are averaged to periods of {_minutes(period)}")
     if whole < len(values):
-        notes.append(f"the last {len(values) - whole} rows fill no period, and are left out")
+        spare = len(values) - whole
+        rows = (
+            "row fills no period, and is" if spare == 1 else f"{spare} rows fill no period, and are"
+        )
+        notes.append(f"the last {rows} left out")
     means = [fsum(values[at : at + count]) / count for at in range(0, whole, count)]
     return means, starts[:whole:count]

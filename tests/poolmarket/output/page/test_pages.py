@@ -58,7 +58,12 @@ def test_a_comparison_says_who_gains_and_is_the_same_from_its_folder(cli):
     pm.run(case([50], unit("cheap", 50, 10), unit("dear", 50, 30), wind=wind)).save("case")
     cli("compare", "case/case.toml", "--without", "cheap", "--out", "out", "--report", PAGE)
     rows = Read(PAGE).rows
-    assert rows[2] == ["wind", "200.00", "600.00"]
+    assert rows[1:4] == [
+        ["consumers", "-1,000.00"],
+        ["producers", "+400.00"],
+        ["whole system", "-600.00"],
+    ]
+    assert ["wind", "200.00", "600.00"] in rows
     assert ["farm", "+400.00"] in rows
     assert ["load, on energy", "-1,000.00"] in rows
     assert cli("report", "out").status == 0
