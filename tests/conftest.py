@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import sys
@@ -7,6 +8,12 @@ import pytest
 from places import ROOT
 
 from poolmarket.cli import main
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector its many walks over the libraries and the list of tests."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @dataclass
@@ -36,6 +43,14 @@ def cli(capfd, monkeypatch, tmp_path):
         return Done(ending.value.code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def remembered_solves(monkeypatch):
+    """For tests that clear the same large days as others do. Not for tests of the search itself."""
+    from remembered import solve_once
+
+    monkeypatch.setattr("poolmarket.market.model.solvers.highs.Highs.solve", solve_once)
 
 
 @pytest.fixture(scope="session")

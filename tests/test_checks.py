@@ -8,6 +8,8 @@ from places import ROOT
 
 import poolmarket as pm
 
+pytestmark = pytest.mark.usefixtures("remembered_solves")
+
 CHECKS = ROOT / "tests" / "checks"
 RUNS = [
     pytest.param(file, run, id=f"{file.name.split('.')[0]}-{number}")

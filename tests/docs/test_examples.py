@@ -2,13 +2,14 @@
 
 import doctest
 import re
+import runpy
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 from manual import PAGES, ROOT, blocks, name_of, read
+
+pytestmark = pytest.mark.usefixtures("remembered_solves")
 
 FIGURE = re.compile(r"\d+,\d{3}(?:\.\d\d)?")
 TIED = {"README.md": 1e-5, "paper.md": 2e-3}
@@ -33,7 +34,7 @@ def matches(shown, printed, slack):
 
 
 @pages_with("console")
-def test_commands_print_what_is_shown(page, cli):
+def test_commands_print_what_is_shown(page, cli, capfd):
     for block in blocks(page, "(?:toml|csv)"):
         name, content = block.split("\n", 1)
         Path(name.removeprefix("# ")).write_text(content)
@@ -41,7 +42,8 @@ def test_commands_print_what_is_shown(page, cli):
         line, shown = example.split("\n", 1)
         program, *arguments = shlex.split(line)
         if program == "python":
-            printed = subprocess.check_output([sys.executable, ROOT / arguments[0]], text=True)
+            runpy.run_path(str(ROOT / arguments[0]), run_name="__main__")
+            printed = capfd.readouterr().out
         else:
             done = cli(*arguments)
             printed = done.out + PROGRESS.sub("", done.err)
