@@ -5,6 +5,7 @@ import os
 import platform
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
+from functools import cache
 from hashlib import sha256
 from importlib.metadata import version
 from os import PathLike
@@ -52,12 +53,17 @@ def main_text(digests: dict[str, str], content: dict[str, Any]) -> str:
     """result.json, which is also the folder's manifest: it has each file's digest, and its own."""
     header = {
         "format": FORMAT,
-        "versions": {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES},
+        "versions": _versions(),
         "files": digests,
     }
     saved = header | content
     saved["digest"] = _digest(json.dumps(saved, allow_nan=False).encode())
     return json.dumps(saved) + "\n"
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
 
 
 def _digest(content: bytes) -> str:
