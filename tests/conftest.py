@@ -3,11 +3,15 @@ import json
 import os
 import sys
 from dataclasses import dataclass
+from functools import cache
 
 import pytest
+import typer.main
 from places import ROOT
 
 from poolmarket.cli import main
+
+built_once = cache(typer.main.get_command)  # or else each call builds every command again
 
 
 def pytest_collection_finish():
@@ -34,6 +38,7 @@ def cli(capfd, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.setattr(os, "_exit", sys.exit)
+    monkeypatch.setattr(typer.main, "get_command", built_once)
 
     def run(*arguments):
         capfd.readouterr()

@@ -48,15 +48,6 @@ class Copy:
                 new = "".join(line[1:] for line in lines if line[0] != "-")
                 self.edit(file, f"\n{old}", f"\n{new}")
 
-    def run(self, *arguments):
-        command = [sys.executable, "-m", "poolmarket", *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, **self._setting)
-        assert done.returncode == 0, done.stderr
-        return done.stdout
-
-    def json(self, *arguments):
-        return json.loads(self.run(*arguments, "--json"))
-
     @contextmanager
     def command_line(self):
         """A function that runs commands in one process, which imports the libraries only once.

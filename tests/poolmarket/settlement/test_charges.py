@@ -1,6 +1,7 @@
 """A charge is one edit to one file, and the residual notices when nobody funds it."""
 
 import csv
+import json
 import re
 
 import pytest
@@ -45,8 +46,14 @@ def edited(tmp_path_factory):
     return copy
 
 
-def test_a_new_charge_is_in_the_json_and_the_saved_result(edited):
-    data = edited.json("run", "two.toml", "--out", "saved")
+@pytest.fixture(scope="module")
+def command(edited):
+    with edited.command_line() as command:
+        yield command
+
+
+def test_a_new_charge_is_in_the_json_and_the_saved_result(edited, command):
+    data = json.loads(command("run", "two.toml", "--out", "saved", "--json"))
     assert {name: row["bonus"] for name, row in data["settlement"].items()} == {
         "coal": 360,
         "gas": 40,
@@ -58,15 +65,15 @@ def test_a_new_charge_is_in_the_json_and_the_saved_result(edited):
     assert (data["ledger"]["bonus"], data["ledger"]["residual"]) == (400, 0)
     assert data["benefit"]["total"] == 2_000 + 400
     assert "bonus,400" in (edited.folder / "saved" / "ledger.csv").read_text()
-    edited.run("report", "saved")
+    command("report", "saved")
     page = re.sub(r"<[^>]*>|\s+", " ", (edited.folder / "saved" / "report.html").read_text("utf-8"))
     assert re.search(r"load pays for the bonus +400\.00", page)
     assert re.search(r"producer +kind +profit +fuel bonus +energy", page)
     assert re.search(r"load +MWh +fuel bonus +energy", page)
 
 
-def test_a_new_charge_is_in_the_terminal_and_the_workbook(edited):
-    shown = edited.run("run", "two.toml", "--out", "day.xlsx")
+def test_a_new_charge_is_in_the_terminal_and_the_workbook(edited, command):
+    shown = command("run", "two.toml", "--out", "day.xlsx")
     assert re.search(r"load pays for the bonus +400\.00", shown)
     assert re.search(r"kind +fuel bonus +energy.*\n.*\nthermal +400\.00", shown)
     book = load_workbook(edited.folder / "day.xlsx")
@@ -76,9 +83,11 @@ def test_a_new_charge_is_in_the_terminal_and_the_workbook(edited):
     assert ("load pays for the bonus", 400) in [row[:2] for row in book["Summary"].values]
 
 
-def test_a_new_charge_is_in_a_sweep(edited):
+def test_a_new_charge_is_in_a_sweep(edited, command):
     vary = "load.mill.mw=0,10"
-    edited.run("sweep", "two.toml", "--vary", vary, "--out", "sweep", "--report", "sweep.html")
+    command(
+        "sweep", "two.toml", "--vary", vary, "--jobs", 1, "--out", "sweep", "--report", "sweep.html"
+    )
     with (edited.folder / "sweep" / "runs.csv").open() as file:
         assert [float(row["bonus"]) for row in csv.DictReader(file)] == [2 * 150, 2 * 170]
     with (edited.folder / "sweep" / "producers.csv").open() as file:
@@ -86,11 +95,11 @@ def test_a_new_charge_is_in_a_sweep(edited):
     assert "Bonus" in (edited.folder / "sweep.html").read_text("utf-8")
 
 
-def test_a_new_charge_is_in_a_comparison_and_a_simulation(edited):
-    shown = edited.run("compare", "two.toml", "--without", "mill", "--report", "compare.html")
+def test_a_new_charge_is_in_a_comparison_and_a_simulation(edited, command):
+    shown = command("compare", "two.toml", "--without", "mill", "--report", "compare.html")
     assert re.search(r"fuel bonus +400\.00 +300\.00", shown)
     assert "load, on fuel bonus" in (edited.folder / "compare.html").read_text("utf-8")
-    data = edited.json("simulate", "two.toml", "--days", 3)
+    data = json.loads(command("simulate", "two.toml", "--days", 3, "--json"))
     assert [day["bonus"] for day in data["days"]] == [400] * 3
     assert data["settlement"]["gas"]["bonus"] == 3 * 40
 

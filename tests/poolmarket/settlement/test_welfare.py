@@ -193,5 +193,5 @@ def test_welfare_has_its_range_across_alternatives():
 
 def test_a_sweep_has_the_welfare_of_each_run():
     day = case([50], unit("G", 100, 10), load=[{"name": "mill", "mw": [10], "price": 30}])
-    runs = pm.sweep(day, {"load.mill.price": [5, 30]}).runs
+    runs = pm.sweep(day, {"load.mill.price": [5, 30]}, jobs=1).runs
     assert runs["welfare_total"].tolist() == [-500, 10 * 30 - 600]

@@ -25,7 +25,7 @@ STUDIES = {
         case([5, 8], unit("G", 10, 7), unit("H", 10, 9)), method="ga", generations=2
     ),
     "sweep of names": lambda: pm.sweep(
-        "three-unit", {"market.pricing": ["marginal", "highest-offer"]}
+        "three-unit", {"market.pricing": ["marginal", "highest-offer"]}, jobs=1
     ),
 } | {folder.name: lambda folder=folder: pm.load_result(folder) for folder in SAVED.iterdir()}
 
