@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 import sys
@@ -12,12 +11,6 @@ from places import ROOT
 from poolmarket.cli import main
 
 built_once = cache(typer.main.get_command)  # or else each call builds every command again
-
-
-def pytest_collection_finish():
-    """Spare the garbage collector its many walks over the libraries and the list of tests."""
-    gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @dataclass

@@ -43,6 +43,7 @@ def test_a_sweep_takes_all_of_runs_options_but_write_model(cli):
     assert keywords(pm.run).keys() - keywords(pm.sweep).keys() == {"write_model"}
 
 
+@pytest.mark.usefixtures("remembered_solves")
 def test_a_sweep_by_a_heuristic_gives_what_its_runs_give(tmp_path):
     how = {"method": "tlbo", "seed": 3, "population": 4, "generations": 1}
     vary = {"reserve.share_of_demand": [0.02, 0.1]}
