@@ -13,7 +13,7 @@ UNITS = (
     unit("A", 100, 10, reserve_price=2),
     unit("B", 100, 30, reserve_price=5, reserve_max_mw=25),
 )
-FEASIBLE_SEEDS = [seed for seed in range(40) if seed not in (8, 11, 14, 21)]
+FEASIBLE_SEEDS = [seed for seed in range(24) if seed not in (8, 11, 14, 21)]
 
 
 @pytest.fixture

@@ -22,6 +22,7 @@ class Part(Problem):
     def __init__(self, case, add, *data):
         super().__init__(case)
         self.participant = add(self, *data)
+        self.best_profits = {}  # by prices
         if isinstance(self.participant, Thermal):
             self.participant.withhold_unneeded_reserve()
 
@@ -35,7 +36,11 @@ class Part(Problem):
         return self.h * sum(prices[row] * mw for row, mw in plan.mw.items()) - plan.cost
 
     def best_profit(self, prices):
-        return -self.minimise(self.loss(self.by_row(prices)))
+        by_row = self.by_row(prices)
+        key = tuple(by_row.values())
+        if key not in self.best_profits:
+            self.best_profits[key] = -self.minimise(self.loss(by_row))
+        return self.best_profits[key]
 
 
 def scheduled_plan(case, build, data, schedule):

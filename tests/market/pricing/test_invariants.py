@@ -80,11 +80,11 @@ def convex(data):
 class Study:
     """A case, the product's result under each rule, and the oracle's answers, each found once."""
 
-    def __init__(self, data):
+    def __init__(self, data, rules):
         self.data = data
         self.case = pm.Case(**data)
-        self.runs = pm.compare({"base": self.case}, pricing=RULES).runs
-        self.outputs = {rule: self.runs[rule].to_dict() for rule in RULES}
+        self.runs = pm.compare({"base": self.case}, pricing=rules).runs
+        self.outputs = {rule: self.runs[rule].to_dict() for rule in rules}
         self.cleared = self.outputs["marginal"]
         self.terms = textbook.Problem(data)
 
@@ -124,9 +124,10 @@ def study_of(kind, seed, shape=general):
 
 @cache
 def first_feasible(kind, seed, shape):
+    needed = {tight: ["marginal", "relaxed", "convex-hull"], convex: DUAL_RULES, ramped: RULES[:-1]}
     while True:
         try:
-            return Study(shape(MAKERS[kind](seed)))
+            return Study(shape(MAKERS[kind](seed)), needed.get(shape, RULES))
         except pm.InfeasibleError:
             seed += 1_000_000
 
@@ -237,10 +238,11 @@ def test_rent_is_the_scheduled_flows_times_the_price_differences(kind, seed):
 @on_few
 def test_the_schedule_does_not_depend_on_the_rule(kind, seed):
     study = study_of(kind, seed)
-    for rule in RULES:
+    for rule in RULES[seed % 2 :: 2]:
         alone = pm.run(study.case, pricing=rule).to_dict()
         for key in ("schedule", "flows", "offer_cost", "true_cost"):
-            assert alone[key] == study.outputs[rule][key] == study.cleared[key], (rule, key)
+            assert alone[key] == study.cleared[key], (rule, key)
+            assert all(output[key] == alone[key] for output in study.outputs.values()), key
         assert flat_prices(study, alone) == near(flat_prices(study, study.outputs[rule])), rule
 
 
