@@ -24,7 +24,9 @@ _QUANTITIES = {
     "overload_mwh": "overloads, MWh",
 }
 OTHER_LOAD = "! "
-OTHER_LOAD_MEANING = f"{OTHER_LOAD}Firm load differs, so this is no gain or loss."
+OTHER_LOAD_MEANING = (
+    f"{OTHER_LOAD}Firm load differs, so this figure cannot be read as a gain or a loss."
+)
 
 
 class Row(NamedTuple):
@@ -37,6 +39,17 @@ def title(runs: SideBySide) -> str:
     references = set(runs.against.values())
     against = min(references) if len(references) == 1 else "the base under the same rule"
     return f"Who gains (+) and who pays (-), against {against}"
+
+
+def title_exception(runs: SideBySide) -> str | None:
+    """The runs that the title is not true of: the base itself, under its later rules."""
+    if len(set(runs.against.values())) == 1:
+        return None
+    rule = {label: run.totals.pricing for label, run in runs.runs.items()}
+    others = [label for label, other in runs.against.items() if rule[label] != rule[other]]
+    if not others:
+        return None
+    return f"Set against {runs.against[others[0]]} instead: {'; '.join(others)}."
 
 
 def welfare_rows(runs: SideBySide) -> Iterator[Row]:

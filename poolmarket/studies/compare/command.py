@@ -2,6 +2,8 @@
 
 import functools
 import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
@@ -80,7 +82,7 @@ def compare(
     # Without the flag, lost opportunity is still given under several rules.
     keywords = options.keywords() | vars(span)
     keywords["lost_opportunity"] = options.lost_opportunity or None
-    with progress.shown() as show:
+    with progress.shown() as show, _doubts_logged(output.as_json):
         comparison = poolmarket.compare(
             cases,
             pricing=[rule for rule in listed if rule] if len(listed) > 1 else None,
@@ -95,6 +97,17 @@ def compare(
     comparison = comparison._made_by(commands)
     delivery.hand_over(comparison, output, functools.partial(terminal.show, by_period=by_period))
     exit_as_called_for(comparison._single_days(), interrupted=comparison.interrupted)
+
+
+@contextmanager
+def _doubts_logged(logged: bool) -> Iterator[None]:
+    from poolmarket.studies.compare.run import DOUBTS
+
+    before, DOUBTS.disabled = DOUBTS.disabled, not logged
+    try:
+        yield
+    finally:
+        DOUBTS.disabled = before
 
 
 def _cases(base: "Case", given: WhatIfFlags) -> tuple[dict[str, "Case"], dict[str, list[str]]]:

@@ -28,14 +28,18 @@ class ComparedRun:
     read_case: Callable[[], Case]
     outcomes: Callable[[], Iterable[Outcome]]  # one day at a time
     make_view: Callable[[], DayView]
+    changes: tuple[str, ...]  # in words, what was done to its case since it was read
 
     @classmethod
     def of(cls, run: Result | Simulation) -> "ComparedRun":
         if isinstance(run, Result):
             day = run._day()
-            return cls(day.outcome, lambda: day.case, lambda: [day.outcome], lambda: day)
-        days = run._days
-        return cls(run._summary, lambda: run.case, lambda: (d.outcome for d in days), run._horizon)
+            changes = tuple(day.case.source.changes)
+            return cls(day.outcome, lambda: day.case, lambda: [day.outcome], lambda: day, changes)
+        days, changes = run._days, tuple(run._changes)
+        return cls(
+            run._summary, lambda: run.case, lambda: (d.outcome for d in days), run._horizon, changes
+        )
 
     @cached_property
     def view(self) -> DayView:
@@ -58,11 +62,6 @@ class ComparedRun:
     @property
     def days(self) -> int:
         return len(self.totals.days) if isinstance(self.totals, Summary) else 1
-
-    @property
-    def changes(self) -> tuple[str, ...]:
-        """In words, what was done to its case since it was read."""
-        return tuple(self.case.source.changes)
 
     @property
     def gap(self) -> float | None:

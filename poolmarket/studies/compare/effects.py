@@ -120,7 +120,10 @@ def _on_valuation(after: ComparedRun, before: ComparedRun, comparable: bool) -> 
         )
     shed = after.quantities["unserved_mwh"] or before.quantities["unserved_mwh"]
     if shed and after.case.market.price_cap != before.case.market.price_cap:
-        yield "shed load is valued at price_cap, which differs: that alone moves the total"
+        yield (
+            "shed load is valued at price_cap, which differs between the runs, so the total "
+            "moves even where the same load is shed"
+        )
 
 
 def _without_bounds(after: ComparedRun, before: ComparedRun, change: float) -> str:

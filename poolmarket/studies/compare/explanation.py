@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
+from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
 
@@ -35,21 +36,67 @@ def story_of(runs: SideBySide, label: str) -> Story:
         label,
         answer=f"{_system(runs, label)} {_sides(runs, label)}".strip(),
         reasons=[reason for reason in reasons if reason],
-        cautions=[f"{_capitalised(note)}." for note in effect.notes],
+        cautions=[f"{_capitalised(note)}." for note in (*effect.notes, *_cautions(runs, label))],
     )
 
 
 def stories(runs: SideBySide) -> list[Story]:
     """Each what-if once, however many rules it was settled under."""
     told = [label for label in runs.effects if runs.under_each_rule(label)[0] == label]
-    rules_only = [label for label in told if runs.effects[label].same_clearing]
+    rules_only = [
+        label
+        for label in told
+        if runs.effects[label].same_clearing and label == runs.runs[label].totals.pricing
+    ]
     if len(rules_only) == 1:
         return [story_of(runs, label) for label in told]
     found = [story_of(runs, label) for label in told if label not in rules_only]
     if rules_only:
-        answer = "One schedule is paid for in several ways, so they only move money."
-        found.insert(0, Story("the rules", answer, [], []))
+        found.insert(0, _story_of_rules(runs, [runs.against[rules_only[0]], *rules_only]))
     return found
+
+
+def _story_of_rules(runs: SideBySide, labels: Sequence[str]) -> Story:
+    def best_for(side: str) -> str:
+        left = {label: round(runs.runs[label].amounts["welfare"][side], 2) for label in labels}
+        best = [label for label in labels if left[label] == max(left.values())]
+        return "alike under all" if best == list(labels) else f"best under {_listed(best)}"
+
+    answer = (
+        "They pay for the same schedule, so they only move money. Consumers do "
+        f"{best_for('consumers')}; producers do {best_for('producers')}."
+    )
+    return Story("the rules", answer, [], [])
+
+
+def _within_gaps(runs: SideBySide, label: str) -> bool:
+    """Whether the search left more open than the change in the total can bear."""
+    effect = runs.effects[label]
+    if effect.same_clearing:
+        return False
+    own, other = runs.runs[label].gap_money, runs.runs[effect.against].gap_money
+    if effect.firm is False or own is None or other is None:
+        return True
+    return own + other > max(FIRM_SHARE * abs(effect.welfare["total"]), 0.01)
+
+
+def _cautions(runs: SideBySide, label: str) -> Iterator[str]:
+    effect = runs.effects[label]
+    after, before = runs.runs[label], runs.runs[effect.against]
+    # A markup moves the offer cost far more than it moves the true cost.
+    if effect.firm and effect.comparable and _within_gaps(runs, label):
+        gaps = in_words((after.gap_money or 0.0) + (before.gap_money or 0.0))
+        yield (
+            f"only the offer cost's change of {in_words(effect.cost_change, signed=True)} is "
+            f"firm: the runs' gaps, {gaps} together, are large beside the system's change"
+        )
+    if unsure := [s for s in ("consumers", "producers") if runs.marked(label, "welfare", s)]:
+        yield f"the change for {_listed(unsure)} may be the solver's choice, and not an effect"
+    if after.totals.pricing != before.totals.pricing and not effect.same_clearing:
+        yield (
+            f"the pricing rule changes too, from {before.totals.pricing} to "
+            f"{after.totals.pricing}, and moves money of its own"
+        )
 
 
 def closing_lines(runs: SideBySide) -> list[str]:
@@ -72,10 +119,10 @@ def _system(runs: SideBySide, label: str) -> str:
     if effect.same_clearing:
         return "The schedule is the same, so the system neither gains nor loses."
     if round(total, 2) == 0:
-        doubt = ", as far as the gaps can tell" if effect.firm is False else ""
+        doubt = ", as far as the gaps can tell" if _within_gaps(runs, label) else ""
         return f"The system neither gains nor loses{doubt}."
     gains = total > 0
-    if effect.firm is False:
+    if _within_gaps(runs, label):
         return f"The system seems to {'gain' if gains else 'lose'} {in_words(abs(total))}."
     text = f"The system {'gains' if gains else 'loses'} {in_words(abs(total))}"
     if left_out := runs.left_out(label):
@@ -134,7 +181,8 @@ def _costs(runs: SideBySide, label: str) -> str | None:
         sentences.append(f"Of that, {in_words(carbon, signed=True)} only goes to the public.")
     value = effect.welfare["total"] + after.true_cost - before.true_cost - carbon
     if abs(value) >= 0.01 and effect.comparable:
-        sentences.append(f"The load served is worth {_more_or_less(value)}.")
+        shed = ", with shed load at price_cap" if effect.quantities["unserved_mwh"] else ""
+        sentences.append(f"The load served is worth {_more_or_less(value)}{shed}.")
     return " ".join(sentences) or None
 
 
@@ -195,10 +243,13 @@ def _transfer(runs: SideBySide, label: str) -> str | None:
     large = round(transfer, 2) > LARGE_TRANSFER * abs(effect.welfare["total"])
     if not large or len(by_rule) > 1:
         return None
-    text = "Most of this is a transfer, which depends on the pricing rule."
-    if runs.runs[label].case.market.objective != "cost":  # which takes no other rule
+    winners = "producers" if producers > 0 else "consumers"
+    text = f"The transfer to {winners} depends on the pricing rule."
+    run = runs.runs[label]
+    own_rule = run.totals.pricing != runs.runs[effect.against].totals.pricing
+    if own_rule or run.case.market.objective != "cost":  # --pricing cannot change either
         return text
-    return f"{text} Try another:\n{runs.command_under_another_rule(label)}"
+    return f"{text} To see by how much:\n{runs.command_under_another_rule(label)}"
 
 
 def _listed(words: Iterable[str]) -> str:

@@ -50,6 +50,7 @@ def answer_section(runs: SideBySide, chart: Figure | None = None) -> Section | N
         _welfare(runs),
         MARK_MEANING if runs.marks else None,
         answer.OTHER_LOAD_MEANING if answer.any_other_load(runs) else None,
+        *explanation.closing_lines(runs),
     ]
     for story in explanation.stories(runs):
         made = runs.changes_made(story.label) if story.label in runs.runs else []
@@ -58,7 +59,7 @@ def answer_section(runs: SideBySide, chart: Figure | None = None) -> Section | N
             heading += f" ({'; '.join(made)})"
         reasons = [" ".join(story.reasons).replace("\n", " ")] if story.reasons else []
         parts.append(Section(heading, [story.answer, *story.cautions, *reasons]))
-    parts += [*explanation.closing_lines(runs), chart, _firmness(runs)]
+    parts += [chart, _firmness(runs)]
     return Section("Who gains and who pays", parts)
 
 
@@ -94,7 +95,7 @@ def _firmness(runs: SideBySide) -> Table:
         rows.append(["at the optimum, at least", *(signed(effect.least) for effect in effects)])
         rows.append(["at the optimum, at most", *(signed(effect.most) for effect in effects)])
     rows.append(["firm", *map(answer.firm_text, effects)])
-    return Table(["change in", *_header(runs)], rows, "Other changes, and how firm the cost's is")
+    return Table(["change in", *_header(runs)], rows, "Other changes, and how firm the cost is")
 
 
 def detail_section(runs: SideBySide) -> Section | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poolmarket.cases.case import Case
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.studies.compare.compared_run import ComparedRun
 
@@ -56,18 +57,32 @@ def _daily_moves(after: ComparedRun, before: ComparedRun) -> Iterator[PriceMove]
             if moved[at, t] > _HALF_CENT:
                 one_price = max(np.ptp(new[:, t]), np.ptp(old[:, t])) < _HALF_CENT
                 bus = "" if one_price else buses[at]
-                setters = _setters(other, t, bus), _setters(own, t, bus)
+                setters = _setters(before.case, other, t, bus), _setters(after.case, own, t, bus)
                 yield PriceMove(done + t + 1, bus, float(old[at, t]), float(new[at, t]), *setters)
         done += periods
 
 
-def _setters(outcome: Outcome, t: int, bus: str) -> str:
-    """Those at the bus itself, if there are any."""
+def _setters(case: Case, outcome: Outcome, t: int, bus: str) -> str:
+    """Those at the bus itself; or else those that it is joined to, at its price if any are."""
     if not outcome.price_setters:
         return ""
     everyone = outcome.price_setters[t]
-    texts = [setter.text for setter in everyone if setter.bus == bus]
-    return _joined(texts or [setter.text for setter in everyone])
+    if not bus:
+        return _joined([setter.text for setter in everyone])
+    if local := [s.text for s in everyone if s.bus == bus]:
+        return _joined(local)
+    prices, reached = outcome.energy_prices, _reached_from(bus, case)
+    joined = [s for s in everyone if s.bus is None or s.bus in reached]
+    alike = [s for s in joined if s.bus and abs(prices[s.bus][t] - prices[bus][t]) < _HALF_CENT]
+    return _joined([setter.text for setter in alike or joined])
+
+
+def _reached_from(bus: str, case: Case) -> set[str]:
+    import networkx
+
+    graph = networkx.Graph([(each.from_bus, each.to_bus) for each in (*case.line, *case.link)])
+    graph.add_node(bus)
+    return set(networkx.node_connected_component(graph, bus))
 
 
 def _joined(texts: Sequence[str]) -> str:

@@ -1,10 +1,11 @@
 """Several cases, or several pricing rules, side by side."""
 
+import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from os import PathLike
 from typing import Any, Unpack
 
-from poolmarket.market.base.errors import CaseError, log_notes, naming, suggest
+from poolmarket.market.base.errors import CaseError, counted, log_notes, naming, suggest
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.stages.options import (
     CaseLike,
@@ -17,9 +18,11 @@ from poolmarket.stages.options import (
 from poolmarket.studies.compare.compared_run import ComparedRun
 from poolmarket.studies.compare.result import Comparison
 from poolmarket.studies.day.result import Result
-from poolmarket.studies.day.run import announce, run_under_rules
+from poolmarket.studies.day.run import run_under_rules
 from poolmarket.studies.simulate.result import Simulation
 from poolmarket.studies.simulate.run import require_days, simulate_under_rules
+
+DOUBTS = logging.getLogger("poolmarket.effects")  # apart, since the printed answer has them too
 
 
 @takes_options(lost_opportunity=None)
@@ -70,20 +73,33 @@ def compare(
                 rule = ComparedRun.of(run).totals.pricing
                 name = rule if label == "base" else f"{rule}, {label}"
             runs[name] = run
-            if isinstance(run, Result):
-                announce(run, name)
-            else:
-                log_notes(f"{name}: {note}" for note in run.notes)
             names[label].append(name)
             interrupted = interrupted or run.status == "interrupted"
     except KeyboardInterrupt:
         if not runs:
             raise
         interrupted = True
+    finally:
+        log_notes(_notes(runs, whole=len(runs) == len(labelled) * len(rules)))
     references = None if against is None else _against_the_first(list(names.values()))
     comparison = Comparison(runs, interrupted=interrupted, against=references)
-    log_notes(comparison._doubts())
+    for doubt in comparison._doubts():
+        DOUBTS.warning("%s", doubt)
     return comparison
+
+
+def _notes(runs: Mapping[str, Result | Simulation], *, whole: bool) -> list[str]:
+    """Each under its run's label. What holds for every run is said once."""
+    own = {label: list(run.notes) for label, run in runs.items()}
+    for label, run in runs.items():
+        if isinstance(run, Result) and run.violations:
+            own[label].append(f"the schedule has {counted(len(run.violations), 'violation')}")
+    shared = []
+    if whole and len(own) > 1:
+        first, *others = own.values()
+        shared = [note for note in first if all(note in notes for notes in others)]
+    apart = [f"{label}: {n}" for label, notes in own.items() for n in notes if n not in shared]
+    return [*(f"every run: {note}" for note in shared), *apart]
 
 
 def _labelled(cases: Mapping[str, CaseLike], against: str | None) -> dict[str, CaseLike]:

@@ -192,6 +192,8 @@ def _gains(runs: SideBySide) -> None:
     if runs.with_alternatives or not runs.all_firm:  # or the last line says so
         rows.append(["cost change firm?", *map(answer.firm_text, runs.effects.values())])
     layout.either_way(answer.title(runs), ["", *runs.against], rows)
+    if exception := answer.title_exception(runs):
+        layout.say(exception)
     if answer.any_other_load(runs):
         layout.say(answer.OTHER_LOAD_MEANING)
     if runs.marks:

@@ -1,0 +1,75 @@
+"""Sentences of a comparison that must not mislead."""
+
+from dataclasses import replace
+
+from small import case, unit
+
+import poolmarket as pm
+from poolmarket.studies.compare import explanation
+from poolmarket.studies.compare.side_by_side import SideBySide
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_many_days_name_what_was_changed(cli):
+    flags = ["--days", 2, "--without", "gas", "--set", "market.price_cap=500"]
+    done = cli("compare", "three-unit", *flags)
+    assert "market.price_cap=500" in done.out
+    assert "worse off without gas" in words(done.out)
+
+
+def test_a_note_on_every_run_is_said_once(cli):
+    done = cli("compare", "three-unit", "--days", 2, "--without", "gas")
+    assert done.err.count("one day that repeats") == 1
+    assert "every run: " in done.err
+
+
+def test_a_doubt_is_in_the_answer_or_else_on_standard_error(cli):
+    command = ["compare", "three-unit", "--what-if", "more: load.*.mw*=1.05"]
+    done = cli(*command)
+    assert "differs by 19.5 MWh" in done.out
+    assert "differs" not in done.err
+    assert "differs by 19.5 MWh" in cli(*command, "--json").err
+
+
+def test_several_rules_say_who_does_best_and_what_each_is_set_against(cli):
+    rules = ["--pricing", "marginal,highest-offer,pay-as-bid"]
+    out = words(cli("compare", "three-unit", "--without", "gas", *rules).out)
+    assert "Consumers do best under pay-as-bid; producers do best under highest-offer." in out
+    assert "Set against marginal instead: highest-offer; pay-as-bid." in out
+
+
+def test_what_ifs_that_change_nothing_are_not_called_rules():
+    base = case([50], unit("coal", 100, 20))
+    told = pm.compare({"base": base, "a": base, "b": base}).explanation
+    assert "rules" not in told
+    assert told.count("The schedule is the same") == 2
+
+
+def test_a_what_if_that_also_changes_the_rule_says_so(cli):
+    what_if = "both: market.pricing=pay-as-bid; without gas"
+    out = cli("compare", "three-unit", "--what-if", what_if).out
+    assert "The pricing rule changes too, from marginal to pay-as-bid" in out
+
+
+def test_a_loss_smaller_than_the_gaps_is_not_stated_as_a_fact():
+    """Coal's markup adds 1,810 to the offer cost, but moving 10 MWh to gas wastes only 10."""
+    base = case([100], unit("coal", 100, 20), unit("gas", 10, 21))
+    marked_up = base.set("thermal.coal.strategy", {"kind": "markup", "factor": 2})
+    runs = pm.compare({"base": base, "markup": marked_up})._side_by_side
+    assert explanation.story_of(runs, "markup").answer.startswith("The system loses 10.00.")
+
+    loose = {
+        label: replace(run, totals=replace(run.totals, bound=run.totals.bound - 50))
+        for label, run in runs.runs.items()
+    }
+    story = explanation.story_of(SideBySide(loose, runs.against), "markup")
+    assert story.answer.startswith("The system seems to lose 10.00.")
+    assert "gaps, 100 together" in story.cautions[0]
+
+
+def test_a_unit_on_an_island_does_not_set_the_mainlands_price(cli):
+    out = words(cli("compare", "three-bus", "--what-if", "big: line.*.limit_mw*=3").out)
+    assert "at bus city, from 80.00 (set by coal and gas) to 20.00 (set by coal)" in out
