@@ -1,7 +1,7 @@
 """What moved most between two runs: which periods' prices, and whose output."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
@@ -71,16 +71,19 @@ def _setters(case: Case, outcome: Outcome, t: int, bus: str) -> str:
         return _joined([setter.text for setter in everyone])
     if local := [s.text for s in everyone if s.bus == bus]:
         return _joined(local)
-    prices, reached = outcome.energy_prices, _reached_from(bus, case)
+    prices = {name: row[t] for name, row in outcome.energy_prices.items()}
+    reached = _reached_from(bus, case, prices)
     joined = [s for s in everyone if s.bus is None or s.bus in reached]
-    alike = [s for s in joined if s.bus and abs(prices[s.bus][t] - prices[bus][t]) < _HALF_CENT]
+    alike = [s for s in joined if s.bus and abs(prices[s.bus] - prices[bus]) < _HALF_CENT]
     return _joined([setter.text for setter in alike or joined])
 
 
-def _reached_from(bus: str, case: Case) -> set[str]:
+def _reached_from(bus: str, case: Case, prices: Mapping[str, float]) -> set[str]:
+    """A full link, whose ends differ in price, passes no price on. A full line in a loop does."""
     import networkx
 
-    graph = networkx.Graph([(each.from_bus, each.to_bus) for each in (*case.line, *case.link)])
+    free = [k for k in case.link if abs(prices[k.from_bus] - prices[k.to_bus]) < _HALF_CENT]
+    graph = networkx.Graph([(each.from_bus, each.to_bus) for each in (*case.line, *free)])
     graph.add_node(bus)
     return set(networkx.node_connected_component(graph, bus))
 

@@ -70,6 +70,6 @@ def test_a_loss_smaller_than_the_gaps_is_not_stated_as_a_fact():
     assert "gaps, 100 together" in story.cautions[0]
 
 
-def test_a_unit_on_an_island_does_not_set_the_mainlands_price(cli):
+def test_a_unit_behind_a_full_link_does_not_set_the_price(cli):
     out = words(cli("compare", "three-bus", "--what-if", "big: line.*.limit_mw*=3").out)
     assert "at bus city, from 80.00 (set by coal and gas) to 20.00 (set by coal)" in out
