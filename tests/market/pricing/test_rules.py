@@ -59,7 +59,8 @@ def test_a_commitment_that_cannot_meet_demand_is_priced_at_the_cap():
     short = case([50, 80], unit("A", 60, 10), unit("B", 60, 20, min_mw=5))
     result = pm.settle(short, pd.DataFrame({"A": [50, 60], "B": [0, 0]}))
     assert energy_prices(result) == [10, 10_000]
-    assert "price_cap" in result.notes[0]
+    assert "the schedule does not balance" in result.notes[0]
+    assert "price_cap" in result.notes[1]
 
 
 def test_a_given_schedule_buys_the_cheapest_reserve_within_ramps():
