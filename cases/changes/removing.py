@@ -28,6 +28,7 @@ class Reference:
 
 
 REFERENCES = tuple(Reference(("sizing", sized), "name") for sized in UNITS)
+_ANY_STORE = {"generate_max_mw": 0, "pump_max_mw": 0, "energy_max_mwh": 0, "initial_mwh": 0}
 
 
 def removed(
@@ -145,6 +146,8 @@ def _part_joint_bids(data: dict[str, Any], gone: Set[str], schema: Any, notes: l
                 raise CaseError(f"{kind} {table['name']!r}: strategy {error}") from None
             # Not validated: a later change may yet mend its other keys.
             keys = {"name": str(table["name"]), "owner": table.get("owner"), "strategy": strategy}
+            if kind == "storage":
+                keys |= _ANY_STORE
             partners.append(record_type(schema, kind).model_construct(**keys))
     alone = {asset.name: asset.strategy.alone(asset) for asset in left_alone(partners, gone)}
     for kind in KINDS:

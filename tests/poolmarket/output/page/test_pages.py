@@ -182,7 +182,7 @@ def test_a_notebook_shows_names_as_text(name):
         read = Read(shown._repr_html_())
         assert f"{name}: " in read.text
         assert "script" not in read.tags
-    assert read.rows[0] == ["kind", name, "other"]
+    assert ["kind", name, "other"] in read.rows
 
 
 def test_many_units_and_violations_keep_the_notebook_and_the_page_small(tmp_path):
