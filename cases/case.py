@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Self
 from pydantic import PrivateAttr, ValidationError, model_validator
 
 from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.fuels import Carbon, Fuel
 from poolmarket.agents.assets.hydro import Hydro
 from poolmarket.agents.assets.interconnector import Interconnector
 from poolmarket.agents.assets.load import Load
@@ -19,6 +20,7 @@ from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.changes.steps import Changes, Step, With, Without, drafted, steps_of
 from poolmarket.cases.consistency.alignment import Dating
+from poolmarket.cases.consistency.fuels import commodities_of, require_fuels, supplied
 from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
 from poolmarket.cases.consistency.weather import placed, require_joint_buses
@@ -75,6 +77,12 @@ class Case(Record):
 
     imbalance: Imbalance = Imbalance()
     """How output above or below a renewable plant's sale is settled."""
+
+    carbon: Carbon = Carbon()
+    """The price of emitting CO₂."""
+
+    fuel: tuple[Fuel, ...] = ()
+    """The fuels that thermal units burn."""
 
     load: tuple[Load, ...] = ()
     """The loads. At least one is required."""
@@ -141,9 +149,11 @@ class Case(Record):
         if self.line or self.link or self.islands:
             require_joint_buses(asset for _, asset in self.participants())
         day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
+        require_fuels(self.fuel, self.thermal)
+        commodities = commodities_of(self.fuel, self.carbon, self.periods)
         for kind in KINDS:
-            assets = tuple(placed(kind, asset, day) for asset in getattr(self, kind))
-            self._complete_with(**{kind: assets})
+            assets = (placed(kind, asset, day) for asset in getattr(self, kind))
+            self._complete_with(**{kind: tuple(supplied(asset, commodities) for asset in assets)})
         return self
 
     @model_validator(mode="wrap")
@@ -215,6 +225,11 @@ class Case(Record):
         for kind, asset in self.participants():
             for key, values in asset.lists():
                 yield f"{kind} {asset.name!r}: {key}", len(values)
+        for fuel in self.fuel:
+            for key, values in fuel.lists():
+                yield f"fuel {fuel.name!r}: {key}", len(values)
+        for key, values in self.carbon.lists():
+            yield f"carbon.{key}", len(values)
         if self.reserve:
             for key, values in self.reserve.lists():
                 yield f"reserve.{key}", len(values)

@@ -10,6 +10,7 @@ from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.bidding import make_offers, strategy_notes
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import Case
+from poolmarket.cases.consistency.fuels import fuel_notes
 from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
 from poolmarket.cases.local_days import midnights_of
@@ -99,11 +100,13 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
             "the schedule may not be the cheapest, since the solver cannot tell on from off at a "
             f"power limit so far above demand; give a realistic one to {some_of(unbounded)}"
         )
-    unpriced = (u for u in case.thermal if not u.blocks and not {"b", "c"} & _cost_keys(u))
-    if costless := sorted(unit.name for unit in unpriced):
+    notes += fuel_notes(case.fuel, case.carbon, (asset for _, asset in case.participants()))
+    if costless := sorted(unit.name for unit in case.thermal if not _prices_energy(unit)):
         notes.append(f"energy costs nothing, with neither blocks nor cost.b: {some_of(costless)}")
     return [*notes, *weather_notes((asset for _, asset in case.participants()), book.periods)]
 
 
-def _cost_keys(unit: Thermal) -> set[str]:
-    return unit.cost.model_fields_set if unit.cost else set()
+def _prices_energy(unit: Thermal) -> bool:
+    if unit.cost and {"b", "c"} & unit.cost.model_fields_set:
+        return True
+    return not {"blocks", "heat_rate", "variable_cost"}.isdisjoint(unit.stated())

@@ -4,6 +4,8 @@ A key added to a group is accepted by every method that lists the group. If only
 honours it, add it to that method's own `Support`.
 """
 
+from poolmarket.agents.assets.fuels import Carbon, Fuel
+from poolmarket.agents.assets.heat_rates import FuelStep, HeatBlock
 from poolmarket.agents.assets.interconnector import Interconnector
 from poolmarket.agents.assets.load import Load
 from poolmarket.agents.assets.renewable import Renewable
@@ -91,8 +93,25 @@ _THERMAL = (
     Keys(Cooling, single=("cost", "hours")),
 )
 
+# These reach a method in the offers, as money.
+_FUELS = (
+    Keys(Case, single=("carbon",), lists=("fuel",)),
+    Keys(Carbon, single=("price",)),
+    Keys(Fuel, single=("name", "price", "co2_t")),
+    Keys(Thermal, single=("co2_t_per_mwh",)),
+    Keys(Interconnector, single=("co2_t_per_mwh",)),
+    Keys(
+        Thermal,
+        single=("fuel", "no_load_fuel", "variable_cost"),
+        lists=("heat_rate", "start_fuel"),
+    ),
+    Keys(HeatBlock, single=("up_to_mw", "rate")),
+    Keys(FuelStep, single=("off_hours", "fuel")),
+    Keys(Renewable, single=("variable_cost",)),
+)
+
 _RENEWABLES_AND_IMPORTS = (
-    Keys(RenewableTerms, single=(*_IDENTITY, "price"), lists=("min_mw",)),
+    Keys(RenewableTerms, single=_IDENTITY, lists=("min_mw", "price")),
     Keys(
         Renewable,
         single=("turbines", "area_m2", "efficiency"),
@@ -164,7 +183,7 @@ _LOADS = (
 )
 
 # A strategy and the weather are unchecked, since a method sees only the offers that they make.
-BASIC = _TABLES + _LABELS + _THERMAL + _RENEWABLES_AND_IMPORTS + _STORAGE + _LOADS
+BASIC = _TABLES + _LABELS + _THERMAL + _FUELS + _RENEWABLES_AND_IMPORTS + _STORAGE + _LOADS
 
 RAMPS = (
     Keys(

@@ -12,6 +12,7 @@ if Path(__file__).with_name("cases").is_file():
     __path__.append(str(Path(__file__).parent.parent))
 
 if TYPE_CHECKING:
+    from poolmarket.agents.assets.fuels import Carbon, Fuel
     from poolmarket.agents.assets.hydro import Hydro
     from poolmarket.agents.assets.interconnector import Interconnector
     from poolmarket.agents.assets.load import Load
@@ -52,11 +53,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BestResponse",
+    "Carbon",
     "Case",
     "CaseError",
     "ClearedDay",
     "Comparison",
     "Context",
+    "Fuel",
     "Hydro",
     "Imbalance",
     "InfeasibleError",
@@ -102,6 +105,7 @@ __all__ = [
 
 # Names are imported on first use, so that the command line starts at once.
 _HOMES = {
+    "agents.assets.fuels": ("Carbon", "Fuel"),
     "agents.assets.hydro": ("Hydro",),
     "agents.assets.interconnector": ("Interconnector",),
     "agents.assets.load": ("Load",),

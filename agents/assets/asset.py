@@ -75,8 +75,16 @@ class Asset(Participant):
         """By default, all that it is scheduled to generate."""
         return Output(np.maximum(day["mw"], 0))
 
+    def emissions_t(self, day: OwnDay, hours: float) -> Floats:
+        """The tonnes of CO₂ in each period: by default, none."""
+        return np.zeros(len(day["mw"]))
+
     def co2_t(self, day: OwnDay, hours: float) -> float:
-        """What a schedule emits, in tonnes: by default, nothing."""
+        """What a schedule emits, in tonnes."""
+        return float(self.emissions_t(day, hours).sum())
+
+    def carbon_cost(self, day: OwnDay, hours: float) -> float:
+        """The part of its true cost that pays for carbon: by default, none."""
         return 0.0
 
     def _terms(self, shared: type[Participant], periods: int) -> Mapping[str, Any]:

@@ -4,16 +4,17 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from poolmarket.agents.assets.asset import OwnDay, Producer
+from poolmarket.agents.assets.asset import OwnDay
+from poolmarket.agents.assets.fuels import Emitter
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.base.errors import number
-from poolmarket.market.base.quantities import ROUNDING, per_period
+from poolmarket.market.base.quantities import ROUNDING, Floats, per_period
 from poolmarket.market.base.record import Capacity, Series
 from poolmarket.market.book.offers import RenewableOffer
 from poolmarket.market.book.terms import ReserveTerms
 
 
-class Interconnector(Producer, ReserveTerms):
+class Interconnector(Emitter, ReserveTerms):
     """Buys abroad at `tariff`, which is its true cost, and sells in the pool."""
 
     offer_type = RenewableOffer
@@ -43,15 +44,19 @@ class Interconnector(Producer, ReserveTerms):
         return self
 
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
-        """Its imports, at the tariff."""
-        return {"imports": hours * float(per_period(self.tariff, len(day["mw"])) @ day["mw"])}
+        """Its imports, at the tariff and the price of their carbon."""
+        return {"imports": hours * float(self._cost_per_mwh(len(day["mw"])) @ day["mw"])}
+
+    def _cost_per_mwh(self, periods: int) -> Floats:
+        return per_period(self.tariff, periods) + self.co2_t_per_mwh * self._carbon_price(periods)
 
     def state_after(self, day: OwnDay, hours: float) -> dict[str, Any]:
         """It carries nothing into the next day."""
         return {}
 
     def offer(self, context: Context) -> RenewableOffer:
-        """The truthful offer: up to `max_mw`, at the tariff."""
-        series = {"min_mw": self.min_mw, "mw": self.max_mw, "price": self.tariff}
+        """The truthful offer: up to `max_mw`, at the tariff and the price of its carbon."""
+        series = {"min_mw": self.min_mw, "mw": self.max_mw}
         day = {key: per_period(values, context.periods) for key, values in series.items()}
+        day["price"] = self._cost_per_mwh(context.periods)
         return RenewableOffer(**self._terms(ReserveTerms, context.periods), **day)

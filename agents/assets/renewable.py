@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import PlainValidator, PrivateAttr, model_validator
 
 from poolmarket.agents.assets.asset import Output, OwnDay, Producer
+from poolmarket.agents.assets.fuels import as_series
 from poolmarket.agents.physics.plant import BRIGHTEST_W_PER_M2, WeatherPlant
 from poolmarket.agents.scenarios.forecast_errors import ForecastErrors, made_scenarios
 from poolmarket.agents.scenarios.scenario import WEATHER_KEYS, Scenario, Scenarios, probabilities_of
@@ -15,7 +16,7 @@ from poolmarket.agents.strategies import BestQuantity, read_strategy
 from poolmarket.agents.strategies.protocol import Context, Strategy
 from poolmarket.market.base.errors import CaseError, naming, number
 from poolmarket.market.base.quantities import ROUNDING, Floats, per_period, tidy
-from poolmarket.market.base.record import Capacity
+from poolmarket.market.base.record import Capacity, Number
 from poolmarket.market.book.offers import RenewableOffer
 from poolmarket.market.book.terms import RenewableTerms
 
@@ -79,6 +80,9 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
     it.
     """
 
+    variable_cost: Number = 0.0
+    """A true cost on each MWh that it delivers. It adds to `price` in its offer."""
+
     _horizon: Horizon | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
@@ -125,12 +129,6 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
     def _brightest_mw(self) -> float:
         """What panels give under the brightest sky; 0 for turbines."""
         return 0.0 if self.curve else float(self._output_mw(np.array(BRIGHTEST_W_PER_M2)))
-
-    @classmethod
-    def cleared_by(cls, key: str) -> tuple[str, ...]:
-        """The keys that make way when this one is set."""
-        pairs = [*cls.alternatives, *((second, first) for first, second in cls.alternatives)]
-        return tuple(other for mine, others in pairs if key == mine[0] for other in others)
 
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
         """Its own series, and those of its strategy and its `errors`."""
@@ -220,8 +218,14 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
         return outcomes_mw[:, :periods].copy()
 
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
-        """None: the weather is free."""
-        return {}
+        """Its `variable_cost`, on what it delivers."""
+        if not self.variable_cost:
+            return {}
+        return {"running": hours * self.variable_cost * float(self.output(day).delivered_mw.sum())}
+
+    def asking_price(self, periods: int) -> Floats:
+        """Its `price` plus its `variable_cost`, in each period."""
+        return per_period(self.price, periods) + self.variable_cost
 
     def output(self, day: OwnDay) -> Output:
         """What blows, or is expected to, capped at the schedule where it is curtailed."""
@@ -240,4 +244,7 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
         """The expected output, and at least what cannot be curtailed."""
         expected = self.probabilities @ self.outcomes_mw(context.periods)
         mw = np.maximum(expected, per_period(self.min_mw, context.periods))
-        return RenewableOffer(**self._terms(RenewableTerms, context.periods), mw=mw.tolist())
+        terms = dict(self._terms(RenewableTerms, context.periods))
+        if self.variable_cost or isinstance(self.price, tuple):
+            terms["price"] = as_series(self.asking_price(context.periods))
+        return RenewableOffer(**terms, mw=mw.tolist())

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from poolmarket.agents.assets.asset import Output, OwnDay, Producer
+from poolmarket.agents.assets.asset import Output, OwnDay
+from poolmarket.agents.assets.heat_rates import Burner
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.base.quantities import ROUNDING, Floats, per_period
 from poolmarket.market.base.record import Count, Number, Positive, Record
@@ -40,19 +41,21 @@ class Cooling(Record):
     """The time constant of the cooling, in hours."""
 
 
-class Thermal(Producer, ThermalTerms):
-    """Its true cost is `cost`, or `blocks` with `no_load_cost`."""
+class Thermal(Burner):
+    """Its true cost is `cost`, or `blocks` or `heat_rate` with `no_load_cost`."""
 
     offer_type = ThermalOffer
     strategy_kinds = ("truthful", "markup", "withholding")
     alternatives = (
         (("cost", "segments"), ("blocks", "no_load_cost")),
+        (("heat_rate",), ("cost", "segments")),
+        (("heat_rate",), ("blocks",)),
         (("reserve_price",), ("reserve_price_share",)),
     )
 
     cost: Quadratic | None = None
-    """The true cost of an hour on at P MW, as `{ a, b, c }`: a + b*P + c*P². With neither this nor
-    `blocks`, energy costs nothing.
+    """The true cost of an hour on at P MW, as `{ a, b, c }`: a + b*P + c*P². With none of this,
+    `blocks` and `heat_rate`, energy costs only `variable_cost`.
     """
 
     segments: Annotated[Count, Field(le=1000)] = 3
@@ -88,19 +91,29 @@ class Thermal(Producer, ThermalTerms):
             raise ValueError("cost and no_load_cost do not go together; put it in cost.a")
         return data
 
+    def _in_money(self) -> Self:
+        """The same unit with fuel, carbon and `variable_cost` added into its other costs."""
+        return self.model_copy(update=self._costs_in_money(self.blocks, self.cost or Quadratic()))
+
     def hourly_cost(self, mw: Floats) -> Floats:
         """The true cost of an hour on at each output."""
+        if self._has_added_costs:
+            return self._in_money().hourly_cost(mw)
         if self.blocks:
             return self.no_load_cost + cost_in_blocks(self.blocks, 0.0, mw)
         return np.asarray(self.no_load_cost + (self.cost or Quadratic()).at(mw))
 
     def start_cost_after(self, off_hours: Floats) -> Floats:
         """The true cost of a start after each of these times off, cooling included."""
+        if self._has_added_costs:
+            return self._in_money().start_cost_after(off_hours)
         stepped, cooling = super().start_cost_after(off_hours), self.start_cooling
         return stepped - cooling.cost * np.expm1(-off_hours / cooling.hours) if cooling else stepped
 
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
         """Running, on its exact cost curve, and starts."""
+        if self._has_added_costs:
+            return self._in_money().true_costs(day, hours)
         on = day["on"] > 0
         return {
             "running": hours * float(self.hourly_cost(day["mw"][on]).sum()),
@@ -130,6 +143,8 @@ class Thermal(Producer, ThermalTerms):
 
     def offer(self, context: Context) -> ThermalOffer:
         """The truthful offer: its cost curve in blocks, and its start costs in steps."""
+        if self._has_added_costs:
+            return self._in_money().offer(context)
         terms = dict(self._terms(ThermalTerms, context.periods))
         blocks = self.blocks
         if blocks is None:

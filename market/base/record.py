@@ -119,10 +119,8 @@ class Record(BaseModel, metaclass=_Explained):
     @classmethod
     def cleared_by(cls, key: str) -> tuple[str, ...]:
         """The keys that make way when this one is set."""
-        for first, second in cls.alternatives:
-            if key in (first[0], second[0]):
-                return second if key == first[0] else first
-        return ()
+        pairs = [*cls.alternatives, *((second, first) for first, second in cls.alternatives)]
+        return tuple(other for mine, others in pairs if key == mine[0] for other in others)
 
     def model_post_init(self, context: Any, /) -> None:
         stated = self.stated() if self.alternatives else {}

@@ -74,7 +74,7 @@ class RenewableOffer(RenewableTerms, HydroTerms):
     mw: Capacity
     """The quantity on offer, in MW."""
 
-    price: Series = 0.0  # type: ignore[assignment]
+    price: Series = 0.0
     """The offer price per MWh."""
 
     @property

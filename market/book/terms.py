@@ -229,8 +229,8 @@ class RenewableTerms(Participant):
     min_mw: Capacity = 0.0
     """Output that cannot be curtailed, in MW. The plant always offers at least this much."""
 
-    price: Number = 0.0
-    """The offer price per MWh, which may be negative. The true cost is 0."""
+    price: Series = 0.0
+    """The offer price per MWh, which may be negative. It is no true cost."""
 
 
 class ReserveTerms(Participant):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from math import fsum
 from typing import Any, NamedTuple
 
-from poolmarket.settlement.charges import CONGESTION_RENT, ENERGY
+from poolmarket.settlement.charges import CARBON, CONGESTION_RENT, ENERGY
 from poolmarket.settlement.ledger import Account
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
@@ -69,9 +69,15 @@ class LedgerLine(NamedTuple):
     amount: float
 
 
+def accounts_in_use(statement: Statement) -> list[Account]:
+    """The lines of the ledger, without carbon if none is paid for."""
+    return [account for account, total in statement.totals.items() if total or account != CARBON]
+
+
 def ledger_accounts(outcome: Outcome) -> list[Account]:
     """Those that apply to this result: without lines there can be no rent."""
-    return [a for a in outcome.statement.totals if outcome.flows or a != CONGESTION_RENT]
+    listed = accounts_in_use(outcome.statement)
+    return [account for account in listed if outcome.flows or account != CONGESTION_RENT]
 
 
 def ledger_lines(outcome: Outcome) -> list[LedgerLine]:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from poolmarket.market.base.errors import PoolmarketError
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import Floats, per_period
 from poolmarket.market.money.costs import energy_offer_costs, reserve_offer_costs
 from poolmarket.market.money.payments import made_whole
 from poolmarket.settlement.carried_water import carried_water_value
@@ -17,6 +17,7 @@ from poolmarket.settlement.ledger import (
     NETWORK,
     OPERATOR,
     POOL,
+    PUBLIC,
     Account,
     Party,
     Role,
@@ -154,6 +155,32 @@ def _uplift_bill(day: PricedDay) -> float:
     return float(uncovered[uncovered > 0].sum())
 
 
+CARBON = Account(
+    "carbon",
+    heading="carbon",
+    ledger_line="producers pay for carbon",
+    total_of=Role.PUBLIC,
+    settlement_key="carbon_cost",
+    ledger_key="carbon",
+    in_cost=True,
+)
+
+
+def carbon(day: PricedDay) -> Payments:
+    """Each emitter pays by its own costs. The public is owed the price of each period's tonnes."""
+    if not day.case.carbon.price:
+        return
+    price = per_period(day.case.carbon.price, day.book.periods)
+    for offer in day.book.producers:
+        asset, own = day.assets[offer.name], day.quantities[offer.name]
+        yield producer(offer.name), POOL, asset.carbon_cost(own, day.book.hours)
+    tonnes = sum(
+        day.assets[offer.name].emissions_t(day.quantities[offer.name], day.book.hours)
+        for offer in day.book.producers
+    )
+    yield POOL, PUBLIC, float((price * tonnes).sum())
+
+
 # In the order of the tables' columns.
 CHARGES = (
     Charge(ENERGY, energy),
@@ -161,6 +188,7 @@ CHARGES = (
     Charge(CONGESTION_RENT, congestion_rent),
     Charge(IMBALANCE, imbalance),
     Charge(MAKE_WHOLE, make_whole),
+    Charge(CARBON, carbon),
 )
 
 

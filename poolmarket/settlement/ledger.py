@@ -56,6 +56,7 @@ class Account:
     payments_key: str | None = None
     ledger_key: str | None = None
     funded_by: str | None = None  # another account, whose surplus in the pool this one pays out
+    in_cost: bool = False  # producers pay it as part of their true cost, so it is no revenue
 
     @property
     def in_settlement(self) -> str:

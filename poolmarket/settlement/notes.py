@@ -40,8 +40,11 @@ def on_funding(transfers: Sequence[Transfer]) -> Iterator[str]:
 def on_welfare(
     statement: Statement, load_value: float, transfers: Sequence[Transfer], violated: bool
 ) -> Iterator[str]:
-    """Payments only move money about, so welfare must add up to load's value less true cost."""
-    excess = statement.welfare.total - (load_value - statement.true_cost)
+    """Payments only move money about, so welfare must add up to load's value less true cost.
+
+    Carbon is such a payment, though the true cost includes it.
+    """
+    excess = statement.welfare.total - (load_value - statement.true_cost + statement.carbon_cost)
     if abs(excess) > _noise(transfers):
         cause = "the schedule" if violated else "the ledger"
         yield (

@@ -7,7 +7,7 @@ from math import fsum
 from poolmarket.cases.case import KINDS
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats
-from poolmarket.settlement.charges import accounts
+from poolmarket.settlement.charges import CARBON, accounts
 from poolmarket.settlement.ledger import (
     Account,
     Party,
@@ -97,6 +97,7 @@ def _producers(
     day: PricedDay, net: Balances, costs: Sequence[Mapping[str, float]], lost: Floats | None
 ) -> dict[str, ProducerRow]:
     columns = [a for a in net if a.settlement_key or _touches(net[a], Role.PRODUCER)]
+    columns = [account for account in columns if not account.in_cost]
     kinds = {asset.name: kind for kind, asset in day.case.participants()}
     rows = {}
     for at, offer in enumerate(day.book.producers):
@@ -109,6 +110,7 @@ def _producers(
             cost=money(cost),
             profit=money(sum(revenue.values()) - cost),
             lost_opportunity=None if lost is None else money(lost[at]),
+            carbon_cost=money(-net[CARBON].get(producer(offer.name), 0.0)),
         )
     return rows
 

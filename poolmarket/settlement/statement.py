@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import fsum
 from typing import Any, TypeVar
 
-from poolmarket.settlement.charges import ENERGY, MAKE_WHOLE, accounts
+from poolmarket.settlement.charges import CARBON, ENERGY, MAKE_WHOLE, accounts
 from poolmarket.settlement.ledger import Account, Role, money
 from poolmarket.settlement.welfare import Welfare
 
@@ -20,6 +20,7 @@ class ProducerRow:
     cost: float
     profit: float
     lost_opportunity: float | None = None  # if it was asked for
+    carbon_cost: float = 0.0  # a part of `cost`
 
     @property
     def made_whole(self) -> bool:
@@ -77,6 +78,11 @@ class Statement:
         return fsum(amount for row in self.loads.values() for amount in row.paid.values())
 
     @property
+    def carbon_cost(self) -> float:
+        """The part of the true cost that is only a payment to the public."""
+        return fsum(row.carbon_cost for row in self.producers.values())
+
+    @property
     def mean_price(self) -> float | None:
         """What load pays for a MWh of energy; None if none is served."""
         served_mwh = fsum(row.mwh for row in self.loads.values())
@@ -88,11 +94,11 @@ class Statement:
         if self.producers:
             first = next(iter(self.producers.values()))
             return list(first.revenue)
-        return [account for account in accounts() if account.settlement_key]
+        return [a for a in accounts() if a.settlement_key and not a.in_cost]
 
     def settlement_keys(self) -> list[str]:
         keys = ["kind", "owner", *(a.in_settlement for a in self.revenue_accounts)]
-        keys += ["cost", "profit"]
+        keys += ["cost", "carbon_cost", "profit"]
         if self.lost_opportunity:
             keys.append("lost_opportunity")
         return keys
@@ -103,7 +109,7 @@ class Statement:
         for name, row in self.producers.items():
             cells: dict[str, Any] = {"kind": row.kind, "owner": row.owner}
             cells |= {account.in_settlement: amount for account, amount in row.revenue.items()}
-            cells |= {"cost": row.cost, "profit": row.profit}
+            cells |= {"cost": row.cost, "carbon_cost": row.carbon_cost, "profit": row.profit}
             if row.lost_opportunity is not None:
                 cells["lost_opportunity"] = row.lost_opportunity
             table[name] = cells
@@ -159,8 +165,9 @@ class Statement:
             kind, owner = left.pop("kind"), left.pop("owner")
             cost, profit = left.pop("cost"), left.pop("profit")
             lost = left.pop("lost_opportunity", None)
+            carbon_cost = left.pop("carbon_cost", 0.0)
             revenue = {in_settlement[key]: amount for key, amount in left.items()}
-            producers[name] = ProducerRow(kind, owner, revenue, cost, profit, lost)
+            producers[name] = ProducerRow(kind, owner, revenue, cost, profit, lost, carbon_cost)
         loads = {}
         for name, cells in data["payments"].items():
             left = dict(cells)
@@ -170,6 +177,7 @@ class Statement:
             loads[name] = LoadRow(owner, mwh, {in_payments[key]: v for key, v in left.items()})
         lines = dict(data["ledger"])
         residual = lines.pop("residual")
+        lines.setdefault(CARBON.in_ledger, 0.0)
         return cls(
             producers=producers,
             loads=loads,
@@ -192,6 +200,7 @@ class Statement:
                 row,
                 revenue=_added(row.revenue, more.revenue),
                 cost=money(row.cost + more.cost),
+                carbon_cost=money(row.carbon_cost + more.carbon_cost),
                 profit=money(row.profit + more.profit),
                 lost_opportunity=lost.get(name),
             )
