@@ -157,6 +157,8 @@ def takes(annotation) -> str:
         return " or ".join(f"`{as_toml(word)}`" for word in get_args(first))
     if first in PLAIN_TYPES:
         return PLAIN_TYPES[first]
+    if record_in(annotation) and float in choices:
+        return "number, or list of tables"
     if record_in(annotation):
         return "list of tables" if get_origin(first) is tuple else "table"
     return "list of text" if get_origin(first) is tuple else "text"

@@ -18,7 +18,7 @@ class Carbon(Record):
 
 
 class Fuel(Record):
-    """What thermal units burn. Its unit, such as the MMBtu, GJ or MWh, is that of the heat rates."""
+    """What thermal units burn. Its unit, such as the MMBtu or GJ, is that of the heat rates."""
 
     name: Text
     """The name by which a unit's `fuel` refers to it. A participant may have the same name."""

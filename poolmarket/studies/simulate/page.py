@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from poolmarket.market.base.errors import CaseError, counted, suggest
+from poolmarket.output.money import accounts_in_use
 from poolmarket.output.page import style
 from poolmarket.output.page.parts import Cell, Choice, Figure, Page, Section, Table
 from poolmarket.output.wording import natural, percent
@@ -161,7 +162,7 @@ def _risk(summary: Summary, by: str) -> Table:
 
 def _days(summary: Summary) -> Table:
     """Energy shows as its mean price, and reserve is left to days.csv."""
-    accounts = [a for a in summary.statement.totals if a not in (ENERGY, RESERVE)]
+    accounts = [a for a in accounts_in_use(summary.statement) if a not in (ENERGY, RESERVE)]
     rows = [
         [
             row.date or row.day,

@@ -68,7 +68,9 @@ class DayRow(NamedTuple):
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "DayRow":
         own = {key: data[key] for key in cls._fields if key != "ledger"}
-        return cls(**own, ledger={key: data[key] for key in data if key not in own})
+        ledger = {key: data[key] for key in data if key not in own}
+        ledger.setdefault("carbon", 0.0)  # not saved before there was a carbon price
+        return cls(**own, ledger=ledger)
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,7 @@ def _figures(outcome: Outcome, hours: float) -> dict[str, float | None]:
         **statement.ledger_table(),
         "mean_price": None if statement.mean_price is None else money(statement.mean_price),
         "unserved_mwh": _mwh(outcome.unserved_mw, hours),
+        "co2_t": outcome.statistics.co2_t,
     }
     for kind, amount in statement.benefit.items():
         figures[f"benefit_{kind}"] = amount

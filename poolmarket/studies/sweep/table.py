@@ -90,7 +90,8 @@ def tabulate(
     found = dict.fromkeys(column for row in rows for column in row.figures)
     ledger = _ledger_columns(found)
     benefit = _benefit_columns(case, found)
-    first = ["offer_cost", "true_cost", "gap", *ledger, "mean_price", "unserved_mwh", *benefit]
+    first = ["offer_cost", "true_cost", "gap", *ledger, "mean_price", "unserved_mwh", "co2_t"]
+    first += benefit
     welfare = [f"welfare_{row.name}" for row in fields(Welfare)]
     blank: dict[str, float | None] = dict.fromkeys([*first, *welfare, *found])
     # In a run with a result, a kind or an account that is absent has no money.
