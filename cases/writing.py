@@ -17,7 +17,11 @@ from poolmarket.market.base.errors import CaseError
 
 def case_text(case: Case) -> str:
     """The case as resolved: every value inline, and no file referred to."""
-    data = {"format": FORMAT} | without_code(case.to_dict())
+    return toml_text({"format": FORMAT} | without_code(case.to_dict()), {})
+
+
+def toml_text(data: dict[str, Any], references: dict[str, Any]) -> str:
+    """`references` are tables that stand on one line each, after the top-level keys."""
     sections = [""]
     for key, value in data.items():
         if isinstance(value, dict):
@@ -26,19 +30,21 @@ def case_text(case: Case) -> str:
             sections += [f"[[{key}]]\n{_lines(table)}" for table in value]
         else:
             sections[0] += _lines({key: value})
+    if references:
+        sections.insert(1, _lines(references))
     return "\n".join(sections)
 
 
 def _lines(table: dict[str, Any]) -> str:
-    return "".join(f"{key} = {_inline(value)}\n" for key, value in table.items())
+    return "".join(f"{key} = {inline(value)}\n" for key, value in table.items())
 
 
-def _inline(value: Any) -> str:
+def inline(value: Any) -> str:
     # tomlkit spells the values. Its own containers take quadratic time on long series.
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_inline(part)}" for key, part in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {inline(part)}" for key, part in value.items()) + " }"
     if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline, value))}]"
     if isinstance(value, float):
         return repr(int(value) if value.is_integer() else float(value))
     return tomlkit.item(value).as_string()
@@ -60,16 +66,23 @@ def save_case(case: Case, path: Path) -> None:
     write_files({path: heading + "".join(lines) + case_text(case)}, case.source.files)
 
 
+def new_path(name: str, beside: str = ".toml") -> Path:
+    """NAME.toml, which must be free, as must the file with the suffix `beside`."""
+    path = Path(name.removesuffix(beside).removesuffix(".toml") + ".toml")
+    if path.name == ".toml":
+        raise CaseError(f"{name!r} is not a name; write one, as in: poolmarket new mine")
+    for file in (path, path.with_suffix(beside)):
+        if file.exists():
+            raise CaseError(f"{file} already exists; choose another name, or remove it first")
+    return path
+
+
 def write_new_case(name: str, source: str, **reading: Any) -> tuple[Path, list[str]]:
     """Write NAME.toml to edit, and return it with the notes on reading its source.
 
     A bundled case keeps its comments. Any other begins with those notes.
     """
-    path = Path(name if name.endswith(".toml") else f"{name}.toml")
-    if path.name == ".toml":
-        raise CaseError(f"{name!r} is not a name; write one, as in: poolmarket new mine")
-    if path.exists():
-        raise CaseError(f"{path} already exists; choose another name, or remove it first")
+    path = new_path(name)
     case = load(source, {"name": path.stem}, **reading)
     notes = list(case.source.notes)
     if bundled := bundled_path(source):
@@ -77,12 +90,12 @@ def write_new_case(name: str, source: str, **reading: Any) -> tuple[Path, list[s
         document["name"] = path.stem
         text = tomlkit.dumps(document)
     else:
-        text = _comments(source, notes) + case_text(case)
+        text = reading_comments(source, notes) + case_text(case)
     write_files({path: text})
     return path, notes
 
 
-def _comments(source: str, notes: list[str]) -> str:
+def reading_comments(source: str, notes: list[str]) -> str:
     if not notes:
         return ""
     lines = [f"Converted from {printable(Path(source).absolute().name)}, with these notes:"]

@@ -31,6 +31,19 @@ def _conditions(value: Any) -> tuple[tuple[str, str], ...]:
     return tuple((column, cell) for column, _, cell in parts)
 
 
+def _headers(value: Any, outer: str = "") -> tuple[tuple[str, str], ...]:
+    """TOML reads an unquoted cost.b as a table within a table."""
+    if not isinstance(value, Mapping):
+        raise ValueError('must give each key its header, as in { max_mw = "Pmax" }')
+    pairs: list[tuple[str, str]] = []
+    for key, header in value.items():
+        if isinstance(header, Mapping) and not outer:
+            pairs += _headers(header, f"{key}.")
+        else:
+            pairs.append((f"{outer}{key}", _word(header)))
+    return tuple(pairs)
+
+
 def _separator(value: Any) -> str:
     mark = {"tab": "\t", "\\t": "\t", "space": " "}.get(_word(value), _word(value))
     if len(mark) != 1 or mark in '"\r\n\0':
@@ -90,8 +103,18 @@ class TableOptions(Record):
 class RecordOptions(TableOptions):
     """For a table with one participant, line or block a row."""
 
+    columns: Annotated[tuple[tuple[str, str], ...], PlainValidator(_headers)] = ()
+    """The header of each key that the table names in its own way, as in `{ max_mw = "Pmax" }`."""
+
     ignore: Words = ()
-    """Columns to leave out, as in `["Remarks"]`."""
+    """Columns to leave out, as in `["Remarks"]`. `"others"` leaves out every column that is not
+    understood, and a note lists them.
+    """
+
+    empty: Literal["default"] | None = None
+    """With `"default"`, an empty cell leaves its key out for that row. Without it, an empty cell in
+    a file is an error.
+    """
 
 
 class SeriesOptions(TableOptions):

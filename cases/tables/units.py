@@ -34,9 +34,19 @@ _MONEY = (
 _PER = r" ?(?:/|per) ?"
 _HOUR = r"(?:h|hr|hour)"
 _WATTS = r"(?P<times>(?:百万|万|千|thousand|million|10(?:00+)?) ?)?(?P<prefix>[kmgt]?)w"
+_PER_OR_SPACE = r"(?:[ _]?(?:/|per)[ _]?|[ _])"
+HEAT_RATE = rf"(?:(?:mm)?btu|[kmg]j){_PER_OR_SPACE}[km]wh"
+_MASSES = (("t|tonnes?", 1), ("kg", 1e-3), ("lbs?", 0.45359237e-3))  # in tonnes
+_CO2 = rf"(?: ?co2e?)?{_PER_OR_SPACE}"
 _PATTERNS = [  # the first that fits is taken, so the longer ones come first
     (measure, factor, re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE))
     for measure, factor, pattern in (
+        ("heat rate", 1e-3, rf"(?:btu|kj){_PER_OR_SPACE}kwh|mj{_PER_OR_SPACE}mwh"),
+        ("heat rate", 1, rf"(?:mmbtu|gj){_PER_OR_SPACE}mwh|mj{_PER_OR_SPACE}kwh|mwh{_PER}mwh"),
+        ("co2 of output", 1e-3, rf"g(?: ?co2e?)?{_PER}kwh"),
+        ("co2 of output", 1, rf"kg{_CO2}kwh"),
+        *(("co2 of output", t, rf"(?:{mass})(?: ?co2e?)?{_PER}mwh") for mass, t in _MASSES),
+        *(("co2 of fuel", t, rf"(?:{mass}){_CO2}(?:mmbtu|gj)") for mass, t in _MASSES),
         ("price", 0.01, rf"(?:ct|cents?|c|p|¢){_PER}(?P<per>[kmg])wh"),
         ("price", 1, rf"{_MONEY}(?:{_PER}| )(?P<per>[kmg])wh?"),
         ("price", 1, r"(?:(?-i:[A-Z]{3}) ?/ ?|per )(?P<per>[kmg])wh"),
@@ -60,6 +70,7 @@ _ALONE = [  # too short to be told from a word of the name
     for measure, factor, pattern in (
         ("time", 1, r"h|hrs?|hours?"),
         ("time", 1 / 60, r"min|minutes?"),
+        ("time", 24, r"days"),
         ("money", 1, rf"{_MONEY}(?:{_PER}(?:{_HOUR}|start|mw\^?2 ?h|mwh\^?2))?"),
         ("other", 1, rf"(?:k|m|mio\.? ?|1000 ?){_MONEY}(?:{_PER}\w+)?"),
         ("share", 1, r"p\.?u\.?"),
@@ -68,6 +79,13 @@ _ALONE = [  # too short to be told from a word of the name
 ]
 _KEY_UNITS = {  # by how a key ends
     "mw_per_hour": Unit("MW/h", "ramp"),
+    "heat_rate": Unit("fuel per MWh", "heat rate"),
+    "rate": Unit("fuel per MWh", "heat rate"),
+    "co2_t_per_mwh": Unit("t/MWh", "co2 of output"),
+    "co2_t": Unit("tonnes per unit of fuel", "co2 of fuel"),
+    "variable_cost": Unit("money per MWh", "price"),
+    "premium": Unit("money per MWh", "price"),
+    "strike": Unit("money per MWh", "price"),
     "per_mwh": Unit("money per MWh", "price"),
     "price": Unit("money per MWh", "price"),
     "price_forecast": Unit("money per MWh", "price"),

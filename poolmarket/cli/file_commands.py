@@ -46,6 +46,9 @@ def new(
     source: Annotated[
         str, Option("--from", metavar="CASE", help="The case to begin from.")
     ] = "three-unit",
+    xlsx: Annotated[
+        bool, Option("--xlsx", help="Put its tables and series in NAME.xlsx, beside NAME.toml.")
+    ] = False,
     date: flags.Day = None,
     days: Annotated[
         int, option("--days", "N", "Days to take from an RTS-GMLC folder; default 1.", flags.CASE)
@@ -57,19 +60,22 @@ def new(
     from shlex import quote
 
     from poolmarket.cases.writing import write_new_case
+    from poolmarket.output.case_workbook import write_new_workbook
     from poolmarket.output.terminal import delivery
 
-    path, notes = write_new_case(
-        name, source, day=date, days=days, ignore_unsupported=ignore_unsupported
-    )
+    write = write_new_workbook if xlsx else write_new_case
+    path, notes = write(name, source, day=date, days=days, ignore_unsupported=ignore_unsupported)
     log_notes(notes)
     if as_json:
         written: dict[str, object] = {"file": str(path)}
+        if xlsx:
+            written["workbook"] = str(path.with_suffix(".xlsx"))
         if notes:
             written["notes"] = notes
         delivery.print_json(written)
     else:
-        print(f"Wrote {path}. Edit it, then: poolmarket run {quote(str(path))}")
+        files = f"{path} and {path.with_suffix('.xlsx')}. Edit them" if xlsx else f"{path}. Edit it"
+        print(f"Wrote {files}, then: poolmarket run {quote(str(path))}")
 
 
 def report(

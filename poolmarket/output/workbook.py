@@ -58,6 +58,11 @@ def write_workbook(path: Path, sheets: Iterable[Sheet], inputs: Iterable[Path]) 
         drafts.append(path, _sealed(_unsealed(sheets)))
 
 
+def workbook_bytes(sheets: Iterable[Sheet]) -> bytes:
+    """With no seal: the workbook is the user's from the start, and no output replaces it."""
+    return _unsealed(sheets).getvalue()
+
+
 def _unsealed(sheets: Iterable[Sheet]) -> io.BytesIO:
     from openpyxl import Workbook
 
@@ -118,7 +123,8 @@ def _fill(page: Any, sheet: Sheet) -> None:
         if value is None or isinstance(value, Integral):
             return value
         if isinstance(value, float) and isfinite(value):
-            made = WriteOnlyCell(page, float(value))
+            made = WriteOnlyCell(page, repr(float(value)))  # openpyxl would keep 16 digits of 17
+            made.data_type = "n"
             made.number_format = "0.0000%" if isinstance(value, Share) else sheet.number_format
         else:
             value = str(value)

@@ -130,7 +130,7 @@ def test_a_fault_is_told_as_in_a_file(frame, tmp_path):
     for given in (frame, {"file": str(path)}):
         with pytest.raises(pm.CaseError) as caught:
             case_of().set("thermal", given)
-        messages.append(str(caught.value).replace(f"{path}: ", ""))
+        messages.append(str(caught.value).replace(f"{path}: ", "").splitlines()[0])
     assert messages[0] == messages[1]
 
 
