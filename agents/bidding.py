@@ -51,6 +51,7 @@ _CHOICES = (
     "blocks",
     "no_load_cost",
     "start_cost",
+    "stop_cost",
     "reserve_price",
     "cost_per_mwh",
 )

@@ -64,11 +64,15 @@ def table(case: Case, kind: str) -> pd.DataFrame:
     return frame.set_index("name") if "name" in frame else frame
 
 
+def _is_one_number(step: dict[str, Any]) -> bool:
+    return step["off_hours"] == 0 and isinstance(step["cost"], float)
+
+
 def _row(stated: dict[str, Any]) -> dict[str, Any]:
     """A table inside it is spread over dotted columns, as in a CSV file."""
     row: dict[str, Any] = {}
     for key, value in stated.items():
-        if key == "start_cost" and len(value) == 1 and value[0]["off_hours"] == 0:
+        if key == "start_cost" and len(value) == 1 and _is_one_number(value[0]):
             row[key] = value[0]["cost"]
         elif isinstance(value, dict) and value:
             row |= {f"{key}.{inner}": part for inner, part in value.items()}

@@ -1,5 +1,6 @@
 """A thermal unit."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -9,26 +10,34 @@ from pydantic import Field, model_validator
 from poolmarket.agents.assets.asset import Output, OwnDay
 from poolmarket.agents.assets.heat_rates import Burner
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.market.base.quantities import ROUNDING, Floats, per_period
-from poolmarket.market.base.record import Count, Number, Positive, Record
+from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, per_period, stacked
+from poolmarket.market.base.record import Count, Number, Positive, Record, Series
 from poolmarket.market.book.offers import ThermalOffer, cost_in_blocks
-from poolmarket.market.book.terms import Block, Blocks, StartStep, ThermalTerms, start_costs
+from poolmarket.market.book.terms import (
+    Block,
+    Blocks,
+    StartStep,
+    ThermalTerms,
+    first_periods,
+    start_costs,
+    stop_costs,
+)
 
 
 class Quadratic(Record):
     """a + b*P + c*P^2 an hour, when on."""
 
-    a: Number = 0.0
+    a: Series = 0.0
     """The fixed cost of an hour on."""
 
-    b: Number = 0.0
+    b: Series = 0.0
     """The cost per MWh."""
 
     c: Number = 0.0
     """The cost per MW² for an hour."""
 
-    def at(self, mw: Any) -> Any:
-        return self.a + self.b * mw + self.c * mw**2
+    def at(self, mw: Any, period: Ints | int | None = None) -> Any:
+        return in_period(self.a, period) + in_period(self.b, period) * mw + self.c * mw**2
 
 
 class Cooling(Record):
@@ -95,29 +104,40 @@ class Thermal(Burner):
         """The same unit with fuel, carbon and `variable_cost` added into its other costs."""
         return self.model_copy(update=self._costs_in_money(self.blocks, self.cost or Quadratic()))
 
-    def hourly_cost(self, mw: Floats) -> Floats:
-        """The true cost of an hour on at each output."""
-        if self._has_added_costs:
-            return self._in_money().hourly_cost(mw)
-        if self.blocks:
-            return self.no_load_cost + cost_in_blocks(self.blocks, 0.0, mw)
-        return np.asarray(self.no_load_cost + (self.cost or Quadratic()).at(mw))
+    def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
+        """Its own series, and those of its cost curve."""
+        yield from super().lists()
+        if self.cost:
+            yield from ((f"cost.{key}", values) for key, values in self.cost.lists())
 
-    def start_cost_after(self, off_hours: Floats) -> Floats:
+    def hourly_cost(self, mw: Floats, period: Ints | int | None = None) -> Floats:
+        """The true cost of an hour on at each output.
+
+        Where costs vary, `period` says when each output is, from 0. By default there is one a
+        period.
+        """
+        if self._has_added_costs:
+            return self._in_money().hourly_cost(mw, period)
+        fixed = in_period(self.no_load_cost, period)
+        if self.blocks:
+            return np.asarray(fixed + cost_in_blocks(self.blocks, 0.0, mw, period))
+        return np.asarray(fixed + (self.cost or Quadratic()).at(mw, period))
+
+    def start_cost_after(self, off_hours: Floats, period: Ints | int | None = None) -> Floats:
         """The true cost of a start after each of these times off, cooling included."""
         if self._has_added_costs:
-            return self._in_money().start_cost_after(off_hours)
-        stepped, cooling = super().start_cost_after(off_hours), self.start_cooling
+            return self._in_money().start_cost_after(off_hours, period)
+        stepped, cooling = super().start_cost_after(off_hours, period), self.start_cooling
         return stepped - cooling.cost * np.expm1(-off_hours / cooling.hours) if cooling else stepped
 
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
-        """Running, on its exact cost curve, and starts."""
+        """Running, on its exact cost curve, and starts, with which stops count."""
         if self._has_added_costs:
             return self._in_money().true_costs(day, hours)
         on = day["on"] > 0
         return {
-            "running": hours * float(self.hourly_cost(day["mw"][on]).sum()),
-            "starts": float(start_costs(self, on, hours).sum()),
+            "running": hours * float(self.hourly_cost(day["mw"][on], np.flatnonzero(on)).sum()),
+            "starts": float((start_costs(self, on, hours) + stop_costs(self, on)).sum()),
         }
 
     def output(self, day: OwnDay) -> Output:
@@ -149,24 +169,29 @@ class Thermal(Burner):
         blocks = self.blocks
         if blocks is None:
             blocks = self._chords(per_period(self.max_mw, context.periods).max())
-            at_minimum = float(self.hourly_cost(np.array(self.min_mw)))
+            at_minimum = self.hourly_cost(np.array(self.min_mw), np.arange(context.periods))
             terms |= {"no_load_cost": at_minimum, "blocks_from_mw": self.min_mw}
+        blocks = first_periods(blocks, context.periods)
         if self.reserve_price_share is not None:
-            terms["reserve_price"] = self.reserve_price_share * max(b.price for b in blocks)
+            highest = stacked([block.price for block in blocks]).max(axis=0)
+            terms["reserve_price"] = self.reserve_price_share * highest.squeeze()
         if self.start_cooling:
             terms["start_cost"] = self._cooling_steps(context)
+        elif "start_cost" in terms:
+            terms["start_cost"] = first_periods(self.start_cost, context.periods)
         return ThermalOffer(**terms, blocks=blocks)
 
     def _cooling_steps(self, context: Context) -> tuple[StartStep, ...]:
         """A step at each time off that the day allows, so that the offer is the exact curve."""
         within = np.arange(context.periods + 1) * context.market.period_minutes / 60
         off_hours = np.unique(np.append(within[1:], self.initial_off_hours + within))
-        costs = np.round(self.start_cost_after(off_hours), 6)
+        costs = np.round(self.start_cost_after(off_hours[:, None], np.arange(context.periods)), 6)
         if np.isinf(off_hours[-1]):  # off for very long
             off_hours[-1] = 2 * within[-1]
-        new = (np.diff(costs, prepend=np.nan) != 0) & (np.diff(off_hours, prepend=-1) > 1e-8)
+        differs = (np.diff(costs, axis=0, prepend=np.nan) != 0).any(axis=1)
+        new = differs & (np.diff(off_hours, prepend=-1) > 1e-8)
         return tuple(
-            StartStep(off_hours=hours, cost=cost)
+            StartStep(off_hours=hours, cost=cost.squeeze())
             for hours, cost in zip(off_hours[new], costs[new], strict=True)
         )
 
@@ -176,6 +201,6 @@ class Thermal(Burner):
         segments = self.segments if cost.c and peak_mw > self.min_mw + ROUNDING else 1
         ends = np.linspace(self.min_mw, max(peak_mw, self.min_mw), segments + 1).tolist()
         return tuple(
-            Block(up_to_mw=high, price=cost.b + cost.c * (low + high))
+            Block(up_to_mw=high, price=in_period(cost.b) + cost.c * (low + high))
             for low, high in pairwise(ends)
         )

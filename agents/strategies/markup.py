@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from poolmarket.agents.strategies.protocol import Context
+from poolmarket.market.base.quantities import in_period
 from poolmarket.market.base.record import NonNegative, Record
 from poolmarket.market.book.offers import Offer, ThermalOffer
 from poolmarket.market.book.terms import Block
 
 
 class Markup(Record):
-    """Block prices times `factor`; start, no-load and reserve offers stay as they are.
+    """Block prices times `factor`; start, stop, no-load and reserve offers stay as they are.
 
     Make-whole and pay-as-bid pay an offer in full, whatever the price cap. With `capped`, the
     markup lifts no block above that cap.
@@ -31,8 +34,9 @@ class Markup(Record):
         return [offer.marked_up(self.factor) for offer in truthful]
 
     def _up_to(self, cap: float, offer: ThermalOffer) -> ThermalOffer:
-        blocks = [
-            Block(up_to_mw=b.up_to_mw, price=min(b.price * self.factor, max(cap, b.price)))
-            for b in offer.blocks
-        ]
+        blocks = []
+        for block in offer.blocks:
+            price = in_period(block.price)
+            asked = np.minimum(price * self.factor, np.maximum(cap, price))
+            blocks.append(Block(up_to_mw=block.up_to_mw, price=asked))
         return offer.replace(blocks=blocks)

@@ -8,7 +8,15 @@ from pydantic import model_validator
 
 from poolmarket.agents.strategies.protocol import Context, Pooled
 from poolmarket.market.base.errors import number, periods_text
-from poolmarket.market.base.quantities import ROUNDING, Floats, per_period, tidy, whole_periods
+from poolmarket.market.base.quantities import (
+    ROUNDING,
+    Floats,
+    ever,
+    in_period,
+    per_period,
+    tidy,
+    whole_periods,
+)
 from poolmarket.market.base.record import Capacity, Number
 from poolmarket.market.book.offers import Offer, ThermalOffer
 from poolmarket.market.book.terms import Block
@@ -42,7 +50,7 @@ class Withholding(Pooled):
             raise ValueError(f"share must be at most 1, not {most:g}; write 20% as 0.2")
         if self.price is not None and any(self.lists()):
             raise ValueError(
-                "block prices hold all day, so with price the amount is one number; "
+                "a block has one size all day, so with price the amount is one number; "
                 "give one, or leave price out"
             )
         return self
@@ -92,8 +100,11 @@ class Withholding(Pooled):
             if physical:
                 limits = [_physical_limit(u, kept_mw[i, :t], hours) for i, u in enumerate(units)]
             else:
-                limits = [_Limit(u.min_mw, _may_stop_at_once(u, hours)) for u in units]
-            kept_mw[:, t] = _after_holding_back(wanted_mw, units, kept_mw[:, t].tolist(), limits)
+                limits = [_economic_limit(u, hours) for u in units]
+            period = t if physical else None
+            kept_mw[:, t] = _after_holding_back(
+                wanted_mw, units, kept_mw[:, t].tolist(), limits, period
+            )
         return tidy(capacity_mw), tidy(kept_mw)
 
 
@@ -103,13 +114,15 @@ class _Limit(NamedTuple):
 
 
 def _may_stop_at_once(unit: ThermalOffer, hours: float) -> bool:
-    if unit.must_run:
-        return False
     if not unit.initially_on:
         return True
     before_mw = (unit.initial_mw or 0.0) + unit.initial_reserve_mw
     too_high = unit.stop_max_mw is not None and before_mw > unit.stop_max_mw + ROUNDING
     return not (too_high or whole_periods(unit.min_up_hours - (unit.initial_hours or 0), hours))
+
+
+def _economic_limit(unit: ThermalOffer, hours: float) -> _Limit:
+    return _Limit(unit.min_mw, not ever(unit.must_run) and _may_stop_at_once(unit, hours))
 
 
 def _physical_limit(unit: ThermalOffer, earlier_mw: Floats, hours: float) -> _Limit:
@@ -120,7 +133,12 @@ def _physical_limit(unit: ThermalOffer, earlier_mw: Floats, hours: float) -> _Li
         slow = whole_periods(unit.min_up_hours, hours) > 1 or (
             unit.stop_max_mw is not None and unit.stop_max_mw < unit.peak_mw
         )
-        may_stop = not unit.must_run and (not slow or earlier_mw[-1] == 0)
+        may_stop = not slow or earlier_mw[-1] == 0
+    must_run = unit.must_run
+    if isinstance(must_run, tuple):  # a stop must leave it time to come back
+        down_periods = max(whole_periods(unit.min_down_hours, hours), 1)
+        must_run = must_run[earlier_mw.size : earlier_mw.size + down_periods]
+    may_stop = may_stop and not ever(must_run)
     floor_mw = max(unit.min_mw, 0.0 if may_stop else _STILL_ON_MW)
     if unit.initial_mw and unit.ramp_down_mw_per_hour is not None and earlier_mw.all():
         fallen_mw = unit.ramp_down_mw_per_hour * hours * (earlier_mw.size + 1)
@@ -129,13 +147,17 @@ def _physical_limit(unit: ThermalOffer, earlier_mw: Floats, hours: float) -> _Li
 
 
 def _after_holding_back(
-    mw: float, units: Sequence[ThermalOffer], kept_mw: list[float], limits: Sequence[_Limit]
+    mw: float,
+    units: Sequence[ThermalOffer],
+    kept_mw: list[float],
+    limits: Sequence[_Limit],
+    period: int | None,
 ) -> list[float]:
     """Take the dearest slice off the top of a unit, again and again, and never more than `mw`."""
     while mw > ROUNDING:
         slices = []
         for at, (unit, top_mw, limit) in enumerate(zip(units, kept_mw, limits, strict=True)):
-            begins_mw, price = _block_below(unit, top_mw)
+            begins_mw, price = _block_below(unit, top_mw, period)
             if top_mw > limit.floor_mw + ROUNDING:
                 slices.append((price, at, min(mw, top_mw - max(begins_mw, limit.floor_mw))))
             elif limit.may_stop and 0 < top_mw <= mw + ROUNDING:
@@ -148,10 +170,13 @@ def _after_holding_back(
     return kept_mw
 
 
-def _block_below(unit: ThermalOffer, mw: float) -> tuple[float, float]:
-    """Where the block that holds the last of `mw` begins, and its price."""
+def _block_below(unit: ThermalOffer, mw: float, period: int | None) -> tuple[float, float]:
+    """Where the block with the last of `mw` begins, and its price in a period or over the day."""
     passed = [block.up_to_mw for block in unit.blocks[:-1] if block.up_to_mw < mw - ROUNDING]
-    return max(passed, default=0.0), unit.blocks[len(passed)].price
+    price = unit.blocks[len(passed)].price
+    if isinstance(price, tuple):
+        price = sum(price) / len(price) if period is None else price[period]
+    return max(passed, default=0.0), price
 
 
 def _repriced(unit: ThermalOffer, from_mw: float, price: float) -> ThermalOffer:
@@ -162,10 +187,11 @@ def _repriced(unit: ThermalOffer, from_mw: float, price: float) -> ThermalOffer:
         if begins_mw + ROUNDING < from_mw < block.up_to_mw - ROUNDING:
             blocks.append(block.replace(up_to_mw=from_mw))
         if block.up_to_mw > from_mw + ROUNDING:
-            blocks.append(Block(up_to_mw=block.up_to_mw, price=max(block.price, price)))
+            blocks.append(Block(up_to_mw=block.up_to_mw, price=np.maximum(block.price, price)))
         else:
             blocks.append(block)
         begins_mw = block.up_to_mw
     # A cost curve's output up to the minimum is in the no-load offer, not in a block.
-    below_blocks = max(unit.blocks_from_mw - from_mw, 0) * max(price - unit.blocks[0].price, 0)
-    return unit.replace(blocks=blocks, no_load_cost=unit.no_load_cost + below_blocks)
+    raised_by = np.maximum(price - in_period(unit.blocks[0].price), 0)
+    below_blocks = max(unit.blocks_from_mw - from_mw, 0) * raised_by
+    return unit.replace(blocks=blocks, no_load_cost=in_period(unit.no_load_cost) + below_blocks)

@@ -1,6 +1,7 @@
 """Array types, and the one place where hours become periods."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,6 +27,31 @@ def per_period(series: float | tuple[float, ...], periods: int) -> Floats:
     if isinstance(series, tuple):
         return np.array(series[:periods], dtype=float)
     return np.full(periods, series, dtype=float)
+
+
+def in_period(series: float | tuple[float, ...], period: Ints | int | None = None) -> Any:
+    """A series in these periods, counted from 0, or in all. One number stays one number."""
+    if not isinstance(series, tuple):
+        return series
+    if isinstance(period, int):
+        return series[period]
+    return np.array(series) if period is None else np.array(series)[period]
+
+
+def stacked(rows: Sequence[Any]) -> Floats:
+    """Row x period; or row x 1 if each is one number, so that a steady offer stays small."""
+    lengths = [len(row) for row in rows if isinstance(row, tuple) or getattr(row, "ndim", 0)]
+    if not lengths:
+        return np.array(rows, dtype=float).reshape(-1, 1)
+    table = np.empty((len(rows), max(lengths)))
+    for at, row in enumerate(rows):
+        table[at] = row
+    return table
+
+
+def ever(series: float | tuple[float, ...]) -> bool:
+    """Whether it is true, or other than 0, in any period."""
+    return any(series) if isinstance(series, tuple) else bool(series)
 
 
 def tidy(values: Floats) -> Floats:

@@ -5,7 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeAlias
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    ValidationError,
+)
 
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.input_messages import explain
@@ -17,6 +25,7 @@ else:
     ModelMetaclass = type(BaseModel)
 
 LARGEST = 1e12  # beyond this a double no longer holds cents, and the solver sees infinity
+_TRUTH = TypeAdapter(bool, config=ConfigDict(defer_build=True))
 
 
 def _number(value: object) -> float:
@@ -68,6 +77,29 @@ def _non_negative_series(value: object) -> float | tuple[float, ...]:
     return series
 
 
+def _switch(value: Any) -> bool | tuple[float, ...]:
+    """A list is kept as 1 and 0, so that it is read, cut and saved as any series is."""
+    if is_labelled(value):
+        value = _series(value.astype(float) if _holds_truths(value) else value)
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        return _truth(value, "")
+    truths = [float(_truth(item, f"in period {t} ")) for t, item in enumerate(value, 1)]
+    return value if isinstance(value, Unaligned) else _numbers(truths)
+
+
+def _holds_truths(labelled: Any) -> bool:
+    return bool(labelled.to_numpy().dtype == bool)
+
+
+def _truth(value: Any, where: str) -> bool:
+    try:
+        return _TRUTH.validate_python(value)
+    except ValidationError:
+        raise ValueError(f"{where}must be true or false, not {value!r:.60}") from None
+
+
 def _text(value: object) -> str:
     if isinstance(value, Integral) and not isinstance(value, bool):
         return str(value)
@@ -85,6 +117,7 @@ Count: TypeAlias = Annotated[int, Field(ge=1), BeforeValidator(_count)]
 Text: TypeAlias = Annotated[str, BeforeValidator(_text)]
 Series: TypeAlias = Annotated[float | tuple[float, ...], PlainValidator(_series)]
 Capacity: TypeAlias = Annotated[float | tuple[float, ...], PlainValidator(_non_negative_series)]
+Switch: TypeAlias = Annotated[bool | tuple[float, ...], PlainValidator(_switch)]
 
 
 class _Explained(ModelMetaclass):

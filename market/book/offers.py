@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from poolmarket.market.base.errors import number
-from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, stacked
 from poolmarket.market.base.record import Capacity, NonNegative, Series
 from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms
 from poolmarket.market.book.terms import (
@@ -20,11 +20,14 @@ from poolmarket.market.book.terms import (
 )
 
 
-def cost_in_blocks(blocks: tuple[Block, ...], from_mw: float, mw: Floats) -> Floats:
+def cost_in_blocks(
+    blocks: tuple[Block, ...], from_mw: float, mw: Floats, period: Ints | int | None = None
+) -> Floats:
     """The hourly cost of filling blocks in order. The outer two go on without end."""
-    cost = blocks[0].price * (mw - from_mw)
-    for before, block in pairwise(blocks):
-        cost = cost + (block.price - before.price) * np.maximum(mw - before.up_to_mw, 0)
+    prices = [in_period(block.price, period) for block in blocks]
+    cost: Floats = prices[0] * (mw - from_mw)
+    for block, (price, following) in zip(blocks, pairwise(prices), strict=False):
+        cost = cost + (following - price) * np.maximum(mw - block.up_to_mw, 0)
     return cost
 
 
@@ -47,14 +50,21 @@ class ThermalOffer(ThermalTerms):
 
     def marked_up(self, factor: float) -> Self:
         """The same offer with every block price multiplied."""
-        blocks = [Block(up_to_mw=b.up_to_mw, price=b.price * factor) for b in self.blocks]
+        blocks = [
+            Block(up_to_mw=b.up_to_mw, price=in_period(b.price) * factor) for b in self.blocks
+        ]
         return self.replace(blocks=blocks)
 
-    def hourly_cost(self, mw: Floats) -> Floats:
-        """The offered cost of an hour on at each output."""
-        return self.no_load_cost + cost_in_blocks(self.blocks, self.blocks_from_mw, mw)
+    def hourly_cost(self, mw: Floats, period: Ints | int | None = None) -> Floats:
+        """The offered cost of an hour on at each output.
 
-    def blocks_above_minimum(self) -> list[tuple[float, float]]:
+        Where offers vary, `period` says when each output is, from 0. By default there is one a
+        period.
+        """
+        energy = cost_in_blocks(self.blocks, self.blocks_from_mw, mw, period)
+        return np.asarray(in_period(self.no_load_cost, period) + energy)
+
+    def blocks_above_minimum(self) -> list[tuple[float, Series]]:
         """Where each block above the minimum begins, in MW, and its price.
 
         A unit with no such block keeps its last, so that it has a price to set.
@@ -66,6 +76,12 @@ class ThermalOffer(ThermalTerms):
                 found.append((begins, block.price))
                 begins = block.up_to_mw
         return found or [(self.min_mw, self.blocks[-1].price)]
+
+
+def offer_curve(unit: ThermalOffer) -> tuple[Floats, Floats]:
+    """Where each block above the minimum begins, and the prices: block x period, or block x 1."""
+    begins_mw, prices = zip(*unit.blocks_above_minimum(), strict=True)
+    return np.array(begins_mw), stacked(prices)
 
 
 class RenewableOffer(RenewableTerms, HydroTerms):

@@ -9,7 +9,15 @@ import numpy as np
 
 from poolmarket.market.base.axes import Axes, Axis, numbered
 from poolmarket.market.base.errors import CaseError, some_of
-from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints, per_period, ratio
+from poolmarket.market.base.quantities import (
+    ROUNDING,
+    Flags,
+    Floats,
+    Ints,
+    per_period,
+    ratio,
+    stacked,
+)
 from poolmarket.market.book.extension import Extension
 from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.book.reservoirs import day_numbers
@@ -30,6 +38,11 @@ def column(offers: Iterable[Any], key: str, absent: float = np.inf) -> Floats:
     """One key of each offer, shaped to broadcast over periods."""
     values = (getattr(offer, key) for offer in offers)
     return np.array([absent if v is None else v for v in values], dtype=float).reshape(-1, 1)
+
+
+def varying(offers: Iterable[Any], key: str) -> Floats:
+    """One series of each offer: offer x period, or offer x 1 if none of them varies."""
+    return stacked([getattr(offer, key) for offer in offers])
 
 
 @dataclass(frozen=True)
@@ -150,8 +163,8 @@ class OrderBook:
 
     @cached_property
     def reserve_price(self) -> Floats:
-        """Each producer's reserve offer: producer x 1."""
-        return column(self.producers, "reserve_price")
+        """Each producer's reserve offer: producer x period, or producer x 1."""
+        return varying(self.producers, "reserve_price")
 
     @cached_property
     def uncurtailable_mw(self) -> Floats:

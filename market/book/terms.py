@@ -1,13 +1,20 @@
 """Who a participant is and what it can do: the keys that an asset and its offer share."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from poolmarket.market.base.errors import number
-from poolmarket.market.base.quantities import HOUR_ROUNDING, ROUNDING, Flags, Floats
+from poolmarket.market.base.quantities import (
+    HOUR_ROUNDING,
+    ROUNDING,
+    Flags,
+    Floats,
+    Ints,
+    per_period,
+)
 from poolmarket.market.base.record import (
     Capacity,
     NonNegative,
@@ -15,6 +22,7 @@ from poolmarket.market.base.record import (
     Positive,
     Record,
     Series,
+    Switch,
     Text,
 )
 
@@ -25,7 +33,7 @@ class Block(Record):
     up_to_mw: NonNegative
     """Where the block ends, in MW counted from 0."""
 
-    price: Number
+    price: Series
     """The price of each MWh in the block."""
 
 
@@ -35,8 +43,11 @@ class StartStep(Record):
     off_hours: NonNegative
     """The time off, in hours, from which this step applies."""
 
-    cost: Number
-    """The cost of one start."""
+    cost: Series
+    """The cost of one start, in the first period on."""
+
+
+Part = TypeVar("Part", Block, StartStep)
 
 
 def _rising_ends(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
@@ -106,13 +117,18 @@ class ThermalTerms(Participant):
     max_mw: Capacity
     """The capacity, in MW. In a period where it is 0 or below `min_mw`, the unit is out."""
 
-    no_load_cost: Number = 0.0
+    no_load_cost: Series = 0.0
     """The cost of an hour on, which is added to the cost of the `blocks`."""
 
     start_cost: StartCost = (StartStep(off_hours=0, cost=0),)
     """The start-up cost: one number, or steps by time off, as in `[{ off_hours, cost }, ...]`. A
     start costs the last step that its time off has reached. The first step also covers shorter
     stops.
+    """
+
+    stop_cost: Series = 0.0
+    """The shut-down cost, paid in the first period off, even if an outage is the cause. The end of
+    the day is not a stop.
     """
 
     min_up_hours: NonNegative = 0.0
@@ -156,10 +172,10 @@ class ThermalTerms(Participant):
     there is no limit.
     """
 
-    must_run: bool = False
-    """Whether the unit must be on in every period in which it is not out."""
+    must_run: Switch = False
+    """Whether the unit must be on, unless it is out. In a file of series, write 1 and 0."""
 
-    reserve_price: Number = 0.0
+    reserve_price: Series = 0.0
     """The reserve offer, per MW held for an hour."""
 
     reserve_max_mw: NonNegative | None = None
@@ -206,11 +222,20 @@ class ThermalTerms(Participant):
         """Time off before the day: 0 if on, infinite if not stated."""
         return np.inf if self.initial_hours is None else max(-self.initial_hours, 0.0)
 
-    def start_cost_after(self, off_hours: Floats) -> Floats:
-        """The cost of a start after each of these times off."""
+    def start_cost_after(self, off_hours: Floats, period: Ints | int | None = None) -> Floats:
+        """The cost of a start after each of these times off.
+
+        Where costs vary, `period` says when each start is, from 0. By default there is one a
+        period.
+        """
         thresholds = [step.off_hours - HOUR_ROUNDING for step in self.start_cost[1:]]
-        costs = np.array([step.cost for step in self.start_cost])
-        return costs[np.searchsorted(thresholds, off_hours, side="right")]
+        reached = np.searchsorted(thresholds, off_hours, side="right")
+        costs = [step.cost for step in self.start_cost]
+        if not any(isinstance(cost, tuple) for cost in costs):
+            return np.array(costs)[reached]
+        periods = min(len(cost) for cost in costs if isinstance(cost, tuple))
+        table = np.array([per_period(cost, periods) for cost in costs])
+        return table[reached, np.arange(periods) if period is None else period]
 
 
 def start_costs(unit: ThermalTerms, on: Flags, hours: float) -> Floats:
@@ -219,8 +244,26 @@ def start_costs(unit: ThermalTerms, on: Flags, hours: float) -> Floats:
     off_hours = (running - np.append(-1, running[:-1]) - 1) * float(hours)
     off_hours[:1] += unit.initial_off_hours
     costs = np.zeros(len(on))
-    costs[running] = np.where(off_hours > 0, unit.start_cost_after(off_hours), 0.0)
+    costs[running] = np.where(off_hours > 0, unit.start_cost_after(off_hours, running), 0.0)
     return costs
+
+
+def stop_costs(unit: ThermalTerms, on: Flags) -> Floats:
+    """What a unit pays for stopping, in each first period off."""
+    if not unit.stop_cost:
+        return np.zeros(len(on))
+    stops = np.append(unit.initially_on, on[:-1]) & ~on
+    return stops * per_period(unit.stop_cost, len(on))
+
+
+def first_periods(parts: tuple[Part, ...], periods: int) -> tuple[Part, ...]:
+    """Blocks or steps, with their series cut to the day."""
+
+    def cut(part: Part) -> Part:
+        longer = {key: values[:periods] for key, values in part.lists() if len(values) > periods}
+        return part.replace(**longer) if longer else part
+
+    return tuple(map(cut, parts))
 
 
 class RenewableTerms(Participant):
@@ -241,7 +284,7 @@ class ReserveTerms(Participant):
     unused capacity, so their output plus reserve stays within their offer.
     """
 
-    reserve_price: Number = 0.0
+    reserve_price: Series = 0.0
     """The reserve offer, per MW held for an hour. It needs `reserve_max_mw`."""
 
     @model_validator(mode="after")

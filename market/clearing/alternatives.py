@@ -8,7 +8,8 @@ import numpy as np
 
 from poolmarket.market.base.axes import numbered
 from poolmarket.market.base.errors import TimeLimitError
-from poolmarket.market.book.order_book import THERMAL, OrderBook, column
+from poolmarket.market.base.quantities import ever
+from poolmarket.market.book.order_book import THERMAL, OrderBook, column, varying
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
 from poolmarket.market.formulation.day import DayModel
@@ -69,8 +70,8 @@ def _exclude(day: DayModel, model: Model, schedule: Schedule) -> None:
     Being on at no output counts only where it costs something.
     """
     units = day.book.thermal
-    costly = (column(units, "min_mw") > 0) | (column(units, "no_load_cost") != 0)
-    has_start_cost = [any(step.cost for step in unit.start_cost) for unit in units]
+    costly = (column(units, "min_mw") > 0) | (varying(units, "no_load_cost") != 0)
+    has_start_cost = [any(ever(step.cost) for step in unit.start_cost) for unit in units]
     pays_to_start = np.array(has_start_cost, dtype=bool).reshape(-1, 1)
     in_use = schedule.thermal_mw + schedule.kinds[THERMAL].reserve_mw > 0
     may_stop = schedule.on & (costly | in_use)

@@ -59,7 +59,7 @@ def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Flo
     open_to_buy = np.isnan(stated_mw) & (prices <= limit)
     held_mw = np.nan_to_num(stated_mw)
     wanted_mw = book.reserve_mw - held_mw.sum(axis=0)
-    return tidy(held_mw + _fill(headroom_mw * open_to_buy, prices[:, 0], wanted_mw))
+    return tidy(held_mw + _fill(headroom_mw * open_to_buy, prices, wanted_mw))
 
 
 def _load_range(book: OrderBook, stated_mw: Floats) -> tuple[Floats, Floats]:
@@ -74,7 +74,7 @@ def _load_range(book: OrderBook, stated_mw: Floats) -> tuple[Floats, Floats]:
 
 def _serve_load(book: OrderBook, supply_mw: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
     """Share out each node's supply: firm load first, then the highest bids."""
-    order = -column(book.loads, "price")[:, 0]
+    order = -column(book.loads, "price")
     node = book.grid.nodes_of(book.loads)
     served_mw = least_mw.copy()
     for each in np.unique(node):
@@ -90,7 +90,8 @@ def _fill(room_mw: Floats, rank: Floats, wanted_mw: Floats) -> Floats:
     """Hand out MW from the lowest rank up, and in proportion within a rank."""
     taken_mw = np.zeros(room_mw.shape)
     for level in np.unique(rank):
-        group_mw = room_mw[rank == level].sum(axis=0)
-        taken_mw[rank == level] = room_mw[rank == level] * ratio(wanted_mw, group_mw).clip(0, 1)
+        level_mw = np.where(rank == level, room_mw, 0.0)
+        group_mw = level_mw.sum(axis=0)
+        taken_mw += level_mw * ratio(wanted_mw, group_mw).clip(0, 1)
         wanted_mw = wanted_mw - group_mw
     return taken_mw

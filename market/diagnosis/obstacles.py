@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from poolmarket.market.base.errors import number
-from poolmarket.market.base.quantities import Flags
+from poolmarket.market.base.quantities import Flags, in_period
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import RENEWABLE, THERMAL, OrderBook
 from poolmarket.market.book.schedule import Schedule
@@ -72,7 +72,10 @@ def against_less(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
         mw = schedule.thermal_mw[g, t]
         if mw > 0:
             causes = ["min_mw" if _near(mw, unit.min_mw) else "its ramps"]
-            causes += ["must_run"] if unit.must_run else _minimum_times(unit, book.hours)
+            if in_period(unit.must_run, int(t)):
+                causes.append("must_run")
+            else:
+                causes += _minimum_times(unit, book.hours)
             yield unit.bus, f"{unit.name} runs at {number(mw, 3)} MW ({', '.join(causes)})"
     for farm, mw in zip(book.renewables, book.uncurtailable_mw[:, t], strict=True):
         if mw > 0:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from poolmarket.market.base.errors import number, some_of
-from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.base.quantities import ROUNDING, Floats, in_period
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.resources.thermal.fleet import Fleet, fleet_of
 
@@ -57,7 +57,7 @@ class Reach:
     def _floor(self, place: int, t: int) -> str:
         unit = self.book.thermal[place]
         least = self.least_mw[place, t]
-        cause = "must_run" if unit.must_run else "its state before the day"
+        cause = "must_run" if in_period(unit.must_run, int(t)) else "its state before the day"
         ramp = ", ramp_down_mw_per_hour" if least > unit.min_mw + ROUNDING else ""
         return f"{unit.name} must stay on at {number(least, 3)} MW or more ({cause}{ramp})"
 

@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from poolmarket.market.base.errors import number, periods_text
-from poolmarket.market.base.quantities import ROUNDING, Flags, per_period
+from poolmarket.market.base.quantities import ROUNDING, Flags, ever, per_period
 from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.reach import Reach, reach_of
@@ -46,7 +46,7 @@ def _in_periods(failing: Flags, clauses: list[str], hint: str = "") -> str:
 def _must_run(book: OrderBook, reach: Reach) -> Iterator[str]:
     fleet = reach.fleet
     for g, unit in enumerate(book.thermal):
-        if not unit.must_run:
+        if not ever(unit.must_run):
             continue
         barred = ~fleet.may_run[g]
         was_on = np.append(unit.initially_on, fleet.must_run[g, :-1])

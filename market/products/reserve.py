@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.market.base.quantities import Flags, Floats
-from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.order_book import OrderBook, column, varying
 from poolmarket.market.model.sparse import ABSENT, Index, Model
 
 
@@ -24,7 +24,7 @@ def add_awards(model: Model, book: OrderBook, kind: str, able: Flags, most_mw: F
         (book.product_axis, *book.axes(kind)),
         needed & able & (most_mw > 0),
         upper=most_mw,
-        cost=book.hours * column(book.offers[kind], "reserve_price"),
+        cost=book.hours * varying(book.offers[kind], "reserve_price"),
     )
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from poolmarket.market.base.quantities import Floats
-from poolmarket.market.book.order_book import column
+from poolmarket.market.base.quantities import Floats, stacked
+from poolmarket.market.book.order_book import column, varying
 from poolmarket.market.formulation.day import DayModel
 
 
@@ -22,8 +22,8 @@ class Hourly:
             np.minimum(fleet.span_mw, mw) for mw in (np.inf, fleet.start_mw, fleet.stop_mw)
         ]
         at_minimum = [unit.hourly_cost(np.array(unit.min_mw)) for unit in units]
-        self.fixed = np.array(at_minimum).reshape(-1, 1)
-        self.reserve_price = column(units, "reserve_price")
+        self.fixed = stacked(at_minimum)
+        self.reserve_price = varying(units, "reserve_price")
         self.reserve_mw = np.minimum(column(units, "reserve_max_mw"), fleet.ramp_up_mw)
         self.by_unit = csr_array(
             (np.ones(count), (day.output.unit, np.arange(count))), shape=(len(units), count)

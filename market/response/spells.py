@@ -2,29 +2,35 @@
 
 import numpy as np
 
-from poolmarket.market.base.quantities import Flags, Floats
+from poolmarket.market.base.quantities import Flags, Floats, whole_periods
+from poolmarket.market.book.order_book import varying
 from poolmarket.market.formulation.day import DayModel
 
 _BARRED = 1e13  # far above any profit, and still small enough to sum in doubles
 
 
 class Spells:
-    """Keeps minimum times, stepped start costs, the initial state, outages and must-run."""
+    """Keeps minimum times, start and stop costs, the initial state, outages and must-run."""
 
     def __init__(self, day: DayModel) -> None:
         book = day.book
         self.fleet = day.fleet
-        lags = np.arange(book.periods + 1)
-        after_stop = np.array([unit.start_cost_after(lags * book.hours) for unit in book.thermal])
-        self.restart = np.where(lags < self.fleet.down_periods, np.inf, after_stop)
+        units = book.thermal
+        period = np.arange(book.periods)
+        coldest_hours = max(unit.start_cost[-1].off_hours for unit in units)
+        longest = max(whole_periods(coldest_hours, book.hours), self.fleet.down_periods.max())
+        lags = np.arange(min(longest, book.periods) + 1)[:, None]
+        # Unit x periods off x period of the start; the last is one column if no cost varies.
+        by_unit = (unit.start_cost_after(lags * book.hours) for unit in units)
+        after_stop = np.array(np.broadcast_arrays(*by_unit))
+        restart = np.where(lags < self.fleet.down_periods[:, :, None], np.inf, after_stop)
+        self.restart = np.broadcast_to(restart, (len(units), len(lags), book.periods))
         self.first_start = np.array(
-            [
-                unit.start_cost_after(unit.initial_off_hours + lags * book.hours)
-                for unit in book.thermal
-            ]
+            [unit.start_cost_after(unit.initial_off_hours + period * book.hours) for unit in units]
         )
+        self.stop = np.broadcast_to(varying(units, "stop_cost"), self.first_start.shape)
         # Beyond this many periods off, every unit's start costs the same however long it was.
-        varies = (self.restart != self.restart[:, -1:]).any(axis=0)
+        varies = (restart != restart[:, -1:]).any(axis=(0, 2))
         self.memory = int(np.flatnonzero(varies).max(initial=0)) + 1
 
     def best(self, profit: Floats, first_profit: Floats, last_profit: Floats) -> Flags:
@@ -48,7 +54,7 @@ class Spells:
             better = (t >= fleet.shortest_run[:, 0]) & (begun[every, ripe] > run)
             run = np.where(better, begun[every, ripe], run)
             run_start = np.where(better, ripe, run_start)
-            ended[:, t] = run + earned[:, t]
+            ended[:, t] = run + earned[:, t] - self.stop[:, t]
             if t:
                 ended[:, t] += last_profit[:, t - 1] - profit[:, t - 1]
             start_before[:, t] = run_start
@@ -59,8 +65,8 @@ class Spells:
                 cold = np.maximum(cold, ended[:, oldest - 1])
                 cold_stop = np.where(better, oldest - 1, cold_stop)
             never_on = np.where(was_on, -np.inf, -self.first_start[:, t])
-            recent = ended[:, oldest : t + 1] - self.restart[:, t - oldest :: -1]
-            options = np.column_stack([never_on, cold - self.restart[:, -1], recent])
+            recent = ended[:, oldest : t + 1] - self.restart[:, t - oldest :: -1, t]
+            options = np.column_stack([never_on, cold - self.restart[:, -1, t], recent])
             chosen = options.argmax(axis=1)
             stop_before[:, t] = np.where(
                 chosen > 1, oldest + chosen - 2, np.where(chosen, cold_stop, -1)

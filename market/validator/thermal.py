@@ -24,6 +24,7 @@ class _UnitDay:
     unit: ThermalOffer
     hours: float
     max_mw: list[float]
+    must_run: list[float]
     on: list[bool]
     mw: list[float]
     reserve_mw: list[float]
@@ -38,6 +39,7 @@ class _UnitDay:
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
     arrays = (
         book.table(book.thermal, "max_mw"),
+        book.table(book.thermal, "must_run"),
         schedule.on,
         schedule.thermal_mw,
         schedule.kinds[THERMAL].reserve_mw,
@@ -53,7 +55,7 @@ def _status(day: _UnitDay) -> Faults:
     for t, on in enumerate(day.on):
         if on and day.out(t):
             yield "outage", t, "is on during an outage"
-        if not on and day.unit.must_run and not day.out(t):
+        if not on and day.must_run[t] and not day.out(t):
             yield "must_run", t, "is off, but must run"
         if not on and abs(day.mw[t]) + abs(day.reserve_mw[t]) > TOLERANCE:
             yield "off", t, "is off, but has output or reserve"

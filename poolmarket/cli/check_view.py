@@ -64,6 +64,7 @@ def _offer(unit: ThermalOffer) -> dict[str, Any]:
         "blocks_from_mw",
         "blocks",
         "start_cost",
+        "stop_cost",
         "reserve_price",
     )
     return {key: to_plain(getattr(unit, key)) for key in keys}
@@ -93,16 +94,15 @@ def _show_offers(offers: dict[str, dict[str, Any]]) -> None:
     rows = []
     for name in sorted(offers, key=natural):
         offer = offers[name]
-        max_mw = offer["max_mw"] if isinstance(offer["max_mw"], list) else [offer["max_mw"]]
         rows.append(
             [
                 name,
                 megawatts(offer["min_mw"]),
-                _span(max_mw, megawatts),
+                _span([offer["max_mw"]], megawatts),
                 str(len(offer["blocks"])),
                 _span([block["price"] for block in offer["blocks"]], cents),
                 _span([step["cost"] for step in offer["start_cost"]], megawatts),
-                cents(offer["reserve_price"]),
+                _span([offer["reserve_price"]], cents),
             ]
         )
     header = ["unit", "min MW", "max MW", "blocks", "block prices", "start cost", "reserve price"]
@@ -112,6 +112,8 @@ def _show_offers(offers: dict[str, dict[str, Any]]) -> None:
         layout.say(f"... and {len(rows) - layout.MOST_ROWS:,} more; --json lists them all.")
 
 
-def _span(values: list[float], spell: Callable[[float], str]) -> str:
+def _span(series: list[Any], spell: Callable[[float], str]) -> str:
+    """The range of some numbers, or lists of numbers."""
+    values = [value for each in series for value in (each if isinstance(each, list) else [each])]
     low, high = spell(min(values)), spell(max(values))
     return low if low == high else f"{low} to {high}"

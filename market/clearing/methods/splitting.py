@@ -46,7 +46,8 @@ def _cheapest_pairs(day: DayModel, place: int, stop_times: Ints, start_times: In
     unit = day.book.thermal[place]
     lag = start_times[:, None] - stop_times
     before_day = unit.initial_off_hours + start_times[:, None] * day.book.hours
-    cost = unit.start_cost_after(np.where(stop_times < 0, before_day, lag * day.book.hours))
+    off_hours = np.where(stop_times < 0, before_day, lag * day.book.hours)
+    cost = unit.start_cost_after(off_hours, start_times[:, None])
     allowed = (stop_times < 0) | (lag >= day.fleet.down_periods[place, 0])
     weights = np.where(allowed, np.round(1e3 * (cost - cost.min())) + 1, 0)  # 0 is no edge
     after = min_weight_full_bipartite_matching(csr_array(weights))[1]

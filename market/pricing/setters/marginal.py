@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
+from poolmarket.market.book.offers import offer_curve
 from poolmarket.market.book.order_book import RENEWABLE, THERMAL, OrderBook, column
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.pricing.setters import setter
@@ -130,9 +131,9 @@ def _thermal(book: OrderBook, schedule: Schedule, prices: Floats) -> _Margin:
     mw = schedule.thermal_mw
     last, following = np.zeros_like(mw), np.zeros_like(mw)
     for at in np.flatnonzero(schedule.on.any(axis=1)):
-        begins_mw, offered = np.array(units[at].blocks_above_minimum()).T
-        last[at] = offered[np.searchsorted(begins_mw[1:], mw[at] - ROUNDING)]
-        following[at] = offered[np.searchsorted(begins_mw[1:], mw[at] + ROUNDING)]
+        begins_mw, offered = offer_curve(units[at])
+        reached = np.searchsorted(begins_mw[1:], [mw[at] - ROUNDING, mw[at] + ROUNDING])
+        last[at], following[at] = np.take_along_axis(offered, reached, axis=0)
     at_bus = prices[book.grid.nodes_of(units)]
     least_mw, most_mw = column(units, "min_mw"), book.table(units, "max_mw")
     movable = schedule.on & (most_mw > least_mw + ROUNDING)

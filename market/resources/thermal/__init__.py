@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from poolmarket.market.base.quantities import ROUNDING, Floats, tidy
-from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.offers import ThermalOffer, offer_curve
 from poolmarket.market.book.order_book import THERMAL, OrderBook, column
 from poolmarket.market.book.schedule import Dispatch
-from poolmarket.market.book.terms import start_costs
+from poolmarket.market.book.terms import start_costs, stop_costs
 from poolmarket.market.model.sparse import ABSENT, Index, Terms, values_at
 from poolmarket.market.products.reserve import add_awards, holds_any
 from poolmarket.market.resources.resource import Build, Part, Resource, Stated
@@ -107,7 +107,9 @@ class ThermalResource(Resource):
     def offered_cost(self, book: OrderBook, dispatch: Dispatch) -> Floats:
         units = zip(book.thermal, dispatch.decisions["on"], dispatch.mw, strict=True)
         costs = [
-            np.where(on, book.hours * unit.hourly_cost(mw), 0.0) + start_costs(unit, on, book.hours)
+            np.where(on, book.hours * unit.hourly_cost(mw), 0.0)
+            + start_costs(unit, on, book.hours)
+            + stop_costs(unit, on)
             for unit, on, mw in units
         ]
         return np.array(costs).reshape(dispatch.mw.shape)
@@ -118,9 +120,10 @@ class ThermalResource(Resource):
     def price_in_use(self, book: OrderBook, dispatch: Dispatch) -> Floats:
         prices = []
         for unit, mw in zip(book.thermal, dispatch.mw, strict=True):
-            begins_mw, offered = np.array(unit.blocks_above_minimum()).T
+            begins_mw, offered = offer_curve(unit)
             last_in_use = np.searchsorted(begins_mw[1:], mw - ROUNDING)
-            prices.append(np.maximum.accumulate(offered)[last_in_use])
+            dearest = np.maximum.accumulate(offered)
+            prices.append(np.take_along_axis(dearest, last_in_use[None], axis=0))
         return np.array(prices).reshape(dispatch.mw.shape)
 
     def quantities(self, book: OrderBook, dispatch: Dispatch) -> list[dict[str, Floats]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from poolmarket.market.base.axes import Axes, Axis
-from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints, stacked
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.sparse import ABSENT, Index, Model
 from poolmarket.market.resources.thermal.capacity import add_limit
@@ -23,13 +23,18 @@ class Output:
     unit: Ints
     begin_mw: Floats  # above the minimum
     width_mw: Floats  # by period, since a derating cuts blocks short
-    price: Floats
+    price: Floats  # by period, or one column if no price varies
+
+    @property
+    def cheaper(self) -> Flags:
+        """Where a block is cheaper than the one before. It has the shape of `price`."""
+        lower = np.diff(self.price, axis=0, prepend=0) < -ROUNDING
+        return lower & (np.diff(self.unit, prepend=-1) == 0)[:, None]
 
     @property
     def falls(self) -> Flags:
-        """The blocks that are cheaper than the one before."""
-        cheaper = np.diff(self.price[:, 0], prepend=0) < -ROUNDING
-        return cheaper & (np.diff(self.unit, prepend=-1) == 0)
+        """The blocks that are cheaper than the one before in some period."""
+        return np.any(self.cheaper, axis=1)
 
     def reached(self, above_mw: Floats) -> Flags:
         """The blocks that this output above the minimum has entered."""
@@ -51,9 +56,9 @@ def add_output(
     offered = [unit.blocks_above_minimum() for unit in book.thermal]
     counts = np.array([len(blocks) for blocks in offered], dtype=int)
     unit = np.repeat(np.arange(len(offered)), counts)
-    listed = np.array([block for blocks in offered for block in blocks]).reshape(-1, 2)
-    begin = listed[:, :1] - fleet.min_mw[unit]
-    price = listed[:, 1:]
+    listed = [block for blocks in offered for block in blocks]
+    begin = np.array([mw for mw, _ in listed]).reshape(-1, 1) - fleet.min_mw[unit]
+    price = stacked([price for _, price in listed])
     is_last = (np.diff(unit, append=-1) != 0)[:, None]
     end = np.where(is_last, np.inf, np.roll(begin, -1, axis=0))
     width = np.maximum(np.minimum(end, fleet.span_mw[unit]) - begin, 0)
@@ -107,32 +112,36 @@ def _block_axes(fleet: Fleet, unit: Ints) -> Axes:
 def _add_order(
     model: Model, fleet: Fleet, commitment: Commitment, output: Output, given_mw: Floats | None
 ) -> None:
-    """Where the price falls, a binary says that output has passed that point.
+    """Where and when the price falls, a binary says that output has passed that point.
 
     thermal.order_before:  filled[block] >= width * passed[the next fall]
     thermal.order_after:   filled[block] <= width * passed[the last fall]
     """
     unit = output.unit
-    falls = output.falls
+    falls = output.cheaper
     width = output.width_mw
     if not falls.any():
         return
-    cells = falls[:, None] & (output.filled != ABSENT)
+    cells = falls & (output.filled != ABSENT)
     if given_mw is None:
         passed = model.add_variables("thermal.passed", output.axes, cells, upper=1, integer=True)
     else:
         passed = np.where(output.reached(given_mw - fleet.min_mw), commitment.on[unit], ABSENT)
 
-    fall = np.flatnonzero(falls)
-    following = np.searchsorted(fall, np.arange(len(unit)), side="right")
-    for name, neighbour, sign in [("before", following, -1), ("after", following - 1, 1)]:
-        chosen = fall[np.clip(neighbour, 0, len(fall) - 1)]
-        exists = (neighbour >= 0) & (neighbour < len(fall)) & (unit[chosen] == unit)
+    count = len(unit)
+    block = np.arange(count)[:, None]
+    period = np.arange(width.shape[1])
+    last_fall = np.maximum.accumulate(np.where(falls, block, -1))
+    from_here = np.minimum.accumulate(np.where(falls, block, count)[::-1])[::-1]
+    next_fall = np.pad(from_here[1:], ((0, 1), (0, 0)), constant_values=count)
+    for name, neighbour, sign in [("before", next_fall, -1), ("after", last_fall, 1)]:
+        chosen = np.clip(neighbour, 0, count - 1)
+        exists = (neighbour == chosen) & (unit[chosen] == unit[:, None])
         model.add_rows(
             f"thermal.order_{name}",
             output.axes,
-            exists[:, None] & cells[chosen] & (output.filled != ABSENT),
-            [(sign, output.filled), (-sign * width, passed[chosen])],
+            exists & cells[chosen, period] & (output.filled != ABSENT),
+            [(sign, output.filled), (-sign * width, passed[chosen, period])],
             upper=0,
             soft=name == "before",
         )

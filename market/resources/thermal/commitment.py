@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.market.base.axes import numbered
-from poolmarket.market.base.quantities import Floats
-from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.base.quantities import Floats, stacked
+from poolmarket.market.book.order_book import OrderBook, varying
 from poolmarket.market.book.terms import start_costs
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, earlier, everywhere
 from poolmarket.market.resources.thermal.fleet import Fleet
@@ -21,7 +21,7 @@ class Commitment(NamedTuple):
 def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
     """thermal.switch:  on[t] - on[t-1] = start[t] - stop[t], where starts and stops matter"""
     cells = everywhere(*fleet.may_run.shape)
-    coldest = np.array([unit.start_cost[-1].cost for unit in book.thermal]).reshape(-1, 1)
+    coldest = stacked([unit.start_cost[-1].cost for unit in book.thermal])
     on = model.add_variables(
         "thermal.on",
         fleet.axes,
@@ -35,7 +35,10 @@ def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
     start = model.add_variables(
         "thermal.start", fleet.axes, cells, upper=1, cost=coldest, integer=True
     )
-    stop = model.add_variables("thermal.stop", fleet.axes, cells, upper=1, integer=True)
+    stop_cost = varying(book.thermal, "stop_cost")
+    stop = model.add_variables(
+        "thermal.stop", fleet.axes, cells, upper=1, cost=stop_cost, integer=True
+    )
     model.add_rows(
         "thermal.switch",
         fleet.axes,
@@ -51,7 +54,8 @@ def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
 def add_given_commitment(model: Model, book: OrderBook, fleet: Fleet, scaled: bool) -> Commitment:
     """For a fleet that is already committed: one column stands for all of a run of periods on.
 
-    It is 1, unless `scaled` lets it shrink the run's fixed costs and limits together.
+    It is 1, unless `scaled` lets it shrink the run's fixed costs and limits together. A stop
+    belongs to the run that it ends.
     """
     on = fleet.must_run
     begins = on & ~np.pad(on, ((0, 0), (1, 0)))[:, :-1]
@@ -60,6 +64,8 @@ def add_given_commitment(model: Model, book: OrderBook, fleet: Fleet, scaled: bo
         start_costs(unit, day, book.hours) for unit, day in zip(book.thermal, on, strict=True)
     ]
     cost = _cost_at_minimum(book) + np.array(starts).reshape(on.shape)
+    stops = fleet.switches(on)[1] * varying(book.thermal, "stop_cost")
+    cost[:, :-1] += stops[:, 1:]
     runs = numbered(int(begins.sum())).owned_like(fleet.axes[0], np.nonzero(begins)[0])
     columns = model.add_variables(
         "thermal.run",
@@ -76,8 +82,7 @@ def add_given_commitment(model: Model, book: OrderBook, fleet: Fleet, scaled: bo
 
 
 def _cost_at_minimum(book: OrderBook) -> Floats:
-    hourly = [unit.hourly_cost(np.array(unit.min_mw)) for unit in book.thermal]
-    return book.hours * np.array(hourly).reshape(-1, 1)
+    return book.hours * stacked([unit.hourly_cost(np.array(unit.min_mw)) for unit in book.thermal])
 
 
 def _add_minimum_times(model: Model, book: OrderBook, fleet: Fleet, commitment: Commitment) -> None:

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from poolmarket.market.base.axes import Axes
-from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints, whole_periods
+from poolmarket.market.base.quantities import ROUNDING, Flags, Floats, Ints, ever, whole_periods
 from poolmarket.market.book.offers import ThermalOffer
-from poolmarket.market.book.order_book import THERMAL, OrderBook, column
+from poolmarket.market.book.order_book import THERMAL, OrderBook, column, varying
 
 
 @dataclass(frozen=True)
@@ -67,14 +67,14 @@ def fleet_of(book: OrderBook) -> Fleet:
     held_on = initially_on & (period < periods(up_hours - initial_hours))
     held_on &= np.logical_and.accumulate(available, axis=1)
     held_off = ~initially_on & (period < periods(down_hours - initial_hours))
-    obliged = available & (held_on | (column(units, "must_run") > 0))
+    obliged = available & (held_on | (varying(units, "must_run") > 0))
     before_mw = column(units, "initial_mw", 0.0) + column(units, "initial_reserve_mw")
     too_high = initially_on & (period == 0) & (before_mw > column(units, "stop_max_mw") + ROUNDING)
 
     up_periods = np.maximum(periods(up_hours), 1)
     watched = book.extension.names("on") if book.extension else set()
     linked = np.array([_links_periods(unit, hours) for unit in units], dtype=bool).reshape(-1, 1)
-    costless = [u.min_mw == 0 and u.no_load_cost == 0 and u.name not in watched for u in units]
+    costless = [u.min_mw == 0 and not ever(u.no_load_cost) and u.name not in watched for u in units]
     return Fleet(
         axes=book.axes(THERMAL),
         min_mw=min_mw,
@@ -101,7 +101,8 @@ def _links_periods(unit: ThermalOffer, hours: float) -> bool:
     ramps = [unit.ramp_up_mw_per_hour, unit.ramp_down_mw_per_hour]
     span_mw = max(unit.peak_mw, unit.initial_mw or 0.0) - unit.min_mw
     return (
-        any(step.cost != 0 for step in unit.start_cost)
+        any(ever(step.cost) for step in unit.start_cost)
+        or ever(unit.stop_cost)
         or whole_periods(max(unit.min_up_hours, unit.min_down_hours), hours) > 1
         or any(mw is not None and mw < unit.peak_mw for mw in (unit.start_max_mw, unit.stop_max_mw))
         or any(ramp is not None and ramp * hours < span_mw for ramp in ramps)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from poolmarket.market.base.axes import Axis, numbered
-from poolmarket.market.base.quantities import Flags, Floats, Ints
+from poolmarket.market.base.quantities import Flags, Floats, Ints, in_period, stacked
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.sparse import ALL, Model
@@ -61,7 +61,7 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, commitment: Com
 
 
 def _falls(unit: ThermalOffer) -> bool:
-    return bool((np.diff([step.cost for step in unit.start_cost]) < 0).any())
+    return bool((np.diff(stacked([step.cost for step in unit.start_cost]), axis=0) < 0).any())
 
 
 def _pairs(
@@ -71,7 +71,8 @@ def _pairs(
     coldest = unit.start_cost[-1].cost
     lags = np.arange(down_periods, book.periods)
     if not every:
-        lags = lags[unit.start_cost_after(lags * book.hours) != coldest]
+        differs = unit.start_cost_after(lags[:, None] * book.hours) != in_period(coldest)
+        lags = lags[differs.any(axis=1)]
     period = np.arange(book.periods)
     stop, which = np.nonzero(period[:, None] + lags < book.periods)
     start = stop + lags[which]
@@ -79,6 +80,6 @@ def _pairs(
     if not unit.initially_on:
         stop, start = np.append(stop, np.full(book.periods, -1)), np.append(start, period)
         off_hours = np.append(off_hours, unit.initial_off_hours + period * book.hours)
-    correction = unit.start_cost_after(off_hours) - coldest
+    correction = unit.start_cost_after(off_hours, start) - in_period(coldest, start)
     kept = every | (correction != 0)
     return stop[kept], start[kept], correction[kept]

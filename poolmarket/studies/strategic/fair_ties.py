@@ -15,7 +15,7 @@ import numpy as np
 
 from poolmarket.cases.case import Case
 from poolmarket.market.base.errors import naming, some_of
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import Floats, in_period, stacked
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import RENEWABLE, THERMAL, OrderBook
 from poolmarket.market.model.solvers.protocol import relative_gap
@@ -97,10 +97,11 @@ def _tied_owners(book: OrderBook) -> Iterator[list[str]]:
     """Owners that offer the same price. If A ties with B and B with C, all are one group."""
     by_price: dict[tuple[str, float], set[str]] = defaultdict(set)
     for unit in book.thermal:
-        for block in unit.blocks:
-            by_price["energy", round(block.price, 6)].add(unit.company)
-        if unit.reserve_price and book.reserve_mw.any():
-            by_price["reserve", round(unit.reserve_price, 6)].add(unit.company)
+        for price in np.unique(stacked([block.price for block in unit.blocks])).tolist():
+            by_price["energy", round(price, 6)].add(unit.company)
+        for price in np.unique(unit.reserve_price).tolist():
+            if price and book.reserve_mw.any():
+                by_price["reserve", round(price, 6)].add(unit.company)
     groups: list[set[str]] = []
     for owners in by_price.values():
         linked = owners.union(*(group for group in groups if group & owners))
@@ -126,7 +127,7 @@ def _settled(
     # Nudged down, so that an offer at the price cap comes before shedding load.
     pairs = [(_cheaper(unit, 1 + places.get(unit.company, 0)), unit) for unit in book.thermal]
     # Within a gap, the solver's choice follows the order of the units, so leave names out of it.
-    pairs.sort(key=lambda pair: ([b.price for b in pair[0].blocks], pair[0].peak_mw))
+    pairs.sort(key=lambda pair: (_prices(pair[0]), pair[0].peak_mw))
     lead = _NUDGE * (len(places) + 2)  # renewables come before every thermal unit
     farms = (plant.replace(price=np.subtract(plant.price, lead)) for plant in book.renewables)
     nudged = book.with_offers(THERMAL, (cheaper for cheaper, _ in pairs))
@@ -144,10 +145,15 @@ def _settled(
     return run, unproven
 
 
+def _prices(unit: ThermalOffer) -> list[list[float]]:
+    return [np.ravel(block.price).tolist() for block in unit.blocks]
+
+
 def _cheaper(unit: ThermalOffer, nudges: int) -> ThermalOffer:
     by = _NUDGE * nudges
     return unit.replace(
-        blocks=[block.replace(price=block.price - by) for block in unit.blocks],
-        no_load_cost=unit.no_load_cost - by * unit.blocks_from_mw,
-        reserve_price=unit.reserve_price - by / 2,  # less than energy, or the two would tie
+        blocks=[block.replace(price=in_period(block.price) - by) for block in unit.blocks],
+        no_load_cost=in_period(unit.no_load_cost) - by * unit.blocks_from_mw,
+        # Less than energy, or the two would tie.
+        reserve_price=in_period(unit.reserve_price) - by / 2,
     )

@@ -11,7 +11,7 @@ from poolmarket.agents.strategies import Markup, kind_of
 from poolmarket.cases.case import Case, overridden
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.base.errors import CaseError, naming, number, some_of, suggest
-from poolmarket.market.base.quantities import ROUNDING
+from poolmarket.market.base.quantities import ROUNDING, stacked
 from poolmarket.market.base.record import LARGEST, NonNegative
 from poolmarket.settlement.ledger import money
 from poolmarket.studies.strategic.clearings import Clearings
@@ -160,7 +160,8 @@ class MarkupGame:
         cap = self._case.market.price_cap
         found = dict.fromkeys(self.owners, 0.0)
         for unit in order_book(self.case((1.0,) * len(self.owners))).thermal:
-            needed = (cap / block.price for block in unit.blocks if ROUNDING < block.price < cap)
+            prices = stacked([block.price for block in unit.blocks]).ravel().tolist()
+            needed = (cap / price for price in prices if ROUNDING < price < cap)
             if unit.company in found:
                 found[unit.company] = max([found[unit.company], *needed])
         return {

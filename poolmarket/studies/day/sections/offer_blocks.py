@@ -65,7 +65,7 @@ def _thermal_steps(offer: ThermalOffer, t: int) -> list[tuple[float, float]]:
     start_mw = 0.0
     for block in offer.blocks:
         end_mw = max(min(block.up_to_mw, max_mw), start_mw)
-        steps.append((block.price, end_mw - start_mw))
+        steps.append((_at(block.price, t), end_mw - start_mw))
         start_mw = end_mw
     return steps
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.cases.case import Case
-from poolmarket.market.base.quantities import ROUNDING, per_period, whole_periods
+from poolmarket.market.base.quantities import ROUNDING, in_period, per_period, whole_periods
 from poolmarket.studies.simulate.rolling.calendar import Window
 from poolmarket.studies.simulate.rolling.window import Keys
 
@@ -30,11 +30,12 @@ def ceilings_mw(
         later = range(window.end, min(window.end + reach, horizon))
         later_mw = [unit.max_mw[t % case.periods] for t in later]
         if needed_today:
-            stops = [not unit.must_run] * len(later_mw)
+            stops = [True] * len(later_mw)
         else:
             on_hours = state.get(unit.name, {}).get("initial_hours", unit.initial_hours) or 0.0
             free = _is_free_to_stop(unit, on_hours, (window.end - window.start) * hours, hours)
             stops = [free and _stop_loses_less(unit, mw, ramp_mw, hours) for mw in later_mw]
+        stops = [stop and not _is_due(unit, t, case) for stop, t in zip(stops, later, strict=True)]
         ceiling_mw = _ceiling_mw(unit, later_mw, ramp_mw, stops)
         at_midnight_mw = ceiling_mw
         if window.end > window.midnight:
@@ -45,10 +46,16 @@ def ceilings_mw(
     return found
 
 
+def _is_due(unit: Thermal, stop: int, case: Case) -> bool:
+    """Whether it must run before the minimum down time of a stop in this period is over."""
+    down_periods = max(whole_periods(unit.min_down_hours, case.market.period_minutes / 60), 1)
+    return any(in_period(unit.must_run, t % case.periods) for t in range(stop, stop + down_periods))
+
+
 def _is_free_to_stop(unit: Thermal, on_hours: float, window_hours: float, hours: float) -> bool:
     """At the window's end, which a unit that starts within it may reach too soon."""
     served_hours = on_hours + window_hours if on_hours > 0 else hours
-    return not unit.must_run and served_hours >= unit.min_up_hours
+    return served_hours >= unit.min_up_hours
 
 
 def _stop_loses_less(unit: Thermal, derated_mw: float, ramp_mw: float, hours: float) -> bool:

@@ -13,7 +13,7 @@ from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import Case
 from poolmarket.cases.local_days import midnights_of
 from poolmarket.cases.order_book import context_of
-from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, per_period
+from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, per_period, tidy
 from poolmarket.market.base.record import Series
 from poolmarket.market.book.offers import LoadBid, Offer, RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.book.order_book import OrderBook
@@ -161,7 +161,7 @@ def _blocks(offer: Offer, case: Case) -> Iterator[tuple[Series, Floats, Floats]]
     elif isinstance(offer, ThermalOffer):
         max_mw = per_period(offer.max_mw, periods)
         max_mw[max_mw < offer.min_mw - ROUNDING] = 0
-        least_mw = np.minimum(max_mw, offer.min_mw if offer.must_run else 0)
+        least_mw = np.minimum(max_mw, offer.min_mw * in_period(offer.must_run))
         for from_mw, to_mw, price in _convex_blocks(offer):
             least, most = (np.clip(mw, from_mw, to_mw) - from_mw for mw in (least_mw, max_mw))
             yield price, least, most
@@ -180,20 +180,25 @@ def _merge(supplies: dict[tuple[int, bytes], Supply], supply: Supply) -> None:
     supplies[key] = supply
 
 
-def _convex_blocks(unit: ThermalOffer) -> Iterator[tuple[float, float, float]]:
-    """From, to and price of each block of the cost's convex hull, no-load cost included."""
+def _convex_blocks(unit: ThermalOffer) -> Iterator[tuple[float, float, Series]]:
+    """From, to and price of each block, on each period's convex hull of the cost with no-load."""
     ends_mw = np.unique([unit.min_mw, *(block.up_to_mw for block in unit.blocks)])
     ends_mw = np.unique(np.clip(ends_mw, unit.min_mw, max(unit.peak_mw, unit.min_mw)))
-    from_mw = cost = 0.0
-    if unit.must_run:  # its cost at the minimum is paid whatever the water does
-        from_mw, cost = unit.min_mw, float(unit.hourly_cost(np.array(unit.min_mw)))
-        yield 0.0, from_mw, 0.0
-    while (ends_mw := ends_mw[ends_mw > from_mw + ROUNDING]).size:
-        costs = unit.hourly_cost(ends_mw)
-        slopes = (costs - cost) / (ends_mw - from_mw)
-        best = slopes.argmin()
-        yield from_mw, float(ends_mw[best]), float(slopes[best])
-        from_mw, cost = float(ends_mw[best]), float(costs[best])
+    costs = unit.hourly_cost(ends_mw[:, None])
+    must_run = in_period(unit.must_run) > 0
+    from_mw, cost = 0.0, np.zeros(1)
+    for at, to_mw in enumerate(ends_mw.tolist()):
+        wide = to_mw > from_mw + ROUNDING
+        price = np.zeros(1)
+        if wide:
+            price = ((costs[at:] - cost) / (ends_mw[at:, None] - from_mw)).min(axis=0)
+            cost = cost + price * (to_mw - from_mw)
+        if at == 0:  # where it must run, its cost at the minimum is paid whatever the water does
+            price, cost = np.where(must_run, 0.0, price), np.where(must_run, costs[0], cost)
+        if wide:
+            prices = tidy(price).tolist()
+            yield from_mw, to_mw, tuple(prices) if len(prices) > 1 else prices[0]
+            from_mw = to_mw
 
 
 def _dam(plant: RenewableOffer, node: int, edges: Ints, hours: float) -> Dam:
