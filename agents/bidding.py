@@ -54,8 +54,10 @@ _CHOICES = (
     "stop_cost",
     "reserve_price",
     "cost_per_mwh",
+    "generate_cost_per_mwh",
+    "pump_cost_per_mwh",
 )
-_CHECKED_APART = ("owner", "final_mwh", "mw")  # by value, not by how they are stated
+_CHECKED_APART = ("owner", "final_mwh", "mw", "shift")  # by value, not by how they are stated
 _KEY_OF_PROPERTY = {"company": "owner", "end_mwh": "final_mwh"}
 
 
@@ -148,3 +150,11 @@ def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
         differs = exceeds(offer.mw, asset.mw) or exceeds(asset.mw, offer.mw)
         if differs:
             yield "mw"
+        true, offered = asset.shift, offer.shift
+        if offered and (
+            true is None
+            or exceeds(offered.up_mw, true.up_mw)
+            or exceeds(offered.down_mw, true.down_mw)
+            or offered.window_hours != true.window_hours
+        ):
+            yield "shift"

@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT = 1
-COLUMN_SUFFIXES = ("on", "reserve_mw", "machines")  # of NAME.suffix columns in a schedule file
+COLUMN_SUFFIXES = ("on", "reserve_mw", "machines", "shifted_mw")  # NAME.suffix in a schedule file
 
 
 @dataclass(frozen=True)
@@ -233,6 +233,10 @@ class Case(Record):
         if self.reserve:
             for key, values in self.reserve.lists():
                 yield f"reserve.{key}", len(values)
+        for kind in ("line", "link"):
+            for branch in getattr(self, kind):
+                if isinstance(branch.limit_mw, tuple):
+                    yield f"{kind} {branch.name!r}: limit_mw", len(branch.limit_mw)
 
     def participants(self) -> Iterator[tuple[str, Asset]]:
         """Every participant, with its kind."""

@@ -159,6 +159,8 @@ _STORAGE = (
     Keys(
         Storage,
         single=(
+            "power_mw",
+            "round_trip_efficiency",
             "capacity_mwh",
             "min_share",
             "max_share",

@@ -9,7 +9,7 @@ from poolmarket.market.book.terms import LoadTerms
 
 
 class Load(Asset, LoadTerms):
-    """Firm, or served only where the market is below its `price`."""
+    """Firm, shiftable, or served only where the market is below its `price`."""
 
     offer_type = LoadBid
 
@@ -23,4 +23,8 @@ class Load(Asset, LoadTerms):
 
     def offer(self, context: Context) -> LoadBid:
         """The truthful bid: its demand, at its `price` if it has one."""
-        return LoadBid(**self._terms(LoadTerms, context.periods))
+        terms = dict(self._terms(LoadTerms, context.periods))
+        if self.shift:
+            series = {key: values[: context.periods] for key, values in self.shift.lists()}
+            terms["shift"] = self.shift.replace(**series)
+        return LoadBid(**terms)

@@ -1,6 +1,7 @@
 """A pumped-storage plant."""
 
 import math
+from collections.abc import Mapping
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.market.base.record import NonNegative
 from poolmarket.market.book.offers import StorageOffer
 from poolmarket.market.book.reservoirs import StorageTerms, last_level_mwh, mwh_per_m3
+from poolmarket.market.book.terms import Efficiency
 
 Share: TypeAlias = Annotated[NonNegative, Field(le=1)]
 
@@ -35,25 +37,40 @@ _FLOWS = {
     "pump_min_m3_per_s": "pump_min_mw",
     "pump_max_m3_per_s": "pump_max_mw",
 }
+_BOTH_WAYS = {
+    "power_mw": ("generate_max_mw", "pump_max_mw"),
+    "round_trip_efficiency": ("generate_efficiency", "pump_efficiency"),
+}
 _REQUIRED = ("generate_max_mw", "pump_max_mw", "energy_max_mwh", "initial_mwh")
 
 
+def _one_way(key: str, value: float) -> float:
+    return math.sqrt(value) if key == "round_trip_efficiency" else value
+
+
 class Storage(Producer, StorageTerms):
-    """Its true cost is `cost_per_mwh`, on energy generated and on energy pumped.
+    """Its true cost is its running cost, on energy generated and on energy pumped.
 
     A limit that is stated as a share, a volume or a flow can also be read in MW or MWh.
     """
 
     offer_type = StorageOffer
     strategy_kinds = ("truthful", "self-schedule", "joint")
-    alternatives = tuple(((key,), (plain,)) for key, plain in (_SHARES | _VOLUMES).items())
+    alternatives = (
+        *(((key,), (plain,)) for key, plain in (_SHARES | _VOLUMES).items()),
+        *(((key,), pair) for key, pair in _BOTH_WAYS.items()),
+        (("final_min_mwh",), ("final_mwh",)),
+        (("final_min_mwh",), ("final_share",)),
+    )
 
     generate_max_mw: NonNegative = math.inf
-    """The most output of one machine, in MW. Required, unless `generate_max_m3_per_s` is given."""
+    """The most output of one machine, in MW. Required, unless `power_mw` or
+    `generate_max_m3_per_s` is given.
+    """
 
     pump_max_mw: NonNegative = math.inf
-    """The most power that one machine draws, in MW. Required, unless `pump_max_m3_per_s`
-    is given.
+    """The most power that one machine draws, in MW. Required, unless `power_mw` or
+    `pump_max_m3_per_s` is given.
     """
 
     energy_max_mwh: NonNegative = math.inf
@@ -64,6 +81,14 @@ class Storage(Producer, StorageTerms):
     initial_mwh: NonNegative = math.inf
     """The level (state of charge) when the day begins, in MWh. Required, unless `initial_share` is
     given.
+    """
+
+    power_mw: NonNegative | None = None
+    """Both `generate_max_mw` and `pump_max_mw`, in MW."""
+
+    round_trip_efficiency: Efficiency | None = None
+    """The share of the energy pumped that comes back. `pump_efficiency` and `generate_efficiency`
+    are each its square root.
     """
 
     capacity_mwh: NonNegative | None = None
@@ -111,7 +136,8 @@ class Storage(Producer, StorageTerms):
 
     def model_post_init(self, context: Any, /) -> None:
         super().model_post_init(context)
-        self._complete_with(**self._implied() | self.stated())
+        self._complete_with(**self._each_way())  # the flows below need the efficiencies
+        self._complete_with(**self._implied() | self._each_way() | self.stated())
         for key in _REQUIRED:
             if getattr(self, key) == math.inf:
                 raise ValueError(f"{key} is missing; add it")
@@ -124,6 +150,29 @@ class Storage(Producer, StorageTerms):
                     f"its limits on flow and power leave it to {mode} at least {number(least)} MW "
                     f"and at most {number(most)} MW; widen one of them"
                 )
+
+    @classmethod
+    def cleared_by(cls, key: str) -> tuple[str, ...]:
+        """The keys that make way when this one is set."""
+        pairs = [*cls.alternatives, *((second, first) for first, second in cls.alternatives)]
+        return tuple(other for own, others in pairs if key in own for other in others)
+
+    @classmethod
+    def kept_beside(cls, key: str, stated: Mapping[str, Any]) -> dict[str, Any]:
+        """Setting one way of `power_mw` or `round_trip_efficiency` leaves the other as it was."""
+        for both, pair in _BOTH_WAYS.items():
+            if key in pair and isinstance(value := stated.get(both), int | float) and value >= 0:
+                return {other: _one_way(both, value) for other in pair if other != key}
+        return {}
+
+    def _each_way(self) -> dict[str, float]:
+        """The keys that `power_mw` and `round_trip_efficiency` stand for."""
+        return {
+            key: _one_way(both, value)
+            for both, pair in _BOTH_WAYS.items()
+            if (value := getattr(self, both)) is not None
+            for key in pair
+        }
 
     def _flows(self) -> dict[str, float]:
         return {key: flow for key, flow in self.stated().items() if key in _FLOWS}
@@ -157,15 +206,15 @@ class Storage(Producer, StorageTerms):
     def _limits(self) -> dict[str, Any]:
         """The keys of its offer. Where both a flow and a power are stated, the tighter holds."""
         implied = self._implied()
-        limits = implied | self.stated()
+        limits = implied | self._each_way() | self.stated()
         for key in implied.keys() & _FLOWS.values():
             tighter = max if "min" in key else min
             limits[key] = tighter(implied[key], limits[key])
         return {key: value for key, value in limits.items() if key in StorageTerms.model_fields}
 
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
-        """Its `cost_per_mwh`, on what it generates and on what it pumps."""
-        return {"storage": hours * self.cost_per_mwh * float(np.abs(day["mw"]).sum())}
+        """Its running cost, on what it generates and on what it pumps."""
+        return {"storage": hours * float(self.hourly_cost(day["mw"]).sum())}
 
     def rated_mw(self, periods: int) -> float:
         """All its machines generating."""

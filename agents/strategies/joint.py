@@ -112,9 +112,10 @@ class Joint(Pooled):
             priced_out[:] = False
         outcomes = delivered_mw(outcomes, least, priced_out & (alone > least + ROUNDING))
 
-        costs = np.outer([*chances, 0], [0.0 if flat else plant.cost_per_mwh for plant in plants])
-        tie_break = _RUNNING_TIE_BREAK * np.append(chances, 1)[:, None]
-        recourse = StorageRecourse.of(plants, scale * costs + tie_break, context.market, periods)
+        counted = 0.0 if flat else scale
+        costs = [(counted * chance, _RUNNING_TIE_BREAK * chance) for chance in chances]
+        costs.append((0.0, _RUNNING_TIE_BREAK))
+        recourse = StorageRecourse.of(plants, costs, context.market, periods)
         model = recourse.model
         worth = hours * scale * prices
         by_period = numbered(periods)
@@ -146,7 +147,7 @@ class Joint(Pooled):
         if x is None:
             raise InfeasibleError(
                 f"storage {some_of(repr(plant.name) for plant in plants)} cannot reach its final "
-                "level within its own limits; change final_mwh"
+                f"level within its own limits; change {plants[0].end_key}"
             )
         apart_mw = np.clip(alone, least, highest)
         split = split_sale(x[sold], apart_mw, (least, highest), plants, context.market)

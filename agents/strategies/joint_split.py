@@ -33,7 +33,7 @@ def split_sale(
     periods = len(sold_mw)
     least_mw, most_mw = range_mw
     room_up_mw, room_down_mw = most_mw - alone_mw, alone_mw - least_mw
-    storage = StorageRecourse.of(plants, np.full((1, len(plants)), _RUNNING), market, periods)
+    storage = StorageRecourse.of(plants, [(0.0, _RUNNING)], market, periods)
     model = storage.model
     axes = (numbered(periods),)
     cost = (_MOVING + np.linspace(1, 0, periods)) * market.period_minutes / 60

@@ -30,17 +30,17 @@ class StorageRecourse:
 
     @classmethod
     def of(
-        cls, plants: Sequence[StorageOffer], costs: Floats, market: Market, periods: int
+        cls,
+        plants: Sequence[StorageOffer],
+        costs: Sequence[tuple[float, float]],
+        market: Market,
+        periods: int,
     ) -> "StorageRecourse":
-        """`costs` is the cost per MWh of each day x plant."""
-        copies = tuple(
-            plant.model_copy(update={"cost_per_mwh": cost})
-            for day in costs
-            for plant, cost in zip(plants, day, strict=True)
-        )
+        """`costs` has, for each day, a factor on the running costs and an extra cost per MWh."""
+        copies = tuple(plant.at_costs(*day) for day in costs for plant in plants)
         book = book_of(market, periods, copies)
         model = Model()
-        shape = (*costs.shape, periods)
+        shape = (len(costs), len(plants), periods)
         storage = add_storage(model, book, reserve=np.full((1, len(copies), periods), ABSENT))
         power = usable_power(book)
         swing_mw = float((power.generate_mw + power.pump_mw)[: len(plants)].sum())

@@ -32,7 +32,7 @@ def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Float
     from poolmarket.market.resources import book_of
     from poolmarket.market.response.plants import integer_plants, net_costs
 
-    thrifty = plant.replace(cost_per_mwh=plant.cost_per_mwh + _TIE_BREAK)
+    thrifty = plant.at_costs(1.0, _TIE_BREAK)
     book = book_of(context.market, context.periods, [thrifty])
     day = build_day(book, cover=False)
     problem = day.model.problem()
@@ -44,6 +44,6 @@ def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Float
     except InfeasibleError:
         raise InfeasibleError(
             f"storage {plant.name!r} cannot get from {number(plant.initial_mwh)} to "
-            f"{number(plant.end_mwh)} MWh within its own limits; change final_mwh"
+            f"{number(plant.end_mwh)} MWh within its own limits; change {plant.end_key}"
         ) from None
     return day.schedule(x).storage_mw[0]

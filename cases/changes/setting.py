@@ -134,6 +134,8 @@ class _Change:
         if self._among_many and instead and instead in dropped:
             self._replaced.setdefault(instead, []).append(self._among_many)
         kept = {other: part for other, part in holder.items() if other not in dropped}
+        if schema and new is not None:
+            kept |= schema.kept_beside(key, holder)
         return kept if new is None else kept | {key: new}
 
 

@@ -142,6 +142,7 @@ def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Sched
     known |= {f"{unit.name}.on": (unit.name, "on") for unit in book.thermal}
     known |= {f"{p.name}.reserve_mw": (p.name, "reserve_mw") for p in book.producers}
     known |= {f"{plant.name}.machines": (plant.name, "machines") for plant in book.storage}
+    known |= {f"{p.name}.shifted_mw": (p.name, "shifted_mw") for p in book.loads if p.shift}
     known |= {f"{link.name}.flow_mw": (link.name, "flow_mw") for link in book.links}
     # Cells are read without the spaces around them, so a name with such spaces needs this.
     known = {column.strip(): meaning for column, meaning in known.items()} | known

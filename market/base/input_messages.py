@@ -42,7 +42,7 @@ _OTHER_WORDS = {
     ("initial_mwh",): "soc initial_soc state_of_charge_initial",
     ("pump_max_mw",): "charge_mw charge_max_mw",
     ("generate_max_mw",): "discharge_mw discharge_max_mw",
-    ("pump_efficiency",): "efficiency_store charge_efficiency round_trip_efficiency",
+    ("pump_efficiency",): "efficiency_store charge_efficiency",
     ("generate_efficiency",): "efficiency_dispatch discharge_efficiency",
     ("start_cost",): "startup_cost startup",
     ("min_up_hours",): "min_up_time min_up",

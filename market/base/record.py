@@ -147,7 +147,14 @@ class Record(BaseModel, metaclass=_Explained):
         """A validated copy with some keys changed."""
         cleared = {other for key in changes for other in self.cleared_by(key)}
         kept = {key: value for key, value in self.stated().items() if key not in cleared}
+        for key in changes:
+            kept |= self.kept_beside(key, self.stated())
         return type(self)(**kept | changes)
+
+    @classmethod
+    def kept_beside(cls, key: str, stated: Mapping[str, Any]) -> dict[str, Any]:
+        """What else the keys that make way for this one said, under keys that can stay."""
+        return {}
 
     @classmethod
     def cleared_by(cls, key: str) -> tuple[str, ...]:

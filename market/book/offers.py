@@ -113,6 +113,11 @@ class StorageOffer(StorageTerms):
     fixed_mw: Series | None = None
     """A schedule that the operator must take (a self-schedule): generation less pumping, in MW."""
 
+    def at_costs(self, factor: float, extra: float) -> Self:
+        """A copy for planning, with both running costs scaled and then raised."""
+        costs = {"generate_cost_per_mwh": self.generate_cost, "pump_cost_per_mwh": self.pump_cost}
+        return self.model_copy(update={key: factor * cost + extra for key, cost in costs.items()})
+
 
 class LoadBid(LoadTerms):
     """Demand as the operator sees it."""

@@ -22,6 +22,7 @@ from poolmarket.market.book.extension import Extension
 from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.book.reservoirs import day_numbers
 from poolmarket.market.book.settings import Market, Reserve
+from poolmarket.market.book.shift_limits import ShiftLimits, shift_limits
 from poolmarket.market.book.terms import Participant
 from poolmarket.market.network.grid import Grid
 from poolmarket.market.network.lines import Line, Link
@@ -59,6 +60,7 @@ class OrderBook:
     extension: Extension | None = None
     midnights: tuple[int, ...] | None = None  # the first period of each later day, where known
     sized: bool = False  # a sizing study's rows add to the stores' first and last levels
+    rolling: bool = False  # each of its days is settled alone, so no load shifts past a midnight
 
     @property
     def hours(self) -> float:
@@ -146,6 +148,21 @@ class OrderBook:
         rows = [per_period(getattr(offer, key), self.periods) for offer in offers]
         return np.array(rows, dtype=float).reshape(len(offers), self.periods)
 
+    def _optional(self, records: Sequence[Any], key: str, absent: float) -> Floats:
+        """One series that each may leave out. It has one column, unless one of them varies."""
+        values = [getattr(record, key) for record in records]
+        if not any(isinstance(value, tuple) for value in values):
+            return column(records, key, absent)
+        return np.array([per_period(absent if v is None else v, self.periods) for v in values])
+
+    @cached_property
+    def line_limit_mw(self) -> Floats:
+        return self._optional(self.lines, "limit_mw", np.inf)
+
+    @cached_property
+    def link_limit_mw(self) -> Floats:
+        return self._optional(self.links, "limit_mw", np.inf)
+
     @cached_property
     def available(self) -> Flags:
         """Where a thermal unit may be on."""
@@ -176,27 +193,45 @@ class OrderBook:
         return self.table(self.loads, "mw")
 
     @cached_property
+    def load_price(self) -> Floats:
+        """What each load bids, and 0 for a firm one."""
+        return self._optional(self.loads, "price", 0.0)
+
+    @cached_property
+    def load_rank(self) -> Floats:
+        """The same, but infinite for a firm load, which comes before any bid."""
+        return self._optional(self.loads, "price", np.inf)
+
+    @cached_property
+    def shifts(self) -> ShiftLimits:
+        restarts = (np.flatnonzero(np.diff(self.days)) + 1).tolist() if self.rolling else []
+        return shift_limits(self.loads, self.periods, self.hours, restarts)
+
+    @cached_property
     def firm(self) -> Flags:
         """Which loads have no price."""
         return np.array([load.price is None for load in self.loads], dtype=bool)
 
     @cached_property
     def firm_mw(self) -> Floats:
-        """Net firm demand in each period."""
+        """Net firm demand in each period, before any shift."""
         return np.sum(self.load_mw[self.firm], axis=0)
+
+    @cached_property
+    def unshiftable_mw(self) -> Floats:
+        """What each firm load consumes and cannot move away."""
+        return np.maximum(self.load_mw, 0) * self.firm[:, None] - self.shifts.down_mw
 
     @cached_property
     def sheddable_mw(self) -> Floats:
         """The firm load that may be shed: node x period."""
-        consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
-        by_node = self.grid.by_node(self.loads, consumed)
+        by_node = self.grid.by_node(self.loads, self.unshiftable_mw)
         return by_node if self.market.shortage == "price" else np.zeros_like(by_node)
 
     @cached_property
     def shed_share(self) -> Floats:
-        """Each load's part of what is shed at its node, in proportion to what it consumes."""
-        consumed = np.maximum(self.load_mw, 0) * self.firm[:, None]
-        return ratio(consumed, self.sheddable_mw[self.grid.nodes_of(self.loads)])
+        """Each load's part of what is shed at its node, in proportion to what it could lose."""
+        return ratio(self.unshiftable_mw, self.sheddable_mw[self.grid.nodes_of(self.loads)])
 
     @cached_property
     def requirement_mw(self) -> Floats:

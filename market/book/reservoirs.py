@@ -102,6 +102,8 @@ class HydroTerms(ReserveTerms):
 class StorageTerms(ReserveTerms):
     """A pumped-storage plant of identical machines."""
 
+    alternatives = ((("final_min_mwh",), ("final_mwh",)),)
+
     units: Count = 1
     """The number of identical machines. The four power limits are for one machine."""
 
@@ -129,6 +131,9 @@ class StorageTerms(ReserveTerms):
     final_mwh: NonNegative | None = None
     """The exact level at which the day ends, in MWh. The default is `initial_mwh`."""
 
+    final_min_mwh: NonNegative | None = None
+    """In place of `final_mwh`: the day ends at this level or above, in MWh."""
+
     pump_efficiency: Efficiency = 1.0
     """The energy stored is the energy pumped times this share."""
 
@@ -137,6 +142,12 @@ class StorageTerms(ReserveTerms):
 
     cost_per_mwh: Number = 0.0
     """The running cost of each MWh generated, and of each MWh pumped."""
+
+    generate_cost_per_mwh: Number | None = None
+    """The running cost of each MWh generated. The default is `cost_per_mwh`."""
+
+    pump_cost_per_mwh: Number | None = None
+    """The running cost of each MWh pumped. The default is `cost_per_mwh`."""
 
     changeover_hours: NonNegative = 0.0
     """The idle time between pumping and generating, in either order, in hours. The plant never does
@@ -180,6 +191,7 @@ class StorageTerms(ReserveTerms):
         for level in ("initial_mwh", "final_mwh"):
             self._require_order("energy_min_mwh", level)
             self._require_order(level, "energy_max_mwh")
+        self._require_order("final_min_mwh", "energy_max_mwh")
         self._require_order("lower_min_mwh", "lower_initial_mwh")
         self._require_order("lower_initial_mwh", "lower_max_mwh")
         if self.lower_initial_mwh is None and (
@@ -189,15 +201,42 @@ class StorageTerms(ReserveTerms):
         least, most = self.level_range_mwh
         if not least - 2 * ROUNDING <= self.end_mwh <= most + 2 * ROUNDING:
             raise ValueError(
-                "final_mwh would leave the lower reservoir beyond its limits; "
+                f"{self.end_key} would leave the lower reservoir beyond its limits; "
                 "move it nearer to initial_mwh"
             )
         return self
 
     @property
     def end_mwh(self) -> float:
-        """The level at which the day must end."""
+        """The least level at which the day may end."""
+        if self.final_min_mwh is not None:
+            return max(self.final_min_mwh, self.level_range_mwh[0])
         return self.initial_mwh if self.final_mwh is None else self.final_mwh
+
+    @property
+    def end_max_mwh(self) -> float:
+        """The highest level at which the day may end, the reservoir's own limits aside."""
+        return self.end_mwh if self.final_min_mwh is None else np.inf
+
+    @property
+    def end_key(self) -> str:
+        """The key that says where the day ends, for messages."""
+        return "final_mwh" if self.final_min_mwh is None else "final_min_mwh"
+
+    @property
+    def generate_cost(self) -> float:
+        """What a MWh generated costs, whichever key states it."""
+        own = self.generate_cost_per_mwh
+        return self.cost_per_mwh if own is None else own
+
+    @property
+    def pump_cost(self) -> float:
+        """What a MWh pumped costs, whichever key states it."""
+        return self.cost_per_mwh if self.pump_cost_per_mwh is None else self.pump_cost_per_mwh
+
+    def hourly_cost(self, mw: Floats) -> Floats:
+        """The running cost of an hour, given generation less pumping."""
+        return np.where(mw > 0, self.generate_cost * mw, -self.pump_cost * mw)
 
     @property
     def level_range_mwh(self) -> tuple[float, float]:

@@ -18,7 +18,7 @@ class Dispatch:
 
     mw: Floats  # participant x period: output less pumping, or a load's MW served
     awards_mw: Floats  # reserve: product x participant x period
-    decisions: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # integers: on, machines
+    decisions: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # on, machines, shifted_mw
 
     @classmethod
     def without_reserve(cls, book: OrderBook, mw: Floats, **decisions: NDArray[Any]) -> "Dispatch":
@@ -69,6 +69,11 @@ class Schedule:
         """The load that is served."""
         return self.kinds[LOAD].mw
 
+    @property
+    def shifted_mw(self) -> Floats:
+        """What each load has moved into each period, or out of it if negative."""
+        return shifted_mw(self.kinds[LOAD])
+
     @cached_property
     def producer_mw(self) -> Floats:
         return np.vstack([own.mw for kind, own in self.kinds.items() if kind != LOAD])
@@ -104,13 +109,26 @@ class Schedule:
         """The flows on the lines, then on the links."""
         return tidy(book.grid.flows_mw(self.injected_mw(book), self.link_mw))
 
+    def shed_mw(self, book: OrderBook) -> Floats:
+        """By load."""
+        return shed_mw(book, self.kinds[LOAD])
+
     def unserved_mw(self, book: OrderBook) -> Floats:
         """Firm load shed in each period."""
-        return _beyond_rounding(np.sum((book.load_mw - self.load_mw)[book.firm], axis=0))
+        return _beyond_rounding(self.shed_mw(book).sum(axis=0))
 
     def reserve_short_mw(self, book: OrderBook) -> Floats:
         """Product x period."""
         return _beyond_rounding(book.requirement_mw - self.awards_mw.sum(axis=1))
+
+
+def shifted_mw(loads: Dispatch) -> Floats:
+    return loads.decisions.get("shifted_mw", np.zeros(loads.mw.shape))
+
+
+def shed_mw(book: OrderBook, loads: Dispatch) -> Floats:
+    """What each firm load goes without, once it has shifted."""
+    return (book.load_mw + shifted_mw(loads) - loads.mw) * book.firm[:, None]
 
 
 def _beyond_rounding(mw: Floats) -> Floats:

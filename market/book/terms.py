@@ -1,5 +1,6 @@
 """Who a participant is and what it can do: the keys that an asset and its offer share."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
@@ -295,13 +296,50 @@ class ReserveTerms(Participant):
         return self
 
 
+class Shift(Record):
+    """How far a load may move between the periods of a window."""
+
+    up_mw: Capacity
+    """The most that it may take above its `mw`, in MW."""
+
+    down_mw: Capacity
+    """The most that it may take below its `mw`, in MW. It never goes below 0."""
+
+    window_hours: Positive = 24.0
+    """The shifts sum to zero in each window of this many hours, rounded up to whole periods.
+    Windows are counted from period 1, and the last may be short.
+    """
+
+    cost_per_mwh: NonNegative = 0.0
+    """What each MWh moved away costs the load."""
+
+
 class LoadTerms(Participant):
-    """Demand: firm, or worth `price` a MWh."""
+    """Demand: firm, shiftable, or worth `price` a MWh."""
 
     mw: Series
     """The demand, in MW. It may be negative."""
 
-    price: Number | None = None
+    price: Series | None = None
     """What a MWh is worth to the load, which is then served only where that pays. Without a price
     the load is firm.
     """
+
+    shift: Shift | None = None
+    """How far the operator may move a firm load in time. Without it the load stays where it is."""
+
+    @model_validator(mode="after")
+    def _may_shift(self) -> Self:
+        if self.shift and self.price is not None:
+            raise ValueError("shift is for a firm load; remove price or shift")
+        if self.shift and np.min(self.mw) < 0:
+            raise ValueError(
+                "shift is for a load whose mw is never negative; make the injection another load"
+            )
+        return self
+
+    def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
+        """Each series given as a list, under its key."""
+        yield from super().lists()
+        if self.shift:
+            yield from ((f"shift.{key}", values) for key, values in self.shift.lists())

@@ -12,6 +12,7 @@ from poolmarket.market.book.terms import Participant
 from poolmarket.market.clearing.routing import route
 from poolmarket.market.network.lines import Link
 from poolmarket.market.resources import PRODUCERS
+from poolmarket.market.resources.shifts import implied_shifts_mw
 from poolmarket.market.validator.violation import TOLERANCE
 
 
@@ -36,7 +37,12 @@ def complete(
     )
     reserve_mw[unoffered] = np.nan_to_num(reserve_mw[unoffered])
     supply_mw = book.grid.by_node(book.producers, np.vstack([own.mw for own in kinds.values()]))
-    least_mw, most_mw = _load_range(book, stated(book.loads, "mw"))
+    served_mw, shifted_mw = stated(book.loads, "mw"), stated(book.loads, "shifted_mw")
+    unsaid = np.isnan(served_mw) & np.isnan(shifted_mw)
+    shifting = book.shifts.shiftable & unsaid.all(axis=1, keepdims=True)
+    implied_mw = implied_shifts_mw(book, np.where(np.isnan(served_mw), book.load_mw, served_mw))
+    shifted_mw = np.where(np.isnan(shifted_mw), implied_mw, shifted_mw)
+    least_mw, most_mw = _load_range(book, served_mw, shifted_mw)
     link_mw = stated(book.links, "flow_mw")
     notes = []
     if book.reserve_mw.any() and np.isnan(reserve_mw).any():
@@ -45,10 +51,15 @@ def complete(
         notes.append("links that the schedule does not state carry the least that it needs")
     if (least_mw < most_mw).any():
         notes.append("loads that the schedule does not state get its supply: firm, then by bid")
-    if book.grid.branches and (np.isnan(link_mw).any() or (least_mw < most_mw).any()):
-        supply_mw, link_mw = route(book, supply_mw, least_mw, most_mw, link_mw)
+    if shifting.any():
+        notes.append("shiftable loads that the schedule does not state move as little as it needs")
+    undecided = np.isnan(link_mw).any() or (least_mw < most_mw).any()
+    if shifting.any() or (book.grid.branches and undecided):
+        supply_mw, link_mw, moved_mw = route(book, supply_mw, least_mw, most_mw, link_mw, shifting)
+        least_mw, most_mw, shifted_mw = (mw + moved_mw for mw in (least_mw, most_mw, shifted_mw))
     room_mw = np.vstack([each.reserve_room_mw(book, kinds[each.kind]) for each in PRODUCERS])
-    kinds[LOAD] = Dispatch.without_reserve(book, _serve_load(book, supply_mw, least_mw, most_mw))
+    served_mw = _serve_load(book, supply_mw, least_mw, most_mw)
+    kinds[LOAD] = Dispatch.without_reserve(book, served_mw, shifted_mw=shifted_mw)
     awards_mw = _buy_reserve(book, room_mw, reserve_mw)[None]
     return Schedule(kinds, link_mw).with_awards(book, awards_mw), notes
 
@@ -62,19 +73,20 @@ def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Flo
     return tidy(held_mw + _fill(headroom_mw * open_to_buy, prices, wanted_mw))
 
 
-def _load_range(book: OrderBook, stated_mw: Floats) -> tuple[Floats, Floats]:
+def _load_range(book: OrderBook, stated_mw: Floats, shifted_mw: Floats) -> tuple[Floats, Floats]:
     """The least and the most that each load may have been served."""
     firm = book.firm[:, None]
     optional = ~firm | (book.market.shortage == "price")
-    least_mw = np.where(optional, np.minimum(book.load_mw, 0), book.load_mw)
+    least_mw = np.where(optional, np.minimum(book.load_mw, book.shifts.down_mw), book.load_mw)
     most_mw = np.where(firm, book.load_mw, np.maximum(book.load_mw, 0))
     unknown = np.isnan(stated_mw)
+    least_mw, most_mw = least_mw + shifted_mw, most_mw + shifted_mw
     return np.where(unknown, least_mw, stated_mw), np.where(unknown, most_mw, stated_mw)
 
 
 def _serve_load(book: OrderBook, supply_mw: Floats, least_mw: Floats, most_mw: Floats) -> Floats:
     """Share out each node's supply: firm load first, then the highest bids."""
-    order = -column(book.loads, "price")
+    order = -book.load_rank
     node = book.grid.nodes_of(book.loads)
     served_mw = least_mw.copy()
     for each in np.unique(node):

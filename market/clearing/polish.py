@@ -22,6 +22,7 @@ def polish_cost(day: DayModel, x: Floats) -> Schedule | None:
     dispatch.network.watch(day.network.watched)
     # An offer at the cap is taken before load is shed at the same cost.
     dispatch.model.scale_costs(dispatch.loads.shed, 1 + 1e-7)
+    dispatch.loads.shift_least()
     best = dispatch.solve_lp()
     return None if best is None else dispatch.schedule(best)
 

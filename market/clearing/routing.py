@@ -3,30 +3,43 @@
 import numpy as np
 
 from poolmarket.market.base.axes import numbered
-from poolmarket.market.base.quantities import Floats, tidy
-from poolmarket.market.book.order_book import LOAD, OrderBook, column
+from poolmarket.market.base.quantities import Flags, Floats, tidy
+from poolmarket.market.book.order_book import LOAD, OrderBook
 from poolmarket.market.model.solvers.lp import solve_lp
-from poolmarket.market.model.sparse import ALL, Model, values_at
+from poolmarket.market.model.sparse import ALL, Model, Terms, values_at
 from poolmarket.market.network.limits import add_network
+from poolmarket.market.resources.shifts import add_shifts
 
-# A MW's worth, so that balance comes first, then line limits, then loads, then idle links.
+# A MW's worth, so that balance comes first, then line limits, then loads, then idle links
+# and shifts.
 _IMBALANCE = 1e6
 _OVERLOAD = 1e3
 _LINK = 1e-4
 
 
 def route(
-    book: OrderBook, supply_mw: Floats, least_mw: Floats, most_mw: Floats, link_mw: Floats
-) -> tuple[Floats, Floats]:
-    """The load served at each node, and the link flows. `link_mw` is NaN where it is not stated."""
+    book: OrderBook,
+    supply_mw: Floats,
+    least_mw: Floats,
+    most_mw: Floats,
+    link_mw: Floats,
+    shifting: Flags,
+) -> tuple[Floats, Floats, Floats]:
+    """The load served at each node, the link flows, and the shifts of the loads in `shifting`.
+
+    `link_mw` is NaN where it is not stated. The loads' range is the one before those shifts.
+    """
     model = Model()
     balance = model.add_rows("balance", (book.node_axis, book.period_axis), ALL, equals=-supply_mw)
-    ranks, rank = np.unique(column(book.loads, "price"), return_inverse=True)
-    worth = (1 + rank.reshape(-1, 1)) / len(ranks)
+    ranks, rank = np.unique(book.load_rank, return_inverse=True)
+    worth = (1 + rank.reshape(book.load_rank.shape)) / len(ranks)
     served = model.add_variables(
         "served", book.axes(LOAD), ALL, lower=least_mw, upper=most_mw, cost=-worth
     )
-    model.add_terms(balance[book.grid.nodes_of(book.loads)], [(-1, served)])
+    cost = book.shifts.cost_per_mwh
+    shifts = add_shifts(model, book, shifting, _LINK * (1 + cost / (1 + cost.max())))
+    taken: Terms = [(-1, served), (-1, shifts.up), (1, shifts.down)]
+    model.add_terms(balance[book.grid.nodes_of(book.loads)], taken)
     network = add_network(model, book, balance)
     model.add_slack("network.line", _OVERLOAD, _OVERLOAD)
     unknown = np.isnan(link_mw)
@@ -45,4 +58,5 @@ def route(
     x = network.within_limits(lambda: solve_lp(model.problem()).x)
     assert x is not None  # every row has slack
     flows_mw = np.where(unknown, values_at(x, network.link), link_mw)
-    return book.grid.by_node(book.loads, values_at(x, served)), tidy(flows_mw)
+    served_mw = book.grid.by_node(book.loads, values_at(x, served) + shifts.mw(x))
+    return served_mw, tidy(flows_mw), shifts.mw(x)

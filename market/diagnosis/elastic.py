@@ -111,8 +111,8 @@ def _findings(day: DayModel, x: Floats, missed: dict[str, Floats]) -> Iterator[s
         short = missed["storage.final"][s, 0]
         yield (
             f"storage {book.storage[s].name} ends {number(abs(short), 5)} MWh "
-            f"{'below' if short > 0 else 'above'} final_mwh; its minimum loads, changeover and "
-            "reservoir limits allow no nearer level"
+            f"{'below' if short > 0 else 'above'} {book.storage[s].end_key}; its minimum loads, "
+            "changeover and reservoir limits allow no nearer level"
         )
     for s in np.flatnonzero(missed.get("storage.balance", np.zeros((0, 1))).any(axis=1)):
         yield (

@@ -25,7 +25,7 @@ def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
         if mw < 0:
             yield (
                 plant.bus,
-                f"{plant.name} pumps {number(-mw, 3)} MW (final_mwh, reservoir limits)",
+                f"{plant.name} pumps {number(-mw, 3)} MW ({plant.end_key}, reservoir limits)",
             )
         elif mw < plant.units * plant.generate_max_mw - _NEAR_MW:
             yield (
@@ -60,7 +60,7 @@ def against_less(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
         if mw > 0:
             yield (
                 plant.bus,
-                f"{plant.name} generates {number(mw, 3)} MW (final_mwh, reservoir limits)",
+                f"{plant.name} generates {number(mw, 3)} MW ({plant.end_key}, reservoir limits)",
             )
         elif -mw < plant.units * plant.pump_max_mw - _NEAR_MW:
             yield (

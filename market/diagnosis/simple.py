@@ -77,20 +77,20 @@ def _first_period(book: OrderBook, reach: Reach) -> Iterator[str]:
 def _final_levels(book: OrderBook, reach: Reach) -> Iterator[str]:
     for plant in book.storage:
         idle_mwh = plant.stored_mwh(np.zeros(book.periods), book.hours)[-1]
-        change_mwh = plant.end_mwh - idle_mwh
+        change_mwh = min(max(idle_mwh, plant.end_mwh), plant.end_max_mwh) - idle_mwh
         if change_mwh > 0:
             verb, other_mode, mw = "store", "generating", -plant.pump_max_mw
         else:
             verb, other_mode, mw = "release", "pumping", plant.generate_max_mw
         free = np.arange(book.periods) >= plant.periods_barred_after(other_mode, book.hours)
         most_mwh = abs(plant.stored_mwh(plant.units * mw * free, book.hours)[-1] - idle_mwh)
-        advice = "Move final_mwh nearer to initial_mwh"
+        advice = f"Move {plant.end_key} nearer to initial_mwh"
         if plant.leakage_per_hour:
-            advice = "Lower final_mwh or leakage_per_hour"
+            advice = f"Lower {plant.end_key} or leakage_per_hour"
         if abs(change_mwh) > most_mwh + ROUNDING:
             yield (
                 f"storage {plant.name} must {verb} {number(abs(change_mwh))} MWh to go from "
-                f"initial_mwh to final_mwh by period {book.periods}, but can {verb} at most "
+                f"initial_mwh to {plant.end_key} by period {book.periods}, but can {verb} at most "
                 f"{number(most_mwh)} MWh. {advice}."
             )
 
@@ -114,13 +114,16 @@ def _too_little_water(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 
 def _too_little_supply(book: OrderBook, reach: Reach) -> Iterator[str]:
-    supply = reach.most_mw.sum(axis=0) + other_supply_mw(book)
-    demand = book.firm_mw - book.sheddable_mw.sum(axis=0)
+    movable = book.shifts.down_mw.sum(axis=0)
+    supply = reach.most_mw.sum(axis=0) + other_supply_mw(book) - movable
+    demand = book.firm_mw - movable - book.sheddable_mw.sum(axis=0)
     reserve = book.hard_reserve_mw
     failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
     if failing.any():
         t = int(np.argmax(failing))
         plus = f" plus reserve {_mw(reserve[t])}" if reserve[t] > 0 else ""
+        if movable[t] > 0:
+            plus = f" (once {_mw(movable[t])} has shifted away){plus}"
         claim = f"demand {_mw(demand[t])}{plus} exceeds the {_mw(supply[t])} available"
         if demand[t] > supply[t] + ROUNDING:
             hint = hints.to_shed(book)

@@ -155,6 +155,9 @@ def refusal(book: OrderBook) -> str | None:
         return "lines or links, or islands; remove them"
     if priced is not None:
         return f"price-sensitive load; remove price from load {priced!r}"
+    for load in book.loads:
+        if load.shift:
+            return f"shiftable load; remove shift from load {load.name!r}"
     if book.market.shortage == "price":
         return 'priced shortage; set market.shortage to "error"'
     if book.may_fall_short.any():

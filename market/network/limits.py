@@ -7,7 +7,7 @@ import numpy as np
 
 from poolmarket.market.base.axes import Axis, numbered
 from poolmarket.market.base.quantities import ROUNDING, Flags, Floats
-from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.solvers.phase import current_phase
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, everywhere, values_at
 
@@ -27,14 +27,14 @@ class Network:
     def spare_mw(self, x: Floats, share: float = 1.0) -> Floats:
         """How far each line is from this share of its limit."""
         flow_mw = self.book.grid.line_mw(values_at(x, self.injection))
-        return share * column(self.book.lines, "limit_mw") - np.abs(flow_mw)
+        return share * self.book.line_limit_mw - np.abs(flow_mw)
 
     def watch(self, wanted: Flags) -> bool:
         """network.line:  -limit <= sum of shift factor * injection + phase-shift flow <= limit
 
         Adds the rows that are not there yet, and says whether there were any.
         """
-        new = wanted & ~self.watched & np.isfinite(column(self.book.lines, "limit_mw"))
+        new = wanted & ~self.watched & np.isfinite(self.book.line_limit_mw)
         lines = np.flatnonzero(new.any(axis=1))
         for first in range(0, len(lines), _BATCH):
             current_phase().check_in()
@@ -45,7 +45,7 @@ class Network:
 
     def _add_rows(self, new: Flags) -> None:
         grid = self.book.grid
-        limit_mw = column(self.book.lines, "limit_mw")
+        limit_mw = self.book.line_limit_mw
         self.watched |= new
         idle_mw = grid.line_mw(np.zeros((grid.size, 1)))
         rows = self.model.grow_rows(
@@ -83,7 +83,7 @@ def add_network(model: Model, book: OrderBook, balance: Index) -> Network:
     injection = model.add_variables(
         "network.injection", (book.node_axis, book.period_axis), wired, lower=-np.inf
     )
-    limit_mw = column(book.links, "limit_mw")
+    limit_mw = book.link_limit_mw
     link = model.add_variables(
         "network.link",
         (Axis([each.name for each in book.links]), book.period_axis),

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from poolmarket.market.base.record import NonNegative, Number, Record, Text
+from poolmarket.market.base.record import Capacity, Number, Record, Text
 
 
 class Branch(Record):
@@ -19,7 +19,7 @@ class Branch(Record):
     to_bus: Text
     """The bus that a positive flow reaches."""
 
-    limit_mw: NonNegative | None = None
+    limit_mw: Capacity | None = None
     """The most flow in either direction (thermal rating), in MW. Without it there is no limit."""
 
     @model_validator(mode="after")

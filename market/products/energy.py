@@ -10,7 +10,7 @@ _ROUNDING_MW = 1e-9  # so that a fleet which covers the need exactly is not cut 
 
 
 def add_balance(model: Model, book: OrderBook) -> Index:
-    """energy.balance, at each node:  output + shed - priced load served - exports = firm load
+    """energy.balance, at each node:  output + shed - priced load - shifts - exports = firm load
 
     Each kind of participant, and the network, then adds its own terms.
     """
@@ -27,7 +27,7 @@ def add_cover(
     flexible_mw: Floats,
 ) -> None:
     """energy.cover:       sum of max_mw * on >= what nothing else could supply, plus reserve
-    energy.cover_flows:  the same, with storage, its reserve, and priced and shed load as they are
+    energy.cover_flows:  the same, with storage, its reserve, and flexible load as they are
 
     Other rows imply both. They are knapsacks that the solver can cut on. Those participants
     whose terms are in `flexible` can give at most `flexible_mw`, and the rest `at_capacity_mw`.

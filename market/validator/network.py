@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from poolmarket.market.base.errors import number, some_of
-from poolmarket.market.base.quantities import Floats, Ints
+from poolmarket.market.base.quantities import Floats, Ints, per_period
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.validator.violation import TOLERANCE, Violation
@@ -43,11 +43,11 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
 
     flows = zip(branches, [*line_mw, *schedule.link_mw], schedule.flows_mw(book), strict=True)
     for position, (branch, mw, reported_mw) in enumerate(flows):
-        limit = np.inf if branch.limit_mw is None else branch.limit_mw
+        limit = per_period(np.inf if branch.limit_mw is None else branch.limit_mw, book.periods)
         # Without a balance, what the lines carry depends on who makes up the difference.
         known = balanced | (position >= len(book.lines))
         for t in np.flatnonzero(known & (np.abs(mw) > limit + TOLERANCE)).tolist():
-            message = f"carries {number(abs(mw[t]))} MW; limit_mw is {number(limit)}"
+            message = f"carries {number(abs(mw[t]))} MW; limit_mw is {number(limit[t])}"
             yield Violation("limit_mw", branch.name, t + 1, message)
         for t in np.flatnonzero(known & (np.abs(mw - reported_mw) > 10 * TOLERANCE)).tolist():
             message = f"carries {number(mw[t])} MW, but {number(reported_mw[t])} MW is reported"

@@ -90,5 +90,8 @@ def _levels(plant: StorageOffer, flows: Floats, hours: float) -> Iterator[Violat
                 yield fault("lower_min_mwh", period, lower, plant.lower_min_mwh)
             if plant.lower_max_mwh is not None and lower > plant.lower_max_mwh + TOLERANCE:
                 yield fault("lower_max_mwh", period, lower, plant.lower_max_mwh)
-    if abs(levels[-1] - plant.end_mwh) > TOLERANCE:
+    if plant.final_min_mwh is not None:
+        if levels[-1] < plant.final_min_mwh - TOLERANCE:
+            yield fault("final_min_mwh", len(levels), levels[-1], plant.final_min_mwh)
+    elif abs(levels[-1] - plant.end_mwh) > TOLERANCE:
         yield fault("final_mwh", len(levels), levels[-1], plant.end_mwh)

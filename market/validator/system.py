@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from poolmarket.market.base.errors import number
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import Floats, per_period, whole_periods
 from poolmarket.market.book.extension import OWN
 from poolmarket.market.book.order_book import LOAD, OrderBook
 from poolmarket.market.book.schedule import Schedule
@@ -16,7 +16,7 @@ KINDS = (LOAD,)
 
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    for check in (_reserve, _renewables, _loads, _user_rows):
+    for check in (_reserve, _renewables, _loads, _shifts, _user_rows):
         yield from check(book, schedule)
 
 
@@ -45,12 +45,42 @@ def _renewables(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _loads(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    asked = book.load_mw
+    asked = book.load_mw + schedule.shifted_mw
     firm = book.firm[:, None]
     may_drop = ~firm | ((asked > 0) & (book.market.shortage == "price"))
     other_end = np.where(may_drop, 0.0, asked)
+    for i, load in enumerate(book.loads):
+        if load.shift and book.market.shortage == "price":  # what could move away is never shed
+            movable = np.minimum(per_period(load.shift.down_mw, book.periods), book.load_mw[i])
+            other_end[i] = movable + schedule.shifted_mw[i]
     least, most = np.minimum(asked, other_end), np.maximum(asked, other_end)
     return _outside("load", book.loads, schedule.load_mw, least, most)
+
+
+def _shifts(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
+    days = book.days if book.rolling else np.zeros(book.periods)
+    for load, asked, mw in zip(book.loads, book.load_mw, schedule.shifted_mw, strict=True):
+        if load.shift is None:
+            continue
+        up = per_period(load.shift.up_mw, book.periods)
+        down = np.minimum(per_period(load.shift.down_mw, book.periods), asked)
+        for t in np.flatnonzero((mw > up + TOLERANCE) | (mw < -down - TOLERANCE)).tolist():
+            message = (
+                f"shifts {number(mw[t])} MW, where {number(-down[t])} to {number(up[t])} MW "
+                "is allowed"
+            )
+            yield Violation("shift", load.name, t + 1, message)
+        length = max(whole_periods(load.shift.window_hours, book.hours), 1)
+        for day in np.unique(days):
+            periods = np.flatnonzero(days == day)
+            for window in np.split(periods, range(length, len(periods), length)):
+                if abs(net_mw := mw[window].sum()) > TOLERANCE * len(window):
+                    message = (
+                        f"takes {number(book.hours * abs(net_mw))} MWh "
+                        f"{'more' if net_mw > 0 else 'less'} than its mw in the window that "
+                        f"begins in period {window[0] + 1}; its shifts must sum to zero"
+                    )
+                    yield Violation("shift", load.name, int(window[-1]) + 1, message)
 
 
 def _outside(

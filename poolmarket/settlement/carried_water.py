@@ -26,7 +26,7 @@ def carried_water_value(book: OrderBook, schedule: Schedule, prices: Prices) -> 
     """By producer, at the day's mean pumping cost."""
     plants = book.storage
     pumped_mw = np.maximum(-schedule.storage_mw, 0)
-    per_mwh = prices.energy[book.grid.nodes_of(plants)] + column(plants, "cost_per_mwh")
+    per_mwh = prices.energy[book.grid.nodes_of(plants)] + column(plants, "pump_cost")
     spent = book.hours * np.sum(pumped_mw * per_mwh, axis=1)
     stored_mwh = book.hours * np.sum(pumped_mw * column(plants, "pump_efficiency"), axis=1)
     days = zip(plants, schedule.storage_mw, strict=True)

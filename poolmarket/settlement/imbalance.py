@@ -17,7 +17,7 @@ from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.weather import joint_portfolios
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.offers import StorageOffer
-from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.settings import Imbalance
 
 
@@ -86,15 +86,18 @@ def _covers(
         expected_imbalance(farm, quantities[farm.name], prices, case.imbalance, book.hours)
         for farm in farms
     )
-    extra_mwh = book.hours * chances @ (np.abs(run) - np.abs(planned)).sum(axis=2)
+    extra_costs = [
+        book.hours * chances @ (store.hourly_cost(mw) - store.hourly_cost(plan_mw)).sum(axis=1)
+        for store, mw, plan_mw in zip(stores, run.swapaxes(0, 1), planned, strict=True)
+    ]
     generated_mw = np.average(np.maximum(run, 0), axis=0, weights=chances)
     moved = chances @ np.abs(run - planned).sum(axis=2)
     shares = moved / moved.sum() if moved.any() else np.full(len(stores), 1 / len(stores))
     moved_mw = (run - planned).swapaxes(0, 1)
     return {
-        store.name: Cover(float(saving * share), float(store.cost_per_mwh * mwh), mw, generated)
-        for store, share, mwh, mw, generated in zip(
-            stores, shares, extra_mwh, moved_mw, generated_mw, strict=True
+        store.name: Cover(float(saving * share), float(cost), mw, generated)
+        for store, share, cost, mw, generated in zip(
+            stores, shares, extra_costs, moved_mw, generated_mw, strict=True
         )
     }
 
@@ -159,9 +162,7 @@ def _rerun_mw(
     book: OrderBook,
 ) -> Floats:
     """The plants' best day in one scenario: plant x period."""
-    recourse = StorageRecourse.of(
-        plants, column(plants, "cost_per_mwh").T, book.market, book.periods
-    )
+    recourse = StorageRecourse.of(plants, [(1.0, 0.0)], book.market, book.periods)
     wind_mw = missed_mw - planned_mw.sum(axis=0)
     reach_mw = float(np.abs(wind_mw).max())
     recourse.add_imbalance(wind_mw[None], book.hours * prices[None], case.imbalance, reach_mw)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.cases.case import Case
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import Floats, per_period
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.money.payments import Payments, pay
@@ -51,12 +51,14 @@ class PricedDay:
 
     @cached_property
     def load_value(self) -> float:
-        """What the priced load served is worth, less the firm load shed at the price cap."""
-        served = sum(
-            load.price * self.quantities[load.name]["mw"].sum()
-            for load in self.case.load
-            if load.price is not None
-        )
+        """What the priced load served is worth, less shifting, and less shed load at the cap."""
+        served = 0.0
+        for load in self.case.load:
+            own = self.quantities[load.name]
+            if load.price is not None:
+                served += float(per_period(load.price, self.book.periods) @ own["mw"])
+            if load.shift and "shifted_mw" in own:
+                served += load.shift.cost_per_mwh * own["shifted_mw"].clip(max=0).sum()
         shed = self.book.market.price_cap * self.schedule.unserved_mw(self.book).sum()
         return self.book.hours * float(served - shed)
 

@@ -24,7 +24,7 @@ def running_shares(day: DayModel, check_in: Callable[[], None]) -> tuple[Floats,
     hourly = Hourly(day)
     spells = Spells(day)
     farm_price = book.renewable_price
-    bid = column(book.loads, "price")
+    bid = book.load_rank
 
     def respond(energy: Floats, reserve: Floats) -> tuple[Flags, Floats, Floats]:
         profit, mw, reserve_mw = hourly.best(energy, reserve)

@@ -52,11 +52,12 @@ def marginal_setters(book: OrderBook, schedule: Schedule, prices: Floats) -> Set
     others = [
         _Cause(book.storage, _storage_between(book, schedule), setter.WATER),
         _Cause(plants.offers, plants.between & ~plants_full & _watered(book), setter.WATER),
+        _Cause(book.loads, _shifting_between(book, schedule), setter.SHIFT),
         _Cause(thermal.offers, thermal.between & thermal_full & ~ramping, setter.RESERVE),
         _Cause(plants.offers, plants.between & plants_full, setter.RESERVE),
         *(_Cause(each.offers, each.offered, setter.TIE) for each in (thermal, plants, loads)),
     ]
-    shed = book.grid.by_node(book.loads, (book.load_mw - schedule.load_mw) * book.firm[:, None])
+    shed = book.grid.by_node(book.loads, schedule.shed_mw(book))
     ramped = book.grid.by_node(book.thermal, 1.0 * (thermal.between & ramping))
     found = []
     for t in range(book.periods):
@@ -160,9 +161,16 @@ def _loads(book: OrderBook, schedule: Schedule, prices: Floats) -> _Margin:
     movable = ~book.firm[:, None] & (asked_mw != 0)
     return _Margin(
         book.loads,
-        offered=movable & same_price(column(book.loads, "price", 0.0), at_bus),
+        offered=movable & same_price(book.load_price, at_bus),
         between=_inside(schedule.load_mw, np.minimum(asked_mw, 0), np.maximum(asked_mw, 0)),
     )
+
+
+def _shifting_between(book: OrderBook, schedule: Schedule) -> Flags:
+    """Where a load could shift a MW more or less at the same cost."""
+    limits, mw = book.shifts, schedule.shifted_mw
+    smooth = (np.abs(mw) > ROUNDING) | (limits.cost_per_mwh == 0)
+    return smooth & _inside(mw, -limits.down_mw, limits.up_mw)
 
 
 def _full(schedule: Schedule, kind: str, most_mw: Floats) -> Flags:

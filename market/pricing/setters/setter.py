@@ -10,6 +10,7 @@ AT_MINIMUM = "at its minimum"
 WATER = "by the value of its water"
 RESERVE = "by the reserve that it gives up"
 BID = "by its bid"
+SHIFT = "by shifting, which links it to other periods"
 TIE = "at a limit, where several prices fit"
 
 # These name no participant.

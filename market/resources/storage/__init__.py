@@ -73,7 +73,8 @@ class StorageResource(Resource):
     has_integers = True
 
     def offered_cost(self, book: OrderBook, dispatch: Dispatch) -> Floats:
-        return book.hours * (column(book.storage, "cost_per_mwh") * np.abs(dispatch.mw))
+        generating, pumping = (column(book.storage, key) for key in ("generate_cost", "pump_cost"))
+        return book.hours * (np.where(dispatch.mw > 0, generating, pumping) * np.abs(dispatch.mw))
 
     def capacity_mw(self, book: OrderBook) -> Floats:
         return column(book.storage, "units") * book.table(book.storage, "generate_max_mw")

@@ -90,7 +90,7 @@ def _add_mode(
     most = np.minimum(most, usable_mw)
     units = np.where(cut, np.maximum(np.ceil(ratio(usable_mw, most)), 1), units)
     deciding = given is None
-    cost = book.hours * column(plants, "cost_per_mwh")
+    cost = book.hours * column(plants, f"{mode}_cost")
     mw = model.add_variables(f"{name}_mw", axes, where, upper=most * units, cost=cost)
     active = model.add_variables(
         f"{name}_active", axes, where, lower=0 if deciding else 1, upper=1, integer=deciding
@@ -138,7 +138,7 @@ def _add_changeover(model: Model, book: OrderBook, generating: Index, pumping: I
 def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) -> Index:
     """storage.balance:  level[t] = kept * level[t-1] + hours * pump_efficiency * pump[t]
                                                    - hours / generate_efficiency * generate[t]
-    storage.final:    level[last] = final_mwh
+    storage.final:    level[last] = final_mwh, or >= final_min_mwh
     """
     plants = book.storage
     axes = book.axes(STORAGE)
@@ -165,14 +165,13 @@ def _add_reservoir(model: Model, book: OrderBook, generate: Index, pump: Index) 
         equals=0,
         soft=True,
     )
-    end = column(plants, "end_mwh")
     model.add_rows(
         "storage.final",
         (axes[0], Axis([book.periods])),
         ALL,
         [(1, level[:, -1:])],
-        lower=end - give,
-        upper=end + give,
+        lower=column(plants, "end_mwh") - give,
+        upper=column(plants, "end_max_mwh") + give,
     )
     return level[:, 1:]
 

@@ -40,12 +40,13 @@ def usable_power(book: OrderBook, *, in_market: bool = False) -> Power:
     kept = (1 - column(plants, "leakage_per_hour")) ** book.hours
     stored = book.hours * column(plants, "pump_efficiency")
     drawn = book.hours / column(plants, "generate_efficiency")
+    end_mwh = column(plants, "end_max_mwh")
     kept_all_day = np.maximum(kept**book.periods, 1e-12)
 
     def within_reservoir(generate_mw: Floats, pump_mw: Floats) -> tuple[Floats, Floats, Floats]:
         # It can rise no higher than its pumps take it, nor than it can come down from.
         filled = column(plants, "initial_mwh") + book.periods * stored * pump_mw
-        emptied = (column(plants, "end_mwh") + book.periods * drawn * generate_mw) / kept_all_day
+        emptied = (end_mwh + book.periods * drawn * generate_mw) / kept_all_day
         reached = np.maximum(np.minimum(filled, emptied), least)
         top = most if book.sized else tightened(most, reached)
         top = top + 10 * ROUNDING  # a self-schedule meets its levels only to within rounding
@@ -58,7 +59,8 @@ def usable_power(book: OrderBook, *, in_market: bool = False) -> Power:
     generate_mw, pump_mw, water_mwh = within_reservoir(stated.generate_mw, stated.pump_mw)
     reserve_mw = column(plants, "reserve_max_mw")
     if in_market:
-        others_mw = np.maximum(book.load_mw, 0).sum(axis=0).max() + (pump_mw.sum() - pump_mw)
+        taken_mw = np.maximum(book.load_mw, 0) + book.shifts.up_mw
+        others_mw = taken_mw.sum(axis=0).max() + (pump_mw.sum() - pump_mw)
         generate_mw = tightened(generate_mw, others_mw)
         generate_mw, pump_mw, water_mwh = within_reservoir(generate_mw, pump_mw)
         reserve_mw = np.minimum(reserve_mw, book.reserve_mw.max())

@@ -18,6 +18,7 @@ _QUANTITIES = {
     "mw": "Schedule MW",
     "on": "Commitment",
     "reserve_mw": "Reserve MW",
+    "shifted_mw": "Shifted MW",
     "stored_mwh": "Stored MWh",
     "stored_m3": "Stored m3",
     "flow_m3_per_s": "Flow m3 per s",

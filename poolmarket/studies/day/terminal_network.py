@@ -6,7 +6,7 @@ from poolmarket.cases.case import Case
 from poolmarket.output.terminal import layout
 from poolmarket.output.wording import ABSENT, cents, megawatts, natural
 from poolmarket.settlement.outcome import Outcome
-from poolmarket.studies.day.sections.congestion import branch_uses
+from poolmarket.studies.day.sections.congestion import branch_uses, varying_limits
 from poolmarket.studies.day.view import DayView
 
 _MOST_BUS_COLUMNS = 4
@@ -64,3 +64,5 @@ def _branches(outcome: Outcome, case: Case) -> None:
         for use in found
     ]
     layout.table(title, ["name", "largest flow, MW", "limit", "periods full", "rent"], rows)
+    if note := varying_limits(case):
+        layout.say(note)

@@ -123,11 +123,11 @@ def _output_mw(day: FairDay, name: str) -> Floats:
 
 
 def _needed_mw(day: FairDay) -> Floats:
-    """Firm load, the priced load that is served, and reserve."""
+    """Firm load, the priced and shiftable load that is served, and reserve."""
     book = day.book
-    priced = (load for load in book.loads if load.price is not None)
-    served_mw = sum(day.mw(load.name) for load in priced)
-    return book.firm_mw + served_mw + book.reserve_mw
+    moving = np.array([load.price is not None or bool(load.shift) for load in book.loads])
+    served_mw = sum(day.mw(book.loads[at].name) for at in np.flatnonzero(moving))
+    return book.load_mw[~moving].sum(axis=0) + served_mw + book.reserve_mw
 
 
 def _by_owner(book: OrderBook, owners: list[str], rows: Iterable[Floats]) -> Floats:

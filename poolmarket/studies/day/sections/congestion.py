@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poolmarket.cases.case import Case
+from poolmarket.market.base.quantities import Flags, Floats, per_period, ratio
 from poolmarket.market.base.errors import counted, some_of
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
@@ -34,7 +36,7 @@ class BranchUse(NamedTuple):
     name: str
     from_bus: str
     to_bus: str
-    limit_mw: float | None
+    limit_mw: float | None  # where it varies, that of the period with the largest flow
     largest_mw: float
     periods_full: int
     rent: float
@@ -44,21 +46,32 @@ class BranchUse(NamedTuple):
         return abs(self.largest_mw) / self.limit_mw if self.limit_mw else 0.0
 
 
+def _limits_mw(day: DayView) -> dict[str, Floats]:
+    """Of each line or link that has a limit, by period."""
+    limited = (each for each in (*day.case.line, *day.case.link) if each.limit_mw is not None)
+    return {each.name: per_period(each.limit_mw or 0.0, day.case.periods) for each in limited}
+
+
+def _full(day: DayView, name: str, limit_mw: Floats) -> Flags:
+    return np.abs(day.outcome.flows[name]) > limit_mw - _FULL_WITHIN_MW
+
+
 def branch_uses(day: DayView) -> list[BranchUse]:
     """The most congested first."""
     price_at = day.outcome.energy_prices
+    limits = _limits_mw(day)
     found = []
     for branch in sorted((*day.case.line, *day.case.link), key=lambda b: natural(b.name)):
         flows = day.outcome.flows[branch.name]
-        limit = branch.limit_mw
+        limit = limits.get(branch.name)
         spread = np.subtract(price_at[branch.to_bus], price_at[branch.from_bus])
-        full = 0 if limit is None else sum(abs(mw) > limit - _FULL_WITHIN_MW for mw in flows)
+        full = 0 if limit is None else int(_full(day, branch.name, limit).sum())
         found.append(
             BranchUse(
                 name=branch.name,
                 from_bus=branch.from_bus,
                 to_bus=branch.to_bus,
-                limit_mw=limit,
+                limit_mw=None if limit is None else float(limit[np.abs(flows).argmax()]),
                 largest_mw=max(flows, key=abs),
                 periods_full=full,
                 rent=day.hours * float(spread @ flows),
@@ -74,18 +87,20 @@ def _congestion(use: BranchUse) -> tuple[int, float, float]:
 
 
 def figure(day: DayView) -> Figure | None:
-    limits = {use.name: use.limit_mw for use in branch_uses(day) if use.limit_mw}
+    stated = _limits_mw(day)
+    ranked = [use.name for use in branch_uses(day) if use.name in stated]
+    limits = {name: stated[name] for name in ranked if stated[name].any()}
     if not limits:
         return None
     flows = {name: np.abs(day.outcome.flows[name]) for name in limits}
     title = "Flow as a share of the limit"
     if day.case.periods == 1:
-        loading = {name: 100 * flows[name][0] / limit for name, limit in limits.items()}
+        loading = {name: 100 * flows[name][0] / limit[0] for name, limit in limits.items()}
         return traces.ranking(title, "% of the limit", "lines", loading, style.BLUE)
     names = list(limits)[:_MOST_DRAWN]
     shares = []
     for name in names:
-        share = 100 * flows[name] / limits[name]
+        share = np.where(limits[name] > 0, 100 * ratio(flows[name], limits[name]), 100)
         full = flows[name] > limits[name] - _FULL_WITHIN_MW
         shares.append(np.where(full, share, np.minimum(share, 99)))  # so that 99.6% is not black
     title += ", black where full"
@@ -114,6 +129,7 @@ def section(day: DayView) -> Section | None:
             figure(day),
             Table(header, branches[:_MOST_LISTED], caption, 3),
             _READING,
+            varying_limits(day.case),
         ]
         if more:
             parts.append(Table(header, branches, "All lines and links", 3, folded=True))
@@ -124,13 +140,20 @@ def section(day: DayView) -> Section | None:
     return Section("Congestion", parts)
 
 
+def varying_limits(case: Case) -> str | None:
+    if any(isinstance(branch.limit_mw, tuple) for branch in (*case.line, *case.link)):
+        return "A limit that varies is shown for the period of the largest flow."
+    return None
+
+
 def _idle_limits(day: DayView, branches: list[BranchUse]) -> str | None:
     """A line or link can be at its limit without setting any prices apart."""
     price_at = day.outcome.energy_prices
+    limits = _limits_mw(day)
     found = []
     for use in branches:
-        if use.periods_full and use.limit_mw:
-            full = np.abs(day.outcome.flows[use.name]) > use.limit_mw - _FULL_WITHIN_MW
+        if use.periods_full:
+            full = _full(day, use.name, limits[use.name]) & (limits[use.name] > 0)
             level = np.subtract(price_at[use.to_bus], price_at[use.from_bus]).round(2) == 0
             if periods := int((full & level).sum()):
                 found.append(f"{use.name} in {counted(periods, 'period')}")

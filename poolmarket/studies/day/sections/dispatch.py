@@ -60,6 +60,12 @@ def _drawn_layers(day: DayView) -> list[Layer]:
     return [*kept, others, *(layer for layer in found if layer.hatched)]
 
 
+def _before_shifts(day: DayView) -> dict[str, Floats]:
+    """Demand as stated, if any load can shift."""
+    shifted = list(day.quantity("shifted_mw").values())
+    return {"demand before shifts": day.demand_mw - np.sum(shifted, axis=0)} if shifted else {}
+
+
 def figure(day: DayView) -> Figure:
     title = f"Output by {day.grouping} against demand"
     if day.case.periods == 1:
@@ -73,10 +79,13 @@ def figure(day: DayView) -> Figure:
     for name, mw, colour, hatched in _drawn_layers(day):
         traces.add_layer(chart, day.x, mw, style.label(name), colour, hatched)
     traces.add_steps(chart, day.x, day.demand_mw, "demand", {"color": style.INK})
+    for name, mw in _before_shifts(day).items():
+        traces.add_steps(chart, day.x, mw, name, {"color": style.INK, "dash": "dot"})
     return chart.update_layout(legend_traceorder="normal")
 
 
 def section(day: DayView) -> Section:
     columns = {"demand": day.demand_mw.tolist()}
+    columns |= {name: mw.tolist() for name, mw in _before_shifts(day).items()}
     columns |= {layer.name: layer.mw.tolist() for layer in layers(day)}
     return Section("Dispatch", [figure(day), day.table("MW by period", columns)])

@@ -52,7 +52,7 @@ def _steps(offer: Participant, own: ByPeriod, t: int) -> list[tuple[float, float
     if isinstance(offer, RenewableOffer):
         return [(_at(offer.price, t), own["offered_mw"][t])]
     if isinstance(offer, StorageOffer):  # what more it could give depends on the other periods
-        return [(offer.cost_per_mwh, max(own["mw"][t], 0.0))]
+        return [(offer.generate_cost, max(own["mw"][t], 0.0))]
     return None
 
 

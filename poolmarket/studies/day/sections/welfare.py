@@ -43,6 +43,8 @@ def _costs(day: DayView) -> str | None:
             "Welfare uses the true cost, which is what the producers spend. The offer cost is "
             "what the operator sees: the offers, with shortages, less the value of priced load."
         )
+        if any(load.shift and load.shift.cost_per_mwh for load in day.case.load):
+            said.append("It also counts what shifting costs the loads.")
     if outcome.bound is not None and day.case.market.objective == "cost":
         room = outcome.objective - outcome.bound
         if round(room, 2) > 0:
@@ -56,6 +58,8 @@ def _costs(day: DayView) -> str | None:
 def _consumers(day: DayView) -> str:
     priced = any(load.price is not None for load in day.case.load)
     text = "the value of priced load, less all bills" if priced else "minus all that they pay"
+    if any(load.shift and load.shift.cost_per_mwh for load in day.case.load):
+        text += ", less the cost of shifting"
     if any(day.outcome.unserved_mw):
         text += ", less shed load at the price cap"
     return text

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes
 from poolmarket.market.base.errors import InfeasibleError, number, some_of
+from poolmarket.market.base.quantities import whole_periods
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.solvers import find_solver
 from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import book_for
@@ -21,6 +23,15 @@ from poolmarket.studies.simulate.rolling.window import Keys, OneDay
 from poolmarket.studies.simulate.water.reachable import nearest_levels
 from poolmarket.studies.simulate.water.relaxation import Levels
 from poolmarket.studies.simulate.water.targets import Targets, notes_on_moves
+
+
+def _cut_short(book: OrderBook, periods: int) -> str:
+    """The loads whose windows do not fit a day of so many periods."""
+    return some_of(
+        load.name
+        for load in book.loads
+        if load.shift and periods % max(whole_periods(load.shift.window_hours, book.hours), 1)
+    )
 
 
 @dataclass(frozen=True)
@@ -69,6 +80,8 @@ class Attempts:
     def _prepared(self, levels: Levels, ceilings: dict[str, float], notes: list[str]) -> OneDay:
         window = self.window
         ends = {name: {"final_mwh": mwh} for name, mwh in levels.items()}
+        if not self.targets.are_free(window):  # at the case's end, a store may keep more
+            ends |= {s.name: {} for s in self.case.storage if s.final_min_mwh is not None}
         case = with_keys(cut_case(self.case, window.start, window.end), self.state, ends)
         drawn = [asset.name for _, asset in case.participants() if is_drawn(asset)]
         day = real = as_it_turned_out(case, self.seed, window.day)
@@ -76,8 +89,10 @@ class Attempts:
             alone = with_keys(cut_case(self.case, window.start, window.midnight), self.state, ends)
             day = as_it_turned_out(alone, self.seed, window.day)
         case = with_assets(held_down(case, ceilings), as_known_when_bidding)
-        book = replace(book_for(case, self.options), midnights=window.midnights)
+        book = replace(book_for(case, self.options), midnights=window.midnights, rolling=True)
         notes = [*input_notes(case, book), *notes]
+        if cut_short := _cut_short(book, window.midnight - window.start):
+            notes.append(f"midnight cuts short the day's last shift window of {cut_short}")
         if drawn:
             notes.append(f"without actual_mw, a scenario is drawn for {some_of(drawn)}")
         if held := [f"{name} to {number(mw, 2)} MW" for name, mw in ceilings.items()]:

@@ -1,10 +1,10 @@
 """A whole case in a bounded number of steps, with no commitment: the data of its relaxation."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,6 +71,7 @@ def coarse_case(case: Case, ends: Iterable[int], *, priced: bool) -> CoarseCase:
         columns += 3 * len(case.thermal)
     steps = max(min(MOST_STEPS, _MOST_COLUMNS // columns), 1)
     edges = _edges({0, *midnights, *ends, periods}, math.ceil(periods / steps))
+    network = with_limits(network, lambda limit_mw: _mean(limit_mw, edges))
     context = context_of(case)
     reserve_mw = _hard_reserve_mw(context)
     by_node_mw = np.zeros((network.grid.size, edges.size - 1))
@@ -129,6 +130,18 @@ def _network(case: Case) -> OrderBook:
     buses = sorted({asset.bus for _, asset in case.participants()})
     loads = [LoadBid(name=bus, bus=bus, mw=0) for bus in buses]
     return book_of(case.market, 1, loads, lines=case.line, links=case.link, islands=case.islands)
+
+
+def with_limits(network: OrderBook, change: Callable[[tuple[float, ...]], Any]) -> OrderBook:
+    """The same network, with each limit that is a series passed through `change`."""
+
+    def changed(branches: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(
+            each.replace(limit_mw=change(mw)) if isinstance(mw := each.limit_mw, tuple) else each
+            for each in branches
+        )
+
+    return replace(network, lines=changed(network.lines), links=changed(network.links))
 
 
 def _edges(fixed: set[int], longest: int) -> Ints:

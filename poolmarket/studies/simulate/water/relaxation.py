@@ -13,7 +13,7 @@ from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.protocol import Options, Problem, Solver
 from poolmarket.market.model.sparse import ALL, Index, Model, Terms, earlier
 from poolmarket.market.network.limits import Network, add_network
-from poolmarket.studies.simulate.water.coarse import CoarseCase, Dam, Supply
+from poolmarket.studies.simulate.water.coarse import CoarseCase, Dam, Supply, with_limits
 
 Levels: TypeAlias = Mapping[str, float]  # MWh, by plant
 
@@ -94,7 +94,8 @@ class _Rest:
         Returns each reservoir's level at the end of each step, and the lines.
         """
         coarse = self.coarse
-        book = replace(coarse.network, periods=self.hours.size)
+        network = with_limits(coarse.network, lambda limit_mw: limit_mw[self.steps])
+        book = replace(network, periods=self.hours.size)
         axes = book.node_axis, book.period_axis
         terms: Terms = [
             (sign, self.model.add_variables(name, axes, ALL, cost=shortage_cost * self.hours))
@@ -163,18 +164,20 @@ class _Rest:
     ) -> Index:
         """water.store:  level[t] = kept * level[t-1] + what is pumped - what is drawn"""
         model = self.model.scope(f"plant {plant.name}")
-        cost = self.money * self.hours * plant.cost_per_mwh
+        money = self.money * self.hours
         generate, pump = (
-            model.add_variables(name, self.axes, ALL, upper=plant.units * most_mw, cost=cost)
-            for name, most_mw in [
-                ("water.generate", plant.generate_max_mw),
-                ("water.pump", plant.pump_max_mw),
+            model.add_variables(name, self.axes, ALL, upper=plant.units * mw, cost=money * cost)
+            for name, mw, cost in [
+                ("water.generate", plant.generate_max_mw, plant.generate_cost),
+                ("water.pump", plant.pump_max_mw, plant.pump_cost),
             ]
         )
         model.add_terms(balance, [(1, generate), (-1, pump)])
         model.add_terms(peak, [(-1, pump)])
         lower, upper = (np.full(self.hours.size, mwh) for mwh in plant.level_range_mwh)
-        lower[-1] = upper[-1] = plant.end_mwh
+        lower[-1] = plant.end_mwh
+        if plant.final_min_mwh is None:
+            upper[-1] = plant.end_mwh
         level = model.add_variables("water.level", self.axes, ALL, lower=lower, upper=upper)
         kept = (1 - plant.leakage_per_hour) ** self.hours
         hours = self.hours

@@ -74,7 +74,7 @@ class Targets:
             pumped_mwh = hours * plant.units * plant.pump_max_mw * plant.pump_efficiency
             drawn_mwh = hours * plant.units * plant.generate_max_mw / plant.generate_efficiency
             least, most = plant.level_range_mwh
-            low = high = plant.end_mwh
+            low, high = plant.end_mwh, plant.end_max_mwh
             for _ in range(window.end, self._case.periods):
                 low = min(max((low - pumped_mwh) / kept, least), most)
                 high = min((high + drawn_mwh) / kept, most)
