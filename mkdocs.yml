@@ -33,6 +33,7 @@ nav:
       - guides/extending.md
       - guides/report.md
       - guides/alternatives.md
+      - guides/outages.md
       - guides/network.md
       - guides/weather.md
       - guides/strategies.md

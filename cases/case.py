@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import PrivateAttr, ValidationError, model_validator
 
+from poolmarket.cases.outages import Outage, require_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.fuels import Carbon, Fuel
 from poolmarket.agents.assets.hydro import Hydro
@@ -114,6 +115,9 @@ class Case(Record):
     link: tuple[Link, ...] = ()
     """The network's controllable DC links."""
 
+    outage: tuple[Outage, ...] = ()
+    """The times at which plants are out, or derated."""
+
     islands: tuple[Text, ...] = ()
     """The buses that stand alone on purpose, with no line or link."""
 
@@ -143,6 +147,8 @@ class Case(Record):
         self._require_usable_names()
         self._require_one_length()
         self._fit_timestamps()
+        if self.outage:
+            require_outages(self)
         if self.sizing:
             self.sizing.require_participants(asset for _, asset in self.participants())
         require_connected(list(self.participants()), self.line, self.link, self.islands)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.cases.outages import outage_notes, with_outages
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.bidding import make_offers, strategy_notes
 from poolmarket.agents.strategies.protocol import Context
@@ -46,7 +47,7 @@ def reserve_products(case: Case) -> dict[str, Reserve]:
 
 def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
     require_model_fits(case, only_checking=only_checking)
-    assets = (asset for _, asset in case.participants())
+    assets = (asset for _, asset in with_outages(case).participants())
     offers = make_offers(assets, context_of(case), partial(_aligned, case))
     return book_of(
         case.market,
@@ -84,7 +85,9 @@ def _aligned(case: Case, offer: Offer) -> Offer:
 
 def input_notes(case: Case, book: OrderBook) -> list[str]:
     """What is legal in a case, but would surprise its author if it went unsaid."""
-    notes = [*case.source.notes, *strategy_notes(case.thermal, context_of(case))]
+    thermal = with_outages(case, kinds=("thermal",)).thermal
+    notes = [*case.source.notes, *strategy_notes(thermal, context_of(case))]
+    notes += outage_notes(case)
     if case.sizing:
         notes.append("[sizing] is used only by size; here the plants have the sizes they state")
     if len(book.grid.buses) > book.grid.size:

@@ -214,6 +214,9 @@ STORAGE_MODES = (
     Keys(StorageOffer, lists=("fixed_mw",)),
 )
 
+# Outages reach a method in the offers, as capacity.
+OUTAGES = (Keys(Case, unchecked=("outage",)),)
+
 NETWORK = (
     Keys(Case, lists=("line", "link")),
     Keys(Branch, single=("name", "from_bus", "to_bus", "limit_mw")),

@@ -155,6 +155,8 @@ def takes(annotation) -> str:
         return "series"
     if bool in choices and tuple[float, ...] in choices:
         return "true or false, or a series of them"
+    if choices == [int, str]:
+        return "period, date or time"
     if get_origin(first) is Literal:
         return " or ".join(f"`{as_toml(word)}`" for word in get_args(first))
     if first in PLAIN_TYPES:

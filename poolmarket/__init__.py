@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from poolmarket.agents.scenarios.for_scripts import make_scenarios, reduce_scenarios
     from poolmarket.agents.strategies.protocol import Context, Strategy
     from poolmarket.cases.case import Case
+    from poolmarket.cases.outages import Outage
     from poolmarket.cases.reading import bundled_cases, load
     from poolmarket.market.base.errors import (
         CaseError,
@@ -71,6 +72,7 @@ __all__ = [
     "LoadBid",
     "Market",
     "MarketPower",
+    "Outage",
     "PoolmarketError",
     "Renewable",
     "RenewableOffer",
@@ -115,6 +117,7 @@ _HOMES = {
     "agents.strategies.protocol": ("Context", "Strategy"),
     "agents.assets.thermal": ("Thermal",),
     "cases.case": ("Case",),
+    "cases.outages": ("Outage",),
     "cases.reading": ("bundled_cases", "load"),
     "studies.day.run": ("run", "settle"),
     "market.base.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),

@@ -2,6 +2,7 @@
 
 from typing import Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from poolmarket.agents.assets.asset import OwnDay
@@ -42,6 +43,14 @@ class Interconnector(Emitter, ReserveTerms):
                 f"({number(most[t])}); lower min_mw or raise max_mw"
             )
         return self
+
+    def capped(self, cap_mw: Floats) -> Self:
+        """The same interconnector, with at most this capacity in each period."""
+        limits = {
+            key: tuple(np.minimum(per_period(getattr(self, key), len(cap_mw)), cap_mw).tolist())
+            for key in ("min_mw", "max_mw")
+        }
+        return self.model_copy(update=limits)
 
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
         """Its imports, at the tariff and the price of their carbon."""

@@ -192,6 +192,24 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
         gone = dict.fromkeys([*WeatherPlant.model_fields, "errors", "actual_mw"])
         return self.replace(**gone, forecast_mw=mw, min_mw=least, max_mw=most)
 
+    def capped(self, cap_mw: Floats) -> Self:
+        """The same plant in the same weather, with at most this output in each period."""
+        periods = len(cap_mw)
+
+        def within(series: Any) -> tuple[float, ...]:
+            return tuple(np.minimum(per_period(series, periods), cap_mw).tolist())
+
+        scenarios = tuple(
+            Scenario(probability=probability, mw=within(tuple(mw)))
+            for probability, mw in zip(self.probabilities, self.outcomes_mw(periods), strict=True)
+        )
+        keys: dict[str, Any] = dict.fromkeys([*_SOURCES, "errors"])
+        keys |= {"scenarios": scenarios, "min_mw": within(self.min_mw), "max_mw": within(self.max_mw)}
+        if self.actual_mw is not None:
+            keys["actual_mw"] = within(self.actual_mw)
+        # Not validated again: made scenarios may all fall below min_mw, which stated ones may not.
+        return self.model_copy(update=keys)
+
     def mw_per_m2(self, periods: int) -> Floats:
         """What one m² of panel or of swept area gives, before `errors`: scenario x period."""
         if self.area_m2 is None or "mw" in self.given_as:

@@ -130,6 +130,11 @@ class Thermal(Burner):
         stepped, cooling = super().start_cost_after(off_hours, period), self.start_cooling
         return stepped - cooling.cost * np.expm1(-off_hours / cooling.hours) if cooling else stepped
 
+    def capped(self, cap_mw: Floats) -> Self:
+        """The same unit, with at most this capacity in each period."""
+        max_mw = np.minimum(per_period(self.max_mw, len(cap_mw)), cap_mw)
+        return self.model_copy(update={"max_mw": tuple(max_mw.tolist())})
+
     def true_costs(self, day: OwnDay, hours: float) -> dict[str, float]:
         """Running, on its exact cost curve, and starts, with which stops count."""
         if self._has_added_costs:

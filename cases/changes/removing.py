@@ -27,7 +27,10 @@ class Reference:
     among: tuple[str, ...] = KINDS
 
 
-REFERENCES = tuple(Reference(("sizing", sized), "name") for sized in UNITS)
+REFERENCES = (
+    *(Reference(("sizing", sized), "name") for sized in UNITS),
+    Reference(("outage",), "plant"),
+)
 _ANY_STORE = {"generate_max_mw": 0, "pump_max_mw": 0, "energy_max_mwh": 0, "initial_mwh": 0}
 
 

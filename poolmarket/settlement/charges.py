@@ -111,7 +111,7 @@ IMBALANCE = Account(
 
 def imbalance(day: PricedDay) -> Payments:
     """The operator pays for a surplus and charges for a shortfall, and keeps the difference."""
-    bill = operators_bill(day.case, day.book, day.quantities, day.prices.energy, day.covers)
+    bill = operators_bill(day.available, day.book, day.quantities, day.prices.energy, day.covers)
     yield OPERATOR, POOL, bill
     for offer in day.book.producers:
         amount = expected_imbalance(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.cases.case import Case
 from poolmarket.market.base.quantities import Floats, per_period
@@ -41,13 +42,18 @@ class PricedDay:
         return quantities(self.book, self.schedule)
 
     @cached_property
+    def available(self) -> Case:
+        """The case with its outages worked into its plants."""
+        return with_outages(self.case)
+
+    @cached_property
     def assets(self) -> dict[str, Asset]:
-        return {asset.name: asset for _, asset in self.case.participants()}
+        return {asset.name: asset for _, asset in self.available.participants()}
 
     @cached_property
     def covers(self) -> dict[str, Cover]:
         """What bidding jointly with wind adds, by storage plant."""
-        return covers(self.case, self.book, self.quantities, self.prices.energy)
+        return covers(self.available, self.book, self.quantities, self.prices.energy)
 
     @cached_property
     def load_value(self) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.cases.outages import with_outages
 from poolmarket.agents.strategies.wind_and_storage import farms_and_stores
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.weather import joint_portfolios
@@ -144,7 +145,8 @@ def statistics_of(
     """`schedule` is by participant, then by quantity; `prices` is by bus. No offer is made."""
     hours = case.market.period_minutes / 60
     periods = case.periods
-    assets = {asset.name: (kind, asset) for kind, asset in case.participants()}
+    assets = {asset.name: (kind, asset) for kind, asset in with_outages(case).participants()}
+    stated = {asset.name: asset for _, asset in case.participants()}  # rated before outages
     producers = {}
     for name, quantities in schedule.items():
         kind, asset = assets[name]
@@ -154,7 +156,7 @@ def statistics_of(
         output = asset.output(day)
         mwh = hours * float(output.delivered_mw.sum())
         production = Production(
-            capacity_mw=money(asset.rated_mw(periods)),
+            capacity_mw=money(stated[name].rated_mw(periods)),
             mwh=money(mwh),
             capture_price=_mean_price(hours * float(output.delivered_mw @ prices[asset.bus]), mwh),
             curtailed_mwh=money(hours * np.sum(output.curtailed_mw)),

@@ -21,7 +21,13 @@ class Unformatted(Exact):
     """A number whose format is not known."""
 
 
-def cell_text(value: object) -> str:
+class Midnight(str):
+    """A date, which a workbook stores just as it does the time at which that day begins."""
+
+    shows_time: bool | None = None  # by its format, if that is known
+
+
+def cell_text(value: object, number_format: str | None = None) -> str:
     """Any value but a number."""
     if value is None:
         return ""
@@ -36,7 +42,13 @@ def cell_text(value: object) -> str:
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}".removesuffix(":00")
     if isinstance(value, datetime):  # a time filled down by formula drifts by milliseconds
         value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
-    return str(value).removesuffix(" 00:00:00")
+        if value.time() == time() and value.tzinfo is None:
+            day = Midnight(value.date())
+            if number_format is not None:
+                codes = re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", number_format)
+                day.shows_time = "h" in codes.lower()
+            return day
+    return str(value)
 
 
 def require_known_percents(table: Table, column: int) -> None:

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from datetime import datetime
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -134,4 +135,4 @@ def _text(cell: Any) -> str:
         if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
             return Exact(str(value).zfill(len(cell.number_format)))
         return with_format(repr(value).removesuffix(".0"), cell.number_format)
-    return cell_text(value)
+    return cell_text(value, cell.number_format if isinstance(value, datetime) else None)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.strategies import Truthful, kind_of
 from poolmarket.cases.case import KINDS, Case
@@ -41,7 +42,7 @@ class DayView:
 
     @cached_property
     def assets(self) -> dict[str, Asset]:
-        return {asset.name: asset for _, asset in self.case.participants()}
+        return {asset.name: asset for _, asset in with_outages(self.case).participants()}
 
     @cached_property
     def offers(self) -> Sequence[Participant] | None:

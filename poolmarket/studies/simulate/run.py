@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
+from poolmarket.cases.outages import outage_notes
 from poolmarket.market.base.errors import (
     CaseError,
     PoolmarketError,
@@ -175,7 +176,7 @@ def _simulation_of(
     case = chain.case
     options = chain.options
     finished = Days(tuple(chain.files), scratch)
-    notes = [*case.source.notes, *notes, *chain.notes_on_ends()]
+    notes = [*case.source.notes, *outage_notes(case), *notes, *chain.notes_on_ends()]
     if ending:
         notes.append(f"{ending} after {len(chain.files):,} of {asked.days_asked:,} days")
     summary = summarise(finished, case, asked, ending, notes)

@@ -70,6 +70,8 @@ def _repeated(case: Case, days: int, ahead: int) -> Calendar:
         hours = number(periods * case.market.period_minutes / 60)
         note = f"the case covers {hours} hours, which are taken as one day that repeats"
     notes = [note + _unused_series(case)]
+    if days > 1 and case.outage:
+        notes.append("the outages repeat with the day")
     has_24_hours = abs(periods * case.market.period_minutes / 60 - 24) <= HOUR_ROUNDING
     if days > 1 and not has_24_hours and any(p.energy_budget_mwh is not None for p in case.hydro):
         notes.append(

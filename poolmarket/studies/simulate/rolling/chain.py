@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from poolmarket.cases.outages import with_outages
 from poolmarket.cases.case import Case
 from poolmarket.market.base.errors import InfeasibleError, number, some_of
 from poolmarket.market.model.solvers.protocol import Progress
@@ -50,7 +51,7 @@ class Chain:
     _reached: list[dict[str, Keys]] = field(default_factory=list)  # the levels after each day
 
     def __post_init__(self) -> None:
-        self._steady = with_steady_offers(self.case)
+        self._steady = with_steady_offers(with_outages(self.case, kinds=("thermal",)))
         search = self._timed("").for_solver(self._steady.market)
         self._targets = Targets(self._steady, self.ends, self.water, search)
 

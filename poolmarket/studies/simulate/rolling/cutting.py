@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
+from poolmarket.cases.outages import cut_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.strategies.protocol import Pooled
@@ -38,7 +39,10 @@ def cut_case(case: Case, start: int, end: int) -> Case:
     """A day that repeats has no dates."""
     stated = case.stated()
     stamps = stated.pop("timestamps", ())
+    stated.pop("outage", None)
     keys = {key: cut(value, start, end, case.periods) for key, value in stated.items()}
+    if outages := tuple(cut_outages(case, start, end)):
+        keys["outage"] = outages
     if stamps and end <= case.periods:
         keys["timestamps"] = stamps[start:end]
     return Case(**keys | {"market": case.market.replace(periods=end - start)})

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
+from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import OwnDay
 from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.cases.case import Case
@@ -72,7 +73,7 @@ class OneDay:
         whole = window.without_lost_opportunity().settle_or_fail(self.window)
         outcome = _first_periods(window, self.day.periods).settle(self.day)
         schedule = dict(outcome.schedule)
-        for _, farm in self.day.participants():
+        for _, farm in with_outages(self.day).participants():
             if isinstance(farm, Renewable):
                 [actual_mw] = farm.outcomes_mw(self.day.periods).tolist()
                 schedule[farm.name] = {**schedule[farm.name], "actual_mw": actual_mw}

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.strategies.protocol import Context
-from poolmarket.cases.case import Case
+from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.local_days import midnights_of
 from poolmarket.cases.order_book import context_of
 from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, per_period, tidy
@@ -78,8 +79,8 @@ def coarse_case(case: Case, ends: Iterable[int], *, priced: bool) -> CoarseCase:
     demand_mw, least_mw, capacity_mw = np.zeros((3, periods))
     supplies: dict[tuple[int, bytes], Supply] = {}
     dams, stores = [], []
-    for _, asset in case.participants():  # one at a time, so that few series are held at once
-        offer = _plain_offer(asset, context)
+    for _, asset in _plain(case).participants():  # one at a time, to hold few series at once
+        offer = asset.offer(context)
         node = network.grid.node[asset.bus] if priced else 0
         if isinstance(offer, StorageOffer):
             stores.append(offer)
@@ -152,10 +153,15 @@ def _edges(fixed: set[int], longest: int) -> Ints:
     return np.array(edges)
 
 
-def _plain_offer(asset: Asset, context: Context) -> Offer:
-    """The truthful offer, without the two keys whose work grows fastest with the periods."""
-    unset = {key: None for key in ("errors", "start_cooling") if getattr(asset, key, None)}
-    return asset.model_copy(update=unset).offer(context)
+def _plain(case: Case) -> Case:
+    """With its outages, and without the two keys whose work grows fastest with the periods."""
+
+    def plain(asset: Asset) -> Asset:
+        unset = {key: None for key in ("errors", "start_cooling") if getattr(asset, key, None)}
+        return asset.model_copy(update=unset)
+
+    assets = {kind: tuple(map(plain, getattr(case, kind))) for kind in KINDS}
+    return with_outages(case.model_copy(update=assets))
 
 
 def _is_watered(plant: RenewableOffer) -> bool:
