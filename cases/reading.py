@@ -49,15 +49,19 @@ def load(
     *,
     day: str | date | None = None,
     days: int = 1,
+    full: bool = False,
     ignore_unsupported: bool = False,
 ) -> Case:
     """Read a bundled case, a file or an RTS-GMLC folder.
 
     `changes` are applied before the case is checked. `day` and `days` pick the dates of an
-    RTS-GMLC folder. `ignore_unsupported` leaves out what another tool's case holds and we cannot
-    model, where it would otherwise be refused.
+    RTS-GMLC folder, and `full` reads all of it that this release can state. `ignore_unsupported`
+    leaves out what another tool's case holds and we cannot model, where it would otherwise be
+    refused.
     """
-    return read_case(case, changes, {}, day=day, days=days, ignore_unsupported=ignore_unsupported)
+    return read_case(
+        case, changes, {}, day=day, days=days, full=full, ignore_unsupported=ignore_unsupported
+    )
 
 
 def read_case(
@@ -67,6 +71,7 @@ def read_case(
     *,
     day: str | date | None = None,
     days: int = 1,
+    full: bool = False,
     ignore_unsupported: bool = False,
 ) -> Case:
     """As `load`, with `overrides` that come last and are not listed among the case's changes."""
@@ -78,13 +83,18 @@ def read_case(
             known = [*bundled_cases(), *(near.name for near in Path().glob("*.toml"))]
             raise CaseError(f"no such file or bundled case; {suggest(label, known)}")
         if _exists(path) and path.is_dir():
-            read = _from_folder(path, day, days, findings)
+            read = _from_folder(path, day, days, full, findings)
         else:
             read = _from_file(path, findings)
             if day is not None or days != 1:
                 raise CaseError(
                     "--day and --days pick the dates of an RTS-GMLC folder, which this is not; "
                     "leave them out"
+                )
+            if full:
+                raise CaseError(
+                    "--full (in Python, full=True) reads more of an RTS-GMLC folder, which this "
+                    "is not; leave it out"
                 )
         notes = (*read.notes, *findings.notes(ignore_unsupported))
     source = Source(label, tuple(read.files), notes)
@@ -107,11 +117,13 @@ def _fault(data: dict[str, Any], source: Source) -> str | None:
     return None
 
 
-def _from_folder(path: Path, day: str | date | None, days: int, findings: Findings) -> _Read:
+def _from_folder(
+    path: Path, day: str | date | None, days: int, full: bool, findings: Findings
+) -> _Read:
     if (source := rts_gmlc.source_folder(path)) is None:
         raise unread.folder_refusal(path)
     folder = Folder(source, day, days)
-    return _Read(rts_gmlc.convert(folder, findings), folder.files, [], vocabulary.RTS_GMLC)
+    return _Read(rts_gmlc.convert(folder, findings, full), folder.files, [], vocabulary.RTS_GMLC)
 
 
 def _from_file(path: Path, findings: Findings) -> _Read:

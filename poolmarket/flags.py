@@ -44,6 +44,9 @@ Objective = Annotated[
 Day = Annotated[
     str | None, option("--day", "DATE", "The day of an RTS-GMLC folder: 2020-07-05.", CASE)
 ]
+Full = Annotated[
+    bool, switch("--full", "Read all that we can state of an RTS-GMLC folder: fuels, CO2.", CASE)
+]
 IgnoreUnsupported = Annotated[
     bool,
     switch("--ignore-unsupported", "Leave out what we cannot model of another tool's case.", CASE),
@@ -87,6 +90,7 @@ class CaseFlags:
         ),
     ] = None
     day: Day = None
+    full: Full = False
     ignore_unsupported: IgnoreUnsupported = False
 
     def open(self, *, days: int = 1, **market: Any) -> "Case":
@@ -100,6 +104,7 @@ class CaseFlags:
             {f"market.{key}": value for key, value in market.items() if value is not None},
             day=self.day,
             days=days,
+            full=self.full,
             ignore_unsupported=self.ignore_unsupported,
         )
         return case.without(*self.without) if self.without else case

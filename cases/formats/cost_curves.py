@@ -9,6 +9,8 @@ from poolmarket.cases.formats.entries import Entry
 from poolmarket.cases.formats.parts import Keys, plain
 from poolmarket.market.base.quantities import ROUNDING, Floats
 
+MOST_BENDS = 200  # in all the periods' curves together: each is a block in every period
+
 
 def blocks_through(points: Sequence[tuple[float, float]]) -> Keys:
     """Blocks from 0 MW through each (MW, hourly cost). A lone point is offered at its average."""
@@ -24,14 +26,39 @@ def blocks_through(points: Sequence[tuple[float, float]]) -> Keys:
 
 def curve_keys(entry: Entry, curves: Sequence[Floats]) -> Keys:
     """Limits and costs, from rows of (MW, hourly cost): one curve, or one for each period."""
-    distinct = [_rising(entry, curve) for curve in {c.tobytes(): c for c in curves}.values()]
-    widest = max(distinct, key=lambda curve: curve[-1, 0])
-    if not all(_starts_with(widest, curve) for curve in distinct if curve is not widest):
-        entry.unsupported("changes of a cost curve or a minimum output over time")
-    max_mw = np.array([curve[-1, 0] for curve in curves])
+    distinct = {key: _rising(entry, c) for key, c in {c.tobytes(): c for c in curves}.items()}
+    widest = max(distinct.values(), key=lambda curve: curve[-1, 0])
     costs = blocks_through([(mw, cost) for mw, cost in widest.tolist()])
-    min_mw = min(float(curve[0, 0]) for curve in distinct)
-    return {"min_mw": min_mw, "max_mw": plain(max_mw)} | costs
+    minimums_mw = [float(curve[0, 0]) for curve in distinct.values()]
+    if max(minimums_mw) > min(minimums_mw) + ROUNDING:
+        entry.unsupported("changes of the minimum output over time")
+    if not all(_starts_with(widest, curve) for curve in distinct.values() if curve is not widest):
+        bends_mw = np.concatenate([curve[1:-1, 0] for curve in distinct.values()])
+        ends_mw = np.unique(np.append(bends_mw, widest[-1, 0]))
+        ends_mw = ends_mw[np.diff(ends_mw, append=np.inf) > ROUNDING]
+        if len(ends_mw) - 1 > MOST_BENDS:
+            entry.unsupported(f"cost curves that bend at more than {MOST_BENDS} outputs over time")
+        else:
+            costs = _blocks_by_period([distinct[curve.tobytes()] for curve in curves], ends_mw)
+    max_mw = np.array([curve[-1, 0] for curve in curves])
+    return {"min_mw": min(minimums_mw), "max_mw": plain(max_mw)} | costs
+
+
+def _blocks_by_period(curves: Sequence[Floats], ends_mw: Floats) -> Keys:
+    """Blocks that end wherever any period's curve bends, each at that period's slope."""
+    middles_mw = (np.append(0, ends_mw[:-1]) + ends_mw) / 2
+    no_load_costs = []
+    prices = []
+    for curve in curves:
+        own = blocks_through([(mw, cost) for mw, cost in curve.tolist()])
+        slopes = np.array([block["price"] for block in own["blocks"]])
+        prices.append(slopes[np.searchsorted(curve[1:-1, 0], middles_mw)])
+        no_load_costs.append(own["no_load_cost"])
+    blocks = [
+        {"up_to_mw": mw, "price": plain(price)}
+        for mw, price in zip(ends_mw.tolist(), np.transpose(prices), strict=True)
+    ]
+    return {"no_load_cost": plain(np.array(no_load_costs)), "blocks": blocks}
 
 
 def _rising(entry: Entry, curve: Floats) -> Floats:

@@ -115,10 +115,15 @@ class Entry:
 
     def limit(self, key: str) -> float | None:
         """None for a limit that is absent, or so large that it stands for none."""
+        return None if self._is_unlimited(key) else self.number(key)
+
+    def limits(self, key: str) -> Floats | None:
+        """As `limit`, for one that may vary."""
+        return None if self._is_unlimited(key) else self.series(key, least=0)
+
+    def _is_unlimited(self, key: str) -> bool:
         value = self.value(key, np.inf)
-        if type(value) in (int, float) and value >= LARGEST:
-            return None
-        return self.number(key)
+        return type(value) in (int, float) and value >= LARGEST
 
     def flags(self, key: str, default: bool | None = None) -> list[bool | None]:
         items = self.each(key, self.value(key, default))

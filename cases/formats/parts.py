@@ -50,22 +50,20 @@ class Parts:
         technology: str | None = None,
         **series_mw: Floats,
     ) -> None:
-        """A participant has one price, so one whose price varies becomes one for each price."""
-        if len(np.unique(price)) > MOST_PRICES:
-            entry.unsupported(f"changes of price between more than {MOST_PRICES} values")
-            price = price.mean(keepdims=True)
+        """One participant for each price; of many prices, one with them all as a series."""
         prices = np.unique(price).tolist()
         if kind != "load" and any(prices):
             entry.approximate("a renewable's cost is its offer, and is not taken from its profit")
+        keys: Keys = {"bus": bus, "owner": owner, "technology": technology}
+        if len(prices) == 1 or len(prices) > MOST_PRICES:
+            whole = {key: plain(mw) for key, mw in series_mw.items()}
+            self.add(kind, entry.name, keys | whole | {"price": plain(price)})
+            return
+        entry.approximate("a price that varies gives one participant for each price")
+        keys["owner"] = owner or entry.name
         for each in prices:
             cut = {key: plain(mw * (price == each)) for key, mw in series_mw.items()}
-            keys = {"bus": bus, **cut, "price": each, "owner": owner, "technology": technology}
-            if len(prices) == 1:
-                self.add(kind, entry.name, keys)
-            else:
-                keys["owner"] = owner or entry.name
-                self.add(kind, f"{entry.name} at {each:.15g}", keys)
-                entry.approximate("a price that varies gives one participant for each price")
+            self.add(kind, f"{entry.name} at {each:.15g}", keys | cut | {"price": each})
 
     def add_profiled(
         self,
@@ -137,8 +135,10 @@ def with_commitment(entry: Entry, key: str, status: Sequence[bool | None], unit:
     """A fixed commitment as `must_run` and outages, where those mean the same."""
     hours = entry.reading.hours
     max_mw = np.atleast_1d(unit["max_mw"])
-    stopping_costs = whole_periods(unit["min_down_hours"], hours) > 1 or any(
-        step["cost"] for step in unit["start_cost"]
+    stopping_costs = (
+        whole_periods(unit["min_down_hours"], hours) > 1
+        or unit["stop_cost"]
+        or any(step["cost"] for step in unit["start_cost"])
     )
     if stopping_costs and np.ptp(max_mw) and max_mw.min() == 0 == unit["min_mw"]:
         entry.unsupported("staying on through a maximum output of 0")
@@ -148,13 +148,16 @@ def with_commitment(entry: Entry, key: str, status: Sequence[bool | None], unit:
         and False in status[status.index(None) :]
         and whole_periods(unit["min_up_hours"], hours) > 1
     )
-    if may_cut_a_run or (True in status and None in status):
-        entry.unsupported(f"{key} for part of the day")
+    if may_cut_a_run:
+        entry.unsupported(f"a stop by {key} that could cut a minimum up time short")
         return unit
     if False in status:
         _note_overrides(entry, key, status, unit)
     max_mw = max_mw * [each is not False for each in status]
-    return unit | {"max_mw": plain(max_mw), "must_run": any(status) or None}
+    must_run: bool | list[bool] = any(status)
+    if must_run and None in status:
+        must_run = [each is True for each in status]
+    return unit | {"max_mw": plain(max_mw), "must_run": must_run or None}
 
 
 def _note_overrides(entry: Entry, key: str, status: Sequence[bool | None], unit: Keys) -> None:
@@ -176,17 +179,18 @@ def _note_overrides(entry: Entry, key: str, status: Sequence[bool | None], unit:
 
 
 def storage_keys(
-    entry: Entry, keys: Keys, costs: tuple[float, float], final_max_mwh: float
+    entry: Entry, keys: Keys, costs: tuple[float, float], final_mwh: tuple[float, float]
 ) -> Keys:
     """Complete a storage unit that has `costs` to charge and discharge, and a range to end in."""
-    if final_max_mwh > keys["final_mwh"] + ROUNDING:
-        entry.unsupported("ending above the least final level of storage")
+    least_mwh, most_mwh = final_mwh
+    if most_mwh <= least_mwh + ROUNDING:
+        keys["final_mwh"] = least_mwh
+    elif most_mwh >= keys["energy_max_mwh"] - ROUNDING:
+        keys["final_min_mwh"] = least_mwh
+    else:
+        entry.unsupported("a range of final levels that stops short of full storage")
+        keys["final_mwh"] = least_mwh
     charge, discharge = costs
-    # We have one rate for both. A MWh charged returns `round_trip` MWh, so this mean of the two
-    # gives a cycle the same cost.
-    round_trip = keys["pump_efficiency"] * keys["generate_efficiency"]
-    if charge != discharge and (
-        keys["initial_mwh"] != keys["final_mwh"] or keys["leakage_per_hour"]
-    ):
-        entry.unsupported("different costs to charge and to discharge")
-    return keys | {"cost_per_mwh": charge + (discharge - charge) * round_trip / (1 + round_trip)}
+    if charge == discharge:
+        return keys | {"cost_per_mwh": charge}
+    return keys | {"pump_cost_per_mwh": charge, "generate_cost_per_mwh": discharge}

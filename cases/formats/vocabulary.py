@@ -64,7 +64,13 @@ EGRET = Vocabulary(
         "pump_efficiency": "charge_efficiency",
         "generate_efficiency": "discharge_efficiency",
         "leakage_per_hour": "1 - retention_rate_60min",
-        "cost_per_mwh": "the mean of charge_cost and discharge_cost",
+        "final_min_mwh": "end_state_of_charge * energy_capacity",
+        "pump_cost_per_mwh": "charge_cost",
+        "generate_cost_per_mwh": "discharge_cost",
+        "cost_per_mwh": "charge_cost and discharge_cost",
+        "stop_cost": "shutdown_cost",
+        "must_run": "fixed_commitment",
+        "limit_mw": "rating_long_term",
     },
 )
 UCJL = Vocabulary(
@@ -101,7 +107,11 @@ UCJL = Vocabulary(
         "pump_efficiency": "Charge efficiency",
         "generate_efficiency": "Discharge efficiency",
         "leakage_per_hour": "Loss factor for an hour",
-        "cost_per_mwh": "the mean of Charge cost ($/MW) and Discharge cost ($/MW)",
+        "final_min_mwh": "Last period minimum level (MWh)",
+        "pump_cost_per_mwh": "Charge cost ($/MW) for an hour",
+        "generate_cost_per_mwh": "Discharge cost ($/MW) for an hour",
+        "cost_per_mwh": "Charge cost ($/MW) and Discharge cost ($/MW) for an hour",
+        "stop_cost": "Shutdown cost ($)",
         "from_bus": "Source bus",
         "to_bus": "Target bus",
         "reactance": "Reactance (p.u.) on 100 MVA",
@@ -148,7 +158,8 @@ MATPOWER = Vocabulary(
 )
 RTS_GMLC = Vocabulary(
     dict.fromkeys(("thermal", "wind", "solar", "hydro", "storage"), "gen.csv")
-    | {"line": "branch.csv", "link": "dc_branch.csv", "load": "bus.csv"},
+    | {"line": "branch.csv", "link": "dc_branch.csv", "load": "bus.csv"}
+    | {"fuel": "gen.csv, Fuel"},
     {
         "reserve.mw": "the spinning Requirement (MW)",
         "load.mw": "MW Load",
@@ -163,6 +174,15 @@ RTS_GMLC = Vocabulary(
         "no_load_cost": "the cost at 0 MW from HR_avg_0",
         "start_cost": "Start Heat * Fuel Price $/MMBTU + Non Fuel Start Cost $",
         "start_cost.off_hours": "Start Time or Min Down Time Hr",
+        "stop_cost": "Non Fuel Shutdown Cost $",
+        "fuel.price": "Fuel Price $/MMBTU",
+        "co2_t": "Emissions CO2 Lbs/MMBTU, in tonnes",
+        "heat_rate": "HR_incr / 1000",
+        "heat_rate.up_to_mw": "Output_pct * PMax MW",
+        "no_load_fuel": "the fuel at 0 MW from HR_avg_0",
+        "start_fuel": "Start Heat",
+        "start_fuel.off_hours": "Start Time or Min Down Time Hr",
+        "variable_cost": "VOM",
         "min_up_hours": "Min Up Time Hr",
         "min_down_hours": "Min Down Time Hr",
         "ramp_up_mw_per_hour": "60 * Ramp Rate MW/Min",

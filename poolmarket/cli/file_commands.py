@@ -53,6 +53,7 @@ def new(
     days: Annotated[
         int, option("--days", "N", "Days to take from an RTS-GMLC folder; default 1.", flags.CASE)
     ] = 1,
+    full: flags.Full = False,
     ignore_unsupported: flags.IgnoreUnsupported = False,
     as_json: flags.Json = False,
 ) -> None:
@@ -64,7 +65,9 @@ def new(
     from poolmarket.output.terminal import delivery
 
     write = write_new_workbook if xlsx else write_new_case
-    path, notes = write(name, source, day=date, days=days, ignore_unsupported=ignore_unsupported)
+    path, notes = write(
+        name, source, day=date, days=days, full=full, ignore_unsupported=ignore_unsupported
+    )
     log_notes(notes)
     if as_json:
         written: dict[str, object] = {"file": str(path)}

@@ -117,7 +117,6 @@ def _storage(store: Entry) -> Keys:
         "energy_min_mwh": size_mwh * least,
         "energy_max_mwh": size_mwh,
         "initial_mwh": size_mwh * initial,
-        "final_mwh": size_mwh * max(store.number("end_state_of_charge", initial), least),
         "pump_efficiency": store.number("charge_efficiency", 1),
         "generate_efficiency": store.number("discharge_efficiency", misspelt),
     }
@@ -146,13 +145,12 @@ def _storage(store: Entry) -> Keys:
         else:
             store.unsupported("a first period with no leakage from full storage")
     costs = store.number("charge_cost", 0, -LARGEST), store.number("discharge_cost", 0, -LARGEST)
-    return storage_keys(store, keys, costs, size_mwh)
+    final_min_mwh = size_mwh * max(store.number("end_state_of_charge", initial), least)
+    return storage_keys(store, keys, costs, (final_min_mwh, size_mwh))
 
 
 def _out_all_day(branch: Entry) -> bool:
     outage = branch.flags("planned_outage", False)
-    if any(outage) and not all(outage):
-        branch.unsupported("planned_outage for part of the day")
     if all(outage):
         branch.reading.findings.harmless("branches that are out all day")
         branch.data = {}
@@ -161,17 +159,27 @@ def _out_all_day(branch: Entry) -> bool:
 
 def _branch(branch: Entry) -> Keys:
     ends = {"from_bus": branch.bus("from_bus"), "to_bus": branch.bus("to_bus")}
-    return ends | {"limit_mw": branch.limit("rating_long_term")}
+    limit_mw = branch.limits("rating_long_term")
+    return ends | {"limit_mw": None if limit_mw is None else plain(limit_mw)}
 
 
 def _link(branch: Entry) -> Keys:
     """Its rating is a bound in Egret, which no penalty softens."""
     if branch.value("violation_penalty", None) is not None:
         branch.reading.findings.harmless("violation_penalty of a dc_branch")
-    return _branch(branch)
+    keys = _branch(branch)
+    if any(outage := branch.flags("planned_outage", False)):
+        if keys["limit_mw"] is None:
+            branch.unsupported("planned_outage for part of the day, with no rating_long_term")
+        else:
+            keys["limit_mw"] = plain(np.where(np.array(outage), 0.0, keys["limit_mw"]))
+    return keys
 
 
 def _line(branch: Entry, base_mva: float) -> Keys:
+    if any(branch.flags("planned_outage", False)):
+        # A limit of 0 would tie the angles at its ends together, which an outage does not.
+        branch.unsupported("planned_outage for part of the day")
     ratio = branch.number("transformer_tap_ratio", 1)
     shift = branch.number("transformer_phase_shift", 0, least=-LARGEST)
     if branch.choice("branch_type", ("line", "transformer"), "line") == "line":

@@ -48,7 +48,6 @@ HARMLESS.update(_RESERVE_SOLUTION)
 UNLESS_ZERO = {
     *OTHER_RESERVES,
     "reserve_requirement",
-    "shutdown_cost",
     "startup_curve",
     "shutdown_curve",
     "must_run",

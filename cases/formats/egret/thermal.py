@@ -6,7 +6,7 @@ import numpy as np
 
 from poolmarket.cases.formats.cost_curves import curve_keys
 from poolmarket.cases.formats.entries import Entry
-from poolmarket.cases.formats.parts import Keys, with_commitment
+from poolmarket.cases.formats.parts import Keys, plain, with_commitment
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.base.record import LARGEST
 
@@ -33,6 +33,7 @@ def thermal_keys(unit: Entry) -> Keys:
     initial_hours = unit.number("initial_status", least=-LARGEST)
     keys |= {
         "start_cost": _start_steps(unit),
+        "stop_cost": plain(unit.series("shutdown_cost", 0, least=0)) or None,
         "min_up_hours": unit.number("min_up_time", 0),
         "min_down_hours": unit.number("min_down_time", 0),
         "initial_hours": initial_hours,
@@ -63,12 +64,13 @@ def _costs(unit: Entry) -> Keys:
     )
     if (terms[:, 1] > terms[:, 2] + ROUNDING).any():
         raise unit.error("p_max is below p_min; raise p_max or lower p_min")
-    _, min_mw, max_mw, factor, no_load = terms[0].tolist()
-    steady = not np.ptp(terms[:, 1:], axis=0).any()
-    if steady and curves[0].ndim == 1 and all(np.array_equal(c, curves[0]) for c in curves):
-        a, b, c = (factor * curves[0]).tolist()
-        cost = {"a": a + no_load, "b": b, "c": c}
-        return {"min_mw": min_mw, "max_mw": max_mw, "cost": cost, "segments": SEGMENTS}
+    _, min_mw, max_mw, factor, no_load = terms.T
+    if all(curve.ndim == 1 for curve in curves):
+        a, b, c = factor * np.transpose(curves)
+        if not (np.ptp(min_mw) or np.ptp(max_mw) or np.ptp(c)):
+            cost = {"a": plain(a + no_load), "b": plain(b), "c": plain(c)}
+            limits = {"min_mw": plain(min_mw), "max_mw": plain(max_mw)}
+            return limits | {"cost": cost, "segments": SEGMENTS}
     return curve_keys(unit, [_points(curves[int(at)], *rest) for at, *rest in terms.tolist()])
 
 
@@ -114,11 +116,13 @@ def _points(curve: Floats, min_mw: float, max_mw: float, factor: float, no_load:
 def _start_steps(unit: Entry) -> list[Keys]:
     by_fuel = unit.has("startup_fuel") and not unit.has("startup_cost")
     key = "startup_fuel" if by_fuel else "startup_cost"
-    factor = unit.number("fuel_cost") if by_fuel else 1.0
+    factor = unit.series("fuel_cost", least=0) if by_fuel else 1.0
     listed = isinstance(unit.value(key, 0), list)
-    steps = _pairs(unit, key).tolist() if listed else [(0, unit.number(key, 0))]
+    steps = _pairs(unit, key).tolist() if listed else [(0, unit.series(key, 0, least=0))]
     hours = unit.reading.hours
-    other = unit.number("non_fuel_startup_cost", 0)
+    other = unit.series("non_fuel_startup_cost", 0, least=0)
     # Egret rounds each time off to the nearest period.
     costs = {max(round(lag / hours), 1): cost for lag, cost in steps or [(0, 0)]}
-    return [{"off_hours": n * hours, "cost": factor * cost + other} for n, cost in costs.items()]
+    return [
+        {"off_hours": n * hours, "cost": plain(factor * cost + other)} for n, cost in costs.items()
+    ]

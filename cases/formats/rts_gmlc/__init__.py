@@ -12,7 +12,7 @@ from poolmarket.cases.consistency.timestamps import HOUR, iso
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.parts import islands
 from poolmarket.cases.formats.rts_gmlc.files import Folder, Row
-from poolmarket.cases.formats.rts_gmlc.units import storage_keys, thermal_keys
+from poolmarket.cases.formats.rts_gmlc.units import fuels, storage_keys, thermal_keys
 from poolmarket.market.base.errors import CaseError, suggest
 from poolmarket.market.base.quantities import Floats, tidy
 
@@ -36,14 +36,18 @@ def source_folder(path: Path) -> Path | None:
     return None
 
 
-def convert(folder: Folder, findings: Findings) -> dict[str, Any]:
-    return _Reader(folder, findings).case()
+def convert(folder: Folder, findings: Findings, full: bool) -> dict[str, Any]:
+    """With `full`, thermal units state their fuel and heat rates in place of costs."""
+    return _Reader(folder, findings, full).case()
 
 
 class _Reader:
-    def __init__(self, folder: Folder, findings: Findings) -> None:
+    def __init__(self, folder: Folder, findings: Findings, full: bool) -> None:
         self.folder = folder
         self.findings = findings
+        self.generators = folder.table("gen.csv")
+        burners = [row for row in self.generators if full and row.text("Unit Type") in _THERMAL]
+        self.fuels, self.fuel_of = fuels(burners, findings)
         self.buses: dict[str, Row] = {}
         for bus in folder.table("bus.csv"):
             name = bus.text("Bus ID")
@@ -77,6 +81,7 @@ class _Reader:
             "timestamps": [iso(midnight + hour * HOUR) for hour in range(24 * folder.days)],
             "reserve": {"mw": reserve_mw} if spinning else None,
             "islands": islands(lists, bool(lists["line"] or lists["link"]), self.findings),
+            "fuel": self.fuels,
             **lists,
         }
         for simulation, name, parameter in self.pointers:
@@ -137,13 +142,13 @@ class _Reader:
 
     def _units(self, spinning: list[Row]) -> dict[str, list[dict[str, Any]]]:
         units = defaultdict(list)
-        for row in self.folder.table("gen.csv"):
+        for row in self.generators:
             name = row.text("GEN UID")
             kind = row.text("Unit Type")
             unit = {"name": name, "bus": self._bus(row, "Bus ID")}
             unit["technology"] = row.text("Category") if row.has("Category") else kind
             if kind in _THERMAL:
-                keys = thermal_keys(row, spinning, self.findings)
+                keys = thermal_keys(row, spinning, self.fuel_of.get(name))
                 if (max_mw := self._series(name, "PMax MW")) is not None:
                     keys["max_mw"] = max_mw
                 units["thermal"].append(unit | keys)

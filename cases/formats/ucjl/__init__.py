@@ -139,7 +139,6 @@ def _storage(store: Entry) -> Keys:
         "energy_min_mwh": least,
         "energy_max_mwh": most,
         "initial_mwh": store.number("Initial level (MWh)", 0),
-        "final_mwh": max(store.number("Last period minimum level (MWh)", 0), least),
     }
     if (loss := store.number("Loss factor", 0)) >= 1:
         raise store.error(f"Loss factor must be below 1, not {loss:g}")
@@ -160,5 +159,6 @@ def _storage(store: Entry) -> Keys:
     has_minimum = keys["pump_min_mw"] or keys["generate_min_mw"]
     if any(store.flags(both, True)) and (can_waste or has_minimum):
         store.unsupported(both)
+    final_min_mwh = max(store.number("Last period minimum level (MWh)", 0), least)
     final_max_mwh = min(store.number("Last period maximum level (MWh)", most), most)
-    return storage_keys(store, keys, (charge, discharge), final_max_mwh)
+    return storage_keys(store, keys, (charge, discharge), (final_min_mwh, final_max_mwh))

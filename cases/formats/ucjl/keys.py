@@ -33,7 +33,6 @@ HARMLESS = {
     "Provides flexible capacity?",
 }
 UNLESS_ZERO = {
-    "Shutdown cost ($)",
     "Investment cost ($)",
     "Up-flexiramp (MW)",
     "Down-flexiramp (MW)",

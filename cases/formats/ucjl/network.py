@@ -10,6 +10,8 @@ from poolmarket.cases.formats.ucjl.keys import checked_entries
 from poolmarket.market.base.record import LARGEST
 from poolmarket.market.network.grid import BASE_MVA
 
+_UNLIMITED_MW = 1e8  # for a period in which a line's overload costs nothing
+
 
 def add_network(parts: Parts, root: Entry, parameters: Entry) -> bool:
     """Add the lines and the shunts' loads, and say whether there is any line."""
@@ -32,12 +34,12 @@ def add_network(parts: Parts, root: Entry, parameters: Entry) -> bool:
 
 
 def _ends_and_limit(line: Entry, limit_key: str) -> Keys:
-    limit_mw = line.limit(limit_key)
-    return {
-        "from_bus": line.bus("Source bus"),
-        "to_bus": line.bus("Target bus"),
-        "limit_mw": limit_mw if line.series("Flow limit penalty ($/MW)", 1).any() else None,
-    }
+    limit_mw = line.limits(limit_key)
+    is_penalised = line.series("Flow limit penalty ($/MW)", 1) != 0
+    keys: Keys = {"from_bus": line.bus("Source bus"), "to_bus": line.bus("Target bus")}
+    if limit_mw is not None and is_penalised.any():
+        keys["limit_mw"] = plain(np.where(is_penalised, limit_mw, _UNLIMITED_MW))
+    return keys
 
 
 def _line(line: Entry) -> Keys:

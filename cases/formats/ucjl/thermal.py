@@ -1,13 +1,13 @@
 """UnitCommitment.jl's thermal units."""
 
 from dataclasses import replace
-from itertools import cycle, islice
+from itertools import cycle, islice, pairwise
 
 import numpy as np
 
 from poolmarket.cases.formats.cost_curves import bids_below_zero, buyer_name, curve_keys, is_convex
 from poolmarket.cases.formats.entries import Entry
-from poolmarket.cases.formats.parts import Keys, Parts, with_commitment
+from poolmarket.cases.formats.parts import Keys, Parts, plain, with_commitment
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.base.record import LARGEST
 
@@ -56,7 +56,7 @@ def _limits_on_buying(unit: Entry, curves: Floats, keys: Keys, holds_reserve: bo
         -keys["initial_hours"] >= keys["min_down_hours"]
         and not any(step["cost"] for step in keys["start_cost"])
     )
-    costs_nothing_on = starts_freely and abs(keys["no_load_cost"]) <= ROUNDING
+    costs_nothing_on = starts_freely and np.abs(keys["no_load_cost"]).max() <= ROUNDING
     commitment_is_counted = None not in _status(unit) and mw[:, -1].min() > 0
     if not costs_nothing_on and not commitment_is_counted:
         limits.append("a cost or a delay to being on")
@@ -71,6 +71,7 @@ def _thermal_keys(unit: Entry, curves: list[Floats], holds_reserve: bool, buys: 
     initial_mw = max(unit.number("Initial power (MW)", least=-LARGEST if buys else 0), 0.0)
     keys |= {
         "start_cost": _start_steps(unit),
+        "stop_cost": plain(unit.series("Shutdown cost ($)", 0, least=0)) or None,
         "min_up_hours": unit.number("Minimum uptime (h)", 1),
         "min_down_hours": unit.number("Minimum downtime (h)", 1),
         "initial_hours": initial_hours,
@@ -102,10 +103,15 @@ def _thermal_keys(unit: Entry, curves: list[Floats], holds_reserve: bool, buys: 
         )
     block_prices = [block["price"] for block in keys["blocks"]]
     start_costs = [step["cost"] for step in keys["start_cost"]]
-    if any((np.diff(costs) < -ROUNDING).any() for costs in (block_prices, start_costs)):
+    if _fall(block_prices) or _fall(start_costs):
         unit.approximate("costs that fall are cleared as stated, where that tool raises them")
     key = "Commitment status" if unit.has("Commitment status") else "Must run?"
     return with_commitment(unit, key, _status(unit), keys)
+
+
+def _fall(costs: list[float | list[float]]) -> bool:
+    """Whether any of these numbers or series is below the one before, in some period."""
+    return any((np.subtract(after, before) < -ROUNDING).any() for before, after in pairwise(costs))
 
 
 def _forbid_stops(unit: Entry, keys: Keys, shutdown_limit_mw: float) -> None:

@@ -46,6 +46,8 @@ def instance(demand=(30, 50), unit=None, system=None, **elements):
 
 
 FUEL = {"p_fuel": {"data_type": "fuel_curve", "values": [[10, 10], [110, 60]]}, "fuel_cost": 4}
+DEAR = points([10, 1500], [110, 11_500])  # 500 an hour dearer than the backup
+BENT_AT_20 = points([10, 0], [20, 10], [110, 460])
 
 
 @pytest.mark.parametrize(
@@ -64,6 +66,31 @@ FUEL = {"p_fuel": {"data_type": "fuel_curve", "values": [[10, 10], [110, 60]]}, 
         ({"unit": {"fixed_commitment": series(0, None), "min_up_time": 3}}, 3000 + 600),
         ({"unit": {"fixed_commitment": 1, "startup_cost": 9000}}, 1000 + 9000),
         ({"unit": {"in_service": False}}, 8000),
+        ({"demand": (30, 0), "unit": {"shutdown_cost": 5}}, 400 + 5),
+        ({"unit": {"fixed_commitment": series(1, None), "p_cost": DEAR}}, 1500 + 2000 + 5000),
+        ({"unit": {"fixed_commitment": series(None, 1), "p_cost": DEAR}}, 3000 + 1500 + 4000),
+        ({"unit": FUEL | {"fuel_cost": series(4, 6)}}, 4 * 20 + 6 * 30),
+        (
+            {"demand": (0, 50), "unit": FUEL | {"fuel_cost": series(4, 6), "startup_fuel": 5}},
+            6 * (30 + 5),
+        ),
+        ({"unit": {"p_cost": series(quadratic(5, 2, 0), quadratic(7, 3, 0))}}, 65 + 157),
+        # The second period's chords are from 10 to 50 and on to 90 MW.
+        ({"unit": {"p_cost": quadratic(0, 0, 0.1), "p_max": series(110, 90)}}, 10 + 7 * 20 + 250),
+        (
+            {"unit": {"p_cost": series(BENT_AT_20, points([10, 0], [40, 30], [110, 170]))}},
+            (10 + 10 * 5) + (30 + 10 * 2),
+        ),
+        # It gains 1 a MWh by charging and would pay 50 to discharge, so it ends above its least.
+        (
+            {
+                "storage": {
+                    "S": STORE
+                    | {"initial_state_of_charge": 0.5, "charge_cost": -11, "discharge_cost": 50}
+                }
+            },
+            1000 - 10 * 1,
+        ),
         (
             {"unit": {"startup_capacity": 40}, "system": {"time_period_length_minutes": 30}},
             ((350 + 5 * 100) + 600) / 2,  # starts at 10 + 30 / 2
@@ -130,22 +157,16 @@ def test_the_network_comes_across_and_converts(tmp_path, cli):
 @pytest.mark.parametrize(
     ("keys", "named"),
     [
-        ({"unit": {"shutdown_cost": 5}}, "shutdown_cost (G)"),
         ({"unit": {"startup_curve": [5]}}, "startup_curve (G)"),
         ({"unit": {"colour": 0}}, "the unknown key 'colour' (G)"),
         ({"unit": {"p_min": series(10, 20)}}, "minimum output over time (G)"),
-        ({"unit": {"p_cost": quadratic(0, 1, 1), "p_max": series(110, 90)}}, "cost curve"),
-        ({"unit": {"fixed_commitment": series(1, None)}}, "fixed_commitment for part of the day"),
+        ({"unit": {"p_min": 0, "p_max": series(90, 0), "shutdown_cost": 5}}, "maximum output of 0"),
         ({"unit": {"fixed_commitment": series(None, 0), "min_up_time": 2}}, "fixed_commitment"),
         ({"unit": {"p_min": 0, "p_max": series(0, 90), "startup_cost": 5}}, "maximum output of 0"),
         ({"system": {"regulation_up_requirement": series(0, 1)}}, "regulation_up_requirement"),
         ({"zone": {"Z": {"reserve_requirement": 4}}}, "reserve_requirement (Z)"),
         ({"contingency": {"N-1": {}}}, "contingency (N-1)"),
         ({"hydrogen": {"H": {}}}, "hydrogen"),
-        (
-            {"storage": {"S": STORE | {"initial_state_of_charge": 0.5}}},
-            "final level of storage (S)",
-        ),
         ({"storage": {"S": STORE | {"ramp_up_input_60min": 1}}}, "ramp_up_input_60min (S)"),
         ({"branch": {"L": LINE | {"planned_outage": series(0, 1)}}}, "planned_outage"),
     ],
@@ -157,22 +178,22 @@ def test_what_may_change_the_answer_needs_permission(tmp_path, keys, named):
 
 
 def test_what_cannot_change_the_answer_is_only_listed(tmp_path):
-    keys = {"unit": {"fuel": "G", "shutdown_cost": 0}, "interface": {}}
+    keys = {"unit": {"fuel": "G", "shutdown_curve": []}, "interface": {}}
     path = saved(tmp_path, instance(**keys, system={"regulation_up_requirement": series(0, 0)}))
     notes = pm.load(path).source.notes
-    assert notes[-1] == "left out, to no effect: shutdown_cost, regulation_up_requirement"
+    assert notes[-1] == "left out, to no effect: shutdown_curve, regulation_up_requirement"
     assert any("read as hard" in note for note in notes)
 
 
 def test_the_commands_refuse_until_told_and_a_conversion_keeps_the_list(tmp_path, cli):
-    path = saved(tmp_path, instance(unit={"shutdown_cost": 5}, contingency={"a\nb = 1": {}}))
+    path = saved(tmp_path, instance(unit={"startup_curve": [5]}, contingency={"a\nb = 1": {}}))
     for command in (["run"], ["check"], ["compare"], ["new", "ours", "--from"]):
         done = cli(*command, path)
         assert done.status == 2
         assert "--ignore-unsupported" in done.err
     assert survives_conversion(cli, path, "--ignore-unsupported")
     assert "# - left out, which may change" in (tmp_path / "ours.toml").read_text()
-    assert "shutdown_cost (G)" in cli("new", "again", "--from", path, "--ignore-unsupported").err
+    assert "startup_curve (G)" in cli("new", "again", "--from", path, "--ignore-unsupported").err
 
 
 @pytest.mark.parametrize(
@@ -268,6 +289,8 @@ LINE = BRANCH | {"reactance": 0.1}
         ({"dc_branch": {"k": BRANCH | {"planned_outage": True}}}, 8000, "is an island (a, b)"),
         ({"branch": {"l": LINE | {"violation_penalty": 0}}}, 1000, "read as hard"),
         ({"dc_branch": {"k": BRANCH | {"violation_penalty": 0}}}, 600 + 4000, "of a dc_branch"),
+        ({"dc_branch": {"k": BRANCH | {"planned_outage": series(1, 0)}}}, 300 + 6000, "as hard"),
+        ({"branch": {"l": LINE | {"rating_long_term": series(20, 40)}}}, 800 + 2000, "as hard"),
     ],
 )
 def test_what_reaches_the_town_from_another_bus(tmp_path, elements, cost, said):
@@ -304,10 +327,28 @@ def test_only_the_spelling_that_egret_ignores_gets_a_note(tmp_path, key):
     assert ("is honoured" in str(case.source.notes)) == key.endswith("cy")
 
 
+def long_instance(periods, **keys):
+    return instance((30,) * periods, system={"time_keys": list(range(periods))}, **keys)
+
+
+def test_a_price_of_many_values_is_one_participants_series(tmp_path):
+    prices = tuple(range(301))
+    bid = {"bus": "a", "p_load": 5, "p_price": series(*prices)}
+    offer = BACKUP | {"p_cost": series(*prices)}
+    case = pm.load(saved(tmp_path, long_instance(301, load={"L": bid}, generator={"W": offer})))
+    assert case["L"].price == case["W"].price == prices
+
+
+def test_curves_that_bend_at_too_many_outputs_need_permission(tmp_path):
+    unit = {"p_cost": quadratic(0, 0, 0.1), "p_max": series(*range(100, 301))}
+    assert "more than 200 outputs" in refusal(saved(tmp_path, long_instance(201, unit=unit)))
+
+
 def test_no_fault_is_in_our_words(tmp_path):
     store = STORE | {"min_charge_rate": 1, "min_discharge_rate": 1, "charge_efficiency": 1}
     store |= {"discharge_efficiency": 1, "minimum_state_of_charge": 0, "end_state_of_charge": 1}
     unit = ON | {"startup_cost": [[1, 5], [4, 9]], "startup_capacity": 20, "shutdown_capacity": 20}
+    unit["shutdown_cost"] = 1
     data = instance(unit=unit, storage={"S": store}, branch={"l": LINE})
     data["system"]["time_period_length_minutes"] = 60
     assert our_keys_in_refusals(tmp_path, data) == set()

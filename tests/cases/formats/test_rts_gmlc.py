@@ -1,6 +1,7 @@
 import csv
 import json
 import random
+from collections import Counter
 from datetime import date
 
 import numpy as np
@@ -14,6 +15,7 @@ COAL = {"Category": "Coal", "PMax MW": 200, "PMin MW": 50, "Ramp Rate MW/Min": 3
 COAL |= {"Min Up Time Hr": 2.2, "Min Down Time Hr": 4, "Fuel Price $/MMBTU": 2, "VOM": 1}
 COAL |= {"Output_pct_0": 0.25, "Output_pct_1": 0.5, "Output_pct_2": 1, "Output_pct_3": "NA"}
 COAL |= {"HR_avg_0": 12_000, "HR_incr_1": 8000, "HR_incr_2": 9000, "Non Fuel Start Cost $": 5}
+COAL |= {"Fuel": "Coal", "Emissions CO2 Lbs/MMBTU": 200}
 for state, hours, heat in [("Hot", 1, 10), ("Warm", 3, 20), ("Cold", 9, 30)]:
     COAL |= {f"Start Time {state} Hr": hours, f"Start Heat {state} MBTU": heat}
 PLANT = {"PMax MW": 40, "PMin MW": 0}
@@ -162,6 +164,60 @@ def test_damage_gives_one_line_and_never_a_traceback(tmp_path):
     assert 60 < refused < 150
 
 
+def test_full_states_fuel_in_mmbtu_and_co2_in_tonnes(tmp_path, cli):
+    folder = write(tmp_path)
+    case = pm.load(folder, day="2020-02-29", full=True)
+    (fuel,), coal = case.fuel, case.thermal[0]
+    assert (fuel.name, fuel.price, fuel.co2_t) == ("Coal", 2, pytest.approx(0.0907185))
+    assert [(block.up_to_mw, block.rate) for block in coal.heat_rate] == [(100, 8), (200, 9)]
+    assert [(step.off_hours, step.fuel) for step in coal.start_fuel] == [(4, 20), (9, 30)]
+    assert (coal.fuel, coal.no_load_fuel, coal.variable_cost) == ("Coal", (12 - 8) * 50, 1)
+    assert survives_conversion(cli, folder, "--day", "2020-02-28", "--full")
+    assert "[[fuel]]" in (tmp_path / "ours.toml").read_text()
+    # One unit makes the 150 MW that are left: 200 + 100 * 8 + 50 * 9 MMBtu an hour.
+    found = pm.run(case.without("NUCLEAR", "STORAGE")).to_dict()
+    assert found["co2_t"] == pytest.approx(24 * 1450 * 200 / 2204.6226)
+
+
+@pytest.mark.parametrize("command", [["run"], ["check"], ["simulate"], ["new", "ours", "--from"]])
+def test_full_is_refused_where_it_means_nothing(cli, command):
+    done = cli(*command, "three-unit", "--full")
+    assert done.status == 2
+    assert "--full (in Python, full=True) reads more of an RTS-GMLC folder" in done.err
+
+
+@pytest.mark.parametrize(
+    ("other", "names"),
+    [
+        ({"Emissions CO2 Lbs/MMBTU": 100}, ["Coal STEAM", "Coal NUCLEAR"]),
+        ({"Fuel Price $/MMBTU": 3, "Unit Type": "STEAM", "GEN UID": "B"}, ["Coal STEAM", "Coal B"]),
+    ],
+)
+def test_a_fuel_that_differs_between_units_is_several(tmp_path, other, names):
+    files = tables()
+    files["SourceData/gen"][1].update(other)
+    case = pm.load(write(tmp_path, files), day="2020-02-28", full=True)
+    assert [fuel.name for fuel in case.fuel] == [unit.fuel for unit in case.thermal] == names
+    assert "is several fuels" in str(case.source.notes)
+
+
+def assert_same_costs(plain, full):
+    for one, other in zip(order_book(plain).thermal, order_book(full).thermal, strict=True):
+        mw, off_hours = np.linspace(one.min_mw, one.peak_mw, 9), np.arange(0, 100, 0.5)
+        assert other.hourly_cost(mw) == pytest.approx(one.hourly_cost(mw))
+        assert other.start_cost_after(off_hours) == pytest.approx(one.start_cost_after(off_hours))
+        assert other.stop_cost == one.stop_cost
+
+
+@pytest.mark.parametrize("keys", [{}, {"HR_avg_0": 7000}, {"Non Fuel Shutdown Cost $": 70}])
+def test_full_changes_no_cost(tmp_path, keys):
+    files = tables()
+    files["SourceData/gen"][0].update(keys)
+    plain, full = (pm.load(write(tmp_path, files), day="2020-02-28", full=f) for f in (False, True))
+    assert_same_costs(plain, full)
+    assert full.thermal[0].stop_cost == keys.get("Non Fuel Shutdown Cost $", 0)
+
+
 @pytest.fixture(scope="module")
 def rts(data_folder):
     return data_folder("rts-gmlc")
@@ -190,14 +246,32 @@ def test_costs_and_demand_are_those_that_pglib_took_from_the_same_data(rts, pgli
         assert unit.start_cost_after(lag) == pytest.approx(cost, abs=0.01)
 
 
-def test_no_fault_is_in_our_words(tmp_path):
+def test_a_carbon_price_moves_a_real_day_from_coal_to_gas(rts):
+    case = pm.load(rts, day="2020-07-05", full=True)
+    assert {fuel.name for fuel in case.fuel} == {"Coal", "NG", "Nuclear", "Oil CT", "Oil STEAM"}
+    assert_same_costs(pm.load(rts, day="2020-07-05"), case)
+
+    def burnt(price):
+        found = pm.run(case.set("carbon.price", price), gap=0.05).to_dict()
+        mwh = Counter()
+        for unit in case.thermal:
+            mwh[unit.fuel] += sum(found["schedule"][unit.name]["mw"])
+        return mwh["Coal"], mwh["NG"], found["co2_t"]
+
+    (coal, gas, co2_t), (coal_after, gas_after, co2_t_after) = burnt(0), burnt(100)
+    assert coal > gas and gas_after > 3 * coal_after
+    assert co2_t_after < 0.7 * co2_t
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_no_fault_is_in_our_words(tmp_path, full):
     messages = []
     for name, at in [("gen", 0), ("gen", 2), ("gen", -1), ("branch", 0), ("storage", 1)]:
         for column, cell in tables()[f"SourceData/{name}"][at].items():
             if not isinstance(cell, str):
                 files = tables()
                 files[f"SourceData/{name}"][at][column] = -1
-                messages.append(refusal(write(tmp_path, files), day="2020-02-28") or "")
+                messages.append(refusal(write(tmp_path, files), day="2020-02-28", full=full) or "")
     assert "gen.csv 'STEAM': Min Up Time Hr must be at least 0" in "".join(messages)
     assert our_keys(" ".join(messages)) == set()
 

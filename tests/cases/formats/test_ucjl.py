@@ -22,6 +22,7 @@ STORE = {"Bus": "a", "Maximum level (MWh)": 20, "Initial level (MWh)": 20}
 STORE |= {"Last period minimum level (MWh)": 20, "Charge cost ($/MW)": 1}
 STORE |= {"Discharge cost ($/MW)": 2, "Maximum charge rate (MW)": 30}
 STORE |= {"Maximum discharge rate (MW)": 30}
+LEAST_AT_END = "Last period minimum level (MWh)"
 ONE_WAY = {"Allow simultaneous charging and discharging": False}
 LINE = {"Source bus": "a", "Target bus": "b", "Susceptance (S)": 10}
 SPINNING = {"Type": "Spinning", "Amount (MW)": 70, "Shortfall penalty ($/MW)": 3}
@@ -59,6 +60,15 @@ def lines(**named):
         ({"unit": {MW: [30], COST: [90]}}, 2 * 90 + 20 * 100),
         ({"unit": {"Must run?": True, "Startup costs ($)": [9000]}}, 10_000),
         ({"unit": {"Commitment status": [True, False]}}, 400 + 5000),
+        ({"unit": {"Must run?": [True, False], COST: [1500, 11_500]}}, 3500 + 5000),
+        ({"unit": {COST: [200, [1200, 1300]]}}, 400 + (200 + 40 * 11)),
+        ({"unit": {COST: [[200, 300], [1200, 1300]]}, "parameters": HALF_HOURS}, 400 + 700),
+        ({"demand": (30, 0), "unit": {"Shutdown cost ($)": 7}, "parameters": HALF_HOURS}, 407),
+        (lines(L={"Normal flow limit (MW)": [20, 40]}), (300 + 1000) + (500 + 1000)),
+        (lines(L={"Normal flow limit (MW)": 20, "Flow limit penalty ($/MW)": [9, 0]}), 1300 + 600),
+        ({"Storage units": {"S": STORE | {"Initial level (MWh)": 5}}}, 1000 + 15 * (10 + 1)),
+        ({"Storage units": {"S": STORE | {LEAST_AT_END: 5}}}, 1000 - 15 * (10 - 2)),
+        ({"Storage units": {"S": STORE | {LEAST_AT_END: 5, "Discharge cost ($/MW)": 11}}}, 1000),
         ({"Reserves": {"r": SPINNING}}, 1000 + 2 * 70 * 3),
         ({"Reserves": {"r": SPINNING}, "unit": {"Reserve eligibility": ["r"]}}, 1000 + 10 * 3),
         ({"Reserves": {"r": SPINNING}, "parameters": HALF_HOURS}, 1000 + 2 * 70 * 3),
@@ -112,13 +122,13 @@ OUTAGE = {"Contingencies": {"c": {"Affected lines": ["L"]}}}
         ({"Reserves": {"r": SPINNING, "s": SPINNING}}, "a second spinning reserve (s)"),
         ({"Reserves": {"r": SPINNING | {"Type": "flexiramp"}}}, "flexiramp reserve (r)"),
         ({"unit": {"Maximum daily starts": 0}}, "'Maximum daily starts' (G)"),
-        ({"unit": {"Must run?": [True, False]}}, "Must run? for part of the day (G)"),
-        ({"unit": {COST: [200, [1200, 1300]]}}, "changes of a cost curve"),
-        ({"unit": {"Shutdown cost ($)": 1}}, "Shutdown cost ($) (G)"),
+        ({"unit": {MW: [[10, 20], 110]}}, "changes of the minimum output over time (G)"),
         ({"parameters": {"Version": "0.9"}}, "Version '0.9'"),
         ({"Storage units": {"S": STORE | {"Charge efficiency": 0.9}}}, "Allow simultaneous"),
-        ({"Storage units": {"S": STORE | {"Initial level (MWh)": 5}}}, "different costs"),
-        (lines(L={"Normal flow limit (MW)": [5, 6]}), "Normal flow limit (MW) over time (L)"),
+        (
+            {"Storage units": {"S": STORE | {LEAST_AT_END: 5, "Last period maximum level (MWh)": 9}}},
+            "final levels that stops short of full storage (S)",
+        ),
     ],
 )
 def test_what_may_change_the_answer_needs_permission(tmp_path, keys, named):
@@ -134,6 +144,7 @@ def test_what_may_change_the_answer_needs_permission(tmp_path, keys, named):
         ({"Reserves": {"r": {"Type": "flexiramp", "Amount (MW)": 0}}}, "to no effect: reserves"),
         ({"unit": {"Ramp up limit (MW)": 15}}, "a start in period 1"),
         ({"unit": {MW: [10, 20, 30], COST: [0, 90, 100]}}, "costs that fall"),
+        ({"unit": {MW: [10, 20, 30], COST: [0, 90, [900, 100]]}}, "costs that fall"),
         (
             {
                 "Reserves": {"r": SPINNING},
@@ -182,11 +193,13 @@ def test_three_units_with_start_costs(fixtures):
     assert pm.run(fixtures / "aelmp_simple.json").offer_cost == 13_270 + 5000 + 21_050 + 5 * 241
 
 
+SECURE = ("", "-profiled", "-sub-hourly", "-fixed-status")
+
+
 @pytest.mark.parametrize(
     ("variant", "named"),
     [
-        *[(same, "Contingencies (c1, ") for same in ("", "-profiled", "-sub-hourly")],
-        ("-fixed-status", "Commitment status for part of the day (g6)"),
+        *[(same, "Contingencies (c1, ") for same in SECURE],
         ("-flex", "flexiramp reserve (r1)"),
         ("-storage", "changes of Charge efficiency over time (su3)"),
     ],
