@@ -5,6 +5,7 @@ Numbers come from coarse grids, so that ties and exact boundaries are common.
 
 import random
 
+from textbook_fleet import at
 from textbook_network import is_well_conditioned
 
 SHARES = [[1], [0.5, 0.5], [0.4, 0.6], [0.25, 0.5, 0.25], [0.1, 0.2, 0.7], [0.2, 0.3, 0.3, 0.2]]
@@ -311,10 +312,6 @@ class NetworkMaker(CaseMaker):
         self.maybe(line, 0.75, "limit_mw", self.grid(15, 80))
         self.maybe(line, 0.12, "phase_shift_degrees", self.choice([-3, -1, 0.5, 2]))
         return line
-
-
-def at(series, t):
-    return series[t] if isinstance(series, list) else series
 
 
 def largest(series):

@@ -12,12 +12,13 @@ from itertools import pairwise, product
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
+from textbook_fleet import RENEWABLE_KINDS, at, restated, stepped
 from textbook_network import add_network, node_of, nodes
 
 ROUNDING = 1e-6
 PRICE_SETTING_MW = 0.001
 RESERVE = ("reserve",)  # not a string, so that no bus can have this name
-FARM_KINDS = ("wind", "solar", "hydro", "renewable", "interconnector")
+KINDS = ("thermal", *RENEWABLE_KINDS, "interconnector", "storage")
 SOLVER_OPTIONS = {
     "presolve": "off",  # so that a fault in presolve cannot hit the product and the oracle alike
     "output_flag": False,
@@ -49,15 +50,17 @@ def price_error(case, output):
     model = Model(case)
     fix_integers(model, output["schedule"])
     for unit in model.units:
-        if unit.reserve_price < 0:  # the others stay, to show up a price that nobody should pay
+        if (
+            min(unit.reserve_price) < 0
+        ):  # the others stay, to show up a price that nobody should pay
             unit.withhold_unneeded_reserve()
     return model.duality_gap(output["prices"])
 
 
 def producers(case):
-    """The class that models each producer, and its data."""
-    classes = {"thermal": Thermal} | dict.fromkeys(FARM_KINDS, Farm) | {"storage": Store}
-    return [(build, data) for kind, build in classes.items() for data in case.get(kind, [])]
+    """The class that models each producer, and its restated data."""
+    classes = dict.fromkeys(KINDS, Farm) | {"thermal": Thermal, "storage": Store}
+    return [(classes[k], restated(case, k, data)) for k in KINDS for data in case.get(k, [])]
 
 
 class Problem:
@@ -117,7 +120,7 @@ class Problem:
         return sum(self.costs) + sum(self.reserve_costs)
 
     def series(self, value):
-        return [value[t] if isinstance(value, list) else value for t in self.periods]
+        return [at(value, t) for t in self.periods]
 
     def whole_periods(self, hours):
         return math.ceil(max(0, hours) / self.h - 1e-9)
@@ -182,18 +185,32 @@ def reserve_requirement(model):
 def add_demand(model):
     """Loads, the reserve requirement and the shortage of either."""
     model.served, model.shed, model.short = {}, {}, {}
+    model.shift, model.moved_away = {}, {}
     add_loads(model)
     add_shedding(model)
     add_reserve_requirement(model)
 
 
-def demand_values(model, schedule):
-    """Each variable of `add_demand`, with the value that a schedule gives it."""
+def shed_mw(model, output, load, t):
+    """A shiftable load, of which a case has at most one, sheds what the others do not."""
+    if "shift" not in load:
+        return at(load["mw"], t) - output["schedule"][load["name"]]["mw"][t]
+    others = [each for each in firm_loads(model.case) if "shift" not in each]
+    return output["unserved_mw"][t] - sum(shed_mw(model, output, each, t) for each in others)
+
+
+def demand_values(model, output):
+    """Each variable of `add_demand`, with the value that a result gives it."""
+    schedule = output["schedule"]
     for (name, t), served in model.served.items():
         yield served, schedule[name]["mw"][t]
     for (node, t), shed in model.shed.items():
-        loads = firm_loads_at(model.case, node)
-        yield shed, sum(model.series(x["mw"])[t] - schedule[x["name"]]["mw"][t] for x in loads)
+        yield shed, sum(shed_mw(model, output, x, t) for x in firm_loads_at(model.case, node))
+    for (name, t), shift in model.shift.items():
+        load = next(each for each in model.case["load"] if each["name"] == name)
+        mw = schedule[name]["mw"][t] + shed_mw(model, output, load, t) - at(load["mw"], t)
+        yield shift, mw
+        yield model.moved_away[name, t], max(0, -mw)
     for t, short in model.short.items():
         held = sum(own["reserve_mw"][t] for own in schedule.values() if "reserve_mw" in own)
         yield short, model.requirement[t] - held
@@ -205,8 +222,28 @@ def add_loads(model):
             served = mw
             if "price" in load:
                 served = model.served[load["name"], t] = model.variable(0, mw)
-                model.costs.append(-model.h * load["price"] * served)
+                model.costs.append(-model.h * at(load["price"], t) * served)
             model.supply(load, t, -served)
+        if "shift" in load:
+            add_shift(model, load)
+
+
+def most_moved_away(load, t):
+    return min(at(load["mw"], t), at(load["shift"]["down_mw"], t)) if "shift" in load else 0
+
+
+def add_shift(model, load):
+    name, terms = load["name"], load["shift"]
+    for t in model.periods:
+        most = most_moved_away(load, t)
+        shift = model.shift[name, t] = model.variable(-most, at(terms["up_mw"], t))
+        away = model.moved_away[name, t] = model.variable(0, most)
+        model.require(away >= -shift)
+        model.supply(load, t, -shift)
+        model.costs.append(model.h * terms.get("cost_per_mwh", 0) * away)
+    window = model.whole_periods(terms.get("window_hours", 24))
+    for first in model.periods[::window]:
+        model.require(sum(model.shift[name, t] for t in model.periods[first:][:window]) == 0)
 
 
 def firm_loads_at(case, node):
@@ -217,7 +254,7 @@ def add_shedding(model):
     allowed = model.market.get("shortage") == "price"
     for node, t in product(model.nodes, model.periods):
         loads = firm_loads_at(model.case, node)
-        sheddable = sum(max(0, model.series(load["mw"])[t]) for load in loads)
+        sheddable = sum(max(0, at(load["mw"], t)) - most_moved_away(load, t) for load in loads)
         shed = model.shed[node, t] = model.variable(0, sheddable if allowed else 0)
         model.rows[node, t].append(shed)
         model.costs.append(model.h * model.market.get("price_cap", 10000) * shed)
@@ -233,8 +270,8 @@ def add_reserve_requirement(model):
         model.reserve_costs.append(model.h * reserve.get("shortage_price", 0) * short)
 
 
-def quadratic_offer(data, low, top):
-    a, b, c = (data["cost"].get(key, 0) for key in "abc")
+def quadratic_offer(data, t, low, top):
+    a, b, c = (at(data["cost"][key], t) for key in "abc")
 
     def cost(mw):
         return a + b * mw + c * mw**2
@@ -247,14 +284,14 @@ def quadratic_offer(data, low, top):
     return cost(low), [Block(p, q, (cost(q) - cost(p)) / (q - p)) for p, q in spans]
 
 
-def block_offer(data, low, top, markup):
-    at_minimum, blocks, start = data.get("no_load_cost", 0), [], 0
-    for block in data.get("blocks", [{"up_to_mw": top, "price": 0}]):
-        end = block["up_to_mw"]
+def block_offer(data, t, low, top, markup):
+    at_minimum, blocks, start = data["no_load_cost"][t], [], 0
+    for block in data["blocks"]:
+        end, price = block["up_to_mw"], block["price"][t]
         if abs(end - top) < ROUNDING:
             end = top
-        at_minimum += markup * block["price"] * max(0, min(end, low) - start)
-        blocks.append(Block(start, end, block["price"]))
+        at_minimum += markup * price * max(0, min(end, low) - start)
+        blocks.append(Block(start, end, price))
         start = end
     return at_minimum, blocks
 
@@ -270,55 +307,61 @@ class ThermalOffer:
         self.available = [mw > 0 and mw > self.low - ROUNDING for mw in self.high]
         self.big = self.top + data.get("initial_mw", 0)
         self.initial_hours = data.get("initial_hours", -math.inf)
-        self.read_offer()
+        self.must_run = model.series(data.get("must_run", False))
+        self.stop_cost = model.series(data.get("stop_cost", 0))
+        self.cost_at_minimum, self.price_at_minimum = [], []
+        self.blocks, self.reserve_price = [], []
+        for t in model.periods:
+            self.read_offer(t)
 
-    def read_offer(self):
+    def read_offer(self, t):
         """The hourly cost at the minimum, the blocks above it, and the reserve price."""
         data = self.data
         markup = data.get("strategy", {}).get("factor", 1)
         if "cost" in data:
-            self.cost_at_minimum, blocks = quadratic_offer(data, self.low, self.top)
+            at_minimum, blocks = quadratic_offer(data, t, self.low, self.top)
         else:
-            self.cost_at_minimum, blocks = block_offer(data, self.low, self.top, markup)
+            at_minimum, blocks = block_offer(data, t, self.low, self.top, markup)
         above = [block for block in blocks if block.end > self.low + ROUNDING]
-        self.blocks = [Block(max(p, self.low), q, markup * price) for p, q, price in above]
-        self.price_at_minimum = markup * (above[0] if above else blocks[-1]).price
-        share = data.get("reserve_price_share", 0)
-        self.reserve_price = data.get("reserve_price", share * max(b.price for b in blocks))
+        self.cost_at_minimum.append(at_minimum)
+        self.blocks.append([Block(max(p, self.low), q, markup * price) for p, q, price in above])
+        self.price_at_minimum.append(markup * (above[0] if above else blocks[-1]).price)
+        by_share = data.get("reserve_price_share", 0) * max(block.price for block in blocks)
+        self.reserve_price.append(at(data.get("reserve_price", by_share), t))
 
     def periods_owed(self):
         """How long the unit must keep the state it had before the day."""
         key = "min_up_hours" if self.initial_hours > 0 else "min_down_hours"
         return self.model.whole_periods(self.data.get(key, 0) - abs(self.initial_hours))
 
-    def start_cost(self, off_hours):
-        cooling = self.data.get("start_cooling", {"cost": 0, "hours": 1})
+    def start_cost(self, t, off_hours):
+        data = self.data
+        cooling = data.get("start_cooling", {"cost": 0, "hours": 1})
         cooled = 1 - math.exp(-off_hours / cooling["hours"])
-        return self.stepped_start_cost(off_hours) + cooling["cost"] * cooled
-
-    def stepped_start_cost(self, off_hours):
-        steps = self.data.get("start_cost", 0)
-        if not isinstance(steps, list):
-            return steps
-        reached = [step for step in steps if off_hours >= step["off_hours"] - 1e-9]
-        return (reached[-1] if reached else steps[0])["cost"]
+        money = at(stepped(data.get("start_cost", 0), "cost", off_hours), t)
+        fuel = stepped(data.get("start_fuel", 0), "fuel", off_hours)
+        return money + fuel * data["fuel_cost"][t] + cooling["cost"] * cooled
 
     def needs_no_commitment(self):
         model, data = self.model, self.data
-        steps = data.get("start_cost", 0)
-        start_costs = [step["cost"] for step in steps] if isinstance(steps, list) else [steps]
+        steps = [
+            data[key] for key in ("start_cost", "start_fuel") if isinstance(data.get(key), list)
+        ]
+        off_hours = [0] + [step["off_hours"] for each in steps for step in each]
+        start_costs = [self.start_cost(t, hours) for t in model.periods for hours in off_hours]
+        fixed_costs = self.cost_at_minimum + start_costs + self.stop_cost
         times = [data.get(key, 0) for key in ("min_up_hours", "min_down_hours")]
         limits = [data.get(f"ramp_{way}_mw_per_hour", math.inf) * model.h for way in ("up", "down")]
         limits += [data.get(key, math.inf) for key in ("start_max_mw", "stop_max_mw")]
         return (
-            not any([self.low, self.cost_at_minimum, *start_costs, self.periods_owed()])
+            not any([self.low, *fixed_costs, self.periods_owed()])
             and "start_cooling" not in data
             and model.whole_periods(max(times)) <= 1
             and min(limits) >= self.top
         )
 
-    def falls_at(self, k):
-        return k > 0 and self.blocks[k].price < self.blocks[k - 1].price - ROUNDING
+    def falls_at(self, t, k):
+        return k > 0 and self.blocks[t][k].price < self.blocks[t][k - 1].price - ROUNDING
 
 
 class Thermal(ThermalOffer):
@@ -329,9 +372,9 @@ class Thermal(ThermalOffer):
         most = data.get("reserve_max_mw", self.top) if "reserve" in model.case else 0
         self.reserve = [model.variable(0, most) for _ in model.periods]
         self.fill = [
-            [model.variable(0, block.end - block.start) for block in self.blocks] for _ in self.on
+            [model.variable(0, block.end - block.start) for block in own] for own in self.blocks
         ]
-        self.used = [[model.integer() for _ in self.blocks] for _ in self.on]
+        self.used = [[model.integer() for _ in own] for own in self.blocks]
 
         self.add_initial_state()
         for t in model.periods:
@@ -341,6 +384,7 @@ class Thermal(ThermalOffer):
             self.add_ramps(t)
             self.add_start_and_stop_limits(t)
             self.add_start_cost(t)
+            self.add_stop_cost(t)
 
     def was_on(self, t):
         return self.on[t - 1] if t > 0 else int(self.initial_hours > 0)
@@ -367,16 +411,16 @@ class Thermal(ThermalOffer):
         model = self.model
         model.require(self.mw[t] == self.low * self.on[t] + sum(self.fill[t]))
         model.require(self.mw[t] + self.reserve[t] <= self.high[t] * self.on[t])
-        if self.data.get("must_run") and self.available[t]:
+        if self.must_run[t] and self.available[t]:
             model.require(self.on[t] == 1)
         model.supply(self.data, t, self.mw[t])
         model.award(t, self.reserve[t])
-        model.costs.append(model.h * self.cost_at_minimum * self.on[t])
-        model.reserve_costs.append(model.h * self.reserve_price * self.reserve[t])
+        model.costs.append(model.h * self.cost_at_minimum[t] * self.on[t])
+        model.reserve_costs.append(model.h * self.reserve_price[t] * self.reserve[t])
 
     def add_blocks(self, t):
         model, fill, used = self.model, self.fill[t], self.used[t]
-        for k, block in enumerate(self.blocks):
+        for k, block in enumerate(self.blocks[t]):
             model.require(fill[k] <= fill[k].ub * used[k])
             if k > 0:
                 model.require(fill[k - 1] >= fill[k - 1].ub * used[k])
@@ -420,10 +464,17 @@ class Thermal(ThermalOffer):
         model.costs.append(cost)
         for stop in range(t):
             pattern = self.was_on(stop) - sum(self.on[stop:t]) + self.on[t] - 1
-            model.require(cost >= self.start_cost((t - stop) * model.h) * pattern)
+            model.require(cost >= self.start_cost(t, (t - stop) * model.h) * pattern)
         if self.initial_hours <= 0:
             first_start = self.on[t] - sum(self.on[:t])
-            model.require(cost >= self.start_cost(t * model.h - self.initial_hours) * first_start)
+            off_hours = t * model.h - self.initial_hours
+            model.require(cost >= self.start_cost(t, off_hours) * first_start)
+
+    def add_stop_cost(self, t):
+        if self.stop_cost[t]:
+            stops = self.model.variable(0, 1)
+            self.model.require(stops >= self.was_on(t) - self.on[t])
+            self.model.costs.append(self.stop_cost[t] * stops)
 
     def withhold_unneeded_reserve(self):
         """Nobody can sell reserve in a period that requires none, even at a negative offer."""
@@ -436,14 +487,14 @@ class Thermal(ThermalOffer):
         for t in self.model.periods:
             pin(self.on[t], self.available[t] if stays_available else schedule["on"][t])
             # Only a fall in price needs a decision: rising blocks fill in order by themselves.
-            for k, block in enumerate(self.blocks):
-                if self.falls_at(k):
+            for k, block in enumerate(self.blocks[t]):
+                if self.falls_at(t, k):
                     pin(self.used[t][k], schedule["mw"][t] > block.start + ROUNDING)
 
     def energy_candidates(self, t):
         if self.low > 0:
-            yield Candidate(self.price_at_minimum, self.on[t], self.mw[t])
-        for block, used, fill in zip(self.blocks, self.used[t], self.fill[t], strict=True):
+            yield Candidate(self.price_at_minimum[t], self.on[t], self.mw[t])
+        for block, used, fill in zip(self.blocks[t], self.used[t], self.fill[t], strict=True):
             yield Candidate(block.price, used, fill)
 
 
@@ -464,13 +515,13 @@ def best_quantity(outcomes, low, high, imbalance):
 
 def add_plant_reserve(model, data):
     """The reserve of a hydro plant, an import or a store, by period."""
-    price = data.get("reserve_price", 0)
+    price = model.series(data.get("reserve_price", 0))
     reserve = [
         model.variable(0, data.get("reserve_max_mw", 0) * (r > 0)) for r in model.requirement
     ]
     for t, mw in enumerate(reserve):
         model.award(t, mw)
-        model.reserve_costs.append(model.h * price * mw)
+        model.reserve_costs.append(model.h * price[t] * mw)
     return price, reserve
 
 
@@ -504,12 +555,17 @@ class Farm:
             before = level
         model.require(level >= data.get("final_mwh", data.get("initial_mwh", 0)))
 
+    def outcomes(self, t):
+        """Pairs of a probability and the MW that are available."""
+        data = self.data
+        sure = [{"probability": 1, "mw": data.get("forecast_mw", data["max_mw"])}]
+        return [(each["probability"], at(each["mw"], t)) for each in data.get("scenarios", sure)]
+
     def offered(self, t):
         model, data = self.model, self.data
         if "tariff" in data:
             return model.series(data["max_mw"])[t]
-        scenarios = data.get("scenarios") or [{"probability": 1, "mw": data["forecast_mw"]}]
-        outcomes = [(each["probability"], model.series(each["mw"])[t]) for each in scenarios]
+        outcomes = self.outcomes(t)
         if data.get("strategy", {}).get("kind") == "expected":
             return max(self.low[t], sum(probability * mw for probability, mw in outcomes))
         high = model.series(data["max_mw"])[t]
@@ -566,9 +622,13 @@ class Store:
                 model.require(lower >= data.get("lower_min_mwh", 0))
                 model.require(lower + called <= data.get("lower_max_mwh", 1e4))
             model.supply(data, t, generated - pumped)
-            model.costs.append(model.h * data.get("cost_per_mwh", 0) * (generated + pumped))
+            model.costs.append(model.h * data["generate_cost_per_mwh"] * generated)
+            model.costs.append(model.h * data["pump_cost_per_mwh"] * pumped)
             before = level
-        model.require(level == data.get("final_mwh", data["initial_mwh"]))
+        if "final_min_mwh" in data:
+            model.require(level >= data["final_min_mwh"])
+        else:
+            model.require(level == data.get("final_mwh", data["initial_mwh"]))
 
     def add_swing(self):
         """Reserve is pumping dropped, and turbines that no recent pumping keeps from starting."""
@@ -622,7 +682,8 @@ def producer_benefit(model):
         revenue += model.h * firm_load(model, t) * highest_offer(model, energy)
         if model.requirement[t] > 0 and not pay_as_bid:
             plants = [each for each in model.farms + model.stores if each.reserve[t].ub]
-            held = [candidate(model, x.reserve_price, x.reserve[t]) for x in model.units + plants]
+            holders = model.units + plants
+            held = [candidate(model, x.reserve_price[t], x.reserve[t]) for x in holders]
             revenue += model.h * model.requirement[t] * highest_offer(model, held)
     return revenue - sum(model.costs)
 

@@ -84,10 +84,11 @@ class Dual:
         by_row = self.demand.by_row(prices)
         return {name: self.producers[name].profit(plan, by_row) for name, plan in plans.items()}
 
-    def demand_lost_opportunity(self, schedule, prices):
+    def demand_lost_opportunity(self, output):
         """That of the loads and the shortage variables together."""
+        prices = output["prices"]
         best = self.demand.best_profit(prices)
-        for variable, scheduled in demand_values(self.demand, schedule):
+        for variable, scheduled in demand_values(self.demand, output):
             variable.set_value(scheduled, skip_validation=True)
         return best + pyo.value(self.demand.loss(self.demand.by_row(prices)))
 

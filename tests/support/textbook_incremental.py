@@ -28,7 +28,7 @@ def incremental_price_error(case, output):
     """
     model, schedule = Problem(case), output["schedule"]
     add_demand(model)
-    hold_demand(model, schedule)
+    hold_demand(model, output)
     add_network(model)
     for build, data in producers(case):
         add = {Thermal: add_runs, Farm: add_farm, Store: add_store}[build]
@@ -43,8 +43,8 @@ def hold(model, mw, scheduled):
     model.require((scheduled - EPSILON, mw, scheduled + EPSILON))
 
 
-def hold_demand(model, schedule):
-    for variable, scheduled in demand_values(model, schedule):
+def hold_demand(model, output):
+    for variable, scheduled in demand_values(model, output):
         hold(model, variable, scheduled)
 
 
@@ -86,18 +86,19 @@ class Run:
         self.model, self.offer, self.own = offer.model, offer, own
         model, data, first, last = offer.model, offer.data, periods[0], periods[-1]
         continued = first == 0 and offer.initial_hours > 0
-        forced = data.get("must_run") or (continued and offer.periods_owed() > 0)
+        forced = any(offer.must_run[t] for t in periods) or (continued and offer.periods_owed() > 0)
         self.share = model.variable(1 if forced else 0, 1)
         self.mw = {t: self.add_output(t) for t in periods}
         self.reserve = {t: self.add_reserve(t) for t in periods}
         for t in periods[1:]:
             self.add_ramps(t, self.mw[t - 1])
         if not continued:
-            model.costs.append(offer.start_cost(off_hours) * self.share)
+            model.costs.append(offer.start_cost(first, off_hours) * self.share)
             self.limit(self.mw[first] + self.reserve[first], data.get("start_max_mw", math.inf))
         elif "initial_mw" in data:
             self.add_ramps(0, data["initial_mw"] * self.share)
         if last + 1 in model.periods:
+            model.costs.append(offer.stop_cost[last + 1] * self.share)
             self.limit(self.mw[last] + self.reserve[last], data.get("stop_max_mw", math.inf))
 
     def limit(self, mw, most):
@@ -106,13 +107,13 @@ class Run:
 
     def add_output(self, t):
         model, offer, scheduled = self.model, self.offer, self.own["mw"][t]
-        falls = [block.start for k, block in enumerate(offer.blocks) if offer.falls_at(k)]
+        falls = [block.start for k, block in enumerate(offer.blocks[t]) if offer.falls_at(t, k)]
         # As under marginal prices, output stays between the same two falls in price.
         low = max([offer.low] + [mw for mw in falls if scheduled > mw + ROUNDING])
         high = min([math.inf] + [mw for mw in falls if scheduled <= mw + ROUNDING])
         mw = offer.low * self.share
-        model.costs.append(model.h * offer.cost_at_minimum * self.share)
-        for block in offer.blocks:
+        model.costs.append(model.h * offer.cost_at_minimum[t] * self.share)
+        for block in offer.blocks[t]:
             fill, width = model.variable(0, None), block.end - block.start
             self.limit(fill, width if block.start < high else 0)
             self.limit(-fill, -width if block.end <= low else 0)
@@ -129,7 +130,7 @@ class Run:
         self.limit(reserve, self.own["reserve_mw"][t] + EPSILON)
         self.limit(self.mw[t] + reserve, offer.high[t])
         model.award(t, reserve)
-        model.reserve_costs.append(model.h * offer.reserve_price * reserve)
+        model.reserve_costs.append(model.h * offer.reserve_price[t] * reserve)
         return reserve
 
     def add_ramps(self, t, before):

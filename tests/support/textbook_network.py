@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from textbook_fleet import at
 
 # No flow in a small case comes near this. Without a bound, a rounding error in the prices at the
 # ends of an unlimited line would earn an infinite rent.
@@ -33,7 +34,7 @@ def add_network(model):
     for t in model.periods:
         angle = {node: model.variable(None, None) for node in model.nodes}
         for branch in branches(model.case):
-            limit = branch.get("limit_mw", UNLIMITED_MW)
+            limit = at(branch.get("limit_mw", UNLIMITED_MW), t)
             flow = model.variable(-limit, limit)
             if "reactance" in branch:
                 model.require(flow == line_flow(branch, angle))

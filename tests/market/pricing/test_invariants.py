@@ -8,19 +8,28 @@ import random
 from collections import Counter
 from functools import cache, cached_property
 
+import numpy as np
 import pandas as pd
 import pytest
 import textbook
 from random_cases import random_case, random_network_case
+from random_fleets import random_fleet_case
 from random_plants import random_plants_case
 from textbook_dual import Dual
+from textbook_fleet import at
 from textbook_incremental import EPSILON, incremental_price_error
+from textbook_money import accounts
 from textbook_network import branches, node_of, nodes, power_flow
 
 import poolmarket as pm
 
 COUNT = int(os.environ.get("POOLMARKET_SEEDS", 200))
-MAKERS = {"node": random_case, "network": random_network_case, "plants": random_plants_case}
+MAKERS = {
+    "node": random_case,
+    "network": random_network_case,
+    "plants": random_plants_case,
+    "fleet": random_fleet_case,
+}
 DUAL_RULES = ["marginal", "relaxed", "convex-hull", "average-incremental"]
 RULES = [*DUAL_RULES, "highest-offer", "pay-as-bid"]
 TOLERANCE = 2e-3
@@ -31,9 +40,10 @@ def near(value):
 
 
 def general(data):
-    """Move the cap and floor out of the way, except a cap that is also the cost of shed load."""
+    """Move the cap and floor out of the way, except where they are a cost or an offer."""
     market = data["market"]
-    market.update(price_floor=-1e6, make_whole="day")
+    offered = any("strike" in each and "mw" not in each for each in data.get("contract", []))
+    market.update(price_floor=-500 if offered else -1e6, make_whole="day")
     if market.get("shortage") != "price":
         market["price_cap"] = 1e6
     return data
@@ -55,6 +65,12 @@ def drop(table, *keys):
         table.pop(key, None)
 
 
+def make_rising(blocks, key):
+    values = [block[key] for block in blocks]
+    for block, rising in zip(blocks, np.sort(np.broadcast_arrays(*values), axis=0), strict=True):
+        block[key] = rising.tolist()
+
+
 def tight(data):
     """Without anything that makes the relaxation weaker than the hull."""
     drop(data, "storage")
@@ -63,9 +79,11 @@ def tight(data):
         drop(unit, "start_cooling")
         if isinstance(unit.get("start_cost"), list):
             unit["start_cost"] = unit["start_cost"][-1]["cost"]
-        blocks = unit.get("blocks", [])
-        for block, price in zip(blocks, sorted(each["price"] for each in blocks), strict=True):
-            block["price"] = price
+        if isinstance(unit.get("start_fuel"), list):
+            unit["start_fuel"] = unit["start_fuel"][-1]["fuel"]
+        if isinstance(unit.get("heat_rate"), list):
+            make_rising(unit["heat_rate"], "rate")
+        make_rising(unit.get("blocks", []), "price")
     return general(data)
 
 
@@ -73,6 +91,7 @@ def convex(data):
     """Without any integer decision."""
     for unit in tight(data)["thermal"]:
         drop(unit, "min_mw", "no_load_cost", "start_cost", "min_up_hours", "min_down_hours")
+        drop(unit, "no_load_fuel", "start_fuel", "stop_cost")
         drop(unit.get("cost", {}), "a")
     return data
 
@@ -136,11 +155,13 @@ def was_clipped(result):
     return any("cut off" in note for note in result.notes)
 
 
-def seeded(count):
-    return [(kind, seed) for kind in MAKERS for seed in range(count)]
+def seeded(count, fleets):
+    """Fleets get most of the seeds, since each is a case of another kind with more added."""
+    counts = dict.fromkeys(MAKERS, count) | {"fleet": fleets}
+    return [(kind, seed) for kind in MAKERS for seed in range(counts[kind])]
 
 
-MANY, FEW = seeded(COUNT // 12), seeded(COUNT // 40)
+MANY, FEW = seeded(COUNT // 60, COUNT // 16), seeded(COUNT // 200, COUNT // 50)
 on_many = pytest.mark.parametrize(("kind", "seed"), MANY)
 on_few = pytest.mark.parametrize(("kind", "seed"), FEW)
 
@@ -168,15 +189,19 @@ def check_flows(data, output, t):
     assert flows == near(flows | power_flow(data, left, flows))
     for branch in branches(data):
         mw = flows[branch["name"]]
-        assert abs(mw) <= branch.get("limit_mw", abs(mw)) + 1e-5
+        assert abs(mw) <= at(branch.get("limit_mw", abs(mw)), t) + 1e-5
         left[branch["from_bus"]] -= mw
         left[branch["to_bus"]] += mw
     assert left == near(dict.fromkeys(left, 0))
 
 
-@pytest.mark.parametrize("seed", range(COUNT // 5))
-def test_least_cost_flows_and_nodal_prices_match_the_textbook(seed):
-    data = general(random_network_case(seed))
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [("network", seed) for seed in range(COUNT // 20)]
+    + [("fleet", seed) for seed in range(COUNT // 10)],
+)
+def test_least_cost_flows_and_nodal_prices_match_the_textbook(kind, seed):
+    data = general(MAKERS[kind](seed))
     least = textbook.optimum(data)
     if least is None:
         with pytest.raises(pm.InfeasibleError):
@@ -186,8 +211,9 @@ def test_least_cost_flows_and_nodal_prices_match_the_textbook(seed):
     output = result.to_dict()
     assert output["offer_cost"] == near(least)
     assert output["violations"] == []
-    for t in range(data["market"]["periods"]):
-        check_flows(data, output, t)
+    if branches(data):
+        for t in range(data["market"]["periods"]):
+            check_flows(data, output, t)
     if not was_clipped(result):
         assert textbook.price_error(data, output) == near(0)
 
@@ -205,6 +231,20 @@ def check_money(output):
 def test_money_balances(kind, seed):
     for output in study_of(kind, seed).outputs.values():
         check_money(output)
+
+
+@on_many
+def test_true_costs_carbon_and_contracts_match_the_textbook(kind, seed):
+    study = study_of(kind, seed)
+    for rule, output in study.outputs.items():
+        expected = pd.DataFrame(accounts(study.data, output)).T
+        for key in ("cost", "carbon_cost", "contracts"):
+            assert column(output, key) == near(expected[key].to_dict()), (rule, key)
+        total, ledger = expected.sum(), output["ledger"]
+        assert output["true_cost"] == near(total["cost"])
+        assert output["co2_t"] == near(total["co2_t"])
+        assert ledger["carbon"] == near(total["carbon_cost"])
+        assert ledger["contracts"] == near(total["contracts"])
 
 
 def narrow(data):
@@ -246,15 +286,20 @@ def test_the_schedule_does_not_depend_on_the_rule(kind, seed):
         assert flat_prices(study, alone) == near(flat_prices(study, study.outputs[rule])), rule
 
 
+def with_new_names(entry, new):
+    keys = entry.keys() & {"name", "plant", "holder"}
+    return entry | {key: new.get(entry[key], entry[key]) for key in keys}
+
+
 def reordered(data, seed):
     """The case with every list shuffled and the producers' names reversed, and the new names."""
     old = sorted(producer["name"] for _, producer in textbook.producers(data))
     new = dict(zip(old, reversed(old), strict=True))
     other = dict(data)
     for key, part in data.items():
-        if isinstance(part, list):
+        if isinstance(part, list) and key != "timestamps":
             shuffled = random.Random(seed).sample(part, len(part))
-            other[key] = [x | {"name": new.get(x["name"], x["name"])} for x in shuffled]
+            other[key] = [with_new_names(entry, new) for entry in shuffled]
     return other, new
 
 
@@ -283,7 +328,9 @@ def test_lost_opportunity_matches_the_textbook(kind, seed):
 
 
 def is_forced_on(offer):
-    return offer.data.get("must_run") or (offer.initial_hours > 0 and offer.periods_owed() > 0)
+    """Whether it must run, or must pay for a stop in order not to."""
+    held_on = offer.periods_owed() > 0 or offer.stop_cost[0] > 0
+    return any(offer.must_run) or (offer.initial_hours > 0 and held_on)
 
 
 def can_stay_idle(study, build, data):
@@ -291,6 +338,7 @@ def can_stay_idle(study, build, data):
         return not any(study.terms.series(data.get("min_mw", 0)))
     if build is textbook.Store:
         kept = data.get("final_mwh", data["initial_mwh"]) == data["initial_mwh"]
+        kept = kept and data.get("final_min_mwh", 0) <= data["initial_mwh"]
         return kept and "leakage_per_hour" not in data
     held = data.get("initial_mw", 0) + data.get("initial_reserve_mw", 0)
     can_stop = held <= data.get("stop_max_mw", held)
@@ -323,7 +371,7 @@ def test_the_duality_gap_is_everyones_lost_opportunity(kind, seed):
         output = study.outputs[rule]
         prices = output["prices"]
         lost = sum(column(output, "lost_opportunity").values())
-        lost += study.dual.demand_lost_opportunity(output["schedule"], prices)
+        lost += study.dual.demand_lost_opportunity(output)
         lost += study.dual.best_rent(prices) - output["ledger"]["congestion_rent"]
         assert output["offer_cost"] - value == near(lost), rule
 
@@ -384,7 +432,8 @@ def test_average_incremental_prices_are_valid_duals(kind, seed):
 
 
 def unforced_units(study):
-    offers = [textbook.ThermalOffer(study.terms, unit) for unit in study.data["thermal"]]
+    units = [data for build, data in textbook.producers(study.data) if build is textbook.Thermal]
+    offers = [textbook.ThermalOffer(study.terms, unit) for unit in units]
     return [offer.data for offer in offers if not is_forced_on(offer)]
 
 
@@ -406,7 +455,7 @@ def numbers(tree, path=()):
         tree = dict(enumerate(tree))
     if not isinstance(tree, dict):
         return {path: tree}
-    return {at: x for key, each in tree.items() for at, x in numbers(each, (*path, key)).items()}
+    return {to: x for key, each in tree.items() for to, x in numbers(each, (*path, key)).items()}
 
 
 @on_many
