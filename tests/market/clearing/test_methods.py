@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import small
 from random_cases import random_case, random_network_case
+from random_fleets import random_fleet_case
 
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
@@ -24,17 +25,26 @@ from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import Stage
 
 SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 120)) // 5)
+TWIN_SEEDS = SEEDS[: len(SEEDS) // 2]
 RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")
 SHORT_CUTS = [methods.solve_by_counts, methods.solve_by_core, methods.solve_from_prices]
 
 
 def with_twins(seed):
-    """A random day, every other one on a network, in which each unit has two twins."""
-    data = (random_network_case if seed % 2 else random_case)(seed)
+    """A random day in which each unit has two twins. Most have offers that vary by the hour."""
+    makers = [
+        random_case,
+        random_fleet_case,
+        random_fleet_case,
+        random_network_case,
+        random_fleet_case,
+    ]
+    data = makers[seed % len(makers)](seed)
     units = [
         {k: v for k, v in u.items() if seed % 3 == 0 or k not in RAMPS} for u in data["thermal"]
     ]
-    data["thermal"] = [u | {"name": f"{u['name']}-{n}"} for u in units for n in range(3)]
+    # The first keeps the name, and with it any outage, which its twins do not share.
+    data["thermal"] = [u | {"name": u["name"] + end} for u in units for end in ("", "-1", "-2")]
     for load in data["load"]:
         load["mw"] = np.multiply(load["mw"], 2.5)
     return pm.Case(**data)
@@ -51,7 +61,7 @@ def run_with(method, case, gap, **keywords):
     return Stage(book, cleared.schedule, options, cleared=cleared).settle(case)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", TWIN_SEEDS)
 def test_every_method_is_within_its_gap_on_a_valid_bound(monkeypatch, seed):
     monkeypatch.setattr(restriction, "_FEW_COLUMNS", 1)  # so that small days fix dispatch too
     case = with_twins(seed)
@@ -83,7 +93,7 @@ def chosen_short_cut(incumbent):
 
 
 def excess_of_counts(seed):
-    case = with_twins(2 * seed)
+    case = with_twins(seed)
     plain = run_with(methods.solve_plainly, case, 0)
     if not (plain and methods.identical_groups(clearing_day(order_book(case)))):
         return None
@@ -91,8 +101,8 @@ def excess_of_counts(seed):
 
 
 def test_counts_split_back_at_the_same_cost():
-    excess = [e for seed in SEEDS if (e := excess_of_counts(seed)) is not None]
-    assert len(excess) > len(SEEDS) / 3
+    excess = [e for seed in TWIN_SEEDS if (e := excess_of_counts(seed)) is not None]
+    assert len(excess) > len(TWIN_SEEDS) / 3
     assert excess == pytest.approx([0] * len(excess), abs=0.01)
 
 

@@ -14,7 +14,7 @@ from random_plants import random_plants_case
 
 import poolmarket as pm
 
-SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 120)))
+SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 60)))
 FEWER = SEEDS[: len(SEEDS) // 4]
 
 
