@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import PrivateAttr, ValidationError, model_validator
 
-from poolmarket.cases.outages import Outage, require_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.fuels import Carbon, Fuel
 from poolmarket.agents.assets.hydro import Hydro
@@ -28,6 +27,7 @@ from poolmarket.cases.consistency.weather import placed, require_joint_buses
 from poolmarket.cases.files.input_size import require_case_size, require_shallow
 from poolmarket.cases.kinds import KINDS as KINDS
 from poolmarket.cases.kinds import LISTS
+from poolmarket.cases.outages import Outage, require_outages
 from poolmarket.cases.plain import first_list_length, holds_pandas, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.sizing import SizingPlan

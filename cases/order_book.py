@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.cases.outages import outage_notes, with_outages
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.bidding import make_offers, strategy_notes
 from poolmarket.agents.strategies.protocol import Context
@@ -16,6 +15,7 @@ from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
 from poolmarket.cases.local_days import midnights_of
 from poolmarket.cases.model_size import require_model_fits
+from poolmarket.cases.outages import outage_notes, with_outages
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.tables.frames import Frame

@@ -204,7 +204,11 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
             for probability, mw in zip(self.probabilities, self.outcomes_mw(periods), strict=True)
         )
         keys: dict[str, Any] = dict.fromkeys([*_SOURCES, "errors"])
-        keys |= {"scenarios": scenarios, "min_mw": within(self.min_mw), "max_mw": within(self.max_mw)}
+        keys |= {
+            "scenarios": scenarios,
+            "min_mw": within(self.min_mw),
+            "max_mw": within(self.max_mw),
+        }
         if self.actual_mw is not None:
             keys["actual_mw"] = within(self.actual_mw)
         # Not validated again: made scenarios may all fall below min_mw, which stated ones may not.

@@ -40,7 +40,7 @@ def in_period(series: float | tuple[float, ...], period: Ints | int | None = Non
 
 def stacked(rows: Sequence[Any]) -> Floats:
     """Row x period; or row x 1 if each is one number, so that a steady offer stays small."""
-    lengths = [len(row) for row in rows if isinstance(row, tuple) or getattr(row, "ndim", 0)]
+    lengths = [len(row) for row in rows if isinstance(row, tuple) or getattr(row, "shape", None)]
     if not lengths:
         return np.array(rows, dtype=float).reshape(-1, 1)
     table = np.empty((len(rows), max(lengths)))

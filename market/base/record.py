@@ -129,12 +129,16 @@ class _Explained(ModelMetaclass):
             raise CaseError(explain(error, cls, data) + pandas_hint(error, data)) from None
 
 
+# Pairs of groups of keys, of which a record takes one group or the other.
+Alternatives = tuple[tuple[tuple[str, ...], tuple[str, ...]], ...]
+
+
 class Record(BaseModel, metaclass=_Explained):
     """Frozen, with no unknown keys. Bad values raise CaseError."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
     # Pairs of key groups that say one thing in two ways: setting one clears the other.
-    alternatives: ClassVar[tuple[tuple[tuple[str, ...], tuple[str, ...]], ...]] = ()
+    alternatives: ClassVar[Alternatives] = ()
 
     def stated(self) -> dict[str, Any]:
         """The keys that were given, in the order they are declared."""

@@ -1,7 +1,7 @@
 """The keys that hydro and storage plants share with their offers, and the levels that follow."""
 
 from itertools import accumulate
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,7 +14,14 @@ from poolmarket.market.base.quantities import (
     per_period,
     whole_periods,
 )
-from poolmarket.market.base.record import Capacity, Count, NonNegative, Number, Positive
+from poolmarket.market.base.record import (
+    Alternatives,
+    Capacity,
+    Count,
+    NonNegative,
+    Number,
+    Positive,
+)
 from poolmarket.market.book.terms import Efficiency, ReserveTerms
 
 _JOULES_PER_M3_AND_METRE = 1000 * 9.81
@@ -102,7 +109,7 @@ class HydroTerms(ReserveTerms):
 class StorageTerms(ReserveTerms):
     """A pumped-storage plant of identical machines."""
 
-    alternatives = ((("final_min_mwh",), ("final_mwh",)),)
+    alternatives: ClassVar[Alternatives] = ((("final_min_mwh",), ("final_mwh",)),)
 
     units: Count = 1
     """The number of identical machines. The four power limits are for one machine."""

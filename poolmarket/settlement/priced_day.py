@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.cases.case import Case
+from poolmarket.cases.outages import with_outages
 from poolmarket.market.base.quantities import Floats, per_period
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.cases.outages import with_outages
 from poolmarket.agents.strategies.wind_and_storage import farms_and_stores
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.weather import joint_portfolios
+from poolmarket.cases.outages import with_outages
 from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.market.base.quantities import ROUNDING
 from poolmarket.settlement.ledger import money

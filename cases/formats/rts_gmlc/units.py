@@ -22,7 +22,7 @@ def fuels(units: list[Row], findings: Findings) -> tuple[list[dict[str, Any]], d
         grade = row.number(_FUEL_PRICE), row.number("Emissions CO2 Lbs/MMBTU")
         grades[row.text("Fuel")].setdefault(grade, []).append(row)
     found = []
-    fuel_of = {}
+    fuel_of: dict[str, str] = {}
     for fuel, burners in grades.items():
         names = _grade_names(fuel, list(burners.values()))
         if len(names) > 1:

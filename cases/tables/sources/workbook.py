@@ -4,9 +4,9 @@ import io
 import re
 import warnings
 import zipfile
-from datetime import datetime
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 

@@ -8,7 +8,6 @@ from collections.abc import Callable
 import numpy as np
 
 from poolmarket.market.base.quantities import Flags, Floats
-from poolmarket.market.book.order_book import column
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.response.hourly import Hourly
 from poolmarket.market.response.spells import Spells

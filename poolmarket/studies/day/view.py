@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.strategies import Truthful, kind_of
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.order_book import order_book
+from poolmarket.cases.outages import with_outages
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.terms import Participant
 from poolmarket.output.page import style

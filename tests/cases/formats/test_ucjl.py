@@ -126,7 +126,11 @@ OUTAGE = {"Contingencies": {"c": {"Affected lines": ["L"]}}}
         ({"parameters": {"Version": "0.9"}}, "Version '0.9'"),
         ({"Storage units": {"S": STORE | {"Charge efficiency": 0.9}}}, "Allow simultaneous"),
         (
-            {"Storage units": {"S": STORE | {LEAST_AT_END: 5, "Last period maximum level (MWh)": 9}}},
+            {
+                "Storage units": {
+                    "S": STORE | {LEAST_AT_END: 5, "Last period maximum level (MWh)": 9}
+                }
+            },
             "final levels that stops short of full storage (S)",
         ),
     ],

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.cases.case import Case
-from poolmarket.market.base.quantities import Flags, Floats, per_period, ratio
 from poolmarket.market.base.errors import counted, some_of
+from poolmarket.market.base.quantities import Flags, Floats, per_period, ratio
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
 from poolmarket.output.wording import cents, natural

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.cases.outages import with_outages
 from poolmarket.cases.case import Case
+from poolmarket.cases.outages import with_outages
 from poolmarket.market.base.errors import InfeasibleError, number, some_of
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.market.validator.violation import TOLERANCE

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from poolmarket.cases.outages import cut_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.strategies.protocol import Pooled
 from poolmarket.cases.case import KINDS, Case
+from poolmarket.cases.outages import cut_outages
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import NonNegative, Record
 from poolmarket.market.book.order_book import OrderBook

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias, TypeGuard
 
-from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import OwnDay
 from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.cases.case import Case
+from poolmarket.cases.outages import with_outages
 from poolmarket.cases.plain import to_plain, without_code
 from poolmarket.market.base.errors import InfeasibleError
 from poolmarket.market.book.order_book import OrderBook

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from poolmarket.cases.outages import with_outages
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.local_days import midnights_of
 from poolmarket.cases.order_book import context_of
+from poolmarket.cases.outages import with_outages
 from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, per_period, tidy
 from poolmarket.market.base.record import Series
 from poolmarket.market.book.offers import LoadBid, Offer, RenewableOffer, StorageOffer, ThermalOffer
