@@ -17,9 +17,11 @@ from poolmarket.agents.assets.load import Load
 from poolmarket.agents.assets.renewable import Horizon, Renewable
 from poolmarket.agents.assets.storage import Storage
 from poolmarket.agents.assets.thermal import Thermal
+from poolmarket.agents.contracts import Contract
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.changes.steps import Changes, Step, With, Without, drafted, steps_of
 from poolmarket.cases.consistency.alignment import Dating
+from poolmarket.cases.consistency.contracts import require_contracts
 from poolmarket.cases.consistency.fuels import commodities_of, require_fuels, supplied
 from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
@@ -118,6 +120,9 @@ class Case(Record):
     outage: tuple[Outage, ...] = ()
     """The times at which plants are out, or derated."""
 
+    contract: tuple[Contract, ...] = ()
+    """The support schemes and forward sales that producers hold."""
+
     islands: tuple[Text, ...] = ()
     """The buses that stand alone on purpose, with no line or link."""
 
@@ -149,6 +154,8 @@ class Case(Record):
         self._fit_timestamps()
         if self.outage:
             require_outages(self)
+        if self.contract:
+            require_contracts(self)
         if self.sizing:
             self.sizing.require_participants(asset for _, asset in self.participants())
         require_connected(list(self.participants()), self.line, self.link, self.islands)
@@ -234,6 +241,9 @@ class Case(Record):
         for fuel in self.fuel:
             for key, values in fuel.lists():
                 yield f"fuel {fuel.name!r}: {key}", len(values)
+        for contract in self.contract:
+            for key, values in contract.lists():
+                yield f"contract {contract.name!r}: {key}", len(values)
         for key, values in self.carbon.lists():
             yield f"carbon.{key}", len(values)
         if self.reserve:

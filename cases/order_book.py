@@ -10,6 +10,7 @@ from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.bidding import make_offers, strategy_notes
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import Case
+from poolmarket.cases.consistency.contracts import contracts_by_holder
 from poolmarket.cases.consistency.fuels import fuel_notes
 from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
@@ -38,6 +39,7 @@ def context_of(case: Case) -> Context:
         reserve=case.reserve,
         imbalance=case.imbalance,
         demand_mw=tuple(demand_mw.tolist()),
+        contracts=contracts_by_holder(case),
     )
 
 

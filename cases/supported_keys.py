@@ -217,6 +217,9 @@ STORAGE_MODES = (
 # Outages reach a method in the offers, as capacity.
 OUTAGES = (Keys(Case, unchecked=("outage",)),)
 
+# Contracts reach a method in the offers, as prices, and are settled after it.
+CONTRACTS = (Keys(Case, unchecked=("contract",)),)
+
 NETWORK = (
     Keys(Case, lists=("line", "link")),
     Keys(Branch, single=("name", "from_bus", "to_bus", "limit_mw")),

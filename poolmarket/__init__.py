@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from poolmarket.agents.assets.renewable import Renewable
     from poolmarket.agents.assets.storage import Storage
     from poolmarket.agents.assets.thermal import Thermal
+    from poolmarket.agents.contracts import Contract
     from poolmarket.agents.scenarios.for_scripts import make_scenarios, reduce_scenarios
     from poolmarket.agents.strategies.protocol import Context, Strategy
     from poolmarket.cases.case import Case
@@ -60,6 +61,7 @@ __all__ = [
     "ClearedDay",
     "Comparison",
     "Context",
+    "Contract",
     "Fuel",
     "Hydro",
     "Imbalance",
@@ -107,6 +109,7 @@ __all__ = [
 
 # Names are imported on first use, so that the command line starts at once.
 _HOMES = {
+    "agents.contracts": ("Contract",),
     "agents.assets.fuels": ("Carbon", "Fuel"),
     "agents.assets.hydro": ("Hydro",),
     "agents.assets.interconnector": ("Interconnector",),

@@ -245,9 +245,17 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
             return {}
         return {"running": hours * self.variable_cost * float(self.output(day).delivered_mw.sum())}
 
-    def asking_price(self, periods: int) -> Floats:
+    def own_price(self, periods: int) -> Floats:
         """Its `price` plus its `variable_cost`, in each period."""
         return per_period(self.price, periods) + self.variable_cost
+
+    def asking_price(self, context: Context) -> Floats:
+        """The lowest price at which it would produce, given any contract on its output."""
+        own = self.own_price(context.periods)
+        for contract in context.contracts.get(self.name, ()):
+            if contract.on_output:
+                return contract.offer_price(own, context.market.price_floor)
+        return own
 
     def output(self, day: OwnDay) -> Output:
         """What blows, or is expected to, capped at the schedule where it is curtailed."""
@@ -267,6 +275,6 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
         expected = self.probabilities @ self.outcomes_mw(context.periods)
         mw = np.maximum(expected, per_period(self.min_mw, context.periods))
         terms = dict(self._terms(RenewableTerms, context.periods))
-        if self.variable_cost or isinstance(self.price, tuple):
-            terms["price"] = as_series(self.asking_price(context.periods))
+        if self.variable_cost or isinstance(self.price, tuple) or self.name in context.contracts:
+            terms["price"] = as_series(self.asking_price(context))
         return RenewableOffer(**terms, mw=mw.tolist())

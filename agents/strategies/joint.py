@@ -107,7 +107,7 @@ class Joint(Pooled):
         alone = np.array([best_mw(farm, context) for farm in farms])
         least, most = np.stack([offer_range_mw(farm, periods) for farm in farms], axis=1)
         # Priced out, a farm offers what it would alone, and expects to be curtailed to its minimum.
-        priced_out = prices < np.array([farm.asking_price(periods) for farm in farms])
+        priced_out = prices < np.array([farm.asking_price(context) for farm in farms])
         if flat:
             priced_out[:] = False
         outcomes = delivered_mw(outcomes, least, priced_out & (alone > least + ROUNDING))

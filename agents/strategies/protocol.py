@@ -1,11 +1,12 @@
 """What a strategy is."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
 
 from pydantic import PrivateAttr
 
+from poolmarket.agents.contracts import Contract
 from poolmarket.market.base.record import Record
 from poolmarket.market.book.offers import Offer
 from poolmarket.market.book.settings import Imbalance, Market, Reserve
@@ -29,6 +30,9 @@ class Context:
 
     demand_mw: tuple[float, ...]
     """The demand of the loads that have no price, in MW for each period."""
+
+    contracts: Mapping[str, tuple[Contract, ...]] = field(default_factory=dict, hash=False)
+    """The contracts of each producer that holds any, by its name."""
 
 
 class Strategy(Protocol):

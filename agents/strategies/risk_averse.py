@@ -48,7 +48,7 @@ class RiskAverse(Record):
         prices: Floats = np.ones(context.periods)
         if self.price_forecast is not None:
             prices = per_period(self.price_forecast, context.periods)
-            prices[prices < farm.asking_price(context.periods)] = 0  # it expects to be curtailed
+            prices[prices < farm.asking_price(context)] = 0  # it expects to be curtailed
         paid = prices > 0
         if self.weight == 0 or self.level == 0 or len(farm.probabilities) == 1 or not paid.any():
             return neutral

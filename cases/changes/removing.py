@@ -6,6 +6,7 @@ from typing import Any
 
 from poolmarket.agents.strategies import kind_of, read_strategy
 from poolmarket.cases.changes.selectors import groups_of, has_names
+from poolmarket.cases.consistency.contracts import selected
 from poolmarket.cases.consistency.spellings import unspaced
 from poolmarket.cases.consistency.weather import left_alone
 from poolmarket.cases.kinds import BRANCHES, KINDS, LISTS
@@ -45,6 +46,7 @@ def removed(
         if not isinstance(tables, list) or not has_names(tables):
             raise CaseError(f"{kind} is not yet a list of tables with names; put `without` first")
     gone = {found for word in selectors for found in _matching(data, word, notes)}
+    data = _with_contracts_left(data, gone, notes)
     had_network = any(data[kind] for kind in BRANCHES)
     buses = {_bus(table) for kind in KINDS for table in data[kind]}
 
@@ -88,7 +90,7 @@ def _bus(table: dict[str, Any]) -> str:
 
 def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[str, str]]:
     """The kind and name of everything whose kind, name, owner or technology is this word."""
-    labels = {
+    labels: dict[tuple[str, str], tuple[str, ...]] = {
         (kind, str(table["name"])): (kind, str(table["name"]), *groups_of(kind, table))
         for kind in LISTS
         for table in data[kind]
@@ -96,10 +98,15 @@ def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[s
     found = [name for name, known in labels.items() if word in known]
     if not found:  # a table's spellings of one owner are merged
         found = [name for name, known in labels.items() if unspaced(word) == unspaced(known[2])]
+    contracts = [str(table.get("name")) for table in _tables(data, "contract")]
+    if not found:
+        found = [("contract", name) for name in contracts if word in ("contract", name)]
     if not found and "," in word:
         return [name for part in word.split(",") for name in _matching(data, part.strip(), notes)]
     if not found:
         known = [label for group in zip(*labels.values(), strict=True) for label in group]
+        known += contracts
+        labels |= {("contract", name): () for name in contracts}
         kind, _, name = word.partition(".")  # written as a key is
         hint = f"did you mean {name}?" if (kind, name) in labels else suggest(word, known)
         raise CaseError(
@@ -109,6 +116,30 @@ def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[s
     if others and any(name == word for _, name in found):
         notes.append(f"without {word} also takes {some_of(others)}, of that owner or technology")
     return found
+
+
+def _with_contracts_left(
+    data: dict[str, Any], gone: Set[tuple[str, str]], notes: list[str]
+) -> dict[str, Any]:
+    """A contract goes if it is named, or with the last of its holders."""
+    if not isinstance(data.get("contract"), list):
+        return data
+    producers = [(kind, table) for kind in KINDS if kind != "load" for table in data[kind]]
+    labels = {str(table["name"]): (*groups_of(kind, table), kind) for kind, table in producers}
+    gone_names = {name for kind, name in gone if kind in KINDS}
+    kept = []
+    for contract in map(to_plain, data["contract"]):
+        if isinstance(contract, dict):
+            name = str(contract.get("name"))
+            holders = selected(str(contract.get("holder")), labels)
+            if ("contract", name) in gone:
+                continue
+            if holders and gone_names.issuperset(holders):
+                notes.append(f"the contract {name} goes with {some_of(holders)}, which held it")
+                continue
+        kept.append(contract)
+    others = {key: value for key, value in data.items() if key != "contract"}
+    return others | {"contract": kept} if kept else others
 
 
 def _unreferred(holder: Any, path: Sequence[str], key: str, gone: Set[str]) -> Any:

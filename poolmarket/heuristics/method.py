@@ -6,7 +6,14 @@ from pydantic import Field
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.support import Keys, Support
-from poolmarket.cases.supported_keys import BASIC, HYDRO_WATER, OUTAGES, RAMPS, STORAGE_MODES
+from poolmarket.cases.supported_keys import (
+    BASIC,
+    CONTRACTS,
+    HYDRO_WATER,
+    OUTAGES,
+    RAMPS,
+    STORAGE_MODES,
+)
 from poolmarket.market.base.errors import CaseError, suggest
 from poolmarket.market.base.record import Count, Record
 from poolmarket.market.book.order_book import OrderBook
@@ -15,6 +22,7 @@ _POPULATION = 60
 _GENERATIONS = {"ga": 400, "tlbo": 200}  # TLBO scores its class twice a generation
 _SUPPORTED = (
     *OUTAGES,
+    *CONTRACTS,
     *BASIC,
     *RAMPS,
     *HYDRO_WATER,

@@ -14,7 +14,17 @@ from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.market.base.input_messages import record_type
 from poolmarket.output.workbook import Sheet, workbook_bytes
 
-_FIRST_COLUMNS = ("name", "plant", "owner", "technology", "bus", "fuel", "min_mw", "max_mw")
+_FIRST_COLUMNS = (
+    "name",
+    "plant",
+    "holder",
+    "owner",
+    "technology",
+    "bus",
+    "fuel",
+    "min_mw",
+    "max_mw",
+)
 
 
 class _Book:
@@ -30,7 +40,8 @@ class _Book:
         rows = []
         for number, record in enumerate(records, 1):
             name = str(record.get("name", f"{kind}_{number}"))
-            label = f"fuel.{name}" if kind == "fuel" else name  # a participant may share its name
+            # A participant may have the name of a fuel or a contract.
+            label = f"{kind}.{name}" if kind in ("fuel", "contract") else name
             rows.append(_cells(self.without_series(record, label, {})))
         keys = list(dict.fromkeys(key for row in rows for key in row))
         header = [k for k in _FIRST_COLUMNS if k in keys]

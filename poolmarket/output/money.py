@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from math import fsum
 from typing import Any, NamedTuple
 
-from poolmarket.settlement.charges import CARBON, CONGESTION_RENT, ENERGY
+from poolmarket.settlement.charges import CARBON, CONGESTION_RENT, CONTRACTS, ENERGY
 from poolmarket.settlement.ledger import Account
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
@@ -58,8 +58,9 @@ def _table(
 def load_table(statement: Statement, names: Iterable[str]) -> MoneyTable:
     """What these loads take, and pay."""
     rows = {name: statement.loads[name] for name in names}
-    accounts = list(next(iter(rows.values())).paid)
-    cells = {name: [row.mwh, *row.paid.values()] for name, row in rows.items()}
+    in_use = accounts_in_use(statement)
+    accounts = [account for account in next(iter(rows.values())).paid if account in in_use]
+    cells = {name: [row.mwh, *(row.paid[a] for a in accounts)] for name, row in rows.items()}
     return MoneyTable(["MWh", *(account.heading for account in accounts)], cells)
 
 
@@ -70,8 +71,11 @@ class LedgerLine(NamedTuple):
 
 
 def accounts_in_use(statement: Statement) -> list[Account]:
-    """The lines of the ledger, without carbon if none is paid for."""
-    return [account for account, total in statement.totals.items() if total or account != CARBON]
+    """The lines of the ledger, without carbon and contracts where they move no money."""
+    unused = {CARBON, CONTRACTS}
+    if any(row.revenue.get(CONTRACTS) for row in statement.producers.values()):
+        unused.remove(CONTRACTS)  # even if the holders' payments cancel
+    return [a for a, total in statement.totals.items() if total or a not in unused]
 
 
 def ledger_accounts(outcome: Outcome) -> list[Account]:

@@ -12,6 +12,7 @@ from poolmarket.market.base.quantities import Floats, per_period
 from poolmarket.market.money.costs import energy_offer_costs, reserve_offer_costs
 from poolmarket.market.money.payments import made_whole
 from poolmarket.settlement.carried_water import carried_water_value
+from poolmarket.settlement.contracts import contract_payments
 from poolmarket.settlement.imbalance import expected_imbalance, operators_bill
 from poolmarket.settlement.ledger import (
     NETWORK,
@@ -155,6 +156,27 @@ def _uplift_bill(day: PricedDay) -> float:
     return float(uncovered[uncovered > 0].sum())
 
 
+CONTRACTS = Account(
+    "contracts",
+    heading="contracts",
+    ledger_line="load pays for contracts",
+    total_of=Role.LOAD,
+    settlement_key="contracts",
+    payments_key="contracts",
+    ledger_key="contracts",
+)
+
+
+def contracts(day: PricedDay) -> Payments:
+    """Loads pay what the holders get, and get what the holders pay back."""
+    if not day.case.contract:
+        return
+    payments = list(contract_payments(day))
+    yield from shared_by_loads(day, sum(amount for _, amount in payments))
+    for name, amount in payments:
+        yield POOL, producer(name), amount
+
+
 CARBON = Account(
     "carbon",
     heading="carbon",
@@ -188,6 +210,7 @@ CHARGES = (
     Charge(CONGESTION_RENT, congestion_rent),
     Charge(IMBALANCE, imbalance),
     Charge(MAKE_WHOLE, make_whole),
+    Charge(CONTRACTS, contracts),
     Charge(CARBON, carbon),
 )
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import fsum
 from typing import Any, TypeVar
 
-from poolmarket.settlement.charges import CARBON, ENERGY, MAKE_WHOLE, accounts
+from poolmarket.settlement.charges import CARBON, CONTRACTS, ENERGY, MAKE_WHOLE, accounts
 from poolmarket.settlement.ledger import Account, Role, money
 from poolmarket.settlement.welfare import Welfare
 
@@ -166,6 +166,7 @@ class Statement:
             cost, profit = left.pop("cost"), left.pop("profit")
             lost = left.pop("lost_opportunity", None)
             carbon_cost = left.pop("carbon_cost", 0.0)
+            left.setdefault(CONTRACTS.in_settlement, 0.0)
             revenue = {in_settlement[key]: amount for key, amount in left.items()}
             producers[name] = ProducerRow(kind, owner, revenue, cost, profit, lost, carbon_cost)
         loads = {}
@@ -174,9 +175,11 @@ class Statement:
             owner = left.pop("owner")
             mwh = left.pop("mwh")
             del left["total"]
+            left.setdefault(CONTRACTS.in_payments, 0.0)
             loads[name] = LoadRow(owner, mwh, {in_payments[key]: v for key, v in left.items()})
         lines = dict(data["ledger"])
         residual = lines.pop("residual")
+        lines.setdefault(CONTRACTS.in_ledger, 0.0)
         lines.setdefault(CARBON.in_ledger, 0.0)
         return cls(
             producers=producers,

@@ -69,7 +69,8 @@ class DayRow(NamedTuple):
     def from_json(cls, data: Mapping[str, Any]) -> "DayRow":
         own = {key: data[key] for key in cls._fields if key != "ledger"}
         ledger = {key: data[key] for key in data if key not in own}
-        ledger.setdefault("carbon", 0.0)  # not saved before there was a carbon price
+        for account in ("contracts", "carbon"):  # older results have neither
+            ledger.setdefault(account, 0.0)
         return cls(**own, ledger=ledger)
 
 
