@@ -34,6 +34,7 @@ nav:
       - guides/report.md
       - guides/alternatives.md
       - guides/outages.md
+      - guides/contracts.md
       - guides/network.md
       - guides/weather.md
       - guides/strategies.md

@@ -27,7 +27,9 @@ def test_tables_have_the_promised_shape():
         "reserve_revenue": 0,
         "imbalance": 0,
         "make_whole": 0,
+        "contracts": 0,
         "cost": 5_500,
+        "carbon_cost": 0,
         "profit": 3_300,
     }
     assert result.costs.to_dict() == {"running": 11_100, "starts": 500, "storage": 0}

@@ -57,7 +57,7 @@ def _marks(
     return {
         name: _mark(value, others[name], spans[name], other_spans[name])
         for name, value in values.items()
-        if name in others
+        if name in others and name in spans and name in other_spans  # older results lack some
     }
 
 
