@@ -32,6 +32,11 @@ def _moment(value: Any) -> int | str:
     if isinstance(value, Real) and not isinstance(value, bool):
         if float(value) >= 1 and float(value).is_integer():
             return int(float(value))
+        if float(value) > _FIRST_DATE_CODE:
+            raise ValueError(
+                f"is {value}, which may be a time saved as a number; "
+                "write it as a time, such as 2025-03-01T06:00:00"
+            )
     elif isinstance(value, date | str):
         text = value if isinstance(value, str) else value.isoformat()
         try:
@@ -121,7 +126,9 @@ def require_outages(case: Case) -> None:
                 "set forced = false, so that the day-ahead market knows of it"
             )
         if isinstance(outage.start, int):
-            if outage.start > max(case.periods, _FIRST_DATE_CODE) and not case.market.periods:
+            # market.periods may have cut a year's series short.
+            year = 366 * 1440 / case.market.period_minutes if case.market.periods else 0
+            if outage.start > max(case.periods, year, _FIRST_DATE_CODE):
                 raise ValueError(
                     f"{place}: start ({outage.start}) is far beyond the last period, and may be a "
                     "date saved as a number; write it as a date, such as 2025-03-01"
@@ -133,8 +140,9 @@ def require_outages(case: Case) -> None:
             )
         elif outage.times()[0].tzinfo and not datetime.fromisoformat(case.timestamps[0]).tzinfo:
             raise ValueError(
-                f"{place}: its times have a UTC offset, and the case's timestamps have none; "
-                "leave it out, and give them on the case's clock"
+                f"{place}: its times have a UTC offset, in a cell or a header, and the case's "
+                "timestamps have none; give the timestamps theirs, or leave it out and give the "
+                "times on the case's clock"
             )
 
 

@@ -16,6 +16,7 @@ from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
 from poolmarket.cases.tables.fitting import fit
 from poolmarket.cases.tables.frames import Frame, in_rows, speaking_of_rows
+from poolmarket.cases.tables.fuel_units import FuelUnits
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.records import read_records
 from poolmarket.cases.tables.series import Series, SeriesFile
@@ -42,6 +43,7 @@ class Resolver:
         self._market: Any = None  # None until `resolve`, so `expand` reads no series
         self._place: list[str] = []  # the path to the key being read, which names a pandas object
         self._with_pandas = False
+        self._fuel_units = FuelUnits()
 
     @property
     def files(self) -> list[Path]:
@@ -174,7 +176,7 @@ class Resolver:
         with self._opened(reference, named_rows="name" in schema.model_fields) as (file, name):
             if isinstance(file, Frame) and file.empty:
                 return []
-            records, notes = read_records(file, options, schema, key)
+            records, notes = read_records(file, options, schema, key, self._fuel_units)
             require_shallow(records)
         self._note(file, name, notes)
         return records

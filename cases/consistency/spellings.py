@@ -1,10 +1,12 @@
-"""Owners, technologies and buses that a case's tables spell in more than one way."""
+"""Owners, technologies, buses and other names that a case's tables spell in more than one way."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from poolmarket.cases.kinds import KINDS
 from poolmarket.market.base.errors import some_of
 
 _KEYS = {"owner": ("owner",), "technology": ("technology",), "bus": ("bus", "from_bus", "to_bus")}
@@ -37,15 +39,38 @@ def merge_spellings(data: dict[str, Any], tables: Mapping[str, str]) -> list[str
         for name in in_tables:
             if name not in typed and (kept := chosen[unspaced(name)]) != name:
                 merged[name] = kept
-                notes.append(
-                    f"{files[name]}: {noun} {name!r} is read as {kept!r}, "
-                    "as they differ only in white space"
-                )
+                notes.append(_merged_note(files[name], noun, name, kept))
         for kind in tables:
             for row in data[kind]:
                 row |= {key: merged[row[key]] for key in keys if row.get(key) in merged}
         notes += _letter_case_notes(noun, list(chosen.values()), files)
+    notes += _match_names(data, tables, "outage", "plant", KINDS)
+    notes += _match_names(data, tables, "thermal", "fuel", ("fuel",))
     return notes
+
+
+def _match_names(
+    data: dict[str, Any], tables: Mapping[str, str], kind: str, key: str, named: tuple[str, ...]
+) -> Iterator[str]:
+    """Where a table's column names a record of the kinds `named`, spell it as that record does."""
+    if kind not in tables:
+        return
+    alike = defaultdict(list)
+    for other, name in _names(data, ("name",)):
+        if other in named:
+            alike[unspaced(name)].append(name)
+    for row in data[kind]:
+        name = row.get(key)
+        found = alike[unspaced(name)] if isinstance(name, str) else []
+        if len(found) == 1 and found[0] != name:
+            row[key] = found[0]
+            yield _merged_note(tables[kind], key, name, found[0])
+
+
+def _merged_note(file: str, noun: str, name: str, kept: str) -> str:
+    same_letters = _SPACE.sub("", name) == _SPACE.sub("", kept)
+    difference = "white space" if same_letters else "how their accents are stored"
+    return f"{file}: {noun} {name!r} is read as {kept!r}, as they differ only in {difference}"
 
 
 def _names(data: dict[str, Any], keys: tuple[str, ...]) -> Iterator[tuple[str, str]]:
@@ -72,7 +97,7 @@ def _joined_lookalikes(data: dict[str, Any]) -> Iterator[str]:
 
 
 def _tidy(name: str) -> str:
-    return _SPACE.sub(" ", name).strip()
+    return _SPACE.sub(" ", unicodedata.normalize("NFC", name)).strip()
 
 
 def unspaced(name: str) -> str:

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.table import (
-    BRACKETS,
     Table,
+    in_brackets,
     is_filler,
     matching,
     without_brackets,
@@ -27,6 +27,7 @@ _ENDS_IN_UNIT = re.compile(
     rf"(.+?)[ _]+({HEAT_RATE}|[kgt]wh?(?:.per.hour|/\w+)?|mw/\w+|h)", re.IGNORECASE
 )
 _PER_FUEL = re.compile(r"(?:[€$£]|[A-Z]{3}) ?(?:/|per) ?(?:MMBtu|GJ)", re.IGNORECASE)
+_UNBRACKETED = re.compile(r"[ _](minutes|days|[km](?:[€$£]|EUR|USD|GBP))$", re.IGNORECASE)
 _USUAL_HEADERS = {  # beside those that `meant_key` knows
     "name": "unit unitname unitid plant plantname generator generatorname station id",
     "plant": "unit unitname unitid plantname generator generatorname station name",
@@ -38,6 +39,7 @@ _USUAL_HEADERS = {  # beside those that `meant_key` knows
     "co2_t_per_mwh": "co2 co2rate emissionrate",
     "co2_t": "co2 co2rate emissionfactor",
 }
+_WHAT_IS_LEFT = ("available", "availablecapacity", "remaining", "remainingcapacity")
 
 
 class Column(NamedTuple):
@@ -112,7 +114,7 @@ def _key(name: str, schema: Any) -> tuple[str, str] | None:
     if _squashed(name) in whole and not re.search(r"[%€$£¥]", name):
         return whole[_squashed(name)], ""
     stem = without_brackets(name)
-    unit = " ".join(BRACKETS.findall(name))
+    unit = in_brackets(name)
     if not unit and (found := _ENDS_IN_UNIT.fullmatch(name)):
         stem, unit = found[1], found[2]
     stem = _squashed(stem)
@@ -141,9 +143,11 @@ def _factor(name: str, key: str, text: str, schema: Any, notes: list[str]) -> fl
 def _mapped_factor(name: str, key: str, schema: Any, notes: list[str]) -> float:
     """For a header in the user's own words, whose unit may stand anywhere."""
     wanted = key_unit(key)[1]
-    text = " ".join(BRACKETS.findall(name))
+    text = in_brackets(name)
     if wanted is None or _is_fuel_price(key, text, schema):
         return 1
+    if not text and (last := _UNBRACKETED.search(name)):
+        text = last[1]
     exact = exact_unit(text)
     units = [exact] if exact else units_in(name)
     if len(units) > 1:
@@ -154,12 +158,17 @@ def _mapped_factor(name: str, key: str, schema: Any, notes: list[str]) -> float:
     if units:
         return _converted(name, key, units[0].text, units[0], notes)
     if text:
-        notes.append(f"column {name!r} is taken to be in {wanted.text}: {text!r} is no known unit")
+        own = "money per unit of fuel" if _prices_fuel(key, schema) else wanted.text
+        notes.append(f"column {name!r} is taken to be in {own}: {text!r} is no known unit")
     return 1
 
 
+def _prices_fuel(key: str, schema: Any) -> bool:
+    return key == "price" and "co2_t" in schema.model_fields
+
+
 def _is_fuel_price(key: str, text: str, schema: Any) -> bool:
-    return key == "price" and "co2_t" in schema.model_fields and bool(_PER_FUEL.fullmatch(text))
+    return _prices_fuel(key, schema) and bool(_PER_FUEL.fullmatch(text))
 
 
 def _converted(name: str, key: str, text: str, unit: Unit | None, notes: list[str]) -> float:
@@ -188,7 +197,10 @@ def _guess(header: str, schema: Any) -> str | None:
         for key, usual in _USUAL_HEADERS.items():
             if key in schema.model_fields and _squashed(word) in usual.split():
                 return key
-        if meant := meant_key(word, schema):
+        if "plant" in schema.model_fields:  # an outage's MW or capacity may be what is lost
+            if _squashed(word) in _WHAT_IS_LEFT:
+                return "max_mw"
+        elif meant := meant_key(word, schema):
             return meant
     whole = _spellings(schema)[0]
     near = get_close_matches(_squashed(stem), whole, n=1, cutoff=0.8)

@@ -116,6 +116,9 @@ class RecordOptions(TableOptions):
     a file is an error.
     """
 
+    day_first: bool | None = None
+    """Whether 01/02/2025 is 1 February, in a table of outages."""
+
 
 class SeriesOptions(TableOptions):
     """For one column of numbers."""

@@ -9,11 +9,13 @@ from poolmarket.cases.files.input_size import MOST_BRANCHES, require_at_most, re
 from poolmarket.cases.tables.columns import Column, read_columns, wanted_headers
 from poolmarket.cases.tables.escaping import as_typed
 from poolmarket.cases.tables.frames import Frame, Held
+from poolmarket.cases.tables.fuel_units import FuelUnits, require_real_heat_rate
 from poolmarket.cases.tables.numbers import TRUTHS, as_number, decimal_mark, fault_of, is_number
 from poolmarket.cases.tables.options import RecordOptions
 from poolmarket.cases.tables.sources.cell_formats import require_known_percents
 from poolmarket.cases.tables.sources.opening import TableFile
 from poolmarket.cases.tables.table import Table
+from poolmarket.cases.tables.times.spans import read_spans
 from poolmarket.cases.tables.units import times
 from poolmarket.market.base.errors import CaseError, counted, some_of
 
@@ -22,7 +24,7 @@ _TRUTH_KEYS = ("must_run",)  # true or false, though they take a series too
 
 
 def read_records(
-    file: TableFile, options: RecordOptions, schema: Any, title: str
+    file: TableFile, options: RecordOptions, schema: Any, title: str, fuel_units: FuelUnits
 ) -> tuple[list[dict[str, Any]], list[str]]:
     """One record for each row, and notes. A dotted column is a nested key.
 
@@ -36,6 +38,12 @@ def read_records(
     sparse = is_pandas or options.empty == "default"
     columns = read_columns(table, options, schema, notes, python=is_pandas)
     _require_one_each(table, columns, sparse)
+    for at, key, _ in columns:
+        fuel_units.require_same(table.names[at], key, schema)
+    places = {key: at for at, key, _ in columns}
+    moments = {}
+    if "start" in places and "end" in places:
+        moments = read_spans(table, places["start"], places["end"], options.day_first, notes)
     records: list[dict[str, Any]] = [{} for _ in table.rows]
     for at, key, factor in columns:
         require_known_percents(table, at)
@@ -46,12 +54,14 @@ def read_records(
         for row, (record, cell) in enumerate(zip(records, table.cells(at), strict=True)):
             if not cell and (sparse or key == "name"):
                 continue
-            value = TRUTHS.get(cell.casefold()) if truth else None
+            value: Any = TRUTHS.get(cell.casefold()) if truth else moments.get((row, at))
             if value is None:
                 value = _value(cell, is_text, mark, factor)
             if value is None:
                 other_fix = "" if cell else ', or set empty = "default" to leave its key out'
                 raise CaseError(f"{table.place(row, at)} {fault_of(cell, mark)}{other_fix}")
+            if factor != 1 and key in ("heat_rate", "rate"):
+                require_real_heat_rate(value, table.place(row, at), cell)
             if inner:
                 record.setdefault(outer, {})[inner] = value
             else:

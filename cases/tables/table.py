@@ -28,6 +28,11 @@ def without_brackets(name: str) -> str:
     return BRACKETS.sub("", unicodedata.normalize("NFKC", name)).strip()
 
 
+def in_brackets(name: str) -> str:
+    """What a header has in brackets. A row of units may repeat it."""
+    return " ".join(dict.fromkeys(BRACKETS.findall(unicodedata.normalize("NFKC", name))))
+
+
 def matching(word: str, names: Sequence[str]) -> list[int]:
     """Where the word stands: as typed, else in any case and spacing, else without a unit."""
     forms: tuple[Callable[[str], str], ...] = (str, folded, lambda n: folded(without_brackets(n)))

@@ -47,6 +47,7 @@ _PATTERNS = [  # the first that fits is taken, so the longer ones come first
         ("co2 of output", 1, rf"kg{_CO2}kwh"),
         *(("co2 of output", t, rf"(?:{mass})(?: ?co2e?)?{_PER}mwh") for mass, t in _MASSES),
         *(("co2 of fuel", t, rf"(?:{mass}){_CO2}(?:mmbtu|gj)") for mass, t in _MASSES),
+        ("other", 1, rf"{_MONEY}{_PER}[km]w(?:-|{_PER})(?:yr|year|a|month|day)"),
         ("price", 0.01, rf"(?:ct|cents?|c|p|¢){_PER}(?P<per>[kmg])wh"),
         ("price", 1, rf"{_MONEY}(?:{_PER}| )(?P<per>[kmg])wh?"),
         ("price", 1, r"(?:(?-i:[A-Z]{3}) ?/ ?|per )(?P<per>[kmg])wh"),

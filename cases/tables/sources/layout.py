@@ -136,7 +136,7 @@ def _is_footer(body: list[Row], names: list[str]) -> bool:
     if is_value(label) or label[0] == "{" or re.match(r"\[ *[\d{]", label):
         return False
     numbered = any(is_number(cell) for _, cell in filled)
-    named = column < len(names) and folded(names[column]) in ("name", "owner")
+    named = column < len(names) and folded(names[column]) in ("name", "owner", "plant")
     timed = [at for at, cell in enumerate(first[:50]) if len(cell) > 4 and read_stamp(cell)]
     stamps = [cells[at] for at in timed if at < len(cells)]
     if any(re.match(r"\W?\d(?!.*[a-z]{4})", cell) or read_stamp(cell) for cell in stamps):

@@ -1,6 +1,7 @@
 """The two columns of a table that say when each row starts and ends, as an outage's do."""
 
-from datetime import date, datetime, time, timedelta
+import re
+from datetime import UTC, date, datetime, time, timedelta
 
 from poolmarket.cases.tables.numbers import as_number
 from poolmarket.cases.tables.sources.cell_formats import Midnight
@@ -9,13 +10,15 @@ from poolmarket.cases.tables.times.dates import Stamp, read_stamp
 from poolmarket.market.base.errors import CaseError
 
 Cell = tuple[int, int]  # row and column
+_UTC = re.compile(r"(?<![a-z])(?:UTC|GMT)(?![a-z]| ?[-+/]| ?\d)", re.IGNORECASE)
+_ZONE = re.compile(r"(?<![A-Za-z])(?:UTC|GMT|[A-Z]{1,2}[ESDP]T|[CEMP]T)(?![A-Za-z])|utc\b")
 
 
 def read_spans(
-    table: Table, columns: list[int], day_first: bool | None, notes: list[str]
+    table: Table, start: int, end: int, day_first: bool | None, notes: list[str]
 ) -> dict[Cell, date]:
     """Each cell that holds a date or a time. Numbers and empty cells are left to the caller."""
-    texts = {(row, at): cell for at in columns for row, cell in enumerate(table.cells(at))}
+    texts = {(row, at): cell for at in (start, end) for row, cell in enumerate(table.cells(at))}
     stamps = {}
     for cell, text in texts.items():
         if not text or as_number(text.replace(",", "."), ".") is not None:
@@ -42,14 +45,37 @@ def read_spans(
             seconds = 0
         found[cell] = days[cell]
         if seconds is not None:
-            midnight = datetime.combine(days[cell], time(), stamp.zone)
-            found[cell] = midnight + timedelta(seconds=seconds)
+            zone = stamp.zone or (UTC if _UTC.search(table.names[cell[1]]) else None)
+            found[cell] = datetime.combine(days[cell], time(), zone) + timedelta(seconds=seconds)
+    for (_, at), moment in found.items():
+        if not getattr(moment, "tzinfo", None) and _ZONE.search(table.names[at]):
+            notes.append(f"column {table.names[at]!r} is taken to be on the case's clock")
     if not timed and any(isinstance(moment, datetime) for moment in found.values()):
         notes.append(
             "every time is midnight, and an end time is not included; to include the last day, "
             "give dates with no time"
         )
+    if timed:
+        _check_whole_days(table, found, start, end, notes)
     return found
+
+
+def _check_whole_days(
+    table: Table, found: dict[Cell, date], start: int, end: int, notes: list[str]
+) -> None:
+    """Among times, an end with only a date may be a midnight that an export cut short."""
+    rows = [row for row in range(len(table.rows)) if type(found.get((row, end))) is date]
+    for row in rows:
+        if isinstance(found.get((row, start)), datetime):
+            day = found[row, end]
+            raise CaseError(
+                f"{table.place(row, end)} holds a date, but its start has a time; write "
+                f"{day} 00:00 if the plant is back as that day begins, or {day} 24:00 as it ends"
+            )
+    if rows:
+        notes.append(
+            f"an end with no time, as on line {table.rows[rows[0]][0]}, includes that whole day"
+        )
 
 
 def _days(

@@ -48,6 +48,11 @@ def test_a_mapped_column_displaces_one_named_after_the_key_and_may_feed_two_keys
     assert any("'max_mw' is left out" in note for note in case.source.notes)
 
 
+def test_a_unit_of_time_needs_no_brackets(load):
+    case = load('columns = { min_up_hours = "Up minutes" }', "name,max_mw,Up minutes\nA,90,120\n")
+    assert case["A"].min_up_hours == 2
+
+
 def test_a_data_frame_takes_columns_too():
     units = pd.DataFrame({"Pmax": [90], "Built": [1999]})
     town = [{"name": "town", "mw": [10]}]
@@ -70,6 +75,9 @@ def test_empty_cells_take_the_default_only_when_asked(load):
         ('columns = { Pmax = "max_mw" }', "name,max_mw\nA,5\n", "'Pmax' is no key"),
         ('columns = { max_mw = "Pmx" }', "name,Pmax\nA,5\n", "did you mean Pmax?"),
         ('columns = { max_mw = "P" }', "name,P (%)\nA,5\n", "is in %, but max_mw is in MW"),
+        ('columns = { start_cost = "Start k$" }', "max_mw,Start k$\n5,2\n", "is in k$"),
+        ('columns = { variable_cost = "OM" }', "max_mw,OM ($/kW-yr)\n5,2\n", "is in $/kW-yr"),
+        ("", "max_mw,Start fuel (Btu)\n5,2e8\n", "is not in MMBtu, GJ or MWh"),
         ('columns = ["Pmax"]', "name,Pmax\nA,5\n", "must give each key its header"),
         ("", "name,max_mw\nA,5\nB,7\n,12\n", "sums the rows above"),
     ],
