@@ -45,7 +45,14 @@ class OtherWorkbook:
         return self._rows[name]
 
     def _read(self, name: str) -> list[Row]:
-        sheet = self._book.get_sheet_by_name(name)
+        from python_calamine import MergedCellsNotSupported
+
+        try:
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=True)
+            merged = sheet.merged_cell_ranges
+        except MergedCellsNotSupported:  # in ods
+            sheet = self._book.get_sheet_by_name(name, load_merged_cells=False)
+            merged = []
         if sheet.end is None:
             return []
         height, width = (last + 1 for last in sheet.end)
@@ -56,7 +63,7 @@ class OtherWorkbook:
             for cells in sheet.to_python(skip_empty_area=False)
         ]
         # A merged cell's value holds all the way down.
-        for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        for (top, column), (bottom, _) in merged:
             if column < width:
                 for cells in rows[top + 1 : bottom + 1]:
                     cells[column] = rows[top][column]

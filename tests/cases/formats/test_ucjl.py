@@ -63,7 +63,14 @@ def lines(**named):
         ({"unit": {"Must run?": [True, False], COST: [1500, 11_500]}}, 3500 + 5000),
         ({"unit": {COST: [200, [1200, 1300]]}}, 400 + (200 + 40 * 11)),
         ({"unit": {COST: [[200, 300], [1200, 1300]]}, "parameters": HALF_HOURS}, 400 + 700),
-        ({"demand": (30, 0), "unit": {"Shutdown cost ($)": 7}, "parameters": HALF_HOURS}, 407),
+        (
+            {
+                "demand": (30, 0),
+                "unit": {"Shutdown cost ($)": 7, "Minimum uptime (h)": 0.5},
+                "parameters": HALF_HOURS,
+            },
+            400 + 7,
+        ),
         (lines(L={"Normal flow limit (MW)": [20, 40]}), (300 + 1000) + (500 + 1000)),
         (lines(L={"Normal flow limit (MW)": 20, "Flow limit penalty ($/MW)": [9, 0]}), 1300 + 600),
         ({"Storage units": {"S": STORE | {"Initial level (MWh)": 5}}}, 1000 + 15 * (10 + 1)),

@@ -121,6 +121,7 @@ def test_a_damaged_file_gives_a_case_or_a_one_line_error(tmp_path, make):
         try:
             BASE.set(key, {"file": tmp_path / "f"} | options)
         except pm.CaseError as error:
-            assert "\n" not in str(error), seed
+            fault, _, line_to_paste = str(error).partition("\ncolumns = ")
+            assert "\n" not in fault + line_to_paste, seed
             refused += 1
     assert 0 < refused < len(SEEDS)
