@@ -47,6 +47,8 @@ def removed(
             raise CaseError(f"{kind} is not yet a list of tables with names; put `without` first")
     gone = {found for word in selectors for found in _matching(data, word, notes)}
     data = _with_contracts_left(data, gone, notes)
+    if any(kind == "outage" for kind, _ in gone):
+        del data["outage"]
     had_network = any(data[kind] for kind in BRANCHES)
     buses = {_bus(table) for kind in KINDS for table in data[kind]}
 
@@ -101,6 +103,8 @@ def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[s
     contracts = [str(table.get("name")) for table in _tables(data, "contract")]
     if not found:
         found = [("contract", name) for name in contracts if word in ("contract", name)]
+    if not found and word == "outage":
+        found = [("outage", str(table.get("plant"))) for table in _tables(data, "outage")]
     if not found and "," in word:
         return [name for part in word.split(",") for name in _matching(data, part.strip(), notes)]
     if not found:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
+from poolmarket.settlement.charges import CONTRACTS
 from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
@@ -30,6 +31,7 @@ def story_of(runs: SideBySide, label: str) -> Story:
         _costs(runs, label),
         _prices(runs.price_moves(label)),
         _output(runs.output_moves(label)),
+        _contracts(runs, label),
         _transfer(runs, label),
     ]
     return Story(
@@ -225,11 +227,30 @@ def _output_text(move: OutputMove) -> str:
     return text
 
 
+def _contracts(runs: SideBySide, label: str) -> str | None:
+    change = runs.change(label, "ledger", CONTRACTS.in_ledger)
+    if not round(change, 2):
+        return None
+    after = runs.runs[label].statement.totals[CONTRACTS]
+    return (
+        f"Contracts move {in_words(abs(change))} to {'producers' if change > 0 else 'consumers'}: "
+        f"what load pays for them goes from {in_words(after - change)} to {in_words(after)}."
+    )
+
+
+def _moved_between(consumers: float, producers: float) -> float:
+    return min(abs(consumers), abs(producers)) if consumers * producers < 0 else 0.0
+
+
 def _transfer(runs: SideBySide, label: str) -> str | None:
-    """A transfer much larger than the effect is the pricing rule's doing."""
+    """A transfer much larger than the effect is the pricing rule's doing, or a contract's."""
     effect = runs.effects[label]
     consumers, producers = effect.welfare["consumers"], effect.welfare["producers"]
-    transfer = min(abs(consumers), abs(producers)) if consumers * producers < 0 else 0.0
+    contracts = runs.change(label, "ledger", CONTRACTS.in_ledger)
+    transfer = min(
+        _moved_between(consumers, producers),
+        _moved_between(consumers + contracts, producers - contracts),
+    )
     if effect.same_clearing:
         return None
     by_rule = {
