@@ -33,11 +33,16 @@ def matches(shown, printed, slack):
     return doctest.OutputChecker().check_output(shown, FIGURE.sub(as_shown, printed), LOOSE)
 
 
-@pages_with("console")
-def test_commands_print_what_is_shown(page, cli, capfd):
+def write_files_of(page):
     for block in blocks(page, "(?:toml|csv)"):
         name, content = block.split("\n", 1)
-        Path(name.removeprefix("# ")).write_text(content)
+        if name.startswith("# "):
+            Path(name.removeprefix("# ")).write_text(content)
+
+
+@pages_with("console")
+def test_commands_print_what_is_shown(page, cli, capfd):
+    write_files_of(page)
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         line, shown = example.split("\n", 1)
         program, *arguments = shlex.split(line)
@@ -51,7 +56,9 @@ def test_commands_print_what_is_shown(page, cli, capfd):
 
 
 @pages_with("pycon")
-def test_python_gives_what_is_shown(page):
+def test_python_gives_what_is_shown(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_files_of(page)
     examples = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )

@@ -70,8 +70,8 @@ def test_a_pivotal_firm_that_has_sold_its_output_forward_gains_nothing_from_a_ma
 
 
 def test_a_learner_that_has_sold_more_than_its_output_learns_not_to_mark_up():
-    assert pm.learn(pivotal(), rounds=200, seed=1, **GAME).factors["firm"] == 3
-    assert pm.learn(pivotal(SOLD | {"mw": 80}), rounds=200, seed=1, **GAME).factors["firm"] == 1
+    assert pm.learn(pivotal(), days=200, seed=1, **GAME).factors["firm"] == 3
+    assert pm.learn(pivotal(SOLD | {"mw": 80}), days=200, seed=1, **GAME).factors["firm"] == 1
 
 
 @pytest.mark.parametrize(
@@ -125,7 +125,7 @@ def test_a_comparison_says_what_an_added_contract_moves(cli):
 
 
 def test_a_sweep_varies_the_premium():
-    runs = pm.sweep(windy(PREMIUM), {"contract.scheme.premium": [0, 10]}, workers=1).runs
+    runs = pm.sweep(windy(PREMIUM), {"contract.scheme.premium": [0, 10]}, jobs=1).runs
     assert runs["contracts"].tolist() == [0, 10 * 150]
 
 
@@ -141,7 +141,8 @@ def test_a_heuristic_settles_them_too():
     assert paid(pm.run(windy(PREMIUM), method="ga", seed=1))["cape"] == 30 * 150
 
 
-def test_they_are_read_from_a_table():
+def test_they_are_read_from_a_table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     Path("contracts.csv").write_text(
         "name,holder,premium (ct/kWh),strike,mw,one_sided\nscheme,wind,3,,,\nhedge,gas,,50,20,no\n"
     )

@@ -34,7 +34,7 @@ def test_a_simulation_has_them_on_their_days(lookahead_hours):
 
 
 def test_a_sweep_varies_what_is_left():
-    costs = pm.sweep(works(), {"outage.1.max_mw": [30, 20]}, workers=1).runs["true_cost"].tolist()
+    costs = pm.sweep(works(), {"outage.1.max_mw": [30, 20]}, jobs=1).runs["true_cost"].tolist()
     assert costs[1] - costs[0] == 12 * 2 * 10 * (90 - 20)
 
 
