@@ -12,8 +12,19 @@ from typing import Any
 from poolmarket.cases.case import Case, Source, case_from
 from poolmarket.cases.changes.steps import Changes
 from poolmarket.cases.files.inputs import parse_toml, read_text
-from poolmarket.cases.formats import egret, matpower, pglib_uc, rts_gmlc, ucjl, unread, vocabulary
+from poolmarket.cases.formats import (
+    egret,
+    matpower,
+    pglib_uc,
+    pypsa,
+    rts_gmlc,
+    ucjl,
+    unread,
+    vocabulary,
+)
 from poolmarket.cases.formats.findings import Findings
+from poolmarket.cases.formats.pypsa import opening
+from poolmarket.cases.formats.pypsa.opening import Network
 from poolmarket.cases.formats.rts_gmlc.files import Folder
 from poolmarket.cases.references import Resolver
 from poolmarket.market.base.errors import CaseError, naming, suggest
@@ -44,7 +55,7 @@ def bundled_path(name: str) -> Path | None:
 
 
 def load(
-    case: str | PathLike[str],
+    case: str | PathLike[str] | Network,
     changes: Changes | None = None,
     *,
     day: str | date | None = None,
@@ -52,7 +63,7 @@ def load(
     full: bool = False,
     ignore_unsupported: bool = False,
 ) -> Case:
-    """Read a bundled case, a file or an RTS-GMLC folder.
+    """Read a bundled case, a file, a folder of RTS-GMLC or PyPSA, or a `pypsa.Network`.
 
     `changes` are applied before the case is checked. `day` and `days` pick the dates of an
     RTS-GMLC folder, and `full` reads all of it that this release can state. `ignore_unsupported`
@@ -65,7 +76,7 @@ def load(
 
 
 def read_case(
-    case: str | PathLike[str],
+    case: str | PathLike[str] | Network,
     changes: Changes | None,
     overrides: Mapping[str, Any],
     *,
@@ -75,27 +86,14 @@ def read_case(
     ignore_unsupported: bool = False,
 ) -> Case:
     """As `load`, with `overrides` that come last and are not listed among the case's changes."""
-    label = str(case)
-    path = bundled_path(label) or Path(case)
+    label = opening.name_of(case) if opening.is_network(case) else str(case)
     findings = Findings()
     with naming(label):
-        if not path.suffix and not _exists(path):
-            known = [*bundled_cases(), *(near.name for near in Path().glob("*.toml"))]
-            raise CaseError(f"no such file or bundled case; {suggest(label, known)}")
-        if _exists(path) and path.is_dir():
-            read = _from_folder(path, day, days, full, findings)
+        if opening.is_network(case):
+            _refuse_rts_gmlc_options(day, days, full)
+            read = _Read(pypsa.convert(case, label, findings), [], [], vocabulary.PYPSA)
         else:
-            read = _from_file(path, findings)
-            if day is not None or days != 1:
-                raise CaseError(
-                    "--day and --days pick the dates of an RTS-GMLC folder, which this is not; "
-                    "leave them out"
-                )
-            if full:
-                raise CaseError(
-                    "--full (in Python, full=True) reads more of an RTS-GMLC folder, which this "
-                    "is not; leave it out"
-                )
+            read = _from_path(label, day, days, full, findings)
         notes = (*read.notes, *findings.notes(ignore_unsupported))
     source = Source(label, tuple(read.files), notes)
     try:
@@ -115,6 +113,42 @@ def _fault(data: dict[str, Any], source: Source) -> str | None:
     except CaseError as error:
         return str(error)
     return None
+
+
+def _from_path(
+    label: str, day: str | date | None, days: int, full: bool, findings: Findings
+) -> _Read:
+    path = bundled_path(label) or Path(label)
+    if not path.suffix and not _exists(path):
+        known = [*bundled_cases(), *(near.name for near in Path().glob("*.toml"))]
+        raise CaseError(f"no such file or bundled case; {suggest(label, known)}")
+    if opening.is_pypsa_path(path):
+        read = _from_pypsa(path, findings)
+    elif _exists(path) and path.is_dir():
+        return _from_folder(path, day, days, full, findings)
+    else:
+        read = _from_file(path, findings)
+    _refuse_rts_gmlc_options(day, days, full)
+    return read
+
+
+def _refuse_rts_gmlc_options(day: str | date | None, days: int, full: bool) -> None:
+    if day is not None or days != 1:
+        raise CaseError(
+            "--day and --days pick the dates of an RTS-GMLC folder, which this is not; "
+            "leave them out"
+        )
+    if full:
+        raise CaseError(
+            "--full (in Python, full=True) reads more of an RTS-GMLC folder, which this "
+            "is not; leave it out"
+        )
+
+
+def _from_pypsa(path: Path, findings: Findings) -> _Read:
+    network = opening.open_network(path, findings)
+    data = pypsa.convert(network, path.resolve().name.removesuffix(".nc"), findings)
+    return _Read(data, opening.files_of(path), [], vocabulary.PYPSA)
 
 
 def _from_folder(

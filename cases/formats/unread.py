@@ -11,7 +11,7 @@ from poolmarket.market.base.errors import CaseError, some_of
 
 _WE_READ = (
     "As a case, poolmarket reads only TOML, a MATPOWER .m file of format 2, the JSON of Egret, "
-    "UnitCommitment.jl or PGLib-UC, and an RTS-GMLC folder"
+    "UnitCommitment.jl or PGLib-UC, a PyPSA network, and an RTS-GMLC folder"
 )
 _SAVECASE = "load it in MATPOWER and write it out with savecase as a .m file"
 _NAME_IT = 'a case names its tables, as in thermal = {{ file = "units.{}" }}'
@@ -20,7 +20,7 @@ _WORKBOOK = f"a workbook, not a whole case; {_NAME_IT.format('xlsx')}"
 _ARCHIVE = "an archive; unpack it, and name the case inside"
 _MAT = f"a MATLAB .mat file; if it holds a MATPOWER case, {_SAVECASE}"
 _RAW = "a PSS/E raw file; MATPOWER's psse2mpc converts one, which then needs mpc.gencost"
-_NETCDF = "a netCDF or HDF5 file, such as a PyPSA network"
+_NETCDF = "HDF5, or netCDF that is packed or damaged; write a PyPSA network with export_to_netcdf"
 _YAML = "a YAML file"
 _SAVED = "a saved result, not a case"
 
@@ -70,8 +70,8 @@ _TEXT_BY_SUFFIX = {
 }
 _BY_FILE_INSIDE = {
     "result.json": _SAVED,
-    "network.csv": "a PyPSA folder",
-    "snapshots.csv": "a PyPSA folder",
+    "network.csv": "a PyPSA folder with no buses.csv",
+    "snapshots.csv": "a PyPSA folder with no buses.csv",
     "study.antares": "an Antares study",
     "settings/genx_settings.yml": "a GenX folder",
     "modules.txt": "a Switch folder",
@@ -140,12 +140,12 @@ def json_refusal(data: dict[str, Any]) -> CaseError:
     return CaseError(
         "this JSON is not a PGLib-UC instance (with thermal_generators and demand), nor Egret's "
         "(elements and system), nor UnitCommitment.jl's (Parameters and Generators); "
-        "other cases must be TOML, a MATPOWER .m file or an RTS-GMLC folder"
+        "other cases must be TOML, a MATPOWER .m file, a PyPSA network or an RTS-GMLC folder"
     )
 
 
 def folder_refusal(path: Path) -> CaseError:
-    """For a folder that is not RTS-GMLC's."""
+    """For a folder that is neither RTS-GMLC's nor PyPSA's."""
     inside = []
     with suppress(OSError):
         inside = sorted(file.name for file in path.iterdir())

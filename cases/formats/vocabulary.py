@@ -199,3 +199,30 @@ RTS_GMLC = Vocabulary(
         "link.limit_mw": "MW Load",
     },
 )
+PYPSA = Vocabulary(
+    dict.fromkeys(("thermal", "wind", "solar", "hydro", "renewable"), "Generator")
+    | {"storage": "StorageUnit", "load": "Load", "line": "Line or Transformer", "link": "Link"},
+    {
+        "market.period_minutes": "60 * snapshot_weightings",
+        "market.periods": "the number of snapshots",
+        "load.mw": "p_set",
+        "min_mw": "p_min_pu * p_nom",
+        "max_mw": "p_max_pu * p_nom",
+        "blocks": "marginal_cost",
+        "no_load_cost": "stand_by_cost",
+        "co2_t_per_mwh": "its carrier's co2_emissions / efficiency",
+        "initial_hours": "up_time_before",
+        "initial_mw": "p_init",
+        "start_max_mw": "ramp_limit_start_up * p_nom",
+        "stop_max_mw": "ramp_limit_shut_down * p_nom",
+        "generate_max_mw": "p_max_pu * p_nom",
+        "pump_max_mw": "-p_min_pu * p_nom",
+        "energy_max_mwh": "max_hours * p_nom",
+        "initial_mwh": "state_of_charge_initial",
+        "pump_efficiency": "efficiency_store",
+        "generate_efficiency": "efficiency_dispatch",
+        "from_bus": "bus0",
+        "to_bus": "bus1",
+        "reactance": "x per unit on 100 MVA",
+    },
+)

@@ -19,7 +19,7 @@ FILES = [
     ("a", b"MATLAB 5.0 MAT-file" + bytes(range(200)), "MATLAB .mat"),
     ("a", b" 0, 100.00, 33, 0, 1, 60.00 / a title\n\n\n1,'A',138.0\n", "PSS/E raw"),
     ("A.RAW.gz", gzip.compress(b"0 100.0\n"), "PSS/E raw"),
-    ("a", b"\x89HDF\r\n\x1a\n" + bytes(9), "netCDF"),
+    ("a.h5", b"\x89HDF\r\n\x1a\n" + bytes(9), "netCDF"),
     ("a.json", b'{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}', "pandapower"),
     ("a.json", b'{"baseMVA": 100, "bus": {}, "gen": {}}', "PowerModels"),
     ("a.json", b'[{"name": "G"}]', "a JSON list"),
