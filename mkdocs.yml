@@ -29,6 +29,7 @@ nav:
       - tutorials/six-rules.md
   - Guides:
       - guides/what-ifs.md
+      - guides/utility.md
       - guides/python.md
       - guides/extending.md
       - guides/report.md

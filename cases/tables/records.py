@@ -118,8 +118,8 @@ def _ends_in_total(records: list[dict[str, Any]]) -> bool:
 
 
 def _in_own_file(value: Any, file: str) -> None:
-    """A series that names a column and no file is in the table's own file."""
-    if isinstance(value, dict) and "column" in value:
+    """What names a column or a sheet, and no file, is in the table's own file."""
+    if isinstance(value, dict) and ("column" in value or "sheet" in value):
         value.setdefault("file", file)
     elif isinstance(value, dict | list):
         for part in value.values() if isinstance(value, dict) else value:

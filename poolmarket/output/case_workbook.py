@@ -1,14 +1,16 @@
 """A case as a workbook to edit, with a short case file beside it."""
 
+from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from poolmarket.cases.case import FORMAT, Case
+from poolmarket.cases.files.inputs import read_text
 from poolmarket.cases.files.outputs import write_files
 from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.plain import without_code
-from poolmarket.cases.reading import bundled_cases, bundled_path, load
+from poolmarket.cases.reading import bundled_path, load
 from poolmarket.cases.writing import inline, new_path, reading_comments, toml_text
 from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.market.base.input_messages import record_type
@@ -27,6 +29,13 @@ _FIRST_COLUMNS = (
 )
 
 
+_COST_COLUMNS = ("heat_rate", "variable_cost", "no_load_fuel", "start_fuel", "start_cost")
+_HOW_TO_EDIT = """\
+# The workbook has a sheet for each table below. Overwrite, add or delete its rows: an empty cell
+# takes the default. Where a value varies by period, its row names a column of the sheet "series".
+"""
+
+
 class _Book:
     """Gathers the sheets, and gives what stands for each table and series in the case file."""
 
@@ -34,6 +43,7 @@ class _Book:
         self.file = file
         self.timestamps = timestamps
         self.tables: list[Sheet] = []
+        self.scenarios: list[dict[str, Any]] = []  # a row for each, of every plant
         self.series: dict[str, dict[str, list[float]]] = {}  # by sheet, then by column
 
     def table(self, kind: str, records: list[dict[str, Any]]) -> dict[str, Any]:
@@ -42,13 +52,18 @@ class _Book:
             name = str(record.get("name", f"{kind}_{number}"))
             # A participant may have the name of a fuel or a contract.
             label = f"{kind}.{name}" if kind in ("fuel", "contract") else name
-            rows.append(_cells(self.without_series(record, label, {})))
-        keys = list(dict.fromkeys(key for row in rows for key in row))
-        header = [k for k in _FIRST_COLUMNS if k in keys]
-        header += [k for k in keys if k not in _FIRST_COLUMNS]
-        body = [[row.get(key) for key in header] for row in rows]
-        self.tables.append(Sheet(kind, [header, *body], number_format="General"))
+            rows.append(_cells(self.without_scenarios(self.without_series(record, label, {}))))
+        self.tables.append(_sheet(kind, rows))
         return {"file": self.file, "sheet": kind, "empty": "default"}
+
+    def without_scenarios(self, record: dict[str, Any]) -> dict[str, Any]:
+        """The record with its scenarios moved to rows of their own sheet."""
+        plant = {"plant": record.get("name")}
+        rows = [plant | _cells(scenario) for scenario in record.get("scenarios", ())]
+        if not rows or len({tuple(row) for row in (*self.scenarios[:1], *rows)}) > 1:
+            return record  # rows with other keys would leave cells empty
+        self.scenarios += rows
+        return record | {"scenarios": {"sheet": "scenarios", "where": plant}}
 
     def without_series(self, value: Any, label: str, file: dict[str, str]) -> Any:
         """The value with each series moved to a column, and a reference in its place."""
@@ -64,6 +79,8 @@ class _Book:
 
     def sheets(self) -> list[Sheet]:
         sheets = list(self.tables)
+        if self.scenarios:
+            sheets.append(_sheet("scenarios", self.scenarios))
         for name, columns in self.series.items():
             length = max(map(len, columns.values()))
             dated = name == "series" and len(self.timestamps) == length
@@ -78,6 +95,20 @@ class _Book:
     def is_dated(self) -> bool:
         lengths = map(len, self.series.get("series", {}).values())
         return max(lengths, default=None) == len(self.timestamps)
+
+
+def _sheet(name: str, rows: list[dict[str, Any]]) -> Sheet:
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    header = sorted(keys, key=_place)
+    body = [[row.get(key) for key in header] for row in rows]
+    return Sheet(name, [header, *body], number_format="General")
+
+
+def _place(key: str) -> int:
+    """What a plant is, then what it costs, then the rest in the case's order."""
+    leading = (*_FIRST_COLUMNS, *_COST_COLUMNS)
+    outer = key.partition(".")[0]
+    return leading.index(outer) if outer in leading else len(leading)
 
 
 def _cells(record: dict[str, Any]) -> dict[str, Any]:
@@ -136,8 +167,11 @@ def write_new_workbook(name: str, source: str, **reading: Any) -> tuple[Path, li
     case = load(source, {"name": path.stem}, **reading)
     notes = list(case.source.notes)
     heading = reading_comments(source, notes)
-    if bundled_path(source):
-        heading = f"# Begun from {source}: {bundled_cases()[source]}\n{heading}"
+    if bundled := bundled_path(source):
+        lines = read_text(bundled).splitlines(keepends=True)
+        about = "".join(takewhile(lambda line: line.startswith("#"), lines))
+        heading = f"# Begun from {source}:{about.removeprefix('#')}\n{heading}"
+    heading += _HOW_TO_EDIT
     data = {"format": FORMAT} | without_code(case.to_dict())
     keys = [key for key, value in data.items() if value and record_type(Case, key)]
     files = _files(data, keys, path)

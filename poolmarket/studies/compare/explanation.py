@@ -6,6 +6,7 @@ from typing import NamedTuple
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
 from poolmarket.settlement.charges import CONTRACTS
+from poolmarket.studies.compare import fuel_and_carbon
 from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
@@ -27,16 +28,27 @@ class Story(NamedTuple):
 
 def story_of(runs: SideBySide, label: str) -> Story:
     effect = runs.effects[label]
+    after, before = runs.runs[label], runs.runs[effect.against]
+    is_firm = not _within_gaps(runs, label)
+    loss = -effect.welfare["total"] if effect.comparable else None
+    answer = [
+        _system(runs, label),
+        _sides(runs, label),
+        _public(effect.welfare["public"]),
+        fuel_and_carbon.emissions(after, before, loss, is_firm=is_firm),
+    ]
     reasons = [
+        fuel_and_carbon.fuel_switch(after, before, is_firm=is_firm),
         _costs(runs, label),
-        _prices(runs.price_moves(label)),
+        _mean_price(runs, label),
+        _prices(runs.price_moves(label), after.case.timestamps),
         _output(runs.output_moves(label)),
         _contracts(runs, label),
         _transfer(runs, label),
     ]
     return Story(
         label,
-        answer=f"{_system(runs, label)} {_sides(runs, label)}".strip(),
+        answer=" ".join(filter(None, answer)),
         reasons=[reason for reason in reasons if reason],
         cautions=[f"{_capitalised(note)}." for note in (*effect.notes, *_cautions(runs, label))],
     )
@@ -149,6 +161,12 @@ def _sides(runs: SideBySide, label: str) -> str:
     return f"{text}."
 
 
+def _public(change: float) -> str | None:
+    if not round(change, 2):
+        return None
+    return f"The public purse {'gains' if change > 0 else 'loses'} {in_words(abs(change))}."
+
+
 def _owners_only(runs: SideBySide, label: str) -> str:
     changes = runs.owner_changes(label)
     if not any(round(change, 2) for change in changes.values()):
@@ -178,27 +196,61 @@ def _costs(runs: SideBySide, label: str) -> str | None:
     sentences = []
     if moved:
         sentences.append(f"True costs change: {', '.join(moved)}.")
-    carbon = effect.welfare["public"]
+    carbon = after.carbon_cost - before.carbon_cost
     if round(carbon, 2):
-        sentences.append(f"Of that, {in_words(carbon, signed=True)} only goes to the public.")
+        sentences.append(
+            f"Of that, {in_words(carbon, signed=True)} is paid for carbon, to the public purse, "
+            "and so is no cost to the system."
+        )
+    if sellers := fuel_and_carbon.fuel_sellers(runs.runs[label], runs.runs[effect.against]):
+        sentences.append(sellers)
     value = effect.welfare["total"] + after.true_cost - before.true_cost - carbon
     if abs(value) >= 0.01 and effect.comparable:
-        shed = ", with shed load at price_cap" if effect.quantities["unserved_mwh"] else ""
-        sentences.append(f"The load served is worth {_more_or_less(value)}{shed}.")
+        sentences.append(_load_value(runs, label, value))
     return " ".join(sentences) or None
+
+
+def _load_value(runs: SideBySide, label: str, change: float) -> str:
+    effect = runs.effects[label]
+    loads = [*runs.runs[label].case.load, *runs.runs[effect.against].case.load]
+    shifts = any(load.shift and load.shift.cost_per_mwh for load in loads)
+    sheds = any(runs.runs[run].quantities["unserved_mwh"] for run in (label, effect.against))
+    if shifts and not sheds and all(load.price is None for load in loads):
+        return f"Shifting load costs {_more_or_less(-change)}."
+    text = f"The load served is worth {_more_or_less(change)}"
+    if shifts:
+        text += ", net of the cost of shifting"
+    if effect.quantities["unserved_mwh"]:
+        text += ", with shed load at price_cap"
+    return f"{text}."
 
 
 def _more_or_less(change: float) -> str:
     return f"{in_words(abs(change))} {'more' if change > 0 else 'less'}"
 
 
-def _prices(moves: Sequence[PriceMove] | None) -> str | None:
+def _mean_price(runs: SideBySide, label: str) -> str | None:
+    """On a network or over many days, the price that moves most is far from typical."""
+    after, before = runs.runs[label], runs.runs[runs.against[label]]
+    new, old = after.statement.mean_price, before.statement.mean_price
+    if new is None or old is None or cents(new) == cents(old):
+        return None
+    if after.days == 1 and not after.case.line and not after.case.link:
+        return None
+    return f"The mean price that load pays for energy goes from {cents(old)} to {cents(new)}."
+
+
+def _prices(moves: Sequence[PriceMove] | None, timestamps: Sequence[str]) -> str | None:
     if moves is None:
         return None
     if not moves:
         return "No energy price moves."
     first, *others = moves[:_MOST_NAMED]
-    place = f"period {first.period}" + (f" at bus {first.bus}" if first.bus else "")
+    place = f"period {first.period}"
+    if first.period <= len(timestamps):
+        place += f" ({timestamps[first.period - 1].replace('T', ' ')})"
+    if first.bus:
+        place += f" at bus {first.bus}"
     text = (
         f"The price moves most in {place}, from {_priced(first.before, first.set_before)} to "
         f"{_priced(first.after, first.set_after)}"
@@ -264,6 +316,9 @@ def _transfer(runs: SideBySide, label: str) -> str | None:
     large = round(transfer, 2) > LARGE_TRANSFER * abs(effect.welfare["total"])
     if not large or len(by_rule) > 1:
         return None
+    by_contract = runs.change(label, "ledger", CONTRACTS.in_ledger)
+    if by_contract * producers > 0 and abs(by_contract) > transfer / 2:
+        return None  # the contracts' doing
     winners = "producers" if producers > 0 else "consumers"
     text = f"The transfer to {winners} depends on the pricing rule."
     run = runs.runs[label]

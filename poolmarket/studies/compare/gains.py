@@ -57,7 +57,7 @@ def answer_section(runs: SideBySide, chart: Figure | None = None) -> Section | N
         heading = story.label
         if made and not story.label.endswith("; ".join(made)):
             heading += f" ({'; '.join(made)})"
-        reasons = [" ".join(story.reasons).replace("\n", " ")] if story.reasons else []
+        reasons = [reason.replace("\n", " ") for reason in story.reasons]
         parts.append(Section(heading, [story.answer, *story.cautions, *reasons]))
     parts += [chart, _firmness(runs)]
     return Section("Who gains and who pays", parts)
