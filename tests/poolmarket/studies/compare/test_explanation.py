@@ -73,3 +73,52 @@ def test_a_loss_smaller_than_the_gaps_is_not_stated_as_a_fact():
 def test_a_unit_behind_a_full_link_does_not_set_the_price(cli):
     out = words(cli("compare", "three-bus", "--what-if", "big: line.*.limit_mw*=3").out)
     assert "at bus city, from 80.00 (set by coal and gas) to 20.00 (set by coal)" in out
+
+
+def fuelled():
+    """A MWh of coal costs 20 and emits 1 t. One of gas costs 30 and emits 0.5 t."""
+    return pm.Case(
+        name="fuelled",
+        load=[{"name": "town", "mw": [100]}],
+        fuel=[
+            {"name": "coal", "price": 2, "co2_t": 0.1},
+            {"name": "gas", "price": 6, "co2_t": 0.1},
+        ],
+        thermal=[
+            {"name": "C", "max_mw": 120, "fuel": "coal", "heat_rate": 10},
+            {"name": "G", "max_mw": 120, "fuel": "gas", "heat_rate": 5},
+        ],
+    )
+
+
+def told_of(base, changes):
+    return words(pm.compare({"base": base, "new": base.set_all(changes)}).explanation)
+
+
+def test_a_carbon_price_is_told_as_a_fuel_switch_and_a_cost_for_each_tonne():
+    told = told_of(fuelled(), {"carbon.price": 50})
+    assert "The system loses 1,000." in told
+    assert "The public purse gains 2,500." in told
+    assert "CO2 falls by 50 t (50%)" in told
+    assert "each tonne avoided costs it 20.00." in told
+    assert "switches from coal to gas. By fuel, in MWh: coal -100, gas +100." in told
+    assert "+2,500 is paid for carbon" in told
+
+
+def test_a_dearer_fuel_is_no_cost_of_avoiding_carbon():
+    told = told_of(fuelled(), {"fuel.coal.price": 4})
+    assert "CO2 falls by 50 t" in told
+    assert "sellers of coal" in told
+    assert "each tonne" not in told
+
+
+def test_less_of_one_fuel_is_no_switch():
+    told = told_of(fuelled(), {"wind": [{"name": "farm", "max_mw": 30}]})
+    assert "Output changes by fuel, in MWh: coal -30." in told
+    assert "each tonne" not in told
+
+
+def test_the_cost_of_shifting_is_not_called_a_loss_of_load():
+    base = case([50, 110], unit("coal", 100, 20), unit("oil", 100, 90))
+    shift = {"up_mw": 10, "down_mw": 10, "window_hours": 2, "cost_per_mwh": 3}
+    assert "Shifting load costs 30.00 more." in told_of(base, {"load.*.shift": shift})
