@@ -316,9 +316,8 @@ def _transfer(runs: SideBySide, label: str) -> str | None:
     large = round(transfer, 2) > LARGE_TRANSFER * abs(effect.welfare["total"])
     if not large or len(by_rule) > 1:
         return None
-    by_contract = runs.change(label, "ledger", CONTRACTS.in_ledger)
-    if by_contract * producers > 0 and abs(by_contract) > transfer / 2:
-        return None  # the contracts' doing
+    if producers * (producers - contracts) < 0:  # but for contracts, it would run the other way
+        return None
     winners = "producers" if producers > 0 else "consumers"
     text = f"The transfer to {winners} depends on the pricing rule."
     run = runs.runs[label]

@@ -122,3 +122,10 @@ def test_the_cost_of_shifting_is_not_called_a_loss_of_load():
     base = case([50, 110], unit("coal", 100, 20), unit("oil", 100, 90))
     shift = {"up_mw": 10, "down_mw": 10, "window_hours": 2, "cost_per_mwh": 3}
     assert "Shifting load costs 30.00 more." in told_of(base, {"load.*.shift": shift})
+
+
+def test_a_premium_is_not_laid_to_the_pricing_rule():
+    windy = fuelled().set("wind", [{"name": "farm", "max_mw": 30}])
+    told = told_of(windy, {"contract": [{"name": "aid", "holder": "farm", "premium": 10}]})
+    assert "Contracts move 300 to producers" in told
+    assert "depends on the pricing rule" not in told
