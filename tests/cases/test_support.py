@@ -38,7 +38,7 @@ def in_a_later_release(record):
 
 
 class LabelledUnit(Thermal):
-    fuel: str = ""
+    maker: str = ""
 
 
 @in_a_later_release
@@ -131,7 +131,7 @@ def test_a_series_in_place_of_a_number_is_refused(method):
 
 
 def test_a_field_of_a_users_own_subclass_is_no_obstacle():
-    day = with_unit(LabelledUnit(**unit("G", 20, 10), fuel="coal"))
+    day = with_unit(LabelledUnit(**unit("G", 20, 10), maker="Acme"))
     assert METHODS["method ga"](day).status == "heuristic"
 
 

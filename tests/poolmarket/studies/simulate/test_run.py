@@ -151,7 +151,7 @@ def test_the_look_ahead_is_not_settled(rule):
     peaker = unit("peaker", 100, 90, min_mw=10, start_cost=5000)
     days = case([100, 100, 550, 550], peaker, DEAR, market=HALF_DAYS)
     first = pm.simulate(days, days=1, lookahead_hours=24, pricing=rule, lost_opportunity=True)
-    assert first.settlement.loc["peaker", "energy_revenue":].tolist() == [0] * 7
+    assert set(first.settlement.loc["peaker", "energy_revenue":]) == {0}
     assert first.true_cost == first.days["load_payment"][1] == 100 * 24 * 50
     assert first.days["residual"][1] == 0
 
