@@ -155,13 +155,14 @@ def was_clipped(result):
     return any("cut off" in note for note in result.notes)
 
 
-def seeded(count, fleets):
-    """Fleets get most of the seeds, since each is a case of another kind with more added."""
-    counts = dict.fromkeys(MAKERS, count) | {"fleet": fleets}
+def seeded(count, networks, fleets):
+    """A fleet is a case of another kind with more added, and only some networks are congested."""
+    counts = dict.fromkeys(MAKERS, count) | {"network": networks, "fleet": fleets}
     return [(kind, seed) for kind in MAKERS for seed in range(counts[kind])]
 
 
-MANY, FEW = seeded(COUNT // 60, COUNT // 16), seeded(COUNT // 200, COUNT // 50)
+MANY = seeded(COUNT // 60, COUNT // 18, COUNT // 16)
+FEW = seeded(COUNT // 200, COUNT // 60, COUNT // 50)
 on_many = pytest.mark.parametrize(("kind", "seed"), MANY)
 on_few = pytest.mark.parametrize(("kind", "seed"), FEW)
 
