@@ -61,6 +61,7 @@ class OrderBook:
     midnights: tuple[int, ...] | None = None  # the first period of each later day, where known
     sized: bool = False  # a sizing study's rows add to the stores' first and last levels
     rolling: bool = False  # each of its days is settled alone, so no load shifts past a midnight
+    periods_before: int = 0  # of a simulation, from whose first period shift windows are counted
 
     @property
     def hours(self) -> float:
@@ -204,8 +205,8 @@ class OrderBook:
 
     @cached_property
     def shifts(self) -> ShiftLimits:
-        restarts = (np.flatnonzero(np.diff(self.days)) + 1).tolist() if self.rolling else []
-        return shift_limits(self.loads, self.periods, self.hours, restarts)
+        midnights = (np.flatnonzero(np.diff(self.days)) + 1).tolist() if self.rolling else []
+        return shift_limits(self.loads, self.periods, self.hours, midnights, self.periods_before)
 
     @cached_property
     def firm(self) -> Flags:

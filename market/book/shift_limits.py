@@ -28,22 +28,21 @@ class ShiftLimits:
 
 
 def shift_limits(
-    loads: Sequence[LoadTerms], periods: int, hours: float, restarts: Sequence[int]
+    loads: Sequence[LoadTerms], periods: int, hours: float, midnights: Sequence[int], before: int
 ) -> ShiftLimits:
-    """Windows are counted from the first period, and anew from each of `restarts`."""
+    """Windows are counted from `before` periods ago, and each of `midnights` cuts one in two."""
     shape = len(loads), periods
     up_mw, down_mw = np.zeros((2, *shape))
     window = np.zeros(shape, dtype=int)
     cost = np.zeros((len(loads), 1))
-    firsts = np.array([0, *restarts])
     period = np.arange(periods)
-    counted = period - firsts[np.searchsorted(firsts, period, side="right") - 1]
+    new_day = np.isin(period, [0, *midnights])
     for at, load in enumerate(loads):
         if shift := load.shift:
             up_mw[at] = per_period(shift.up_mw, periods)
             down_mw[at] = np.minimum(*(per_period(mw, periods) for mw in (shift.down_mw, load.mw)))
             length = max(whole_periods(shift.window_hours, hours), 1)
-            window[at] = np.cumsum(counted % length == 0) - 1
+            window[at] = np.cumsum(new_day | ((before + period) % length == 0)) - 1
             cost[at] = shift.cost_per_mwh
     shiftable = np.array([load.shift is not None for load in loads], dtype=bool).reshape(-1, 1)
     limits = ShiftLimits(shiftable, cost, up_mw, down_mw, window)

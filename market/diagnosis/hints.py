@@ -6,6 +6,8 @@ TO_ABSORB = "To absorb a surplus, add a load with a price, such as 0."
 
 
 def to_shed(book: OrderBook) -> str:
+    if book.market.shortage == "price" and book.shifts.down_mw.any():
+        return "Load that can shift is never shed. To let more be shed, lower shift.down_mw."
     possible = book.market.objective == "cost" and book.market.shortage == "error"
     return 'To shed load instead, set market.shortage to "price".' if possible else ""
 

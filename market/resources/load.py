@@ -41,10 +41,14 @@ class LoadPart(Part):
         )
         cost = book.hours * book.shifts.cost_per_mwh
         self.shifts = add_shifts(self.model, book, book.shifts.shiftable, cost)
-        self.mw = [(-1, self.served), (-1, self.shifts.up), (1, self.shifts.down)]
+        self.mw = [(-1, self.served)]
+        if book.shifts.shiftable.any():
+            self.mw += [(-1, self.shifts.up), (1, self.shifts.down)]
 
     def shift_least(self) -> None:
         """Of equally cheap dispatches, prefer the one that moves the least load."""
+        if not self.book.shifts.shiftable.any():
+            return
         axes, down = self.book.axes(LOAD), self.shifts.down
         moved = self.model.add_variables("load.moved", axes, down != ABSENT, cost=_TIE_BREAK)
         self.model.add_rows("load.moved", axes, down != ABSENT, [(1, moved), (-1, down)], equals=0)

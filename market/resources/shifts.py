@@ -7,7 +7,7 @@ import numpy as np
 from poolmarket.market.base.axes import numbered
 from poolmarket.market.base.quantities import Flags, Floats, ratio, tidy
 from poolmarket.market.book.order_book import LOAD, OrderBook
-from poolmarket.market.model.sparse import Index, Model, Terms, values_at
+from poolmarket.market.model.sparse import ABSENT, Index, Model, Terms, values_at
 
 
 class Shifts(NamedTuple):
@@ -30,6 +30,9 @@ def add_shifts(model: Model, book: OrderBook, where: Flags, cost: Floats | float
 
     `where` is load x 1, and `cost` is that of a MW moved down.
     """
+    if not where.any():
+        absent = np.full(book.load_mw.shape, ABSENT)
+        return Shifts(absent, absent)
     limits = book.shifts
     axes = book.axes(LOAD)
     up = model.add_variables("load.up", axes, where & (limits.up_mw > 0), upper=limits.up_mw)

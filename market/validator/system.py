@@ -73,7 +73,8 @@ def _shifts(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
         length = max(whole_periods(load.shift.window_hours, book.hours), 1)
         for day in np.unique(days):
             periods = np.flatnonzero(days == day)
-            for window in np.split(periods, range(length, len(periods), length)):
+            counted = (book.periods_before + periods) // length
+            for window in np.split(periods, np.flatnonzero(np.diff(counted)) + 1):
                 if abs(net_mw := mw[window].sum()) > TOLERANCE * len(window):
                     message = (
                         f"takes {number(book.hours * abs(net_mw))} MWh "

@@ -26,11 +26,13 @@ from poolmarket.studies.simulate.water.targets import Targets, notes_on_moves
 
 
 def _cut_short(book: OrderBook, periods: int) -> str:
-    """The loads whose windows do not fit a day of so many periods."""
+    """The loads with a window that spans either end of a day of so many periods."""
+    ends = book.periods_before, book.periods_before + periods
     return some_of(
         load.name
         for load in book.loads
-        if load.shift and periods % max(whole_periods(load.shift.window_hours, book.hours), 1)
+        if load.shift
+        and any(end % max(whole_periods(load.shift.window_hours, book.hours), 1) for end in ends)
     )
 
 
@@ -89,10 +91,15 @@ class Attempts:
             alone = with_keys(cut_case(self.case, window.start, window.midnight), self.state, ends)
             day = as_it_turned_out(alone, self.seed, window.day)
         case = with_assets(held_down(case, ceilings), as_known_when_bidding)
-        book = replace(book_for(case, self.options), midnights=window.midnights, rolling=True)
+        book = replace(
+            book_for(case, self.options),
+            midnights=window.midnights,
+            rolling=True,
+            periods_before=window.start,
+        )
         notes = [*input_notes(case, book), *notes]
         if cut_short := _cut_short(book, window.midnight - window.start):
-            notes.append(f"midnight cuts short the day's last shift window of {cut_short}")
+            notes.append(f"midnight cuts a shift window of {cut_short}, and nothing shifts past it")
         if drawn:
             notes.append(f"without actual_mw, a scenario is drawn for {some_of(drawn)}")
         if held := [f"{name} to {number(mw, 2)} MW" for name, mw in ceilings.items()]:

@@ -139,9 +139,11 @@ class Chain:
             for mwh in keys.values()
         ]
         if ends:
+            stores = {plant.name: plant.end_key for plant in self.case.storage}
+            asked = sorted({stores.get(name, "final_mwh") for name, _ in self._other_ends()})
             yield (
-                "the last day ends away from final_mwh, and profit puts no value on the "
-                f"difference: {some_of(ends)}"
+                f"the last day ends away from {' or '.join(asked)}, and profit puts no value on "
+                f"the difference: {some_of(ends)}"
             )
 
     def _other_ends(self) -> Iterator[tuple[str, Keys]]:

@@ -65,6 +65,8 @@ class OneDay:
         """Of all that decides the outcome. The offers stand for a strategy's code."""
         cases = [case.to_dict() | {"name": ""} for case in (self.window, self.day)]
         parts = [cases, to_plain(self.book.participants), self.book.midnights, *self.notes]
+        if self.book.shifts.shiftable.any():
+            parts.append(self.book.shifts.window.tolist())
         return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
 
     def settled(self, options: RunOptions, clearings: Clearings) -> SettledWindow:
