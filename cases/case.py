@@ -38,6 +38,7 @@ from poolmarket.market.base.input_messages import explain
 from poolmarket.market.base.record import Count, Record, Text
 from poolmarket.market.book.settings import Imbalance, Market, Reserve
 from poolmarket.market.network.lines import Line, Link
+from poolmarket.market.network.security import Interface, Security
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -116,6 +117,12 @@ class Case(Record):
 
     link: tuple[Link, ...] = ()
     """The network's controllable DC links."""
+
+    interface: tuple[Interface, ...] = ()
+    """The limits on sums of flows."""
+
+    security: Security = Security()
+    """The lines against whose loss the schedule must be safe, and the price of an overload."""
 
     outage: tuple[Outage, ...] = ()
     """The times at which plants are out, or derated."""

@@ -20,7 +20,7 @@ from poolmarket.cases.outages import outage_notes, with_outages
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.tables.frames import Frame
-from poolmarket.market.base.errors import log_notes, naming, some_of
+from poolmarket.market.base.errors import counted, log_notes, naming, some_of
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import Record
 from poolmarket.market.book.offers import Offer
@@ -59,6 +59,8 @@ def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
         lines=tuple(sorted(case.line, key=lambda line: line.name)),
         links=tuple(sorted(case.link, key=lambda link: link.name)),
         islands=case.islands,
+        interfaces=tuple(sorted(case.interface, key=lambda interface: interface.name)),
+        security=case.security,
         midnights=midnights_of(case) if case.timestamps else None,
     )
 
@@ -97,6 +99,11 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
             f"the case has no lines, so its buses are one node: {some_of(book.grid.buses)}"
         )
     notes += suspect_buses(book.participants, book.grid.branches)
+    if left_out := book.ratings.left_out:
+        notes.append(
+            f"security.outages leaves out {counted(len(left_out), 'line')} whose loss would split "
+            f"the network: {some_of(left_out)}"
+        )
     units = zip(book.thermal, book.available, strict=True)
     if never := [unit.name for unit, can_run in units if unit.peak_mw > 0 and not can_run.any()]:
         notes.append(f"off all day, since max_mw is below min_mw: {some_of(never)}")

@@ -30,7 +30,7 @@ def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Float
     # Imported here, since reading a case should not load the solver.
     from poolmarket.market.formulation.day import build_day
     from poolmarket.market.resources import book_of
-    from poolmarket.market.response.plants import integer_plants, net_costs
+    from poolmarket.market.response.plants import integer_plants
 
     thrifty = plant.at_costs(1.0, _TIE_BREAK)
     book = book_of(context.market, context.periods, [thrifty])
@@ -40,7 +40,7 @@ def _best_day_mw(plant: StorageOffer, prices: Floats, context: Context) -> Float
     (own,) = integer_plants(day, problem)
     x = np.zeros(problem.cost.size)
     try:
-        x[own.columns] = own.respond(net_costs(problem, day.priced, duals))[1]
+        x[own.columns] = own.respond(day.net_costs(problem, duals))[1]
     except InfeasibleError:
         raise InfeasibleError(
             f"storage {plant.name!r} cannot get from {number(plant.initial_mwh)} to "

@@ -15,7 +15,6 @@ from poolmarket.market.clearing.search import clearing_day
 from poolmarket.market.model.mps_names import Namer
 from poolmarket.market.model.solvers.highs import loaded
 from poolmarket.market.model.solvers.protocol import Options
-from poolmarket.market.model.sparse import everywhere
 
 # Always a minimum: GLPK refuses the section that says otherwise, and CBC ignores it.
 _MINIMISED = {"cost": "the offer cost", "producer-benefit": "minus the producers' benefit"}
@@ -28,7 +27,7 @@ def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> N
     with writing(path):
         require_not_input([path], inputs)
     day = clearing_day(book)
-    day.network.watch(everywhere(len(book.lines), book.periods))  # clearing adds them as needed
+    day.network.watch_all()  # clearing adds them as needed
     problem = day.model.problem()
     namer = Namer()
     highs = loaded(problem, Options())

@@ -1,7 +1,7 @@
 """Everything the operator knows when the market closes."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -26,6 +26,8 @@ from poolmarket.market.book.shift_limits import ShiftLimits, shift_limits
 from poolmarket.market.book.terms import Participant
 from poolmarket.market.network.grid import Grid
 from poolmarket.market.network.lines import Line, Link
+from poolmarket.market.network.ratings import Ratings
+from poolmarket.market.network.security import Interface, Security
 
 # The kinds whose offers the operator's tuned methods read by name. resources/ lists them all.
 THERMAL = "thermal"
@@ -57,6 +59,8 @@ class OrderBook:
     lines: tuple[Line, ...] = ()
     links: tuple[Link, ...] = ()
     islands: tuple[str, ...] = ()
+    interfaces: tuple[Interface, ...] = ()
+    security: Security = field(default_factory=Security)
     extension: Extension | None = None
     midnights: tuple[int, ...] | None = None  # the first period of each later day, where known
     sized: bool = False  # a sizing study's rows add to the stores' first and last levels
@@ -127,6 +131,10 @@ class OrderBook:
         )
 
     @cached_property
+    def ratings(self) -> Ratings:
+        return Ratings(self.grid, self.interfaces, self.security, self.periods)
+
+    @cached_property
     def period_axis(self) -> Axis:
         return numbered(self.periods)
 
@@ -155,10 +163,6 @@ class OrderBook:
         if not any(isinstance(value, tuple) for value in values):
             return column(records, key, absent)
         return np.array([per_period(absent if v is None else v, self.periods) for v in values])
-
-    @cached_property
-    def line_limit_mw(self) -> Floats:
-        return self._optional(self.lines, "limit_mw", np.inf)
 
     @cached_property
     def link_limit_mw(self) -> Floats:

@@ -19,7 +19,6 @@ from poolmarket.market.model.sparse import ABSENT
 def polish_cost(day: DayModel, x: Floats) -> Schedule | None:
     """None if the commitment has no dispatch within every limit."""
     dispatch = build_day(day.book, day.schedule(x))
-    dispatch.network.watch(day.network.watched)
     # An offer at the cap is taken before load is shed at the same cost.
     dispatch.model.scale_costs(dispatch.loads.shed, 1 + 1e-7)
     dispatch.loads.shift_least()

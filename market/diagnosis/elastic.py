@@ -10,7 +10,7 @@ from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import THERMAL, OrderBook
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.obstacles import against_more
-from poolmarket.market.diagnosis.places import overloaded_lines, unbalanced
+from poolmarket.market.diagnosis.places import overloaded, unbalanced
 from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.phase import OutOfTime, current_phase, phase
@@ -18,9 +18,10 @@ from poolmarket.market.model.solvers.protocol import Options, Solution
 from poolmarket.market.model.sparse import values_at
 
 _SECONDS = 60.0
+_NETWORK = "network"  # all its limits, in the order that the model has them
 # The cost of slack in each family. The cheapest is given up first, and so gets the blame.
 _WEIGHTS = {
-    "network.line": 0.01,
+    _NETWORK: 0.01,
     "reserve.requirement": 1.0,
     "energy.balance": 2.0,
     "storage.final": 1e3,
@@ -57,7 +58,7 @@ def _explain(book: OrderBook, options: Options) -> str:
     if len(findings) > 4:
         findings[4:] = [f"and {len(findings) - 4:,} more like these"]
     short = {family for family, amount in missed.items() if (amount > 0).any()}
-    unserved = "network.line" in missed or "energy.balance" in short
+    unserved = _NETWORK in missed or "energy.balance" in short
     lines = ["the closest schedule found misses this:", *(f"  {text}" for text in findings)]
     if unserved and (book.firm_mw > 0).any():
         lines.append(hints.to_shed(book))
@@ -80,6 +81,7 @@ def _closest(
         families.remove("storage.balance")
     for family in sorted(families & day.model.rows.keys()):
         day.model.add_slack(family, weights[family], weights[family])
+    day.network.reprice(hard=weights[_NETWORK], soft=0.0)
     while True:
         solution = Highs().solve(day.model.problem(), current_phase().limiting(options))
         if solution.status == "interrupted":
@@ -91,7 +93,7 @@ def _closest(
         if not day.network.watch_overloads(solution.x):
             break
     missed = {}
-    for family in families & day.model.rows.keys():
+    for family in [family for family in families if f"{family}.over" in day.model.columns]:
         under, over = (day.model.columns[f"{family}.{side}"] for side in ("under", "over"))
         amount = values_at(solution.x, under) - values_at(solution.x, over)
         if (np.abs(amount) > ROUNDING).any():
@@ -119,16 +121,14 @@ def _findings(day: DayModel, x: Floats, missed: dict[str, Floats]) -> Iterator[s
             f"storage {book.storage[s].name} cannot pump so as to make up for leakage_per_hour "
             f"within its reservoir limits, in {periods_text(missed['storage.balance'][s])}"
         )
-    yield from overloaded_lines(book, missed.get("network.line", np.zeros((0, book.periods))))
-    energy = missed.get("energy.balance", np.zeros((book.grid.size, book.periods)))
+    if _NETWORK in missed:
+        yield from overloaded(book, day.network.limits, -missed[_NETWORK])
+    energy = missed.get("energy.balance", np.zeros(day.network.balance.shape))
     reserve = missed.get("reserve.requirement", np.zeros(book.requirement_mw.shape))
     for t in np.flatnonzero(energy.any(axis=0) | reserve.any(axis=0)).tolist():
         clauses = []
-        islands = book.grid.island
-        for island in np.unique(islands[energy[:, t] != 0]):
-            clauses += unbalanced(
-                book, schedule, t, islands == island, energy[islands == island, t].sum()
-            )
+        for island in np.flatnonzero(energy[:, t]):
+            clauses += unbalanced(book, schedule, t, book.grid.island == island, energy[island, t])
         for p in np.flatnonzero(reserve[:, t]).tolist():
             short = number(reserve[p, t], 5)
             needed = number(book.requirement_mw[p, t], 5)

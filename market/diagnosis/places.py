@@ -5,27 +5,40 @@ from collections.abc import Iterator
 import numpy as np
 
 from poolmarket.market.base.errors import number, periods_text, some_of
-from poolmarket.market.base.quantities import Flags, Floats, per_period
+from poolmarket.market.base.quantities import Flags, Floats
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.diagnosis.obstacles import against_less, against_more
+from poolmarket.market.network.ratings import INTACT, Limits
 
 
-def overloaded_lines(book: OrderBook, excess_mw: Floats) -> Iterator[str]:
-    """The worst first. `excess_mw` is line x period, and negative for flow towards to_bus."""
-    worst = np.abs(excess_mw).max(axis=1)
-    for i in np.argsort(-worst, kind="stable")[: np.count_nonzero(worst)]:
-        line = book.lines[i]
-        t = np.abs(excess_mw[i]).argmax()
-        source, sink = line.from_bus, line.to_bus
-        if excess_mw[i, t] >= 0:
-            source, sink = sink, source
-        up_to = "up to " if np.count_nonzero(excess_mw[i]) > 1 else ""
-        limit = per_period(line.limit_mw or 0.0, book.periods)[t]
+def overloaded(book: OrderBook, limits: Limits, over_mw: Floats) -> Iterator[str]:
+    """The worst first, each after its worst outage. `over_mw` is negative below a lower limit."""
+    order = np.argsort(-np.abs(over_mw), kind="stable")[: np.count_nonzero(over_mw)]
+    for first in np.sort(np.unique(limits.monitor[order], return_index=True)[1]):
+        at = order[first]
+        monitor, outage = limits.monitor[at], limits.outage[at]
+        same = (limits.monitor == monitor) & (limits.outage == outage) & (over_mw != 0)
+        periods = np.isin(np.arange(book.periods), limits.period[same])
+        up_to = "up to " if np.count_nonzero(periods) > 1 else ""
+        forward = over_mw[at] > 0
+        limit_mw = (limits.upper_mw if forward else limits.lower_mw)[at]
+        flow_mw = limit_mw + over_mw[at]
+        if monitor >= len(book.lines):
+            yield (
+                f"{periods_text(periods)}: interface {book.ratings.monitors[monitor].name} would "
+                f"have to carry {up_to}{number(flow_mw, 3)} MW, but its "
+                f"{'max_mw' if forward else 'min_mw'} is {number(limit_mw)}"
+            )
+            continue
+        line = book.lines[monitor]
+        source, sink = (line.from_bus, line.to_bus) if forward else (line.to_bus, line.from_bus)
+        after = "" if outage == INTACT else f"after the outage of {book.lines[outage].name}, "
+        key = "emergency_mw" if after and line.emergency_mw is not None else "limit_mw"
         yield (
-            f"{periods_text(excess_mw[i])}: line {line.name} would have to carry "
-            f"{up_to}{number(limit + worst[i], 3)} MW "
-            f"from {source} to {sink}, but its limit_mw is {number(limit)}"
+            f"{periods_text(periods)}: {after}line {line.name} would have to carry "
+            f"{up_to}{number(abs(flow_mw), 3)} MW from {source} to {sink}, but its {key} is "
+            f"{number(abs(limit_mw))}"
         )
 
 

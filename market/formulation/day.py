@@ -9,12 +9,13 @@ import numpy as np
 from poolmarket.market.base.quantities import Floats, tidy
 from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.formulation.price_map import PriceMap, price_map
 from poolmarket.market.formulation.user_rows import add_user_rows, own_values
-from poolmarket.market.model.solvers.lp import relaxed, solve_lp
-from poolmarket.market.model.solvers.protocol import Report
-from poolmarket.market.model.sparse import Index, Model, values_at
-from poolmarket.market.network.limits import Network, add_network
-from poolmarket.market.products.energy import add_balance, add_cover
+from poolmarket.market.model.solvers.lp import Resolving, relaxed
+from poolmarket.market.model.solvers.protocol import Problem, Report
+from poolmarket.market.model.sparse import ABSENT, Index, Model, values_at
+from poolmarket.market.network.limits import Network
+from poolmarket.market.products.energy import add_cover
 from poolmarket.market.products.reserve import Requirement, add_requirement
 from poolmarket.market.resources import RESOURCES, useful_mw
 from poolmarket.market.resources.load import LoadPart
@@ -34,7 +35,6 @@ class DayModel:
     book: OrderBook
     model: Model
     parts: Mapping[str, Part]  # by kind
-    balance: Index  # node x period
     awards: Index  # reserve: product x producer x period
     requirement: Requirement
     network: Network
@@ -67,15 +67,26 @@ class DayModel:
     def output(self) -> Output:
         return self.thermal.output
 
-    @property
-    def priced(self) -> Index:
-        """The rows whose duals are prices: period x (each node, then each reserve product)."""
-        return np.vstack([self.balance, self.requirement.rows]).T
+    def price_map(self) -> PriceMap:
+        """For the rows that the model has now."""
+        return price_map(self.network, self.requirement.rows)
 
-    def solve_lp(self, *, presolve: bool = False, progress: Report | None = None) -> Floats | None:
-        """An optimum with the integers relaxed, within every line limit; None if there is none."""
+    def net_costs(self, problem: Problem, prices: Floats) -> Floats:
+        """Each column's cost, less what it earns at prices that are shaped as the price map's."""
+        energy, reserve = np.split(prices.T, [self.book.grid.size])
+        bought = self.requirement.rows != ABSENT
+        for_reserve = problem.matrix[self.requirement.rows[bought]].T @ reserve[bought]
+        return problem.cost - self.network.earnings(energy, problem.cost.size) - for_reserve
+
+    def solve_lp(
+        self, lp: Resolving | None = None, *, presolve: bool = False, progress: Report | None = None
+    ) -> Floats | None:
+        """An optimum with the integers relaxed, within the network's limits; or None."""
+        solver = lp or Resolving()
         return self.network.within_limits(
-            lambda: solve_lp(relaxed(self.model.problem()), presolve=presolve, progress=progress).x
+            lambda: solver.solve(
+                relaxed(self.model.problem()), presolve=presolve, progress=progress
+            )
         )
 
     def decisions(self, schedule: Schedule, size: int) -> Floats:
@@ -118,11 +129,13 @@ def build_day(
     # The order of rows and columns steers the search, and the benchmarks were run with this one.
     for resource in sorted(RESOURCES, key=lambda resource: not resource.has_integers):
         parts[resource.kind].add_limits()
-    balance = add_balance(model, book)
+    firm_mw = book.grid.by_node(book.loads, book.load_mw * book.firm[:, None])
+    network = Network(model, book, firm_mw)
     for part in parts.values():
-        part.add_to_balance(balance)
-    network = add_network(model, book, balance)
-    day = DayModel(book, model, parts, balance, awards, requirement, network)
+        part.add_to_balance(network)
+    day = DayModel(book, model, parts, awards, requirement, network)
+    if given is not None and network.has_limits:
+        network.watch_full(given.flows_mw(book))
     if cover:
         _add_cover(day)
     if book.extension:

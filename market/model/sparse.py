@@ -1,15 +1,15 @@
 """A thin sparse model of named families of columns and rows, built whole arrays at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
-from poolmarket.market.base.axes import Axes
+from poolmarket.market.base.axes import Axes, Axis
 from poolmarket.market.base.quantities import Flags, Floats, Ints
 from poolmarket.market.model.solvers.protocol import Problem
 
@@ -60,6 +60,16 @@ class _Side:
             raise ValueError(f"the family {family.name} is added twice; use a scope for each")
         self.families[family.scope, family.name] = family
 
+    def append(self, scope: tuple[str, ...], name: str, labels: Sequence[object]) -> Index:
+        """Number further members of a family with one axis, which need not exist yet."""
+        empty = Family(name, scope, (Axis([]),), np.zeros(0, dtype=int))
+        family = self.families.get((scope, name), empty)
+        new = self.number(everywhere(len(labels)))
+        axis = Axis([*family.axes[0].labels, *labels])
+        index = np.append(family.index, new)
+        self.families[scope, name] = replace(family, axes=(axis,), index=index)
+        return new
+
     def owners(self) -> Ints:
         owners = np.full(self.count, MARKET)
         for family in self.families.values():
@@ -74,7 +84,6 @@ class _Scope:
 
     rows: dict[str, Index] = field(default_factory=dict)
     columns: dict[str, Index] = field(default_factory=dict)
-    slack_costs: dict[str, tuple[float, float]] = field(default_factory=dict)
 
 
 @dataclass
@@ -101,7 +110,6 @@ class Model:
         own = self._matrix.scopes[scope]
         self.columns = own.columns
         self.rows = own.rows
-        self._slack_costs = own.slack_costs
 
     def scope(self, name: str) -> "Model":
         """A further part of the same problem, in which the same families can be built again."""
@@ -122,6 +130,10 @@ class Model:
     @property
     def column_families(self) -> list[Family]:
         return list(self._matrix.columns.families.values())
+
+    @property
+    def row_count(self) -> int:
+        return self._matrix.rows.count
 
     def owners(self) -> tuple[Ints, Ints]:
         """For each row, and for each column: its participant's place in the book, or MARKET."""
@@ -167,28 +179,32 @@ class Model:
         self.add_terms(rows, terms)
         return rows
 
-    def grow_rows(self, name: str, new: Flags, *, lower: ArrayLike, upper: ArrayLike) -> Index:
-        """Add members that a family lacks, with slack if it has that. Returns those alone."""
-        rows = _grown(self._matrix.rows, self.rows[name], new)
-        self._keep(new, row_lower=lower, row_upper=upper)
-        if name in self._slack_costs:
-            self._grow_slack(name, rows)
-        return rows
+    def append_variables(
+        self, name: str, labels: Sequence[object], *, lower: float = 0.0, cost: ArrayLike = 0.0
+    ) -> Index:
+        """Add members to a family that grows as the search goes on. Returns those alone."""
+        side = self._matrix.columns
+        new = side.append(self._scope, name, labels)
+        self.columns[name] = side.families[self._scope, name].index
+        self._keep(everywhere(new.size), lower=lower, upper=np.inf, cost=cost, integer=False)
+        return new
+
+    def append_rows(
+        self, name: str, labels: Sequence[object], *, lower: ArrayLike, upper: ArrayLike
+    ) -> Index:
+        """The same for rows."""
+        side = self._matrix.rows
+        new = side.append(self._scope, name, labels)
+        self.rows[name] = side.families[self._scope, name].index
+        self._keep(everywhere(new.size), row_lower=lower, row_upper=upper)
+        return new
 
     def add_slack(self, name: str, under: float, over: float) -> None:
         """Let a family's rows be missed, at these costs: columns NAME.under and NAME.over."""
         axes = self._matrix.rows.families[self._scope, name].axes
-        self.add_variables(f"{name}.under", axes, False)
-        self.add_variables(f"{name}.over", axes, False)
-        self._slack_costs[name] = under, over
-        self._grow_slack(name, self.rows[name])
-
-    def _grow_slack(self, name: str, rows: Index) -> None:
-        under, over = self._slack_costs[name]
-        new = rows != ABSENT
+        rows = self.rows[name]
         for side, sign, cost in [("under", 1, under), ("over", -1, over)]:
-            slack = _grown(self._matrix.columns, self.columns[f"{name}.{side}"], new)
-            self._keep(new, lower=0.0, upper=np.inf, cost=cost, integer=False)
+            slack = self.add_variables(f"{name}.{side}", axes, rows != ABSENT, cost=cost)
             self.add_terms(rows, [(sign, slack)])
 
     def add_terms(self, rows: Index, terms: Terms) -> None:
@@ -249,15 +265,6 @@ def _cells(axes: Axes, where: Flags | bool) -> Flags:
     return np.broadcast_to(where, shape)
 
 
-def _grown(side: _Side, family: Index, new: Flags) -> Index:
-    """Number the new members, and enter them in the family's own index."""
-    if (family[new] != ABSENT).any():
-        raise ValueError("a member of a family is added twice")
-    index = side.number(new)
-    family[new] = index[new]
-    return index
-
-
 def everywhere(*shape: int) -> Flags:
     return np.ones(shape, dtype=bool)
 
@@ -275,6 +282,11 @@ def earlier(index: Index, periods: int = 1) -> Index:
 
 def later(index: Index, periods: int = 1) -> Index:
     return earlier(index, -periods)
+
+
+def padded(values: Floats, size: int) -> Floats:
+    """For a problem that has since gained rows or columns, which get 0."""
+    return np.pad(values, (0, size - values.size))
 
 
 def values_at(x: Floats, index: Index) -> Floats:

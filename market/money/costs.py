@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.resources import PRODUCERS, RESOURCES
@@ -22,9 +22,21 @@ def reserve_shortage_cost(book: OrderBook, schedule: Schedule) -> float:
     return book.hours * float(np.sum(book.shortage_price * schedule.reserve_short_mw(book)))
 
 
+def overload_cost(book: OrderBook, schedule: Schedule) -> float:
+    """Of passing the network's soft limits: each limit, intact or after an outage, on its own."""
+    ratings = book.ratings
+    if not ratings.soft.any():
+        return 0.0
+    cost = 0.0
+    for passed in ratings.screen(schedule.flows_mw(book), -ROUNDING):
+        soft = passed[ratings.soft[passed.monitor]]
+        cost += float(ratings.overload_price[soft.monitor] @ soft.excess_mw)
+    return book.hours * cost
+
+
 def offer_cost(book: OrderBook, schedule: Schedule) -> float:
-    """All offers and shortages, less the value of the priced load served."""
+    """All offers, shortages and overloads, less the value of the priced load served."""
     offered = sum(each.offered_cost(book, schedule.kinds[each.kind]).sum() for each in RESOURCES)
     reserve = reserve_offer_costs(book, schedule).sum() + reserve_shortage_cost(book, schedule)
     shed = book.hours * book.market.price_cap * schedule.unserved_mw(book).sum()
-    return float(offered + reserve + shed)
+    return float(offered + reserve + shed + overload_cost(book, schedule))

@@ -1,5 +1,6 @@
 """Nodes, islands and DC power flow."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from poolmarket.market.base.errors import CaseError
-from poolmarket.market.base.quantities import Floats, Ints
+from poolmarket.market.base.quantities import Flags, Floats, Ints
 from poolmarket.market.book.terms import Participant
 from poolmarket.market.network.lines import Branch, Line, Link
 
@@ -54,18 +55,55 @@ class Grid:
         return csr_array((np.repeat([1.0, -1.0], count), places), shape=(count, self.size))
 
     @cached_property
+    def line_incidence(self) -> csr_array:
+        return self.incidence(self.lines)
+
+    @cached_property
+    def _graph(self) -> Any:
+        import networkx
+
+        graph = networkx.Graph()
+        graph.add_nodes_from(range(self.size))
+        graph.add_edges_from(np.transpose(self.ends(self.lines)).tolist())
+        return graph
+
+    @cached_property
     def island(self) -> Ints:
         """For each node, the number of the group that lines join it to."""
         group = np.arange(self.size)
         if self.lines:
-            import networkx
+            from networkx import connected_components
 
-            graph: Any = networkx.Graph()
-            graph.add_nodes_from(range(self.size))
-            graph.add_edges_from(np.transpose(self.ends(self.lines)).tolist())
-            for number, nodes in enumerate(sorted(networkx.connected_components(graph), key=min)):
+            for number, nodes in enumerate(sorted(connected_components(self._graph), key=min)):
                 group[list(nodes)] = number
         return group
+
+    @cached_property
+    def first_nodes(self) -> Ints:
+        """Of each island."""
+        return np.unique(self.island, return_index=True)[1]
+
+    @property
+    def island_names(self) -> list[str]:
+        """Of several islands, each goes by its first bus."""
+        firsts = self.first_nodes
+        return [self.buses[node] for node in firsts] if len(firsts) > 1 else ["system"]
+
+    def by_island(self, values: Floats) -> Floats:
+        """Sum node x period into island x period."""
+        total = np.zeros((len(self.first_nodes), values.shape[1]))
+        np.add.at(total, self.island, values)
+        return total
+
+    @cached_property
+    def bridges(self) -> Flags:
+        """The lines whose loss would split an island."""
+        from networkx import bridges
+
+        pairs = [frozenset(pair) for pair in np.transpose(self.ends(self.lines)).tolist()]
+        parallel = Counter(pairs)
+        sole_ways = set(map(frozenset, bridges(self._graph)))
+        return np.array([pair in sole_ways and parallel[pair] == 1 for pair in pairs], dtype=bool)
 
     def flows_mw(self, injected_mw: Floats, link_mw: Floats) -> Floats:
         """Branch x period, given what the participants at each node inject."""
@@ -77,14 +115,36 @@ class Grid:
         """Line x period. What an island lacks is taken at its first bus."""
         if not self.lines:
             return np.zeros((0, injected_mw.shape[1]))
-        shift = np.radians([[line.phase_shift_degrees] for line in self.lines])
-        shift_mw = self._susceptance[:, None] * shift
-        angles = self._angles(injected_mw + self.incidence(self.lines).T @ shift_mw)
-        return self._flow_by_angle @ angles - shift_mw
+        shift_mw = self._shift_mw
+        return self.transfer_mw(injected_mw + self.line_incidence.T @ shift_mw) - shift_mw
+
+    def transfer_mw(self, injected_mw: Floats) -> Floats:
+        """The same without the phase shifts: what these injections add to any flows."""
+        return self._flow_by_angle @ self._angles(injected_mw)
 
     def shift_factors(self, lines: Ints) -> Floats:
         """Chosen line x node: the share of a MW injected there that the line carries (PTDF)."""
         return self._angles(self._flow_by_angle[lines].toarray().T).T
+
+    def centred_factors(self, weights: csr_array) -> Floats:
+        """Sum x node: the shift factors of weighted sums of the lines' flows.
+
+        An island balances, so one number may be taken off all its factors. The median leaves
+        zeros wherever the flow does not depend on the place, as outside a spur.
+        """
+        if not self.lines:
+            return np.zeros((weights.shape[0], self.size))
+        factors = self._angles((weights @ self._flow_by_angle).toarray().T).T
+        for island in np.unique(self.island[factors.any(axis=0)]):
+            nodes = np.flatnonzero(self.island == island)
+            middle = len(nodes) // 2
+            factors[:, nodes] -= np.partition(factors[:, nodes], middle)[:, [middle]]
+        return factors
+
+    @cached_property
+    def _shift_mw(self) -> Floats:
+        shift = np.radians([[line.phase_shift_degrees] for line in self.lines])
+        return self._susceptance[:, None] * shift
 
     @cached_property
     def _susceptance(self) -> Floats:
@@ -92,7 +152,7 @@ class Grid:
 
     @cached_property
     def _flow_by_angle(self) -> csr_array:
-        return csr_array(diags_array(self._susceptance) @ self.incidence(self.lines))
+        return csr_array(diags_array(self._susceptance) @ self.line_incidence)
 
     def _angles(self, injected_mw: Floats) -> Floats:
         free, factors = self._factorised
@@ -104,10 +164,10 @@ class Grid:
     def _factorised(self) -> tuple[Ints, Any]:
         from scipy.sparse.linalg import splu
 
-        free = np.setdiff1d(np.arange(self.size), np.unique(self.island, return_index=True)[1])
-        admittance = csr_array(self.incidence(self.lines).T @ self._flow_by_angle)[free][:, free]
+        free = np.setdiff1d(np.arange(self.size), self.first_nodes)
+        admittance = csr_array(self.line_incidence.T @ self._flow_by_angle)[free][:, free]
         try:
-            factors = splu(admittance.tocsc())
+            factors = splu(admittance.tocsc(), permc_spec="MMD_AT_PLUS_A")  # it is symmetric
         except RuntimeError:
             factors = None
         if factors is None or np.abs(factors.U.diagonal()).min() < 1e-12 * self._susceptance.max():

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from poolmarket.market.base.record import Capacity, Number, Record, Text
+from poolmarket.market.base.record import Capacity, NonNegative, Number, Record, Text
 
 
 class Branch(Record):
@@ -34,6 +34,14 @@ class Line(Branch):
 
     reactance: Number
     """The reactance, per unit on 100 MVA. It may be negative, but not 0."""
+
+    emergency_mw: Capacity | None = None
+    """The most flow after the loss of another line (emergency rating), in MW. The default is
+    `limit_mw`.
+    """
+
+    overload_price: NonNegative | None = None
+    """The cost of a MW over a limit for an hour. Without it the limits are hard."""
 
     phase_shift_degrees: Number = 0.0
     """The phase shift, in degrees. The flow in MW is 100 / reactance * (angle difference - shift),

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from poolmarket.market.base.axes import numbered
+from poolmarket.market.base.axes import Axis
+from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.model.solvers.protocol import Options
-from poolmarket.market.model.sparse import ABSENT
+from poolmarket.market.model.sparse import ABSENT, Index
 from poolmarket.market.pricing.duals import dual_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.pricing.ties import FINE
@@ -32,13 +33,13 @@ def _accept_mismatch(day: DayModel, schedule: Schedule) -> None:
     net_mw = schedule.injected_mw(book) - grid.incidence(grid.branches).T @ schedule.flows_mw(book)
     over_mw = schedule.awards_mw.sum(axis=1) - book.requirement_mw
     over_mw = np.where(book.may_fall_short, np.maximum(over_mw, 0), over_mw)
-    mismatch_mw = np.vstack([net_mw, over_mw]).T
-    cells = (np.abs(mismatch_mw) > EPSILON_MW / 10) & (day.priced != ABSENT)
-    taken = day.model.add_variables(
-        "run.mismatch",
-        (book.period_axis, numbered(cells.shape[1])),
-        cells,
-        lower=mismatch_mw,
-        upper=mismatch_mw,
-    )
-    day.model.add_terms(day.priced, [(-1, taken)])
+    bought = day.requirement.rows != ABSENT
+    taken = _fixed(day, "run.mismatch", book.node_axis, net_mw)
+    day.network.inject(np.arange(grid.size), [(-1, taken)])
+    taken = _fixed(day, "run.reserve_mismatch", book.product_axis, over_mw * bought)
+    day.model.add_terms(day.requirement.rows, [(-1, taken)])
+
+
+def _fixed(day: DayModel, name: str, axis: Axis, mw: Floats) -> Index:
+    cells = np.abs(mw) > EPSILON_MW / 10
+    return day.model.add_variables(name, (axis, day.book.period_axis), cells, lower=mw, upper=mw)

@@ -1,6 +1,6 @@
 """What a pricing rule is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -9,7 +9,9 @@ import numpy as np
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.protocol import Options
+from poolmarket.market.model.sparse import padded
 
 
 class Proof(NamedTuple):
@@ -17,6 +19,13 @@ class Proof(NamedTuple):
 
     value: float
     bound: float
+
+
+class ShadowPrices(NamedTuple):
+    """What a MW more of each of the network's limits would save in an hour."""
+
+    limits: Mapping[int, float]  # by `Ratings.keys`; 0 where absent
+    links: Floats  # link x period
 
 
 @dataclass(frozen=True)
@@ -27,12 +36,15 @@ class Prices:
     as_bid: bool = False  # producers get their offers, and these are only the averages
     proof: Proof | None = None
     interrupted: bool = False
+    shadow: ShadowPrices | None = None  # under a rule of duals
 
 
 PricingRule: TypeAlias = Callable[[OrderBook, Schedule, Options], Prices]
 
 
-def prices_from(duals: Floats, book: OrderBook, notes: tuple[str, ...] = ()) -> Prices:
-    """From the duals of `DayModel.priced`, which are for a period and not for an hour."""
-    energy, reserve = np.split(duals.T / book.hours, [book.grid.size])
-    return Prices(energy, reserve, notes)
+def prices_from(duals: Floats, day: DayModel, notes: tuple[str, ...] = ()) -> Prices:
+    """From the duals of the day's rows, which are for a period and not for an hour."""
+    book = day.book
+    hourly = padded(duals, day.model.row_count) / book.hours
+    energy, reserve = np.split(day.price_map().of(hourly).T, [book.grid.size])
+    return Prices(energy, reserve, notes, shadow=ShadowPrices(*day.network.worth(hourly, energy)))

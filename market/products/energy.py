@@ -1,21 +1,12 @@
-"""Energy: the balance of supply and demand."""
+"""Energy: rows that its balance, which the network holds, implies."""
 
 from collections.abc import Iterable
 
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.order_book import OrderBook
-from poolmarket.market.model.sparse import ALL, Index, Model, Terms
+from poolmarket.market.model.sparse import Model, Terms
 
 _ROUNDING_MW = 1e-9  # so that a fleet which covers the need exactly is not cut off
-
-
-def add_balance(model: Model, book: OrderBook) -> Index:
-    """energy.balance, at each node:  output + shed - priced load - shifts - exports = firm load
-
-    Each kind of participant, and the network, then adds its own terms.
-    """
-    firm_mw = book.grid.by_node(book.loads, book.load_mw * book.firm[:, None])
-    return model.add_rows("energy.balance", (book.node_axis, book.period_axis), ALL, equals=firm_mw)
 
 
 def add_cover(

@@ -8,6 +8,7 @@ from poolmarket.market.book.offers import LoadBid
 from poolmarket.market.book.order_book import LOAD, OrderBook
 from poolmarket.market.book.schedule import Dispatch, shed_mw, shifted_mw
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Terms, values_at
+from poolmarket.market.network.limits import Network
 from poolmarket.market.resources.resource import Part, Resource
 from poolmarket.market.resources.shifts import Shifts, add_shifts
 
@@ -53,9 +54,9 @@ class LoadPart(Part):
         moved = self.model.add_variables("load.moved", axes, down != ABSENT, cost=_TIE_BREAK)
         self.model.add_rows("load.moved", axes, down != ABSENT, [(1, moved), (-1, down)], equals=0)
 
-    def add_to_balance(self, balance: Index) -> None:
-        super().add_to_balance(balance)
-        self.model.add_terms(balance, [(1, self.shed)])
+    def add_to_balance(self, network: Network) -> None:
+        super().add_to_balance(network)
+        network.inject(np.arange(self.book.grid.size), [(1, self.shed)])
 
     def cover(self) -> Terms:
         return [(1, self.shed), *self.mw]

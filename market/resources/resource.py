@@ -12,6 +12,7 @@ from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.book.schedule import Dispatch, Schedule
 from poolmarket.market.book.terms import Participant
 from poolmarket.market.model.sparse import Index, Model, Terms, values_at
+from poolmarket.market.network.limits import Network
 from poolmarket.market.products.reserve import add_plant_awards
 
 Stated: TypeAlias = Callable[[str], Floats]  # a quantity of a given schedule; NaN if it is not said
@@ -53,10 +54,8 @@ class Part(ABC):
     def add_limits(self) -> None:
         """Add the other columns and rows, and set `mw`."""
 
-    def add_to_balance(self, balance: Index) -> None:
-        """`balance` is node x period."""
-        nodes = self.book.grid.nodes_of(self.book.offers[self.kind])
-        self.model.add_terms(balance[nodes], self.mw)
+    def add_to_balance(self, network: Network) -> None:
+        network.inject(self.book.grid.nodes_of(self.book.offers[self.kind]), self.mw)
 
     def cover(self) -> Terms | None:
         """What it gives towards demand plus reserve; None to count it at its capacity."""

@@ -12,7 +12,7 @@ from poolmarket.market.model.solvers.lp import solve_lp
 from poolmarket.market.model.solvers.protocol import Problem
 from poolmarket.market.money.payments import Payments
 from poolmarket.market.pricing.protocol import Prices
-from poolmarket.market.response.plants import net_costs, split, with_integers
+from poolmarket.market.response.plants import split, with_integers
 
 
 def best_profits(book: OrderBook, prices: Prices) -> Floats:
@@ -23,7 +23,7 @@ def best_profits(book: OrderBook, prices: Prices) -> Floats:
     reserve_price = np.where(book.paid_as_bid[:, None], 0.0, prices.reserve)
     problem = day.model.problem()
     duals = book.hours * np.vstack([prices.energy, reserve_price]).T
-    net_cost = net_costs(problem, day.priced, duals)
+    net_cost = day.net_costs(problem, duals)
     owners = day.model.owners()
     whole = with_integers(problem, owners[1])
     others = np.setdiff1d(np.arange(len(book.producers)), whole)

@@ -11,7 +11,7 @@ from poolmarket.market.base.quantities import Floats, Ints
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.protocol import Problem
 from poolmarket.market.model.solvers.repeated import Repeated
-from poolmarket.market.model.sparse import ABSENT, MARKET, Index
+from poolmarket.market.model.sparse import MARKET
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,6 @@ class Plant:
                 f"{self.name} has no schedule within its own limits; run the case"
             )
         return value, x
-
-
-def net_costs(problem: Problem, priced: Index, duals: Floats) -> Floats:
-    """Each column's cost, less what it earns at these duals of the priced rows."""
-    present = priced != ABSENT
-    return problem.cost - problem.matrix[priced[present]].T @ duals[present]
 
 
 def with_integers(problem: Problem, column_owner: Ints) -> Ints:

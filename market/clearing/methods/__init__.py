@@ -23,15 +23,16 @@ _TIGHT = 0.002  # between the two sizes, a smaller MIP gap needs the solver's cu
 
 
 def solve_plainly(incumbent: Incumbent) -> None:
-    """Hand the whole MILP to the solver."""
-    found = incumbent.solve(
-        incumbent.problem, whole=True, start=incumbent.x, target=incumbent.target
-    )
-    if found.status == "infeasible":
-        # Presolve's tolerances can lose a schedule that fits exactly.
-        found = incumbent.solve(incumbent.problem, whole=True, start=incumbent.x, presolve=False)
-    incumbent.record(found.status, found.x, found.bound)
-    raise Stop(found.status)
+    """Hand the whole MILP to the solver, and again if its answer shows that limits were missing."""
+    while True:
+        problem = incumbent.problem
+        found = incumbent.solve(problem, whole=True, start=incumbent.x, target=incumbent.target)
+        if found.status == "infeasible":
+            # Presolve's tolerances can lose a schedule that fits exactly.
+            found = incumbent.solve(problem, whole=True, start=incumbent.x, presolve=False)
+        incumbent.record(found.status, found.x, found.bound)
+        if incumbent.problem is problem:
+            raise Stop(found.status)
 
 
 def choose(day: DayModel, solver: Solver, gap: float) -> Method:
@@ -53,11 +54,10 @@ def choose(day: DayModel, solver: Solver, gap: float) -> Method:
 def solve_day(
     day: DayModel, solver: Solver, options: Options, bound: float, method: Method | None = None
 ) -> Solution:
-    """Solve the day with the lines it has so far. `bound` is a lower bound known already."""
+    """Solve the day within every limit. `bound` is a lower bound known already."""
     incumbent = Incumbent(day, day.model.problem(), solver, options, bound)
     method = method or choose(day, solver, options.gap)
-    has_limits = any(line.limit_mw is not None for line in day.book.lines)
-    unexplored = has_limits and not day.network.watched.any()
+    unexplored = day.network.has_limits and not day.network.size
     try:
         if unexplored and method in (solve_plainly, solve_by_counts):
             relax_whole_day(incumbent)

@@ -29,10 +29,11 @@ def search_around(incumbent: Incumbent, relaxation: Relaxation, near: float = 0.
     units = np.any(fractional, axis=1)
     whole_days = np.broadcast_to(units[:, None], share.shape)
     for free, firm in [(fractional, True), (whole_days, True), (whole_days, False)]:
-        core = with_commitment(incumbent, incumbent.problem, share > 0.5, ~free)
-        if firm:
-            core = with_firm_dispatch(incumbent, core, relaxation.x, relaxation, units)
-        search_part(incumbent, core)
-        if incumbent.x is not None:
-            break
+        problem = None
+        while incumbent.x is None and incumbent.problem is not problem:  # it may gain limits
+            problem = incumbent.problem
+            core = with_commitment(incumbent, problem, share > 0.5, ~free)
+            if firm:
+                core = with_firm_dispatch(incumbent, core, relaxation.x, relaxation, units)
+            search_part(incumbent, core)
     search_windows(incumbent, relaxation, near)

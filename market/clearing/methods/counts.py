@@ -44,6 +44,14 @@ def identical_groups(day: DayModel) -> list[list[int]]:
 
 
 def solve_by_counts(incumbent: Incumbent) -> None:
+    """Count again whenever the answer shows that limits of the network were missing."""
+    problem = None
+    while incumbent.problem is not problem:
+        problem = incumbent.problem
+        _count(incumbent)
+
+
+def _count(incumbent: Incumbent) -> None:
     day = incumbent.day
     problem = incumbent.problem
     groups = identical_groups(day)

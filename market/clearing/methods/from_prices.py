@@ -17,7 +17,7 @@ from poolmarket.market.clearing.methods.restriction import relax, with_commitmen
 from poolmarket.market.model.solvers.lp import relaxed, with_slack
 from poolmarket.market.model.solvers.repeated import Repeated
 from poolmarket.market.model.sparse import values_at
-from poolmarket.market.response.plants import Plant, net_costs, split, with_integers
+from poolmarket.market.response.plants import Plant, split, with_integers
 
 _MOST_ROUNDS = 30
 _BATCH = 50  # units checked between two looks at the clock
@@ -36,21 +36,23 @@ def solve_from_prices(incumbent: Incumbent) -> None:
     slack_price = _SLACK * peak_price * day.book.hours
     dearest = _DEAREST_SLACK * slack_price
     found = None
-    for _ in range(_MOST_ROUNDS):
+    rounds = 0
+    while rounds < _MOST_ROUNDS:
         problem = incumbent.problem
         market = np.flatnonzero(~np.isin(incumbent.owners[0], apart))
         # With slack, bad guesses raise the prices instead of leaving no solution.
         elastic = with_slack(problem, market, slack_price, slack_price)
-        found = relax(incumbent, with_commitment(incumbent, elastic, on, settled))
+        found = relax(incumbent, with_commitment(incumbent, elastic, on, settled), found)
         if found is None:
             impossible = _impossible_guesses(incumbent, on, settled)
             if not impossible.any():
                 return
             settled[impossible] = False
             continue
-        if incumbent.add_broken_lines(found.x):
+        if incumbent.add_broken_limits(found.x):
             continue
-        net_cost = net_costs(problem, market, found.duals[market])
+        rounds += 1
+        net_cost = problem.cost - problem.matrix[market].T @ found.duals[market]
         gain, wanted = _check_guesses(incumbent, units, net_cost, found.x, settled)
         incumbent.record(bound=found.value - gain)
         settled &= np.abs(wanted - on) < 1e-6

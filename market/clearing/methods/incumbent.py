@@ -8,6 +8,8 @@ import numpy as np
 
 from poolmarket.market.base.quantities import Floats, Ints
 from poolmarket.market.formulation.day import DayModel
+from poolmarket.market.model.solvers.lp import Resolving, fixed
+from poolmarket.market.model.solvers.phase import phase
 from poolmarket.market.model.solvers.protocol import (
     Options,
     Problem,
@@ -17,6 +19,9 @@ from poolmarket.market.model.solvers.protocol import (
     Status,
     relative_gap,
 )
+from poolmarket.market.model.sparse import padded
+
+_NEARLY_FULL = 0.8  # a further MILP costs far more than a few rows that turn out slack
 
 
 class Stop(Exception):
@@ -27,6 +32,11 @@ class Stop(Exception):
 
 
 class Incumbent:
+    """`x` keeps every limit of the network, while `problem` has only those found to matter.
+
+    A problem with fewer limits still gives a bound.
+    """
+
     def __init__(
         self, day: DayModel, problem: Problem, solver: Solver, options: Options, bound: float
     ) -> None:
@@ -60,12 +70,18 @@ class Incumbent:
         """Solve in the time that is left. Only a `whole` problem's bound holds for the day."""
         self.check_in()
         used = time.monotonic() - self._began
+        network = self.day.network
+        best, seen = self.value, np.inf
 
         def in_context(at: Progress) -> Progress:
+            nonlocal best, seen
+            if at.objective < min(best, seen):
+                seen = at.objective
+                x = at.x if problem is self.problem else None
+                if not network.has_limits or (x is not None and not network.is_broken_by(x)):
+                    best = seen
             bound = max(self.bound, at.bound) if whole else self.bound
-            return replace(
-                at, seconds=used + at.seconds, objective=min(self.value, at.objective), bound=bound
-            )
+            return Progress(used + at.seconds, best, bound, at.task, network.size)
 
         options = replace(self.options.after(used).telling(in_context), **changes)
         return (solver or self.solver).solve(problem, options)
@@ -73,10 +89,15 @@ class Incumbent:
     def record(
         self, status: Status = "optimal", x: Floats | None = None, bound: float = -np.inf
     ) -> None:
-        """Keep what is better, and stop if the gap is met or the step was cut short."""
+        """Keep what is better, and stop if the gap is met or the step was cut short.
+
+        A solution that breaks a limit adds it to the problem, and is dispatched again.
+        """
         self.bound = max(self.bound, bound)
         if x is not None and self.problem.value(x) < self.value:
-            self.x, self.value = x, self.problem.value(x)
+            x = self._within_limits(x)
+            if x is not None and self.problem.value(x) < self.value:
+                self.x, self.value = x, self.problem.value(x)
         if status == "interrupted":
             raise Stop(status)
         if relative_gap(self.value, min(self.bound, self.value)) <= max(self.options.gap, 1e-10):
@@ -84,19 +105,34 @@ class Incumbent:
         if status == "time-limit":
             raise Stop(status)
 
-    def add_broken_lines(self, x: Floats) -> bool:
-        """Add the line limits that a relaxation breaks, before any schedule is sought."""
-        if not self.day.network.watch_overloads(x):
+    def _within_limits(self, x: Floats) -> Floats | None:
+        """The same commitment dispatched within the network's limits; None if it cannot be."""
+        if not self.day.network.has_limits:
+            return x
+        with phase("dispatch", self.options):
+            lp = Resolving()
+            found: Floats | None = x
+            while found is not None and self.add_broken_limits(found, _NEARLY_FULL):
+                whole = np.round(padded(x, self.problem.cost.size))
+                found = lp.solve_reduced(fixed(self.problem, self.problem.integer, whole))
+        return found
+
+    def add_broken_limits(self, x: Floats, nearly: float = 1.0) -> bool:
+        """Add the worst limits of the network that x breaks, and say whether there were any."""
+        if not self.day.network.watch_overloads(x, nearly):
             return False
         self.problem = self.day.model.problem()
         self._owners = None
+        if self.x is not None:
+            self.x = padded(self.x, self.problem.cost.size)
         return True
 
     def check_in(self) -> None:
         """For steps that run outside the solver: report progress, and mind the time limit."""
         seconds = time.monotonic() - self._began
         if self.options.progress:
-            self.options.progress(Progress(seconds, self.value, self.bound))
+            limits = self.day.network.size
+            self.options.progress(Progress(seconds, self.value, self.bound, limits=limits))
         if self.options.time_limit is not None and seconds > self.options.time_limit:
             raise Stop("time-limit")
 

@@ -8,9 +8,9 @@ from poolmarket.market.base.quantities import Flags, Floats
 from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.lp import relaxed
-from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.solvers.protocol import Basis, Problem
 from poolmarket.market.model.solvers.reduction import reduce
-from poolmarket.market.model.sparse import ABSENT
+from poolmarket.market.model.sparse import ABSENT, padded
 
 _MOST_NODES = 50  # a count and not a time, so that the answer does not depend on the machine
 _FEW_COLUMNS = 5_000
@@ -23,13 +23,19 @@ class Relaxation:
     x: Floats
     duals: Floats
     reduced_costs: Floats  # 0 for columns that were fixed
+    basis: Basis | None = None  # kept where limits of the network may call for another solve
 
 
-def relax(incumbent: Incumbent, problem: Problem) -> Relaxation | None:
+def relax(
+    incumbent: Incumbent, problem: Problem, last: Relaxation | None = None
+) -> Relaxation | None:
     """The optimum without integrality; None if there is none. Added columns are left off."""
     reduction = reduce(relaxed(problem))
     left = reduction.problem
-    found = incumbent.solve(left, solver=Highs())
+    basis = None
+    if incumbent.day.network.has_limits:
+        basis = reduction.reduce_basis(last.basis) if last and last.basis else Basis()
+    found = incumbent.solve(left, solver=Highs(), basis=basis)
     incumbent.record(found.status)
     if found.x is None or found.duals is None:
         return None
@@ -37,13 +43,18 @@ def relax(incumbent: Incumbent, problem: Problem) -> Relaxation | None:
     reduced_costs[reduction.columns] = left.cost - left.matrix.T @ found.duals
     size = incumbent.problem.cost.size
     duals = reduction.restore_duals(found.duals)
-    return Relaxation(found.bound, reduction.restore(found.x)[:size], duals, reduced_costs[:size])
+    if basis is not None:
+        basis = reduction.restore_basis(found.basis).fitted(duals.size, size)
+    x = reduction.restore(found.x)[:size]
+    return Relaxation(found.bound, x, duals, reduced_costs[:size], basis)
 
 
 def relax_whole_day(incumbent: Incumbent) -> Relaxation | None:
-    """The day's relaxation within every line limit. It finds most lines that bind, and cheaply."""
-    while (found := relax(incumbent, incumbent.problem)) and incumbent.add_broken_lines(found.x):
-        pass
+    """The day's relaxation within the network's limits. It finds most that bind, and cheaply."""
+    found = relax(incumbent, incumbent.problem)
+    while found and incumbent.add_broken_limits(found.x):
+        incumbent.record(bound=found.value)
+        found = relax(incumbent, incumbent.problem, found)
     if found:
         incumbent.record(bound=found.value)
     return found
@@ -79,7 +90,8 @@ def with_firm_dispatch(
 ) -> Problem:
     """Keep the output that is farthest from marginal as in x, except in the open units."""
     closed = np.isin(incumbent.owners[1], np.flatnonzero(~open_units)) & ~problem.integer
-    size = np.abs(relaxation.reduced_costs) * closed
+    x = padded(x, closed.size)
+    size = np.abs(padded(relaxation.reduced_costs, closed.size)) * closed
     candidates = size[size > 1e-9]
     if candidates.size < _FEW_COLUMNS:
         return problem

@@ -10,7 +10,14 @@ import numpy as np
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.threads import SOLVER_THREAD
-from poolmarket.market.model.solvers.protocol import Options, Problem, Progress, Solution, Status
+from poolmarket.market.model.solvers.protocol import (
+    Basis,
+    Options,
+    Problem,
+    Progress,
+    Solution,
+    Status,
+)
 from poolmarket.market.model.solvers.scaling import with_scaled_costs
 
 _POLL_SECONDS = 0.1
@@ -48,7 +55,7 @@ class Highs:
                 if seconds > deadline:
                     return search.abandon("time-limit")
                 if options.progress:
-                    options.progress(Progress(seconds, search.objective, search.bound))
+                    options.progress(search.progress(seconds))
         except KeyboardInterrupt:
             return search.abandon("interrupted")
         finally:
@@ -65,6 +72,7 @@ class _Search:
         self.best: Floats | None = None
         self.objective, self.bound = np.inf, -np.inf
         self.is_mip = bool(problem.integer.any())
+        self.wants_basis = options.basis is not None
         self.highs = loaded(problem, options)
 
     def run(self) -> None:
@@ -91,6 +99,9 @@ class _Search:
     def _on_iteration(self, event: Any) -> None:
         event.data_in.user_interrupt = self.stopping
 
+    def progress(self, seconds: float) -> Progress:
+        return Progress(seconds, self.objective, self.bound, x=self.best)
+
     def abandon(self, status: Status) -> Solution:
         self.stopping = True
         self.finished.wait(_STOP_WAIT_SECONDS)
@@ -110,8 +121,20 @@ class _Search:
             return Solution(status, np.array(found.col_value), info.mip_dual_bound)
         if status == "optimal" and not self.is_mip:
             value = info.objective_function_value
-            return Solution(status, np.array(found.col_value), value, np.array(found.row_dual))
+            x, duals = np.array(found.col_value), np.array(found.row_dual)
+            return Solution(status, x, value, duals, self._basis() if self.wants_basis else None)
         return Solution(status)
+
+    def _basis(self) -> Basis:
+        columns = np.zeros(self.highs.getNumCol(), dtype=bool)
+        rows = np.zeros(self.highs.getNumRow(), dtype=bool)
+        if not self.highs.getNumNz():  # HiGHS has then made no basis
+            return Basis(columns, ~rows)
+        status, basic = self.highs.getBasicVariables()
+        if status == highspy.HighsStatus.kOk:
+            columns[basic[basic >= 0]] = True
+            rows[-1 - basic[basic < 0]] = True
+        return Basis(columns, rows)
 
 
 def loaded(problem: Problem, options: Options) -> Any:
@@ -154,7 +177,21 @@ def loaded(problem: Problem, options: Options) -> Any:
         start = highspy.HighsSolution()
         start.col_value = options.start.tolist()
         highs.setSolution(start)
+    if options.basis is not None and options.basis.columns.any() and matrix.nnz:
+        _begin_from(highs, options.basis.fitted(*matrix.shape))
     return highs
+
+
+def _begin_from(highs: Any, basis: Basis) -> None:
+    """HiGHS completes a basis that does not quite fit, and chooses the bounds of the rest."""
+    states = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic])
+    start = highspy.HighsBasis()
+    start.col_status = states[basis.columns.astype(int)].tolist()
+    start.row_status = states[basis.rows.astype(int)].tolist()
+    start.alien = True
+    highs.setBasis(start)
+    # Devex, since exact weights would cost a solve for every row before the first step.
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
 
 
 def _without_columns(problem: Problem) -> Solution:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from hashlib import blake2b
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from scipy.sparse import csr_array, hstack
 from poolmarket.market.base.quantities import Flags, Floats, Ints
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.phase import current_phase
-from poolmarket.market.model.solvers.protocol import Options, Problem, Report, Solution
+from poolmarket.market.model.solvers.protocol import Basis, Options, Problem, Report, Solution
 from poolmarket.market.model.solvers.reduction import reduce
 
 # Marginal pricing usually asks for the very LP that the clearing has just ended with.
@@ -31,31 +32,38 @@ def relaxed(problem: Problem) -> Problem:
 
 
 def solve_lp(
-    problem: Problem, *, presolve: bool = False, progress: Report | None = None
+    problem: Problem,
+    *,
+    presolve: bool = False,
+    progress: Report | None = None,
+    basis: Basis | None = None,
 ) -> Solution:
     """Solve to the end: optimal or infeasible. Raises OutOfTime if the phase ends first.
 
     With the commitment fixed, presolve takes longer than the simplex it would shorten.
     """
-    key = presolve, _fingerprint(problem)
+    key = presolve, _fingerprint(problem, basis)
     if remembered := _last.get(key):
         return remembered
     phase = current_phase()
-    solution = Highs().solve(problem, phase.limiting(Options(presolve=presolve, progress=progress)))
+    options = Options(presolve=presolve, progress=progress, basis=basis)
+    solution = Highs().solve(problem, phase.limiting(options))
     if solution.status == "time-limit":
         raise phase.out_of_time()
     if solution.status == "interrupted":
         raise KeyboardInterrupt
     if presolve and solution.status == "infeasible":
-        return solve_lp(problem, progress=progress)
+        return solve_lp(problem, progress=progress, basis=basis)
     _last.clear()
     _last[key] = solution
     return solution
 
 
-def _fingerprint(problem: Problem) -> bytes:
+def _fingerprint(problem: Problem, basis: Basis | None) -> bytes:
     matrix = problem.matrix
-    digest = blake2b(repr((problem.offset, problem.matrix.shape)).encode())
+    digest = blake2b(repr((problem.offset, problem.matrix.shape, basis is None)).encode())
+    if basis is not None:
+        digest.update(basis.columns.tobytes() + basis.rows.tobytes())
     for part in (problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper):
         digest.update(part.tobytes())
     for entries in (matrix.data, matrix.indices, matrix.indptr):
@@ -70,19 +78,44 @@ def solve_reduced(problem: Problem) -> Floats | None:
     return None if x is None else reduction.restore(x)
 
 
+class Resolving:
+    """An LP that gains rows and columns at its end, and begins each solve from the last basis."""
+
+    def __init__(self) -> None:
+        self.basis = Basis()
+
+    def solve(self, problem: Problem, **how: Any) -> Floats | None:
+        found = solve_lp(problem, basis=self.basis, **how)
+        self.basis = found.basis or Basis()
+        return found.x
+
+    def solve_reduced(self, problem: Problem) -> Floats | None:
+        """For an LP whose columns are mostly fixed."""
+        reduction = reduce(problem)
+        found = solve_lp(reduction.problem, basis=reduction.reduce_basis(self.basis))
+        self.basis = reduction.restore_basis(found.basis)
+        return None if found.x is None else reduction.restore(found.x)
+
+
 def with_slack(problem: Problem, rows: Ints, under: ArrayLike, over: ArrayLike) -> Problem:
     """Two more columns for each of these rows, which let it be missed at these costs."""
     count = len(rows)
     slack = csr_array(
         (np.ones(count), (rows, np.arange(count))), shape=(problem.row_lower.size, count)
     )
+    cost = np.append(np.broadcast_to(under, count), np.broadcast_to(over, count))
+    return with_columns(problem, hstack([slack, -slack], format="csr"), cost, 0.0, np.inf)
+
+
+def with_columns(
+    problem: Problem, matrix: csr_array, cost: ArrayLike, lower: float, upper: float
+) -> Problem:
+    count = matrix.shape[1]
     return replace(
         problem,
-        cost=np.concatenate(
-            [problem.cost, np.broadcast_to(under, count), np.broadcast_to(over, count)]
-        ),
-        lower=np.append(problem.lower, np.zeros(2 * count)),
-        upper=np.append(problem.upper, np.full(2 * count, np.inf)),
-        integer=np.append(problem.integer, np.zeros(2 * count, dtype=bool)),
-        matrix=csr_array(hstack([problem.matrix, slack, -slack], format="csr")),
+        cost=np.append(problem.cost, np.broadcast_to(cost, count)),
+        lower=np.append(problem.lower, np.full(count, lower)),
+        upper=np.append(problem.upper, np.full(count, upper)),
+        integer=np.append(problem.integer, np.zeros(count, dtype=bool)),
+        matrix=csr_array(hstack([problem.matrix, matrix], format="csr")),
     )

@@ -1,7 +1,7 @@
 """What a solver is given, and what it returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Protocol, TypeAlias
 
 import numpy as np
@@ -49,6 +49,8 @@ class Progress:
     objective: float
     bound: float
     task: str = "solving"
+    limits: int = 0  # of the network, in the model so far
+    x: Floats | None = field(default=None, compare=False, repr=False)  # that has this objective
 
     @property
     def gap(self) -> float:
@@ -56,6 +58,21 @@ class Progress:
 
 
 Report: TypeAlias = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Which columns and rows of an LP are basic. One with none asks for a solve from nothing."""
+
+    columns: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    rows: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+
+    def fitted(self, rows: int, columns: int) -> "Basis":
+        """For an LP that has lost or gained rows or columns at its end. New rows are slack."""
+        return Basis(
+            np.append(self.columns, np.zeros(columns, dtype=bool))[:columns],
+            np.append(self.rows, np.ones(rows, dtype=bool))[:rows],
+        )
 
 
 @dataclass(frozen=True)
@@ -70,6 +87,7 @@ class Options:
     target: float = -np.inf
     most_nodes: int | None = None
     progress: Report | None = None
+    basis: Basis | None = None  # for an LP to begin from; its own then comes with the solution
 
     def after(self, seconds: float) -> "Options":
         """The options for a further solve, once this much of the time is used."""
@@ -94,6 +112,7 @@ class Solution:
     x: Floats | None = None
     bound: float = -np.inf  # no solution is cheaper
     duals: Floats | None = None  # of an LP's rows: the cost of raising a row's limits by 1
+    basis: Basis | None = None
 
 
 class Solver(Protocol):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from poolmarket.market.base.quantities import Flags, Floats
-from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.solvers.protocol import Basis, Problem
 
 _PASSES = 4
 _TOLERANCE = 1e-9
@@ -28,6 +28,17 @@ class Reduction:
         whole = np.zeros(self.rows.size)
         whole[self.rows] = duals
         return whole
+
+    def reduce_basis(self, basis: Basis) -> Basis:
+        whole = basis.fitted(self.rows.size, self.columns.size)
+        return Basis(whole.columns[self.columns], whole.rows[self.rows])
+
+    def restore_basis(self, basis: Basis | None) -> Basis:
+        if basis is None:
+            return Basis()
+        columns, rows = np.zeros_like(self.columns), np.ones_like(self.rows)
+        columns[self.columns], rows[self.rows] = basis.columns, basis.rows
+        return Basis(columns, rows)
 
 
 def reduce(problem: Problem) -> Reduction:

@@ -41,7 +41,7 @@ def convex_hull_prices(book: OrderBook, schedule: Schedule, options: Options) ->
         with suppress(OutOfTime), phase("convex-hull bound", briefly):
             search.bound = min(search.bound, search.master.value_without_box())
     proof = Proof(search.value, max(search.bound, search.value))
-    prices = replace(prices_from(search.duals, book), proof=proof)
+    prices = replace(prices_from(search.duals, search.master.day), proof=proof)
     if stopped is None:
         return prices
     gap = relative_gap(proof.bound, proof.value)
@@ -70,7 +70,8 @@ class _Search:
 
     def maximise(self) -> None:
         """Prices stay in a box around the best so far, which grows while it is all that binds."""
-        energy = self.duals[:, : self.master.day.book.grid.size]
+        day = self.master.day
+        energy = day.price_map().of(self.duals)[:, : day.book.grid.size]
         width = _FIRST_BOX * max(float(np.abs(energy).mean()), 1e-3)
         widest = _WIDEST_BOX * max(cost_unit(self.master.problem.cost), 1)
         while width < widest:

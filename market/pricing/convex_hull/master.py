@@ -7,16 +7,16 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
 from poolmarket.market.base.errors import InfeasibleError
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import Floats, Ints
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.formulation.day import build_day
 from poolmarket.market.model.solvers.lp import relaxed, solve_lp, with_slack
 from poolmarket.market.model.solvers.protocol import Problem, Report
-from poolmarket.market.model.sparse import ABSENT, Index, values_at
+from poolmarket.market.model.sparse import ABSENT, padded
 from poolmarket.market.pricing.convex_hull.pieces import Piece, piece_of
 from poolmarket.market.pricing.ties import FINE, nearest_zero_duals
-from poolmarket.market.response.plants import Plant, integer_plants, net_costs
+from poolmarket.market.response.plants import Plant, integer_plants
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class Point:
     """An optimum of the master, in the day's own columns, with duals that support it."""
 
     x: Floats
-    duals: Floats
+    duals: Floats  # of the day's rows
+    prices: Floats  # as its price map has them
     value: float
     boxed: bool = False
 
@@ -33,7 +34,7 @@ class Point:
 class _Lp:
     problem: Problem
     to_day: csr_array
-    priced: Index
+    rows: Ints  # those of the day with which it begins
 
 
 class Master:
@@ -65,7 +66,8 @@ class Master:
 
         def whole_day() -> _Lp:
             problem = relaxed(self.day.model.problem())
-            return _Lp(problem, eye_array(problem.cost.size, format="csr"), self.day.priced)
+            rows, columns = problem.matrix.shape
+            return _Lp(problem, eye_array(columns, format="csr"), np.arange(rows))
 
         return self._optimum(whole_day, progress=progress)[0]
 
@@ -81,17 +83,23 @@ class Master:
                 raise InfeasibleError("there are no convex-hull prices: the case has no schedule")
             mix, traded = np.split(found.x, [lp.to_day.shape[1]])
             x = lp.to_day @ mix
-            added = network.watch_full(x) if full else network.watch_overloads(x)
-            if not added:
-                boxed = bool(traded.max(initial=0) > FINE)
-                return Point(x, values_at(found.duals, lp.priced), found.bound, boxed), lp, found.x
+            if network.watch_overloads(x) or (full and network.watch_full(network.flows_mw(x))):
+                continue
+            boxed = bool(traded.max(initial=0) > FINE)
+            return Point(x, *self._priced(lp, found.duals), found.bound, boxed), lp, found.x
+
+    def _priced(self, lp: _Lp, lp_duals: Floats) -> tuple[Floats, Floats]:
+        """The duals of the day's rows, and their prices."""
+        duals = np.zeros(self.day.model.row_count)
+        duals[lp.rows] = lp_duals[: len(lp.rows)]
+        return duals, self.day.price_map().of(duals)
 
     def respond(self, point: Point, seeding: bool = False) -> tuple[float, bool]:
         """The dual value at the point's prices, and whether some plant had a new commitment.
 
         Whatever is not a plant is already at its best in the point, so only plants can fall short.
         """
-        net_cost = net_costs(self.problem, self.day.priced, point.duals)
+        net_cost = self.day.net_costs(self.problem, point.prices)
         value = point.value
         found = False
         for plant in self.plants:
@@ -104,12 +112,14 @@ class Master:
 
     def solve(self, centre: Floats, width: float) -> Point:
         """Solve with every dual within `width` of the centre."""
-        return self._optimum(lambda: _boxed(self._assemble(), centre, width))[0]
+        return self._optimum(lambda: self._boxed(self._assemble(), centre, width))[0]
 
     def nearest_zero(self) -> Point:
         """Solve with no box, and take the duals that the rule for ties picks."""
         point, lp, mix = self._optimum(self._assemble, full=True)
-        return replace(point, duals=nearest_zero_duals(lp.problem, mix, lp.priced, FINE))
+        priced = self.day.price_map().within(lp.rows, lp.problem.row_lower.size)
+        duals, prices = self._priced(lp, nearest_zero_duals(lp.problem, mix, priced, FINE))
+        return replace(point, duals=duals, prices=prices)
 
     def value_without_box(self) -> float:
         """A bound on the dual; infinite if the commitments so far cannot serve the market."""
@@ -155,14 +165,13 @@ class Master:
             row_lower=joined("row_lower", day.row_lower[rows], ones),
             row_upper=joined("row_upper", day.row_upper[rows], ones),
         )
-        priced = self.day.priced
-        return _Lp(
-            problem, to_day, np.where(priced == ABSENT, ABSENT, np.searchsorted(rows, priced))
-        )
+        return _Lp(problem, to_day, rows)
 
-
-def _boxed(lp: _Lp, centre: Floats, width: float) -> _Lp:
-    """Add a seller of any amount at the top of the box, and a buyer at its bottom."""
-    present = lp.priced != ABSENT
-    top, bottom = centre[present] + width, centre[present] - width
-    return replace(lp, problem=with_slack(lp.problem, lp.priced[present], top, -bottom))
+    def _boxed(self, lp: _Lp, centre: Floats, width: float) -> _Lp:
+        """Each row that sets prices gets a seller at the box's top, and a buyer at its bottom."""
+        network = self.day.network
+        rows = np.append(np.vstack([network.balance, self.day.requirement.rows]).T, network.rows)
+        rows = rows[rows != ABSENT]
+        middle = padded(centre, self.day.model.row_count)[rows]
+        places = np.searchsorted(lp.rows, rows)
+        return replace(lp, problem=with_slack(lp.problem, places, middle + width, width - middle))

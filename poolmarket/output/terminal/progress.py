@@ -20,7 +20,8 @@ def describe(at: Progress) -> str:
     else:
         best = ""
     gap = f", gap {100 * at.gap:.3g}%" if math.isfinite(at.gap) else ""
-    return f"{at.task}: {at.seconds:.0f} s{best}{gap}"
+    limits = f", {at.limits:,} network limits added" if at.limits else ""
+    return f"{at.task}: {at.seconds:.0f} s{best}{gap}{limits}"
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from poolmarket.market.formulation.day import build_day
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.protocol import Options
 from poolmarket.market.response.hourly import Hourly
-from poolmarket.market.response.plants import integer_plants, net_costs
+from poolmarket.market.response.plants import integer_plants
 from poolmarket.market.response.spells import Spells
 from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import Stage
@@ -210,7 +210,7 @@ def test_the_dynamic_program_finds_each_units_best_day(seed):
     book, problem = day.book, day.model.problem()
     energy = np.random.default_rng(seed).uniform(0, 60, book.periods)
     profit = Hourly(day).best(energy, 0 * energy)[0]
-    net_cost = net_costs(problem, day.priced, book.hours * np.column_stack([energy, 0 * energy]))
+    net_cost = day.net_costs(problem, book.hours * np.column_stack([energy, 0 * energy]))
     for unit, plant, on, worth in zip(
         book.thermal,
         integer_plants(day, problem),

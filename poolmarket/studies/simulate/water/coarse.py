@@ -130,19 +130,32 @@ def _hard_reserve_mw(context: Context) -> Floats:
 def _network(case: Case) -> OrderBook:
     buses = sorted({asset.bus for _, asset in case.participants()})
     loads = [LoadBid(name=bus, bus=bus, mw=0) for bus in buses]
-    return book_of(case.market, 1, loads, lines=case.line, links=case.link, islands=case.islands)
+    return book_of(
+        case.market,
+        1,
+        loads,
+        lines=case.line,
+        links=case.link,
+        islands=case.islands,
+        interfaces=case.interface,
+        security=case.security,
+    )
 
 
 def with_limits(network: OrderBook, change: Callable[[tuple[float, ...]], Any]) -> OrderBook:
     """The same network, with each limit that is a series passed through `change`."""
 
-    def changed(branches: tuple[Any, ...]) -> tuple[Any, ...]:
-        return tuple(
-            each.replace(limit_mw=change(mw)) if isinstance(mw := each.limit_mw, tuple) else each
-            for each in branches
-        )
+    def changed(records: tuple[Any, ...]) -> tuple[Any, ...]:
+        series = ({key: change(mw) for key, mw in each.lists()} for each in records)
+        pairs = zip(records, series, strict=True)
+        return tuple(each.replace(**keys) if keys else each for each, keys in pairs)
 
-    return replace(network, lines=changed(network.lines), links=changed(network.links))
+    return replace(
+        network,
+        lines=changed(network.lines),
+        links=changed(network.links),
+        interfaces=changed(network.interfaces),
+    )
 
 
 def _edges(fixed: set[int], longest: int) -> Ints:

@@ -56,6 +56,7 @@ def nearest_levels(
             cost[columns[columns != ABSENT]] = weight
         return solved(solver, replace(problem, cost=cost), replace(options, gap=_GAP))
 
+    day.network.reprice(soft=0.0)
     x = day.network.within_limits(solve)
     if x is None:
         return None

@@ -12,7 +12,7 @@ from poolmarket.market.book.offers import StorageOffer
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.protocol import Options, Problem, Solver
 from poolmarket.market.model.sparse import ALL, Index, Model, Terms, earlier
-from poolmarket.market.network.limits import Network, add_network
+from poolmarket.market.network.limits import Network
 from poolmarket.studies.simulate.water.coarse import CoarseCase, Dam, Supply, with_limits
 
 Levels: TypeAlias = Mapping[str, float]  # MWh, by plant
@@ -89,7 +89,7 @@ class _Rest:
         return (numbered(self.hours.size),)
 
     def build(self, initial: Levels, shortage_cost: float) -> tuple[dict[str, Index], Network]:
-        """water.balance, at each node:  output + short - surplus - exports = demand
+        """energy.balance:  output + short - surplus - exports = demand
 
         Returns each reservoir's level at the end of each step, and the lines.
         """
@@ -97,22 +97,20 @@ class _Rest:
         network = with_limits(coarse.network, lambda limit_mw: limit_mw[self.steps])
         book = replace(network, periods=self.hours.size)
         axes = book.node_axis, book.period_axis
-        terms: Terms = [
-            (sign, self.model.add_variables(name, axes, ALL, cost=shortage_cost * self.hours))
-            for sign, name in [(1, "water.short"), (-1, "water.surplus")]
-        ]
-        demand_mw = coarse.demand_mw[:, self.steps]
-        balance = self.model.add_rows("water.balance", axes, ALL, terms, equals=demand_mw)
-        peak = self._add_supplies(balance)
+        grid = Network(self.model, book, coarse.demand_mw[:, self.steps])
+        grid.reprice(soft=self.money * float(self.hours.mean()) / book.hours)
+        for sign, name in [(1, "water.short"), (-1, "water.surplus")]:
+            mw = self.model.add_variables(name, axes, ALL, cost=shortage_cost * self.hours)
+            grid.inject(np.arange(book.grid.size), [(sign, mw)])
+        peak = self._add_supplies(grid)
         levels = {}
         for dam in coarse.dams:
-            levels[dam.name] = self._add_dam(dam, initial.get(dam.name, 0.0), balance)
+            levels[dam.name] = self._add_dam(dam, initial.get(dam.name, 0.0), grid)
         for plant in coarse.stores:
-            node = book.grid.node.get(plant.bus, 0)  # 0 where all the buses are taken as one
-            levels[plant.name] = self._add_store(plant, initial[plant.name], balance[node], peak)
-        return levels, add_network(self.model, book, balance)
+            levels[plant.name] = self._add_store(plant, initial[plant.name], grid, peak)
+        return levels, grid
 
-    def _add_output(self, model: Model, supply: Supply, balance: Index) -> Index:
+    def _add_output(self, model: Model, supply: Supply, grid: Network) -> Index:
         mw = model.add_variables(
             "water.mw",
             self.axes,
@@ -121,10 +119,10 @@ class _Rest:
             upper=supply.most_mw[self.steps],
             cost=self.money * self.hours * supply.price[self.steps],
         )
-        model.add_terms(balance[supply.node], [(1, mw)])
+        grid.inject(np.array([supply.node]), [(1, mw[None])])
         return mw
 
-    def _add_supplies(self, balance: Index) -> Index:
+    def _add_supplies(self, grid: Network) -> Index:
         """water.reserve:  sum of supplies <= spare_mw
         water.peak:     sum of supplies - pumping <= usable_mw
 
@@ -132,19 +130,19 @@ class _Rest:
         """
         coarse = self.coarse
         terms = [
-            (1, self._add_output(self.model.scope(f"supply {place}"), supply, balance))
+            (1, self._add_output(self.model.scope(f"supply {place}"), supply, grid))
             for place, supply in enumerate(coarse.supplies)
         ]
         spare_mw, usable_mw = coarse.spare_mw[self.steps], coarse.usable_mw[self.steps]
         self.model.add_rows("water.reserve", self.axes, ALL, terms, upper=spare_mw)
         return self.model.add_rows("water.peak", self.axes, ALL, terms, upper=usable_mw)
 
-    def _add_dam(self, dam: Dam, initial_mwh: float, balance: Index) -> Index:
+    def _add_dam(self, dam: Dam, initial_mwh: float, grid: Network) -> Index:
         """water.lake:    level[t] <= level[t-1] + hours * (inflow[t] - mw[t])
         water.budget:  sum of hours * mw over a day <= energy_budget_mwh
         """
         model = self.model.scope(f"plant {dam.name}")
-        mw = self._add_output(model, dam.supply, balance)
+        mw = self._add_output(model, dam.supply, grid)
         level = model.add_variables(
             "water.level", self.axes, ALL, lower=dam.floor_mwh[self.steps], upper=dam.top_mwh
         )
@@ -160,7 +158,7 @@ class _Rest:
         return level
 
     def _add_store(
-        self, plant: StorageOffer, initial_mwh: float, balance: Index, peak: Index
+        self, plant: StorageOffer, initial_mwh: float, grid: Network, peak: Index
     ) -> Index:
         """water.store:  level[t] = kept * level[t-1] + what is pumped - what is drawn"""
         model = self.model.scope(f"plant {plant.name}")
@@ -172,7 +170,8 @@ class _Rest:
                 ("water.pump", plant.pump_max_mw, plant.pump_cost),
             ]
         )
-        model.add_terms(balance, [(1, generate), (-1, pump)])
+        node = grid.book.grid.node.get(plant.bus, 0)  # 0 where all the buses are taken as one
+        grid.inject(np.array([node]), [(1, generate[None]), (-1, pump[None])])
         model.add_terms(peak, [(-1, pump)])
         lower, upper = (np.full(self.hours.size, mwh) for mwh in plant.level_range_mwh)
         lower[-1] = plant.end_mwh

@@ -11,7 +11,7 @@ from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.offers import StorageOffer
 from poolmarket.market.book.order_book import STORAGE
 from poolmarket.market.formulation.day import DayModel, build_day
-from poolmarket.market.model.sparse import ALL, Index, Terms, everywhere
+from poolmarket.market.model.sparse import ALL, Index, Terms
 from poolmarket.studies.sizing.study import SizingDay, Study
 
 
@@ -41,7 +41,7 @@ def linked_day(study: Study, sizing_day: SizingDay) -> LinkedDay:
         if (at := study.position(plant.name, *RESERVOIR_KEYS)) is not None:
             _add_reservoir(sizing_day, day, s, fractions[at])
         _add_machines(study, day, s, fractions)
-    day.network.watch(everywhere(*day.network.watched.shape))
+    day.network.watch_all()
     return LinkedDay(day, np.append(fractions, deficit))
 
 
