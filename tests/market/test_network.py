@@ -45,7 +45,8 @@ def test_prices_split_into_the_load_weighted_mean_and_congestion():
 def test_only_limits_that_bind_enter_the_model():
     day = clearing_day(order_book(LOOP.set("line.port-city.limit_mw", 500)))
     search(day, Highs(), Options())
-    assert day.network.watched.tolist() == [[False, True], [False, False], [False, False]]
+    limits = day.network.limits
+    assert (limits.monitor.tolist(), limits.period.tolist()) == ([0], [1])
 
 
 def test_a_line_that_binds_only_with_whole_commitments_is_found():

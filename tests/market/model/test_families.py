@@ -23,8 +23,6 @@ def test_a_family_added_twice_is_an_error():
         model.add_variables("mw", PAIR, ALL)
     with pytest.raises(ValueError, match="limit is added twice"):
         model.add_rows("limit", PAIR, ALL)
-    with pytest.raises(ValueError, match="added twice"):
-        model.grow_rows("limit", np.array([True, True]), lower=0, upper=1)
 
 
 def test_members_that_do_not_fit_the_axes_are_an_error():
@@ -43,13 +41,13 @@ def test_scopes_hold_the_same_families_in_one_problem():
     assert names == ["mw(calm,a)", "mw(calm,b_c)", "mw(windy,a)", "mw(windy,b_c)"]
 
 
-def test_rows_added_later_get_the_slack_of_their_family():
+def test_a_family_may_grow_between_solves():
     model = Model()
-    mw = model.add_variables("mw", PAIR, ALL, lower=5)
-    model.add_rows("limit", PAIR, False)
-    model.add_slack("limit", under=1, over=7)
-    model.add_terms(model.grow_rows("limit", np.array([False, True]), lower=0, upper=3), [(1, mw)])
-    assert solve_lp(model.problem()).bound == 7 * (5 - 3)
+    mw = model.add_variables("mw", PAIR, ALL, upper=10, cost=-1)
+    for name, at, most_mw in [("b", 1, 3), ("a", 0, 4)]:
+        model.add_terms(model.append_rows("limit", [name], lower=0, upper=most_mw), [(1, mw[at])])
+    assert solve_lp(model.problem()).x.tolist() == [4, 3]
+    assert Namer().names(model.row_families, 2) == ["limit(b)", "limit(a)"]
 
 
 @pytest.mark.parametrize("seed", range(30))

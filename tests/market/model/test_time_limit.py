@@ -193,8 +193,8 @@ def test_adding_line_limits_looks_at_the_clock(clock):
     with phase.phase("schedule", Options(time_limit=40)):
         clock.now += 41
         with pytest.raises(pm.TimeLimitError):
-            day.network.watch(np.ones((1, 1), dtype=bool))
-    assert not day.network.watched.any()
+            day.network.watch_all()
+    assert not day.network.size
 
 
 def test_lines_added_in_batches_give_the_same_flows(monkeypatch):
