@@ -15,6 +15,7 @@ from poolmarket.market.clearing.methods.guess import running_shares
 from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.clearing.methods.restriction import relax, with_commitment
 from poolmarket.market.model.solvers.lp import relaxed, with_slack
+from poolmarket.market.model.solvers.protocol import Basis, Problem
 from poolmarket.market.model.solvers.repeated import Repeated
 from poolmarket.market.model.sparse import values_at
 from poolmarket.market.response.plants import Plant, split, with_integers
@@ -35,14 +36,15 @@ def solve_from_prices(incumbent: Incumbent) -> None:
     apart = with_integers(incumbent.problem, incumbent.owners[1])
     slack_price = _SLACK * peak_price * day.book.hours
     dearest = _DEAREST_SLACK * slack_price
-    found = None
+    found = basis = None
     rounds = 0
     while rounds < _MOST_ROUNDS:
         problem = incumbent.problem
         market = np.flatnonzero(~np.isin(incumbent.owners[0], apart))
         # With slack, bad guesses raise the prices instead of leaving no solution.
         elastic = with_slack(problem, market, slack_price, slack_price)
-        found = relax(incumbent, with_commitment(incumbent, elastic, on, settled), found)
+        found = relax(incumbent, with_commitment(incumbent, elastic, on, settled), basis)
+        basis = None  # of no help once guesses have changed
         if found is None:
             impossible = _impossible_guesses(incumbent, on, settled)
             if not impossible.any():
@@ -50,6 +52,7 @@ def solve_from_prices(incumbent: Incumbent) -> None:
             settled[impossible] = False
             continue
         if incumbent.add_broken_limits(found.x):
+            basis = _after_growth(found.basis, problem, incumbent.problem)
             continue
         rounds += 1
         net_cost = problem.cost - problem.matrix[market].T @ found.duals[market]
@@ -65,6 +68,15 @@ def solve_from_prices(incumbent: Incumbent) -> None:
             return
     if found:
         search_around(incumbent, found)
+
+
+def _after_growth(basis: Basis, before: Problem, after: Problem) -> Basis:
+    """The slack stands after the day's own columns, in two halves, and all three have grown."""
+    own, slack = np.split(basis.columns, [before.cost.size])
+    columns = np.zeros(after.cost.size - before.cost.size, dtype=bool)
+    rows = np.zeros(after.row_lower.size - before.row_lower.size, dtype=bool)
+    under, over = np.split(slack, 2)
+    return Basis(np.concatenate([own, columns, under, rows, over, rows]), basis.rows)
 
 
 def _impossible_guesses(incumbent: Incumbent, on: Flags, settled: Flags) -> Flags:

@@ -23,30 +23,28 @@ class Relaxation:
     x: Floats
     duals: Floats
     reduced_costs: Floats  # 0 for columns that were fixed
-    basis: Basis | None = None  # kept where limits of the network may call for another solve
+    basis: Basis  # empty, unless limits of the network may call for another solve
 
 
-def relax(
-    incumbent: Incumbent, problem: Problem, last: Relaxation | None = None
-) -> Relaxation | None:
-    """The optimum without integrality; None if there is none. Added columns are left off."""
+def relax(incumbent: Incumbent, problem: Problem, basis: Basis | None = None) -> Relaxation | None:
+    """The optimum without integrality; None if there is none. Added columns are left off x."""
     reduction = reduce(relaxed(problem))
     left = reduction.problem
-    basis = None
-    if incumbent.day.network.has_limits:
-        basis = reduction.reduce_basis(last.basis) if last and last.basis else Basis()
-    found = incumbent.solve(left, solver=Highs(), basis=basis)
+    start = reduction.reduce_basis(basis or Basis()) if incumbent.day.network.has_limits else None
+    found = incumbent.solve(left, solver=Highs(), basis=start)
     incumbent.record(found.status)
     if found.x is None or found.duals is None:
         return None
     reduced_costs = np.zeros(problem.cost.size)
     reduced_costs[reduction.columns] = left.cost - left.matrix.T @ found.duals
     size = incumbent.problem.cost.size
-    duals = reduction.restore_duals(found.duals)
-    if basis is not None:
-        basis = reduction.restore_basis(found.basis).fitted(duals.size, size)
-    x = reduction.restore(found.x)[:size]
-    return Relaxation(found.bound, x, duals, reduced_costs[:size], basis)
+    return Relaxation(
+        found.bound,
+        reduction.restore(found.x)[:size],
+        reduction.restore_duals(found.duals),
+        reduced_costs[:size],
+        reduction.restore_basis(found.basis),
+    )
 
 
 def relax_whole_day(incumbent: Incumbent) -> Relaxation | None:
@@ -54,7 +52,7 @@ def relax_whole_day(incumbent: Incumbent) -> Relaxation | None:
     found = relax(incumbent, incumbent.problem)
     while found and incumbent.add_broken_limits(found.x):
         incumbent.record(bound=found.value)
-        found = relax(incumbent, incumbent.problem, found)
+        found = relax(incumbent, incumbent.problem, found.basis)
     if found:
         incumbent.record(bound=found.value)
     return found
