@@ -147,7 +147,7 @@ def test_convex_hull_prices_cut_short_in_an_lp_are_the_best_found(clock, monkeyp
         return real(*arguments)
 
     monkeypatch.setattr(Master, "solve", slow)
-    monkeypatch.setattr(lp, "_fingerprint", lambda problem: object())
+    monkeypatch.setattr(lp, "_fingerprint", lambda *_: object())
     result = pm.run(DAY, pricing="convex-hull", time_limit=40)
     assert "time ran out in the search for convex-hull prices" in result.notes[0]
     assert clock.of("convex-hull bound") == [10]
