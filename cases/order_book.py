@@ -10,7 +10,7 @@ from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.bidding import make_offers, strategy_notes
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import Case
-from poolmarket.cases.consistency.contracts import contracts_by_holder
+from poolmarket.cases.consistency.contracts import contract_notes, contracts_by_holder
 from poolmarket.cases.consistency.fuels import fuel_notes
 from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
@@ -92,6 +92,7 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
     thermal = with_outages(case, kinds=("thermal",)).thermal
     notes = [*case.source.notes, *strategy_notes(thermal, context_of(case))]
     notes += outage_notes(case)
+    notes += contract_notes(case)
     if case.sizing:
         notes.append("[sizing] is used only by size; here the plants have the sizes they state")
     if len(book.grid.buses) > book.grid.size:

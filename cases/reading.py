@@ -183,6 +183,7 @@ def _from_file(path: Path, findings: Findings) -> _Read:
             unread.refuse_known_text(path, text)
             raise
         data = resolver.expand(stated, Case)
+        resolver.note_unread_sheets(data, Case)
     files = [path.absolute(), *resolver.files]
     return _Read(data, files, [*decoding, *notes, *resolver.notes], words)
 

@@ -20,6 +20,7 @@ from poolmarket.cases.tables.fuel_units import FuelUnits
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.records import read_records
 from poolmarket.cases.tables.series import Series, SeriesFile
+from poolmarket.cases.tables.unread_sheets import unread_sheet_notes
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.input_messages import record_type
 from poolmarket.market.base.labelled import is_frame
@@ -68,6 +69,16 @@ class Resolver:
         if tables:
             self._notes += merge_spellings(expanded, tables)
         return expanded
+
+    def note_unread_sheets(self, expanded: dict[str, Any], schema: Any) -> None:
+        """For a whole case: a file of changes is expected to read only some sheets."""
+        tables = [
+            key
+            for key, field in schema.model_fields.items()
+            if record_type(schema, key) and _holds_tuple(field.annotation)
+        ]
+        for path, file in self._files.items():
+            self._notes += unread_sheet_notes(path, file, expanded, tables)
 
     def resolve(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         """Read the tables and the series, and give a case the timestamps of its series."""

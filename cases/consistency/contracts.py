@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from poolmarket.agents.assets.asset import Asset
@@ -46,6 +46,17 @@ def _labels(case: Case) -> Labels:
         for kind, asset in case.participants()
         if kind != "load"
     }
+
+
+def contract_notes(case: Case) -> Iterator[str]:
+    for contract, names in holdings(case):
+        others = [name for name in names if name != contract.holder]
+        if others and contract.holder in names:
+            yield (
+                f"contract {contract.name!r}: holder {contract.holder!r} is a plant's name and "
+                f"also an owner, technology or kind, so it takes in {some_of(others)} too; "
+                "rename the plant to pay it alone"
+            )
 
 
 def require_contracts(case: Case) -> None:

@@ -20,10 +20,10 @@ def require_fuels(fuels: Sequence[Fuel], units: Iterable[Burner]) -> None:
             raise ValueError(f"fuel {name!r}: the name is used twice; rename one")
     for unit in units:
         if unit.fuel is not None and unit.fuel not in names:
-            hint = f", or name another: {suggest(unit.fuel, names)}" if names else ""
+            hint = suggest(unit.fuel, names) if names else "add it"
             raise ValueError(
                 f"thermal {unit.name!r}: fuel {unit.fuel!r} is not in the case; "
-                f"add a [[fuel]] with that name and its price{hint}"
+                f"{hint} (a new fuel needs a name and a price, in [[fuel]] or its sheet)"
             )
 
 
@@ -45,6 +45,11 @@ def fuel_notes(fuels: Sequence[Fuel], carbon: Carbon, assets: Iterable[Asset]) -
 
     if unrated := sorted(unit.name for unit in burners if unit.heat_rate is None):
         yield f"output burns no fuel and emits nothing, with no heat_rate: {some_of(unrated)}"
+    if lean := sorted(unit.name for unit in burners if 0 < _highest_rate(unit) < 1):
+        yield (
+            "a heat_rate below 1 is read as fuel for a MWh; if it is an efficiency, give 1 divided "
+            f"by it, with fuel priced by the MWh: {some_of(lean)}"
+        )
     if dirty := sorted(name for name, rate in t_per_mwh.items() if rate > _DIRTIEST_T_PER_MWH):
         yield (
             f"a MWh emits over {_DIRTIEST_T_PER_MWH} tonnes of CO2, so co2_t or co2_t_per_mwh may "

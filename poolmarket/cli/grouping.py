@@ -43,6 +43,16 @@ def with_groups_spelt_out(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class GroupedOptions(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # The nearest flag is --day, which would mislead.
+        if self.name == "run" and any(arg.partition("=")[0] == "--days" for arg in args):
+            ctx.fail(
+                "run clears a case in one piece, and has no --days. To clear day by day, use "
+                "poolmarket simulate with --days; for the first 24 periods alone, add "
+                "--set market.periods=24"
+            )
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)

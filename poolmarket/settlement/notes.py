@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from poolmarket.cases.consistency.contracts import holdings
 from poolmarket.market.base.errors import number, periods_text, some_of
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import OrderBook, column
@@ -11,6 +12,7 @@ from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.network.grid import BASE_MVA
 from poolmarket.settlement.charges import accounts
 from poolmarket.settlement.ledger import Transfer, balances, left_in_pool
+from poolmarket.settlement.priced_day import PricedDay
 from poolmarket.settlement.statement import Statement
 
 SOLVER_NOISE = 1e-6  # relative: how far a MILP's value can be from that of its exact schedule
@@ -24,6 +26,30 @@ def on_gap(book: OrderBook, status: str, gap: float | None) -> Iterator[str]:
             f"{CAUSES.get(status, 'the solver stopped')}: this is the best schedule found, with "
             f"{reached} where {100 * book.market.gap:.3g}% was asked"
         )
+
+
+def on_contracts(day: PricedDay, unproven: float, true_cost: float) -> Iterator[str]:
+    """`unproven` is the gap in money. Both notes come of offers that lie far below true costs."""
+    if not any(contract.on_output for contract in day.case.contract):
+        return
+    market = day.book.market
+    if market.objective == "cost" and unproven > market.gap * abs(true_cost) + 0.01:
+        yield (
+            "the gap is a share of the offer cost, which contracts take far from the true cost: "
+            f"the schedule may cost {unproven:,.0f} more than the best; ask for a smaller gap"
+        )
+    if day.prices.as_bid:
+        held = (names for contract, names in holdings(day.case) if contract.on_output)
+        if off := [name for names in held for name in names if _deviates(day, name)]:
+            yield (
+                "under pay-as-bid, a contract is settled against the holder's offer but imbalance "
+                f"at the average paid, so the difference is in the profit of {some_of(off)}"
+            )
+
+
+def _deviates(day: PricedDay, name: str) -> bool:
+    own = day.quantities[name]
+    return bool(np.abs(day.assets[name].output(own).delivered_mw - own["mw"]).max() > ROUNDING)
 
 
 def on_funding(transfers: Sequence[Transfer]) -> Iterator[str]:

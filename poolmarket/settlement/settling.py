@@ -47,6 +47,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
     statement = statement_of(day, transfers, lost)
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
     gap_notes = notes.on_gap(book, cleared.status, gap) if cleared else ()
+    unproven = 0.0 if bound is None or status != "optimal" else abs(objective - bound)
     energy_prices = book.grid.by_bus(prices.energy)
     covering = {
         name: day.quantities[name] | {"mw": cover.generated_mw}
@@ -82,6 +83,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
             *(cleared.notes if cleared else ()),
             *(() if violations else notes.on_funding(transfers)),
             *notes.on_welfare(statement, day.load_value, transfers, bool(violations)),
+            *notes.on_contracts(day, unproven, statement.true_cost),
             *notes.on_shortage(book, schedule),
             *notes.on_angles(book, flows),
             *notes.on_lost_opportunity(book, lost),

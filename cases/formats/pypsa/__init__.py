@@ -37,6 +37,8 @@ def convert(network: Any, name: str, findings: Findings) -> Keys:
         add_generator(parts, unit, co2_t.get(unit.value("carrier", ""), 0))
     for unit in entries(network, "StorageUnit", reading):
         parts.add("storage", unit.name, _storage(unit))
+        if co2_t.get(unit.value("carrier", "")):
+            unit.approximate("storage emits no CO2, whatever its carrier's co2_emissions")
     for load in entries(network, "Load", reading):
         parts.add("load", load.name, {"bus": load.bus("bus"), "mw": plain(load.series("p_set"))})
     _add_branches(parts, network, bus_carriers)

@@ -24,6 +24,17 @@ class TableFile:
         self._decoded: dict[object, tuple[str, str | None]] = {}
         self._split: dict[object, tuple[list[Row], str]] = {}
         self._tables: dict[object, Table] = {}
+        self._sheets_read: set[str] = set()
+
+    def unread_sheets(self) -> list[str]:
+        """The visible sheets of a workbook from which no table has been taken."""
+        if isinstance(self._content, bytes):
+            return []
+        return [name for name in self._content.visible if name not in self._sheets_read]
+
+    def is_sheet(self, word: str, name: str) -> bool:
+        """Whether `sheet = word` stands for the sheet of this name."""
+        return not isinstance(self._content, bytes) and _named(self._content, word) == name
 
     def table(
         self, options: TableOptions, expected: Expected, column: str = "", title: str = ""
@@ -34,6 +45,7 @@ class TableFile:
         about: dict[str, object]
         if not isinstance(self._content, bytes):
             sheet = _sheet(self._content, options.sheet, expected, title)
+            self._sheets_read.add(sheet)
             rows = self._content.rows(sheet)
             about = {"sheet": sheet}
             if not options.sheet and len(self._content.visible) > 1:
@@ -79,12 +91,19 @@ def _header(rows: list[Row], line: int | None, expected: Expected) -> int:
     raise CaseError(f"header_line: line {line} is empty; give the line of the column names")
 
 
+def _named(book: Workbook | OtherWorkbook, word: str) -> str | None:
+    """The sheet of this name, or else of this number."""
+    if found := matching(word, book.names):
+        return book.names[found[0]]
+    if word in map(str, range(1, len(book.names) + 1)):
+        return book.names[int(word) - 1]
+    return None
+
+
 def _sheet(book: Workbook | OtherWorkbook, name: str | None, expected: Expected, title: str) -> str:
     if name is not None:
-        if found := matching(name, book.names):
-            return book.names[found[0]]
-        if name in map(str, range(1, len(book.names) + 1)):
-            return book.names[int(name) - 1]
+        if named := _named(book, name):
+            return named
         raise CaseError(f"no sheet is named {name!r}; {suggest(name, book.names)}")
     if found := matching(title, book.visible):
         return book.visible[found[0]]

@@ -50,7 +50,7 @@ def marginal_setters(book: OrderBook, schedule: Schedule, prices: Floats) -> Set
     ]
     # Each of these counts only for a price that those before it leave unexplained.
     others = [
-        _Cause(book.storage, _storage_between(book, schedule), setter.WATER),
+        _Cause(book.storage, _storage_between(book, schedule), setter.STORED),
         _Cause(plants.offers, plants.between & ~plants_full & _watered(book), setter.WATER),
         _Cause(book.loads, _shifting_between(book, schedule), setter.SHIFT),
         _Cause(thermal.offers, thermal.between & thermal_full & ~ramping, setter.RESERVE),

@@ -8,6 +8,7 @@ from poolmarket.market.base.errors import some_of
 
 AT_MINIMUM = "at its minimum"
 WATER = "by the value of its water"
+STORED = "by the value of its stored energy"
 RESERVE = "by the reserve that it gives up"
 BID = "by its bid"
 SHIFT = "by shifting, which links it to other periods"

@@ -1,6 +1,6 @@
 """`poolmarket run` and `poolmarket settle`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,8 +9,10 @@ from typer import Argument
 import poolmarket
 from poolmarket import flags
 from poolmarket.flags import CaseFlags, OutputFlags, RunFlags, option
+from poolmarket.market.base.errors import log_notes
 
 if TYPE_CHECKING:
+    from poolmarket.cases.case import Case
     from poolmarket.studies.day.result import Result
 
 
@@ -33,10 +35,22 @@ def run(
 
     day = case.open(pricing=pricing, **options.market())
     delivery.require_places(output, RUN_FILES, day.source.files)
+    log_notes(_on_many_days(day))
     with progress.shown() as show:
         result = poolmarket.run(day, write_model=write_model, progress=show, **options.keywords())
     delivery.hand_over(result, output, terminal.show)
     exit_as_called_for([result], interrupted=result.status == "interrupted")
+
+
+def _on_many_days(case: "Case") -> Iterator[str]:
+    """Said before the solve, which may be long. Two days are a usual horizon, and pass."""
+    from poolmarket.cases.local_days import midnights_of
+
+    if len(ends := midnights_of(case)) > 2:
+        yield (
+            f"all {case.periods:,} periods are cleared as one problem; for the first day alone add "
+            f"--set market.periods={ends[0]}, and to clear day by day use poolmarket simulate"
+        )
 
 
 def settle(

@@ -174,3 +174,8 @@ def test_the_planning_example_is_refused_by_name(pypsa, data_folder):
     message = refusal(data_folder("pypsa") / "storage-hvdc")
     assert "Generator p_nom_extendable" in message
     assert "GlobalConstraint (co2_limit)" in message
+
+
+def test_the_co2_of_a_storage_carrier_is_not_dropped_without_a_word(pypsa, tmp_path):
+    case = pm.load(folder(tmp_path, storage_units="name,bus,carrier,p_nom\ncave,b,gas,5"))
+    assert any("storage emits no CO2" in note and "cave" in note for note in case.source.notes)

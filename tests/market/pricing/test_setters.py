@@ -60,7 +60,7 @@ def test_a_unit_that_must_give_up_reserve():
 def test_storage_is_named_only_where_no_offer_explains_the_price():
     lake = store(initial_mwh=0, pump_efficiency=0.8)
     day = case([50, 110], CHEAP, DEAR, storage=[lake])
-    assert setters(day) == ([10, 12.5], [["A"], ["lake, by the value of its water"]])
+    assert setters(day) == ([10, 12.5], [["A"], ["lake, by the value of its stored energy"]])
 
 
 def test_hydro_with_a_budget():

@@ -55,3 +55,37 @@ def test_a_users_file_is_never_replaced(taken, tmp_path):
     with pytest.raises(pm.CaseError, match=f"{taken} already exists"):
         write_new_workbook("mine", "three-unit")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["my work"]
+
+
+def test_an_added_sheet_that_the_case_does_not_read_is_named_with_the_line_to_add():
+    path, _ = write_new_workbook("mine", "three-unit")
+    book = openpyxl.load_workbook("mine.xlsx")
+    for name in ("Wind outages", "more loads", "read me"):
+        book.create_sheet(name).append(["plant", "start", "end"])
+    book["Wind outages"].append(["gas", 1, 1])
+    book.save("mine.xlsx")
+    outages, loads = pm.load(path).source.notes
+    assert "'more loads' is not read; to use it, move its rows" in loads
+    line = 'outage = { file = "mine.xlsx", sheet = "Wind outages" }'
+    assert line in outages
+
+    path.write_text(f"{line}\n{path.read_text()}")
+    assert pm.load(path).source.notes == (loads,)
+    assert pm.load(path).outage[0].plant == "gas"
+
+
+@pytest.mark.parametrize("sheet", [', sheet = "LOAD"', ", sheet = 2", ""])
+def test_a_sheet_of_series_is_not_called_unread(sheet, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "thermal"
+    for row in (["name", "max_mw"], ["G", 9]):
+        book.active.append(row)
+    series = book.create_sheet("load")
+    for row in (["town"], [1], [2]):
+        series.append(row)
+    book.save("own.xlsx")
+    (tmp_path / "own.toml").write_text(
+        'name = "own"\nthermal = { file = "own.xlsx" }\n'
+        f'load = [{{ name = "L", mw = {{ file = "own.xlsx", column = "town"{sheet} }} }}]'
+    )
+    assert "not read" not in " ".join(pm.load("own.toml").source.notes)

@@ -1,5 +1,6 @@
 """Contracts: the theory, the refusals, and every study. The figures are plain arithmetic."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -7,6 +8,9 @@ import pytest
 from small import case, energy_prices, store, unit
 
 import poolmarket as pm
+from poolmarket.cases.order_book import order_book
+from poolmarket.stages.options import RunOptions
+from poolmarket.stages.stage import Stage
 
 PREMIUM = {"name": "scheme", "holder": "wind", "premium": 30}
 FORWARD = {"name": "hedge", "holder": "gas", "strike": 50, "mw": 20}
@@ -171,3 +175,31 @@ def test_they_are_saved_and_shown_only_where_there_are_any(cli):
         printed = cli("run", f"{name}.toml", "--report", f"{name}.html").out
         assert ("contracts" in printed) == (name == "with")
         assert ("contracts" in Path(f"{name}.html").read_text()) == (name == "with")
+
+
+def test_pay_as_bid_names_a_holder_whose_imbalance_is_settled_at_another_price():
+    scenarios = [{"probability": 0.5, "mw": 40}, {"probability": 0.5, "mw": 160}]
+    unsure = windy(PREMIUM, farms=[{"name": "cape", "max_mw": 200, "scenarios": scenarios}])
+    assert any("in the profit of cape" in n for n in pm.run(unsure, pricing="pay-as-bid").notes)
+    assert not pm.run(unsure).notes
+    assert not pm.run(windy(PREMIUM), pricing="pay-as-bid").notes
+
+
+def test_a_gap_that_offers_at_the_floor_have_widened_is_said_in_money():
+    """Offers of -500 on 150 MWh and 40 on 50 cost -73,000. The true cost is 2,000."""
+    day = windy({"name": "cfd", "holder": "wind", "strike": 60}).set("market.gap", 0.01)
+    stage = Stage.clear(order_book(day), RunOptions())
+
+    def notes(unproven):
+        cleared = replace(stage.cleared, bound=-73_000 - unproven)
+        return replace(stage, cleared=cleared).settle(day).notes
+
+    assert not notes(19)
+    assert "may cost 700 more than the best" in notes(700)[0]
+
+
+def test_a_holder_that_is_a_name_and_also_an_owner_is_said_to_take_in_both():
+    farms = [CAPE, {"name": "moor", "owner": "cape", "max_mw": 10}]
+    [note] = pm.run(windy(PREMIUM | {"holder": "cape"}, farms=farms)).notes
+    assert "takes in moor too" in note
+    assert not pm.run(windy(PREMIUM, farms=farms)).notes
