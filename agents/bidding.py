@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.agents.strategies import kind_of
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.agents.strategies.withholding import Withholding
+from poolmarket.market.base.by_product import ByProduct
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.quantities import ROUNDING, per_period
 from poolmarket.market.base.record import Series
 from poolmarket.market.book.offers import LoadBid, Offer, RenewableOffer
+from poolmarket.market.book.reserve_products import SPINNING, as_product, by_name
 
 # An offer may hold back, but not promise more than the asset can do.
 _CEILINGS = (
@@ -24,7 +27,6 @@ _CEILINGS = (
     "ramp_down_mw_per_hour",
     "start_max_mw",
     "stop_max_mw",
-    "reserve_max_mw",
     "units",
     "generate_max_mw",
     "pump_max_mw",
@@ -38,6 +40,7 @@ _FLOORS = (
     "min_up_hours",
     "min_down_hours",
     "must_run",
+    "start_minutes",
     "generate_min_mw",
     "pump_min_mw",
     "energy_min_mwh",
@@ -57,7 +60,7 @@ _CHOICES = (
     "generate_cost_per_mwh",
     "pump_cost_per_mwh",
 )
-_CHECKED_APART = ("owner", "final_mwh", "mw", "shift")  # by value, not by how they are stated
+_CHECKED_APART = ("owner", "final_mwh", "mw", "shift", "reserve_max_mw")  # by what they mean
 _KEY_OF_PROPERTY = {"company": "owner", "end_mwh": "final_mwh"}
 
 
@@ -76,7 +79,7 @@ def make_offers(
         if aligned and not kind_of(strategy):
             with naming(bidder):
                 made = list(map(aligned, made))
-        if fault := next(_faults(portfolio, made, context.periods), None):
+        if fault := next(_faults(portfolio, made, context), None):
             raise CaseError(f"{bidder} {fault}")
         offers += made
     return sorted(offers, key=lambda offer: offer.name)
@@ -102,21 +105,45 @@ def _portfolios(assets: Iterable[Asset]) -> Iterator[tuple[Asset, ...]]:
             left = [asset for asset, is_same in zip(left, same, strict=True) if not is_same]
 
 
-def _faults(portfolio: Sequence[Asset], offers: list[Offer], periods: int) -> Iterator[str]:
-    by_name = {getattr(offer, "name", None): offer for offer in offers}
+def _faults(portfolio: Sequence[Asset], offers: list[Offer], context: Context) -> Iterator[str]:
+    periods = context.periods
+    offered = {getattr(offer, "name", None): offer for offer in offers}
     for asset in portfolio:
         wanted = asset.offer_type
-        offer = by_name.get(asset.name)
+        offer = offered.get(asset.name)
         if not isinstance(offer, wanted):
             yield f"returned no {wanted.__name__} for {asset.name!r}; use asset.offer(context)"
             return
         for key, values in offer.lists():
             if len(values) != periods:
                 yield f"gives {asset.name!r} {len(values)} values of {key}; give {periods}"
+        yield from _reserve_faults(asset, offer, context)
         for key in _overstated(asset, offer, periods):
             yield f"offers {key} beyond what {asset.name!r} can do; keep within the asset's limits"
     if len(offers) != len(portfolio):
         yield f"returned {len(offers)} offers for {len(portfolio)} assets; return one for each"
+
+
+def _reserve_faults(asset: Any, offer: Any, context: Context) -> Iterator[str]:
+    for key in ("reserve_price", "reserve_max_mw"):
+        table = vars(offer).get(key)
+        for name in table if isinstance(table, ByProduct) else ():
+            if name not in by_name(context.reserve):
+                yield f"gives {asset.name!r} a {key} for {name!r}, which is no reserve product"
+    if not hasattr(asset, "reserve_limit_mw") or offer.reserve_max_mw == asset.reserve_max_mw:
+        return
+    products = [as_product(*pair) for pair in by_name(context.reserve).items()]
+    groups = [[product.name] for product in products] or [[SPINNING]]
+    groups += [[p.name for p in products if p.direction == way] for way in ("up", "down")]
+    if any(_most_mw(offer, names) > _most_mw(asset, names) + ROUNDING for names in groups):
+        yield (
+            f"offers reserve_max_mw beyond what {asset.name!r} can do; "
+            "keep within the asset's limits"
+        )
+
+
+def _most_mw(terms: Any, products: list[str]) -> float:
+    return float(min(sum(map(terms.reserve_limit_mw, products)), terms.reserve_total_mw))
 
 
 def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
@@ -141,11 +168,9 @@ def _overstated(asset: Asset, offer: Offer, periods: int) -> Iterator[str]:
             overstated = key not in (*_CHOICES, *_CHECKED_APART) and offered != true
         if overstated:
             yield _KEY_OF_PROPERTY.get(key, key)
-    if isinstance(asset, Renewable | Interconnector) and isinstance(offer, RenewableOffer):
-        if offer.reserve_max_mw > 0 and "reserve_max_mw" not in shared:
-            yield "reserve_max_mw"
-        if exceeds(offer.mw, asset.max_mw):
-            yield "mw"
+    is_plant = isinstance(asset, Renewable | Interconnector) and isinstance(offer, RenewableOffer)
+    if is_plant and exceeds(dict(offer)["mw"], dict(asset)["max_mw"]):
+        yield "mw"
     if isinstance(asset, Load) and isinstance(offer, LoadBid):
         differs = exceeds(offer.mw, asset.mw) or exceeds(asset.mw, offer.mw)
         if differs:

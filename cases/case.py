@@ -23,6 +23,7 @@ from poolmarket.cases.changes.steps import Changes, Step, With, Without, drafted
 from poolmarket.cases.consistency.alignment import Dating
 from poolmarket.cases.consistency.contracts import require_contracts
 from poolmarket.cases.consistency.fuels import commodities_of, require_fuels, supplied
+from poolmarket.cases.consistency.reserves import require_reserves
 from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
 from poolmarket.cases.consistency.weather import placed, require_joint_buses
@@ -36,7 +37,8 @@ from poolmarket.cases.sizing import SizingPlan
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.input_messages import explain
 from poolmarket.market.base.record import Count, Record, Text
-from poolmarket.market.book.settings import Imbalance, Market, Reserve
+from poolmarket.market.book.reserve_products import Reserves, Zone
+from poolmarket.market.book.settings import Imbalance, Market
 from poolmarket.market.network.lines import Line, Link
 from poolmarket.market.network.security import Interface, Security
 
@@ -76,8 +78,10 @@ class Case(Record):
     market: Market = Market()
     """The rules for clearing, pricing and settling."""
 
-    reserve: Reserve | None = None
-    """The spinning reserve requirement. Without it, no reserve is bought."""
+    reserve: Reserves = None
+    """The spinning reserve requirement as `[reserve]`, or several products as `[[reserve]]`.
+    Without it, no reserve is bought.
+    """
 
     imbalance: Imbalance = Imbalance()
     """How output above or below a renewable plant's sale is settled."""
@@ -124,6 +128,9 @@ class Case(Record):
     security: Security = Security()
     """The lines against whose loss the schedule must be safe, and the price of an overload."""
 
+    zone: tuple[Zone, ...] = ()
+    """The groups of buses in which reserve products must be held."""
+
     outage: tuple[Outage, ...] = ()
     """The times at which plants are out, or derated."""
 
@@ -163,6 +170,7 @@ class Case(Record):
             require_outages(self)
         if self.contract:
             require_contracts(self)
+        require_reserves(self)
         if self.sizing:
             self.sizing.require_participants(asset for _, asset in self.participants())
         require_connected(list(self.participants()), self.line, self.link, self.islands)
@@ -253,7 +261,11 @@ class Case(Record):
                 yield f"contract {contract.name!r}: {key}", len(values)
         for key, values in self.carbon.lists():
             yield f"carbon.{key}", len(values)
-        if self.reserve:
+        if isinstance(self.reserve, tuple):
+            for product in self.reserve:
+                for key, values in product.lists():
+                    yield f"reserve {product.name!r}: {key}", len(values)
+        elif self.reserve:
             for key, values in self.reserve.lists():
                 yield f"reserve.{key}", len(values)
         for kind in ("line", "link"):

@@ -12,6 +12,7 @@ from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import Case
 from poolmarket.cases.consistency.contracts import contract_notes, contracts_by_holder
 from poolmarket.cases.consistency.fuels import fuel_notes
+from poolmarket.cases.consistency.reserves import providers_of
 from poolmarket.cases.consistency.topology import suspect_buses
 from poolmarket.cases.consistency.weather import weather_notes
 from poolmarket.cases.local_days import midnights_of
@@ -25,6 +26,7 @@ from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import Record
 from poolmarket.market.book.offers import Offer
 from poolmarket.market.book.order_book import SPINNING, OrderBook
+from poolmarket.market.book.reserve_products import by_name
 from poolmarket.market.book.settings import Reserve
 from poolmarket.market.resources import book_of, without_usable_limit
 
@@ -44,7 +46,7 @@ def context_of(case: Case) -> Context:
 
 
 def reserve_products(case: Case) -> dict[str, Reserve]:
-    return {SPINNING: case.reserve or Reserve(mw=0)}
+    return by_name(case.reserve) or {SPINNING: Reserve(mw=0)}
 
 
 def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
@@ -61,6 +63,8 @@ def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
         islands=case.islands,
         interfaces=tuple(sorted(case.interface, key=lambda interface: interface.name)),
         security=case.security,
+        zones=case.zone,
+        providers=providers_of(case),
         midnights=midnights_of(case) if case.timestamps else None,
     )
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from poolmarket.agents.strategies import kind_of
 from poolmarket.cases.tables.frames import Held
+from poolmarket.market.base.by_product import ByProduct
 from poolmarket.market.base.labelled import Unaligned, is_labelled
 from poolmarket.market.base.record import Record
 from poolmarket.market.book.settings import name_of
@@ -18,6 +19,8 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, tuple):
         is_series = value and isinstance(value[0], float)
         return list(value) if is_series else [to_plain(part) for part in value]
+    if isinstance(value, ByProduct):
+        return {product: to_plain(part) for product, part in value.items()}
     if not isinstance(value, Record):
         return value
     keys = {key: to_plain(part) for key, part in value.stated().items()}

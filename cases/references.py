@@ -11,6 +11,7 @@ from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.changes.scaling import AFTER_READING
 from poolmarket.cases.consistency.alignment import Dating, Timed, shared_timestamps
+from poolmarket.cases.consistency.reserves import BY_PRODUCT
 from poolmarket.cases.consistency.spellings import merge_spellings
 from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
@@ -120,7 +121,9 @@ class Resolver:
             self._place.pop()
 
     def _value(self, key: str, value: Any, schema: Any) -> Any:
-        inner = record_type(schema, key)
+        inner = record_type(schema, key, [] if _reference(value) else value)
+        if key in BY_PRODUCT and isinstance(value, dict) and "file" not in value:
+            return {name: self._of_product(key, name, own, schema) for name, own in value.items()}
         if _holds_text(schema, key) and pandas_in(value) is not None:
             return pandas_in(value).to_numpy(dtype=object).ravel().tolist()
         if reference := _reference(value):
@@ -142,6 +145,15 @@ class Resolver:
             with self._inside(key):
                 return [self._item(key, at, item, inner) for at, item in enumerate(value, 1)]
         return value
+
+    def _of_product(self, key: str, product: str, value: Any, schema: Any) -> Any:
+        reference = _reference(value)
+        if not reference:
+            return value
+        if _is_pandas(reference):
+            _require_fitting(schema, key, pandas_in(reference["file"]))
+        with self._inside(f"{key}.{product}", f"{key}.{product}"):
+            return self._series(key, reference)
 
     def _item(self, key: str, at: int, item: Any, schema: Any) -> Any:
         if isinstance(item, Record) and self._has_pandas(item):

@@ -42,7 +42,8 @@ def _lines(table: dict[str, Any]) -> str:
 def inline(value: Any) -> str:
     # tomlkit spells the values. Its own containers take quadratic time on long series.
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {inline(part)}" for key, part in value.items()) + " }"
+        pairs = (f"{tomlkit.key(key).as_string()} = {inline(part)}" for key, part in value.items())
+        return "{ " + ", ".join(pairs) + " }"
     if isinstance(value, list):
         return f"[{', '.join(map(inline, value))}]"
     if isinstance(value, float):

@@ -77,6 +77,11 @@ def nested_records(record: type, prefix: str = "") -> Iterator[tuple[str, type]]
         if inner := record_in(field.annotation):
             yield prefix + key, inner
             yield from nested_records(inner, f"{prefix}{key}.")
+        # [reserve] is one table, and [[reserve]] a list of others.
+        for other in choices_in(field.annotation)[1:] if inner else ():
+            if listed := record_in(other):
+                yield f"{prefix}{key}.listed", listed
+                yield from nested_records(listed, f"{prefix}{key}.")
 
 
 def subclasses(base: type) -> Iterator[type]:
@@ -151,6 +156,8 @@ def as_toml(value) -> str:
 def takes(annotation) -> str:
     choices = choices_in(annotation)
     first = choices[0]
+    if getattr(choices[-1], "__name__", "") == "ByProduct":
+        return f"{'series' if tuple[float, ...] in choices else 'number'}, or table by product"
     if float in choices and tuple[float, ...] in choices:
         return "series"
     if bool in choices and tuple[float, ...] in choices:

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
         TimeLimitError,
     )
     from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+    from poolmarket.market.book.reserve_products import DemandStep, ReserveProduct, Zone
     from poolmarket.market.book.settings import Imbalance, Market, Reserve
     from poolmarket.market.network.lines import Line, Link
     from poolmarket.market.pricing.own_rule import ClearedDay
@@ -62,6 +63,7 @@ __all__ = [
     "Comparison",
     "Context",
     "Contract",
+    "DemandStep",
     "Fuel",
     "Hydro",
     "Imbalance",
@@ -79,6 +81,7 @@ __all__ = [
     "Renewable",
     "RenewableOffer",
     "Reserve",
+    "ReserveProduct",
     "Result",
     "Simulation",
     "Sizing",
@@ -89,6 +92,7 @@ __all__ = [
     "Thermal",
     "ThermalOffer",
     "TimeLimitError",
+    "Zone",
     "best_response",
     "bundled_cases",
     "compare",
@@ -127,6 +131,7 @@ _HOMES = {
     "market.network.lines": ("Line", "Link"),
     "market.book.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
     "market.pricing.own_rule": ("ClearedDay",),
+    "market.book.reserve_products": ("DemandStep", "ReserveProduct", "Zone"),
     "market.book.settings": ("Imbalance", "Market", "Reserve"),
     "output.paper.frames": ("to_latex", "to_markdown"),
     "studies.compare.result": ("Comparison",),

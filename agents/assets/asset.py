@@ -8,6 +8,7 @@ from pydantic import PlainValidator, model_validator
 
 from poolmarket.agents.strategies import Truthful, kind_of, read_strategy
 from poolmarket.agents.strategies.protocol import Context, Strategy
+from poolmarket.market.base.by_product import ByProduct, for_each_product
 from poolmarket.market.base.quantities import Floats, per_period
 from poolmarket.market.base.record import Record, Text
 from poolmarket.market.book.offers import Offer
@@ -91,6 +92,10 @@ class Asset(Participant):
         """The stated keys that pass into the offer as they are, with series cut to the day."""
         series = {key: values[:periods] for key, values in self.lists()}
         stated = self.stated() | series
+        if isinstance(prices := stated.get("reserve_price"), ByProduct):
+            stated["reserve_price"] = for_each_product(
+                prices, lambda own: own[:periods] if isinstance(own, tuple) else own
+            )
         return {key: value for key, value in stated.items() if key in shared.model_fields}
 
 

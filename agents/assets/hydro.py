@@ -13,7 +13,7 @@ from poolmarket.market.book.reservoirs import HydroTerms, last_level_mwh
 
 
 class Hydro(Renewable, HydroTerms):
-    """A renewable plant that may also be limited by its water, and may hold reserve."""
+    """A renewable plant that may also be limited by its water."""
 
     @model_validator(mode="before")
     @classmethod

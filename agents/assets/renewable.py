@@ -18,7 +18,7 @@ from poolmarket.market.base.errors import CaseError, naming, number
 from poolmarket.market.base.quantities import ROUNDING, Floats, per_period, tidy
 from poolmarket.market.base.record import Capacity, Number
 from poolmarket.market.book.offers import RenewableOffer
-from poolmarket.market.book.terms import RenewableTerms
+from poolmarket.market.book.terms import RenewableTerms, ReserveTerms
 
 _SOURCES = ("scenarios", "forecast_mw", *WEATHER_KEYS)
 
@@ -32,7 +32,7 @@ class Horizon(NamedTuple):
     solar: bool = False
 
 
-class Renewable(WeatherPlant, Producer, RenewableTerms):
+class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
     """With no scenarios, forecast or weather, all of `max_mw` is there for sure."""
 
     offer_type = RenewableOffer
@@ -275,6 +275,8 @@ class Renewable(WeatherPlant, Producer, RenewableTerms):
         expected = self.probabilities @ self.outcomes_mw(context.periods)
         mw = np.maximum(expected, per_period(self.min_mw, context.periods))
         terms = dict(self._terms(RenewableTerms, context.periods))
+        if "reserve_max_mw" in self.model_fields_set:
+            terms |= self._terms(ReserveTerms, context.periods)
         if self.variable_cost or isinstance(self.price, tuple) or self.name in context.contracts:
             terms["price"] = as_series(self.asking_price(context))
         return RenewableOffer(**terms, mw=mw.tolist())

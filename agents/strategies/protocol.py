@@ -9,6 +9,7 @@ from pydantic import PrivateAttr
 from poolmarket.agents.contracts import Contract
 from poolmarket.market.base.record import Record
 from poolmarket.market.book.offers import Offer
+from poolmarket.market.book.reserve_products import ReserveProduct
 from poolmarket.market.book.settings import Imbalance, Market, Reserve
 
 
@@ -22,8 +23,8 @@ class Context:
     market: Market
     """The market's rules."""
 
-    reserve: Reserve | None
-    """The reserve requirement, or None if no reserve is bought."""
+    reserve: Reserve | tuple[ReserveProduct, ...] | None
+    """The `[reserve]` table, a tuple of `[[reserve]]` products, or None if none is bought."""
 
     imbalance: Imbalance
     """The factors at which a surplus or a shortfall is settled."""

@@ -11,6 +11,7 @@ from poolmarket.cases.references import Resolver
 from poolmarket.market.base.errors import CaseError, naming, suggest
 from poolmarket.market.base.input_messages import record_type
 from poolmarket.market.base.record import Record
+from poolmarket.market.book.reserve_products import SPINNING
 
 
 def tables_in(path: Path, schema: Any, files: list[Path], notes: list[str]) -> dict[str, Any]:
@@ -18,7 +19,8 @@ def tables_in(path: Path, schema: Any, files: list[Path], notes: list[str]) -> d
     with naming(path):
         stated = parse_toml(read_text(path, notes=notes))
         for key, value in stated.items():
-            if key in lists_of(schema) and isinstance(value, dict) and "file" not in value:
+            is_list = key in lists_of(schema) and key != "reserve"
+            if is_list and isinstance(value, dict) and "file" not in value:
                 raise CaseError(f"[{key}] is one table; write [[{key}]]")
         files.append(path.absolute())
         return read_tables(stated, path.parent, schema, files, notes)
@@ -30,6 +32,12 @@ def read_tables(
     """Each key's tables as a list, with any file or DataFrame of them read."""
     lists = lists_of(schema)
     for key in stated:
+        unnamed = key == "reserve" and isinstance(table := to_plain(stated[key]), dict)
+        if unnamed and not {"name", "file"} & table.keys():
+            raise CaseError(
+                "reserve is no [[table]] without a name; name the product to add it, or change "
+                "the requirement with reserve.KEY=VALUE"
+            )
         if key in schema.model_fields and key not in lists:
             fix = f", and change it with {key}.KEY=VALUE" if record_type(schema, key) else ""
             raise CaseError(
@@ -66,9 +74,8 @@ def added(data: dict[str, Any], tables: Mapping[str, list[Any]]) -> dict[str, An
 
 def lists_of(schema: Any) -> list[str]:
     fields = schema.model_fields
-    return [
-        k for k in fields if record_type(schema, k) and get_origin(fields[k].annotation) is tuple
-    ]
+    lists = [k for k in fields if get_origin(fields[k].annotation) is tuple or k == "reserve"]
+    return [key for key in lists if record_type(schema, key)]
 
 
 def _listed(value: Any) -> Any:
@@ -80,6 +87,8 @@ def _listed(value: Any) -> Any:
 
 def _present(data: dict[str, Any], kind: str) -> list[Any]:
     tables = data.get(kind, ())
+    if kind == "reserve" and isinstance(table := to_plain(tables), dict):
+        return [{"name": SPINNING} | table]
     if not isinstance(tables, list | tuple):
         raise CaseError(f"{kind} is not yet a list of tables; put `with` first")
     return list(tables)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from poolmarket.agents.strategies import kind_of, read_strategy
+from poolmarket.cases.changes.reserves import product_names, with_reserves_left
 from poolmarket.cases.changes.selectors import groups_of, has_names
 from poolmarket.cases.consistency.contracts import selected
 from poolmarket.cases.consistency.spellings import unspaced
@@ -47,6 +48,7 @@ def removed(
             raise CaseError(f"{kind} is not yet a list of tables with names; put `without` first")
     gone = {found for word in selectors for found in _matching(data, word, notes)}
     data = _with_contracts_left(data, gone, notes)
+    data = with_reserves_left(data, gone, notes)
     if any(kind == "outage" for kind, _ in gone):
         del data["outage"]
     had_network = any(data[kind] for kind in BRANCHES)
@@ -103,13 +105,17 @@ def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[s
     contracts = [str(table.get("name")) for table in _tables(data, "contract")]
     if not found:
         found = [("contract", name) for name in contracts if word in ("contract", name)]
+    products = product_names(data)
+    if not found:
+        found = [("reserve", name) for name in products if word in ("reserve", name)]
     if not found and word == "outage":
         found = [("outage", str(table.get("plant"))) for table in _tables(data, "outage")]
     if not found and "," in word:
         return [name for part in word.split(",") for name in _matching(data, part.strip(), notes)]
     if not found:
         known = [label for group in zip(*labels.values(), strict=True) for label in group]
-        known += contracts
+        known += contracts + products
+        labels |= {("reserve", name): () for name in products}
         labels |= {("contract", name): () for name in contracts}
         kind, _, name = word.partition(".")  # written as a key is
         hint = f"did you mean {name}?" if (kind, name) in labels else suggest(word, known)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
+from poolmarket.cases.consistency.reserves import BY_PRODUCT
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.market.base.input_messages import record_type, suggest_key
@@ -38,7 +39,7 @@ def scaled(key: str, value: Any, factor: float) -> Any:
         return value * factor  # a pandas Series keeps its times
     if isinstance(value, dict) and "file" in value:
         return after_reading(value, "*", factor)
-    if isinstance(value, dict) and key == "cost":
+    if isinstance(value, dict) and key in ("cost", *BY_PRODUCT):
         return {term: scaled(term, amount, factor) for term, amount in value.items()}
     if isinstance(value, list | range) and all(map(_is_number, value)):
         return [scaled(key, each, factor) for each in value]

@@ -5,6 +5,7 @@ from typing import Any, get_args, get_origin
 
 from poolmarket.agents.strategies import KINDS as STRATEGIES
 from poolmarket.cases.changes.keys import Part, key_of, path_of, without_star
+from poolmarket.cases.changes.reserves import product_names
 from poolmarket.cases.changes.scaling import (
     NotStatedError,
     after_reading,
@@ -16,6 +17,7 @@ from poolmarket.cases.changes.scaling import (
 )
 from poolmarket.cases.changes.selectors import has_names, places
 from poolmarket.cases.changes.slips import require_start
+from poolmarket.cases.consistency.reserves import BY_PRODUCT
 from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.base.errors import CaseError, naming, some_of
@@ -35,7 +37,7 @@ def apply_changes(
                 require_factor(value)
             if schema:
                 require_start(data, path, schema)
-            change = _Change(value, scales)
+            change = _Change(value, scales, product_names(data))
             data = change.made_in(data, "", path, schema)
         if notes is not None:
             notes += [f"{key}: {note}" for note in change.all_notes()]
@@ -45,7 +47,8 @@ def apply_changes(
 class _Change:
     """One value on its way down a path, and what there is to say of it."""
 
-    def __init__(self, value: Any, scales: bool) -> None:
+    def __init__(self, value: Any, scales: bool, products: list[str]) -> None:
+        self._products = products
         self.value = value
         self.scales = scales
         self._notes: list[str] = []
@@ -72,6 +75,12 @@ class _Change:
             return new
         if key == "start_cost" and isinstance(holder, int | float):
             holder = [{"off_hours": 0, "cost": holder}]
+        is_one = not isinstance(holder, dict) or "file" in holder
+        if key in BY_PRODUCT and is_one and path[0].word in self._products:
+            raise CaseError(
+                f"{key} is one value for all products; set it whole, as in "
+                f"{key}={{ {path[0].word} = 5 }}"
+            )
         if isinstance(holder, list):
             return self._in_list([to_plain(item) for item in holder], key, path, schema)
         if key == "strategy" and isinstance(holder, str):
@@ -110,7 +119,7 @@ class _Change:
 
     def _in_table(self, holder: dict[str, Any], path: list[Part], schema: Any) -> dict[str, Any]:
         key, rest = path[0].word, path[1:]
-        inner = record_type(schema, key)
+        inner = record_type(schema, key, holder.get(key))
         if path[0].is_wildcard:
             raise CaseError("* stands for a name or a place in a list, not for a key; name the key")
         if self.scales:

@@ -17,13 +17,13 @@ def require_start(data: Mapping[str, Any], path: list[Part], schema: Any) -> Non
         if meant := next(_completions(data, path, schema), None):
             raise CaseError(f"a key begins with its table; did you mean {meant}?")
         return
-    inner = record_type(schema, first.word)
+    inner = record_type(schema, first.word, data.get(first.word))
     if not rest or rest[0].is_wildcard or not _is_named(inner):
         return
     if _knows(data, first.word, rest[0].word):
         return
     # A contract's holder is often typed for its name, and the list of names is then more help.
-    for kind in () if first.word == "contract" else schema.model_fields:
+    for kind in () if first.word in ("contract", "reserve", "zone") else schema.model_fields:
         if _is_named(record_type(schema, kind)) and _knows(data, kind, rest[0].word):
             raise CaseError(
                 f"{rest[0].word} is under {kind}; did you mean {key_of([Part(kind), *rest])}?"
@@ -36,7 +36,8 @@ def require_start(data: Mapping[str, Any], path: list[Part], schema: Any) -> Non
 
 
 def _completions(data: Mapping[str, Any], path: list[Part], schema: Any) -> Iterator[str]:
-    tables = {key: inner for key in schema.model_fields if (inner := record_type(schema, key))}
+    found = {key: record_type(schema, key, data.get(key)) for key in schema.model_fields}
+    tables = {key: inner for key, inner in found.items() if inner}
     first, rest = path[0], path[1:]
     for key, inner in tables.items():
         if not _is_named(inner) or not data.get(key) or not rest:

@@ -28,7 +28,7 @@ def selected(word: str, labels: Labels) -> list[str]:
 
 def holdings(case: Case) -> list[tuple[Contract, list[str]]]:
     """Each contract, with the names of its holders."""
-    labels = _labels(case) if case.contract else {}
+    labels = producer_labels(case) if case.contract else {}
     return [(contract, selected(contract.holder, labels)) for contract in case.contract]
 
 
@@ -40,7 +40,7 @@ def contracts_by_holder(case: Case) -> dict[str, tuple[Contract, ...]]:
     return held
 
 
-def _labels(case: Case) -> Labels:
+def producer_labels(case: Case) -> Labels:
     return {
         asset.name: (asset.company, asset.technology_or(kind), kind)
         for kind, asset in case.participants()
@@ -93,7 +93,7 @@ def require_contracts(case: Case) -> None:
 def _why_none(case: Case, word: str) -> str:
     if any(word in ("load", load.name, load.company) for load in case.load):
         return "is a load, and loads pay for contracts; name a producer"
-    known = [label for name, own in _labels(case).items() for label in (name, *own)]
+    known = [label for name, own in producer_labels(case).items() for label in (name, *own)]
     return f"is no producer's name, owner, technology or kind; {suggest(word, known)}"
 
 

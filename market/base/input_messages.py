@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -82,17 +82,23 @@ def suggest_key(word: str, owner: Any) -> str:
     return f"did you mean {meant}?" if meant else suggest(word, owner.model_fields)
 
 
-def record_type(owner: Any, key: str) -> Any:
-    """The record class found under a key, alone or in a list; None for a plain value."""
+def record_type(owner: Any, key: str, value: Any = None) -> Any:
+    """The record class found under a key, alone or in a list; None for a plain value.
+
+    Where a key takes one table or a list of others, as `reserve` does, its `value` decides.
+    """
     field = getattr(owner, "model_fields", {}).get(key)
-    pending = [field.annotation] if field else []
+    pending = [(field.annotation, False)] if field else []
+    found = None
     while pending:
-        candidate = pending.pop()
-        if get_args(candidate):
-            pending.extend(get_args(candidate))
+        candidate, listed = pending.pop()
+        if parts := get_args(candidate):
+            pending.extend((part, listed or get_origin(candidate) is tuple) for part in parts)
         elif isinstance(candidate, type) and issubclass(candidate, BaseModel):
-            return candidate
-    return None
+            if listed == isinstance(value, list | tuple):
+                return candidate
+            found = found or candidate
+    return found
 
 
 def explain(error: ValidationError, owner: Any, data: Mapping[str, Any]) -> str:
@@ -110,7 +116,7 @@ def explain(error: ValidationError, owner: Any, data: Mapping[str, Any]) -> str:
         name = _inside(value, "name")
         if isinstance(step, str):
             keys.append(step)
-            parent, owner = owner, record_type(owner, step)
+            parent, owner = owner, record_type(owner, step, value)
         elif isinstance(name, str | int):
             who = f"{'.'.join(keys)} {name!r}"
             keys = []

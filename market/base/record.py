@@ -15,6 +15,7 @@ from pydantic import (
     ValidationError,
 )
 
+from poolmarket.market.base.by_product import ByProduct, one_or_by_product
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.base.input_messages import explain
 from poolmarket.market.base.labelled import Unaligned, is_labelled, pandas_hint, provisional_values
@@ -34,6 +35,12 @@ def _number(value: object) -> float:
     if not -LARGEST <= value <= LARGEST:  # type: ignore[operator]
         raise ValueError(f"must be a finite number between -1e12 and 1e12, not {value!r:.30}")
     return float(value)
+
+
+def _non_negative(value: object) -> float:
+    if _number(value) < 0:
+        raise ValueError(f"must be at least 0, not {value!r}")
+    return _number(value)
 
 
 def _count(value: object) -> int:
@@ -118,6 +125,12 @@ Text: TypeAlias = Annotated[str, BeforeValidator(_text)]
 Series: TypeAlias = Annotated[float | tuple[float, ...], PlainValidator(_series)]
 Capacity: TypeAlias = Annotated[float | tuple[float, ...], PlainValidator(_non_negative_series)]
 Switch: TypeAlias = Annotated[bool | tuple[float, ...], PlainValidator(_switch)]
+SeriesByProduct: TypeAlias = Annotated[
+    float | tuple[float, ...] | ByProduct, PlainValidator(one_or_by_product(_series))
+]
+LimitByProduct: TypeAlias = Annotated[
+    float | ByProduct, PlainValidator(one_or_by_product(_non_negative))
+]
 
 
 class _Explained(ModelMetaclass):
@@ -188,7 +201,11 @@ class Record(BaseModel, metaclass=_Explained):
     def lists(self) -> Iterator[tuple[str, tuple[float, ...]]]:
         """Each series given as a list, under its key."""
         for key, value in vars(self).items():
-            if not isinstance(value, tuple) or not value:
+            if type(value) is ByProduct:
+                for product, series in value.items():
+                    if isinstance(series, tuple):
+                        yield f"{key}.{product}", series
+            if not isinstance(value, tuple) or not value or isinstance(value[0], str):
                 continue
             if isinstance(value[0], float):
                 yield key, value

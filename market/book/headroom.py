@@ -20,8 +20,8 @@ def reserve_ceilings_mw(
     plant: RenewableOffer | StorageOffer, mw: Floats, hours: float
 ) -> dict[str, Floats]:
     """Each limit by period, under the name of the rule that sets it."""
-    ceilings = {"reserve_max_mw": np.full(len(mw), plant.reserve_max_mw)}
-    if not plant.reserve_max_mw:
+    ceilings = {"reserve_max_mw": np.full(len(mw), plant.reserve_total_mw)}
+    if not plant.reserve_total_mw:
         return ceilings
     if isinstance(plant, StorageOffer):
         spare_mwh = plant.stored_mwh(mw, hours) - plant.level_range_mwh[0]

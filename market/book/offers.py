@@ -97,7 +97,7 @@ class RenewableOffer(RenewableTerms, HydroTerms):
     def links_quantities(self) -> bool:
         """Whether its output bears on its reserve, or on its output in other periods."""
         watered = self.inflow_mw is not None or self.energy_budget_mwh is not None
-        return watered or self.reserve_max_mw > 0
+        return watered or self.reserve_total_mw > 0
 
     @model_validator(mode="after")
     def _covers_minimum(self) -> Self:

@@ -20,6 +20,9 @@ from poolmarket.market.base.quantities import (
 )
 from poolmarket.market.book.extension import Extension
 from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.book.products import Products
+from poolmarket.market.book.reserve_products import SPINNING as SPINNING
+from poolmarket.market.book.reserve_products import Zone
 from poolmarket.market.book.reservoirs import day_numbers
 from poolmarket.market.book.settings import Market, Reserve
 from poolmarket.market.book.shift_limits import ShiftLimits, shift_limits
@@ -34,7 +37,6 @@ THERMAL = "thermal"
 RENEWABLE = "renewable"
 STORAGE = "storage"
 LOAD = "load"
-SPINNING = "spinning"  # the product of a case's [reserve] table
 
 
 def column(offers: Iterable[Any], key: str, absent: float = np.inf) -> Floats:
@@ -66,6 +68,8 @@ class OrderBook:
     sized: bool = False  # a sizing study's rows add to the stores' first and last levels
     rolling: bool = False  # each of its days is settled alone, so no load shifts past a midnight
     periods_before: int = 0  # of a simulation, from whose first period shift windows are counted
+    zones: tuple[Zone, ...] = ()
+    providers: Mapping[str, frozenset[str]] = field(default_factory=dict)  # of products that say
 
     @property
     def hours(self) -> float:
@@ -183,10 +187,10 @@ class OrderBook:
     def renewable_price(self) -> Floats:
         return self.table(self.renewables, "price")
 
-    @cached_property
+    @property
     def reserve_price(self) -> Floats:
-        """Each producer's reserve offer: producer x period, or producer x 1."""
-        return varying(self.producers, "reserve_price")
+        """The reserve offers: product x producer x period, or x 1 if none varies."""
+        return self.products.offer_price
 
     @cached_property
     def uncurtailable_mw(self) -> Floats:
@@ -239,25 +243,24 @@ class OrderBook:
         return ratio(self.unshiftable_mw, self.sheddable_mw[self.grid.nodes_of(self.loads)])
 
     @cached_property
+    def products(self) -> Products:
+        return Products(self)
+
+    @property
     def requirement_mw(self) -> Floats:
         """The reserve to buy: product x period."""
-        rows: list[Floats] = []
-        for product in self.reserves.values():
-            if product.mw is None:
-                rows.append((product.share_of_demand or 0.0) * np.maximum(self.firm_mw, 0))
-            else:
-                rows.append(per_period(product.mw, self.periods))
-        return np.array(rows)
+        return self.products.requirement_mw
 
     @cached_property
     def may_fall_short(self) -> Flags:
-        """Which products have a shortage price: product x 1."""
-        return np.isfinite(column(self.reserves.values(), "shortage_price"))
+        """Which products have a shortage price or a demand curve: product x 1."""
+        records = self.products.records
+        return np.array([[p.shortage_price is not None or bool(p.demand_curve)] for p in records])
 
-    @cached_property
+    @property
     def shortage_price(self) -> Floats:
-        """Product x 1, and 0 where the requirement is hard."""
-        return column(self.reserves.values(), "shortage_price", 0.0)
+        """The price of the dearest step: product x 1, and 0 where the requirement is hard."""
+        return self.products.step_price[:, :1]
 
     @cached_property
     def paid_as_bid(self) -> Flags:
@@ -266,13 +269,20 @@ class OrderBook:
 
     @property
     def reserve_mw(self) -> Floats:
-        """The requirements of all products together, in each period."""
-        return self.requirement_mw.sum(axis=0)
+        """The requirements of all upward products added up, in each period."""
+        return self.requirement_mw[self.products.upward].sum(axis=0)
 
     @property
     def hard_reserve_mw(self) -> Floats:
-        """The requirements of the products that have no shortage price, in each period."""
-        return np.where(self.may_fall_short, 0.0, self.requirement_mw).sum(axis=0)
+        """The upward reserve that must be held in each period, at least, since it is hard."""
+        return self.products.least_held_mw(self.products.upward & ~self.may_fall_short[:, 0])
+
+    @property
+    def hard_spinning_mw(self) -> Floats:
+        """The same, of the requirements that no unit can meet while it is off."""
+        products = self.products
+        spinning = ~(products.meets @ products.starts_in_time.any(axis=1))
+        return products.least_held_mw(products.upward & ~self.may_fall_short[:, 0] & spinning)
 
     def require_sole_reserve(self, what: str) -> None:
         """Refuse several reserve products, for a feature that handles only one."""
@@ -281,7 +291,8 @@ class OrderBook:
 
     def reserve_text(self, product: int) -> str:
         """How a message names a product."""
-        return f"reserve {list(self.reserves)[product]}" if len(self.reserves) > 1 else "reserve"
+        named = len(self.reserves) > 1 or self.products.listed
+        return f"reserve {self.products.names[product]}" if named else "reserve"
 
     def clipped(self, prices: Floats) -> Floats:
         return np.clip(prices, self.market.price_floor, self.market.price_cap)

@@ -118,8 +118,9 @@ class Schedule:
         return _beyond_rounding(self.shed_mw(book).sum(axis=0))
 
     def reserve_short_mw(self, book: OrderBook) -> Floats:
-        """Product x period."""
-        return _beyond_rounding(book.requirement_mw - self.awards_mw.sum(axis=1))
+        """Product x period. Awards that count towards a requirement meet it too."""
+        met_mw = book.products.meets @ self.awards_mw.sum(axis=1)
+        return _beyond_rounding(book.requirement_mw - met_mw)
 
 
 def shifted_mw(loads: Dispatch) -> Floats:

@@ -2,14 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, NoReturn, Self
+from typing import Annotated, Any, ClassVar, Literal, NoReturn, Self
 
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
 from poolmarket.market.base.errors import CaseError, suggest
 from poolmarket.market.base.quantities import Floats
-from poolmarket.market.base.record import Capacity, Count, NonNegative, Number, Positive, Record
+from poolmarket.market.base.record import (
+    Alternatives,
+    Capacity,
+    Count,
+    NonNegative,
+    Number,
+    Positive,
+    Record,
+)
 
 PRICING_RULES = (
     "highest-offer",
@@ -116,7 +124,7 @@ class Market(Record):
 class Reserve(Record):
     """The `[reserve]` table: the spinning requirement."""
 
-    alternatives = ((("mw",), ("share_of_demand",)),)
+    alternatives: ClassVar[Alternatives] = ((("mw",), ("share_of_demand",)),)
 
     mw: Capacity | None = None
     """The spinning reserve requirement, in MW. Give this or `share_of_demand`."""

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self, TypeAlias, TypeVar
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from poolmarket.market.base.by_product import ByProduct, of_product
 from poolmarket.market.base.errors import number
 from poolmarket.market.base.quantities import (
     HOUR_ROUNDING,
@@ -18,11 +19,13 @@ from poolmarket.market.base.quantities import (
 )
 from poolmarket.market.base.record import (
     Capacity,
+    LimitByProduct,
     NonNegative,
     Number,
     Positive,
     Record,
     Series,
+    SeriesByProduct,
     Switch,
     Text,
 )
@@ -173,16 +176,33 @@ class ThermalTerms(Participant):
     there is no limit.
     """
 
+    start_minutes: NonNegative | None = None
+    """The time from a call while it is off until it gives `start_max_mw`, in minutes. Without it,
+    the unit is too slow to hold any reserve while off.
+    """
+
     must_run: Switch = False
     """Whether the unit must be on, unless it is out. In a file of series, write 1 and 0."""
 
-    reserve_price: Series = 0.0
-    """The reserve offer, per MW held for an hour."""
-
-    reserve_max_mw: NonNegative | None = None
-    """The most spinning reserve that it offers, in MW. Without it, all unloaded capacity is
-    offered.
+    reserve_price: SeriesByProduct = 0.0
+    """The reserve offer, per MW held for an hour: one for all products, or a table such as
+    `{ regulation = 8, spinning = 2 }`, in which a product left out costs 0.
     """
+
+    reserve_max_mw: LimitByProduct | None = None
+    """The most reserve that it offers, in MW: one number for the sum of its awards in each
+    direction, or a table by product, in which a product left out has no limit of its own. Without
+    it, all unloaded capacity is offered.
+    """
+
+    def reserve_limit_mw(self, product: str) -> float:
+        """The most that it offers of one product, which may be infinite."""
+        return float(of_product(self.reserve_max_mw, product, np.inf))
+
+    @property
+    def reserve_total_mw(self) -> float:
+        """The limit on the sum of its awards in each direction, which may be infinite."""
+        return self.reserve_max_mw if isinstance(self.reserve_max_mw, int | float) else np.inf
 
     @model_validator(mode="after")
     def _consistent_limits(self) -> Self:
@@ -280,13 +300,28 @@ class RenewableTerms(Participant):
 class ReserveTerms(Participant):
     """The reserve offer of a plant that holds none unless it says how much."""
 
-    reserve_max_mw: NonNegative = 0.0
-    """The most spinning reserve that the whole plant offers, in MW. Hydro and imports hold it in
-    unused capacity, so their output plus reserve stays within their offer.
+    reserve_max_mw: LimitByProduct = 0.0
+    """The most reserve that the whole plant offers, in MW: one number for the sum of its awards in
+    each direction, or a table by product, in which a product left out is not offered. Renewables
+    and imports hold upward reserve in unused capacity, so output plus reserve stays within their
+    offer.
     """
 
-    reserve_price: Series = 0.0
-    """The reserve offer, per MW held for an hour. It needs `reserve_max_mw`."""
+    reserve_price: SeriesByProduct = 0.0
+    """The reserve offer, per MW held for an hour: one for all products, or a table by product, in
+    which a product left out costs 0. It needs `reserve_max_mw`.
+    """
+
+    def reserve_limit_mw(self, product: str) -> float:
+        """The most that it offers of one product."""
+        return float(of_product(self.reserve_max_mw, product, 0.0))
+
+    @property
+    def reserve_total_mw(self) -> float:
+        """The limit on the sum of its awards in each direction."""
+        if isinstance(self.reserve_max_mw, ByProduct):
+            return float(sum(self.reserve_max_mw.values()))
+        return self.reserve_max_mw
 
     @model_validator(mode="after")
     def _offers_reserve(self) -> Self:

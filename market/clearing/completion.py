@@ -65,7 +65,7 @@ def complete(
 
 
 def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Floats:
-    prices = book.reserve_price
+    prices = book.reserve_price[0]
     limit = np.where(book.may_fall_short, book.shortage_price, np.inf)
     open_to_buy = np.isnan(stated_mw) & (prices <= limit)
     held_mw = np.nan_to_num(stated_mw)

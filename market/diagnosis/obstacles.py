@@ -106,7 +106,7 @@ def _why_low(
         "max_mw": _near(carried, max_mw),
         "start_max_mw": started and _near(carried, unit.start_max_mw),
         "stop_max_mw": stopping and _near(carried, unit.stop_max_mw),
-        "reserve_max_mw": _near(reserve_mw, unit.reserve_max_mw),
+        "reserve_max_mw": _near(reserve_mw, unit.reserve_total_mw),
     }
     binding = [key for key, binds in causes.items() if binds]
     return ", ".join(binding or ramps) or "no more is needed of it"

@@ -74,7 +74,7 @@ def _range(day: _UnitDay) -> Faults:
 
 
 def _reserve(day: _UnitDay) -> Faults:
-    most = day.unit.reserve_max_mw
+    most = day.unit.reserve_total_mw
     for t, mw in enumerate(day.reserve_mw):
         if mw < -TOLERANCE:
             yield "reserve_mw", t, f"holds {number(mw)} MW of reserve, below 0"

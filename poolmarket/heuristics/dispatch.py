@@ -54,7 +54,7 @@ class MeritOrder:
         self._stack = stack
         self._for_benefit = book.market.objective != "cost"
         self._shortage_price = book.shortage_price.item() if book.may_fall_short.item() else None
-        self.reserve_price = stack.padded(book.reserve_price, 0)
+        self.reserve_price = stack.padded(book.reserve_price[0], 0)
         rank = -self.reserve_price if self._for_benefit else self.reserve_price
         self._reserve_order = (np.argsort(rank[:, 0], kind="stable"),)
         # A source with a floor above zero is already using its first block.

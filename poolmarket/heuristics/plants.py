@@ -36,7 +36,7 @@ class Plants:
         self.net_load_mw = book.firm_mw - book.offered_mw[unwatered].sum(axis=0)
         self._reserve_max_mw = stack.padded(column(book.producers, "reserve_max_mw"), 0)
         if book.may_fall_short.item():
-            dear = stack.padded(book.reserve_price, 0) > book.shortage_price
+            dear = stack.padded(book.reserve_price[0], 0) > book.shortage_price
             self._reserve_max_mw[dear] = 0
 
     def room(self, genes: Floats) -> Room:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from poolmarket.cases.case import Case
+from poolmarket.market.base.by_product import for_each_product, of_product
 from poolmarket.market.base.errors import naming, some_of
 from poolmarket.market.base.quantities import Floats, in_period, stacked
 from poolmarket.market.book.offers import ThermalOffer
@@ -99,8 +100,9 @@ def _tied_owners(book: OrderBook) -> Iterator[list[str]]:
     for unit in book.thermal:
         for price in np.unique(stacked([block.price for block in unit.blocks])).tolist():
             by_price["energy", round(price, 6)].add(unit.company)
-        for price in np.unique(unit.reserve_price).tolist():
-            if price and book.reserve_mw.any():
+        offered = [of_product(unit.reserve_price, name, 0.0) for name in book.reserves]
+        for price in np.unique(np.hstack(offered)).tolist():
+            if price and book.requirement_mw.any():
                 by_price["reserve", round(price, 6)].add(unit.company)
     groups: list[set[str]] = []
     for owners in by_price.values():
@@ -155,5 +157,5 @@ def _cheaper(unit: ThermalOffer, nudges: int) -> ThermalOffer:
         blocks=[block.replace(price=in_period(block.price) - by) for block in unit.blocks],
         no_load_cost=in_period(unit.no_load_cost) - by * unit.blocks_from_mw,
         # Less than energy, or the two would tie.
-        reserve_price=in_period(unit.reserve_price) - by / 2,
+        reserve_price=for_each_product(unit.reserve_price, lambda own: in_period(own) - by / 2),
     )

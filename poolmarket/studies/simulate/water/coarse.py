@@ -84,11 +84,11 @@ def coarse_case(case: Case, ends: Iterable[int], *, priced: bool) -> CoarseCase:
         node = network.grid.node[asset.bus] if priced else 0
         if isinstance(offer, StorageOffer):
             stores.append(offer)
-            reserve_mw -= offer.reserve_max_mw
+            reserve_mw -= offer.reserve_total_mw
             continue
         if isinstance(offer, RenewableOffer) and _is_watered(offer):
             dams.append(_dam(offer, node, edges, network.hours))
-            reserve_mw -= offer.reserve_max_mw
+            reserve_mw -= offer.reserve_total_mw
             continue
         if isinstance(offer, LoadBid):
             demand_mw += per_period(offer.mw, periods)
@@ -120,7 +120,7 @@ def _mean(series: Series | Floats, edges: Ints) -> Floats:
 
 def _hard_reserve_mw(context: Context) -> Floats:
     reserve = context.reserve
-    if reserve is None or reserve.shortage_price is not None:
+    if reserve is None or isinstance(reserve, tuple) or reserve.shortage_price is not None:
         return np.zeros(context.periods)
     if reserve.mw is not None:
         return per_period(reserve.mw, context.periods)
