@@ -151,7 +151,9 @@ class _Change:
 def _empty(holder: Mapping[str, Any], key: str, rest: list[Part], schema: Any) -> Any:
     """What stands in for a key that is not stated, so that a key inside it can be set."""
     inner = record_type(schema, key)
-    if not (rest and inner and _holds_list(schema.model_fields[key].annotation)):
+    if key == "reserve" or not (
+        rest and inner and _holds_list(schema.model_fields[key].annotation)
+    ):
         return {}
     if (default := schema.model_fields[key].default) is not None:
         return default
