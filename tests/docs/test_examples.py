@@ -11,7 +11,7 @@ from manual import PAGES, ROOT, blocks, name_of, read
 
 pytestmark = pytest.mark.usefixtures("remembered_solves")
 
-FIGURE = re.compile(r"\d+,\d{3}(?:\.\d\d)?")
+FIGURE = re.compile(r"\d+(?:,\d{3})+(?:\.\d\d)?")
 TIED = {"README.md": 1e-5, "paper.md": 2e-3, "utility.md": 0.05}
 PROGRESS = re.compile(r".*(: \d+ s\b.*| left)\n")  # printed or not, as the machine is fast
 LOOSE = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
