@@ -164,6 +164,10 @@ def takes(annotation) -> str:
         return "true or false, or a series of them"
     if choices == [int, str]:
         return "period, date or time"
+    if get_origin(first) is dict and choices_in(get_args(first)[1]) == [float]:
+        return "table of numbers"
+    if get_origin(first) is Literal and get_origin(choices[-1]) is tuple:
+        return f"{takes(first)}, or list of text"
     if get_origin(first) is Literal:
         return " or ".join(f"`{as_toml(word)}`" for word in get_args(first))
     if first in PLAIN_TYPES:

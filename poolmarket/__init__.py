@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from poolmarket.market.book.reserve_products import DemandStep, ReserveProduct, Zone
     from poolmarket.market.book.settings import Imbalance, Market, Reserve
     from poolmarket.market.network.lines import Line, Link
+    from poolmarket.market.network.security import Interface, Security
     from poolmarket.market.pricing.own_rule import ClearedDay
     from poolmarket.output.paper.frames import to_latex, to_markdown
     from poolmarket.studies.compare.result import Comparison
@@ -69,6 +70,7 @@ __all__ = [
     "Imbalance",
     "InfeasibleError",
     "Interconnector",
+    "Interface",
     "Learning",
     "Line",
     "Link",
@@ -83,6 +85,7 @@ __all__ = [
     "Reserve",
     "ReserveProduct",
     "Result",
+    "Security",
     "Simulation",
     "Sizing",
     "Storage",
@@ -129,6 +132,7 @@ _HOMES = {
     "studies.day.run": ("run", "settle"),
     "market.base.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
     "market.network.lines": ("Line", "Link"),
+    "market.network.security": ("Interface", "Security"),
     "market.book.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
     "market.pricing.own_rule": ("ClearedDay",),
     "market.book.reserve_products": ("DemandStep", "ReserveProduct", "Zone"),
