@@ -37,6 +37,7 @@ nav:
       - guides/outages.md
       - guides/contracts.md
       - guides/network.md
+      - guides/security.md
       - guides/weather.md
       - guides/strategies.md
       - guides/sweep.md

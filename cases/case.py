@@ -24,6 +24,7 @@ from poolmarket.cases.consistency.alignment import Dating
 from poolmarket.cases.consistency.contracts import require_contracts
 from poolmarket.cases.consistency.fuels import commodities_of, require_fuels, supplied
 from poolmarket.cases.consistency.reserves import require_reserves
+from poolmarket.cases.consistency.security import require_interfaces, require_security
 from poolmarket.cases.consistency.timestamps import Timestamps, require_spacing
 from poolmarket.cases.consistency.topology import require_connected
 from poolmarket.cases.consistency.weather import placed, require_joint_buses
@@ -174,6 +175,13 @@ class Case(Record):
         if self.sizing:
             self.sizing.require_participants(asset for _, asset in self.participants())
         require_connected(list(self.participants()), self.line, self.link, self.islands)
+        require_security(self.security, self.line, self.link)
+        require_interfaces(
+            self.interface,
+            self.security,
+            (branch.name for branch in (*self.line, *self.link)),
+            (asset.name for _, asset in self.participants()),
+        )
         if self.line or self.link or self.islands:
             require_joint_buses(asset for _, asset in self.participants())
         day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
@@ -268,10 +276,10 @@ class Case(Record):
         elif self.reserve:
             for key, values in self.reserve.lists():
                 yield f"reserve.{key}", len(values)
-        for kind in ("line", "link"):
-            for branch in getattr(self, kind):
-                if isinstance(branch.limit_mw, tuple):
-                    yield f"{kind} {branch.name!r}: limit_mw", len(branch.limit_mw)
+        for kind in ("line", "link", "interface"):
+            for limited in getattr(self, kind):
+                for key, values in limited.lists():
+                    yield f"{kind} {limited.name!r}: {key}", len(values)
 
     def participants(self) -> Iterator[tuple[str, Asset]]:
         """Every participant, with its kind."""
@@ -329,7 +337,7 @@ class Case(Record):
         return self.set_all(steps)
 
     def __getitem__(self, name: str) -> Any:
-        """The participant, line or link of this name."""
+        """The participant, line, link or interface of this name."""
         from poolmarket.cases.looking_up import member
 
         return member(self, name)

@@ -2,4 +2,4 @@
 
 KINDS = ("thermal", "wind", "solar", "hydro", "renewable", "storage", "interconnector", "load")
 BRANCHES = ("line", "link")
-LISTS = (*KINDS, *BRANCHES)
+LISTS = (*KINDS, *BRANCHES, "interface")

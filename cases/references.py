@@ -126,6 +126,8 @@ class Resolver:
             return {name: self._of_product(key, name, own, schema) for name, own in value.items()}
         if _holds_text(schema, key) and pandas_in(value) is not None:
             return pandas_in(value).to_numpy(dtype=object).ravel().tolist()
+        if get_origin(schema.model_fields[key].annotation) is dict and isinstance(value, dict):
+            return value  # its keys are names, and one may be "file"
         if reference := _reference(value):
             if _is_pandas(reference):
                 _require_fitting(schema, key, pandas_in(reference["file"]))

@@ -6,6 +6,7 @@ from typing import Any
 
 from poolmarket.agents.strategies import kind_of, read_strategy
 from poolmarket.cases.changes.reserves import product_names, with_reserves_left
+from poolmarket.cases.changes.lost_lines import interfaces_left, with_security_left
 from poolmarket.cases.changes.selectors import groups_of, has_names
 from poolmarket.cases.consistency.contracts import selected
 from poolmarket.cases.consistency.spellings import unspaced
@@ -51,12 +52,17 @@ def removed(
     data = with_reserves_left(data, gone, notes)
     if any(kind == "outage" for kind, _ in gone):
         del data["outage"]
+    if ("security", "") in gone:
+        del data["security"]
     had_network = any(data[kind] for kind in BRANCHES)
     buses = {_bus(table) for kind in KINDS for table in data[kind]}
 
     _part_joint_bids(data, {name for kind, name in gone if kind in KINDS}, schema, notes)
     for kind in LISTS:
         data[kind] = [table for table in data[kind] if (kind, str(table["name"])) not in gone]
+    branches = {name for kind, name in gone if kind in BRANCHES}
+    data["interface"] = interfaces_left(data["interface"], branches, notes)
+    data = with_security_left(data, branches, notes)
     for reference in REFERENCES:
         names = {name for kind, name in gone if kind in reference.among}
         data = _unreferred(data, reference.path, reference.key, names)
@@ -110,6 +116,8 @@ def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[s
         found = [("reserve", name) for name in products if word in ("reserve", name)]
     if not found and word == "outage":
         found = [("outage", str(table.get("plant"))) for table in _tables(data, "outage")]
+    if not found and word == "security" and word in data:
+        found = [("security", "")]
     if not found and "," in word:
         return [name for part in word.split(",") for name in _matching(data, part.strip(), notes)]
     if not found:

@@ -23,6 +23,8 @@ from poolmarket.cases.plain import to_plain
 from poolmarket.market.base.errors import CaseError, naming, some_of
 from poolmarket.market.base.input_messages import record_type
 
+_EMERGENCY = "where emergency_mw is stated, it is not scaled with this"
+
 
 def apply_changes(
     data: dict[str, Any], changes: Mapping[str, Any], schema: Any, notes: list[str] | None = None
@@ -128,6 +130,8 @@ class _Change:
             new = self.made_in(old, key, rest, inner)
             if output := output_left(holder, key):
                 self._notes.append(f"this is only a limit, and does not scale the {output}")
+            if key == "limit_mw" and "emergency_mw" in holder and _EMERGENCY not in self._notes:
+                self._notes.append(_EMERGENCY)
             return holder | {key: new} if stated or new != old else holder
 
         dropped: list[str] = []

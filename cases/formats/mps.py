@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import highspy
+import numpy as np
 
 from poolmarket.cases.files.outputs import require_not_input, write_files
 from poolmarket.cases.files.write_errors import writing
@@ -18,6 +19,7 @@ from poolmarket.market.model.solvers.protocol import Options
 
 # Always a minimum: GLPK refuses the section that says otherwise, and CBC ignores it.
 _MINIMISED = {"cost": "the offer cost", "producer-benefit": "minus the producers' benefit"}
+_MOST_OUTAGE_TERMS = 20_000_000  # about a gigabyte of text
 
 
 def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> None:
@@ -26,6 +28,7 @@ def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> N
     path = Path(file)
     with writing(path):
         require_not_input([path], inputs)
+    _require_few_outage_rows(book, path)
     day = clearing_day(book)
     day.network.watch_all()  # clearing adds them as needed
     problem = day.model.problem()
@@ -43,3 +46,17 @@ def write_model_file(book: OrderBook, file: object, inputs: Iterable[Path]) -> N
             raise CaseError(f"cannot write {path} by way of {folder}; make room there")
         heading = f"* Minimise {_MINIMISED[book.market.objective]}.\n"
         write_files({path: heading.encode() + draft.read_bytes()})
+
+
+def _require_few_outage_rows(book: OrderBook, path: Path) -> None:
+    """Each row has a term for about every participant."""
+    outages = book.ratings.outages
+    if outages is None:
+        return
+    rows = len(outages.lost) * int(np.isfinite(outages.emergency_mw).sum())
+    if rows * len(book.participants) > _MOST_OUTAGE_TERMS:
+        raise CaseError(
+            f"cannot write {path}: the whole model has up to {rows:,} rows for its "
+            f"{len(outages.lost):,} outages, which is too many for a file; list fewer lines in "
+            "security.outages, or run without writing the model, which adds only the rows it needs"
+        )

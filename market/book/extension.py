@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+FLOW = "flow"  # the quantity of a term on a line or link
 OWN = "own"  # the quantity of a term on one of the user's own variables
 
 
 class Term(NamedTuple):
-    """`coefficient` times a quantity: on, mw, reserve_mw, stored_mwh or OWN."""
+    """`coefficient` times a quantity: on, mw, reserve_mw, stored_mwh, FLOW or OWN."""
 
     coefficient: float
     quantity: str
@@ -34,6 +35,6 @@ class Extension:
     variables: tuple[Variable, ...]
 
     def names(self, quantity: str | None = None) -> set[str]:
-        """The participants constrained, in one quantity or in any."""
+        """The participants, lines and links constrained, in one quantity or in any."""
         terms = (term for row in self.rows for term in row.terms if term.quantity != OWN)
         return {term.name for term in terms if quantity in (None, term.quantity)}

@@ -139,7 +139,8 @@ def build_day(
     if cover:
         _add_cover(day)
     if book.extension:
-        add_user_rows(model, book.extension, parts.values(), given.own_values if given else None)
+        own = given.own_values if given else None
+        add_user_rows(model, book.extension, parts.values(), network, own)
     return day
 
 

@@ -9,14 +9,14 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.repn import generate_standard_repn
 
 from poolmarket.market.base.errors import CaseError
-from poolmarket.market.book.extension import OWN, Extension, Row, Term, Variable
+from poolmarket.market.book.extension import FLOW, OWN, Extension, Row, Term, Variable
 from poolmarket.market.book.order_book import OrderBook
 
 _READABLE = (pyo.Constraint, pyo.Var, pyo.Set, pyo.RangeSet, pyo.Param, pyo.Expression, pyo.Block)
 
 
 def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extension:
-    """Call `extend` on a model of on, mw, reserve_mw and stored_mwh, by name and period."""
+    """Call `extend` on a model of on, mw, reserve_mw, stored_mwh and flow, by name and period."""
     model = pyo.ConcreteModel()
     model.periods = pyo.RangeSet(book.periods)
     promised: dict[int, tuple[str, str, int]] = {}
@@ -31,6 +31,10 @@ def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extensio
         variables = pyo.Var([offer.name for offer in offers], model.periods, domain=domain)
         model.add_component(quantity, variables)
         promised |= {id(v): (quantity, name, t - 1) for (name, t), v in variables.items()}
+    if book.grid.branches:
+        flow = pyo.Var([branch.name for branch in book.grid.branches], model.periods)
+        model.add_component(FLOW, flow)
+        promised |= {id(v): (FLOW, name, t - 1) for (name, t), v in flow.items()}
     if not callable(extend):
         raise CaseError(f"extend must be a function that takes a Pyomo model, not {extend!r}")
     for loose in (extend(model), *vars(model).values()):

@@ -6,13 +6,18 @@ import numpy as np
 
 from poolmarket.market.base.axes import Axis, numbered
 from poolmarket.market.base.quantities import Floats
-from poolmarket.market.book.extension import OWN, Extension
+from poolmarket.market.book.extension import FLOW, OWN, Extension
 from poolmarket.market.model.sparse import ALL, Index, Model, values_at
+from poolmarket.market.network.limits import Network
 from poolmarket.market.resources.resource import Part
 
 
 def add_user_rows(
-    model: Model, extension: Extension, parts: Iterable[Part], given: Floats | None
+    model: Model,
+    extension: Extension,
+    parts: Iterable[Part],
+    network: Network,
+    given: Floats | None,
 ) -> None:
     """extend.row:  lower <= the user's expression <= upper"""
     lower, upper, integer = np.array(extension.variables, dtype=float).reshape(-1, 3).T
@@ -34,16 +39,30 @@ def add_user_rows(
         upper=[row.upper for row in extension.rows],
     )
     promised = _by_name(parts)
+    flows = _flow_columns(extension, network)
     entries = []
     for index, row in zip(rows, extension.rows, strict=True):
         for factor, quantity, name, at in row.terms:
             if quantity == OWN:
                 entries.append((index, factor, own[at]))
+            elif quantity == FLOW:
+                entries.append((index, factor, flows[name, at]))
             else:
                 for weights, series in promised[quantity, name]:
                     entries.append((index, factor * weights[at], series[at]))
     row_of, values, columns = np.array(entries, dtype=float).reshape(-1, 3).T
     model.add_terms(row_of.astype(int), [(values, columns.astype(int))])
+
+
+def _flow_columns(extension: Extension, network: Network) -> dict[tuple[str, int], int]:
+    """A column for each flow that the rows name, by branch and period."""
+    terms = (term for row in extension.rows for term in row.terms if term.quantity == FLOW)
+    named = sorted({(term.name, term.position) for term in terms})
+    if not named:
+        return {}
+    place = {branch.name: at for at, branch in enumerate(network.grid.branches)}
+    branch, period = np.array([(place[name], t) for name, t in named]).T
+    return dict(zip(named, network.add_flows(branch, period).tolist(), strict=True))
 
 
 def _by_name(parts: Iterable[Part]) -> Mapping[tuple[str, str], list[tuple[Floats, Index]]]:

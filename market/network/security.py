@@ -1,9 +1,9 @@
 """What the operator guards against beside each line's own limit, as a case states it."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from poolmarket.market.base.errors import number
 from poolmarket.market.base.record import NonNegative, Number, Record, Series, Text
@@ -20,12 +20,21 @@ class Security(Record):
     overload_price: NonNegative | None = None
     """The `overload_price` of every line and interface that states none."""
 
+    @field_validator("outages", mode="before")
+    @classmethod
+    def _all_or_names(cls, value: Any) -> Any:
+        value = value.tolist() if hasattr(value, "tolist") else value
+        is_list = isinstance(value, list | tuple)
+        if value == "all" or (is_list and all(isinstance(name, str | int) for name in value)):
+            return value
+        raise ValueError(f'must be "all", or a list of lines such as ["L1"], not {value!r:.60}')
+
 
 class Interface(Record):
     """A limit on a weighted sum of flows. It holds in the intact network only."""
 
     name: Text
-    """The name of the interface, which no line or link may have."""
+    """The name of the interface, which no line, link or participant may have."""
 
     lines: dict[Text, Number]
     """The weight on the flow of each line or link, such as `{ L1 = 1, L2 = -1 }`."""
@@ -38,6 +47,10 @@ class Interface(Record):
 
     overload_price: NonNegative | None = None
     """The cost of a MW beyond a limit for an hour. Without it the limits are hard."""
+
+    def __hash__(self) -> int:
+        """Pydantic's own fails on the table of weights."""
+        return hash((self.name, frozenset(self.lines.items())))
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

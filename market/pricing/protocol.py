@@ -27,6 +27,15 @@ class ShadowPrices(NamedTuple):
     limits: Mapping[int, float]  # by `Ratings.keys`; 0 where absent
     links: Floats  # link x period
 
+    def first_periods(self, periods: int) -> "ShadowPrices":
+        """Under the keys of that shorter day."""
+        limits = {}
+        for key, price in self.limits.items():
+            pair, period = divmod(key, self.links.shape[1])
+            if period < periods:
+                limits[pair * periods + period] = price
+        return ShadowPrices(limits, self.links[:, :periods])
+
 
 @dataclass(frozen=True)
 class Prices:

@@ -11,7 +11,6 @@ __all__ = ["Violation", "validate"]
 
 # Each lists the kinds of participant whose rules it checks.
 _CHECKS = (
-    network,
     system,
     thermal,
     storage,
@@ -19,11 +18,14 @@ _CHECKS = (
 )
 
 
-def validate(book: OrderBook, schedule: Schedule) -> list[Violation]:
-    """Every rule the schedule breaks, by period."""
+def validate(
+    book: OrderBook, schedule: Schedule, overload_cost: float | None = None
+) -> list[Violation]:
+    """Every rule the schedule breaks, by period. `overload_cost` is a claim to be checked."""
     checked = {kind for check in _CHECKS for kind in check.KINDS}
     for kind, offers in book.offers.items():
         if offers and kind not in checked:
             raise PoolmarketError(f"the validator has no rules for {kind} {offers[0].name!r}")
-    found = [violation for check in _CHECKS for violation in check.violations(book, schedule)]
+    found = list(network.violations(book, schedule, overload_cost))
+    found += [violation for check in _CHECKS for violation in check.violations(book, schedule)]
     return sorted(found, key=lambda violation: violation.period or 0)

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from poolmarket.market.base.errors import number, some_of
-from poolmarket.market.base.quantities import Floats, Ints, per_period
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.validator.limits import LimitCheck
+from poolmarket.market.validator.power_flow import PowerFlow
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
-KINDS = ()  # its rules are the system's, not a participant's
 
-
-def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
+def violations(
+    book: OrderBook, schedule: Schedule, overload_cost: float | None = None
+) -> Iterator[Violation]:
     branches = (*book.lines, *book.links)
     ends = [bus for branch in branches for bus in (branch.from_bus, branch.to_bus)]
     buses = list(dict.fromkeys([*ends, *(participant.bus for participant in book.participants)]))
@@ -29,7 +29,9 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
         supply_mw[node[link.from_bus]] -= mw
         supply_mw[node[link.to_bus]] += mw
 
-    island, line_mw = _power_flow(book, node, supply_mw - load_mw)
+    power_flow = PowerFlow(book.lines, node) if book.lines else None
+    island = power_flow.island if power_flow else np.arange(len(supply_mw))
+    line_mw = power_flow.line_mw(supply_mw - load_mw) if power_flow else np.zeros((0, book.periods))
     balanced = np.ones(book.periods, dtype=bool)
     for each in range(island.max() + 1):
         names = some_of(sorted(bus for bus in buses if island[node[bus]] == each), 3)
@@ -41,38 +43,21 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
             message = f"supply{place} is {number(supply[t])} MW, but load is {number(demand[t])} MW"
             yield Violation("balance", None, t + 1, message)
 
-    flows = zip(branches, [*line_mw, *schedule.link_mw], schedule.flows_mw(book), strict=True)
-    for position, (branch, mw, reported_mw) in enumerate(flows):
-        limit = per_period(np.inf if branch.limit_mw is None else branch.limit_mw, book.periods)
-        # Without a balance, what the lines carry depends on who makes up the difference.
-        known = balanced | (position >= len(book.lines))
-        for t in np.flatnonzero(known & (np.abs(mw) > limit + TOLERANCE)).tolist():
-            message = f"carries {number(abs(mw[t]))} MW; limit_mw is {number(limit[t])}"
-            yield Violation("limit_mw", branch.name, t + 1, message)
-        for t in np.flatnonzero(known & (np.abs(mw - reported_mw) > 10 * TOLERANCE)).tolist():
-            message = f"carries {number(mw[t])} MW, but {number(reported_mw[t])} MW is reported"
-            yield Violation("flow", branch.name, t + 1, message)
-
-
-def _power_flow(book: OrderBook, node: dict[str, int], net_mw: Floats) -> tuple[Ints, Floats]:
-    """Each node's island, and the flows that Kirchhoff's laws give."""
-    size = len(net_mw)
-    if not book.lines:
-        return np.arange(size), np.zeros((0, book.periods))
-    from scipy.sparse.csgraph import connected_components
-    from scipy.sparse.linalg import spsolve
-
-    a, b = np.array([(node[line.from_bus], node[line.to_bus]) for line in book.lines]).T
-    per_radian = np.array([100 / line.reactance for line in book.lines])
-    shift = np.radians([line.phase_shift_degrees for line in book.lines])
-    _, island = connected_components(
-        csr_array((np.ones(len(a)), (a, b)), shape=(size, size)), directed=False
-    )
-    # Tying one bus of each island to earth fixes its angles, and carries nothing if it balances.
-    earthed = np.unique(island, return_index=True)[1]
-    values = [per_radian, per_radian, -per_radian, -per_radian, np.full(len(earthed), 1e3)]
-    places = np.concatenate([a, b, a, b, earthed]), np.concatenate([a, b, b, a, earthed])
-    admittance = csr_array((np.concatenate(values), places), shape=(size, size))
-    pushed_mw = np.bincount(a, per_radian * shift, size) - np.bincount(b, per_radian * shift, size)
-    angle = spsolve(admittance.tocsc(), net_mw + pushed_mw[:, None]).reshape(net_mw.shape)
-    return island, per_radian[:, None] * (angle[a] - angle[b] - shift[:, None])
+    mw = np.vstack([line_mw, schedule.link_mw])
+    reported_mw = schedule.flows_mw(book)
+    limits = LimitCheck(book, line_mw, schedule.link_mw, balanced)
+    yield from limits.intact()
+    yield from limits.interfaces()
+    if power_flow:
+        yield from limits.outages(power_flow)
+    for at, t in np.argwhere(balanced & (np.abs(mw - reported_mw) > 10 * TOLERANCE)).tolist():
+        message = f"carries {number(mw[at, t])} MW, but {number(reported_mw[at, t])} MW is reported"
+        yield Violation("flow", branches[at].name, t + 1, message)
+    if overload_cost is None or not balanced.all():
+        return
+    if abs(limits.overload_cost - overload_cost) > limits.cost_tolerance:
+        message = (
+            f"overloads cost {number(limits.overload_cost, 2)}, but {number(overload_cost, 2)} "
+            "is reported"
+        )
+        yield Violation("overload", None, None, message)

@@ -6,7 +6,7 @@ import numpy as np
 
 from poolmarket.market.base.errors import number
 from poolmarket.market.base.quantities import Floats, per_period, whole_periods
-from poolmarket.market.book.extension import OWN
+from poolmarket.market.book.extension import FLOW, OWN
 from poolmarket.market.book.order_book import LOAD, OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.book.terms import Participant
@@ -117,4 +117,7 @@ def _promised(book: OrderBook, schedule: Schedule) -> dict[tuple[str, str], Floa
                 values[quantity, offer.name] = row
     for plant, mw in zip(book.storage, schedule.storage_mw, strict=True):
         values["stored_mwh", plant.name] = plant.stored_mwh(mw, book.hours)
+    # The check of the network confirms these flows.
+    for branch, mw in zip((*book.lines, *book.links), schedule.flows_mw(book), strict=True):
+        values[FLOW, branch.name] = mw
     return values

@@ -9,6 +9,7 @@ from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.plain import to_plain
 from poolmarket.market.base.errors import log_notes, naming
 from poolmarket.market.book.offers import ThermalOffer
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.clearing import require_clearable
 from poolmarket.market.diagnosis.simple import explain_simply
 from poolmarket.market.resources import producer_capacity_mw
@@ -45,6 +46,7 @@ def understand(case: Case) -> dict[str, Any]:
             "lines": len(book.lines),
             "links": len(book.links),
             "islands": int(book.grid.island.max()) + 1,
+            **_security(book),
         },
         "demand_mw": book.load_mw.sum(axis=0).tolist(),
         "reserve_mw": book.reserve_mw.tolist(),
@@ -54,6 +56,16 @@ def understand(case: Case) -> dict[str, Any]:
         ),
         "notes": notes,
     }
+
+
+def _security(book: OrderBook) -> dict[str, int]:
+    """Only what the case uses."""
+    ratings = book.ratings
+    counts = {"interfaces": len(book.interfaces), "soft_limits": int(ratings.soft.sum())}
+    used = {part: count for part, count in counts.items() if count}
+    if ratings.outages is not None:
+        used["outages"] = len(ratings.outages.lost)
+    return used
 
 
 def _offer(unit: ThermalOffer) -> dict[str, Any]:
@@ -81,7 +93,8 @@ def show(data: dict[str, Any]) -> None:
     layout.say(f"demand {_span(data['demand_mw'], megawatts)} MW, {demand_mwh} MWh in all")
     layout.say(f"reserve {_span(data['reserve_mw'], megawatts)} MW")
     if data["network"]["lines"] or data["network"]["links"]:
-        layout.say("; ".join(f"{part} {count:,}" for part, count in data["network"].items()))
+        counts = data["network"].items()
+        layout.say("; ".join(f"{part.replace('_', ' ')} {count:,}" for part, count in counts))
     rows = [
         [kind, f"{size['count']:,}", megawatts(size["peak_mw"])]
         for kind, size in data["participants"].items()

@@ -115,7 +115,7 @@ def _cells(record: dict[str, Any]) -> dict[str, Any]:
     """One row. A table within it becomes dotted columns, and anything deeper is TOML in a cell."""
     cells: dict[str, Any] = {}
     for key, value in record.items():
-        if isinstance(value, dict) and value:
+        if isinstance(value, dict) and value and key != "lines":  # an interface's, by name
             cells |= {f"{key}.{inner}": _cell(part) for inner, part in value.items()}
         else:
             cells[key] = _cell(value)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.time_index import time_index
-from poolmarket.output import production, tables
+from poolmarket.output import binding, production, tables
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics
@@ -103,8 +103,17 @@ class Settled(ABC):
 
     @property
     def flows(self) -> pd.DataFrame:
-        """MW from from_bus to to_bus: period x line or link."""
+        """MW from from_bus to to_bus: period x line, link or interface."""
         return self._over_periods(lambda day: day.flows)
+
+    @property
+    def binding(self) -> pd.DataFrame:
+        """A row for each limit that is filled or passed, intact or after an outage, by period."""
+        import pandas as pd
+
+        rows = list(binding.through_days(self.case, self._outcomes()))
+        table = pd.DataFrame(rows, columns=list(binding.KEYS)).astype({"shadow_price": float})
+        return self._on_the_clock(table.set_index("period"))
 
     @property
     def schedule(self) -> pd.DataFrame:

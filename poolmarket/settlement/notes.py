@@ -10,6 +10,7 @@ from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.network.grid import BASE_MVA
+from poolmarket.settlement.binding import Binding
 from poolmarket.settlement.charges import accounts
 from poolmarket.settlement.ledger import Transfer, balances, left_in_pool
 from poolmarket.settlement.priced_day import PricedDay
@@ -94,6 +95,33 @@ def on_shortage(book: OrderBook, schedule: Schedule) -> Iterator[str]:
         if short.any():
             most = number(short.max())
             yield f"{book.reserve_text(product)} is up to {most} MW short, in {periods_text(short)}"
+
+
+def on_overloads(book: OrderBook, overloads: Sequence[Binding], cost: float) -> Iterator[str]:
+    """Of the soft limits. A hard one that is passed is a violation."""
+    if not overloads:
+        return
+    ranked = sorted(overloads, key=lambda limit: -limit.overload_mw)
+    worst = ranked[0]
+    periods = np.isin(np.arange(1, book.periods + 1), [limit.period for limit in overloads])
+    names = some_of(dict.fromkeys(limit.name for limit in ranked), 3)
+    after = f" after the outage of {worst.outage}" if worst.outage else ""
+    yield (
+        f"soft limits are passed on {names}, in {periods_text(periods)}: at most by "
+        f"{number(worst.overload_mw)} MW, on {worst.name}{after}; overloads add {cost:,.2f} to the "
+        "offer cost"
+    )
+
+
+def on_user_rows(book: OrderBook) -> Iterator[str]:
+    if book.extension is None or book.market.pricing not in ("marginal", "relaxed"):
+        return
+    rows = book.extension.rows
+    if names := [row.name for row in rows if any(term.quantity == "mw" for term in row.terms)]:
+        yield (
+            "a constraint on output is no limit of the network, so its dual is in no price: "
+            f"{some_of(names, 3)}"
+        )
 
 
 def on_angles(book: OrderBook, flows_mw: Floats) -> Iterator[str]:

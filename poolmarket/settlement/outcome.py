@@ -6,6 +6,7 @@ from typing import Any, Generic, TypeAlias, TypeVar
 
 from poolmarket.market.pricing.setters.setter import Setter, Setters
 from poolmarket.market.validator.violation import Violation
+from poolmarket.settlement.binding import Binding
 from poolmarket.settlement.ledger import Transfer
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics
@@ -145,6 +146,7 @@ class Outcome:
     convex_hull: HullProof | None = None
     alternatives: Ranges | None = None
     heuristic: HeuristicSearch | None = None
+    binding: tuple[Binding, ...] | None = None  # None in a result that was saved without them
 
     @property
     def periods(self) -> int:
@@ -187,6 +189,7 @@ class Outcome:
         data |= {
             "schedule": {name: _copied(own) for name, own in self.schedule.items()},
             "flows": _copied(self.flows),
+            "binding": None if self.binding is None else [b.to_json() for b in self.binding],
             **_copied(self.shortages),
             **self.statement.to_json(),
             **self.statistics.to_json(),
@@ -222,6 +225,7 @@ class Outcome:
             price_parts=data["price_parts"],
             schedule=data["schedule"],
             flows=data["flows"],
+            binding=_binding(data.get("binding")),
             unserved_mw=data["unserved_mw"],
             reserve_short_mw=data["reserve_short_mw"],
             transfers=tuple(map(Transfer.from_json, data["transfers"])),
@@ -238,6 +242,10 @@ class Outcome:
 
 def _copied(rows: ByPeriod) -> dict[str, list[float]]:
     return {name: list(row) for name, row in rows.items()}
+
+
+def _binding(data: list[dict[str, Any]] | None) -> tuple[Binding, ...] | None:
+    return None if data is None else tuple(Binding(**keys) for keys in data)
 
 
 def _setters_json(setters: Setters | None) -> list[list[dict[str, Any]]] | None:

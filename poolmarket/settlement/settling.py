@@ -3,6 +3,8 @@
 import numpy as np
 
 from poolmarket.market.base.errors import number
+from poolmarket.market.base.quantities import Floats, tidy
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.clearing.search import Cleared
 from poolmarket.market.model.solvers.protocol import relative_gap
 from poolmarket.market.money.costs import offer_cost
@@ -13,6 +15,7 @@ from poolmarket.market.response.lost_opportunity import lost_opportunity
 from poolmarket.market.validator import validate
 from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement import notes
+from poolmarket.settlement.binding import binding_limits, overload_prices
 from poolmarket.settlement.charges import transfers_of
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import HullProof, Outcome
@@ -31,7 +34,12 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
     sign, objective = 1, cost
     if book.market.objective != "cost":
         sign, objective = -1, day.paid.producer_benefit
-    violations = validate(book, schedule)
+    flows = schedule.flows_mw(book)
+    binding = binding_limits(book, flows, prices.shadow)
+    soft = overload_prices(day.case)
+    overloads = [limit for limit in binding if limit.overload_mw and limit.name in soft]
+    overloads_cost = book.hours * sum(soft[limit.name] * limit.overload_mw for limit in overloads)
+    violations = validate(book, schedule, overloads_cost)
     status = "given"
     bound = None
     gap = None
@@ -41,7 +49,6 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         if np.isfinite(cleared.bound):
             bound = money(sign * min(cleared.bound, sign * objective))
             gap = round(relative_gap(money(objective), bound), 10)
-    flows = schedule.flows_mw(book)
     parts = price_parts(book, schedule, prices)
     transfers = transfers_of(day)
     statement = statement_of(day, transfers, lost)
@@ -53,6 +60,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         name: day.quantities[name] | {"mw": cover.generated_mw}
         for name, cover in day.covers.items()
     }
+    overloaded = {limit.period - 1 for limit in overloads if limit.shadow_price}
     return Outcome(
         case=day.case.name,
         status=status,
@@ -70,13 +78,14 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
             name: {quantity: values.tolist() for quantity, values in own.items()}
             for name, own in day.quantities.items()
         },
-        flows={b.name: mw for b, mw in zip(book.grid.branches, flows.tolist(), strict=True)},
+        flows=_flows_by_name(book, flows),
+        binding=binding,
         unserved_mw=schedule.unserved_mw(book).tolist(),
         reserve_short_mw=schedule.reserve_short_mw(book).sum(axis=0).tolist(),
         transfers=tuple(transfer for transfer in rounded if transfer.amount),
         statement=statement,
         statistics=statistics_of(day.case, day.quantities | covering, energy_prices),
-        price_setters=price_setters(book, schedule, prices.energy),
+        price_setters=price_setters(book, schedule, prices.energy, overloaded),
         violations=tuple(violations),
         notes=(
             *gap_notes,
@@ -85,11 +94,22 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
             *notes.on_welfare(statement, day.load_value, transfers, bool(violations)),
             *notes.on_contracts(day, unproven, statement.true_cost),
             *notes.on_shortage(book, schedule),
+            *notes.on_overloads(book, overloads, overloads_cost),
+            *notes.on_user_rows(book),
             *notes.on_angles(book, flows),
             *notes.on_lost_opportunity(book, lost),
             *prices.notes,
         ),
     )
+
+
+def _flows_by_name(book: OrderBook, flows_mw: Floats) -> dict[str, list[float]]:
+    """Of the lines and links, and then of the interfaces."""
+    if book.interfaces:
+        sums_mw = book.ratings.weights[len(book.lines) :] @ flows_mw
+        flows_mw = np.vstack([flows_mw, tidy(sums_mw)])
+    names = [each.name for each in book.grid.branches] + [each.name for each in book.interfaces]
+    return dict(zip(names, flows_mw.tolist(), strict=True))
 
 
 def _hull_proof(proof: Proof) -> HullProof:

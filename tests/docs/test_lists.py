@@ -22,6 +22,7 @@ def test_the_json_keys_are_those_listed():
 def test_the_formulation_lists_exactly_the_rows():
     built = {"extend.row", "network.line", "run.output", "run.reserve", "alternative.cost"}
     built |= {"alternative.differs", "load.window", "load.moved"}
+    built |= {"network.outage", "network.interface", "network.flow"}
     for seed in range(60):
         day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
         aim_at_benefit(day)

@@ -1,5 +1,7 @@
 """Who set each period's energy price, under the rules where someone does."""
 
+from collections.abc import Set
+
 import numpy as np
 
 from poolmarket.market.base.quantities import ROUNDING, Floats
@@ -11,12 +13,17 @@ from poolmarket.market.pricing.setters.setter import Setter, Setters
 from poolmarket.market.resources import PRODUCERS
 
 
-def price_setters(book: OrderBook, schedule: Schedule, prices: Floats) -> Setters | None:
-    """`prices` are those paid: node x period. None under a rule that has no setters."""
+def price_setters(
+    book: OrderBook, schedule: Schedule, prices: Floats, overloaded: Set[int] = frozenset()
+) -> Setters | None:
+    """`prices` are those paid: node x period. None under a rule that has no setters.
+
+    `overloaded` are the periods, from 0, in which a soft limit is passed at a price.
+    """
     if book.market.pricing == "highest-offer":
         return _highest_offer_setters(book, schedule, prices[0])
     if book.market.pricing == "marginal":
-        return marginal_setters(book, schedule, prices)
+        return marginal_setters(book, schedule, prices, overloaded)
     return None
 
 

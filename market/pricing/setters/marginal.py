@@ -4,6 +4,7 @@ A participant that could give a MW more or less, at an offer equal to the price 
 that price. A price that nobody sets in this way is traced to the first other cause that fits it.
 """
 
+from collections.abc import Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,7 +37,9 @@ def same_price(first: Any, second: Any) -> Flags:
     return np.asarray(np.abs(first - second) <= _PRICE_NOISE + 1e-8 * np.abs(second))
 
 
-def marginal_setters(book: OrderBook, schedule: Schedule, prices: Floats) -> Setters:
+def marginal_setters(
+    book: OrderBook, schedule: Schedule, prices: Floats, overloaded: Set[int]
+) -> Setters:
     thermal = _thermal(book, schedule, prices)
     plants = _renewables(book, schedule, prices)
     loads = _loads(book, schedule, prices)
@@ -68,6 +71,7 @@ def marginal_setters(book: OrderBook, schedule: Schedule, prices: Floats) -> Set
         period.blame(prices[:, t] <= book.market.price_floor, setter.FLOOR)
         for cause in others:
             period.name(cause)
+        period.blame(np.full(len(prices), t in overloaded), setter.OVERLOAD)
         period.blame_the_rest(ramped[:, t] > 0)
         found.append(period.setters)
     return found

@@ -10,6 +10,7 @@ import numpy as np
 
 from poolmarket.cases.case import Case
 from poolmarket.market.base.quantities import Floats, per_period
+from poolmarket.output import binding
 from poolmarket.output.money import LedgerLine, ledger_lines
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import Outcome
@@ -101,8 +102,14 @@ class ComparedRun:
             "co2_t": self.totals.statistics.co2_t,
             "unserved_mwh": money(self.hours * unserved_mw),
             "curtailed_mwh": self.totals.statistics.curtailed_mwh,
-            "overload_mwh": 0.0,  # every line limit is hard
+            "overload_mwh": money(fsum(use.overload_mwh for use in self.limit_uses)),
         }
+
+    @cached_property
+    def limit_uses(self) -> list[binding.LimitUse]:
+        if not (self.case.line or self.case.link):
+            return []
+        return binding.limit_uses(self.case, binding.through_days(self.case, self.outcomes()))
 
     @property
     def cost_bound(self) -> float | None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
 from poolmarket.settlement.charges import CONTRACTS
-from poolmarket.studies.compare import fuel_and_carbon
+from poolmarket.studies.compare import fuel_and_carbon, network
 from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
@@ -40,6 +40,7 @@ def story_of(runs: SideBySide, label: str) -> Story:
     reasons = [
         fuel_and_carbon.fuel_switch(after, before, is_firm=is_firm),
         _costs(runs, label),
+        network.limits(after, before),
         _mean_price(runs, label),
         _prices(runs.price_moves(label), after.case.timestamps),
         _output(runs.output_moves(label)),
@@ -97,6 +98,8 @@ def _within_gaps(runs: SideBySide, label: str) -> bool:
 def _cautions(runs: SideBySide, label: str) -> Iterator[str]:
     effect = runs.effects[label]
     after, before = runs.runs[label], runs.runs[effect.against]
+    if caution := network.overloads(after, before):
+        yield caution
     # A markup moves the offer cost far more than it moves the true cost.
     if effect.firm and effect.comparable and _within_gaps(runs, label):
         gaps = in_words((after.gap_money or 0.0) + (before.gap_money or 0.0))

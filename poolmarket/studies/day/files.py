@@ -6,7 +6,7 @@ from typing import Any
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
-from poolmarket.output import production, tables
+from poolmarket.output import binding, production, tables
 from poolmarket.output.saving.result_folder import MAIN, sealed
 from poolmarket.output.saving.saved_case import saved_case
 from poolmarket.settlement.outcome import Outcome
@@ -19,6 +19,7 @@ RUN_FILES = (
     "settlement.csv",
     "payments.csv",
     "flows.csv",
+    binding.FILE,
     "owners.csv",
     "benefit.csv",
     "ledger.csv",
@@ -52,6 +53,7 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
         "state.csv": by_period(suffixed(_STATE) | outcome.shortages),
         "prices.csv": by_period(tables.price_columns(outcome)),
         "flows.csv": by_period(outcome.flows),
+        binding.FILE: csv_text(binding.rows(case, outcome)),
         "owners.csv": csv_text([("owner", "profit"), *statement.profit_by_owner.items()]),
         "settlement.csv": csv_text(tables.settlement_rows(statement)),
         "payments.csv": csv_text(tables.payment_rows(statement)),

@@ -12,6 +12,7 @@ from poolmarket.studies.day.sections import (
     congestion,
     convergence,
     dispatch,
+    limits,
     offer_stack,
     prices,
     reserve,
@@ -37,6 +38,7 @@ SECTIONS: tuple[Callable[[DayView], Section | None], ...] = (
     wind.section,
     offer_stack.section,
     congestion.section,
+    limits.section,
     settlement.section,
 )
 _MOST_VIOLATIONS = 200

@@ -3,7 +3,7 @@
 from statistics import fmean
 
 from poolmarket.cases.case import Case
-from poolmarket.output.terminal import layout
+from poolmarket.output.terminal import layout, limits
 from poolmarket.output.wording import ABSENT, cents, megawatts, natural
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.studies.day.sections.congestion import branch_uses, varying_limits
@@ -30,6 +30,7 @@ def show(outcome: Outcome, case: Case) -> None:
     _buses(outcome)
     if outcome.flows:
         _branches(outcome, case)
+        limits.show(case, [outcome])
 
 
 def _buses(outcome: Outcome) -> None:

@@ -12,7 +12,7 @@ from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.base.errors import CaseError
-from poolmarket.output import production, tables
+from poolmarket.output import binding, production, tables
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.saved_case import saved_changes
 from poolmarket.output.workbook import is_workbook
@@ -26,6 +26,7 @@ _BY_PERIOD = ("schedule.csv", "prices.csv", "state.csv", "flows.csv")
 _BY_DAY = {"profit.csv": "producer", "owners.csv": "owner", "benefit.csv": "kind"}
 _TABLES = (
     *_BY_PERIOD,
+    binding.FILE,
     *_BY_DAY,
     "days.csv",
     "risk.csv",
@@ -89,7 +90,7 @@ def for_another_folder(
         for name, text in _by_period(days, case):
             with (scratch / name).open("ab") as file:
                 file.write(text.encode())
-    written: dict[str, str | Path] = {name: scratch / name for name in _BY_PERIOD}
+    written: dict[str, str | Path] = {name: scratch / name for name in (*_BY_PERIOD, binding.FILE)}
     written |= dict(_summaries(summary, days, case))
     kept = {f"{day_files.FOLDER}/{file.name}": file for file in days.files}
     return {**result_folder.sealed(written, saved(summary, settings, days, changes)), **kept}
@@ -133,6 +134,8 @@ def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:
         for name, columns in zip(_BY_PERIOD, _columns(day, case, periods), strict=True):
             header = [] if done else [["period", *columns]]
             yield name, csv_text([*header, *zip(periods, *columns.values(), strict=True)])
+        limits = binding.of_day(case, day.outcome, done)
+        yield binding.FILE, csv_text(limits if done else [binding.KEYS, *limits])
         done = periods[-1]
 
 

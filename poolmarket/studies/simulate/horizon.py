@@ -7,6 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from poolmarket.cases.case import Case
+from poolmarket.output import binding
+from poolmarket.settlement.binding import Binding
 from poolmarket.studies.day.view import DayView
 from poolmarket.studies.simulate.summary import SimulatedDay, Summary
 
@@ -23,8 +25,12 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
     prices: dict[str, Any] = defaultdict(_series)
     schedule: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(_series))
     unserved_mw: list[float] = []
+    limits: list[Binding] = []
+    shows_limits = binding.is_shown(case)
     for day in days:
         last = day.outcome
+        if shows_limits:
+            limits += binding.of_day(case, last, len(unserved_mw))
         unserved_mw += last.unserved_mw
         for bus, row in last.energy_prices.items():
             prices[bus].extend(row)
@@ -40,6 +46,7 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
         reserve_prices={},
         schedule={name: dict(own) for name, own in schedule.items()},
         flows={name: [] for name in last.flows},
+        binding=tuple(limits),
         unserved_mw=unserved_mw,
         reserve_short_mw=[],
         transfers=(),

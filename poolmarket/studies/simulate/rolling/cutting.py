@@ -62,6 +62,7 @@ def cut_book(book: OrderBook, periods: int) -> OrderBook:
         reserves={name: first(product) for name, product in book.reserves.items()},
         lines=first(book.lines),
         links=first(book.links),
+        interfaces=first(book.interfaces),
     )
 
 

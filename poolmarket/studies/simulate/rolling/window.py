@@ -130,7 +130,9 @@ def _cut_prices(window: Prices | None, periods: int) -> Prices | None:
     """
     if window is None or window.as_bid:
         return None
-    return Prices(window.energy[:, :periods], window.reserve[:, :periods], window.notes)
+    energy, reserve = window.energy[:, :periods], window.reserve[:, :periods]
+    shadow = window.shadow.first_periods(periods) if window.shadow else None
+    return Prices(energy, reserve, window.notes, shadow=shadow)
 
 
 def target_level(asset: Participant, share: float) -> Keys:
