@@ -74,7 +74,7 @@ def _row(stated: dict[str, Any]) -> dict[str, Any]:
     for key, value in stated.items():
         if key == "start_cost" and len(value) == 1 and _is_one_number(value[0]):
             row[key] = value[0]["cost"]
-        elif isinstance(value, dict) and value:
+        elif isinstance(value, dict) and value and key != "lines":  # an interface's, by name
             row |= {f"{key}.{inner}": part for inner, part in value.items()}
         else:
             row[key] = value

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from poolmarket.agents.strategies import kind_of, read_strategy
-from poolmarket.cases.changes.reserves import product_names, with_reserves_left
 from poolmarket.cases.changes.lost_lines import interfaces_left, with_security_left
+from poolmarket.cases.changes.reserves import product_names, with_reserves_left
 from poolmarket.cases.changes.selectors import groups_of, has_names
 from poolmarket.cases.consistency.contracts import selected
 from poolmarket.cases.consistency.spellings import unspaced

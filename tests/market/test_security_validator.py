@@ -73,7 +73,7 @@ def overloads_mw(case, net_mw):
 def test_each_line_that_an_outage_overloads_is_reported_with_its_worst_outage(seed):
     case, schedule, net_mw = mesh(seed)
     after = {key: mw for key, mw in overloads_mw(case, net_mw).items() if key[1]}
-    found = [v for v in pm.settle(case, schedule).outcome.violations if v.rule == "outage"]
+    found = [v for v in pm.settle(case, schedule)._outcome.violations if v.rule == "outage"]
     assert found
     assert {(v.participant, v.period) for v in found} == {(name, t) for name, _, t in after}
     for each in found:
@@ -87,10 +87,10 @@ def test_soft_limits_are_listed_and_charged_but_break_no_rule(seed):
     case, schedule, net_mw = mesh(seed)
     expected = overloads_mw(case, net_mw)
     result = pm.settle(case.set("security.overload_price", 7), schedule)
-    listed = {limit[:3]: limit.overload_mw for limit in result.outcome.binding}
+    listed = {limit[:3]: limit.overload_mw for limit in result._outcome.binding}
     assert listed == pytest.approx(expected, abs=1e-5)
     assert result.offer_cost - result.true_cost == pytest.approx(7 * sum(expected.values()))
-    assert not result.outcome.violations
+    assert not result._outcome.violations
     assert any("soft limits are passed" in note for note in result.notes)
 
 
@@ -99,7 +99,7 @@ def test_an_interface_is_checked_in_both_directions():
     spur_mw = -net_mw[6]
     limits = {"min_mw": [1 - 2 * spur_mw[0], -500], "max_mw": [0, -1 - 2 * spur_mw[1]]}
     case = case.add(interface={"name": "spur", "lines": {"L9": -2}} | limits)
-    found = [v for v in pm.settle(case, schedule).outcome.violations if v.rule == "interface"]
+    found = [v for v in pm.settle(case, schedule)._outcome.violations if v.rule == "interface"]
     assert [(v.period, v.message.split("; ")[1][:6]) for v in found] == [
         (1, "min_mw"),
         (2, "max_mw"),
@@ -109,9 +109,9 @@ def test_an_interface_is_checked_in_both_directions():
 def test_an_operator_that_overlooks_outages_is_caught(monkeypatch):
     monkeypatch.setattr(Outages, "near_limits", lambda *_: iter(()))
     case, schedule, _ = mesh(0)
-    assert "outage" in {v.rule for v in pm.settle(case, schedule).outcome.violations}
+    assert "outage" in {v.rule for v in pm.settle(case, schedule)._outcome.violations}
     soft = pm.settle(case.set("security.overload_price", 7), schedule)
-    assert [v.rule for v in soft.outcome.violations] == ["overload"]
+    assert [v.rule for v in soft._outcome.violations] == ["overload"]
 
 
 def test_overloads_that_are_measured_wrongly_are_caught(monkeypatch):
@@ -124,4 +124,4 @@ def test_overloads_that_are_measured_wrongly_are_caught(monkeypatch):
     monkeypatch.setattr(Ratings, "reached", a_little_more)
     case, schedule, _ = mesh(1)
     soft = pm.settle(case.set("security.overload_price", 7), schedule)
-    assert [v.rule for v in soft.outcome.violations] == ["overload"]
+    assert [v.rule for v in soft._outcome.violations] == ["overload"]

@@ -113,10 +113,10 @@ def test_a_model_with_too_many_rows_for_outages_is_not_written(tmp_path, monkeyp
 
 
 def test_methods_that_cannot_honour_them_refuse():
-    with pytest.raises(pm.CaseError, match="cannot honour (security|interface)"):
+    with pytest.raises(pm.CaseError, match=r"cannot honour (security|interface)"):
         pm.run(BOTH, method="ga")
     with pytest.raises(pm.CaseError, match="lines or links"):
-        pm.run(BOTH.set_all({"market.objective": "producer-benefit", "market.pricing": None}))
+        pm.run(BOTH.set_all({"market.objective": "producer-benefit", "market.pricing": "highest-offer"}))
 
 
 def test_the_limits_that_bind_are_in_every_output(cli, tmp_path):
@@ -127,7 +127,9 @@ def test_the_limits_that_bind_are_in_every_output(cli, tmp_path):
     assert pm.load_result(tmp_path / "out").binding.equals(result.binding)
     assert pd.read_csv(tmp_path / "out" / "binding.csv")["shadow_price"].tolist() == [40, 40]
     result.save(tmp_path / "out.xlsx")
-    assert list(openpyxl.load_workbook(tmp_path / "out.xlsx")["Binding limits"].values)[1:] == expected
+    assert (
+        list(openpyxl.load_workbook(tmp_path / "out.xlsx")["Binding limits"].values)[1:] == expected
+    )
     result.report(tmp_path / "page.html")
     assert "reaches 2 limits, 1 after an outage" in (tmp_path / "page.html").read_text("utf-8")
     assert "shadow_price" not in pm.run(BOTH, pricing="highest-offer").to_dict()["binding"][0]
@@ -136,7 +138,7 @@ def test_the_limits_that_bind_are_in_every_output(cli, tmp_path):
 
 def test_a_link_and_a_lower_limit_are_listed_as_the_case_states_them():
     back = {"name": "back", "lines": {"east": -1, "west": -1}, "min_mw": -70}
-    found = pm.run(CORRIDOR.add(link=CABLE, interface=back)).outcome.binding
+    found = pm.run(CORRIDOR.add(link=CABLE, interface=back))._outcome.binding
     assert found[:2] == (("back", None, 1, -70, -70, 0, 40), ("cable", None, 1, 10, 10, 0, 40))
 
 
@@ -159,7 +161,7 @@ def test_an_overload_sets_a_price_and_stays_out_of_welfare():
 
 
 def test_a_comparison_names_the_limits_and_warns_of_overloads():
-    [effect] = pm.compare(SOFT, without="security").to_dict()["effects"].values()
+    [effect] = pm.compare(SOFT, "security").to_dict()["effects"].values()
     assert effect["overload_mwh"] == -80
     why = " ".join(effect["why"])
     assert "no longer bind: east after the loss of west" in why
@@ -211,7 +213,8 @@ def test_a_row_on_output_is_in_no_price_and_says_so():
 
 def test_the_validator_checks_a_row_on_flows(monkeypatch):
     monkeypatch.setattr(
-        "poolmarket.market.network.limits.Network.add_flows", lambda _, branch, period: 0 * branch - 1
+        "poolmarket.market.network.limits.Network.add_flows",
+        lambda _, branch, period: 0 * branch - 1,
     )
     result = pm.run(CORRIDOR, extend=lambda model: model.flow["east", 1].setub(30))
-    assert [violation.rule for violation in result.outcome.violations] == ["extend"]
+    assert [violation.rule for violation in result._outcome.violations] == ["extend"]
