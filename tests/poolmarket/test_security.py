@@ -116,7 +116,11 @@ def test_methods_that_cannot_honour_them_refuse():
     with pytest.raises(pm.CaseError, match=r"cannot honour (security|interface)"):
         pm.run(BOTH, method="ga")
     with pytest.raises(pm.CaseError, match="lines or links"):
-        pm.run(BOTH.set_all({"market.objective": "producer-benefit", "market.pricing": "highest-offer"}))
+        pm.run(
+            BOTH.set_all(
+                {"market.objective": "producer-benefit", "market.pricing": "highest-offer"}
+            )
+        )
 
 
 def test_the_limits_that_bind_are_in_every_output(cli, tmp_path):
@@ -161,7 +165,8 @@ def test_an_overload_sets_a_price_and_stays_out_of_welfare():
 
 
 def test_a_comparison_names_the_limits_and_warns_of_overloads():
-    [effect] = pm.compare(SOFT, "security").to_dict()["effects"].values()
+    runs = pm.compare({"base": SOFT, "insecure": SOFT.without("security")})
+    [effect] = runs.to_dict()["effects"].values()
     assert effect["overload_mwh"] == -80
     why = " ".join(effect["why"])
     assert "no longer bind: east after the loss of west" in why
