@@ -108,7 +108,7 @@ def on_overloads(book: OrderBook, overloads: Sequence[Binding], cost: float) -> 
     after = f" after the outage of {worst.outage}" if worst.outage else ""
     yield (
         f"soft limits are passed on {names}, in {periods_text(periods)}: at most by "
-        f"{number(worst.overload_mw)} MW, on {worst.name}{after}; overloads add {cost:,.2f} to the "
+        f"{worst.overload_mw:,.6g} MW, on {worst.name}{after}; overloads add {cost:,.2f} to the "
         "offer cost"
     )
 

@@ -37,8 +37,8 @@ SECTIONS: tuple[Callable[[DayView], Section | None], ...] = (
     storage.section,
     wind.section,
     offer_stack.section,
-    congestion.section,
     limits.section,
+    congestion.section,
     settlement.section,
 )
 _MOST_VIOLATIONS = 200

@@ -47,7 +47,7 @@ def _buses(outcome: Outcome) -> None:
 
 
 def _branches(outcome: Outcome, case: Case) -> None:
-    title = "Lines and links"
+    title = "Lines and links, with none lost" if case.security.outages else "Lines and links"
     found = branch_uses(DayView(case, outcome, {}))
     if len(found) > layout.MOST_ROWS:
         title += f": the 10 most congested of {len(found):,}"

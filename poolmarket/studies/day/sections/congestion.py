@@ -120,10 +120,11 @@ def section(day: DayView) -> Section | None:
         full = sum(use.periods_full > 0 for use in branches)
         header = ["name", "from", "to", "limit, MW", "largest flow, MW", "periods full", "rent"]
         count = counted(len(branches), "line or link", "lines and links")
+        intact = ", with no line lost" if day.case.security.outages else ""
         more = len(branches) > _MOST_LISTED
         caption = f"The {_MOST_LISTED} most congested" if more else "Lines and links"
         parts += [
-            f"Full in at least one period: {full:,} of {count}. "
+            f"Full in at least one period{intact}: {full:,} of {count}. "
             f"The congestion rent is {cents(day.outcome.statement.totals[CONGESTION_RENT])}.",
             _idle_limits(day, branches),
             figure(day),

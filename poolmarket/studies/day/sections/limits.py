@@ -12,7 +12,7 @@ _FLOW = "The flow is the largest of those periods, and the limit is that period'
 _OUTAGE = "Where a lost line is named, both are those after its loss (N-1)."
 _WORTH = (
     "What a MW more saves is the limit's shadow price, summed over those hours. It holds for a "
-    "small change only."
+    "small change only, and where several limits bind together, one alone may save less."
 )
 
 
