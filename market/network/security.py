@@ -1,5 +1,6 @@
 """What the operator guards against beside each line's own limit, as a case states it."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -47,6 +48,13 @@ class Interface(Record):
 
     overload_price: NonNegative | None = None
     """The cost of a MW beyond a limit for an hour. Without it the limits are hard."""
+
+    @field_validator("lines", mode="before")
+    @classmethod
+    def _weights(cls, value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            raise ValueError(f"must be a table of weights, as in {{ L1 = 1 }}, not {value!r:.60}")
+        return value
 
     def __hash__(self) -> int:
         """Pydantic's own fails on the table of weights."""

@@ -11,6 +11,7 @@ from small import unit
 
 import poolmarket as pm
 from poolmarket.cases.formats import mps
+from poolmarket.studies.sizing.refusals import EXACT
 
 
 def line(name, **keys):
@@ -40,6 +41,7 @@ CABLE = {"name": "cable", "from_bus": "north", "to_bus": "south", "limit_mw": 10
         ({"security.outages": "east"}, 'security.outages.*must be "all", or a list'),
         ({"link": [CABLE], "security.outages": ["cable"]}, "'cable' is a link"),
         ({"interface.border.lines.wets": 1}, "interface 'border'.*named 'wets'.*west"),
+        ({"interface.border.lines": ["east"]}, "'border': lines must be a table of weights"),
         ({"interface.border.name": "east"}, "interface 'east': the name is used twice"),
         ({"interface": [BORDER, BORDER]}, "interface 'border': the name is used twice"),
         ({"interface.border.max_mw": [1, 2, 3]}, "interface 'border': max_mw has 3 values"),
@@ -121,6 +123,25 @@ def test_methods_that_cannot_honour_them_refuse():
                 {"market.objective": "producer-benefit", "market.pricing": "highest-offer"}
             )
         )
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"security.outages": "all"}, "security"),
+        ({"interface": [BORDER]}, "interface"),
+        ({"line.hill-city.overload_price": 5}, "overload_price"),
+    ],
+)
+def test_sizing_refuses_each_key(changes, key):
+    case = pm.load("three-bus").add(line=[line("east"), line("west")]).set_all(changes)
+    with pytest.raises(pm.CaseError, match=f"sizing cannot honour {key}"):
+        EXACT.require_case(case)
+
+
+def test_a_sweep_varies_a_rating():
+    sweep = pm.sweep(CORRIDOR, {"line.east.emergency_mw": [120, 150]})
+    assert sweep.runs["offer_cost"].tolist() == [3000 + 80 * 40, 3000 + 50 * 40]
 
 
 def test_the_limits_that_bind_are_in_every_output(cli, tmp_path):
