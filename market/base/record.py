@@ -66,6 +66,8 @@ def _series(value: Any) -> float | tuple[float, ...]:
 def _numbers(value: Sequence[Any]) -> tuple[float, ...]:
     if not value:
         raise ValueError("is an empty list; give one number for each period")
+    if all(type(item) is float and -LARGEST <= item <= LARGEST for item in value):
+        return tuple(value)  # as nearly all are, and ten times as fast
     values = []
     for period, item in enumerate(value, 1):
         try:

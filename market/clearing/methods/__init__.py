@@ -9,7 +9,7 @@ from poolmarket.market.clearing.methods.core import solve_by_core
 from poolmarket.market.clearing.methods.counts import identical_groups, solve_by_counts
 from poolmarket.market.clearing.methods.from_prices import solve_from_prices
 from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
-from poolmarket.market.clearing.methods.restriction import relax_whole_day
+from poolmarket.market.clearing.methods.restriction import relax_whole_day, try_rounding
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.phase import OutOfTime
@@ -60,7 +60,7 @@ def solve_day(
     unexplored = day.network.has_limits and not day.network.size
     try:
         if unexplored and method in (solve_plainly, solve_by_counts):
-            relax_whole_day(incumbent)
+            try_rounding(incumbent, relax_whole_day(incumbent))
         method(incumbent)
         solve_plainly(incumbent)
     except Stop as stop:

@@ -24,6 +24,7 @@ _MOST_ROUNDS = 30
 _BATCH = 50  # units checked between two looks at the clock
 _SLACK = 2.0  # times the highest guessed price; any price gives a valid bound
 _DEAREST_SLACK = 1e4  # times the first price of slack
+_FEW_WRONG = 0.1  # of the open decisions: after more changes, the last basis is of no help
 _SHARE_OF_GAP = 0.3  # of the MIP gap, which wrong guesses may take off the bound
 
 
@@ -44,7 +45,7 @@ def solve_from_prices(incumbent: Incumbent) -> None:
         # With slack, bad guesses raise the prices instead of leaving no solution.
         elastic = with_slack(problem, market, slack_price, slack_price)
         found = relax(incumbent, with_commitment(incumbent, elastic, on, settled), basis)
-        basis = None  # of no help once guesses have changed
+        basis = None
         if found is None:
             impossible = _impossible_guesses(incumbent, on, settled)
             if not impossible.any():
@@ -58,7 +59,10 @@ def solve_from_prices(incumbent: Incumbent) -> None:
         net_cost = problem.cost - problem.matrix[market].T @ found.duals[market]
         gain, wanted = _check_guesses(incumbent, units, net_cost, found.x, settled)
         incumbent.record(bound=found.value - gain)
-        settled &= np.abs(wanted - on) < 1e-6
+        wrong = settled & (np.abs(wanted - on) >= 1e-6)
+        if np.count_nonzero(wrong) < _FEW_WRONG * np.count_nonzero(~settled):
+            basis = found.basis
+        settled &= ~wrong
         close = gain <= _SHARE_OF_GAP * max(incumbent.options.gap, 1e-4) * abs(found.value)
         if found.value - problem.value(found.x) > 1e-5 * slack_price:  # some slack is in use
             slack_price *= 10 if close else 2

@@ -7,10 +7,10 @@ import numpy as np
 from poolmarket.market.base.quantities import Flags, Floats
 from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.model.solvers.highs import Highs
-from poolmarket.market.model.solvers.lp import relaxed
+from poolmarket.market.model.solvers.lp import fixed, relaxed
 from poolmarket.market.model.solvers.protocol import Basis, Problem
 from poolmarket.market.model.solvers.reduction import reduce
-from poolmarket.market.model.sparse import ABSENT, padded
+from poolmarket.market.model.sparse import ABSENT, padded, values_at
 
 _MOST_NODES = 50  # a count and not a time, so that the answer does not depend on the machine
 _FEW_COLUMNS = 5_000
@@ -56,6 +56,22 @@ def relax_whole_day(incumbent: Incumbent) -> Relaxation | None:
     if found:
         incumbent.record(bound=found.value)
     return found
+
+
+def try_rounding(incumbent: Incumbent, relaxation: Relaxation | None) -> None:
+    """Where no commitment is in doubt, the relaxation may need only its stores' modes settled."""
+    day = incumbent.day
+    if relaxation is None or day.book.extension or day.book.market.objective != "cost":
+        return
+    problem = incumbent.problem
+    share = values_at(relaxation.x, day.commitment.on)
+    if np.abs(share - np.round(share)).max(initial=0) > 1e-6:
+        return
+    x = np.where(problem.integer, np.ceil(relaxation.x - 1e-6), relaxation.x)
+    whole = day.decisions(day.schedule(x), problem.cost.size)
+    whole = np.clip(whole, problem.lower, problem.upper)
+    if found := relax(incumbent, fixed(problem, problem.integer, whole), relaxation.basis):
+        incumbent.record(x=found.x)
 
 
 def search_part(incumbent: Incumbent, part: Problem) -> None:

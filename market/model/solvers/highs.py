@@ -26,6 +26,7 @@ _POLL_SECONDS = 0.1
 _STOP_WAIT_SECONDS = 0.1
 _OVERTIME_SECONDS = 1.0
 _LONG_LP_COLUMNS = 160_000  # a smaller LP ends soon by itself, and asking slows every iteration
+_DENSE = 30  # entries in the mean row
 
 _State = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
@@ -178,11 +179,11 @@ def loaded(problem: Problem, options: Options) -> Any:
         start.col_value = options.start.tolist()
         highs.setSolution(start)
     if options.basis is not None and options.basis.columns.any() and matrix.nnz:
-        _begin_from(highs, options.basis.fitted(*matrix.shape))
+        _begin_from(highs, options.basis.fitted(*matrix.shape), matrix.nnz / matrix.shape[0])
     return highs
 
 
-def _begin_from(highs: Any, basis: Basis) -> None:
+def _begin_from(highs: Any, basis: Basis, entries_a_row: float) -> None:
     """HiGHS completes a basis that does not quite fit, and chooses the bounds of the rest."""
     states = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic])
     start = highspy.HighsBasis()
@@ -190,8 +191,10 @@ def _begin_from(highs: Any, basis: Basis) -> None:
     start.row_status = states[basis.rows.astype(int)].tolist()
     start.alien = True
     highs.setBasis(start)
-    # Devex, since exact weights would cost a solve for every row before the first step.
-    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    if entries_a_row > _DENSE:  # of shift factors, the smallest of which mislead the scaling
+        highs.setOptionValue("simplex_scale_strategy", 0)
+    else:  # Devex, since exact weights would cost a solve for every row before the first step
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
 
 
 def _without_columns(problem: Problem) -> Solution:
