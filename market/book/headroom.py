@@ -42,3 +42,14 @@ def _swing_mw(plant: StorageOffer, mw: Floats, hours: float) -> Floats:
     ready = period - last_pumped > whole_periods(plant.changeover_hours, hours)
     ready &= period >= plant.periods_barred_after("pumping", hours)
     return np.asarray(ready * plant.units * plant.generate_max_mw - mw)
+
+
+def storage_footroom_mw(plant: StorageOffer, mw: Floats, hours: float) -> Floats:
+    """Generation can be dropped. The pumps count only once the changeover from it is over."""
+    period = np.arange(len(mw))
+    last_generated = np.maximum.accumulate(np.where(mw > ROUNDING, period, -np.inf))
+    ready = period - last_generated > whole_periods(plant.changeover_hours, hours)
+    ready &= period >= plant.periods_barred_after("generating", hours)
+    empty_mwh = plant.level_range_mwh[1] - plant.stored_mwh(mw, hours)
+    fits_mw = empty_mwh / (plant.pump_efficiency * plant.reserve_hours)
+    return np.maximum(np.minimum(ready * plant.units * plant.pump_max_mw + mw, fits_mw), 0)

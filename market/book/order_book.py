@@ -280,9 +280,7 @@ class OrderBook:
     @property
     def hard_spinning_mw(self) -> Floats:
         """The same, of the requirements that no unit can meet while it is off."""
-        products = self.products
-        spinning = ~(products.meets @ products.starts_in_time.any(axis=1))
-        return products.least_held_mw(products.upward & ~self.may_fall_short[:, 0] & spinning)
+        return self.products.least_held_mw(self.products.hard_spinning)
 
     def require_sole_reserve(self, what: str) -> None:
         """Refuse several reserve products, for a feature that handles only one."""

@@ -88,7 +88,10 @@ class Products:
     def short_by_step_mw(self, short_mw: Floats) -> Floats:
         """Shortfalls, product x period, on their steps. The cheapest goes missing first."""
         cheaper_mw = np.cumsum(self.step_mw[:, ::-1], axis=1)[:, ::-1] - self.step_mw
-        return np.clip(short_mw[:, None] - cheaper_mw, 0, self.step_mw)
+        is_dearest = np.arange(self.step_mw.shape[1])[:, None] == 0
+        return np.clip(
+            short_mw[:, None] - cheaper_mw, 0, np.where(is_dearest, np.inf, self.step_mw)
+        )
 
     @cached_property
     def eligible(self) -> Flags:
@@ -138,6 +141,12 @@ class Products:
         in_time = self.offline[:, None] & (minutes <= self.minutes[:, None])
         return np.asarray(in_time & (self.limit_mw[:, : len(units), 0] > 0))
 
+    @cached_property
+    def hard_spinning(self) -> Flags:
+        """The hard upward requirements that no unit can meet while it is off."""
+        met_offline = self.meets @ self.starts_in_time.any(axis=1)
+        return np.asarray(self.upward & ~self._book.may_fall_short[:, 0] & ~met_offline)
+
     def least_held_mw(self, among: Flags) -> Floats:
         """A lower bound on the awards that these requirements take together, in each period.
 
@@ -151,6 +160,12 @@ class Products:
                 used |= self.meets[q]
                 total_mw += needed_mw[q]
         return np.maximum(total_mw, needed_mw.max(axis=0))
+
+    @cached_property
+    def useful_mw(self) -> Floats:
+        """Product x period: no more would be bought, unless a cascade is paid to take it."""
+        paid_to_take = self.in_cascade & (self.offer_price < 0).any(axis=(1, 2))
+        return np.where(paid_to_take[:, None], np.inf, self.requirement_mw)
 
     @property
     def plain(self) -> bool:

@@ -19,19 +19,27 @@ class Dispatch:
     mw: Floats  # participant x period: output less pumping, or a load's MW served
     awards_mw: Floats  # reserve: product x participant x period
     decisions: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # on, machines, shifted_mw
+    upward: Flags | None = None  # by product; None if all are
 
     @classmethod
     def without_reserve(cls, book: OrderBook, mw: Floats, **decisions: NDArray[Any]) -> "Dispatch":
-        return cls(mw, np.zeros((len(book.reserves), *mw.shape)), decisions)
+        return cls(mw, np.zeros((len(book.reserves), *mw.shape)), decisions, book.products.upward)
 
     @property
     def reserve_mw(self) -> Floats:
-        """The awards of all products together."""
-        return self.awards_mw.sum(axis=0)
+        """The awards of all upward products together."""
+        return (self.awards_mw if self.upward is None else self.awards_mw[self.upward]).sum(axis=0)
+
+    @property
+    def down_mw(self) -> Floats:
+        """The awards of all downward products together."""
+        return self.awards_mw[slice(0) if self.upward is None else ~self.upward].sum(axis=0)
 
     def first_periods(self, periods: int) -> "Dispatch":
         decisions = {name: values[:, :periods] for name, values in self.decisions.items()}
-        return Dispatch(self.mw[:, :periods], self.awards_mw[:, :, :periods], decisions)
+        return Dispatch(
+            self.mw[:, :periods], self.awards_mw[:, :, :periods], decisions, self.upward
+        )
 
 
 @dataclass(frozen=True)
@@ -91,7 +99,9 @@ class Schedule:
     def with_awards(self, book: OrderBook, awards_mw: Floats) -> "Schedule":
         """`awards_mw` is product x producer x period."""
         producers = {
-            kind: replace(own, awards_mw=awards_mw[:, book.places(kind)])
+            kind: replace(
+                own, awards_mw=awards_mw[:, book.places(kind)], upward=book.products.upward
+            )
             for kind, own in self.kinds.items()
             if kind != LOAD
         }

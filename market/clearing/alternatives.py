@@ -73,7 +73,7 @@ def _exclude(day: DayModel, model: Model, schedule: Schedule) -> None:
     costly = (column(units, "min_mw") > 0) | (varying(units, "no_load_cost") != 0)
     has_start_cost = [any(ever(step.cost) for step in unit.start_cost) for unit in units]
     pays_to_start = np.array(has_start_cost, dtype=bool).reshape(-1, 1)
-    in_use = schedule.thermal_mw + schedule.kinds[THERMAL].reserve_mw > 0
+    in_use = schedule.thermal_mw + schedule.kinds[THERMAL].awards_mw.sum(axis=0) > 0
     may_stop = schedule.on & (costly | in_use)
     unused = ~schedule.on.any(axis=1, keepdims=True)
     may_start = ~schedule.on & (costly | (pays_to_start & unused))

@@ -1,6 +1,6 @@
 """Fill in what a schedule from outside leaves unsaid."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,6 +9,7 @@ from poolmarket.market.base.quantities import Floats, ratio, tidy
 from poolmarket.market.book.order_book import LOAD, OrderBook, column
 from poolmarket.market.book.schedule import Dispatch, Schedule
 from poolmarket.market.book.terms import Participant
+from poolmarket.market.clearing.awarding import BOUGHT, complete_awards
 from poolmarket.market.clearing.routing import route
 from poolmarket.market.network.lines import Link
 from poolmarket.market.resources import PRODUCERS
@@ -26,16 +27,14 @@ def complete(
         rows = [given.get((offer.name, quantity), unknown) for offer in offers]
         return np.array(rows).reshape(len(offers), book.periods)
 
-    book.require_sole_reserve("a given schedule")
     kinds = {
         resource.kind: resource.given(book, partial(stated, book.offers[resource.kind]))
         for resource in PRODUCERS
     }
-    reserve_mw = stated(book.producers, "reserve_mw")
-    unoffered = np.append(
-        np.zeros(len(book.thermal), bool), column(book.plants, "reserve_max_mw") == 0
+    award = (
+        _complete_spinning if book.products.plain and not book.products.listed else complete_awards
     )
-    reserve_mw[unoffered] = np.nan_to_num(reserve_mw[unoffered])
+    awards_mw, notes = award(book, kinds, partial(stated, book.producers))
     supply_mw = book.grid.by_node(book.producers, np.vstack([own.mw for own in kinds.values()]))
     served_mw, shifted_mw = stated(book.loads, "mw"), stated(book.loads, "shifted_mw")
     unsaid = np.isnan(served_mw) & np.isnan(shifted_mw)
@@ -44,9 +43,6 @@ def complete(
     shifted_mw = np.where(np.isnan(shifted_mw), implied_mw, shifted_mw)
     least_mw, most_mw = _load_range(book, served_mw, shifted_mw)
     link_mw = stated(book.links, "flow_mw")
-    notes = []
-    if book.reserve_mw.any() and np.isnan(reserve_mw).any():
-        notes.append("reserve that the schedule does not state is bought from the cheapest offers")
     if np.isnan(link_mw).any():
         notes.append("links that the schedule does not state carry the least that it needs")
     if (least_mw < most_mw).any():
@@ -57,11 +53,24 @@ def complete(
     if shifting.any() or (book.grid.branches and undecided):
         supply_mw, link_mw, moved_mw = route(book, supply_mw, least_mw, most_mw, link_mw, shifting)
         least_mw, most_mw, shifted_mw = (mw + moved_mw for mw in (least_mw, most_mw, shifted_mw))
-    room_mw = np.vstack([each.reserve_room_mw(book, kinds[each.kind]) for each in PRODUCERS])
     served_mw = _serve_load(book, supply_mw, least_mw, most_mw)
     kinds[LOAD] = Dispatch.without_reserve(book, served_mw, shifted_mw=shifted_mw)
-    awards_mw = _buy_reserve(book, room_mw, reserve_mw)[None]
     return Schedule(kinds, link_mw).with_awards(book, awards_mw), notes
+
+
+def _complete_spinning(
+    book: OrderBook, kinds: Mapping[str, Dispatch], stated: Callable[[str], Floats]
+) -> tuple[Floats, list[str]]:
+    """The one product of `[reserve]`, shared in proportion among equal offers."""
+    reserve_mw = stated("reserve_mw")
+    unoffered = np.append(
+        np.zeros(len(book.thermal), bool), column(book.plants, "reserve_total_mw") == 0
+    )
+    reserve_mw[unoffered] = np.nan_to_num(reserve_mw[unoffered])
+    notes = [BOUGHT] if book.reserve_mw.any() and np.isnan(reserve_mw).any() else []
+    room_mw = np.vstack([each.reserve_room_mw(book, kinds[each.kind]) for each in PRODUCERS])
+    room_mw = np.minimum(room_mw, book.products.limit_mw[0])
+    return _buy_reserve(book, room_mw, reserve_mw)[None], notes
 
 
 def _buy_reserve(book: OrderBook, headroom_mw: Floats, stated_mw: Floats) -> Floats:

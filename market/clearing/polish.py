@@ -14,6 +14,7 @@ from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.model.solvers.lp import fixed, solve_lp
 from poolmarket.market.model.solvers.protocol import Problem
 from poolmarket.market.model.sparse import ABSENT
+from poolmarket.market.products.reserve import prefer_least_surplus
 
 
 def polish_cost(day: DayModel, x: Floats) -> Schedule | None:
@@ -22,6 +23,7 @@ def polish_cost(day: DayModel, x: Floats) -> Schedule | None:
     # An offer at the cap is taken before load is shed at the same cost.
     dispatch.model.scale_costs(dispatch.loads.shed, 1 + 1e-7)
     dispatch.loads.shift_least()
+    prefer_least_surplus(dispatch.model, day.book, dispatch.requirement)
     best = dispatch.solve_lp()
     return None if best is None else dispatch.schedule(best)
 

@@ -15,6 +15,7 @@ from poolmarket.market.book.schedule import Dispatch, Schedule
 def share_equal_offers(book: OrderBook, schedule: Schedule) -> Schedule:
     """Curtail renewables at one node and price in proportion, period by period. Likewise loads."""
     constrained = book.extension.names() if book.extension else set()
+    schedule = _without_spare_awards(book, schedule, constrained)
     constrained |= {plant.name for plant in book.renewables if plant.links_quantities}
 
     def shared(
@@ -39,6 +40,21 @@ def share_equal_offers(book: OrderBook, schedule: Schedule) -> Schedule:
     load_mw = shared(book.loads, schedule.load_mw, *load_range)
     schedule = schedule.with_mw(RENEWABLE, renewable_mw).with_mw(LOAD, load_mw)
     return _share_shifts(book, schedule, constrained)
+
+
+def _without_spare_awards(book: OrderBook, schedule: Schedule, constrained: set[str]) -> Schedule:
+    """Drop the free awards in a cascade that no requirement needs, in proportion."""
+    products = book.products
+    if not products.in_cascade.any():
+        return schedule
+    awards_mw = schedule.awards_mw.copy()
+    movable = np.array([offer.name not in constrained for offer in book.producers], dtype=bool)
+    for p in np.flatnonzero(products.in_cascade):
+        over_mw = products.meets @ awards_mw.sum(axis=1) - book.requirement_mw
+        free_mw = awards_mw[p] * (movable[:, None] & (book.reserve_price[p] == 0))
+        spare_mw = over_mw[products.meets[:, p]].min(axis=0)
+        awards_mw[p] -= free_mw * ratio(spare_mw, free_mw.sum(axis=0)).clip(0, 1)
+    return schedule.with_awards(book, tidy(awards_mw))
 
 
 def _equal_offers(book: OrderBook, offers: Sequence[RenewableOffer | LoadBid]) -> Ints:

@@ -9,7 +9,7 @@ from poolmarket.market.base.errors import number, periods_text, some_of
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import THERMAL, OrderBook
 from poolmarket.market.diagnosis import hints
-from poolmarket.market.diagnosis.obstacles import against_more
+from poolmarket.market.diagnosis.obstacles import against_reserve
 from poolmarket.market.diagnosis.places import overloaded, unbalanced
 from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.model.solvers.highs import Highs
@@ -63,7 +63,9 @@ def _explain(book: OrderBook, options: Options) -> str:
     if unserved and (book.firm_mw > 0).any():
         lines.append(hints.to_shed(book))
     if "reserve.requirement" in short:
-        lines.append(hints.to_lack_reserve(book))
+        lines.append(
+            hints.to_lack_reserve(book, int(missed["reserve.requirement"].sum(axis=1).argmax()))
+        )
     if (missed.get("energy.balance", np.zeros(0)) < 0).any():
         lines.append(hints.TO_ABSORB)
     return "\n".join(filter(None, lines))
@@ -136,8 +138,7 @@ def _findings(day: DayModel, x: Floats, missed: dict[str, Floats]) -> Iterator[s
             if clauses:  # the obstacles in this period are listed already
                 clauses.append(claim)
             else:
-                obstacles = (text for _, text in against_more(book, schedule, t))
-                clauses += [claim, some_of(obstacles, 4, "; ")]
+                clauses += [claim, some_of(against_reserve(book, schedule, p, t), 4, "; ")]
         yield f"period {t + 1}: " + "; ".join(filter(None, clauses))
 
 

@@ -12,6 +12,7 @@ def to_shed(book: OrderBook) -> str:
     return 'To shed load instead, set market.shortage to "price".' if possible else ""
 
 
-def to_lack_reserve(book: OrderBook) -> str:
-    possible = book.market.objective == "cost"
-    return "To let reserve fall short instead, set reserve.shortage_price." if possible else ""
+def to_lack_reserve(book: OrderBook, product: int) -> str:
+    name = f"{book.products.names[product]}." if book.products.listed else ""
+    hint = f"To let reserve fall short instead, set reserve.{name}shortage_price."
+    return hint if book.market.objective == "cost" else ""

@@ -9,6 +9,7 @@ from poolmarket.market.base.quantities import Flags, in_period
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import RENEWABLE, THERMAL, OrderBook
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.resources.thermal.reserve import reach_mw
 
 _NEAR_MW = 1e-4
 _RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")
@@ -51,6 +52,38 @@ def against_more(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[
         elif carried < unit.peak_mw - _NEAR_MW:
             cause = _why_low(unit, on, t, carried, reserve_mw[g], max_mw[g])
             yield unit.bus, f"{unit.name} carries only {number(carried, 3)} MW ({cause})"
+
+
+def against_reserve(book: OrderBook, schedule: Schedule, p: int, t: int) -> Iterator[str]:
+    """Why there is no more of one reserve product."""
+    products = book.products
+    if not products.listed:
+        yield from (text for _, text in against_more(book, schedule, t))
+        return
+    meets = products.meets[p]
+    same_way = products.upward == products.upward[p]
+    ramp_mw = reach_mw(book)[p]
+    held_mw = schedule.awards_mw[:, :, t]
+    for i in np.argsort(-held_mw[meets].sum(axis=0), kind="stable").tolist():
+        offer = book.producers[i]
+        most_mw = products.most_mw(meets)[i, 0]
+        if not most_mw:
+            continue
+        own_mw = held_mw[meets, i].sum()
+        is_unit = i < len(book.thermal)
+        due_mw = held_mw[same_way & (products.minutes <= products.minutes[p]), i].sum()
+        if is_unit and not book.available[i, t]:
+            cause = "it is out"
+        elif _near(own_mw, most_mw) or _near(held_mw[same_way, i].sum(), products.total_mw[i, 0]):
+            cause = "reserve_max_mw"
+        elif is_unit and not schedule.on[i, t]:
+            cause = f"it is off: {_why_off(book.thermal[i], book.hours)}"
+        elif is_unit and _near(due_mw, ramp_mw[i, 0]):
+            cause = f"its ramp in {number(products.minutes[p])} minutes"
+        else:
+            side = "above" if products.upward[p] else "below"
+            cause = f"no more room {side} its {number(schedule.producer_mw[i, t], 3)} MW"
+        yield f"{offer.name} holds {number(own_mw, 3)} MW ({cause})"
 
 
 def against_less(book: OrderBook, schedule: Schedule, t: int) -> Iterator[tuple[str, str]]:

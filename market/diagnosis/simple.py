@@ -5,13 +5,14 @@ from itertools import chain
 
 import numpy as np
 
-from poolmarket.market.base.errors import number, periods_text
+from poolmarket.market.base.errors import number, periods_text, some_of
 from poolmarket.market.base.quantities import ROUNDING, Flags, ever, per_period
-from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.order_book import THERMAL, OrderBook
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.reach import Reach, reach_of
 from poolmarket.market.resources import most_taken_mw, other_supply_mw
 from poolmarket.market.resources.storage import fewest_machines
+from poolmarket.market.resources.thermal.reserve import offline_size_mw, reach_mw
 from poolmarket.market.validator.plants import water_violations
 from poolmarket.market.validator.storage import plant_violations
 
@@ -117,18 +118,21 @@ def _too_little_supply(book: OrderBook, reach: Reach) -> Iterator[str]:
     movable = book.shifts.down_mw.sum(axis=0)
     supply = reach.most_mw.sum(axis=0) + other_supply_mw(book) - movable
     demand = book.firm_mw - movable - book.sheddable_mw.sum(axis=0)
-    reserve = book.hard_reserve_mw
+    reserve = book.hard_spinning_mw
     failing = (demand > 0) & (demand + reserve > supply + ROUNDING)
     if failing.any():
         t = int(np.argmax(failing))
         plus = f" plus reserve {_mw(reserve[t])}" if reserve[t] > 0 else ""
+        hard_mw = book.requirement_mw[:, t] * book.products.hard_spinning
+        if plus and book.products.listed:
+            plus += f" ({some_of(np.array(book.products.names)[hard_mw > 0].tolist())})"
         if movable[t] > 0:
             plus = f" (once {_mw(movable[t])} has shifted away){plus}"
         claim = f"demand {_mw(demand[t])}{plus} exceeds the {_mw(supply[t])} available"
         if demand[t] > supply[t] + ROUNDING:
             hint = hints.to_shed(book)
         else:
-            hint = hints.to_lack_reserve(book)
+            hint = hints.to_lack_reserve(book, int(hard_mw.argmax()))
         yield _in_periods(failing, [claim, *reach.why_not_more(t)], hint)
 
 
@@ -146,16 +150,34 @@ def _too_much_supply(book: OrderBook, reach: Reach) -> Iterator[str]:
 
 
 def _too_little_reserve(book: OrderBook, reach: Reach) -> Iterator[str]:
-    room_mw = np.maximum(reach.most_mw - np.maximum(reach.least_mw, reach.fleet.min_mw), 0)
-    most = np.minimum(room_mw, column(book.thermal, "reserve_max_mw")).sum(axis=0)
-    others_mw = column(book.plants, "reserve_max_mw").sum()
-    most += others_mw
-    holders = "producers" if others_mw else "thermal units"
-    failing = book.hard_reserve_mw > most + ROUNDING
-    if failing.any():
+    products = book.products
+    units = book.places(THERMAL)
+    for p in np.flatnonzero(~book.may_fall_short[:, 0] & book.requirement_mw.any(axis=1)).tolist():
+        meets = products.meets[p]
+        limit_mw = products.most_mw(meets)
+        floor_mw = reach.fleet.min_mw
+        if products.upward[p]:
+            floor_mw = np.maximum(reach.least_mw, floor_mw)
+        room_mw = np.minimum(np.maximum(reach.most_mw - floor_mw, 0), reach_mw(book)[meets].max(0))
+        if (starts := products.starts_in_time[meets].any(axis=0)[:, None]).any():
+            room_mw = np.maximum(room_mw, offline_size_mw(book) * starts)
+        others_mw = limit_mw[units.stop :].sum()
+        most = np.minimum(room_mw, limit_mw[units]).sum(axis=0) + others_mw
+        failing = book.requirement_mw[p] > most + ROUNDING
+        if not failing.any():
+            continue
         t = int(np.argmax(failing))
+        holders = "producers" if others_mw else "thermal units"
+        narrowing = [
+            k for k in ("zones", "providers") if getattr(products.records[p], k) is not None
+        ]
+        if narrowing:
+            holders += f" within its {' and '.join(narrowing)}"
+        limits = "reserve_max_mw"
+        if np.isfinite(products.minutes[p]):
+            limits += f" and {number(products.minutes[p])} minutes of ramping"
         claim = (
-            f"reserve {_mw(book.hard_reserve_mw[t])} exceeds the {_mw(most[t])} that {holders} "
-            "can hold above their minimum and within reserve_max_mw"
+            f"{book.reserve_text(p)} {_mw(book.requirement_mw[p, t])} exceeds the {_mw(most[t])} "
+            f"that {holders} can hold above their minimum and within {limits}"
         )
-        yield _in_periods(failing, [claim, *reach.why_not_more(t)], hints.to_lack_reserve(book))
+        yield _in_periods(failing, [claim, *reach.why_not_more(t)], hints.to_lack_reserve(book, p))

@@ -35,7 +35,7 @@ class DayModel:
     book: OrderBook
     model: Model
     parts: Mapping[str, Part]  # by kind
-    awards: Index  # reserve: product x producer x period
+    awards: Index  # reserve, but for that of units which are off: product x producer x period
     requirement: Requirement
     network: Network
 
@@ -125,7 +125,7 @@ def build_day(
     build = Build(model, book, given, scaled, useful_mw(book) if cover else None)
     parts = {resource.kind: resource.part_type(resource.kind, build) for resource in RESOURCES}
     awards = np.concatenate([part.reserve for kind, part in parts.items() if kind != LOAD], axis=1)
-    requirement = add_requirement(model, book, awards)
+    requirement = add_requirement(model, book, awards, cast(ThermalPart, parts[THERMAL]).offline)
     # The order of rows and columns steers the search, and the benchmarks were run with this one.
     for resource in sorted(RESOURCES, key=lambda resource: not resource.has_integers):
         parts[resource.kind].add_limits()

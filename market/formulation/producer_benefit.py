@@ -160,6 +160,10 @@ def refusal(book: OrderBook) -> str | None:
             return f"shiftable load; remove shift from load {load.name!r}"
     if book.market.shortage == "price":
         return 'priced shortage; set market.shortage to "error"'
+    for product in book.products.records if book.products.listed else ():
+        for key in ("shortage_price", "demand_curve", "counts_towards", "offline"):
+            if getattr(product, key) != type(product).model_fields[key].default:
+                return f"{key} of reserve {product.name!r}; remove it"
     if book.may_fall_short.any():
         return "priced shortage; remove reserve.shortage_price"
     for kind, offers in book.offers.items():

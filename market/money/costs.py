@@ -19,7 +19,8 @@ def reserve_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
 
 
 def reserve_shortage_cost(book: OrderBook, schedule: Schedule) -> float:
-    return book.hours * float(np.sum(book.shortage_price * schedule.reserve_short_mw(book)))
+    short_mw = book.products.short_by_step_mw(schedule.reserve_short_mw(book))
+    return book.hours * float(np.sum(book.products.step_price[:, :, None] * short_mw))
 
 
 def overload_cost(book: OrderBook, schedule: Schedule) -> float:

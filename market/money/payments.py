@@ -59,7 +59,9 @@ def pay(book: OrderBook, schedule: Schedule, prices: Prices) -> Payments:
 
     leaves, arrives = grid.ends(grid.branches)
     rent = schedule.flows_mw(book) * (prices.energy[arrives] - prices.energy[leaves])
-    bought_mw = book.requirement_mw - schedule.reserve_short_mw(book)
+    bought_mw = schedule.awards_mw.sum(axis=1)
+    if not book.products.listed:  # loads pay for no more than [reserve] asks
+        bought_mw = book.requirement_mw - schedule.reserve_short_mw(book)
     return Payments(
         energy_revenue=revenue.sum(axis=1),
         reserve_revenue=reserve_revenue,

@@ -20,7 +20,7 @@ def average_incremental_prices(book: OrderBook, schedule: Schedule, options: Opt
     day = build_day(book, schedule, scaled=True)
     for kind, part in day.parts.items():
         part.hold_near(schedule.kinds[kind], EPSILON_MW)
-    short_mw = schedule.reserve_short_mw(book)
+    short_mw = book.products.short_by_step_mw(schedule.reserve_short_mw(book))
     day.model.narrow(day.requirement.short, short_mw - EPSILON_MW, short_mw + EPSILON_MW)
     _accept_mismatch(day, schedule)
     return dual_prices(day, tolerance=FINE)
@@ -31,7 +31,8 @@ def _accept_mismatch(day: DayModel, schedule: Schedule) -> None:
     book = day.book
     grid = day.book.grid
     net_mw = schedule.injected_mw(book) - grid.incidence(grid.branches).T @ schedule.flows_mw(book)
-    over_mw = schedule.awards_mw.sum(axis=1) - book.requirement_mw
+    over_mw = book.products.meets @ schedule.awards_mw.sum(axis=1) - book.requirement_mw
+    over_mw = np.where(book.products.in_cascade[:, None], np.minimum(over_mw, 0), over_mw)
     over_mw = np.where(book.may_fall_short, np.maximum(over_mw, 0), over_mw)
     bought = day.requirement.rows != ABSENT
     taken = _fixed(day, "run.mismatch", book.node_axis, net_mw)

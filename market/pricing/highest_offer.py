@@ -17,10 +17,19 @@ def highest_offer_prices(book: OrderBook, schedule: Schedule, options: Options) 
         if (prices := resource.price_in_use(book, dispatch)) is not None:
             highest = np.maximum(highest, _highest_in_use(prices, dispatch.mw))
     energy = np.where(schedule.unserved_mw(book) > 0, book.market.price_cap, _or_zero(highest))
-    reserve = _or_zero(_highest_in_use(book.reserve_price, schedule.awards_mw))
-    short = book.may_fall_short & (schedule.reserve_short_mw(book) > 0)
-    reserve = np.where(short, book.shortage_price, reserve)
-    return Prices(np.tile(energy, (book.grid.size, 1)), reserve)
+    return Prices(np.tile(energy, (book.grid.size, 1)), _reserve_prices(book, schedule))
+
+
+def _reserve_prices(book: OrderBook, schedule: Schedule) -> Floats:
+    """The dearest award or missing step, in a product and in those that it counts towards."""
+    products = book.products
+    offered = _highest_in_use(book.reserve_price, schedule.awards_mw)
+    short_mw = products.short_by_step_mw(schedule.reserve_short_mw(book) * book.may_fall_short)
+    scarce = _highest_in_use(products.step_price[:, :, None], short_mw)
+    if not products.listed:  # the shortage price holds, even below an offer of a given schedule
+        return _or_zero(np.where(np.isfinite(scarce), scarce, offered))
+    own = np.maximum(offered, scarce)
+    return _or_zero(np.array([own[met].max(axis=0) for met in products.meets.T]))
 
 
 def _highest_in_use(prices: Floats, mw: Floats) -> Floats:

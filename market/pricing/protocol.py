@@ -56,4 +56,5 @@ def prices_from(duals: Floats, day: DayModel, notes: tuple[str, ...] = ()) -> Pr
     book = day.book
     hourly = padded(duals, day.model.row_count) / book.hours
     energy, reserve = np.split(day.price_map().of(hourly).T, [book.grid.size])
+    reserve = book.products.meets.T @ reserve  # an award earns each requirement that it meets
     return Prices(energy, reserve, notes, shadow=ShadowPrices(*day.network.worth(hourly, energy)))

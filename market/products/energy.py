@@ -24,7 +24,7 @@ def add_cover(
     whose terms are in `flexible` can give at most `flexible_mw`, and the rest `at_capacity_mw`.
     """
     axes = (book.period_axis,)
-    need_mw = book.firm_mw + book.hard_reserve_mw - at_capacity_mw - _ROUNDING_MW
+    need_mw = book.firm_mw + book.hard_spinning_mw - at_capacity_mw - _ROUNDING_MW
     least_mw = need_mw - flexible_mw - book.sheddable_mw.sum(axis=0)
     model.add_rows("energy.cover", axes, least_mw > 0, committed, lower=least_mw)
     flows = [term for terms in flexible for term in terms]

@@ -14,6 +14,7 @@ from poolmarket.market.book.terms import Participant
 from poolmarket.market.resources.load import LoadResource
 from poolmarket.market.resources.renewable import RenewableResource
 from poolmarket.market.resources.resource import Resource
+from poolmarket.market.resources.resource import award_key as award_key
 from poolmarket.market.resources.storage import StorageResource
 from poolmarket.market.resources.storage.usable import usable_power
 from poolmarket.market.resources.thermal import ThermalResource
@@ -62,13 +63,16 @@ def quantities(book: OrderBook, schedule: Schedule) -> dict[str, dict[str, Float
             book.offers[resource.kind],
             dispatch.mw,
             dispatch.reserve_mw,
+            dispatch.awards_mw.swapaxes(0, 1),
             resource.quantities(book, dispatch),
             strict=True,
         )
-        for offer, mw, reserve_mw, others in rows:
+        for offer, mw, reserve_mw, awards_mw, others in rows:
             found[offer.name] = {"mw": mw, **others}
-            if getattr(offer, "reserve_max_mw", 0) or reserve_mw.any():
+            if getattr(offer, "reserve_max_mw", 0) or awards_mw.any():
                 found[offer.name]["reserve_mw"] = reserve_mw
+            if book.products.listed and "reserve_mw" in found[offer.name]:
+                found[offer.name] |= zip(map(award_key, book.reserves), awards_mw, strict=True)
     return found
 
 
@@ -92,7 +96,8 @@ def useful_mw(book: OrderBook) -> Floats:
     """The most output plus reserve that a producer could be asked for in each period."""
     others = (resource for resource in RESOURCES if resource.kind != STORAGE)
     taken_mw = np.vstack([resource.intake_mw(book) for resource in others]).sum(axis=0)
-    return np.asarray(taken_mw + usable_power(book, in_market=True).pump_mw.sum() + book.reserve_mw)
+    held_mw = book.products.useful_mw[book.products.upward].sum(axis=0)
+    return np.asarray(taken_mw + usable_power(book, in_market=True).pump_mw.sum() + held_mw)
 
 
 def without_usable_limit(book: OrderBook) -> list[str]:

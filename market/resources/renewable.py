@@ -17,7 +17,9 @@ class RenewablePart(Part):
     output: Index
 
     def add_limits(self) -> None:
-        """renewable.capacity:  mw + reserve <= what is offered"""
+        """renewable.capacity:  mw + upward reserve <= what is offered
+        renewable.floor:     mw - downward reserve >= min_mw
+        """
         model = self.model
         book = self.book
         axes = self.book.axes(RENEWABLE)
@@ -33,16 +35,27 @@ class RenewablePart(Part):
         model.add_rows(
             "renewable.capacity",
             axes,
-            holds_any(self.reserve),
-            [(1, self.output), (1, self.reserve)],
+            holds_any(self.up),
+            [(1, self.output), (1, self.up)],
             upper=book.offered_mw,
             soft=True,
         )
+        if self.down.size:
+            model.add_rows(
+                "renewable.floor",
+                axes,
+                holds_any(self.down),
+                [(1, self.output), (-1, self.down)],
+                lower=book.uncurtailable_mw,
+                soft=True,
+            )
         _add_budgets(model, book, self.output)
-        _add_reservoirs(model, book, self.output, self.reserve)
+        _add_reservoirs(model, book, self.output, self.up)
 
     def read(self, book: OrderBook, x: Floats) -> Dispatch:
-        return Dispatch(tidy(values_at(x, self.output)), self.read_awards(x))
+        return Dispatch(
+            tidy(values_at(x, self.output)), self.read_awards(x), {}, book.products.upward
+        )
 
     def hold_near(self, dispatch: Dispatch, epsilon_mw: float) -> None:
         self.hold_columns(self.output, dispatch.mw, epsilon_mw)
@@ -78,6 +91,9 @@ class RenewableResource(Resource):
 
     def reserve_room_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
         return reserve_room_mw(book.renewables, dispatch.mw, book.hours)
+
+    def footroom_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
+        return np.maximum(dispatch.mw - book.uncurtailable_mw, 0)
 
 
 def _add_budgets(model: Model, book: OrderBook, mw: Index) -> None:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 
 from poolmarket.market.base.quantities import Floats, tidy
-from poolmarket.market.book.order_book import OrderBook, column
+from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Dispatch, Schedule
 from poolmarket.market.book.terms import Participant
 from poolmarket.market.model.sparse import Index, Model, Terms, values_at
@@ -16,6 +16,11 @@ from poolmarket.market.network.limits import Network
 from poolmarket.market.products.reserve import add_plant_awards
 
 Stated: TypeAlias = Callable[[str], Floats]  # a quantity of a given schedule; NaN if it is not said
+
+
+def award_key(product: str) -> str:
+    """The quantity of a schedule that holds a participant's awards of one product."""
+    return f"reserves.{product}"
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,15 @@ class Part(ABC):
         self.model = build.model
         self.book = build.book
         self.reserve = self.add_reserve()
+
+    @property
+    def up(self) -> Index:
+        """The columns of the upward products."""
+        return self.reserve[self.book.products.upward]
+
+    @property
+    def down(self) -> Index:
+        return self.reserve[~self.book.products.upward]
 
     def add_reserve(self) -> Index:
         """By default, up to each offer's `reserve_max_mw`."""
@@ -81,13 +95,22 @@ class Part(ABC):
 
     def promised(self) -> dict[str, Terms]:
         """The quantities that the rows of `extend` may use."""
-        return {"mw": self.mw, "reserve_mw": [(1, awards) for awards in self.reserve]}
+        return {"mw": self.mw, **self.promised_awards(self.reserve)}
+
+    def promised_awards(self, *families: Index) -> dict[str, Terms]:
+        products = self.book.products
+        found: dict[str, Terms] = {
+            "reserve_mw": [(1, own) for awards in families for own in awards[products.upward]]
+        }
+        for p, name in enumerate(products.names if products.listed else ()):
+            found[award_key(name)] = [(1, awards[p]) for awards in families]
+        return found
 
 
 class Resource(ABC):
     """One kind of participant, by plain arithmetic. Arrays are participant x period.
 
-    A producer's offer has `reserve_max_mw` and `reserve_price`.
+    A producer's offer has the keys and methods of `ReserveTerms`.
     """
 
     kind: ClassVar[str]
@@ -120,6 +143,10 @@ class Resource(ABC):
         return Dispatch.without_reserve(book, stated("mw"))
 
     def reserve_room_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
-        """The reserve that each could hold beside its output."""
-        most_mw = column(book.offers[self.kind], "reserve_max_mw")
+        """The upward reserve that each could hold beside its output."""
+        most_mw = book.products.total_mw[book.places(self.kind)]
         return np.clip(self.capacity_mw(book) - dispatch.mw, 0, most_mw)
+
+    def footroom_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
+        """How far each could lower its output, for downward reserve."""
+        return np.maximum(dispatch.mw, 0)

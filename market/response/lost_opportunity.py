@@ -10,6 +10,7 @@ from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.formulation.day import build_day
 from poolmarket.market.model.solvers.lp import solve_lp
 from poolmarket.market.model.solvers.protocol import Problem
+from poolmarket.market.model.sparse import ABSENT
 from poolmarket.market.money.payments import Payments
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.response.plants import split, with_integers
@@ -18,12 +19,16 @@ from poolmarket.market.response.plants import split, with_integers
 def best_profits(book: OrderBook, prices: Prices) -> Floats:
     """Each producer's best profit within its own limits, valued at its offer."""
     day = build_day(book, cover=False)
-    # Paid as bid, reserve earns just what it is offered at.
-    day.model.scale_costs(day.awards[book.paid_as_bid], 0)
-    reserve_price = np.where(book.paid_as_bid[:, None], 0.0, prices.reserve)
     problem = day.model.problem()
-    duals = book.hours * np.vstack([prices.energy, reserve_price]).T
-    net_cost = day.net_costs(problem, duals)
+    # A product's price is no dual in a cascade, so each award is paid apart.
+    energy_only = np.vstack([prices.energy, np.zeros(prices.reserve.shape)])
+    net_cost = day.net_costs(problem, book.hours * energy_only.T)
+    for awards in (day.awards, day.thermal.offline):
+        product, _, period = np.nonzero(awards != ABSENT)
+        columns = awards[awards != ABSENT]
+        net_cost[columns] -= book.hours * prices.reserve[product, period]
+        # Paid as bid, reserve earns just what it is offered at.
+        net_cost[columns[book.paid_as_bid[product]]] = 0
     owners = day.model.owners()
     whole = with_integers(problem, owners[1])
     others = np.setdiff1d(np.arange(len(book.producers)), whole)

@@ -1,10 +1,11 @@
 """What came of one day, as records. JSON is only how they are printed and saved."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from poolmarket.market.pricing.setters.setter import Setter, Setters
+from poolmarket.market.resources.resource import award_key
 from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement.binding import Binding
 from poolmarket.settlement.ledger import Transfer
@@ -147,6 +148,8 @@ class Outcome:
     alternatives: Ranges | None = None
     heuristic: HeuristicSearch | None = None
     binding: tuple[Binding, ...] | None = None  # None in a result that was saved without them
+    # By [[reserve]] product: its requirement_mw, awarded_mw and short_mw.
+    reserves: Mapping[str, ByPeriod] = field(default_factory=dict)
 
     @property
     def periods(self) -> int:
@@ -187,7 +190,7 @@ class Outcome:
         if self.convex_hull:
             data["convex_hull"] = asdict(self.convex_hull)
         data |= {
-            "schedule": {name: _copied(own) for name, own in self.schedule.items()},
+            "schedule": {name: _nested(own) for name, own in self.schedule.items()},
             "flows": _copied(self.flows),
             "binding": None if self.binding is None else [b.to_json() for b in self.binding],
             **_copied(self.shortages),
@@ -197,6 +200,8 @@ class Outcome:
             "violations": [asdict(violation) for violation in self.violations],
             "notes": list(self.notes),
         }
+        if self.reserves:
+            data["reserves"] = {name: _copied(own) for name, own in self.reserves.items()}
         if self.alternatives:
             data["alternatives"] = self.alternatives.to_json()
         if self.heuristic:
@@ -223,7 +228,8 @@ class Outcome:
             energy_prices=data["prices"]["energy"],
             reserve_prices=data["prices"]["reserve"],
             price_parts=data["price_parts"],
-            schedule=data["schedule"],
+            schedule={name: _flat(own) for name, own in data["schedule"].items()},
+            reserves=data.get("reserves", {}),
             flows=data["flows"],
             binding=_binding(data.get("binding")),
             unserved_mw=data["unserved_mw"],
@@ -238,6 +244,23 @@ class Outcome:
             alternatives=Ranges.from_json(ranges) if ranges else None,
             heuristic=HeuristicSearch.from_json(search) if search else None,
         )
+
+
+def _nested(own: ByPeriod) -> dict[str, Any]:
+    """One participant's schedule, with each `reserves.PRODUCT` in a table of its own."""
+    data: dict[str, Any] = {}
+    for key, values in own.items():
+        table, dot, product = key.partition(".")
+        if dot and table == "reserves":
+            data.setdefault(table, {})[product] = list(values)
+        else:
+            data[key] = list(values)
+    return data
+
+
+def _flat(own: Mapping[str, Any]) -> dict[str, list[float]]:
+    awards = {award_key(product): mw for product, mw in own.get("reserves", {}).items()}
+    return {key: values for key, values in own.items() if key != "reserves"} | awards
 
 
 def _copied(rows: ByPeriod) -> dict[str, list[float]]:

@@ -82,6 +82,7 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
         binding=binding,
         unserved_mw=schedule.unserved_mw(book).tolist(),
         reserve_short_mw=schedule.reserve_short_mw(book).sum(axis=0).tolist(),
+        reserves=_reserves(day),
         transfers=tuple(transfer for transfer in rounded if transfer.amount),
         statement=statement,
         statistics=statistics_of(day.case, day.quantities | covering, energy_prices),
@@ -110,6 +111,19 @@ def _flows_by_name(book: OrderBook, flows_mw: Floats) -> dict[str, list[float]]:
         flows_mw = np.vstack([flows_mw, tidy(sums_mw)])
     names = [each.name for each in book.grid.branches] + [each.name for each in book.interfaces]
     return dict(zip(names, flows_mw.tolist(), strict=True))
+def _reserves(day: PricedDay) -> dict[str, dict[str, list[float]]]:
+    book = day.book
+    if not book.products.listed:
+        return {}
+    tables = {
+        "requirement_mw": tidy(book.requirement_mw),
+        "awarded_mw": tidy(day.schedule.awards_mw.sum(axis=1)),
+        "short_mw": day.schedule.reserve_short_mw(book),
+    }
+    return {
+        name: {key: table[p].tolist() for key, table in tables.items()}
+        for p, name in enumerate(book.reserves)
+    }
 
 
 def _hull_proof(proof: Proof) -> HullProof:

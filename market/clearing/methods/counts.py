@@ -39,6 +39,7 @@ def identical_groups(day: DayModel) -> list[list[int]]:
     for g in np.flatnonzero(countable).tolist():
         unit = book.thermal[g]
         terms = tuple(value for key, value in unit if key not in _IDENTITY)
+        terms += (book.products.eligible[:, g].tobytes(),)
         groups[terms, book.grid.node[unit.bus], fleet.must_run[g].tobytes()].append(g)
     return [group for group in groups.values() if len(group) > 1]
 

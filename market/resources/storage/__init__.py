@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, tidy, tidy_sum
-from poolmarket.market.book.headroom import reserve_room_mw
+from poolmarket.market.book.headroom import reserve_room_mw, storage_footroom_mw
 from poolmarket.market.book.offers import StorageOffer
 from poolmarket.market.book.order_book import STORAGE, OrderBook, column
 from poolmarket.market.book.schedule import Dispatch
@@ -33,7 +33,7 @@ class StoragePart(Part):
         self.mw = [(1, self.generate.mw), (-1, self.pump.mw)]
 
     def cover(self) -> Terms:
-        return [*self.mw, (1, self.reserve)]
+        return [*self.mw, (1, self.up)]
 
     def read(self, book: OrderBook, x: Floats) -> Dispatch:
         def flow_mw(mode: Mode) -> Floats:
@@ -48,7 +48,7 @@ class StoragePart(Part):
         # Without a minimum load the count is no decision, and need not be whole.
         most = np.where(least_mw > 0, np.round(counted).clip(1), np.inf)
         machines = np.minimum(fewest_machines(book, mw), most).astype(int)
-        return Dispatch(mw, self.read_awards(x), {"machines": machines})
+        return Dispatch(mw, self.read_awards(x), {"machines": machines}, book.products.upward)
 
     def decisions(self, dispatch: Dispatch) -> list[tuple[Index, Any]]:
         found: list[tuple[Index, Any]] = []
@@ -98,6 +98,11 @@ class StorageResource(Resource):
 
     def reserve_room_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
         return reserve_room_mw(book.storage, dispatch.mw, book.hours)
+
+    def footroom_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
+        plants = zip(book.storage, dispatch.mw, strict=True)
+        rows = [storage_footroom_mw(plant, mw, book.hours) for plant, mw in plants]
+        return np.array(rows).reshape(dispatch.mw.shape)
 
 
 def fewest_machines(book: OrderBook, storage_mw: Floats) -> Ints:

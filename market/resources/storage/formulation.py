@@ -52,7 +52,10 @@ def add_storage(
         generate = _add_mode(model, book, "generate", power.generate_mw, given.mw > 0, machines)
         pump = _add_mode(model, book, "pump", power.pump_mw, given.mw < 0, machines)
     storage = Columns(generate, pump, _add_reservoir(model, book, generate.mw, pump.mw))
-    _add_reserve_limits(model, book, storage, reserve, power.headroom_mw)
+    upward = book.products.upward
+    _add_reserve_limits(model, book, storage, reserve[upward], power.headroom_mw)
+    if not upward.all():
+        _add_down_limits(model, book, storage, reserve[~upward], power.footroom_mw)
     for s, plant in enumerate(book.storage):
         if plant.fixed_mw is not None:
             mw = per_period(plant.fixed_mw, book.periods)
@@ -187,22 +190,7 @@ def _add_reserve_limits(
     axes = book.axes(STORAGE)
     held = holds_any(reserve)
     size_mw = headroom_mw * _rested(book, "pumping")
-    idle = _idle_periods(book)
-    lags = np.arange(idle.max(initial=0) + 1)[:, None, None]
-    pumping = np.stack([earlier(storage.pump.active, lag) for lag in range(len(lags))])
-    model.add_rows(
-        "storage.headroom",
-        (numbered(len(lags)), *axes),
-        held & (lags <= idle) & ((lags == 0) | (pumping != ABSENT)),
-        [
-            (1, reserve[:, None]),
-            (1, storage.generate.mw),
-            (-1, storage.pump.mw),
-            (size_mw, pumping),
-        ],
-        upper=size_mw,
-        soft=True,
-    )
+    _add_swing(model, book, "storage.headroom", reserve, storage.generate, storage.pump, size_mw)
     drawn = column(plants, "reserve_hours") / column(plants, "generate_efficiency")
     least, _ = level_range(book)
     model.add_rows(
@@ -211,5 +199,48 @@ def _add_reserve_limits(
         held,
         [(1, storage.stored_mwh), (-drawn, reserve)],
         lower=least,
+        soft=True,
+    )
+
+
+def _add_down_limits(
+    model: Model, book: OrderBook, storage: Columns, reserve: Index, footroom_mw: Floats
+) -> None:
+    """storage.footroom:  reserve[t] + pump[t] - generate[t] <= size * (1 - generating[s]),
+                       for s = t and each s in the changeover before it
+    storage.room:      reserve_hours * pump_efficiency * reserve[t] <= its maximum - level[t]
+    """
+    size_mw = footroom_mw * _rested(book, "generating")
+    _add_swing(model, book, "storage.footroom", reserve, storage.pump, storage.generate, size_mw)
+    stored = column(book.storage, "reserve_hours") * column(book.storage, "pump_efficiency")
+    model.add_rows(
+        "storage.room",
+        book.axes(STORAGE),
+        holds_any(reserve),
+        [(1, storage.stored_mwh), (stored, reserve)],
+        upper=level_range(book)[1],
+        soft=True,
+    )
+
+
+def _add_swing(
+    model: Model,
+    book: OrderBook,
+    name: str,
+    reserve: Index,
+    raised: Mode,
+    dropped: Mode,
+    size_mw: Floats,
+) -> None:
+    """A call drops one mode at once, and raises the other only after the changeover."""
+    idle = _idle_periods(book)
+    lags = np.arange(idle.max(initial=0) + 1)[:, None, None]
+    active = np.stack([earlier(dropped.active, lag) for lag in range(len(lags))])
+    model.add_rows(
+        name,
+        (numbered(len(lags)), *book.axes(STORAGE)),
+        holds_any(reserve) & (lags <= idle) & ((lags == 0) | (active != ABSENT)),
+        [(1, reserve[:, None]), (1, raised.mw), (-1, dropped.mw), (size_mw, active)],
+        upper=size_mw,
         soft=True,
     )

@@ -14,12 +14,14 @@ class Power(NamedTuple):
     generate_mw: Floats
     pump_mw: Floats
     headroom_mw: Floats  # for generation and reserve together
+    footroom_mw: Floats  # for pumping and downward reserve together
 
 
 def stated_power(book: OrderBook) -> Power:
     units = column(book.storage, "units")
     generate_mw = units * column(book.storage, "generate_max_mw")
-    return Power(generate_mw, units * column(book.storage, "pump_max_mw"), generate_mw)
+    pump_mw = units * column(book.storage, "pump_max_mw")
+    return Power(generate_mw, pump_mw, generate_mw, pump_mw)
 
 
 def level_range(book: OrderBook) -> tuple[Floats, Floats]:
@@ -57,13 +59,17 @@ def usable_power(book: OrderBook, *, in_market: bool = False) -> Power:
         )
 
     generate_mw, pump_mw, water_mwh = within_reservoir(stated.generate_mw, stated.pump_mw)
-    reserve_mw = column(plants, "reserve_max_mw")
+    reserve_mw = down_mw = column(plants, "reserve_total_mw")
     if in_market:
         taken_mw = np.maximum(book.load_mw, 0) + book.shifts.up_mw
         others_mw = taken_mw.sum(axis=0).max() + (pump_mw.sum() - pump_mw)
         generate_mw = tightened(generate_mw, others_mw)
         generate_mw, pump_mw, water_mwh = within_reservoir(generate_mw, pump_mw)
-        reserve_mw = np.minimum(reserve_mw, book.reserve_mw.max())
+        useful_mw, upward = book.products.useful_mw, book.products.upward
+        reserve_mw = np.minimum(reserve_mw, useful_mw[upward].sum(axis=0).max())
+        down_mw = np.minimum(down_mw, useful_mw[~upward].sum(axis=0).max())
     backed_mw = water_mwh * column(plants, "generate_efficiency") / column(plants, "reserve_hours")
     headroom_mw = tightened(stated.headroom_mw, generate_mw + np.minimum(reserve_mw, backed_mw))
-    return Power(generate_mw, pump_mw, headroom_mw)
+    fits_mw = (most - least) / column(plants, "pump_efficiency") / column(plants, "reserve_hours")
+    footroom_mw = tightened(stated.footroom_mw, pump_mw + np.minimum(down_mw, fits_mw))
+    return Power(generate_mw, pump_mw, headroom_mw, footroom_mw)

@@ -11,13 +11,13 @@ from poolmarket.market.book.order_book import THERMAL, OrderBook, column
 from poolmarket.market.book.schedule import Dispatch
 from poolmarket.market.book.terms import start_costs, stop_costs
 from poolmarket.market.model.sparse import ABSENT, Index, Terms, values_at
-from poolmarket.market.products.reserve import add_awards, holds_any
 from poolmarket.market.resources.resource import Build, Part, Resource, Stated
 from poolmarket.market.resources.thermal.blocks import add_output
 from poolmarket.market.resources.thermal.capacity import add_capacity
 from poolmarket.market.resources.thermal.commitment import add_commitment, add_given_commitment
 from poolmarket.market.resources.thermal.fleet import fleet_of
 from poolmarket.market.resources.thermal.ramps import add_ramps
+from poolmarket.market.resources.thermal.reserve import add_offline, add_spinning
 from poolmarket.market.resources.thermal.start_steps import add_start_costs
 
 
@@ -35,26 +35,23 @@ class ThermalPart(Part):
             self.commitment = add_commitment(model, book, fleet)
             add_start_costs(model, book, fleet, self.commitment)
         else:
-            fleet = fleet.committed(given.on)
+            fleet = fleet.committed(given.on, given.kinds[THERMAL].reserve_mw)
             self.commitment = add_given_commitment(model, book, fleet, build.scaled)
         self.fleet = fleet
         given_mw = given.thermal_mw if given else None
         self.output = add_output(model, book, fleet, self.commitment, given_mw)
         super().__init__(kind, build)
+        # `reserve` is what a unit holds while on, and this what it holds while off.
+        self.offline = add_offline(model, book, fleet, self.commitment, given.on if given else None)
 
     def add_reserve(self) -> Index:
-        """reserve.limit:  reserve[unit, t] <= reserve_max_mw * on[unit, t]"""
-        fleet = self.fleet
-        most_mw = np.minimum(column(self.book.thermal, "reserve_max_mw"), fleet.span_mw)
-        awards = add_awards(self.model, self.book, THERMAL, fleet.may_run, most_mw)
-        limited = holds_any(awards) & (most_mw < fleet.span_mw)
-        terms: Terms = [(1, awards), (-most_mw, self.commitment.on)]
-        self.model.add_rows("reserve.limit", fleet.axes, limited, terms, upper=0)
-        return awards
+        return add_spinning(
+            self.model, self.book, self.fleet, self.commitment.on, self.output.above
+        )
 
     def add_limits(self) -> None:
-        add_capacity(self.model, self.fleet, self.commitment, self.output.above, self.reserve)
-        add_ramps(self.model, self.fleet, self.commitment, self.output.above, self.reserve)
+        add_capacity(self.model, self.fleet, self.commitment, self.output.above, self.up)
+        add_ramps(self.model, self.fleet, self.commitment, self.output.above, self.up, self.down)
         self.mw = [(self.fleet.min_mw, self.commitment.on), (1, self.output.above)]
 
     def cover(self) -> Terms:
@@ -66,12 +63,13 @@ class ThermalPart(Part):
         on = values_at(x, self.commitment.on) > 0.5
         mw = tidy(np.where(on, fleet.min_mw + values_at(x, self.output.above), 0.0))
         awards_mw = np.where(on, self.read_awards(x), 0.0)
-        idle = fleet.free & ~fleet.obliged & ~fleet.too_high & (mw + awards_mw.sum(axis=0) <= 0)
-        return Dispatch(mw, awards_mw, {"on": on & ~idle})
+        idle = fleet.costless & ~fleet.obliged & ~fleet.too_high & (mw + awards_mw.sum(axis=0) <= 0)
+        awards_mw += np.where(on, 0.0, tidy(values_at(x, self.offline)))
+        return Dispatch(mw, awards_mw, {"on": on & ~idle}, book.products.upward)
 
     def decisions(self, dispatch: Dispatch) -> list[tuple[Index, Any]]:
         fleet = self.fleet
-        on = fleet.committed(dispatch.decisions["on"]).must_run
+        on = fleet.committed(dispatch.decisions["on"], dispatch.reserve_mw).must_run
         found = list(zip(self.commitment, (on, *fleet.switches(on)), strict=True))
         if "thermal.passed" in self.model.columns:
             reached = self.output.reached(dispatch.mw - fleet.min_mw)
@@ -93,9 +91,13 @@ class ThermalPart(Part):
         ]:
             terms: Terms = [(1, columns), (-mw - epsilon_mw, scale)]
             self.model.add_rows(name, along, columns != ABSENT, terms, upper=0, soft=True)
+        self.model.narrow(
+            self.offline, np.zeros(self.offline.shape), dispatch.awards_mw + epsilon_mw
+        )
 
     def promised(self) -> dict[str, Terms]:
-        return super().promised() | {"on": [(1, self.commitment.on)]}
+        awards = self.promised_awards(self.reserve, self.offline)
+        return super().promised() | awards | {"on": [(1, self.commitment.on)]}
 
 
 class ThermalResource(Resource):
@@ -147,4 +149,13 @@ class ThermalResource(Resource):
             book.table(units, "max_mw"), np.where(was_on, ramped_mw, column(units, "start_max_mw"))
         )
         top_mw = np.where(stays_on, top_mw, np.minimum(top_mw, column(units, "stop_max_mw")))
-        return np.where(on, np.clip(top_mw - mw, 0, column(units, "reserve_max_mw")), 0.0)
+        return np.where(on, np.clip(top_mw - mw, 0, column(units, "reserve_total_mw")), 0.0)
+
+    def footroom_mw(self, book: OrderBook, dispatch: Dispatch) -> Floats:
+        units = book.thermal
+        on = dispatch.decisions["on"]
+        was_on = np.hstack([column(units, "initially_on") > 0, on[:, :-1]])
+        before_mw = np.hstack([column(units, "initial_mw", -np.inf), dispatch.mw[:, :-1]])
+        ramped_mw = before_mw - column(units, "ramp_down_mw_per_hour") * book.hours
+        bottom_mw = np.maximum(column(units, "min_mw"), np.where(was_on, ramped_mw, 0.0))
+        return np.where(on, np.maximum(dispatch.mw - bottom_mw, 0), 0.0)

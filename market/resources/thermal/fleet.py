@@ -32,7 +32,8 @@ class Fleet:
     obliged: Flags  # by must_run, or by minimum up time from before the day
     too_high: Flags  # above its shut-down limit before the day, so it cannot stop in period 1
     linked: Flags  # a start or a stop has a cost or a consequence
-    free: Flags  # being on costs nothing and binds nothing, so it is no decision
+    costless: Flags  # being on costs nothing and binds nothing
+    free: Flags  # nor could it hold reserve while off, so being on is no decision
 
     @property
     def undecided(self) -> Flags:
@@ -44,9 +45,12 @@ class Fleet:
         before = np.hstack([self.initially_on, on[:, :-1]])
         return on & ~before, ~on & before
 
-    def committed(self, on: Flags) -> Self:
-        """The fleet under a given commitment, which may break minimum times."""
-        on = on | (self.free & self.may_run)
+    def committed(self, on: Flags, reserve_mw: Floats) -> Self:
+        """The fleet under a given commitment, which may break minimum times.
+
+        A costless unit stays at hand, unless it holds reserve while off.
+        """
+        on = on | (self.may_run & (self.free | (self.costless & (reserve_mw <= 0))))
         return replace(self, may_run=on, must_run=on, shortest_run=np.ones_like(self.shortest_run))
 
 
@@ -74,7 +78,10 @@ def fleet_of(book: OrderBook) -> Fleet:
     up_periods = np.maximum(periods(up_hours), 1)
     watched = book.extension.names("on") if book.extension else set()
     linked = np.array([_links_periods(unit, hours) for unit in units], dtype=bool).reshape(-1, 1)
-    costless = [u.min_mw == 0 and not ever(u.no_load_cost) and u.name not in watched for u in units]
+    holds_offline = np.reshape(book.products.starts_in_time.any(axis=0), (-1, 1))
+    linked |= holds_offline & (down_hours > 0)
+    idles = [u.min_mw == 0 and not ever(u.no_load_cost) and u.name not in watched for u in units]
+    costless = ~linked & np.array(idles, dtype=bool).reshape(-1, 1)
     return Fleet(
         axes=book.axes(THERMAL),
         min_mw=min_mw,
@@ -93,7 +100,8 @@ def fleet_of(book: OrderBook) -> Fleet:
         obliged=obliged,
         too_high=too_high,
         linked=linked,
-        free=~linked & np.array(costless, dtype=bool).reshape(-1, 1),
+        costless=costless,
+        free=costless & ~holds_offline,
     )
 
 

@@ -16,12 +16,17 @@ RAMP_FAMILIES = (
 
 
 def add_ramps(
-    model: Model, fleet: Fleet, commitment: Commitment, above: Index, reserve: Index
+    model: Model,
+    fleet: Fleet,
+    commitment: Commitment,
+    above: Index,
+    reserve: Index,
+    downward: Index,
 ) -> None:
     """With p the output above the minimum, and the start-up and shut-down limits likewise:
 
     thermal.ramp_up:    p[t] + reserve[t] - p[t-1] <= up * on[t] + (start_mw - up) * start[t]
-    thermal.ramp_down:  p[t-1] - p[t] <= down * on[t-1] + (stop_mw - down) * stop[t]
+    thermal.ramp_down:  p[t-1] - p[t] + downward[t] <= down * on[t-1] + (stop_mw - down) * stop[t]
     """
     span, span_before = fleet.span_mw, np.roll(fleet.span_mw, 1, axis=1)
     linked = fleet.may_run & np.roll(fleet.may_run, 1, axis=1)
@@ -49,18 +54,23 @@ def add_ramps(
         [
             (1, earlier(above)),
             (-1, above),
+            (1, downward),
             (-down, earlier(commitment.on)),
             (down - stop_mw, commitment.stop),
         ],
         upper=0,
         soft=True,
     )
-    _add_first_ramps(model, fleet, commitment.on[:, :1], above[:, :1], reserve[:, :, :1])
+    _add_first_ramps(
+        model, fleet, commitment.on[:, :1], above[:, :1], reserve[:, :, :1], downward[:, :, :1]
+    )
 
 
-def _add_first_ramps(model: Model, fleet: Fleet, on: Index, above: Index, reserve: Index) -> None:
+def _add_first_ramps(
+    model: Model, fleet: Fleet, on: Index, above: Index, reserve: Index, downward: Index
+) -> None:
     """thermal.first_ramp_up:    p[1] + reserve[1] <= (p[0] + up) * on[1]
-    thermal.first_ramp_down:  p[1] >= (p[0] - down) * on[1]
+    thermal.first_ramp_down:  p[1] - downward[1] >= (p[0] - down) * on[1]
     """
     highest, lowest = fleet.initial_mw + fleet.ramp_up_mw, fleet.initial_mw - fleet.ramp_down_mw
     axes = fleet.axes[0], numbered(1)
@@ -73,7 +83,7 @@ def _add_first_ramps(model: Model, fleet: Fleet, on: Index, above: Index, reserv
         upper=0,
         soft=True,
     )
-    terms: Terms = [(1, above), (-lowest, on)]
+    terms: Terms = [(1, above), (-1, downward), (-lowest, on)]
     model.add_rows(
         "thermal.first_ramp_down", axes, running & (lowest > 0), terms, lower=0, soft=True
     )
