@@ -21,9 +21,12 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
 
 
 def _reserve(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    held = schedule.awards_mw.sum(axis=1)
+    held = book.products.meets @ schedule.awards_mw.sum(axis=1)
     needed = book.requirement_mw
-    wrong = (held > needed + TOLERANCE) | ((held < needed - TOLERANCE) & ~book.may_fall_short)
+    exact = ~book.products.in_cascade[:, None]
+    wrong = ((held > needed + TOLERANCE) & exact) | (
+        (held < needed - TOLERANCE) & ~book.may_fall_short
+    )
     for p, t in np.argwhere(wrong).tolist():
         message = (
             f"{book.reserve_text(p)} is {number(held[p, t])} MW, "

@@ -28,6 +28,7 @@ class _UnitDay:
     on: list[bool]
     mw: list[float]
     reserve_mw: list[float]
+    spinning_mw: list[float]  # awards of the products that it cannot hold while off
 
     def out(self, t: int) -> bool:
         return self.max_mw[t] <= 0 or self.max_mw[t] < self.unit.min_mw - ROUNDING
@@ -43,6 +44,7 @@ def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
         schedule.on,
         schedule.thermal_mw,
         schedule.kinds[THERMAL].reserve_mw,
+        (schedule.kinds[THERMAL].awards_mw * ~book.products.starts_in_time[:, :, None]).sum(axis=0),
     )
     for g, unit in enumerate(book.thermal):
         day = _UnitDay(unit, book.hours, *(array[g].tolist() for array in arrays))
@@ -57,7 +59,7 @@ def _status(day: _UnitDay) -> Faults:
             yield "outage", t, "is on during an outage"
         if not on and day.must_run[t] and not day.out(t):
             yield "must_run", t, "is off, but must run"
-        if not on and abs(day.mw[t]) + abs(day.reserve_mw[t]) > TOLERANCE:
+        if not on and abs(day.mw[t]) + abs(day.spinning_mw[t]) > TOLERANCE:
             yield "off", t, "is off, but has output or reserve"
 
 

@@ -111,6 +111,8 @@ def _flows_by_name(book: OrderBook, flows_mw: Floats) -> dict[str, list[float]]:
         flows_mw = np.vstack([flows_mw, tidy(sums_mw)])
     names = [each.name for each in book.grid.branches] + [each.name for each in book.interfaces]
     return dict(zip(names, flows_mw.tolist(), strict=True))
+
+
 def _reserves(day: PricedDay) -> dict[str, dict[str, list[float]]]:
     book = day.book
     if not book.products.listed:

@@ -61,7 +61,7 @@ def test_an_infeasible_day_names_the_product(products):
 
 def test_an_infeasible_day_blames_only_the_hard_requirements(products):
     products(fast=pm.Reserve(mw=30), slow=pm.Reserve(mw=40, shortage_price=50))
-    with pytest.raises(pm.InfeasibleError, match="reserve 30 MW exceeds the 25 MW"):
+    with pytest.raises(pm.InfeasibleError, match="reserve fast 30 MW exceeds the 25 MW"):
         pm.run(case([10], UNITS[1]))
 
 
@@ -74,12 +74,10 @@ def test_the_terminal_and_the_page_show_each_product(products, cli, tmp_path):
 
 
 def test_what_knows_of_one_product_refuses_two(products):
-    schedule = pm.run(case([80], *UNITS)).schedule
     products(fast=pm.Reserve(mw=10), slow=pm.Reserve(mw=10))
     for attempt in (
         lambda: pm.run(case([80], *UNITS), method="ga"),
         lambda: pm.run(case([80], *UNITS), pricing=lambda day: (1, 1)),
-        lambda: pm.settle(case([80], *UNITS), schedule),
     ):
         with pytest.raises(pm.CaseError, match="takes one reserve product, not fast, slow"):
             attempt()

@@ -43,8 +43,10 @@ def marginal_setters(
     thermal = _thermal(book, schedule, prices)
     plants = _renewables(book, schedule, prices)
     loads = _loads(book, schedule, prices)
-    thermal_full = _full(schedule, THERMAL, book.table(book.thermal, "max_mw"))
-    plants_full = _full(schedule, RENEWABLE, book.offered_mw)
+    thermal_full = _full(
+        schedule, THERMAL, column(book.thermal, "min_mw"), book.table(book.thermal, "max_mw")
+    )
+    plants_full = _full(schedule, RENEWABLE, book.uncurtailable_mw, book.offered_mw)
     ramping = _ramping(book, schedule)
     free = [
         _Cause(thermal.offers, thermal.between & thermal.offered),
@@ -177,10 +179,11 @@ def _shifting_between(book: OrderBook, schedule: Schedule) -> Flags:
     return smooth & _inside(mw, -limits.down_mw, limits.up_mw)
 
 
-def _full(schedule: Schedule, kind: str, most_mw: Floats) -> Flags:
-    """Where reserve takes all the room above the output."""
+def _full(schedule: Schedule, kind: str, least_mw: Floats, most_mw: Floats) -> Flags:
+    """Where reserve takes all the room above the output, or all below it."""
     own = schedule.kinds[kind]
-    return (own.reserve_mw > ROUNDING) & (own.mw + own.reserve_mw >= most_mw - ROUNDING)
+    above = (own.reserve_mw > ROUNDING) & (own.mw + own.reserve_mw >= most_mw - ROUNDING)
+    return above | ((own.down_mw > ROUNDING) & (own.mw - own.down_mw <= least_mw + ROUNDING))
 
 
 def _watered(book: OrderBook) -> Flags:
@@ -209,5 +212,6 @@ def _ramping(book: OrderBook, schedule: Schedule) -> Flags:
     rise_mw = np.diff(schedule.thermal_mw, axis=1)
     reserve_mw = schedule.kinds[THERMAL].reserve_mw[:, 1:]
     up = rise_mw + reserve_mw >= book.hours * column(book.thermal, "ramp_up_mw_per_hour") - ROUNDING
-    down = -rise_mw >= book.hours * column(book.thermal, "ramp_down_mw_per_hour") - ROUNDING
+    fall_mw = schedule.kinds[THERMAL].down_mw[:, 1:] - rise_mw
+    down = fall_mw >= book.hours * column(book.thermal, "ramp_down_mw_per_hour") - ROUNDING
     return np.pad(up | down, ((0, 0), (1, 0))) | np.pad(up | down, ((0, 0), (0, 1)))
