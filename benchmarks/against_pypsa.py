@@ -2,7 +2,7 @@
 
 python benchmarks/against_pypsa.py [LIMIT_SECONDS]
 
-Each run is a whole process, from reading the network to the optimum and its prices.
+Each run is a whole process, from reading the network to the optimum and its prices, in CPU seconds.
 """
 
 import os
@@ -29,17 +29,17 @@ def main(limit_seconds: float) -> None:
     if theirs.answer is None:
         sys.exit(f"PyPSA has no answer in {limit_seconds:g} s; give a longer limit")
     least_cost = theirs.answer["offer_cost"]
-    print(f"PyPSA: {least_cost:,.2f} in {theirs.seconds:.0f} s and {theirs.megabytes:.0f} MB")
+    print(f"PyPSA: {least_cost:,.2f} in {theirs.cpu_seconds:.1f} s and {theirs.megabytes:.0f} MB")
     for name in ("scigrid-de", "scigrid-de.nc"):
         command = [sys.executable, "-P", "-m", "poolmarket", "run", str(DATA / name)]
         ours = measure([*command, "--gap", "0", "--json"], limit_seconds)
-        ratio = ours.seconds / theirs.seconds
+        ratio = ours.cpu_seconds / theirs.cpu_seconds
         if ours.answer is None:
-            print(f"{name}: no answer in {ours.seconds:.0f} s, {ratio:.1f} times PyPSA's time")
+            print(f"{name}: no answer in {ours.cpu_seconds:.0f} s, {ratio:.1f} times PyPSA's time")
             continue
         cost, violations = ours.answer["offer_cost"], ours.answer["violations"]
         print(
-            f"{name}: {cost:,.2f} in {ours.seconds:.0f} s and {ours.megabytes:.0f} MB, "
+            f"{name}: {cost:,.2f} in {ours.cpu_seconds:.1f} s and {ours.megabytes:.0f} MB, "
             f"{ratio:.1f} times PyPSA's time"
         )
         if abs(cost - least_cost) > 0.01 or violations:

@@ -16,6 +16,7 @@ class Measured(NamedTuple):
     seconds: float
     megabytes: float
     answer: dict[str, Any] | None  # the JSON on the last line of output; None if time ran out
+    cpu_seconds: float
 
 
 def pglib_uc() -> Path:
@@ -46,9 +47,10 @@ def measure(command: list[str], limit: float) -> Measured:
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         timer.cancel()
+        megabytes, cpu_seconds = usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime
         if seconds >= limit or os.waitstatus_to_exitcode(status) == 4:  # ours: no schedule in time
-            return Measured(min(seconds, limit), usage.ru_maxrss / 1024, None)
+            return Measured(min(seconds, limit), megabytes, None, cpu_seconds)
         out.seek(0), err.seek(0)
         if status:
             raise RuntimeError(f"{' '.join(command)} failed:\n{err.read()[-2000:]}")
-        return Measured(seconds, usage.ru_maxrss / 1024, json.loads(out.read().splitlines()[-1]))
+        return Measured(seconds, megabytes, json.loads(out.read().splitlines()[-1]), cpu_seconds)
