@@ -26,6 +26,7 @@ from poolmarket.market.base.record import LARGEST
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.completion import complete
+from poolmarket.market.resources import award_key
 
 
 def read_columns(path: Path, case: Case, notes: list[str], **keys: Any) -> dict[str, Floats]:
@@ -141,6 +142,8 @@ def schedule_from(columns: Mapping[str, Floats], book: OrderBook) -> tuple[Sched
     known = {p.name: (p.name, "mw") for p in book.participants}
     known |= {f"{unit.name}.on": (unit.name, "on") for unit in book.thermal}
     known |= {f"{p.name}.reserve_mw": (p.name, "reserve_mw") for p in book.producers}
+    for key in map(award_key, book.reserves if book.products.listed else ()):
+        known |= {f"{p.name}.{key}": (p.name, key) for p in book.producers}
     known |= {f"{plant.name}.machines": (plant.name, "machines") for plant in book.storage}
     known |= {f"{p.name}.shifted_mw": (p.name, "shifted_mw") for p in book.loads if p.shift}
     known |= {f"{link.name}.flow_mw": (link.name, "flow_mw") for link in book.links}
@@ -188,7 +191,12 @@ def _meaning(
     found = re.fullmatch(rf"(.+?)(?:{BRACKETS.pattern}|[ _]([kmg]wh?))", column[:200], re.I)
     meaning = known.get(folded(found[1])) if found else None
     unit = exact_unit(found[2] or found[3] or "") if found else None
-    if meaning and unit and meaning[1].endswith("mw") and unit.measure in ("power", "energy"):
+    if (
+        meaning
+        and unit
+        and meaning[1] not in ("on", "machines")
+        and unit.measure in ("power", "energy")
+    ):
         return meaning, unit.factor / (hours if unit.measure == "energy" else 1)
     raise CaseError(f"column {column!r} matches nothing in the case; {suggest(column, known)}")
 

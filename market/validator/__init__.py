@@ -3,7 +3,7 @@
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
-from poolmarket.market.validator import network, plants, storage, system, thermal
+from poolmarket.market.validator import network, plants, reserves, storage, system, thermal
 from poolmarket.market.validator.violation import Violation
 
 __all__ = ["Violation", "validate"]
@@ -27,5 +27,6 @@ def validate(
         if offers and kind not in checked:
             raise PoolmarketError(f"the validator has no rules for {kind} {offers[0].name!r}")
     found = list(network.violations(book, schedule, overload_cost))
+    found += reserves.violations(book, schedule)
     found += [violation for check in _CHECKS for violation in check.violations(book, schedule)]
     return sorted(found, key=lambda violation: violation.period or 0)

@@ -1,4 +1,4 @@
-"""Reserve, the ranges of renewables and loads, and a user's own rows."""
+"""The ranges of renewables and loads, and a user's own rows."""
 
 from collections.abc import Iterator, Sequence
 
@@ -16,30 +16,8 @@ KINDS = (LOAD,)
 
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    for check in (_reserve, _renewables, _loads, _shifts, _user_rows):
+    for check in (_renewables, _loads, _shifts, _user_rows):
         yield from check(book, schedule)
-
-
-def _reserve(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
-    held = book.products.meets @ schedule.awards_mw.sum(axis=1)
-    needed = book.requirement_mw
-    exact = ~book.products.in_cascade[:, None]
-    wrong = ((held > needed + TOLERANCE) & exact) | (
-        (held < needed - TOLERANCE) & ~book.may_fall_short
-    )
-    for p, t in np.argwhere(wrong).tolist():
-        message = (
-            f"{book.reserve_text(p)} is {number(held[p, t])} MW, "
-            f"but the requirement is {number(needed[p, t])} MW"
-        )
-        yield Violation("reserve", None, t + 1, message)
-    # Each kind's own rules see only the sum over products, in which one below 0 could hide.
-    hidden = (schedule.awards_mw < -TOLERANCE) & (schedule.awards_mw.sum(axis=0) >= -TOLERANCE)
-    for p, i, t in np.argwhere(hidden).tolist():
-        message = (
-            f"holds {number(schedule.awards_mw[p, i, t])} MW of {book.reserve_text(p)}, below 0"
-        )
-        yield Violation("reserve_mw", book.producers[i].name, t + 1, message)
 
 
 def _renewables(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
@@ -118,6 +96,9 @@ def _promised(book: OrderBook, schedule: Schedule) -> dict[tuple[str, str], Floa
         for quantity, rows in {"mw": own.mw, "reserve_mw": own.reserve_mw, **own.decisions}.items():
             for offer, row in zip(book.offers[kind], rows, strict=True):
                 values[quantity, offer.name] = row
+    for product, awards_mw in zip(book.reserves, schedule.awards_mw, strict=True):
+        for offer, row in zip(book.producers, awards_mw, strict=True):
+            values[f"reserves.{product}", offer.name] = row
     for plant, mw in zip(book.storage, schedule.storage_mw, strict=True):
         values["stored_mwh", plant.name] = plant.stored_mwh(mw, book.hours)
     # The check of the network confirms these flows.

@@ -9,7 +9,9 @@ from poolmarket.market.base.errors import number
 from poolmarket.market.base.quantities import HOUR_ROUNDING, ROUNDING
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import THERMAL, OrderBook
+from poolmarket.market.book.reserve_products import ReserveProduct
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.validator.reserves import products_of, summed_mw
 from poolmarket.market.validator.violation import TOLERANCE, Violation
 
 KINDS = (THERMAL,)
@@ -27,8 +29,9 @@ class _UnitDay:
     must_run: list[float]
     on: list[bool]
     mw: list[float]
-    reserve_mw: list[float]
-    spinning_mw: list[float]  # awards of the products that it cannot hold while off
+    reserve_mw: list[float]  # the upward awards together
+    down_mw: list[float]
+    awards: list[tuple[ReserveProduct, list[float]]]  # of the products of which it holds any
 
     def out(self, t: int) -> bool:
         return self.max_mw[t] <= 0 or self.max_mw[t] < self.unit.min_mw - ROUNDING
@@ -38,17 +41,23 @@ class _UnitDay:
 
 
 def violations(book: OrderBook, schedule: Schedule) -> Iterator[Violation]:
+    products = products_of(book)
+    awards_mw = schedule.kinds[THERMAL].awards_mw
     arrays = (
         book.table(book.thermal, "max_mw"),
         book.table(book.thermal, "must_run"),
         schedule.on,
         schedule.thermal_mw,
-        schedule.kinds[THERMAL].reserve_mw,
-        (schedule.kinds[THERMAL].awards_mw * ~book.products.starts_in_time[:, :, None]).sum(axis=0),
+        summed_mw(products, awards_mw, "up"),
+        summed_mw(products, awards_mw, "down"),
     )
+    checks = (_status, _range, _delivery, _offline, _minimum_times, _ramps, _starts, _stops)
     for g, unit in enumerate(book.thermal):
-        day = _UnitDay(unit, book.hours, *(array[g].tolist() for array in arrays))
-        for check in (_status, _range, _reserve, _minimum_times, _ramps, _starts, _stops):
+        max_mw, must_run, on, mw, up_mw, down_mw = (array[g].tolist() for array in arrays)
+        pairs = zip(products, awards_mw[:, g], strict=True)
+        awards = [(product, held_mw.tolist()) for product, held_mw in pairs if held_mw.any()]
+        day = _UnitDay(unit, book.hours, max_mw, must_run, on, mw, up_mw, down_mw, awards)
+        for check in checks:
             for rule, t, message in check(day):
                 yield Violation(rule, unit.name, t + 1, message)
 
@@ -59,7 +68,10 @@ def _status(day: _UnitDay) -> Faults:
             yield "outage", t, "is on during an outage"
         if not on and day.must_run[t] and not day.out(t):
             yield "must_run", t, "is off, but must run"
-        if not on and abs(day.mw[t]) + abs(day.spinning_mw[t]) > TOLERANCE:
+        if on:
+            continue
+        spinning_mw = sum(abs(mw[t]) for product, mw in day.awards if not product.offline)
+        if abs(day.mw[t]) + spinning_mw > TOLERANCE:
             yield "off", t, "is off, but has output or reserve"
 
 
@@ -69,19 +81,70 @@ def _range(day: _UnitDay) -> Faults:
             continue
         if mw < day.unit.min_mw - TOLERANCE:
             yield "min_mw", t, f"{number(mw)} MW is below min_mw {number(day.unit.min_mw)}"
+        elif mw - day.down_mw[t] < day.unit.min_mw - TOLERANCE:
+            message = (
+                f"output less downward reserve of {number(mw - day.down_mw[t])} MW is below "
+                f"min_mw {number(day.unit.min_mw)}"
+            )
+            yield "min_mw", t, message
         carried = mw + day.reserve_mw[t]
         most = day.max_mw[t]
         if carried > most + TOLERANCE:
             yield "max_mw", t, _too_much(carried, "max_mw", most)
 
 
-def _reserve(day: _UnitDay) -> Faults:
-    most = day.unit.reserve_total_mw
-    for t, mw in enumerate(day.reserve_mw):
-        if mw < -TOLERANCE:
-            yield "reserve_mw", t, f"holds {number(mw)} MW of reserve, below 0"
-        if most is not None and mw > most + TOLERANCE:
-            yield "reserve_max_mw", t, f"{number(mw)} MW of reserve exceeds {number(most)}"
+def _delivery(day: _UnitDay) -> Faults:
+    """All that is due within some minutes must be within the ramp of those minutes."""
+    timed = [(p.direction, p.minutes, mw) for p, mw in day.awards if p.minutes is not None]
+    for direction, minutes in sorted({(direction, minutes) for direction, minutes, _ in timed}):
+        key = f"ramp_{direction}_mw_per_hour"
+        if (ramp := getattr(day.unit, key)) is None:
+            continue
+        due = [mw for way, within, mw in timed if way == direction and within <= minutes]
+        for t, held_mw in enumerate(map(sum, zip(*due, strict=True))):
+            if day.on[t] and held_mw > ramp * minutes / 60 + TOLERANCE:
+                message = (
+                    f"holds {number(held_mw)} MW of {direction}ward reserve that is due within "
+                    f"{number(minutes)} minutes; {key} allows {number(ramp * minutes / 60)}"
+                )
+                yield "minutes", t, message
+
+
+def _offline(day: _UnitDay) -> Faults:
+    if not any(product.offline for product, _ in day.awards):
+        return
+    off_hours = day.unit.initial_off_hours
+    for t, on in enumerate(day.on):
+        if not on:
+            yield from _held_while_off(day, t, off_hours)
+        off_hours = 0.0 if on else off_hours + day.hours
+
+
+def _held_while_off(day: _UnitDay, t: int, off_hours: float) -> Faults:
+    unit = day.unit
+    held = [(p, mw[t]) for p, mw in day.awards if p.offline and mw[t] > TOLERANCE]
+    if not held:
+        return
+    for product, mw in held:
+        if unit.start_minutes is None or unit.start_minutes > (product.minutes or 0):
+            start = "not given" if unit.start_minutes is None else number(unit.start_minutes)
+            message = (
+                f"is off, but holds {number(mw)} MW of reserve {product.name}, which is due "
+                f"within {number(product.minutes or 0)} minutes; start_minutes is {start}"
+            )
+            yield "start_minutes", t, message
+    total_mw = sum(mw for _, mw in held)
+    holds = f"holds {number(total_mw)} MW of reserve"
+    if day.out(t):
+        yield "outage", t, f"{holds} during an outage"
+        return
+    if off_hours < unit.min_down_hours - HOUR_ROUNDING:
+        least = number(unit.min_down_hours)
+        message = f"{holds} after {number(off_hours)} h off; min_down_hours is {least}"
+        yield "min_down_hours", t, message
+    for key, most_mw in [("max_mw", day.max_mw[t]), ("start_max_mw", unit.start_max_mw)]:
+        if most_mw is not None and total_mw > most_mw + TOLERANCE:
+            yield key, t, f"{holds} while off; {key} is {number(most_mw)}"
 
 
 def _minimum_times(day: _UnitDay) -> Faults:
@@ -102,9 +165,10 @@ def _ramps(day: _UnitDay) -> Faults:
         before = day.mw[t - 1] if t else day.unit.initial_mw
         if before is None or not (day.on[t] and day.was_on(t)):
             continue
+        falls = "output less downward reserve falls" if day.down_mw[t] else "output falls"
         for rule, what, change in [
             ("ramp_up_mw_per_hour", "output plus reserve rises", mw + day.reserve_mw[t] - before),
-            ("ramp_down_mw_per_hour", "output falls", before - mw),
+            ("ramp_down_mw_per_hour", falls, before - mw + day.down_mw[t]),
         ]:
             ramp = getattr(day.unit, rule)
             if ramp is not None and change > ramp * day.hours + TOLERANCE:
