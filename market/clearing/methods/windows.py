@@ -30,6 +30,7 @@ def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) ->
     size_mw = day.fleet.min_mw + day.fleet.span_mw
     period = np.arange(periods)
     tried = np.zeros(periods)
+    values: dict[int, float] = {}  # by first period: the best value after that window
     for _ in range(min(_MOST_WINDOWS, 2 * (periods - width) + 1)):
         if incumbent.x is None:
             return
@@ -39,6 +40,8 @@ def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) ->
         first = int(np.convolve(weight, np.hanning(width + 2)[1:-1], mode="valid").argmax())
         window = (period >= first) & (period < first + width)
         tried += window
+        if values.get(first) == incumbent.value:  # the same search again
+            continue
         units = _most_in_doubt(incumbent, on, apart_mw, window)
         part = with_commitment(incumbent, incumbent.problem, on, ~(units[:, None] & window))
         far = (period < first - _MARGIN) | (period >= first + width + _MARGIN)
@@ -47,6 +50,7 @@ def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) ->
         )
         before = incumbent.value
         search_part(incumbent, part)
+        values[first] = incumbent.value
         left = relative_gap(incumbent.value, incumbent.bound)
         if left <= near and relative_gap(before, incumbent.value) < left / 20:
             return
