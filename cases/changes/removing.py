@@ -54,6 +54,8 @@ def removed(
         del data["outage"]
     if ("security", "") in gone:
         del data["security"]
+    if ("overload_price", "") in gone:
+        data = _with_hard_limits(data)
     had_network = any(data[kind] for kind in BRANCHES)
     buses = {_bus(table) for kind in KINDS for table in data[kind]}
 
@@ -69,6 +71,16 @@ def removed(
     if had_network:  # a bus that loses its last line stands alone
         data["islands"] = sorted(buses - buses_reached(data))
     return {key: value for key, value in data.items() if not (key in LISTS and value == [])}
+
+
+def _with_hard_limits(data: dict[str, Any]) -> dict[str, Any]:
+    def hard(table: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in table.items() if key != "overload_price"}
+
+    data = data | {kind: list(map(hard, data[kind])) for kind in ("line", "interface")}
+    if isinstance(data.get("security"), dict):
+        data["security"] = hard(data["security"])
+    return data
 
 
 def buses_reached(data: dict[str, Any]) -> set[str]:
@@ -118,6 +130,11 @@ def _matching(data: dict[str, Any], word: str, notes: list[str]) -> list[tuple[s
         found = [("outage", str(table.get("plant"))) for table in _tables(data, "outage")]
     if not found and word == "security" and word in data:
         found = [("security", "")]
+    if not found and word == "overload_price":
+        tables = [data.get("security"), *data["line"], *data["interface"]]
+        if not any(isinstance(table, dict) and word in table for table in tables):
+            notes.append("without overload_price changes nothing, as every limit is hard")
+        found = [("overload_price", "")]
     if not found and "," in word:
         return [name for part in word.split(",") for name in _matching(data, part.strip(), notes)]
     if not found:

@@ -40,6 +40,9 @@ class Parts:
     def add(self, kind: str, name: str, keys: Keys) -> None:
         self._lists[kind].append({"name": name} | {k: v for k, v in keys.items() if v is not None})
 
+    def of_kind(self, kind: str) -> list[Keys]:
+        return self._lists.get(kind, [])
+
     def add_priced(
         self,
         kind: str,
@@ -89,32 +92,49 @@ class Parts:
             buying = replace(unit, name=f"{unit.name} buying")
             self.add_priced("load", buying, bus, price, mw=(-min_mw).clip(0))
 
-    def case(self, name: str, reserve: Keys | None, networked: bool) -> Keys:
+    def case(
+        self,
+        name: str,
+        reserve: Keys | list[Keys] | None,
+        networked: bool,
+        security: Keys | None = None,
+    ) -> Keys:
         """`networked`: whether the file has a branch, even one that is out."""
         lists = self._lists
         reading = self.reading
         if not lists["load"]:
             raise CaseError("has no load, so there is nothing to clear; add one")
-        self._rename_repeats()
+        line_names = self._rename_repeats()
+        for interface in lists["interface"]:
+            interface["lines"] = {line_names[line]: w for line, w in interface["lines"].items()}
+        if security and "outages" in security:
+            security = security | {"outages": [line_names[line] for line in security["outages"]]}
         case = {
             "name": name,
             "market": {"periods": reading.periods, "period_minutes": round(60 * reading.hours, 9)},
             "reserve": reserve,
+            "security": security,
             "islands": islands(lists, networked, reading.findings),
         }
         return {key: value for key, value in (case | lists).items() if value}
 
-    def _rename_repeats(self) -> None:
-        """In these formats, only parts of one kind need different names."""
+    def _rename_repeats(self) -> dict[str, str]:
+        """In these formats, only parts of one kind need different names. Gives each line's."""
         taken = set()
-        for kind in sorted(self._lists, key=lambda kind: kind in ("load", "line", "link")):
+        line_names = {}
+        order = {"load": 1, "line": 1, "link": 1, "interface": 2}
+        for kind in sorted(self._lists, key=lambda kind: order.get(kind, 0)):
             for part in self._lists[kind]:
+                stated = part["name"]
                 while part["name"] in taken:
                     part["name"] = f"{kind}-{part['name']}"
                     self.reading.findings.approximate(
                         "a name that is used twice has its kind put in front", part["name"]
                     )
                 taken.add(part["name"])
+                if kind == "line":
+                    line_names[stated] = part["name"]
+        return line_names
 
 
 def islands(lists: Mapping[str, list[Keys]], networked: bool, findings: Findings) -> list[str]:

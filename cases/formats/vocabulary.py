@@ -75,11 +75,14 @@ EGRET = Vocabulary(
 )
 UCJL = Vocabulary(
     {"thermal": "Generators", "renewable": "Generators", "storage": "Storage units"}
-    | {"line": "line", "load": "load"},
+    | {"line": "line", "load": "load", "interface": "Interfaces", "reserve": "Reserves"},
     {
         "market.period_minutes": "Time step (min)",
         "market.periods": "the number of time steps",
         "reserve.shortage_price": "Shortfall penalty ($/MW) for an hour",
+        "interface.min_mw": "Net flow lower limit (MW)",
+        "interface.max_mw": "Net flow upper limit (MW)",
+        "overload_price": "Flow limit penalty ($/MW) for an hour",
         "load.price": "its price for an hour",
         "renewable.price": "its price for an hour",
         "renewable.min_mw": "Minimum power (MW)",

@@ -64,7 +64,7 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     system.finish(HARMLESS, UNLESS_ZERO)
     elements.finish(unless_zero=elements.data)
     root.finish()
-    return parts.case(name, reserve, networked) | _timestamps(times, reading.hours)
+    return parts.case(name, reserve, networked, {}) | _timestamps(times, reading.hours)
 
 
 def _in_service(elements: Entry, kind: str) -> Iterator[Entry]:

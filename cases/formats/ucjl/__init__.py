@@ -4,16 +4,16 @@ from typing import Any
 
 from poolmarket.cases.formats.entries import Entry, Reading
 from poolmarket.cases.formats.findings import Findings
+from poolmarket.cases.formats.limits import HARD_BALANCE
 from poolmarket.cases.formats.parts import Keys, Parts, plain, storage_keys
 from poolmarket.cases.formats.ucjl.keys import HARMLESS, UNLESS_ZERO, checked_entries
 from poolmarket.cases.formats.ucjl.network import add_network
+from poolmarket.cases.formats.ucjl.reserves import products_held, read_products, reserve_keys
 from poolmarket.cases.formats.ucjl.thermal import add_thermal
 from poolmarket.market.base.record import LARGEST
 from poolmarket.market.book.settings import MOST_PERIODS
 
 _VERSIONS = ("0.2", "0.3", "0.4", "0.5")
-_OLD_RESERVE = "Spinning (MW)"
-_OLD_PENALTY = "Reserve shortfall penalty ($/MW)"
 
 
 def recognises(data: dict[str, Any]) -> bool:
@@ -27,14 +27,14 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
     parameters = root.table("Parameters")
     _read_horizon(parameters)
     reading.buses = root.table("Buses").data.keys()
-    product, reserve = _reserve(root, parameters)
+    products = read_products(root, parameters)
 
     for bus in checked_entries(root, "Buses"):
         if (mw := bus.series("Load (MW)")).any():
             parts.add("load", f"load-{bus.name}", {"bus": bus.name, "mw": plain(mw)})
     for unit in checked_entries(root, "Generators"):
         # Version 0.2 had no Version, and there a unit held reserve unless it said otherwise.
-        _add_generator(parts, unit, product, holds=not parameters.has("Version"))
+        _add_generator(parts, unit, products, holds=not parameters.has("Version"))
     for store in checked_entries(root, "Storage units"):
         parts.add("storage", store.name, _storage(store))
     for load in checked_entries(root, "Price-sensitive loads"):
@@ -43,15 +43,15 @@ def convert(data: dict[str, Any], name: str, findings: Findings) -> Keys:
         parts.add_priced("load", load, load.bus("Bus"), price / reading.hours, mw=mw)
     for bid in checked_entries(root, "Virtual transactions"):
         _add_virtual(parts, bid)
-    networked = add_network(parts, root, parameters)
+    security = add_network(parts, root, parameters)
 
-    findings.approximate("soft limits on the power balance and on lines are read as hard")
+    findings.approximate(HARD_BALANCE)
     if reading.hours != 1:
         findings.approximate("costs and ramps are read as per time step, and are given per hour")
     parameters.series("Power balance penalty ($/MW)", 0)
     parameters.finish(HARMLESS)
     root.finish(HARMLESS, UNLESS_ZERO)
-    return parts.case(name, reserve, networked)
+    return parts.case(name, reserve_keys(products), bool(parts.of_kind("line")), security)
 
 
 def _read_horizon(parameters: Entry) -> None:
@@ -73,33 +73,7 @@ def _read_horizon(parameters: Entry) -> None:
     parameters.reading.hours = step / 60
 
 
-def _reserve(root: Entry, parameters: Entry) -> tuple[str | None, Keys | None]:
-    """The name and the keys of the one spinning reserve that we clear."""
-
-    def keys(entry: Entry, amount: str, terms: Entry, penalty: str) -> Keys:
-        price = terms.number(penalty, -1, least=-LARGEST) / root.reading.hours
-        soft = {"shortage_price": price} if price >= 0 else {}
-        return {"mw": plain(entry.series(amount, least=0))} | soft
-
-    if (old := root.table("Reserves", {})).has(_OLD_RESERVE):
-        reserve = keys(old, _OLD_RESERVE, parameters, _OLD_PENALTY)
-        old.finish(unless_zero=UNLESS_ZERO)
-        return _OLD_RESERVE, reserve
-    found: tuple[str | None, Keys | None] = None, None
-    for product in root.entries("Reserves"):
-        kind = product.typed("Type", str).lower()
-        if not product.series("Amount (MW)").any():
-            root.reading.findings.harmless("reserves of 0 MW")
-        elif kind != "spinning" or found[0] is not None:
-            what = "a second spinning" if kind == "spinning" else kind[:40]
-            product.unsupported(f"{what} reserve")
-        else:
-            found = product.name, keys(product, "Amount (MW)", product, "Shortfall penalty ($/MW)")
-            product.finish(unless_zero=UNLESS_ZERO)
-    return found
-
-
-def _add_generator(parts: Parts, unit: Entry, product: str | None, holds: bool) -> None:
+def _add_generator(parts: Parts, unit: Entry, products: Keys, holds: bool) -> None:
     bus = unit.bus("Bus")
     if unit.choice("Type", ("thermal", "profiled"), "thermal") == "profiled":
         least, most = unit.series("Minimum power (MW)", 0), unit.series("Maximum power (MW)")
@@ -108,14 +82,11 @@ def _add_generator(parts: Parts, unit: Entry, product: str | None, holds: bool) 
         price = unit.series("Cost ($/MW)") / unit.reading.hours
         parts.add_profiled(unit, bus, price, least, most)
         return
-    provides = unit.flags("Provides spinning reserves?", holds)
-    eligible = product in unit.typed("Reserve eligibility", list, [])
-    if product == _OLD_RESERVE:
-        eligible = any(provides)
-        if eligible and not all(provides):
-            unit.unsupported("changes of Provides spinning reserves? over time")
-    barred = {"reserve_max_mw": 0} if product is not None and not eligible else {}
-    add_thermal(parts, unit, {"bus": bus} | barred, eligible)
+    held = products_held(unit, products, holds)
+    keys: Keys = {"bus": bus}
+    if barred := [name for name in products if name not in held]:
+        keys["reserve_max_mw"] = dict.fromkeys(barred, 0) if held else 0
+    add_thermal(parts, unit, keys, bool(held))
 
 
 def _add_virtual(parts: Parts, bid: Entry) -> None:

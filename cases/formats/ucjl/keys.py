@@ -24,8 +24,6 @@ HARMLESS = {
     "Shunt susceptance (p.u.)",
     "Susceptance (p.u.)",
     # These matter only beside something that is itself refused.
-    "Emergency flow limit (MW)",
-    "Emergency flow limit (MVA)",
     "Non-spinning reserve capacity (MW)",
     "Investment cost weight",
     "Max number of parallel circuits",
@@ -36,8 +34,6 @@ UNLESS_ZERO = {
     "Investment cost ($)",
     "Up-flexiramp (MW)",
     "Down-flexiramp (MW)",
-    "Interfaces",
-    "Parent",
 }
 
 

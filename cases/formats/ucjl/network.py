@@ -1,45 +1,85 @@
 """UnitCommitment.jl's network: `Transmission lines` up to format 0.4, and `Branches` in 0.5."""
 
 import math
+from collections.abc import Collection
+from itertools import chain
 
 import numpy as np
 
 from poolmarket.cases.formats.entries import Entry
+from poolmarket.cases.formats.limits import (
+    SOFT_LIMITS,
+    UNLIMITED_MW,
+    interface_limits,
+    known_branch,
+    softened,
+)
 from poolmarket.cases.formats.parts import Keys, Parts, plain
 from poolmarket.cases.formats.ucjl.keys import checked_entries
+from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.record import LARGEST
 from poolmarket.market.network.grid import BASE_MVA
 
-_UNLIMITED_MW = 1e8  # for a period in which a line's overload costs nothing
+_PENALTY = "Flow limit penalty ($/MW)"
+_DEFAULT_PENALTY = 5000
 
 
-def add_network(parts: Parts, root: Entry, parameters: Entry) -> bool:
-    """Add the lines and the shunts' loads, and say whether there is any line."""
+def add_network(parts: Parts, root: Entry, parameters: Entry) -> Keys:
+    """Add the lines, the interfaces and the shunts' loads, and give the keys of `[security]`."""
     base_mva = parameters.number("Base MVA", BASE_MVA, least=1e-9)
     lines, branches = (root.typed(key, dict, {}) for key in ("Transmission lines", "Branches"))
     if lines and branches:
         raise root.error("Transmission lines and Branches do not go together; keep one of them")
+    outages = _outages(root, lines or branches)
     for line in checked_entries(root, "Transmission lines"):
-        parts.add("line", line.name, _line(line))
+        parts.add("line", line.name, _line(line) | _limits(line, "MW", bool(outages)))
     for branch in checked_entries(root, "Branches"):
-        parts.add("line", branch.name, _branch(branch, base_mva))
+        keys = _branch(branch, base_mva) | _limits(branch, "MVA", bool(outages))
+        parts.add("line", branch.name, keys)
+    for interface in checked_entries(root, "Interfaces"):
+        _add_interface(parts, interface, lines or branches)
     for shunt in checked_entries(root, "Shunt devices"):
         bus = shunt.bus("Bus")
         # Its conductance draws its rating at the flat voltage of a DC flow.
         rating_mw = shunt.number("Conductance (p.u.)", 0, least=-LARGEST) * base_mva
         if (mw := rating_mw * np.array(shunt.flags("Status", True))).any():
             parts.add("load", shunt.name, {"bus": bus, "mw": plain(mw)})
-    _list_contingencies(root)
-    return bool(lines or branches)
+    return _security(parts, outages)
 
 
-def _ends_and_limit(line: Entry, limit_key: str) -> Keys:
-    limit_mw = line.limits(limit_key)
-    is_penalised = line.series("Flow limit penalty ($/MW)", 1) != 0
-    keys: Keys = {"from_bus": line.bus("Source bus"), "to_bus": line.bus("Target bus")}
-    if limit_mw is not None and is_penalised.any():
-        keys["limit_mw"] = plain(np.where(is_penalised, limit_mw, _UNLIMITED_MW))
-    return keys
+def _security(parts: Parts, outages: list[str]) -> Keys:
+    findings = parts.reading.findings
+    security: Keys = {}
+    if any("overload_price" in part for k in ("line", "interface") for part in parts.of_kind(k)):
+        findings.approximate(SOFT_LIMITS)
+    emergency_mw = (line.get("emergency_mw", UNLIMITED_MW) for line in parts.of_kind("line"))
+    if outages and any(mw != UNLIMITED_MW for mw in emergency_mw):
+        security["outages"] = outages
+        findings.approximate(
+            "a line pays for each outage that overloads it, where that tool charges only its worst"
+        )
+    elif outages:
+        findings.harmless("Contingencies that no emergency limit makes binding")
+    return security
+
+
+def _ends(line: Entry) -> Keys:
+    return {"from_bus": line.bus("Source bus"), "to_bus": line.bus("Target bus")}
+
+
+def _penalty(entry: Entry) -> Floats:
+    return entry.series(_PENALTY, _DEFAULT_PENALTY, least=0) / entry.reading.hours
+
+
+def _limits(line: Entry, unit: str, has_outages: bool) -> Keys:
+    limits = {}
+    if (normal_mw := line.limits(f"Normal flow limit ({unit})")) is not None:
+        limits["limit_mw"] = normal_mw
+    if (emergency_mw := line.limits(f"Emergency flow limit ({unit})")) is not None:
+        limits["emergency_mw"] = emergency_mw
+    elif limits and has_outages:  # there it is then unlimited, and ours would be the normal limit
+        limits["emergency_mw"] = np.array([UNLIMITED_MW])
+    return softened(line, _PENALTY, limits, _penalty(line))
 
 
 def _line(line: Entry) -> Keys:
@@ -48,7 +88,7 @@ def _line(line: Entry) -> Keys:
     if abs(susceptance) > 1e9:
         raise line.error("Susceptance (S) is beyond 1e9; lower it, or make its two buses one")
     reactance = 1 / susceptance  # flows depend on the ratios alone
-    return _ends_and_limit(line, "Normal flow limit (MW)") | {"reactance": reactance}
+    return _ends(line) | {"reactance": reactance}
 
 
 def _branch(branch: Entry, base_mva: float) -> Keys:
@@ -56,7 +96,7 @@ def _branch(branch: Entry, base_mva: float) -> Keys:
     r = branch.number("Resistance (p.u.)", 0, least=-LARGEST)
     if abs(x := branch.number("Reactance (p.u.)", least=-LARGEST)) < 1e-9:
         raise branch.error("Reactance (p.u.) is 0; give it a small value, or make its buses one")
-    keys = _ends_and_limit(branch, "Normal flow limit (MVA)")
+    keys = _ends(branch)
     keys["reactance"] = (r * r + x * x) / x * BASE_MVA / base_mva
     for key, neutral in [("Tap ratio (p.u.)", 1), ("Phase shift (rad)", 0)]:
         if branch.number(key, neutral, least=-LARGEST) != neutral:
@@ -69,13 +109,39 @@ def _branch(branch: Entry, base_mva: float) -> Keys:
     return keys
 
 
-def _list_contingencies(root: Entry) -> None:
-    lines = (*root.entries("Transmission lines"), *root.entries("Branches"))
-    limited = any(line.has(f"Emergency flow limit ({u})") for line in lines for u in ("MW", "MVA"))
-    for outage in root.entries("Contingencies"):
-        affected = [outage.typed(f"Affected {kind}", list, []) for kind in ("lines", "branches")]
-        if any(affected) and limited:
-            outage.unsupported("Contingencies")
+def _add_interface(parts: Parts, interface: Entry, lines: Collection[str]) -> None:
+    stated = interface.table("Branches", {})
+    weights = {
+        known_branch(interface, "Branches", line, lines): stated.number(line, least=-LARGEST)
+        for line in stated.data
+    }
+    limits = interface_limits(interface, "Net flow lower limit (MW)", "Net flow upper limit (MW)")
+    keys = softened(interface, _PENALTY, limits, _penalty(interface))
+    if weights:
+        parts.add("interface", interface.name, {"lines": weights} | keys)
+    else:
+        interface.unsupported("Interfaces with no Branches")
+
+
+def _outages(root: Entry, lines: Collection[str]) -> list[str]:
+    """The lines whose loss is a contingency, each once."""
+    outages: dict[str, None] = {}
+    for contingency in root.entries("Contingencies"):
+        lost = {
+            known_branch(contingency, key, line, lines): None
+            for key in ("Affected lines", "Affected branches")
+            for line in contingency.typed(key, list, [])
+        }
+        if len(lost) <= 1:
+            outages |= lost
+        elif _has_emergency_limit(root):
+            contingency.unsupported("Contingencies of several lines")
         else:
             root.reading.findings.harmless("Contingencies that no emergency limit makes binding")
-        outage.finish(unless_zero=("Affected units", "Affected generators"))
+        contingency.finish(unless_zero=("Affected units", "Affected generators"))
+    return list(outages)
+
+
+def _has_emergency_limit(root: Entry) -> bool:
+    lines = chain(root.entries("Transmission lines"), root.entries("Branches"))
+    return any(line.has(f"Emergency flow limit ({u})") for line in lines for u in ("MW", "MVA"))

@@ -72,7 +72,10 @@ def lines(**named):
             400 + 7,
         ),
         (lines(L={"Normal flow limit (MW)": [20, 40]}), (300 + 1000) + (500 + 1000)),
-        (lines(L={"Normal flow limit (MW)": 20, "Flow limit penalty ($/MW)": [9, 0]}), 1300 + 600),
+        (
+            lines(L={"Normal flow limit (MW)": 20, "Flow limit penalty ($/MW)": [9, 0]}),
+            1000 + 10 * 9,
+        ),
         ({"Storage units": {"S": STORE | {"Initial level (MWh)": 5}}}, 1000 + 15 * (10 + 1)),
         ({"Storage units": {"S": STORE | {LEAST_AT_END: 5}}}, 1000 - 15 * (10 - 2)),
         ({"Storage units": {"S": STORE | {LEAST_AT_END: 5, "Discharge cost ($/MW)": 11}}}, 1000),
@@ -125,8 +128,13 @@ OUTAGE = {"Contingencies": {"c": {"Affected lines": ["L"]}}}
 @pytest.mark.parametrize(
     ("keys", "named"),
     [
-        (OUTAGE | lines(L={}, M={"Emergency flow limit (MW)": 5}), "Contingencies (c)"),
-        ({"Reserves": {"r": SPINNING, "s": SPINNING}}, "a second spinning reserve (s)"),
+        (
+            {"Contingencies": {"c": {"Affected lines": ["L", "M"]}}}
+            | lines(L={}, M={}, N={"Emergency flow limit (MW)": 5}),
+            "Contingencies of several lines (c)",
+        ),
+        ({"Contingencies": {"c": {"Affected units": ["G"]}}}, "Affected units (c)"),
+        ({"Reserves": {"r": SPINNING | {"Type": "non-spinning"}}}, "non-spinning reserve (r)"),
         ({"Reserves": {"r": SPINNING | {"Type": "flexiramp"}}}, "flexiramp reserve (r)"),
         ({"unit": {"Maximum daily starts": 0}}, "'Maximum daily starts' (G)"),
         ({"unit": {MW: [[10, 20], 110]}}, "changes of the minimum output over time (G)"),
@@ -204,13 +212,16 @@ def test_three_units_with_start_costs(fixtures):
     assert pm.run(fixtures / "aelmp_simple.json").offer_cost == 13_270 + 5000 + 21_050 + 5 * 241
 
 
-SECURE = ("", "-profiled", "-sub-hourly", "-fixed-status")
+@pytest.mark.parametrize("variant", ["", "-profiled", "-sub-hourly"])
+def test_case14_runs_as_it_comes(fixtures, variant):
+    result = pm.run(fixtures / f"case14{variant}.json")
+    assert len(result.case.security.outages) == 19
+    assert result.to_dict()["violations"] == []
 
 
 @pytest.mark.parametrize(
     ("variant", "named"),
     [
-        *[(same, "Contingencies (c1, ") for same in SECURE],
         ("-flex", "flexiramp reserve (r1)"),
         ("-storage", "changes of Charge efficiency over time (su3)"),
     ],
@@ -282,13 +293,6 @@ def test_units_that_never_stop_buyers_and_the_sections_of_version_5(tmp_path, ke
         ({"unit": BUYER | {COST: [-2300, -1400, 100, 20_100]}}, "a cost or a delay to being on"),
         ({"unit": BUYER | {COST: [-2400, -1500, 0, 100]}}, "below 0 with costs that fall"),
         ({"Virtual transactions": {"u": {"Type": "UTC", "Sink bus": "a"}}}, "Type UTC (u)"),
-        (
-            {
-                "Branches": {"L": BRANCH | {"Emergency flow limit (MVA)": 5}},
-                "Contingencies": {"c": {"Affected branches": ["L"]}},
-            },
-            "Contingencies (c)",
-        ),
     ],
 )
 def test_what_those_cannot_carry_needs_permission(tmp_path, keys, named):
@@ -307,6 +311,80 @@ def test_no_fault_is_in_our_words(tmp_path):
 
 
 def test_a_benchmark_day_loads(fixtures):
-    case = pm.load(fixtures / "networks" / "case1354pegase.json.gz", ignore_unsupported=True)
+    case = pm.load(fixtures / "networks" / "case1354pegase.json.gz")
+    assert len(case.security.outages) == 1288
     assert (case.periods, len(case.thermal), len(case.line)) == (36, 260, 1991)
     assert "never stops, as in that tool (g126, g163, g198, g211)" in str(case.source.notes)
+
+
+NORMAL, EMERGENCY = "Normal flow limit (MW)", "Emergency flow limit (MW)"
+PENALTY = "Flow limit penalty ($/MW)"
+CUT = {"Branches": {"L": 1, "G": -1}, "Net flow upper limit (MW)": 20}
+BACKWARDS = BRANCH | {"Source bus": "b", "Target bus": "a"}
+PAIR = {"Branches": {"L": BRANCH, "G": BACKWARDS}}  # G is also a unit's name
+AT_20_MW = 2 * 300 + (10 + 30) * 100  # the backup gives the rest
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost"),
+    [
+        (lines(L={NORMAL: 20, PENALTY: 7}), 1000 + (10 + 30) * 7),
+        (lines(L={NORMAL: 20, PENALTY: 7}) | {"parameters": HALF_HOURS}, 1000 + (10 + 30) * 7),
+        (lines(L={NORMAL: 20, PENALTY: 0}), 1000),
+        (OUTAGE | lines(L={}, M={EMERGENCY: 20}), AT_20_MW),
+        (OUTAGE | lines(L={}, M={EMERGENCY: 20, PENALTY: 7}), 1000 + (10 + 30) * 7),
+        (lines(L={}, M={EMERGENCY: 20}), 1000),
+        # M has no emergency limit, so it may take all of L's flow.
+        (OUTAGE | lines(L={EMERGENCY: 1}, M={NORMAL: 25}), 1000),
+        (
+            {"Contingencies": {"c": {"Affected lines": ["G"]}}} | lines(G={}, M={EMERGENCY: 20}),
+            AT_20_MW,
+        ),
+        (PAIR | {"Interfaces": {"L": CUT}}, AT_20_MW),
+        (PAIR | {"Interfaces": {"cut": CUT | {PENALTY: 7}}}, 1000 + (10 + 30) * 7),
+        (
+            PAIR | {"Interfaces": {"i": {"Branches": {"G": 2}, "Net flow lower limit (MW)": -20}}},
+            AT_20_MW,
+        ),
+    ],
+)
+def test_soft_limits_outages_and_interfaces(tmp_path, keys, cost):
+    assert pm.run(saved(tmp_path, instance(**keys)), gap=0).offer_cost == pytest.approx(cost)
+
+
+def test_one_option_makes_the_limits_hard(tmp_path, cli):
+    path = saved(tmp_path, instance(**PAIR, Interfaces={"cut": CUT | {PENALTY: 7}}))
+    assert "--without overload_price" in str(pm.load(path).source.notes)
+    assert cli("run", path, "--without", "overload_price", "--json").json["offer_cost"] == AT_20_MW
+    assert survives_conversion(cli, path)
+
+
+FAST = SPINNING | {"Amount (MW)": 40, "Shortfall penalty ($/MW)": 5}
+
+
+@pytest.mark.parametrize(
+    ("fast", "eligible", "cost"),
+    [
+        # G has 80 MW to spare, then 60.
+        (FAST, ["r", "fast"], 1000 + (30 + 50) * 3),
+        (FAST, ["r"], 1000 + 2 * 40 * 5 + 10 * 3),
+        (FAST | {"Parent": "r"}, ["fast"], 1000 + 10 * 3),
+        (FAST | {"Parent": "r", "Amount (MW)": 0}, ["fast"], 1000 + 10 * 3),
+    ],
+)
+def test_several_spinning_reserves(tmp_path, fast, eligible, cost):
+    data = instance(unit={"Reserve eligibility": eligible}, Reserves={"r": SPINNING, "fast": fast})
+    assert pm.run(saved(tmp_path, data), gap=0).offer_cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        (OUTAGE | lines(M={}), "Contingencies 'c': Affected lines names 'L', which is no line"),
+        ({"Interfaces": {"i": CUT}}, "Interfaces 'i': Branches names 'L', which is no line"),
+        ({"Reserves": {"r": SPINNING | {"Parent": "r"}}}, "a circle of parents"),
+        ({"Reserves": {"r": SPINNING | {"Parent": "s"}}}, "Parent 's' is no reserve"),
+    ],
+)
+def test_an_unknown_line_or_parent_is_named(tmp_path, keys, said):
+    assert said in refusal(saved(tmp_path, instance(**keys)))
