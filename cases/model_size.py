@@ -28,8 +28,10 @@ def _start_pairs(unit: Thermal, case: Case) -> int:
 def _variables_a_period(case: Case) -> dict[str, int]:
     """Roughly, by the advice that would cut them."""
     others = sum(1 for _ in case.participants()) - len(case.thermal)
+    further_products = len(case.reserve) - 1 if isinstance(case.reserve, tuple) else 0
     return {
         "use fewer participants": 4 * len(case.thermal) + 6 * len(case.storage) + others,
+        "use fewer reserve products": further_products * (len(case.thermal) + len(case.storage)),
         "lower the thermal units' segments or blocks": sum(map(_blocks, case.thermal)),
         "shorten start_cost's off_hours or start_cooling's hours": sum(
             _start_pairs(unit, case) for unit in case.thermal
