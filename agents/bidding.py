@@ -13,7 +13,7 @@ from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.agents.strategies import kind_of
 from poolmarket.agents.strategies.protocol import Context
 from poolmarket.agents.strategies.withholding import Withholding
-from poolmarket.market.base.by_product import ByProduct
+from poolmarket.market.base.by_product import BY_PRODUCT, ByProduct
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.quantities import ROUNDING, per_period
 from poolmarket.market.base.record import Series
@@ -125,7 +125,7 @@ def _faults(portfolio: Sequence[Asset], offers: list[Offer], context: Context) -
 
 
 def _reserve_faults(asset: Any, offer: Any, context: Context) -> Iterator[str]:
-    for key in ("reserve_price", "reserve_max_mw"):
+    for key in BY_PRODUCT:
         table = vars(offer).get(key)
         for name in table if isinstance(table, ByProduct) else ():
             if name not in by_name(context.reserve):

@@ -14,6 +14,7 @@ from poolmarket.cases.changes.slips import require_start
 from poolmarket.cases.kinds import LISTS
 from poolmarket.cases.plain import to_plain
 from poolmarket.cases.time_index import time_index
+from poolmarket.market.base.by_product import ByProduct
 from poolmarket.market.base.errors import CaseError, naming, some_of, suggest
 from poolmarket.market.base.input_messages import meant_key, record_type, suggest_key
 from poolmarket.market.base.record import Record
@@ -56,8 +57,11 @@ def table(case: Case, kind: str) -> pd.DataFrame:
     if kind not in kinds:
         hint = suggest(meant_key(str(kind), Case) or str(kind), kinds)
         raise CaseError(f"{case.label}: {kind!r} is no list of tables; {hint}")
-    rows = [_row(to_plain(record)) for record in getattr(case, kind)]
-    declared = list(record_type(Case, kind).model_fields)
+    records = getattr(case, kind) or ()
+    if isinstance(records, Record):
+        raise CaseError(f"{case.label}: {kind!r} is no list of tables here; use case.{kind}")
+    rows = [_row(to_plain(record)) for record in records]
+    declared = list(record_type(Case, kind, records).model_fields)
     columns = list(dict.fromkeys(column for row in rows for column in row))
     columns.sort(key=lambda column: declared.index(column.partition(".")[0]))
     frame = pd.DataFrame(rows, columns=columns or ["name"])
@@ -112,6 +116,10 @@ def _found(holder: Any, key: str, path: list[Part]) -> Any:
             names = [getattr(holder[at], "name", at + 1) for at in chosen]
             raise CaseError(f"{word} stands for {some_of(names)}; name one of them")
         return _found(holder[chosen[0]], key, path[1:])
+    if isinstance(holder, ByProduct):
+        if word not in holder:
+            raise CaseError(f"{key} states no {word}; {suggest(word, holder)}")
+        return _found(holder[word], word, path[1:])
     if not isinstance(holder, Record):
         raise CaseError(f"{key} has no keys inside it; leave out {word}")
     if word not in type(holder).model_fields:

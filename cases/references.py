@@ -11,7 +11,6 @@ from poolmarket.agents.strategies import KINDS
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.changes.scaling import AFTER_READING
 from poolmarket.cases.consistency.alignment import Dating, Timed, shared_timestamps
-from poolmarket.cases.consistency.reserves import BY_PRODUCT
 from poolmarket.cases.consistency.spellings import merge_spellings
 from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
@@ -22,6 +21,7 @@ from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
 from poolmarket.cases.tables.records import read_records
 from poolmarket.cases.tables.series import Series, SeriesFile
 from poolmarket.cases.tables.unread_sheets import unread_sheet_notes
+from poolmarket.market.base.by_product import BY_PRODUCT
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.input_messages import record_type
 from poolmarket.market.base.labelled import is_frame

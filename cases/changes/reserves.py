@@ -5,14 +5,14 @@ from typing import Any
 
 from poolmarket.cases.changes.selectors import groups_of
 from poolmarket.cases.consistency.contracts import Labels, selected
-from poolmarket.cases.consistency.reserves import BY_PRODUCT
 from poolmarket.cases.kinds import BRANCHES, KINDS, LISTS
 from poolmarket.cases.plain import to_plain
+from poolmarket.market.base.by_product import BY_PRODUCT
 from poolmarket.market.book.reserve_products import SPINNING
 
 
 def product_names(data: dict[str, Any]) -> list[str]:
-    if isinstance(data.get("reserve"), dict):
+    if isinstance(to_plain(data.get("reserve")), dict):
         return [SPINNING]
     return [str(table.get("name")) for table in _tables(data, "reserve")]
 
@@ -47,7 +47,7 @@ def with_reserves_left(
 
 def _tables(data: dict[str, Any], key: str) -> list[dict[str, Any]]:
     """Empty unless it is a list of tables. Validation says what else is wrong."""
-    found = list(map(to_plain, data[key])) if isinstance(data.get(key), list) else []
+    found = list(map(to_plain, data[key])) if isinstance(data.get(key), list | tuple) else []
     return found if all(isinstance(table, dict) for table in found) else []
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from poolmarket.cases.consistency.reserves import BY_PRODUCT
 from poolmarket.cases.plain import to_plain
+from poolmarket.market.base.by_product import BY_PRODUCT
 from poolmarket.market.base.errors import CaseError, some_of
 from poolmarket.market.base.input_messages import record_type, suggest_key
 

@@ -17,9 +17,9 @@ from poolmarket.cases.changes.scaling import (
 )
 from poolmarket.cases.changes.selectors import has_names, places
 from poolmarket.cases.changes.slips import require_start
-from poolmarket.cases.consistency.reserves import BY_PRODUCT
 from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import to_plain
+from poolmarket.market.base.by_product import BY_PRODUCT
 from poolmarket.market.base.errors import CaseError, naming, some_of
 from poolmarket.market.base.input_messages import record_type
 
@@ -126,6 +126,8 @@ class _Change:
             raise CaseError("* stands for a name or a place in a list, not for a key; name the key")
         if self.scales:
             stated = holder.get(key) is not None
+            if key in BY_PRODUCT and rest and not stated:
+                raise NotStatedError(f"{key} is not stated; set it with =")
             old = holder[key] if stated else unstated_value(holder, key, schema)
             new = self.made_in(old, key, rest, inner)
             if output := output_left(holder, key):

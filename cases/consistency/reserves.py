@@ -7,14 +7,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from poolmarket.cases.consistency.contracts import producer_labels, selected
-from poolmarket.market.base.by_product import ByProduct
+from poolmarket.market.base.by_product import BY_PRODUCT, ByProduct
 from poolmarket.market.base.errors import suggest
 from poolmarket.market.book.reserve_products import ReserveProduct, by_name
 
 if TYPE_CHECKING:
     from poolmarket.cases.case import Case
-
-BY_PRODUCT = ("reserve_price", "reserve_max_mw")  # the keys that may be a table
 
 
 def listed_products(case: Case) -> tuple[ReserveProduct, ...]:

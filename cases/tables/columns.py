@@ -18,6 +18,7 @@ from poolmarket.cases.tables.table import (
     words_of,
 )
 from poolmarket.cases.tables.units import HEAT_RATE, Unit, exact_unit, key_unit, units_in
+from poolmarket.market.base.by_product import BY_PRODUCT
 from poolmarket.market.base.errors import CaseError, naming, some_of, suggest
 from poolmarket.market.base.input_messages import meant_key, record_type
 
@@ -110,6 +111,8 @@ def _key(name: str, schema: Any) -> tuple[str, str] | None:
         return None
     outer, _, option = name.partition(".")
     if outer in schema.model_fields and option in SeriesOptions.model_fields:  # max_mw.file
+        return name, ""
+    if outer in schema.model_fields and outer in BY_PRODUCT and option:  # reserve_price.spinning
         return name, ""
     if _squashed(name) in whole and not re.search(r"[%€$£¥]", name):
         return whole[_squashed(name)], ""

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn
 
+BY_PRODUCT = ("reserve_price", "reserve_max_mw")  # the keys that may be such a table
+
 
 class ByProduct(dict[str, Any]):
     """A table that cannot change, so that a record which holds it can be hashed."""

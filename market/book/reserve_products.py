@@ -1,5 +1,6 @@
 """The `[[reserve]]` and `[[zone]]` tables."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -84,6 +85,15 @@ class ReserveProduct(Reserve):
 
     real_time: bool = False
     """Whether it is bought again in real time. It needs `shortage_price` or `demand_curve`."""
+
+    @classmethod
+    def kept_beside(cls, key: str, stated: Mapping[str, Any]) -> dict[str, Any]:
+        """A shortage price takes the place of a curve's prices, but not of its requirement."""
+        curve = stated.get("demand_curve")
+        if key != "shortage_price" or not isinstance(curve, list | tuple) or not curve:
+            return {}
+        last = curve[-1]
+        return {"mw": dict(last).get("up_to_mw")} if isinstance(last, dict | Record) else {}
 
     @model_validator(mode="after")
     def _has_requirement(self) -> Self:

@@ -13,6 +13,9 @@ def to_shed(book: OrderBook) -> str:
 
 
 def to_lack_reserve(book: OrderBook, product: int) -> str:
-    name = f"{book.products.names[product]}." if book.products.listed else ""
-    hint = f"To let reserve fall short instead, set reserve.{name}shortage_price."
+    name = book.products.names[product]
+    key = "reserve"
+    if book.products.listed:
+        key += f'."{name}"' if "." in name else f".{name}"
+    hint = f"To let reserve fall short instead, set {key}.shortage_price."
     return hint if book.market.objective == "cost" else ""

@@ -62,12 +62,12 @@ class Hourly:
         `reserve` is product x period. With several products it is a good day, not always the best.
         """
         margin = self._margin(reserve)
-        up = self._layers(margin * self.upward, self.limit_mw * self.upward, self.upward_mw)
+        up = self._layers(margin * self.upward, self.upward_mw)
         worth_mw = self._worth_mw(energy)
         beats_mw = [self._worth_mw(energy - layer.margin[self.blocks.unit]) for layer in up]
         down = []
         if not self.upward.all():
-            down = self._layers(margin * ~self.upward, self.limit_mw * ~self.upward, self.total_mw)
+            down = self._layers(margin * ~self.upward, self.total_mw)
         # Output is also worth the downward reserve that it makes room for.
         for layer in down:
             lifted_mw = self._worth_mw(energy + layer.margin[self.blocks.unit])
@@ -98,16 +98,17 @@ class Hourly:
     def _worth_mw(self, price: Floats) -> Floats:
         return self.by_unit @ (self.blocks.width_mw * (self.blocks.price < price))
 
-    def _layers(self, margin: Floats, limit_mw: Floats, total_mw: Floats) -> list[_Layer]:
+    def _layers(self, margin: Floats, total_mw: Floats) -> list[_Layer]:
         """The awards that a unit would take if it had the room, the most profitable first."""
         layers = []
         taken_mw = np.zeros(margin.shape)
-        wanted = (limit_mw > 0) & (margin > 0)
+        margin = margin * (self.limit_mw > 0)
+        wanted = margin > 0
         order = np.argsort(-margin, axis=0, kind="stable")
         for best in order[: max(int(wanted.sum(axis=0).max(initial=0)), 1)]:
             chosen = np.arange(len(margin))[:, None, None] == best
             begin_mw = taken_mw.sum(axis=0)
-            left_mw = np.minimum(limit_mw, total_mw - begin_mw)
+            left_mw = np.minimum(self.limit_mw, total_mw - begin_mw)
             for p, due in self.deadlines:
                 in_time_mw = self.reach_mw[p] - taken_mw[due].sum(axis=0)
                 left_mw[due] = np.minimum(left_mw[due], in_time_mw)

@@ -23,6 +23,10 @@ def test_the_formulation_lists_exactly_the_rows():
     built = {"extend.row", "network.line", "run.output", "run.reserve", "alternative.cost"}
     built |= {"alternative.differs", "load.window", "load.moved"}
     built |= {"network.outage", "network.interface", "network.flow"}
+    built |= {"reserve.limit_down", "reserve.product_limit", "reserve.minutes", "reserve.spare"}
+    built |= {"reserve.offline", "reserve.offline_limit", "thermal.floor", "renewable.floor"}
+    built |= {"storage.footroom", "storage.room"}
+    built |= {"storage.reserve_limit", "renewable.reserve_limit"}
     for seed in range(60):
         day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
         aim_at_benefit(day)
