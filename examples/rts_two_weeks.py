@@ -12,10 +12,12 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("data", help="a copy of RTS-GMLC, or its RTS_Data folder")
 parser.add_argument("--days", type=int, default=14)
 parser.add_argument("--gap", type=float, default=0.005)
+parser.add_argument("--full", action="store_true", help="with all seven reserve products")
 parser.add_argument("--out", type=Path, default=Path("rts-two-weeks"))
 asked = parser.parse_args()
 
-case = pm.load(asked.data, day="2020-07-05", days=asked.days + 1)  # one more, to look ahead into
+# One more day, to look ahead into.
+case = pm.load(asked.data, day="2020-07-05", days=asked.days + 1, full=asked.full)
 weeks = pm.simulate(case, days=asked.days, lookahead_hours=24, gap=asked.gap, out=asked.out)
 print(weeks.days[["date", "gap", "true_cost", "mean_price", "congestion_rent"]].round(4))
 print(weeks.risk("kind")[["total", "mean", "std", "worst"]].round())

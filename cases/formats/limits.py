@@ -5,14 +5,14 @@ from collections.abc import Collection
 import numpy as np
 
 from poolmarket.cases.formats.entries import Entry
-from poolmarket.cases.formats.parts import Keys, plain
+from poolmarket.cases.formats.parts import Keys, Parts
 from poolmarket.market.base.errors import suggest
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.record import LARGEST
 
 UNLIMITED_MW = 1e8  # where leaving a limit out would mean something else
 HARD_BALANCE = "the soft limit on the power balance is read as hard"
-SOFT_LIMITS = (
+_SOFT_LIMITS = (
     "flow limits may be passed at their penalty, as in that tool; "
     "--without overload_price makes them hard"
 )
@@ -34,14 +34,15 @@ def interface_limits(entry: Entry, least_key: str, most_key: str) -> dict[str, F
     return limits
 
 
-def softened(entry: Entry, key: str, limits: dict[str, Floats], penalty: Floats) -> Keys:
-    """The limits with their `overload_price`. While passing them is free, they are no limits."""
-    if not limits or not penalty.any():
+def security_keys(parts: Parts, outages: list[str], section: str) -> Keys:
+    """The `[security]` table, once lines and interfaces are added. `section` holds the outages."""
+    findings = parts.reading.findings
+    lines = parts.of_kind("line")
+    if any("overload_price" in part for part in (*lines, *parts.of_kind("interface"))):
+        findings.approximate(_SOFT_LIMITS)
+    if not outages:
         return {}
-    if np.ptp(penalty[penalty > 0]):
-        entry.approximate(f"a {key} that varies is its highest value in every period")
-    keys: Keys = {"overload_price": float(penalty.max())}
-    for ours, mw in limits.items():
-        unlimited_mw = -UNLIMITED_MW if ours == "min_mw" else UNLIMITED_MW
-        keys[ours] = plain(np.where(penalty > 0, mw, unlimited_mw))
-    return keys
+    if all(line.get("emergency_mw", UNLIMITED_MW) == UNLIMITED_MW for line in lines):
+        findings.harmless(f"{section} that no emergency limit makes binding")
+        return {}
+    return {"outages": outages}

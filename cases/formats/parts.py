@@ -43,6 +43,9 @@ class Parts:
     def of_kind(self, kind: str) -> list[Keys]:
         return self._lists.get(kind, [])
 
+    def buses_in_use(self) -> set[str]:
+        return buses_in_use(self._lists)
+
     def add_priced(
         self,
         kind: str,
@@ -124,6 +127,8 @@ class Parts:
         line_names = {}
         order = {"load": 1, "line": 1, "link": 1, "interface": 2}
         for kind in sorted(self._lists, key=lambda kind: order.get(kind, 0)):
+            if kind == "zone":  # zones have names of their own
+                continue
             for part in self._lists[kind]:
                 stated = part["name"]
                 while part["name"] in taken:
@@ -135,6 +140,11 @@ class Parts:
                 if kind == "line":
                     line_names[stated] = part["name"]
         return line_names
+
+
+def buses_in_use(lists: Mapping[str, list[Keys]]) -> set[str]:
+    keys = ("bus", "from_bus", "to_bus")
+    return {part[key] for parts in lists.values() for part in parts for key in keys if key in part}
 
 
 def islands(lists: Mapping[str, list[Keys]], networked: bool, findings: Findings) -> list[str]:

@@ -34,7 +34,7 @@ class Vocabulary:
 
 EGRET = Vocabulary(
     {"thermal": "generator", "renewable": "generator", "line": "branch", "link": "dc_branch"}
-    | {"storage": "storage", "load": "load"},
+    | {"storage": "storage", "load": "load", "interface": "interface"},
     {
         "market.period_minutes": "time_period_length_minutes",
         "market.periods": "the length of time_keys",
@@ -71,6 +71,10 @@ EGRET = Vocabulary(
         "stop_cost": "shutdown_cost",
         "must_run": "fixed_commitment",
         "limit_mw": "rating_long_term",
+        "emergency_mw": "rating_emergency",
+        "overload_price": "violation_penalty",
+        "interface.min_mw": "minimum_limit",
+        "interface.max_mw": "maximum_limit",
     },
 )
 UCJL = Vocabulary(
@@ -155,6 +159,7 @@ MATPOWER = Vocabulary(
         "to_bus": "tbus",
         "reactance": "x",
         "line.limit_mw": "rateA",
+        "emergency_mw": "rateC",
         "link.limit_mw": "Pmax",
         "phase_shift_degrees": "angle",
     },
@@ -162,9 +167,9 @@ MATPOWER = Vocabulary(
 RTS_GMLC = Vocabulary(
     dict.fromkeys(("thermal", "wind", "solar", "hydro", "storage"), "gen.csv")
     | {"line": "branch.csv", "link": "dc_branch.csv", "load": "bus.csv"}
-    | {"fuel": "gen.csv, Fuel"},
+    | {"fuel": "gen.csv, Fuel", "reserve": "reserves.csv"},
     {
-        "reserve.mw": "the spinning Requirement (MW)",
+        "reserve.mw": "the reserve's Requirement (MW)",
         "load.mw": "MW Load",
         "min_mw": "PMin MW",
         "max_mw": "PMax MW",
@@ -199,6 +204,9 @@ RTS_GMLC = Vocabulary(
         "to_bus": "To Bus",
         "reactance": "X",
         "line.limit_mw": "Cont Rating",
+        "emergency_mw": "STE Rating",
+        "start_minutes": "60 * Start Time Cold Hr",
+        "reserve.minutes": "Timeframe (sec) / 60",
         "link.limit_mw": "MW Load",
     },
 )

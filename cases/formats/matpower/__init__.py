@@ -167,6 +167,8 @@ def _line(row: Row, base_mva: float) -> dict[str, Any]:
     line["reactance"] = row[3] * (row[8] or 1.0) * BASE_MVA / base_mva
     if row[5] not in (0, math.inf):
         line["limit_mw"] = row[5]
+    if row[7] not in (0, math.inf, row[5]):
+        line["emergency_mw"] = row[7]
     if row[9]:
         line["phase_shift_degrees"] = row[9]
     angles = row[11:13]

@@ -1,6 +1,7 @@
 """An RTS-GMLC folder: its network, units and day-ahead series, for the chosen days."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import datetime, time
 from pathlib import Path
@@ -10,9 +11,16 @@ import numpy as np
 
 from poolmarket.cases.consistency.timestamps import HOUR, iso
 from poolmarket.cases.formats.findings import Findings
-from poolmarket.cases.formats.parts import islands
+from poolmarket.cases.formats.parts import buses_in_use, islands
 from poolmarket.cases.formats.rts_gmlc.files import Folder, Row
-from poolmarket.cases.formats.rts_gmlc.units import fuels, storage_keys, thermal_keys
+from poolmarket.cases.formats.rts_gmlc.reserves import is_eligible, product_keys, technology
+from poolmarket.cases.formats.rts_gmlc.units import (
+    fuels,
+    spinning_limit_mw,
+    start_minutes,
+    storage_keys,
+    thermal_keys,
+)
 from poolmarket.market.base.errors import CaseError, suggest
 from poolmarket.market.base.quantities import Floats, tidy
 
@@ -37,7 +45,7 @@ def source_folder(path: Path) -> Path | None:
 
 
 def convert(folder: Folder, findings: Findings, full: bool) -> dict[str, Any]:
-    """With `full`, thermal units state their fuel and heat rates in place of costs."""
+    """`full` adds fuels and heat rates, every reserve product, zones and emergency ratings."""
     return _Reader(folder, findings, full).case()
 
 
@@ -45,6 +53,8 @@ class _Reader:
     def __init__(self, folder: Folder, findings: Findings, full: bool) -> None:
         self.folder = folder
         self.findings = findings
+        self.full = full
+        self.products = folder.table("reserves.csv", required=False)
         self.generators = folder.table("gen.csv")
         burners = [row for row in self.generators if full and row.text("Unit Type") in _THERMAL]
         self.fuels, self.fuel_of = fuels(burners, findings)
@@ -66,20 +76,24 @@ class _Reader:
         loads = self._loads()
         assert folder.day  # the loads' series have asked for it
         midnight = datetime.combine(folder.day, time())
-        spinning, reserve_mw = self._reserve()
+        reserve: Any = None if self.full else self._summed_spinning()
         lists = {
             "load": loads,
-            **self._units(spinning),
+            **self._units(),
             "line": [self._line(row) for row in folder.table("branch.csv")],
             "link": [
                 self._ends(row) | {"limit_mw": row.number("MW Load")}
                 for row in folder.table("dc_branch.csv", required=False)
             ],
         }
+        zones = self._zones(buses_in_use(lists)) if self.full else {}
+        if self.full:
+            reserve = self._every_product(zones, lists)
         case = {
             "name": f"rts-gmlc-{folder.day}",
             "timestamps": [iso(midnight + hour * HOUR) for hour in range(24 * folder.days)],
-            "reserve": {"mw": reserve_mw} if spinning else None,
+            "reserve": reserve,
+            "zone": [{"name": area, "buses": buses} for area, buses in zones.items()],
             "islands": islands(lists, bool(lists["line"] or lists["link"]), self.findings),
             "fuel": self.fuels,
             **lists,
@@ -123,32 +137,58 @@ class _Reader:
             ]
         return loads
 
-    def _reserve(self) -> tuple[list[Row], Floats]:
-        spinning = []
+    def _requirement_mw(self, product: Row) -> Floats | float:
+        series = self._series(product.text("Reserve Product"), "Requirement")
+        return product.number("Requirement (MW)") if series is None else series
+
+    def _spinning(self) -> list[Row]:
+        return [row for row in self.products if row.text("Reserve Product").startswith("Spin_Up")]
+
+    def _summed_spinning(self) -> dict[str, Any] | None:
+        spinning = self._spinning()
         total_mw = np.zeros(24 * self.folder.days)
-        for product in self.folder.table("reserves.csv", required=False):
+        for product in self.products:
             name = product.text("Reserve Product")
-            if name.startswith("Spin_Up"):
-                spinning.append(product)
-                series = self._series(name, "Requirement")
-                total_mw += product.number("Requirement (MW)") if series is None else series
+            if product in spinning:
+                total_mw += self._requirement_mw(product)
                 self.findings.approximate(
                     "the spinning requirements are summed, and only thermal units meet them", name
                 )
             else:
                 self.pointers.pop(("DAY_AHEAD", name, "Requirement"), None)
                 self.findings.approximate("other reserves are left out", name)
-        return spinning, tidy(total_mw)
+        return {"mw": tidy(total_mw)} if spinning else None
 
-    def _units(self, spinning: list[Row]) -> dict[str, list[dict[str, Any]]]:
+    def _zones(self, used: set[str]) -> dict[str, list[str]]:
+        zones = defaultdict(list)
+        for name, bus in self.buses.items():
+            if name in used:
+                zones[bus.text("Area")].append(name)
+        return zones
+
+    def _every_product(
+        self, areas: Collection[str], lists: dict[str, list[dict[str, Any]]]
+    ) -> list[dict[str, Any]]:
+        technologies = {part.get("technology", "") for parts in lists.values() for part in parts}
+        return [
+            {"name": row.text("Reserve Product"), "mw": self._requirement_mw(row)}
+            | product_keys(row, areas, technologies)
+            for row in self.products
+        ]
+
+    def _units(self) -> dict[str, list[dict[str, Any]]]:
         units = defaultdict(list)
         for row in self.generators:
             name = row.text("GEN UID")
             kind = row.text("Unit Type")
             unit = {"name": name, "bus": self._bus(row, "Bus ID")}
-            unit["technology"] = row.text("Category") if row.has("Category") else kind
+            unit["technology"] = technology(row)
             if kind in _THERMAL:
-                keys = thermal_keys(row, spinning, self.fuel_of.get(name))
+                keys = thermal_keys(row, self.fuel_of.get(name))
+                if not self.full:
+                    keys["reserve_max_mw"] = spinning_limit_mw(row, self._spinning())
+                elif (minutes := start_minutes(row)) is not None:
+                    keys["start_minutes"] = minutes
                 if (max_mw := self._series(name, "PMax MW")) is not None:
                     keys["max_mw"] = max_mw
                 units["thermal"].append(unit | keys)
@@ -156,15 +196,23 @@ class _Reader:
                     "the initial state is assumed: every thermal unit is on, and free to stop"
                 )
             elif kind in _RENEWABLE:
-                units[_RENEWABLE[kind]].append(unit | self._renewable(row, name, kind))
+                keys = self._renewable(row, name, kind)
+                units[_RENEWABLE[kind]].append(unit | keys | self._reserve_offer(row))
             elif kind == "STORAGE":
-                units["storage"].append(unit | storage_keys(row, self.reservoirs))
+                keys = storage_keys(row, self.reservoirs)
+                units["storage"].append(unit | keys | self._reserve_offer(row))
             elif kind == "SYNC_COND":
                 self.findings.approximate("synchronous condensers are left out", name)
             else:
                 known = (*_THERMAL, *_RENEWABLE, "STORAGE", "SYNC_COND")
                 raise CaseError(f"{row.place}: Unit Type {kind} is unknown; {suggest(kind, known)}")
         return units
+
+    def _reserve_offer(self, row: Row) -> dict[str, float]:
+        """A plant that is not thermal offers reserve only if it says so."""
+        if self.full and any(is_eligible(row, product) for product in self.products):
+            return {"reserve_max_mw": row.number("PMax MW")}
+        return {}
 
     def _renewable(self, row: Row, name: str, kind: str) -> dict[str, Any]:
         rating_mw = row.number("PMax MW")
@@ -199,4 +247,6 @@ class _Reader:
         line = self._ends(row) | {"reactance": row.number("X") * (row.number("Tr Ratio", 0) or 1)}
         if limit_mw := row.number("Cont Rating"):
             line["limit_mw"] = limit_mw
+        if self.full and (emergency_mw := row.number("STE Rating", 0)):
+            line["emergency_mw"] = emergency_mw
         return line

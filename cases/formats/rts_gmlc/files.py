@@ -18,6 +18,7 @@ from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.record import LARGEST
 
 _CLOCK = ("Year", "Month", "Day", "Period")
+_ONLY = "the value"  # the one series of a file that has a row for each day
 _BLANK = ("", "NA", "N/A")
 
 
@@ -90,7 +91,7 @@ class Folder:
             self._series[path] = self._hourly(path)
         columns = self._series[path]
         wanted = pointer.text("Object")
-        for name in (wanted, *names):
+        for name in (wanted, *names, _ONLY):
             if name in columns:
                 return columns[name]
         raise CaseError(f"{path.name}: no column is named {wanted!r}; {suggest(wanted, columns)}")
@@ -98,6 +99,8 @@ class Folder:
     def _hourly(self, path: Path) -> dict[str, Floats]:
         lines = self._lines(path)
         _, header = next(lines)
+        if len(header) > 3 and header == [*_CLOCK[:3], *map(str, range(1, len(header) - 2))]:
+            header, lines = [*_CLOCK, _ONLY], _a_row_a_period(lines)
         if tuple(header[:4]) != _CLOCK:
             raise CaseError(f"{path.name}: its first columns must be {', '.join(_CLOCK)}")
         rows = {}
@@ -160,6 +163,12 @@ class Folder:
                 raise CaseError(
                     f"line {reader.line_num} is not CSV ({error}); correct it"
                 ) from None
+
+
+def _a_row_a_period(days: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+    for line, cells in days:
+        for period, cell in enumerate(cells[3:], 1):
+            yield line, [*cells[:3], str(period), cell]
 
 
 def _numbers(path: Path, columns: list[str], line: int, cells: list[str]) -> list[float]:

@@ -6,9 +6,11 @@ from typing import Any
 
 from poolmarket.cases.formats.findings import Findings
 from poolmarket.cases.formats.rts_gmlc.files import Row
+from poolmarket.cases.formats.rts_gmlc.reserves import is_eligible
 from poolmarket.market.base.errors import CaseError
 
 _TONNES_PER_LB = 0.45359237e-3
+_NEVER_HOURS = 9999
 _FUEL_PRICE = "Fuel Price $/MMBTU"
 
 
@@ -45,18 +47,14 @@ def _grade_names(fuel: str, burners: list[list[Row]]) -> list[str]:
     return [f"{fuel} {rows[0].text('GEN UID')}" for rows in burners]
 
 
-def thermal_keys(row: Row, spinning: list[Row], fuel: str | None) -> dict[str, Any]:
+def thermal_keys(row: Row, fuel: str | None) -> dict[str, Any]:
     """With a `fuel` the unit states what it burns, and otherwise what that costs."""
     min_mw, max_mw = row.number("PMin MW"), row.number("PMax MW")
-    mw_per_minute = row.number("Ramp Rate MW/Min")
     min_up = row.number("Min Up Time Hr")
-    ramp_mw = round(60 * mw_per_minute, 9)
+    ramp_mw = round(60 * row.number("Ramp Rate MW/Min"), 9)
     costs = _fuel_keys(row, max_mw, fuel) if fuel else _costs(row, max_mw)
     if stop_cost := row.number("Non Fuel Shutdown Cost $", 0):
         costs["stop_cost"] = stop_cost
-    minutes = [
-        product.number("Timeframe (sec)") / 60 for product in spinning if _eligible(row, product)
-    ]
     return {
         "min_mw": min_mw,
         "max_mw": max_mw,
@@ -68,15 +66,18 @@ def thermal_keys(row: Row, spinning: list[Row], fuel: str | None) -> dict[str, A
         "ramp_down_mw_per_hour": ramp_mw,
         "start_max_mw": max(min_mw, ramp_mw),
         "stop_max_mw": max(min_mw, ramp_mw),
-        "reserve_max_mw": round(mw_per_minute * min(minutes, default=0), 9),
     }
 
 
-def _eligible(unit: Row, product: Row) -> bool:
-    column = "Eligible Device SubCategories"
-    if not product.has(column):
-        return True
-    return unit.text("Category") in map(str.strip, product.text(column).strip("()").split(","))
+def spinning_limit_mw(row: Row, spinning: list[Row]) -> float:
+    """What the unit can ramp within the response time of the products that it may hold."""
+    seconds = [each.number("Timeframe (sec)") for each in spinning if is_eligible(row, each)]
+    return round(row.number("Ramp Rate MW/Min") * min(seconds, default=0) / 60, 9)
+
+
+def start_minutes(row: Row) -> float | None:
+    hours = row.number("Start Time Cold Hr", _NEVER_HOURS)
+    return 60 * hours if hours < _NEVER_HOURS else None
 
 
 def _costs(row: Row, max_mw: float) -> dict[str, Any]:

@@ -8,11 +8,10 @@ import numpy as np
 
 from poolmarket.cases.formats.entries import Entry
 from poolmarket.cases.formats.limits import (
-    SOFT_LIMITS,
     UNLIMITED_MW,
     interface_limits,
     known_branch,
-    softened,
+    security_keys,
 )
 from poolmarket.cases.formats.parts import Keys, Parts, plain
 from poolmarket.cases.formats.ucjl.keys import checked_entries
@@ -44,22 +43,11 @@ def add_network(parts: Parts, root: Entry, parameters: Entry) -> Keys:
         rating_mw = shunt.number("Conductance (p.u.)", 0, least=-LARGEST) * base_mva
         if (mw := rating_mw * np.array(shunt.flags("Status", True))).any():
             parts.add("load", shunt.name, {"bus": bus, "mw": plain(mw)})
-    return _security(parts, outages)
-
-
-def _security(parts: Parts, outages: list[str]) -> Keys:
-    findings = parts.reading.findings
-    security: Keys = {}
-    if any("overload_price" in part for k in ("line", "interface") for part in parts.of_kind(k)):
-        findings.approximate(SOFT_LIMITS)
-    emergency_mw = (line.get("emergency_mw", UNLIMITED_MW) for line in parts.of_kind("line"))
-    if outages and any(mw != UNLIMITED_MW for mw in emergency_mw):
-        security["outages"] = outages
-        findings.approximate(
+    security = security_keys(parts, outages, "Contingencies")
+    if security:
+        root.reading.findings.approximate(
             "a line pays for each outage that overloads it, where that tool charges only its worst"
         )
-    elif outages:
-        findings.harmless("Contingencies that no emergency limit makes binding")
     return security
 
 
@@ -67,8 +55,18 @@ def _ends(line: Entry) -> Keys:
     return {"from_bus": line.bus("Source bus"), "to_bus": line.bus("Target bus")}
 
 
-def _penalty(entry: Entry) -> Floats:
-    return entry.series(_PENALTY, _DEFAULT_PENALTY, least=0) / entry.reading.hours
+def _softened(entry: Entry, limits: dict[str, Floats]) -> Keys:
+    """The limits with their `overload_price`. While passing them is free, they are no limits."""
+    penalty = entry.series(_PENALTY, _DEFAULT_PENALTY, least=0) / entry.reading.hours
+    if not limits or not penalty.any():
+        return {}
+    if np.ptp(penalty[penalty > 0]):
+        entry.approximate(f"a {_PENALTY} that varies is its highest value in every period")
+    keys: Keys = {"overload_price": float(penalty.max())}
+    for ours, mw in limits.items():
+        unlimited_mw = -UNLIMITED_MW if ours == "min_mw" else UNLIMITED_MW
+        keys[ours] = plain(np.where(penalty > 0, mw, unlimited_mw))
+    return keys
 
 
 def _limits(line: Entry, unit: str, has_outages: bool) -> Keys:
@@ -79,7 +77,7 @@ def _limits(line: Entry, unit: str, has_outages: bool) -> Keys:
         limits["emergency_mw"] = emergency_mw
     elif limits and has_outages:  # there it is then unlimited, and ours would be the normal limit
         limits["emergency_mw"] = np.array([UNLIMITED_MW])
-    return softened(line, _PENALTY, limits, _penalty(line))
+    return _softened(line, limits)
 
 
 def _line(line: Entry) -> Keys:
@@ -116,7 +114,7 @@ def _add_interface(parts: Parts, interface: Entry, lines: Collection[str]) -> No
         for line in stated.data
     }
     limits = interface_limits(interface, "Net flow lower limit (MW)", "Net flow upper limit (MW)")
-    keys = softened(interface, _PENALTY, limits, _penalty(interface))
+    keys = _softened(interface, limits)
     if weights:
         parts.add("interface", interface.name, {"lines": weights} | keys)
     else:

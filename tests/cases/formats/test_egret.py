@@ -165,7 +165,30 @@ def test_the_network_comes_across_and_converts(tmp_path, cli):
         ({"unit": {"p_min": 0, "p_max": series(0, 90), "startup_cost": 5}}, "maximum output of 0"),
         ({"system": {"regulation_up_requirement": series(0, 1)}}, "regulation_up_requirement"),
         ({"zone": {"Z": {"reserve_requirement": 4}}}, "reserve_requirement (Z)"),
-        ({"contingency": {"N-1": {}}}, "contingency (N-1)"),
+        ({"security_constraint": {"sc": {}}}, "security_constraint (sc)"),
+        (
+            {
+                "branch": {"L": LINE, "M": LINE},
+                "contingency": {"N-2": {"branch_contingency": ["L", "M"]}},
+            },
+            "a contingency of several branches (N-2)",
+        ),
+        (
+            {
+                "branch": {"L": LINE | {"rating_long_term": 9, "rating_emergency": 9}, "M": LINE},
+                "contingency": {"c": {"branch_contingency": "M"}},
+                "system": {"contingency_flow_violation_cost": 7},
+            },
+            "differs from contingency_flow_violation_cost (L)",
+        ),
+        (
+            {"system": {"spinning_reserve_requirement": 4}, "unit": {"startup_capacity": 50}},
+            "spinning_reserve that is free of a unit's ramp, start-up and shutdown limits (G)",
+        ),
+        (
+            {"system": {"flexible_ramp_up_requirement": 4, "reserve_ramping_constraints": True}},
+            "reserve_ramping_constraints",
+        ),
         ({"hydrogen": {"H": {}}}, "hydrogen"),
         ({"storage": {"S": STORE | {"ramp_up_input_60min": 1}}}, "ramp_up_input_60min (S)"),
         ({"branch": {"L": LINE | {"planned_outage": series(0, 1)}}}, "planned_outage"),
@@ -186,7 +209,7 @@ def test_what_cannot_change_the_answer_is_only_listed(tmp_path):
 
 
 def test_the_commands_refuse_until_told_and_a_conversion_keeps_the_list(tmp_path, cli):
-    path = saved(tmp_path, instance(unit={"startup_curve": [5]}, contingency={"a\nb = 1": {}}))
+    path = saved(tmp_path, instance(unit={"startup_curve": [5]}, fuel_supply={"a\nb = 1": {}}))
     for command in (["run"], ["check"], ["compare"], ["new", "ours", "--from"]):
         done = cli(*command, path)
         assert done.status == 2
@@ -228,15 +251,14 @@ def published(folder, name):
 
 
 LARGE = [f"test_case_{number}" for number in range(1, 6)]
-EXACT = ["tiny_uc_9", "tiny_uc_tc_11"]
+EXACT = ["tiny_uc_9", *(f"tiny_uc_tc_{number}" for number in (3, 4, 9, 10, 11))]
 # These overload a soft line. The optima are Egret 0.6.2's with SlackType.NONE.
 WITH_HARD_LINES = {"tiny_uc_tc_4": 488012.7579322, "tiny_uc_tc_10": -1551451.2588681}
 REFUSED = {
-    "spinning_reserve_requirement": "1 6 7 10 11 tc tc_2 tc_7 tc_8 tc_disconnected",
+    "regulation_up_requirement": "1 6 7 10 11 tc tc_2 tc_7 tc_8 tc_disconnected",
     "fuel_supply (fs_GEN1, fs_GEN6": "2 3 4 5 8",
     "aux_fuel_capable (GEN1": "3 4 5",
     "startup_curve (GEN2_0_t, GEN5_0_t)": "11",
-    "interface (Interface1)": "tc_2 tc_3 tc_8 tc_9",
     "security_constraint (sc1)": "tc_5 tc_6",
     "has no load": "12",
 }
@@ -249,10 +271,22 @@ def test_the_published_optimum_lies_between_our_bound_and_our_cost(egret, name):
     assert 0.997 * optimum <= found["bound"] - 0.01 <= optimum <= found["offer_cost"] + 0.01
 
 
-@pytest.mark.parametrize("name", [*EXACT, *WITH_HARD_LINES])
+@pytest.mark.parametrize("name", EXACT)
 def test_the_optimum_is_egrets(egret, name):
-    optimum = WITH_HARD_LINES.get(name) or published(egret, name)
-    assert pm.run(egret / f"{name}.json", gap=0).offer_cost == pytest.approx(optimum, abs=0.01)
+    cost = pm.run(egret / f"{name}.json", gap=0).offer_cost
+    assert cost == pytest.approx(published(egret, name), abs=0.01)
+
+
+@pytest.mark.parametrize(("name", "optimum"), WITH_HARD_LINES.items())
+def test_without_overload_prices_it_is_egrets_with_no_slacks(egret, name, optimum):
+    case = pm.load(egret / f"{name}.json").without("overload_price")
+    assert pm.run(case, gap=0).offer_cost == pytest.approx(optimum, abs=0.01)
+
+
+def test_the_secure_days_optimum_lies_between_our_bound_and_our_cost(egret):
+    # Egret 0.6.2's, with every contingency; benchmarks/secure_egret.py proves it.
+    found = pm.run(egret / "security" / "test_scuc_masked.json", gap=0.03).to_dict()
+    assert 714_162 <= found["bound"] - 0.01 <= 733_995.14 <= found["offer_cost"] + 0.01
 
 
 def test_every_other_instance_is_refused_by_name(egret):
@@ -375,3 +409,85 @@ def test_a_fault_that_a_change_makes_is_in_the_changes_words(tmp_path):
 def test_fuel_and_unit_type_are_the_technology(tmp_path, labels, technology):
     data = instance(unit=labels, generator={"backup": BACKUP | {"fuel": "W"}})
     assert pm.load(saved(tmp_path, data)).technologies() == {"G": technology, "backup": "W"}
+
+
+LOST = {"c": {"branch_contingency": "G"}}  # a line with a unit's name
+FREE = LINE | {"rating_long_term": None}
+CUT = {"lines": ["l", "G"], "line_orientation": [-1, -1], "maximum_limit": 20}
+AT_20_MW = 2 * 300 + (10 + 30) * 100  # the backup gives the rest
+
+
+@pytest.mark.parametrize(
+    ("keys", "cost"),
+    [
+        ({"branch": {"l": LINE | {"violation_penalty": 7}}}, 1000 + 40 * 7),
+        ({"branch": {"l": LINE}, "system": {"load_mismatch_cost": 14}}, 1000 + 40 * 7),
+        (
+            {
+                "branch": {"l": LINE | {"violation_penalty": None}},
+                "system": {"load_mismatch_cost": 14},
+            },
+            AT_20_MW,
+        ),
+        ({"branch": {"l": FREE | {"rating_emergency": 20}, "G": FREE}}, 1000),
+        (
+            {"branch": {"l": FREE | {"rating_emergency": 20}, "G": FREE}, "contingency": LOST},
+            AT_20_MW,
+        ),
+        (
+            {
+                "branch": {"l": FREE | {"rating_emergency": 20}, "G": FREE},
+                "contingency": LOST,
+                "system": {"contingency_flow_violation_cost": 7},
+            },
+            1000 + 40 * 7,
+        ),
+        (  # with no emergency rating, l may take all of the flow
+            {
+                "branch": {
+                    "l": LINE | {"rating_long_term": 25},
+                    "G": FREE | {"rating_emergency": 1},
+                },
+                "contingency": LOST,
+            },
+            1000,
+        ),
+        ({"branch": {"l": FREE, "G": FREE}, "interface": {"i": CUT}}, AT_20_MW),
+        (
+            {"branch": {"l": FREE, "G": FREE}, "interface": {"i": CUT | {"violation_penalty": 7}}},
+            1000 + 40 * 7,
+        ),
+    ],
+)
+def test_soft_limits_contingencies_and_interfaces(tmp_path, keys, cost):
+    path = saved(tmp_path, instance(unit={"bus": "b"}, **keys))
+    assert pm.run(path, gap=0).offer_cost == pytest.approx(cost)
+
+
+SPIN = "spinning_reserve_requirement"
+NORTH = {"area": {"N": {SPIN: 20}}, "bus": {"a": {"area": "N"}}}
+
+
+@pytest.mark.parametrize(
+    ("unit", "system", "elements", "cost"),
+    [
+        # G has 80 MW to spare, then 60, and ramps 66.67 MW in ten minutes. A MW short costs 2.
+        ({}, {SPIN: 70}, {}, 1000 + (70 - 400 / 6 + 10) * 2),
+        ({"spinning_capacity": 30, "spinning_cost": 1}, {SPIN: 40}, {}, 1000 + 2 * (30 + 10 * 2)),
+        ({}, {SPIN: 40, "reserve_requirement": 30}, {}, 1000 + 10 * 1),
+        ({}, {"flexible_ramp_down_requirement": 30}, {}, 1000 + 10 * 1.1),
+        ({}, {"flexible_ramp_up_requirement": 30, SPIN: 40}, {}, 1000 + 10 * 1.1),
+        ({"area": "N", "spinning_capacity": 30}, {SPIN: 40}, NORTH, 1000 + 2 * 10 * 2),
+        ({"area": "S"}, {SPIN: 40}, NORTH, 1000 + 2 * 20 * 2),
+    ],
+)
+def test_the_reserves_that_we_share(tmp_path, unit, system, elements, cost):
+    data = instance(unit=unit, system=system | {"load_mismatch_cost": 10}, **elements)
+    assert pm.run(saved(tmp_path, data), gap=0).offer_cost == pytest.approx(cost)
+
+
+def test_an_area_with_a_requirement_is_a_zone(tmp_path, cli):
+    path = saved(tmp_path, instance(unit={"area": "N"}, **NORTH))
+    case = pm.load(path)
+    assert (case.reserve[0].zones, case.zone[0].buses) == (("area N",), ("a",))
+    assert survives_conversion(cli, path)

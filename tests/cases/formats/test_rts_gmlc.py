@@ -22,7 +22,7 @@ PLANT = {"PMax MW": 40, "PMin MW": 0}
 BATTERY = {"PMax MW": 5, "Pump Load MW": 4, "Storage Roundtrip Efficiency": 85}
 UNITS = {"STEAM": COAL, "NUCLEAR": COAL | {"Category": "Nuclear"}, "WIND": PLANT, "HYDRO": PLANT}
 UNITS |= {"CSP": PLANT, "SYNC_COND": {}, "STORAGE": BATTERY}
-HOURLY = {"1": 200, "WIND": 10, "HYDRO": 20, "CSP": 45, "Spin_Up_R1": 3}
+HOURLY = {"1": 200, "WIND": 10, "HYDRO": 20, "CSP": 45, "Spin_Up_R1": 3, "Reg_Up": 2}
 
 
 def pointer(name, parameter, simulation="DAY_AHEAD"):
@@ -37,7 +37,7 @@ def periods(steps, values):
 
 def tables():
     ends, spinning = {"From Bus": 1, "To Bus": 2}, {"Timeframe (sec)": 600, "Requirement (MW)": 4}
-    spinning["Eligible Device SubCategories"] = "(Gas CT,Coal)"
+    spinning |= {"Eligible Device SubCategories": "(Gas CT,Coal)", "Direction": "Up"}
     head = {"position": "head", "Max Volume GWh": 0.02, "Initial Volume GWh": 0.01}
     return {
         "SourceData/bus": [{"Bus ID": n, "Area": 1, "MW Load": mw} for n, mw in [(1, 1), (2, 3)]],
@@ -252,7 +252,7 @@ def test_a_carbon_price_moves_a_real_day_from_coal_to_gas(rts):
     assert_same_costs(pm.load(rts, day="2020-07-05"), case)
 
     def burnt(price):
-        found = pm.run(case.set("carbon.price", price), gap=0.05).to_dict()
+        found = pm.run(case.without("reserve").set("carbon.price", price), gap=0.05).to_dict()
         mwh = Counter()
         for unit in case.thermal:
             mwh[unit.fuel] += sum(found["schedule"][unit.name]["mw"])
@@ -282,3 +282,42 @@ def test_a_bus_that_no_branch_reaches_is_an_island(tmp_path):
     case = pm.load(write(tmp_path, files), day="2020-02-28")
     assert case.islands == ("3",)
     assert "is an island (3)" in str(case.source.notes)
+
+
+def test_full_states_each_product_with_its_regions_and_providers(tmp_path):
+    files = tables()
+    files["SourceData/bus"][1]["Area"] = 2
+    files["SourceData/timeseries_pointers"] += [
+        pointer(2, "MW Load") | {"Data File": "../Series/by_day.csv"},
+        pointer("Down", "Requirement") | {"Data File": "../Series/by_day.csv"},
+    ]
+    hours = {str(hour): hour for hour in range(1, 25)}
+    files["Series/by_day"] = [{"Year": 2020, "Month": 2, "Day": 28} | hours]
+    down = {"Reserve Product": "Down", "Timeframe (sec)": 300, "Direction": "Down"}
+    down |= {"Eligible Regions": "(1, 2)", "Eligible Device SubCategories": "(Coal,WIND)"}
+    files["SourceData/reserves"][0]["Eligible Regions"] = 1
+    files["SourceData/reserves"].append(down)
+    files["SourceData/branch"][0]["STE Rating"] = 170
+    case = pm.load(write(tmp_path, files), day="2020-02-28", full=True)
+    assert [(p.name, p.direction, p.minutes, p.zones, p.providers) for p in case.reserve] == [
+        ("Spin_Up_R1", "up", 10, ("1",), ("Coal",)),
+        ("Spin_Up_R2", "up", 10, None, ("Coal",)),
+        ("Reg_Up", "up", 10, None, ("Coal",)),
+        ("Down", "down", 5, ("1", "2"), ("Coal", "WIND")),
+    ]
+    assert [p.mw for p in case.reserve] == [(3,) * 24, 4, (2,) * 24, tuple(range(1, 25))]
+    assert {zone.name: zone.buses for zone in case.zone} == {"1": ("1",), "2": ("2",)}
+    assert (case["WIND"].reserve_max_mw, case["STEAM"].start_minutes) == (40, 9 * 60)
+    assert case.line[0].emergency_mw == 170
+    down["Eligible Regions"] = 3
+    said = refusal(write(tmp_path, files), day="2020-02-28", full=True)
+    assert "Eligible Regions names '3', which is no Area" in said
+
+
+def test_a_real_day_buys_all_seven_products(rts):
+    found = pm.run(pm.load(rts, day="2020-07-05", full=True), gap=0.05).to_dict()
+    assert (len(found["reserves"]), found["violations"]) == (7, [])
+    path = rts / "RTS_Data/timeseries_data_files/Reserves/DAY_AHEAD_regional_Reg_Down.csv"
+    row = next(line for line in path.read_text().splitlines() if line.startswith("2020,7,5,"))
+    required_mw = [float(cell) for cell in row.split(",")[3:]]
+    assert found["reserves"]["Reg_Down"]["awarded_mw"] == pytest.approx(required_mw, abs=1e-3)
