@@ -18,7 +18,7 @@ FEASIBLE_SEEDS = [seed for seed in range(24) if seed not in (8, 11, 14, 21)]
 
 @pytest.fixture
 def products(monkeypatch):
-    """No key of a case states several products, so they are put straight into the book."""
+    """Plain products, put straight into the book."""
 
     def use(**reserves):
         monkeypatch.setattr(order_book, "reserve_products", lambda case: reserves)
