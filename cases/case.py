@@ -209,15 +209,18 @@ class Case(Record):
 
     def _require_usable_names(self) -> None:
         links = {link.name for link in self.link}
+        products = {each.name for each in self.reserve} if isinstance(self.reserve, tuple) else ()
         names = Counter(asset.name for _, asset in self.participants())
         for kind, asset in self.participants():
             if names[asset.name] > 1:
                 raise ValueError(f"{kind} {asset.name!r}: the name is used twice; rename one")
             stem, _, suffix = asset.name.rpartition(".")
+            holder, _, product = asset.name.partition(".reserves.")
             if (
                 asset.name == "period"
                 or (asset.name == "timestamp" and self.timestamps)
                 or (stem in names and suffix in COLUMN_SUFFIXES)
+                or (holder in names and product in products)
                 or (stem in links and suffix == "flow_mw")
             ):
                 raise ValueError(

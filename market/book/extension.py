@@ -8,7 +8,7 @@ OWN = "own"  # the quantity of a term on one of the user's own variables
 
 
 class Term(NamedTuple):
-    """`coefficient` times a quantity: on, mw, reserve_mw, stored_mwh, FLOW or OWN."""
+    """`coefficient` times a quantity of a schedule, such as on or mw, or FLOW or OWN."""
 
     coefficient: float
     quantity: str

@@ -11,12 +11,13 @@ from pyomo.repn import generate_standard_repn
 from poolmarket.market.base.errors import CaseError
 from poolmarket.market.book.extension import FLOW, OWN, Extension, Row, Term, Variable
 from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.resources import award_key
 
 _READABLE = (pyo.Constraint, pyo.Var, pyo.Set, pyo.RangeSet, pyo.Param, pyo.Expression, pyo.Block)
 
 
 def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extension:
-    """Call `extend` on a model of on, mw, reserve_mw, stored_mwh and flow, by name and period."""
+    """Call `extend` on a model of on, mw, reserve_mw, reserves, stored_mwh and flow."""
     model = pyo.ConcreteModel()
     model.periods = pyo.RangeSet(book.periods)
     promised: dict[int, tuple[str, str, int]] = {}
@@ -31,6 +32,11 @@ def read_extension(book: OrderBook, extend: Callable[[Any], object]) -> Extensio
         variables = pyo.Var([offer.name for offer in offers], model.periods, domain=domain)
         model.add_component(quantity, variables)
         promised |= {id(v): (quantity, name, t - 1) for (name, t), v in variables.items()}
+    if book.products.listed:
+        holders = [offer.name for offer in (*book.thermal, *reserve_plants)]
+        model.reserves = pyo.Var(holders, book.products.names, model.periods)
+        for (name, product, t), variable in model.reserves.items():
+            promised[id(variable)] = award_key(product), name, t - 1
     if book.grid.branches:
         flow = pyo.Var([branch.name for branch in book.grid.branches], model.periods)
         model.add_component(FLOW, flow)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from poolmarket.market.base.errors import CaseError, suggest
+from poolmarket.market.base.errors import CaseError, some_of, suggest
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.base.record import LARGEST
 from poolmarket.market.book.order_book import OrderBook
@@ -24,7 +24,8 @@ class ClearedDay:
     """What the operator knows once the day is cleared. Tables are period x name.
 
     It has `offers` by name, the tables `schedule`, `on`, `reserve_mw` and `flows`, and `market`,
-    `buses` and `periods`. It holds no true costs.
+    `buses` and `periods`. `awards_mw` has such a table for each reserve product. It holds no true
+    costs.
     """
 
     def __init__(
@@ -44,16 +45,25 @@ class ClearedDay:
         self.schedule = table_of("mw")
         self.on = table_of("on")
         self.reserve_mw = table_of("reserve_mw")
+        producers = [offer.name for offer in book.producers]
+        self.awards_mw = {
+            product: self._table(dict(zip(producers, awards_mw, strict=True)))
+            for product, awards_mw in zip(book.reserves, schedule.awards_mw, strict=True)
+        }
         names = (branch.name for branch in book.grid.branches)
         self.flows = self._table(dict(zip(names, schedule.flows_mw(book), strict=True)))
 
-    def prices(self, rule: str) -> tuple[pd.DataFrame, pd.Series[float]]:
-        """A built-in rule's energy prices by bus and its reserve prices, before clipping."""
+    def prices(self, rule: str) -> tuple[pd.DataFrame, Any]:
+        """A built-in rule's energy prices by bus and its reserve prices, before clipping.
+
+        Reserve prices are a Series for `[reserve]`, and period x product for `[[reserve]]`.
+        """
         if rule not in self._rules:
             raise CaseError(f"{rule!r} is not available here; {suggest(rule, self._rules)}")
         found = self._rules[rule]()
-        reserve = self._table(dict(zip(self._book.reserves, found.reserve, strict=True))).iloc[:, 0]
-        return self._table(self._book.grid.by_bus(found.energy)), reserve
+        reserve = self._table(dict(zip(self._book.reserves, found.reserve, strict=True)))
+        energy = self._table(self._book.grid.by_bus(found.energy))
+        return energy, reserve if self._book.products.listed else reserve.iloc[:, 0]
 
     def _table(self, columns: Mapping[str, Any]) -> pd.DataFrame:
         import pandas as pd
@@ -69,7 +79,6 @@ def own_prices(
     options: Options,
 ) -> Prices:
     """Call the rule, which returns energy prices and reserve prices."""
-    book.require_sole_reserve("a pricing rule of your own")
     notes: list[str] = []
 
     def bound(other: PricingRule) -> Callable[[], Prices]:
@@ -87,13 +96,28 @@ def own_prices(
         if not isinstance(answer, tuple):
             raise TypeError
         energy, reserve = answer
-        return Prices(_by_node(energy, book), _series(reserve, book)[None], tuple(notes))
+        return Prices(_by_node(energy, book), _by_product(reserve, book), tuple(notes))
     except (TypeError, ValueError, KeyError):
-        raise CaseError(
+        wanted = (
             f"pricing rule {book.market.pricing_name} must return (energy, reserve): each a finite "
             f"number or one a period. Energy may also be a table with a column for each "
             "bus, which can differ only where there are lines or links"
-        ) from None
+        )
+        if book.products.listed:
+            wanted += f". Reserve is a table with a column for each of {some_of(book.reserves)}"
+        raise CaseError(wanted) from None
+
+
+def _by_product(reserve: Any, book: OrderBook) -> Floats:
+    """One number serves all products. One series serves only a sole product."""
+    products = book.products
+    if products.listed and (isinstance(reserve, Mapping) or hasattr(reserve, "columns")):
+        if len(list(reserve)) != len(products.names):
+            raise ValueError
+        return np.array([_series(reserve[name], book) for name in products.names])
+    if len(products.names) > 1 and np.ndim(reserve):
+        raise ValueError
+    return np.tile(_series(reserve, book), (len(products.names), 1))
 
 
 def _by_node(energy: Any, book: OrderBook) -> Floats:

@@ -7,7 +7,7 @@ from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.model_size import too_large
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.plain import to_plain
-from poolmarket.market.base.errors import log_notes, naming
+from poolmarket.market.base.errors import counted, log_notes, naming
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.clearing import require_clearable
@@ -50,12 +50,29 @@ def understand(case: Case) -> dict[str, Any]:
         },
         "demand_mw": book.load_mw.sum(axis=0).tolist(),
         "reserve_mw": book.reserve_mw.tolist(),
+        **_products(book),
         "thermal_offers": {unit.name: _offer(unit) for unit in book.thermal},
         "offered_mw": dict(
             zip((f.name for f in book.renewables), book.offered_mw.tolist(), strict=True)
         ),
         "notes": notes,
     }
+
+
+def _products(book: OrderBook) -> dict[str, Any]:
+    """Only for `[[reserve]]`."""
+    products = book.products
+    if not products.listed:
+        return {}
+    listed = {
+        product.name: {
+            "direction": product.direction,
+            "requirement_mw": book.requirement_mw[p].tolist(),
+            "providers": int((products.limit_mw[p] > 0).sum()),
+        }
+        for p, product in enumerate(products.records)
+    }
+    return {"reserves": listed}
 
 
 def _security(book: OrderBook) -> dict[str, int]:
@@ -91,7 +108,13 @@ def show(data: dict[str, Any]) -> None:
     layout.say("; ".join(f"{key} {market[key]}" for key in rules))
     demand_mwh = megawatts(sum(data["demand_mw"]) * hours)
     layout.say(f"demand {_span(data['demand_mw'], megawatts)} MW, {demand_mwh} MWh in all")
-    layout.say(f"reserve {_span(data['reserve_mw'], megawatts)} MW")
+    if "reserves" not in data:
+        layout.say(f"reserve {_span(data['reserve_mw'], megawatts)} MW")
+    for name, own in data.get("reserves", {}).items():
+        layout.say(
+            f"reserve {name}: {_span(own['requirement_mw'], megawatts)} MW {own['direction']}, "
+            f"from {counted(own['providers'], 'provider')}"
+        )
     if data["network"]["lines"] or data["network"]["links"]:
         counts = data["network"].items()
         layout.say("; ".join(f"{part.replace('_', ' ')} {count:,}" for part, count in counts))
@@ -100,13 +123,15 @@ def show(data: dict[str, Any]) -> None:
         for kind, size in data["participants"].items()
     ]
     layout.table("Participants", ["kind", "count", "peak MW offered or asked"], rows)
-    _show_offers(data["thermal_offers"])
+    _show_offers(data["thermal_offers"], list(data.get("reserves", ())))
 
 
-def _show_offers(offers: dict[str, dict[str, Any]]) -> None:
+def _show_offers(offers: dict[str, dict[str, Any]], products: list[str]) -> None:
     rows = []
     for name in sorted(offers, key=natural):
         offer = offers[name]
+        price = offer["reserve_price"]
+        prices = [price.get(each, 0.0) for each in products] if isinstance(price, dict) else [price]
         rows.append(
             [
                 name,
@@ -115,7 +140,7 @@ def _show_offers(offers: dict[str, dict[str, Any]]) -> None:
                 str(len(offer["blocks"])),
                 _span([block["price"] for block in offer["blocks"]], cents),
                 _span([step["cost"] for step in offer["start_cost"]], megawatts),
-                _span([offer["reserve_price"]], cents),
+                _span(prices or [0.0], cents),
             ]
         )
     header = ["unit", "min MW", "max MW", "blocks", "block prices", "start cost", "reserve price"]

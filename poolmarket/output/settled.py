@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.time_index import time_index
-from poolmarket.output import binding, production, tables
+from poolmarket.output import binding, production, reserves, tables
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics
@@ -98,8 +98,21 @@ class Settled(ABC):
 
     @property
     def reserve_prices(self) -> pd.DataFrame:
-        """Period x product; the one product is "spinning"."""
+        """Period x product; that of `[reserve]` is "spinning"."""
         return self._over_periods(lambda day: day.reserve_prices)
+
+    @property
+    def reserves(self) -> pd.DataFrame:
+        """Period x (product, figure): requirement_mw, awarded_mw, short_mw and price.
+
+        It has no columns unless the case lists its products as `[[reserve]]`.
+        """
+        return self._over_periods(reserves.by_product_and_key)
+
+    @property
+    def awards_mw(self) -> pd.DataFrame:
+        """MW of each reserve product held: period x (product, producer)."""
+        return self._over_periods(reserves.awards)
 
     @property
     def flows(self) -> pd.DataFrame:
@@ -127,7 +140,7 @@ class Settled(ABC):
 
     @property
     def reserve_mw(self) -> pd.DataFrame:
-        """MW of reserve held: period x producer."""
+        """MW of upward reserve held: period x producer."""
         return self._quantity("reserve_mw")
 
     @property

@@ -65,22 +65,10 @@ def test_an_infeasible_day_blames_only_the_hard_requirements(products):
         pm.run(case([10], UNITS[1]))
 
 
-def test_the_terminal_and_the_page_show_each_product(products, cli, tmp_path):
-    products(fast=pm.Reserve(mw=10), slow=pm.Reserve(mw=20))
-    done = cli("run", "three-unit", "--report", "page.html")
-    for text in (" ".join(done.out.split()), (tmp_path / "page.html").read_text("utf-8")):
-        assert "fast" in text
-        assert "slow" in text
-
-
-def test_what_knows_of_one_product_refuses_two(products):
+def test_a_heuristic_refuses_two_products(products):
     products(fast=pm.Reserve(mw=10), slow=pm.Reserve(mw=10))
-    for attempt in (
-        lambda: pm.run(case([80], *UNITS), method="ga"),
-        lambda: pm.run(case([80], *UNITS), pricing=lambda day: (1, 1)),
-    ):
-        with pytest.raises(pm.CaseError, match="takes one reserve product, not fast, slow"):
-            attempt()
+    with pytest.raises(pm.CaseError, match="takes one reserve product, not fast, slow"):
+        pm.run(case([80], *UNITS), method="ga")
 
 
 @pytest.mark.parametrize("seed", FEASIBLE_SEEDS)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
 from poolmarket.settlement.charges import CONTRACTS
-from poolmarket.studies.compare import fuel_and_carbon, network
+from poolmarket.studies.compare import fuel_and_carbon, network, reserves
 from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
@@ -43,6 +43,7 @@ def story_of(runs: SideBySide, label: str) -> Story:
         network.limits(after, before),
         _mean_price(runs, label),
         _prices(runs.price_moves(label), after.case.timestamps),
+        reserves.products(after, before),
         _output(runs.output_moves(label)),
         _contracts(runs, label),
         _transfer(runs, label),

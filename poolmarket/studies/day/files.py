@@ -6,7 +6,7 @@ from typing import Any
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
-from poolmarket.output import binding, production, tables
+from poolmarket.output import binding, production, reserves, tables
 from poolmarket.output.saving.result_folder import MAIN, sealed
 from poolmarket.output.saving.saved_case import saved_case
 from poolmarket.settlement.outcome import Outcome
@@ -20,6 +20,7 @@ RUN_FILES = (
     "payments.csv",
     "flows.csv",
     binding.FILE,
+    reserves.FILE,
     "owners.csv",
     "benefit.csv",
     "ledger.csv",
@@ -47,9 +48,10 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
 
     statement = outcome.statement
     links = {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
+    schedule = outcome.quantity("mw") | suffixed(COLUMN_SUFFIXES) | reserves.award_columns(outcome)
     files = {
         "case.toml": case_text(case),
-        "schedule.csv": by_period(outcome.quantity("mw") | suffixed(COLUMN_SUFFIXES) | links),
+        "schedule.csv": by_period(schedule | links),
         "state.csv": by_period(suffixed(_STATE) | outcome.shortages),
         "prices.csv": by_period(tables.price_columns(outcome)),
         "flows.csv": by_period(outcome.flows),
@@ -64,6 +66,8 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
     hours = case.market.period_minutes / 60
     produced = production.file_rows(outcome.statistics, [outcome.energy_prices], hours)
     files |= {name: csv_text(rows) for name, rows in produced.items()}
+    if outcome.reserves:
+        files[reserves.FILE] = by_period(reserves.columns(outcome))
     if outcome.price_setters:
         files["price_setters.csv"] = csv_text(production.setter_rows(outcome.price_setters))
     if outcome.alternatives:

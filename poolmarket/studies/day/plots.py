@@ -43,9 +43,9 @@ class ResultPlots:
         """Which units are on, and their output as a share of capacity."""
         return style.or_blank(commitment.figure(self._day), "The case has no thermal units")
 
-    def reserve(self) -> Figure:
-        """Reserve held against the requirement, and its price."""
-        return style.or_blank(reserve.figure(self._day), "The case has no reserve")
+    def reserve(self, product: str | None = None) -> Figure:
+        """Reserve held against the requirement, and its price: by default of the first product."""
+        return style.or_blank(reserve.figure(self._day, product), "The case has no reserve")
 
     def storage(self) -> Figure:
         """Reservoir levels."""

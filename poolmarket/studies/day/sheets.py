@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from poolmarket.output import binding, production, tables
+from poolmarket.output import binding, production, reserves, tables
 from poolmarket.output.money import benefit_table, ledger_lines
 from poolmarket.output.page.parts import Page
 from poolmarket.output.sheets import summary_sheet
@@ -86,6 +86,8 @@ def detail_sheets(day: DayView) -> Iterator[Sheet]:
         Sheet("Welfare", tables.welfare_rows(statement)),
         *_statistics_sheets(outcome.statistics),
         *(by_period(name, outcome.quantity(key)) for key, name in _QUANTITIES.items()),
+        by_period("Reserve products", reserves.columns(outcome)),
+        by_period("Reserve awards MW", reserves.award_columns(outcome)),
         by_period("Flows MW", outcome.flows),
         Sheet("Binding limits", binding.rows(case, outcome), 3),
         by_period("Shortages", shortages),

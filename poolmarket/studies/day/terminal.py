@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from poolmarket.market.validator import Violation
 from poolmarket.output.money import MoneyTable, benefit_table, ledger_lines, producer_table
-from poolmarket.output.terminal import layout, production, welfare
+from poolmarket.output.terminal import layout, production, reserves, welfare
 from poolmarket.output.wording import (
     ABSENT,
     cents,
@@ -32,6 +32,8 @@ def show(result: Result) -> None:
     kinds = {kind: _names_of(statement, kind) for kind in statement.benefit if kind != "total"}
     producers = [name for group in kinds.values() for name in group]
     _prices(outcome, kinds)
+    reserves.show_prices(outcome)
+    reserves.show(result.case, [outcome])
     _schedule(outcome, producers)
     _water(outcome)
     if outcome.flows or result.case.islands:
@@ -83,7 +85,8 @@ def _total_mw(outcome: Outcome, names: Iterable[str]) -> list[str]:
 
 def _prices(outcome: Outcome, kinds: dict[str, list[str]]) -> None:
     columns = terminal_network.price_columns(outcome)
-    if any(map(any, outcome.quantity("reserve_mw").values())) or any(outcome.reserve_short_mw):
+    held = any(map(any, outcome.quantity("reserve_mw").values()))
+    if not outcome.reserves and (held or any(outcome.reserve_short_mw)):
         for product, prices in outcome.reserve_prices.items():
             heading = reserve_heading(product, outcome.reserve_prices)
             columns[f"{heading} price"] = [*map(cents, prices)]

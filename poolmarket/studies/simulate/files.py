@@ -12,7 +12,7 @@ from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
 from poolmarket.market.base.errors import CaseError
-from poolmarket.output import binding, production, tables
+from poolmarket.output import binding, production, reserves, tables
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.saved_case import saved_changes
 from poolmarket.output.workbook import is_workbook
@@ -34,7 +34,7 @@ _TABLES = (
     "welfare.csv",
     *production.FILES,
 )
-_FILES = (*_TABLES, CASE, result_folder.MAIN)
+_FILES = (*_TABLES, reserves.FILE, CASE, result_folder.MAIN)
 
 
 def require_folder(folder: Path, inputs: Iterable[Path]) -> None:
@@ -57,10 +57,11 @@ def save(
     require_folder(folder, inputs)
     _copy_days(days, folder / day_files.FOLDER)
     content = saved(summary, settings, days, changes)
-    with result_folder.replacing_result(folder, _FILES, inputs) as drafts:
+    names = (*_TABLES, *_if_used(case), CASE)
+    with result_folder.replacing_result(folder, (*names, result_folder.MAIN), inputs) as drafts:
         for name, text in chain(_by_period(days, case), _summaries(summary, days, case)):
             drafts.append(folder / name, text)
-        digests = {name: drafts.digest(folder / name) for name in (*_TABLES, CASE)}
+        digests = {name: drafts.digest(folder / name) for name in names}
         drafts.append(folder / result_folder.MAIN, result_folder.main_text(digests, content))
 
 
@@ -90,10 +91,16 @@ def for_another_folder(
         for name, text in _by_period(days, case):
             with (scratch / name).open("ab") as file:
                 file.write(text.encode())
-    written: dict[str, str | Path] = {name: scratch / name for name in (*_BY_PERIOD, binding.FILE)}
+    names = (*_BY_PERIOD, *_if_used(case), binding.FILE)
+    written: dict[str, str | Path] = {name: scratch / name for name in names}
     written |= dict(_summaries(summary, days, case))
     kept = {f"{day_files.FOLDER}/{file.name}": file for file in days.files}
     return {**result_folder.sealed(written, saved(summary, settings, days, changes)), **kept}
+
+
+def _if_used(case: Case) -> list[str]:
+    """The tables by period that only some cases have."""
+    return [reserves.FILE] if reserves.is_shown(case) else []
 
 
 def _copy_days(days: Days, folder: Path) -> None:
@@ -131,7 +138,7 @@ def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:
     done = 0
     for day in days:
         periods = range(done + 1, done + day.outcome.periods + 1)
-        for name, columns in zip(_BY_PERIOD, _columns(day, case, periods), strict=True):
+        for name, columns in _columns(day, case, periods).items():
             header = [] if done else [["period", *columns]]
             yield name, csv_text([*header, *zip(periods, *columns.values(), strict=True)])
         limits = binding.of_day(case, day.outcome, done)
@@ -139,20 +146,23 @@ def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:
         done = periods[-1]
 
 
-def _columns(day: SimulatedDay, case: Case, periods: range) -> list[Mapping[str, Any]]:
-    """For each of _BY_PERIOD. The schedule has only the columns that `settle` takes."""
+def _columns(day: SimulatedDay, case: Case, periods: range) -> dict[str, Mapping[str, Any]]:
+    """By file. The schedule has only the columns that `settle` takes."""
     outcome = day.outcome
     when: dict[str, Any] = {"day": [day.number] * len(periods)}
     if case.timestamps:
         when["timestamp"] = case.timestamps[periods[0] - 1 : periods[-1]]
     schedule = outcome.quantity("mw")
+    awards = reserves.award_columns(outcome)
     state = dict(when)
     for name, quantities in outcome.schedule.items():
         for key, row in quantities.items():
-            if key in COLUMN_SUFFIXES:
+            if key in COLUMN_SUFFIXES or f"{name}.{key}" in awards:
                 schedule[f"{name}.{key}"] = row
             elif key != "mw":
                 state[f"{name}.{key}"] = row
     schedule |= {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
     prices = tables.price_columns(outcome, with_parts=False)
-    return [schedule, when | prices, state | outcome.shortages, outcome.flows]
+    columns = [schedule, when | prices, state | outcome.shortages, outcome.flows]
+    files = dict(zip(_BY_PERIOD, columns, strict=True))
+    return files | {name: when | reserves.columns(outcome) for name in _if_used(case)}

@@ -24,6 +24,8 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
     """With the prices, outputs and load shed, and the totals. Flows are named, but left empty."""
     prices: dict[str, Any] = defaultdict(_series)
     schedule: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(_series))
+    reserve_prices: dict[str, Any] = defaultdict(_series)
+    reserves: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(_series))
     unserved_mw: list[float] = []
     limits: list[Binding] = []
     shows_limits = binding.is_shown(case)
@@ -34,6 +36,10 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
         unserved_mw += last.unserved_mw
         for bus, row in last.energy_prices.items():
             prices[bus].extend(row)
+        for product, own in last.reserves.items():
+            reserve_prices[product].extend(last.reserve_prices[product])
+            for key, row in own.items():
+                reserves[product][key].extend(row)
         for key in _DRAWN:
             for name, row in last.quantity(key).items():
                 schedule[name][key].extend(row)
@@ -43,7 +49,8 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
         timestamps=case.timestamps,
         offer_cost=summary.offer_cost,
         energy_prices=dict(prices),
-        reserve_prices={},
+        reserve_prices=dict(reserve_prices),
+        reserves={product: dict(own) for product, own in reserves.items()},
         schedule={name: dict(own) for name, own in schedule.items()},
         flows={name: [] for name in last.flows},
         binding=tuple(limits),

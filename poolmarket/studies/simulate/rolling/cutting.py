@@ -1,6 +1,6 @@
 """Cut a stretch of periods out of a case or an order book."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
@@ -9,6 +9,7 @@ from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.strategies.protocol import Pooled
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.outages import cut_outages
+from poolmarket.market.base.by_product import ByProduct
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import NonNegative, Record
 from poolmarket.market.book.order_book import OrderBook
@@ -23,16 +24,26 @@ def cut(value: Part, start: int, end: int, periods: int) -> Part:
         parts = tuple(cut(part, start, end, periods) for part in value)
         unchanged = all(new is old for new, old in zip(parts, value, strict=True))
         return value if unchanged else cast(Part, parts)
+    if isinstance(value, ByProduct):
+        table = {
+            product: _stretch(own, start, end, periods) if isinstance(own, tuple) else own
+            for product, own in value.items()
+        }
+        return value if table == value else cast(Part, ByProduct(table))
     if not isinstance(value, Record):
         return value
     series = dict(value.lists())
     changes: dict[str, Any] = {}
     for key, old in value.stated().items():
         if key in series:
-            changes[key] = [old[t % periods] for t in range(start, end)]
+            changes[key] = _stretch(old, start, end, periods)
         elif (new := cut(old, start, end, periods)) is not old:
             changes[key] = new
     return value.replace(**changes) if changes else value
+
+
+def _stretch(series: Sequence[float], start: int, end: int, periods: int) -> tuple[float, ...]:
+    return tuple(series[t % periods] for t in range(start, end))
 
 
 def cut_case(case: Case, start: int, end: int) -> Case:

@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from poolmarket.agents.assets.asset import Asset
-from poolmarket.agents.strategies.protocol import Context
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.local_days import midnights_of
-from poolmarket.cases.order_book import context_of
+from poolmarket.cases.order_book import context_of, reserve_products
 from poolmarket.cases.outages import with_outages
 from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, per_period, tidy
 from poolmarket.market.base.record import Series
@@ -74,7 +73,7 @@ def coarse_case(case: Case, ends: Iterable[int], *, priced: bool) -> CoarseCase:
     edges = _edges({0, *midnights, *ends, periods}, math.ceil(periods / steps))
     network = with_limits(network, lambda limit_mw: _mean(limit_mw, edges))
     context = context_of(case)
-    reserve_mw = _hard_reserve_mw(context)
+    reserve_mw = _hard_reserve_mw(case)
     by_node_mw = np.zeros((network.grid.size, edges.size - 1))
     demand_mw, least_mw, capacity_mw = np.zeros((3, periods))
     supplies: dict[tuple[int, bytes], Supply] = {}
@@ -118,13 +117,12 @@ def _mean(series: Series | Floats, edges: Ints) -> Floats:
     return np.asarray(np.add.reduceat(values, edges[:-1]) / np.diff(edges))
 
 
-def _hard_reserve_mw(context: Context) -> Floats:
-    reserve = context.reserve
-    if reserve is None or isinstance(reserve, tuple) or reserve.shortage_price is not None:
-        return np.zeros(context.periods)
-    if reserve.mw is not None:
-        return per_period(reserve.mw, context.periods)
-    return (reserve.share_of_demand or 0.0) * np.maximum(np.array(context.demand_mw), 0)
+def _hard_reserve_mw(case: Case) -> Floats:
+    loads = (
+        LoadBid(name=load.name, bus=load.bus, mw=load.mw, price=load.price) for load in case.load
+    )
+    book = book_of(case.market, case.periods, loads, reserve_products(case), zones=case.zone)
+    return book.hard_reserve_mw
 
 
 def _network(case: Case) -> OrderBook:
