@@ -52,6 +52,13 @@ def test_taps_shifts_shunts_and_rows_out_of_service(load):
     assert result.notes == []
 
 
+def test_rate_c_is_the_limit_after_an_outage(load):
+    case = load(TEXT.replace("1 20 0 0.05 0 0 0 0", "1 20 0 0.05 0 70 75 80"))
+    assert pm.run(case).flows.loc[1, "1-20"] == 65
+    secure = pm.run(case.set("security.outages", ["1-20-2"]))
+    assert secure.schedule.loc[1, "gen-1"] == pytest.approx(80)
+
+
 def test_windows_line_ends_change_nothing(load):
     assert load(TEXT.replace("\n", "\r\n")) == load(TEXT)
 
