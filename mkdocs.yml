@@ -36,6 +36,7 @@ nav:
       - guides/alternatives.md
       - guides/outages.md
       - guides/contracts.md
+      - guides/reserves.md
       - guides/network.md
       - guides/security.md
       - guides/weather.md

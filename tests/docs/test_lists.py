@@ -15,6 +15,8 @@ from poolmarket.market.formulation.producer_benefit import aim_at_benefit
 def test_the_json_keys_are_those_listed():
     everything = pm.run("three-unit", pricing="convex-hull", alternatives=1).to_dict()
     everything |= pm.run("three-unit", method="ga", generations=1).to_dict()
+    listed = pm.load("three-unit").replace(reserve=[{"name": "fast", "mw": 0}])
+    everything |= pm.run(listed).to_dict()
     of_a_run = section("docs/reference/commands.md", "JSON").split("`compare` adds")[0]
     assert first_column(of_a_run) == everything.keys()
 
