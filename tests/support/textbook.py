@@ -14,10 +14,10 @@ from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 from textbook_fleet import RENEWABLE_KINDS, at, restated, stepped
 from textbook_network import add_network, node_of, nodes
+from textbook_reserve import ROUNDING, Awards, add_requirements, awarded, duals, products
 
-ROUNDING = 1e-6
 PRICE_SETTING_MW = 0.001
-RESERVE = ("reserve",)  # not a string, so that no bus can have this name
+TIE_MW = 0.002  # far below any slack in a small case, and far above the solver's tolerance
 KINDS = ("thermal", *RENEWABLE_KINDS, "interconnector", "storage")
 SOLVER_OPTIONS = {
     "presolve": "off",  # so that a fault in presolve cannot hit the product and the oracle alike
@@ -47,14 +47,33 @@ def price_error(case, output):
 
     It is 0 exactly when they are valid marginal prices, and infinite if that LP is infeasible.
     """
+    return marginal_model(case, output["schedule"]).duality_gap(output["prices"])
+
+
+def marginal_model(case, schedule):
     model = Model(case)
-    fix_integers(model, output["schedule"])
+    fix_integers(model, schedule)
     for unit in model.units:
-        if (
-            min(unit.reserve_price) < 0
-        ):  # the others stay, to show up a price that nobody should pay
-            unit.withhold_unneeded_reserve()
-    return model.duality_gap(output["prices"])
+        # The others stay, to show up a price that nobody should pay.
+        if any(price < 0 for price in unit.awards.price.values()):
+            unit.awards.withhold_unneeded()
+    return model
+
+
+def prices_nearest_zero(case, schedule):
+    """The marginal prices that the rule for ties picks, by row.
+
+    If each row may miss by a little times its weight, the dual pays that much for each |price|.
+    """
+    model = marginal_model(case, schedule)
+    for k, (t, place) in enumerate(product(model.periods, model.places), 1):
+        leeway = TIE_MW * (1 + math.sin(k) / 100)
+        model.rows[place, t].append(model.variable(-leeway, leeway))
+    model.pyomo.clearing.clear()
+    constraints = model.add_clearing()
+    model.minimise(model.offer_cost())
+    found = model.result.solution_loader.get_duals()
+    return {row: found[each] / model.h for row, each in constraints.items()}
 
 
 def producers(case):
@@ -72,7 +91,8 @@ class Problem:
         self.periods = range(self.market["periods"])
         self.h = self.market.get("period_minutes", 60) / 60
         self.nodes = nodes(case)
-        self.requirement = reserve_requirement(self)
+        self.products = products(case)
+        self.places = self.nodes + [each.place for each in self.products]
 
         self.solver = Highs()
         self.pyomo = pyo.ConcreteModel()
@@ -82,14 +102,11 @@ class Problem:
         self.pyomo.objective = pyo.Objective(expr=0)
 
         self.costs, self.reserve_costs = [], []
-        # Each row is a node or RESERVE, and a period. Clearing makes its terms sum to zero.
-        self.rows = {(place, t): [] for place in [*self.nodes, RESERVE] for t in self.periods}
+        # Each row is a node or a product, and a period. Clearing makes its terms sum to zero.
+        self.rows = {(place, t): [] for place in self.places for t in self.periods}
 
     def supply(self, data, t, mw):
         self.rows[node_of(self.case, data), t].append(mw)
-
-    def award(self, t, mw):
-        self.rows[RESERVE, t].append(mw)
 
     def add_clearing(self):
         """The constraints, by row."""
@@ -101,7 +118,7 @@ class Problem:
         energy = prices["energy"]
         if len(self.nodes) == 1:
             energy = {self.nodes[0]: next(iter(energy.values()))}
-        lists = energy | {RESERVE: prices.get("reserve", {}).get("spinning", 0)}
+        lists = energy | duals(self.products, prices.get("reserve"))
         return {(place, t): self.series(lists[place])[t] for place, t in self.rows}
 
     def loss(self, prices):
@@ -135,7 +152,8 @@ class Problem:
         return self.variable(0, high, pyo.Integers)
 
     def require(self, relation):
-        self.pyomo.limits.add(relation)
+        if relation is not True:  # as when it limits a sum of no awards
+            self.pyomo.limits.add(relation)
 
     def minimise(self, expression):
         self.pyomo.objective.set_value(expression)
@@ -175,20 +193,13 @@ def firm_load(model, t):
     return sum(model.series(load["mw"])[t] for load in firm_loads(model.case))
 
 
-def reserve_requirement(model):
-    reserve = model.case.get("reserve", {})
-    if "share_of_demand" in reserve:
-        return [reserve["share_of_demand"] * max(0, firm_load(model, t)) for t in model.periods]
-    return model.series(reserve.get("mw", 0))
-
-
 def add_demand(model):
     """Loads, the reserve requirement and the shortage of either."""
-    model.served, model.shed, model.short = {}, {}, {}
+    model.served, model.shed = {}, {}
     model.shift, model.moved_away = {}, {}
     add_loads(model)
     add_shedding(model)
-    add_reserve_requirement(model)
+    add_requirements(model)
 
 
 def shed_mw(model, output, load, t):
@@ -200,7 +211,7 @@ def shed_mw(model, output, load, t):
 
 
 def demand_values(model, output):
-    """Each variable of `add_demand`, with the value that a result gives it."""
+    """Each variable of the loads, with the value that a result gives it."""
     schedule = output["schedule"]
     for (name, t), served in model.served.items():
         yield served, schedule[name]["mw"][t]
@@ -211,9 +222,6 @@ def demand_values(model, output):
         mw = schedule[name]["mw"][t] + shed_mw(model, output, load, t) - at(load["mw"], t)
         yield shift, mw
         yield model.moved_away[name, t], max(0, -mw)
-    for t, short in model.short.items():
-        held = sum(own["reserve_mw"][t] for own in schedule.values() if "reserve_mw" in own)
-        yield short, model.requirement[t] - held
 
 
 def add_loads(model):
@@ -260,16 +268,6 @@ def add_shedding(model):
         model.costs.append(model.h * model.market.get("price_cap", 10000) * shed)
 
 
-def add_reserve_requirement(model):
-    reserve = model.case.get("reserve", {})
-    for t in model.periods:
-        # The bound is never reached, so no price above shortage_price can pass as a valid dual.
-        short = model.variable(0, model.requirement[t] + 1 if "shortage_price" in reserve else 0)
-        model.short[t] = short
-        model.award(t, short - model.requirement[t])
-        model.reserve_costs.append(model.h * reserve.get("shortage_price", 0) * short)
-
-
 def quadratic_offer(data, t, low, top):
     a, b, c = (at(data["cost"][key], t) for key in "abc")
 
@@ -310,7 +308,7 @@ class ThermalOffer:
         self.must_run = model.series(data.get("must_run", False))
         self.stop_cost = model.series(data.get("stop_cost", 0))
         self.cost_at_minimum, self.price_at_minimum = [], []
-        self.blocks, self.reserve_price = [], []
+        self.blocks, self.reserve_price_by_share = [], []
         for t in model.periods:
             self.read_offer(t)
 
@@ -327,7 +325,7 @@ class ThermalOffer:
         self.blocks.append([Block(max(p, self.low), q, markup * price) for p, q, price in above])
         self.price_at_minimum.append(markup * (above[0] if above else blocks[-1]).price)
         by_share = data.get("reserve_price_share", 0) * max(block.price for block in blocks)
-        self.reserve_price.append(at(data.get("reserve_price", by_share), t))
+        self.reserve_price_by_share.append(by_share)
 
     def periods_owed(self):
         """How long the unit must keep the state it had before the day."""
@@ -360,6 +358,41 @@ class ThermalOffer:
             and min(limits) >= self.top
         )
 
+    def on_for_pricing(self, own):
+        """A unit that needs no commitment is available, unless it stands by or rests in order to."""
+        if not self.needs_no_commitment():
+            return own["on"]
+        on = list(self.available)
+        for t in self.model.periods:
+            if not own["on"][t] and any(awarded(own, x.name, t) > ROUNDING for x in self.offline()):
+                for resting in [*self.rest_before(t), t]:
+                    on[resting] = False
+        return on
+
+    def offline(self):
+        """The products for which the unit starts soon enough."""
+        start_minutes = self.data.get("start_minutes", math.inf)
+        chosen = [x for x in self.model.products if x.data.get("offline")]
+        return [x for x in chosen if x.minutes >= start_minutes and x.is_offered_by(self.data)]
+
+    def rest_before(self, t):
+        """The periods in which it must have been off, to stand by in this one."""
+        return range(max(0, t - self.model.whole_periods(self.data.get("min_down_hours", 0))), t)
+
+    def standby_mw(self, t):
+        """The most that it can hold while off, if it was off in `rest_before`."""
+        longest_rest = t * self.model.h + max(0, -self.initial_hours)
+        if not self.available[t] or longest_rest < self.data.get("min_down_hours", 0) - 1e-9:
+            return 0
+        return min(self.data.get("start_max_mw", math.inf), self.high[t])
+
+    def deliverable_mw(self):
+        """Each direction and number of minutes, with how far the unit ramps in that time."""
+        for each in self.model.products:
+            ramp = self.data.get(f"ramp_{each.direction}_mw_per_hour", math.inf)
+            if ramp < math.inf and each.minutes < math.inf:
+                yield each.direction, each.minutes, ramp * each.minutes / 60
+
     def falls_at(self, t, k):
         return k > 0 and self.blocks[t][k].price < self.blocks[t][k - 1].price - ROUNDING
 
@@ -369,8 +402,9 @@ class Thermal(ThermalOffer):
         super().__init__(model, data)
         self.on = [model.integer(int(available)) for available in self.available]
         self.mw = [model.variable(0, mw) for mw in self.high]
-        most = data.get("reserve_max_mw", self.top) if "reserve" in model.case else 0
-        self.reserve = [model.variable(0, most) for _ in model.periods]
+        self.awards = Awards(model, data, model.periods, self.reserve_price_by_share)
+        self.standby = [self.add_standby(t) for t in model.periods]
+        self.reserve = [self.spinning("up", t) for t in model.periods]
         self.fill = [
             [model.variable(0, block.end - block.start) for block in own] for own in self.blocks
         ]
@@ -379,6 +413,7 @@ class Thermal(ThermalOffer):
         self.add_initial_state()
         for t in model.periods:
             self.add_output(t)
+            self.add_reserve_limits(t)
             self.add_blocks(t)
             self.add_minimum_times(t)
             self.add_ramps(t)
@@ -407,6 +442,28 @@ class Thermal(ThermalOffer):
         if held > data.get("stop_max_mw", math.inf) + ROUNDING and self.available[0]:
             model.require(self.on[0] == 1)
 
+    def add_standby(self, t):
+        """The part of each product's award that is held while off."""
+        model, most = self.model, self.standby_mw(t)
+        standby = {each: model.variable(0, most) for each in self.offline()}
+        for each, mw in standby.items():
+            model.require(mw <= self.awards.mw[each.name, t])
+        if standby:
+            for resting in [*self.rest_before(t), t]:
+                model.require(sum(standby.values()) <= most * (1 - self.on[resting]))
+        return standby
+
+    def spinning(self, direction, t, minutes=math.inf):
+        """The awards that are held while on."""
+        standby = self.standby[t] if direction == "up" else {}
+        off = sum(mw for each, mw in standby.items() if each.minutes <= minutes)
+        return self.awards.total(direction, t, minutes) - off
+
+    def add_reserve_limits(self, t):
+        self.model.require(self.mw[t] - self.spinning("down", t) >= self.low * self.on[t])
+        for direction, minutes, most in self.deliverable_mw():
+            self.model.require(self.spinning(direction, t, minutes) <= most)
+
     def add_output(self, t):
         model = self.model
         model.require(self.mw[t] == self.low * self.on[t] + sum(self.fill[t]))
@@ -414,9 +471,7 @@ class Thermal(ThermalOffer):
         if self.must_run[t] and self.available[t]:
             model.require(self.on[t] == 1)
         model.supply(self.data, t, self.mw[t])
-        model.award(t, self.reserve[t])
         model.costs.append(model.h * self.cost_at_minimum[t] * self.on[t])
-        model.reserve_costs.append(model.h * self.reserve_price[t] * self.reserve[t])
 
     def add_blocks(self, t):
         model, fill, used = self.model, self.fill[t], self.used[t]
@@ -446,7 +501,7 @@ class Thermal(ThermalOffer):
             rise = self.mw[t] + self.reserve[t] - before
             model.require(rise <= data["ramp_up_mw_per_hour"] * model.h + unless_off)
         if "ramp_down_mw_per_hour" in data:
-            fall = before - self.mw[t]
+            fall = before - self.mw[t] + self.spinning("down", t)
             model.require(fall <= data["ramp_down_mw_per_hour"] * model.h + unless_off)
 
     def add_start_and_stop_limits(self, t):
@@ -476,16 +531,9 @@ class Thermal(ThermalOffer):
             self.model.require(stops >= self.was_on(t) - self.on[t])
             self.model.costs.append(self.stop_cost[t] * stops)
 
-    def withhold_unneeded_reserve(self):
-        """Nobody can sell reserve in a period that requires none, even at a negative offer."""
-        for reserve, required in zip(self.reserve, self.model.requirement, strict=True):
-            if required <= 0:
-                pin(reserve, 0)
-
     def fix(self, schedule):
-        stays_available = self.needs_no_commitment()
-        for t in self.model.periods:
-            pin(self.on[t], self.available[t] if stays_available else schedule["on"][t])
+        for t, on in enumerate(self.on_for_pricing(schedule)):
+            pin(self.on[t], on)
             # Only a fall in price needs a decision: rising blocks fill in order by themselves.
             for k, block in enumerate(self.blocks[t]):
                 if self.falls_at(t, k):
@@ -514,15 +562,11 @@ def best_quantity(outcomes, low, high, imbalance):
 
 
 def add_plant_reserve(model, data):
-    """The reserve of a hydro plant, an import or a store, by period."""
-    price = model.series(data.get("reserve_price", 0))
-    reserve = [
-        model.variable(0, data.get("reserve_max_mw", 0) * (r > 0)) for r in model.requirement
-    ]
-    for t, mw in enumerate(reserve):
-        model.award(t, mw)
-        model.reserve_costs.append(model.h * price[t] * mw)
-    return price, reserve
+    """The awards of any plant but a thermal unit, and their upward and downward sums by period."""
+    awards = Awards(model, data, model.periods)
+    awards.withhold_unneeded()
+    up, down = ([awards.total(way, t) for t in model.periods] for way in ("up", "down"))
+    return awards, up, down
 
 
 class Farm:
@@ -534,8 +578,9 @@ class Farm:
         for t in model.periods:
             model.supply(data, t, self.mw[t])
             model.costs.append(model.h * self.price[t] * self.mw[t])
-        self.reserve_price, self.reserve = add_plant_reserve(model, data)
+        self.awards, self.reserve, self.reserve_down = add_plant_reserve(model, data)
         for t in model.periods:
+            model.require(self.mw[t] - self.reserve_down[t] >= self.low[t])
             model.require(self.mw[t] + self.reserve[t] <= self.offered(t))
         if "energy_budget_mwh" in data:
             model.require(model.h * sum(self.mw) <= data["energy_budget_mwh"])
@@ -596,9 +641,10 @@ class Store:
         self.model, self.data = model, data
         self.pump = Mode(model, data, "pump")
         self.generate = Mode(model, data, "generate")
-        self.reserve_price, self.reserve = add_plant_reserve(model, data)
+        self.awards, self.reserve, self.reserve_down = add_plant_reserve(model, data)
         self.add_energy()
-        self.add_swing()
+        self.add_swing(self.reserve, self.pump, self.generate, "pumping")
+        self.add_swing(self.reserve_down, self.generate, self.pump, "generating")
         self.add_changeover(self.pump, self.generate, "pumping")
         self.add_changeover(self.generate, self.pump, "generating")
 
@@ -617,9 +663,11 @@ class Store:
                 data.get("reserve_hours", 1) * self.reserve[t] / data.get("generate_efficiency", 1)
             )
             model.require(level - called >= data.get("energy_min_mwh", 0))
+            taken = data.get("reserve_hours", 1) * self.reserve_down[t] * data["pump_efficiency"]
+            model.require(level + taken <= data["energy_max_mwh"])
             if lower is not None:
                 lower = lower - gained
-                model.require(lower >= data.get("lower_min_mwh", 0))
+                model.require(lower - taken >= data.get("lower_min_mwh", 0))
                 model.require(lower + called <= data.get("lower_max_mwh", 1e4))
             model.supply(data, t, generated - pumped)
             model.costs.append(model.h * data["generate_cost_per_mwh"] * generated)
@@ -630,18 +678,18 @@ class Store:
         else:
             model.require(level == data.get("final_mwh", data["initial_mwh"]))
 
-    def add_swing(self):
-        """Reserve is pumping dropped, and turbines that no recent pumping keeps from starting."""
+    def add_swing(self, reserve, dropped, started, name_of_dropped):
+        """Reserve is one mode dropped, and the other's spare machines once the changeover is over."""
         model, data = self.model, self.data
-        size, hours = self.generate.mw[0].ub, data.get("changeover_hours", 0)
+        size, hours = started.mw[0].ub, data.get("changeover_hours", 0)
         owed = model.whole_periods(hours - data.get("initial_idle_hours", 0))
         for t in model.periods:
-            barred = data.get("initial_mode") == "pumping" and t < owed
-            turbines = model.variable(0, 0 if barred else size)
-            model.require(self.reserve[t] <= self.pump.mw[t] + turbines)
-            model.require(turbines + self.generate.mw[t] <= size)
+            barred = data.get("initial_mode") == name_of_dropped and t < owed
+            spare = model.variable(0, 0 if barred else size)
+            model.require(reserve[t] <= dropped.mw[t] + spare)
+            model.require(spare + started.mw[t] <= size)
             for earlier in model.periods[max(t - model.whole_periods(hours), 0) : t + 1]:
-                model.require(turbines <= size * (1 - self.pump.active[earlier]))
+                model.require(spare <= size * (1 - dropped.active[earlier]))
 
     def add_changeover(self, first, second, name_of_first):
         model, data = self.model, self.data
@@ -680,11 +728,11 @@ def producer_benefit(model):
         energy += [candidate(model, farm.price[t], farm.mw[t]) for farm in model.farms]
         # Net of pumping, the producers together sell exactly the load.
         revenue += model.h * firm_load(model, t) * highest_offer(model, energy)
-        if model.requirement[t] > 0 and not pay_as_bid:
-            plants = [each for each in model.farms + model.stores if each.reserve[t].ub]
-            holders = model.units + plants
-            held = [candidate(model, x.reserve_price[t], x.reserve[t]) for x in holders]
-            revenue += model.h * model.requirement[t] * highest_offer(model, held)
+        required = sum(each.requirement[t] for each in model.products)  # of one product at most
+        if required > 0 and not pay_as_bid:
+            awards, key = [x.awards for x in model.units + model.farms + model.stores], ("spinning", t)
+            held = [candidate(model, x.price[key], x.mw[key]) for x in awards if x.mw]
+            revenue += model.h * required * highest_offer(model, held)
     return revenue - sum(model.costs)
 
 

@@ -6,8 +6,9 @@ Prices are the `prices` object of a result, and a schedule is its `schedule`.
 from collections import namedtuple
 
 import pyomo.environ as pyo
-from textbook import RESERVE, ROUNDING, Farm, Problem, Thermal, add_demand, demand_values, producers
+from textbook import ROUNDING, Farm, Problem, Thermal, add_demand, demand_values, producers
 from textbook_network import add_network, branches, node_of
+from textbook_reserve import awarded, requirement_values
 
 HIGHEST_PRICE = 1e6  # boxes the search for the maximum of L, which fails if the box matters
 MOST_ROUNDS = 500
@@ -24,7 +25,7 @@ class Part(Problem):
         self.participant = add(self, *data)
         self.best_profits = {}  # by prices
         if isinstance(self.participant, Thermal):
-            self.participant.withhold_unneeded_reserve()
+            self.participant.awards.withhold_unneeded()
 
     def best_plan(self, prices):
         self.minimise(self.loss(prices))
@@ -47,12 +48,14 @@ def scheduled_plan(case, build, data, schedule):
     """A producer's schedule with its offered cost, which is None if it breaks a limit."""
     part, own = Part(case, build, data), schedule[data["name"]]
     mw = {(node_of(case, data), t): own["mw"][t] for t in part.periods}
-    mw |= {(RESERVE, t): held for t, held in enumerate(own.get("reserve_mw", []))}
+    for product in part.products:
+        names = [each.name for each in part.products if product.name in each.meets]
+        mw |= {(product.place, t): sum(awarded(own, x, t) for x in names) for t in part.periods}
     if build is Thermal:
         for t in part.periods:
             part.require(part.participant.on[t] == own["on"][t])
     for row, value in mw.items():
-        part.require((value - ROUNDING, sum(part.rows[row]), value + ROUNDING))
+        part.require(sum(part.rows[row]) + part.variable(-ROUNDING, ROUNDING) == value)
     return Plan(part.minimise(part.offer_cost()), mw)
 
 
@@ -67,6 +70,7 @@ class Dual:
         return {name: part.best_profit(prices) for name, part in self.producers.items()}
 
     def best_rent(self, prices):
+        """Less what its overloads cost."""
         return self.network.best_profit(prices) if branches(self.case) else 0
 
     def value(self, prices):
@@ -85,10 +89,11 @@ class Dual:
         return {name: self.producers[name].profit(plan, by_row) for name, plan in plans.items()}
 
     def demand_lost_opportunity(self, output):
-        """That of the loads and the shortage variables together."""
+        """That of the loads, the shortage variables and any surplus of reserve together."""
         prices = output["prices"]
         best = self.demand.best_profit(prices)
-        for variable, scheduled in demand_values(self.demand, output):
+        reserve = requirement_values(self.demand, output["schedule"])
+        for variable, scheduled in [*demand_values(self.demand, output), *reserve]:
             variable.set_value(scheduled, skip_validation=True)
         return best + pyo.value(self.demand.loss(self.demand.by_row(prices)))
 

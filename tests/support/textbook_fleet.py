@@ -17,7 +17,13 @@ def periods(case):
     return range(case["market"]["periods"])
 
 
+def labels(data):
+    """What a selector may match, of a restated producer."""
+    return [data[key] for key in ("name", "owner", "kind", "technology") if key in data]
+
+
 def restated(case, kind, data):
+    data = data | {"kind": kind}
     if kind == "storage":
         return restated_store(data)
     data = after_outages(case, kind, data)
@@ -121,8 +127,8 @@ def after_outages(case, kind, data):
 
 
 def contracts_of(case, kind, data):
-    labels = (data["name"], data.get("owner"), kind, data.get("technology"))
-    return [contract for contract in case.get("contract", []) if contract["holder"] in labels]
+    own = labels(data | {"kind": kind})
+    return [contract for contract in case.get("contract", []) if contract["holder"] in own]
 
 
 def renewable_offer(case, kind, data, t):

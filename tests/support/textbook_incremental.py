@@ -16,6 +16,7 @@ from textbook import (
     producers,
 )
 from textbook_network import add_network
+from textbook_reserve import Awards, awarded, excess_mw
 
 EPSILON = 0.001
 
@@ -46,11 +47,16 @@ def hold(model, mw, scheduled):
 def hold_demand(model, output):
     for variable, scheduled in demand_values(model, output):
         hold(model, variable, scheduled)
+    for product in model.products:
+        for t in model.periods:
+            if short := model.short[product.name, t]:
+                excess = excess_mw(model.products, output["schedule"], product, t)
+                hold(model, sum(short), max(0, -excess))
 
 
 def hold_reserve(model, plant, own):
-    for t, scheduled in enumerate(own.get("reserve_mw", [])):
-        hold(model, plant.reserve[t], scheduled)
+    for (name, t), mw in plant.awards.mw.items():
+        hold(model, mw, awarded(own, name, t))
 
 
 def add_farm(model, data, own):
@@ -70,13 +76,33 @@ def add_store(model, data, own):
 
 def add_runs(model, data, own):
     offer = ThermalOffer(model, data)
-    on = offer.available if offer.needs_no_commitment() else own["on"]
+    on = offer.on_for_pricing(own)
     off_hours = max(0, -offer.initial_hours)
     for is_on, group in groupby(model.periods, key=lambda t: bool(on[t])):
         periods = list(group)
         if is_on:
             Run(offer, own, periods, off_hours)
+        else:
+            add_standby(offer, own, periods, on)
         off_hours = 0 if is_on else off_hours + len(periods) * model.h
+
+
+def add_awards(offer, own, periods, share):
+    awards = Awards(offer.model, offer.data, periods, offer.reserve_price_by_share, share)
+    awards.withhold_unneeded()
+    for (name, t), mw in awards.mw.items():
+        offer.model.require(mw <= (awarded(own, name, t) + EPSILON) * share)
+    return awards
+
+
+def add_standby(offer, own, periods, on):
+    awards = add_awards(offer, own, periods, share=1)
+    for t in periods:
+        rested = not any(on[earlier] for earlier in offer.rest_before(t))
+        offer.model.require(awards.total("up", t) <= rested * offer.standby_mw(t))
+        for product in awards.products:
+            if product not in offer.offline():
+                awards.mw[product.name, t].setub(0)
 
 
 class Run:
@@ -89,7 +115,10 @@ class Run:
         forced = any(offer.must_run[t] for t in periods) or (continued and offer.periods_owed() > 0)
         self.share = model.variable(1 if forced else 0, 1)
         self.mw = {t: self.add_output(t) for t in periods}
-        self.reserve = {t: self.add_reserve(t) for t in periods}
+        self.awards = add_awards(offer, own, periods, self.share)
+        self.reserve = {t: self.awards.total("up", t) for t in periods}
+        for t in periods:
+            self.add_reserve_limits(t)
         for t in periods[1:]:
             self.add_ramps(t, self.mw[t - 1])
         if not continued:
@@ -123,18 +152,15 @@ class Run:
         model.supply(offer.data, t, mw)
         return mw
 
-    def add_reserve(self, t):
-        model, offer = self.model, self.offer
-        reserve = model.variable(0, None if model.requirement[t] > 0 else 0)
-        self.limit(reserve, offer.data.get("reserve_max_mw", math.inf))
-        self.limit(reserve, self.own["reserve_mw"][t] + EPSILON)
-        self.limit(self.mw[t] + reserve, offer.high[t])
-        model.award(t, reserve)
-        model.reserve_costs.append(model.h * offer.reserve_price[t] * reserve)
-        return reserve
+    def add_reserve_limits(self, t):
+        self.limit(self.mw[t] + self.reserve[t], self.offer.high[t])
+        self.limit(self.awards.total("down", t) - self.mw[t], -self.offer.low)
+        for direction, minutes, most in self.offer.deliverable_mw():
+            self.limit(self.awards.total(direction, t, minutes), most)
 
     def add_ramps(self, t, before):
         data, h = self.offer.data, self.model.h
         rise = self.mw[t] + self.reserve[t] - before
         self.limit(rise, data.get("ramp_up_mw_per_hour", math.inf) * h)
-        self.limit(before - self.mw[t], data.get("ramp_down_mw_per_hour", math.inf) * h)
+        fall = before - self.mw[t] + self.awards.total("down", t)
+        self.limit(fall, data.get("ramp_down_mw_per_hour", math.inf) * h)

@@ -1,13 +1,17 @@
-"""The textbook model's DC network, by voltage angles."""
+"""The textbook model's DC network, by voltage angles: a full set of them for each outage too."""
 
 import math
+from collections import namedtuple
 
 import numpy as np
-from textbook_fleet import at
+from textbook_fleet import at, periods
 
 # No flow in a small case comes near this. Without a bound, a rounding error in the prices at the
 # ends of an unlimited line would earn an infinite rent.
 UNLIMITED_MW = 5000
+
+# On one flow, in the intact network if `outage` is None. It is hard if `price` is None.
+Limit = namedtuple("Limit", "name outage low high price")
 
 
 def branches(case):
@@ -29,17 +33,110 @@ def line_flow(line, angle):
     return 100 / line["reactance"] * (angle[line["from_bus"]] - angle[line["to_bus"]] - shift)
 
 
+def without(case, outage):
+    return case | {"line": [line for line in case["line"] if line["name"] != outage]}
+
+
+def outages(case):
+    """The listed lines whose ends other lines still join."""
+    lines, listed = case.get("line", []), case.get("security", {}).get("outages", [])
+    lost = [line for line in lines if listed == "all" or line["name"] in listed]
+    return [x["name"] for x in lost if x["to_bus"] in island(without(case, x["name"]), x["from_bus"])]
+
+
+def island(case, bus):
+    reached, lines = {bus}, case.get("line", [])
+    for _ in lines:
+        for line in lines:
+            ends = {line["from_bus"], line["to_bus"]}
+            if ends & reached:
+                reached |= ends
+    return reached
+
+
+def changed_by(case, outage):
+    """The lines that take over some of what the lost one carried."""
+    lost = next(line for line in case["line"] if line["name"] == outage)
+    moved = transfer(case, lost["from_bus"], lost["to_bus"], outage)
+    return {name for name, mw in moved.items() if abs(mw) > 1e-9}
+
+
+def limits(case, t):
+    default = case.get("security", {}).get("overload_price")
+
+    def both_ways(line, outage, mw):
+        return Limit(line["name"], outage, -mw, mw, line.get("overload_price", default))
+
+    normal = {each["name"]: at(each.get("limit_mw", math.inf), t) for each in branches(case)}
+    found = [both_ways(line, None, normal[line["name"]]) for line in case.get("line", [])]
+    for link in case.get("link", []):
+        found.append(Limit(link["name"], None, -normal[link["name"]], normal[link["name"]], None))
+    for each in case.get("interface", []):
+        low, high = at(each.get("min_mw", -math.inf), t), at(each.get("max_mw", math.inf), t)
+        found.append(Limit(each["name"], None, low, high, each.get("overload_price", default)))
+    for outage in outages(case):
+        changed = changed_by(case, outage)
+        for line in without(case, outage)["line"]:
+            emergency = at(line.get("emergency_mw", normal[line["name"]]), t)
+            if line["name"] in changed or emergency != normal[line["name"]]:
+                found.append(both_ways(line, outage, emergency))
+    return found
+
+
+def interface_flows(case, flows):
+    return {
+        each["name"]: sum(weight * flows[name] for name, weight in each["lines"].items())
+        for each in case.get("interface", [])
+    }
+
+
 def add_network(model):
-    """No angle is fixed as a reference, so islands need no special care."""
+    case = model.case
     for t in model.periods:
-        angle = {node: model.variable(None, None) for node in model.nodes}
-        for branch in branches(model.case):
-            limit = at(branch.get("limit_mw", UNLIMITED_MW), t)
-            flow = model.variable(-limit, limit)
-            if "reactance" in branch:
-                model.require(flow == line_flow(branch, angle))
-            model.rows[branch["from_bus"], t].append(-flow)
-            model.rows[branch["to_bus"], t].append(flow)
+        intact = add_line_flows(model, case.get("line", []))
+        for link in case.get("link", []):
+            intact[link["name"]] = model.variable(-UNLIMITED_MW, UNLIMITED_MW)
+        for branch in branches(case):
+            model.rows[branch["from_bus"], t].append(-intact[branch["name"]])
+            model.rows[branch["to_bus"], t].append(intact[branch["name"]])
+        flows = {outage: add_outage(model, outage, intact) for outage in outages(case)}
+        flows[None] = intact | interface_flows(case, intact)
+        for limit in limits(case, t):
+            add_limit(model, limit, flows[limit.outage][limit.name])
+
+
+def add_line_flows(model, lines):
+    """No angle is fixed as a reference, so islands need no special care."""
+    angle = {node: model.variable(None, None) for node in model.nodes}
+    flows = {line["name"]: model.variable(-UNLIMITED_MW, UNLIMITED_MW) for line in lines}
+    for line in lines:
+        model.require(flows[line["name"]] == line_flow(line, angle))
+    return flows
+
+
+def add_outage(model, outage, intact):
+    """The other lines' flows, which take as much from each node as all the lines did."""
+    lines, left = model.case["line"], without(model.case, outage)["line"]
+    after = add_line_flows(model, left)
+    for node in model.nodes:
+        model.require(leaving(node, left, after) == leaving(node, lines, intact))
+    return after
+
+
+def leaving(node, lines, flows):
+    sent = sum(flows[line["name"]] for line in lines if line["from_bus"] == node)
+    return sent - sum(flows[line["name"]] for line in lines if line["to_bus"] == node)
+
+
+def add_limit(model, limit, flow):
+    overload = 0
+    if limit.price is not None:
+        overload = model.variable(0, None)
+        model.costs.append(model.h * limit.price * overload)
+    if limit.high < math.inf:
+        model.require(flow - overload <= limit.high)
+    if limit.low > -math.inf:
+        model.require(flow + overload >= limit.low)
 
 
 def incidence(case, some_branches):
@@ -72,3 +169,32 @@ def power_flow(case, injection, link_flows):
     angles = np.linalg.lstsq(susceptance_matrix(case), rest, rcond=1e-10)[0]
     angle = dict(zip(nodes(case), angles, strict=True))
     return {line["name"]: line_flow(line, angle) for line in lines}
+
+
+def transfer(case, source, sink, outage=None):
+    """What one more MW between two buses of an island adds to each line's flow."""
+    case = without(case, outage)
+    nothing = dict.fromkeys(nodes(case), 0)
+    idle = {link["name"]: 0 for link in case.get("link", [])}
+    before = power_flow(case, nothing, idle)
+    after = power_flow(case, nothing | {source: 1, sink: -1}, idle)
+    return {name: after[name] - before[name] for name in after}
+
+
+def limited_flows(case, output, t):
+    """Each limit, with the flow that a result's intact flows put on it."""
+    intact = {each["name"]: output["flows"][each["name"]][t] for each in branches(case)}
+    injection = {node: leaving(node, branches(case), intact) for node in nodes(case)}
+    flows = {x: power_flow(without(case, x), injection, intact) for x in outages(case)}
+    flows[None] = intact | interface_flows(case, intact)
+    return [(limit, flows[limit.outage][limit.name]) for limit in limits(case, t)]
+
+
+def overload_mw(limit, flow_mw):
+    return max(0, flow_mw - limit.high, limit.low - flow_mw)
+
+
+def overload_cost(case, output):
+    flows = [each for t in periods(case) for each in limited_flows(case, output, t)]
+    hourly = sum((limit.price or 0) * overload_mw(limit, mw) for limit, mw in flows)
+    return hourly * case["market"].get("period_minutes", 60) / 60
