@@ -25,10 +25,9 @@ def random_products_case(seed):
 
 
 def short_day(maker, seed, needs_lines=False):
-    for other in count(seed + 700, 10_000):
-        case = maker(other)
-        if case["market"]["periods"] <= MOST_PERIODS and ("line" in case or not needs_lines):
-            return case
+    cases = map(maker, count(seed + 700, 10_000))
+    short = (case for case in cases if case["market"]["periods"] <= MOST_PERIODS)
+    return next(case for case in short if "line" in case or not needs_lines)
 
 
 class Extender(CaseMaker):

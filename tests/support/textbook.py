@@ -359,7 +359,7 @@ class ThermalOffer:
         )
 
     def on_for_pricing(self, own):
-        """A unit that needs no commitment is available, unless it stands by or rests in order to."""
+        """A unit that needs no commitment is available, unless it stands by or rests first."""
         if not self.needs_no_commitment():
             return own["on"]
         on = list(self.available)
@@ -679,7 +679,7 @@ class Store:
             model.require(level == data.get("final_mwh", data["initial_mwh"]))
 
     def add_swing(self, reserve, dropped, started, name_of_dropped):
-        """Reserve is one mode dropped, and the other's spare machines once the changeover is over."""
+        """Reserve is one mode dropped, and the other's spare machines after any changeover."""
         model, data = self.model, self.data
         size, hours = started.mw[0].ub, data.get("changeover_hours", 0)
         owed = model.whole_periods(hours - data.get("initial_idle_hours", 0))
@@ -730,7 +730,10 @@ def producer_benefit(model):
         revenue += model.h * firm_load(model, t) * highest_offer(model, energy)
         required = sum(each.requirement[t] for each in model.products)  # of one product at most
         if required > 0 and not pay_as_bid:
-            awards, key = [x.awards for x in model.units + model.farms + model.stores], ("spinning", t)
+            awards, key = (
+                [x.awards for x in model.units + model.farms + model.stores],
+                ("spinning", t),
+            )
             held = [candidate(model, x.price[key], x.mw[key]) for x in awards if x.mw]
             revenue += model.h * required * highest_offer(model, held)
     return revenue - sum(model.costs)

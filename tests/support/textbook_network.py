@@ -41,7 +41,9 @@ def outages(case):
     """The listed lines whose ends other lines still join."""
     lines, listed = case.get("line", []), case.get("security", {}).get("outages", [])
     lost = [line for line in lines if listed == "all" or line["name"] in listed]
-    return [x["name"] for x in lost if x["to_bus"] in island(without(case, x["name"]), x["from_bus"])]
+    return [
+        x["name"] for x in lost if x["to_bus"] in island(without(case, x["name"]), x["from_bus"])
+    ]
 
 
 def island(case, bus):

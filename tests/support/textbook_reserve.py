@@ -66,7 +66,8 @@ class Product:
         return missing
 
     def is_offered_by(self, data):
-        selected = any(label in self.data.get("providers", [data["name"]]) for label in labels(data))
+        providers = self.data.get("providers", [data["name"]])
+        selected = any(label in providers for label in labels(data))
         most = data.get("reserve_max_mw", {})
         named = self.name in most if isinstance(most, dict) else True
         return selected and self.covers(data) and (named or data["kind"] == "thermal")
@@ -93,7 +94,7 @@ def add_requirements(model):
 
 
 class Awards:
-    """One producer's variables in `mw`, by product and period, within `reserve_max_mw` × share."""
+    """One producer's variables in `mw`, by product and period, with limits times `share`."""
 
     def __init__(self, model, data, periods, default_price=0, share=1):
         self.model = model
@@ -118,7 +119,7 @@ class Awards:
         return sum(self.mw[product.name, t] for product in chosen)
 
     def withhold_unneeded(self):
-        """Nobody can sell a product in a period that has no use for it, even at a negative offer."""
+        """Nobody can sell a product in a period with no use for it, even at a negative offer."""
         products = {product.name: product for product in self.model.products}
         for (name, t), mw in self.mw.items():
             if not any(products[met].requirement[t] > 0 for met in products[name].meets):

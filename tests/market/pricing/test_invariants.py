@@ -3,176 +3,48 @@
 POOLMARKET_SEEDS sets how many are tried.
 """
 
-import os
 import random
 from collections import Counter
-from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
 import pytest
 import textbook
-from random_cases import random_case, random_network_case
-from random_fleets import random_fleet_case
-from random_plants import random_plants_case
-from textbook_dual import Dual
+from seeded_studies import (
+    COUNT,
+    DUAL_RULES,
+    MAKERS,
+    RULES,
+    TOLERANCE,
+    column,
+    convex,
+    flat_prices,
+    general,
+    near,
+    ramped,
+    study_of,
+    tight,
+    was_clipped,
+)
 from textbook_fleet import at
 from textbook_incremental import EPSILON, incremental_price_error
 from textbook_money import accounts
-from textbook_network import branches, node_of, nodes, power_flow
+from textbook_network import branches, node_of, nodes, overload_cost, power_flow
 
 import poolmarket as pm
 
-COUNT = int(os.environ.get("POOLMARKET_SEEDS", 200))
-MAKERS = {
-    "node": random_case,
-    "network": random_network_case,
-    "plants": random_plants_case,
-    "fleet": random_fleet_case,
-}
-DUAL_RULES = ["marginal", "relaxed", "convex-hull", "average-incremental"]
-RULES = [*DUAL_RULES, "highest-offer", "pay-as-bid"]
-TOLERANCE = 2e-3
 
-
-def near(value):
-    return value if value is None else pytest.approx(value, abs=TOLERANCE)
-
-
-def general(data):
-    """Move the cap and floor out of the way, except where they are a cost or an offer."""
-    market = data["market"]
-    offered = any("strike" in each and "mw" not in each for each in data.get("contract", []))
-    market.update(price_floor=-500 if offered else -1e6, make_whole="day")
-    if market.get("shortage") != "price":
-        market["price_cap"] = 1e6
-    return data
-
-
-def ramped(data):
-    """With a slow unit that is cheap only near full load: then the relaxation is often weak."""
-    ramp = 10 * 60 / data["market"]["period_minutes"]
-    unit = {"name": "slow", "bus": data["load"][0].get("bus", "system")}
-    unit.update(min_mw=20, max_mw=100, cost={"a": 600, "b": 5}, start_cost=100)
-    unit.update(start_max_mw=40, stop_max_mw=40)
-    unit.update(ramp_up_mw_per_hour=ramp, ramp_down_mw_per_hour=ramp)
-    data["thermal"].append(unit)
-    return general(data)
-
-
-def drop(table, *keys):
-    for key in keys:
-        table.pop(key, None)
-
-
-def make_rising(blocks, key):
-    values = [block[key] for block in blocks]
-    for block, rising in zip(blocks, np.sort(np.broadcast_arrays(*values), axis=0), strict=True):
-        block[key] = rising.tolist()
-
-
-def tight(data):
-    """Without anything that makes the relaxation weaker than the hull."""
-    drop(data, "storage")
-    for unit in data["thermal"]:
-        drop(unit, "ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw")
-        drop(unit, "start_cooling")
-        if isinstance(unit.get("start_cost"), list):
-            unit["start_cost"] = unit["start_cost"][-1]["cost"]
-        if isinstance(unit.get("start_fuel"), list):
-            unit["start_fuel"] = unit["start_fuel"][-1]["fuel"]
-        if isinstance(unit.get("heat_rate"), list):
-            make_rising(unit["heat_rate"], "rate")
-        make_rising(unit.get("blocks", []), "price")
-    return general(data)
-
-
-def convex(data):
-    """Without any integer decision."""
-    for unit in tight(data)["thermal"]:
-        drop(unit, "min_mw", "no_load_cost", "start_cost", "min_up_hours", "min_down_hours")
-        drop(unit, "no_load_fuel", "start_fuel", "stop_cost")
-        drop(unit.get("cost", {}), "a")
-    return data
-
-
-class Study:
-    """A case, the product's result under each rule, and the oracle's answers, each found once."""
-
-    def __init__(self, data, rules):
-        self.data = data
-        self.case = pm.Case(**data)
-        self.runs = pm.compare({"base": self.case}, pricing=rules).runs
-        self.outputs = {rule: self.runs[rule].to_dict() for rule in rules}
-        self.cleared = self.outputs["marginal"]
-        self.terms = textbook.Problem(data)
-
-    def unclipped(self, rules):
-        """The outputs under those of the rules whose prices the cap and floor left alone."""
-        return {rule: self.outputs[rule] for rule in rules if not was_clipped(self.runs[rule])}
-
-    @cached_property
-    def dual(self):
-        return Dual(self.data)
-
-    @cached_property
-    def highest_value(self):
-        return self.dual.maximum()
-
-    @cached_property
-    def lost_opportunity(self):
-        """By rule and producer."""
-        plans = self.dual.scheduled_plans(self.cleared["schedule"])
-        lost = {}
-        for rule in RULES[:-1]:
-            prices = self.outputs[rule]["prices"]
-            best, earned = self.dual.best_profits(prices), self.dual.profits(plans, prices)
-            lost[rule] = {name: best[name] - earned[name] for name in best}
-        return lost
-
-    @cached_property
-    def values(self):
-        """L, by rule."""
-        outputs = self.unclipped(RULES[:-1])
-        return {rule: self.dual.value(output["prices"]) for rule, output in outputs.items()}
-
-
-def study_of(kind, seed, shape=general):
-    return first_feasible(kind, seed, shape)  # the cache would tell a default from its value
-
-
-@cache
-def first_feasible(kind, seed, shape):
-    needed = {tight: ["marginal", "relaxed", "convex-hull"], convex: DUAL_RULES, ramped: RULES[:-1]}
-    while True:
-        try:
-            return Study(shape(MAKERS[kind](seed)), needed.get(shape, RULES))
-        except pm.InfeasibleError:
-            seed += 1_000_000
-
-
-def was_clipped(result):
-    return any("cut off" in note for note in result.notes)
-
-
-def seeded(count, networks, fleets):
+def seeded(count, networks, fleets, secure):
     """A fleet is a case of another kind with more added, and only some networks are congested."""
     counts = dict.fromkeys(MAKERS, count) | {"network": networks, "fleet": fleets}
+    counts |= {"grid": secure, "products": secure}
     return [(kind, seed) for kind in MAKERS for seed in range(counts[kind])]
 
 
-MANY = seeded(COUNT // 60, COUNT // 18, COUNT // 16)
-FEW = seeded(COUNT // 200, COUNT // 60, COUNT // 50)
+MANY = seeded(COUNT // 60, COUNT // 18, COUNT // 16, COUNT // 40)
+FEW = seeded(COUNT // 200, COUNT // 60, COUNT // 50, COUNT // 200)
 on_many = pytest.mark.parametrize(("kind", "seed"), MANY)
 on_few = pytest.mark.parametrize(("kind", "seed"), FEW)
-
-
-def column(output, key):
-    return {name: entry[key] for name, entry in output["settlement"].items()}
-
-
-def flat_prices(study, output):
-    return list(study.terms.by_row(output["prices"]).values())
 
 
 def injections(data, output, t):
@@ -289,7 +161,10 @@ def test_the_schedule_does_not_depend_on_the_rule(kind, seed):
 
 def with_new_names(entry, new):
     keys = entry.keys() & {"name", "plant", "holder"}
-    return entry | {key: new.get(entry[key], entry[key]) for key in keys}
+    entry = entry | {key: new.get(entry[key], entry[key]) for key in keys}
+    if "providers" in entry:
+        entry["providers"] = [new.get(name, name) for name in entry["providers"]]
+    return entry
 
 
 def reordered(data, seed):
@@ -374,6 +249,7 @@ def test_the_duality_gap_is_everyones_lost_opportunity(kind, seed):
         lost = sum(column(output, "lost_opportunity").values())
         lost += study.dual.demand_lost_opportunity(output)
         lost += study.dual.best_rent(prices) - output["ledger"]["congestion_rent"]
+        lost += overload_cost(study.data, output)
         assert output["offer_cost"] - value == near(lost), rule
 
 
@@ -415,13 +291,17 @@ def has_phase_shift(data):
     return any("phase_shift_degrees" in line for line in data.get("line", []))
 
 
+def has_forced_flow(data):
+    return any(np.max(each.get("min_mw", 0)) > 0 for each in data.get("interface", []))
+
+
 @on_many
 def test_marginal_prices_support_the_dispatch(kind, seed):
     study = study_of(kind, seed)
     for output in study.unclipped(["marginal"]).values():
         # This gap is the sum of what everyone could gain with the integers fixed.
         assert textbook.price_error(study.data, output) == near(0)
-        if not has_phase_shift(study.data):
+        if not has_phase_shift(study.data) and not has_forced_flow(study.data):
             assert output["ledger"]["congestion_rent"] >= -TOLERANCE
 
 
@@ -442,10 +322,11 @@ def unforced_units(study):
 def test_average_incremental_prices_leave_next_to_no_make_whole(kind, seed):
     study = study_of(kind, seed)
     for output in study.unclipped(["average-incremental"]).values():
-        prices = study.terms.by_row(output["prices"])
+        energy = study.terms.by_row(output["prices"])
+        reserve = [x for prices in output["prices"].get("reserve", {}).values() for x in prices]
         for unit in unforced_units(study):
-            places = (node_of(study.data, unit), textbook.RESERVE)
-            total = sum(abs(price) for (place, _), price in prices.items() if place in places)
+            own = [energy[node_of(study.data, unit), t] for t in study.terms.periods]
+            total = sum(map(abs, own + reserve))
             most = EPSILON * study.terms.h * total
             assert output["settlement"][unit["name"]]["make_whole"] <= most + TOLERANCE
 
@@ -492,7 +373,7 @@ def traits(study):
         "congestion and a gap": has_congestion(study) and has_duality_gap(study),
         "make-whole": any(make_whole[unit["name"]] > 1 for unit in unforced_units(study)),
         "marginal is not average-incremental": incremental_price_error(data, output) > 1,
-        "reserve price": any(output["prices"].get("reserve", {}).get("spinning", [])),
+        "reserve price": any(map(any, output["prices"].get("reserve", {}).values())),
         "storage": any(any(store["mw"]) for store in stores),
         "link": any(any(output["flows"][link["name"]]) for link in data.get("link", [])),
         "phase shift": has_phase_shift(data),
