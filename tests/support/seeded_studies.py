@@ -66,7 +66,10 @@ def make_rising(blocks, key):
 
 def tight(data):
     """Without anything that makes the relaxation weaker than the hull."""
-    drop(data, "storage")
+    stores = {"storage", *(store["name"] for store in data.pop("storage", []))}
+    data["contract"] = [each for each in data.get("contract", []) if each["holder"] not in stores]
+    for product in data["reserve"] if isinstance(data.get("reserve"), list) else []:
+        drop(product, "providers")  # they may be stores
     for unit in data["thermal"]:
         drop(unit, "ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "start_max_mw", "stop_max_mw")
         drop(unit, "start_cooling")
