@@ -61,14 +61,9 @@ def marginal_model(case, schedule):
 
 
 def prices_nearest_zero(case, schedule):
-    """The marginal prices that the rule for ties picks, by row.
-
-    If each row may miss by a little times its weight, the dual pays that much for each |price|.
-    """
+    """The marginal prices that the rule for ties picks, by row."""
     model = marginal_model(case, schedule)
-    for k, (t, place) in enumerate(product(model.periods, model.places), 1):
-        leeway = TIE_MW * (1 + math.sin(k) / 100)
-        model.rows[place, t].append(model.variable(-leeway, leeway))
+    model.break_ties()
     model.pyomo.clearing.clear()
     constraints = model.add_clearing()
     model.minimise(model.offer_cost())
@@ -112,6 +107,12 @@ class Problem:
         """The constraints, by row."""
         clearing = self.pyomo.clearing
         return {row: clearing.add(sum(terms) == 0) for row, terms in self.rows.items()}
+
+    def break_ties(self):
+        """Let each row miss by a little times its weight: the dual pays that for each |price|."""
+        for k, (t, place) in enumerate(product(self.periods, self.places), 1):
+            leeway = TIE_MW * (1 + math.sin(k) / 100)
+            self.rows[place, t].append(self.variable(-leeway, leeway))
 
     def by_row(self, prices):
         """The `prices` of a result, keyed like `rows`."""

@@ -98,14 +98,22 @@ class Dual:
         return best + pyo.value(self.demand.loss(self.demand.by_row(prices)))
 
     def maximum(self):
-        """The greatest L of a feasible case, by column generation."""
+        """The greatest L of a feasible case."""
+        return self.generate_columns(Master(self.case))[0]
+
+    def prices_nearest_zero(self):
+        """The convex hull prices that the rule for ties picks, by row."""
         master = Master(self.case)
+        master.break_ties()
+        return self.generate_columns(master)[1]
+
+    def generate_columns(self, master):
         for _ in range(MOST_ROUNDS):
             bound, prices = master.solve()
             better = [master.offer(name, self.producers[name], prices) for name in master.plans]
             if not any(better):
                 assert max(pyo.value(mw) for mw in master.outside) < ROUNDING
-                return bound
+                return bound, prices
         raise RuntimeError("column generation did not converge")
 
 

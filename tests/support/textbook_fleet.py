@@ -79,8 +79,8 @@ def restated_unit(case, data):
 
     unit = data | {"fuel_cost": plus_fuel(0, 1)}
     no_load_fuel = data.get("no_load_fuel", 0)
-    if "cost" in data:
-        cost = {"a": 0, "b": 0, "c": 0} | data["cost"]
+    if "blocks" not in data and "heat_rate" not in data:
+        cost = {"a": data.get("no_load_cost", 0), "b": 0, "c": 0} | data.get("cost", {})
         cost.update(a=plus_fuel(cost["a"], no_load_fuel), b=per_mwh(cost["b"]))
         return unit | {"cost": cost}
     blocks = [

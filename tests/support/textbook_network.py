@@ -108,8 +108,8 @@ def add_network(model):
 
 
 def add_line_flows(model, lines):
-    """No angle is fixed as a reference, so islands need no special care."""
-    angle = {node: model.variable(None, None) for node in model.nodes}
+    references = {min(island(model.case, node)) for node in model.nodes}
+    angle = {node: 0 if node in references else model.variable(None, None) for node in model.nodes}
     flows = {line["name"]: model.variable(-UNLIMITED_MW, UNLIMITED_MW) for line in lines}
     for line in lines:
         model.require(flows[line["name"]] == line_flow(line, angle))

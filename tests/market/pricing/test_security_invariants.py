@@ -43,6 +43,14 @@ def test_least_cost_and_the_prices_nearest_zero_match_the_textbook(kind, seed):
         assert prices == near(textbook.prices_nearest_zero(data, output["schedule"]))
 
 
+@pytest.mark.parametrize("kind", ["grid", "products"])
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_convex_hull_prices_are_those_nearest_zero(kind, seed):
+    study = study_of(kind, seed)
+    for output in study.unclipped(["convex-hull"]).values():
+        assert study.terms.by_row(output["prices"]) == near(study.dual.prices_nearest_zero())
+
+
 def filled_limits(data, output):
     """The entries that `binding` should have, by name, outage and period."""
     filled = {}
