@@ -124,7 +124,7 @@ class ProductMaker(Extender):
         if not branches(case):
             for participant in everyone:
                 participant["bus"] = self.choice("AB")
-        buses = sorted({participant["bus"] for participant in everyone})
+        buses = sorted({participant["bus"] for participant in self.units + case["load"]})
         self.shuffle(buses)
         zones = {"north": buses[::2], "south": buses[1:4:2]}
         case["zone"] = [{"name": name, "buses": own} for name, own in zones.items() if own]
