@@ -102,7 +102,8 @@ class ProductMaker(Extender):
         case = self.base
         self.add_zones()
         self.names = self.sample(["fast", "slow", "backup", "spinning"], self.randint(2, 4))
-        if self.chance(0.5):
+        self.has_peaker = self.chance(0.5)
+        if self.has_peaker:
             self.units.append(self.peaker())
         for unit in self.units:
             self.maybe(unit, 0.6, "start_minutes", self.choice([5, 10, 10, 30]))
@@ -130,8 +131,15 @@ class ProductMaker(Extender):
         case["zone"] = [{"name": name, "buses": own} for name, own in zones.items() if own]
 
     def peaker(self):
-        unit = self.thermal("peaker") | {"bus": self.choice(self.units)["bus"]}
-        return unit | {"start_cost": 600, "start_minutes": 5, "must_run": False}
+        """Quick to start, and seldom worth running. Some have no commitment to decide."""
+        if self.chance(0.6):
+            unit = self.thermal("peaker") | {"start_cost": 600, "must_run": False}
+        else:
+            unit = {"name": "peaker", "max_mw": 30, "blocks": [{"up_to_mw": 30, "price": 45}]}
+            self.maybe(unit, 0.7, "ramp_up_mw_per_hour", 30 / self.h)
+            self.maybe(unit, 0.4, "min_down_hours", self.h)
+            self.maybe(unit, 0.4, "initial_hours", self.h)
+        return unit | {"bus": self.choice(self.units)["bus"], "start_minutes": 5}
 
     def add_tables(self, plant, probability):
         if self.chance(probability):
@@ -148,7 +156,7 @@ class ProductMaker(Extender):
         product |= self.demand()
         self.maybe(product, 0.65, "minutes", self.choice([5, 10, 10, 30, 60]))
         if product["direction"] == "up" and "minutes" in product:
-            self.maybe(product, 0.6, "offline", True)
+            self.maybe(product, 0.9 if self.has_peaker else 0.4, "offline", True)
         self.maybe(product, 0.25, "zones", self.some([x["name"] for x in self.base["zone"]]))
         self.maybe(product, 0.2, "providers", self.some(self.selectors()))
         wider = [each["name"] for each in self.base["reserve"] if can_count(product, each)]

@@ -205,7 +205,9 @@ def test_lost_opportunity_matches_the_textbook(kind, seed):
 
 def is_forced_on(offer):
     """Whether it must run, or must pay for a stop in order not to."""
-    held_on = offer.periods_owed() > 0 or offer.stop_cost[0] > 0
+    held = offer.data.get("initial_mw", 0) + offer.data.get("initial_reserve_mw", 0)
+    can_stop = held <= offer.data.get("stop_max_mw", held)
+    held_on = offer.periods_owed() > 0 or offer.stop_cost[0] > 0 or not can_stop
     return any(offer.must_run) or (offer.initial_hours > 0 and held_on)
 
 
@@ -216,9 +218,7 @@ def can_stay_idle(study, build, data):
         kept = data.get("final_mwh", data["initial_mwh"]) == data["initial_mwh"]
         kept = kept and data.get("final_min_mwh", 0) <= data["initial_mwh"]
         return kept and "leakage_per_hour" not in data
-    held = data.get("initial_mw", 0) + data.get("initial_reserve_mw", 0)
-    can_stop = held <= data.get("stop_max_mw", held)
-    return can_stop and not is_forced_on(textbook.ThermalOffer(study.terms, data))
+    return not is_forced_on(textbook.ThermalOffer(study.terms, data))
 
 
 @on_many
