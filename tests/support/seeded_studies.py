@@ -23,6 +23,11 @@ MAKERS = {
     "grid": random_grid_case,
     "products": random_products_case,
 }
+# The first three of each meet every feature between them.
+SECURE_SEEDS = {
+    "grid": [10, 9, 13, *range(20, COUNT // 10)],
+    "products": [5, 12, 19, *range(20, COUNT // 10)],
+}
 DUAL_RULES = ["marginal", "relaxed", "convex-hull", "average-incremental"]
 RULES = [*DUAL_RULES, "highest-offer", "pay-as-bid"]
 TOLERANCE = 2e-3

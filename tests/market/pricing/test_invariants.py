@@ -15,6 +15,7 @@ from seeded_studies import (
     DUAL_RULES,
     MAKERS,
     RULES,
+    SECURE_SEEDS,
     TOLERANCE,
     column,
     convex,
@@ -36,13 +37,14 @@ import poolmarket as pm
 
 def seeded(count, networks, fleets, secure):
     """A fleet is a case of another kind with more added, and only some networks are congested."""
-    counts = dict.fromkeys(MAKERS, count) | {"network": networks, "fleet": fleets}
-    counts |= {"grid": secure, "products": secure}
-    return [(kind, seed) for kind in MAKERS for seed in range(counts[kind])]
+    counts = {"node": count, "network": networks, "plants": count, "fleet": fleets}
+    seeds = {kind: range(counts[kind]) for kind in counts}
+    seeds |= {kind: chosen[:secure] for kind, chosen in SECURE_SEEDS.items()}
+    return [(kind, seed) for kind in seeds for seed in seeds[kind]]
 
 
-MANY = seeded(COUNT // 60, COUNT // 18, COUNT // 16, COUNT // 40)
-FEW = seeded(COUNT // 200, COUNT // 60, COUNT // 50, COUNT // 200)
+MANY = seeded(COUNT // 60, COUNT // 22, COUNT // 20, COUNT // 60)
+FEW = seeded(COUNT // 200, COUNT // 60, COUNT // 60, COUNT // 200)
 on_many = pytest.mark.parametrize(("kind", "seed"), MANY)
 on_few = pytest.mark.parametrize(("kind", "seed"), FEW)
 

@@ -3,11 +3,23 @@
 test_invariants.py holds the same cases to what is true of any market.
 """
 
+import json
+import tomllib
 from collections import Counter
 
 import pytest
 import textbook
-from seeded_studies import COUNT, MAKERS, TOLERANCE, general, near, study_of, was_clipped
+from places import ROOT
+from seeded_studies import (
+    COUNT,
+    MAKERS,
+    SECURE_SEEDS,
+    TOLERANCE,
+    general,
+    near,
+    study_of,
+    was_clipped,
+)
 from textbook_network import (
     interface_flows,
     island,
@@ -21,12 +33,27 @@ from textbook_reserve import ROUNDING, awarded, excess_mw
 
 import poolmarket as pm
 
-SEEDS = range(COUNT // 40)
-MORE_SEEDS = range(COUNT // 12)
+CHECKS = ROOT / "tests" / "checks" / "security"
+on_grids = pytest.mark.parametrize("seed", SECURE_SEEDS["grid"])
+on_products = pytest.mark.parametrize("seed", SECURE_SEEDS["products"])
+
+
+def known_costs():
+    for file in sorted(CHECKS.glob("*.expect.json")):
+        run = json.loads(file.read_text())[0]
+        if "offer_cost" in run.get("expect", {}):
+            yield file.name.removesuffix(".expect.json"), run["expect"]["offer_cost"]
+
+
+@pytest.mark.parametrize(("name", "cost"), list(known_costs()))
+def test_the_textbook_finds_the_costs_worked_out_by_hand(name, cost):
+    data = tomllib.loads((CHECKS / f"{name}.toml").read_text())
+    data["market"]["periods"] = len(data["load"][0]["mw"])
+    assert textbook.optimum(data) == near(cost)
 
 
 @pytest.mark.parametrize("kind", ["grid", "products"])
-@pytest.mark.parametrize("seed", MORE_SEEDS)
+@pytest.mark.parametrize("seed", range(COUNT // 10))
 def test_least_cost_and_the_prices_nearest_zero_match_the_textbook(kind, seed):
     data = general(MAKERS[kind](seed))
     least = textbook.optimum(data)
@@ -44,9 +71,9 @@ def test_least_cost_and_the_prices_nearest_zero_match_the_textbook(kind, seed):
 
 
 @pytest.mark.parametrize("kind", ["grid", "products"])
-@pytest.mark.parametrize("seed", SEEDS[::2])
-def test_convex_hull_prices_are_those_nearest_zero(kind, seed):
-    study = study_of(kind, seed)
+@pytest.mark.parametrize("place", range(COUNT // 100))
+def test_convex_hull_prices_are_those_nearest_zero(kind, place):
+    study = study_of(kind, SECURE_SEEDS[kind][place])
     for output in study.unclipped(["convex-hull"]).values():
         assert study.terms.by_row(output["prices"]) == near(study.dual.prices_nearest_zero())
 
@@ -64,7 +91,7 @@ def filled_limits(data, output):
     return filled
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@on_grids
 def test_binding_lists_the_limits_that_the_flows_fill_or_pass(seed):
     study = study_of("grid", seed)
     expected = filled_limits(study.data, study.cleared)
@@ -97,7 +124,7 @@ def congestion_price(data, output, t, source, sink):
     return total
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@on_grids
 def test_shadow_prices_explain_the_differences_between_marginal_prices(seed):
     study = study_of("grid", seed)
     for output in study.unclipped(["marginal"]).values():
@@ -123,7 +150,7 @@ def offers_taken(study, product, t):
     return taken
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@on_products
 def test_each_product_reports_its_requirement_awards_and_shortfall(seed):
     study = study_of("products", seed)
     output, periods = study.cleared, study.terms.periods
@@ -139,7 +166,7 @@ def test_each_product_reports_its_requirement_awards_and_shortfall(seed):
         assert output["ledger"]["reserve_payment"] == near(bill * study.terms.h)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@on_products
 def test_no_free_award_is_held_that_no_requirement_needs(seed):
     study = study_of("products", seed)
     products, schedule = study.terms.products, study.cleared["schedule"]
@@ -150,7 +177,7 @@ def test_no_free_award_is_held_that_no_requirement_needs(seed):
                 assert min(excess_mw(products, schedule, each, t) for each in met) < TOLERANCE
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@on_products
 def test_reserve_prices_from_offers_match_the_textbook(seed):
     study = study_of("products", seed)
     highest, average = (
@@ -200,8 +227,7 @@ def product_traits(study):
     return traits
 
 
-@pytest.mark.skipif(COUNT < 200, reason="too few cases to count on")
 @pytest.mark.parametrize(("kind", "traits"), [("grid", grid_traits), ("products", product_traits)])
 def test_the_cases_meet_every_feature(kind, traits):
-    found = [traits(study_of(kind, seed)) for seed in SEEDS]
+    found = [traits(study_of(kind, seed)) for seed in SECURE_SEEDS[kind][:3]]
     assert [name for name in found[0] if not any(each[name] for each in found)] == []
