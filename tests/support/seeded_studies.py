@@ -25,7 +25,7 @@ MAKERS = {
 }
 # The first three of each meet every feature between them.
 SECURE_SEEDS = {
-    "grid": [10, 9, 13, *range(20, COUNT // 10)],
+    "grid": [10, 9, 17, *range(20, COUNT // 10)],
     "products": [5, 12, 19, *range(20, COUNT // 10)],
 }
 DUAL_RULES = ["marginal", "relaxed", "convex-hull", "average-incremental"]
