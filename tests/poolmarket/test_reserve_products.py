@@ -191,3 +191,9 @@ def test_a_cases_workbook_holds_the_products_and_the_offers(cli, file):
     assert not notes
     assert pm.load(path) == CASE.set("name", "mine")
     assert "reserve" in openpyxl.load_workbook("mine.xlsx").sheetnames
+
+
+def test_a_cascade_counts_once_against_the_other_owners_capacity():
+    # B's 100 MW would just meet 70 MW of load and 30 MW of standby, which includes `fast`.
+    day = CASE.set_all({"load.town.mw": [70, 60]})
+    assert pm.market_power(day).rsi["A"].tolist() == [1, 1]

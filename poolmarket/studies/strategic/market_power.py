@@ -127,7 +127,8 @@ def _needed_mw(day: FairDay) -> Floats:
     book = day.book
     moving = np.array([load.price is not None or bool(load.shift) for load in book.loads])
     served_mw = sum(day.mw(book.loads[at].name) for at in np.flatnonzero(moving))
-    return book.load_mw[~moving].sum(axis=0) + served_mw + book.reserve_mw
+    reserve_mw = book.products.least_held_mw(book.products.upward)
+    return book.load_mw[~moving].sum(axis=0) + served_mw + reserve_mw
 
 
 def _by_owner(book: OrderBook, owners: list[str], rows: Iterable[Floats]) -> Floats:
