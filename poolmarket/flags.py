@@ -45,7 +45,8 @@ Day = Annotated[
     str | None, option("--day", "DATE", "The day of an RTS-GMLC folder: 2020-07-05.", CASE)
 ]
 Full = Annotated[
-    bool, switch("--full", "Read all that we can state of an RTS-GMLC folder: fuels, CO2.", CASE)
+    bool,
+    switch("--full", "Read all that we can state of an RTS-GMLC folder: fuels, reserves.", CASE),
 ]
 IgnoreUnsupported = Annotated[
     bool,
