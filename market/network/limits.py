@@ -166,6 +166,12 @@ class Network:
             self.watch(day[day.excess_mw > (nearly - 1) * size_mw])
         return True
 
+    def watch_nearest(self, x: Floats, nearly: float) -> bool:
+        """Add the few limits a period that x comes nearest to, if it nearly fills them."""
+        size_mw = np.minimum(np.abs(self.limits.lower_mw), np.abs(self.limits.upper_mw))
+        near = self.ratings.screen(self.flows_mw(x), (1 - nearly) * float(np.median(size_mw)))
+        return self.watch(worst_new(map(self._unwatched, near), 0))
+
     def is_broken_by(self, x: Floats) -> bool:
         """Whether x passes a limit that the model lacks."""
         passed = self.ratings.screen(self.flows_mw(x), -ROUNDING)

@@ -31,8 +31,9 @@ def solve_plainly(incumbent: Incumbent) -> None:
             # Presolve's tolerances can lose a schedule that fits exactly.
             found = incumbent.solve(problem, whole=True, start=incumbent.x, presolve=False)
         incumbent.record(found.status, found.x, found.bound)
-        if incumbent.problem is problem:
+        if found.x is None or incumbent.problem is problem:
             raise Stop(found.status)
+        incumbent.add_near_limits(found.x)
 
 
 def choose(day: DayModel, solver: Solver, gap: float) -> Method:

@@ -121,11 +121,19 @@ class Incumbent:
         """Add the worst limits of the network that x breaks, and say whether there were any."""
         if not self.day.network.watch_overloads(x, nearly):
             return False
+        self._take_up_limits()
+        return True
+
+    def add_near_limits(self, x: Floats) -> None:
+        """Before a second search of the whole day, add the limits that might force a third."""
+        if self.day.network.watch_nearest(x, _NEARLY_FULL):
+            self._take_up_limits()
+
+    def _take_up_limits(self) -> None:
         self.problem = self.day.model.problem()
         self._owners = None
         if self.x is not None:
             self.x = padded(self.x, self.problem.cost.size)
-        return True
 
     def check_in(self) -> None:
         """For steps that run outside the solver: report progress, and mind the time limit."""
