@@ -14,11 +14,15 @@ from poolmarket.market.clearing.methods.restriction import (
 from poolmarket.market.clearing.methods.windows import search_windows
 from poolmarket.market.model.sparse import values_at
 
+_FEW_UNITS = 160
+
 
 def solve_by_core(incumbent: Incumbent) -> None:
     if relaxation := relax_whole_day(incumbent):
-        # At this size the solver's own cuts soon close a small gap from below.
-        search_around(incumbent, relaxation, near=1.5 * incumbent.options.gap)
+        # With few units the solver's own cuts soon close a small gap from below. With many, they
+        # take as long as a hundred windows.
+        few = len(incumbent.day.book.thermal) <= _FEW_UNITS
+        search_around(incumbent, relaxation, near=1.5 * incumbent.options.gap if few else 0.0)
         solve_by_counts(incumbent)
 
 
