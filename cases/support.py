@@ -82,7 +82,8 @@ class Support:
             yield _Unsupported(place, owner, "a table", "give one value")
         elif isinstance(value, list | tuple | np.ndarray) and not may_be_list:
             if tables:
-                yield _Unsupported(place, owner, "a list of tables", "give one table")
+                several = f"[[{place}]]"
+                yield _Unsupported(several, owner or _names_in(value), fix=f"state one [{place}]")
             else:
                 yield _Unsupported(place, owner, "a series", "give one value")
         for table in tables:

@@ -16,7 +16,8 @@ from poolmarket.cases.support import Keys
 from poolmarket.market.book.offers import RenewableOffer, StorageOffer, ThermalOffer
 from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms
 from poolmarket.market.book.settings import Imbalance, Market, Reserve
-from poolmarket.market.book.terms import Block, LoadTerms, RenewableTerms, StartStep, ThermalTerms
+from poolmarket.market.book.terms import LoadTerms, RenewableTerms
+from poolmarket.market.book.thermal_terms import Block, StartStep, ThermalTerms
 from poolmarket.market.network.lines import Branch, Line
 
 _IDENTITY = ("name", "owner", "bus")

@@ -13,7 +13,7 @@ from poolmarket.agents.assets.fuels import Emitter, Fuel, as_series
 from poolmarket.market.base.errors import CaseError, number
 from poolmarket.market.base.quantities import ROUNDING, Floats, per_period
 from poolmarket.market.base.record import NonNegative, Number, Record, Text
-from poolmarket.market.book.terms import Block, StartStep, ThermalTerms, start_costs
+from poolmarket.market.book.thermal_terms import Block, StartStep, ThermalTerms, start_costs
 
 _HIGHEST_HEAT_RATE = 100  # real ones are near 2 in MWh, 10 in MMBtu or GJ, and 10,000 in Btu/kWh
 FUEL_USES = ("heat_rate", "no_load_fuel", "start_fuel")

@@ -13,7 +13,7 @@ from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, per_period, stacked
 from poolmarket.market.base.record import Count, Number, Positive, Record, Series
 from poolmarket.market.book.offers import ThermalOffer, cost_in_blocks
-from poolmarket.market.book.terms import (
+from poolmarket.market.book.thermal_terms import (
     Block,
     Blocks,
     StartStep,

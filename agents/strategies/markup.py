@@ -9,7 +9,7 @@ from poolmarket.agents.strategies.protocol import Context
 from poolmarket.market.base.quantities import in_period
 from poolmarket.market.base.record import NonNegative, Record
 from poolmarket.market.book.offers import Offer, ThermalOffer
-from poolmarket.market.book.terms import Block
+from poolmarket.market.book.thermal_terms import Block
 
 
 class Markup(Record):

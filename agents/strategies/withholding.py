@@ -19,7 +19,7 @@ from poolmarket.market.base.quantities import (
 )
 from poolmarket.market.base.record import Capacity, Number
 from poolmarket.market.book.offers import Offer, ThermalOffer
-from poolmarket.market.book.terms import Block
+from poolmarket.market.book.thermal_terms import Block
 
 _STILL_ON_MW = 0.001  # a max_mw of 0 is an outage, which would free a unit of its duty to run
 

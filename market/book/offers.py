@@ -10,14 +10,8 @@ from poolmarket.market.base.errors import number
 from poolmarket.market.base.quantities import ROUNDING, Floats, Ints, in_period, stacked
 from poolmarket.market.base.record import Capacity, NonNegative, Series
 from poolmarket.market.book.reservoirs import HydroTerms, StorageTerms
-from poolmarket.market.book.terms import (
-    Block,
-    Blocks,
-    LoadTerms,
-    Participant,
-    RenewableTerms,
-    ThermalTerms,
-)
+from poolmarket.market.book.terms import LoadTerms, Participant, RenewableTerms
+from poolmarket.market.book.thermal_terms import Block, Blocks, ThermalTerms
 
 
 def cost_in_blocks(

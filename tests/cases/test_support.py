@@ -13,7 +13,8 @@ from poolmarket.cases.support import Keys, Support
 from poolmarket.market.base.record import Record, Series
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.settings import Market
-from poolmarket.market.book.terms import Block, Participant
+from poolmarket.market.book.terms import Participant
+from poolmarket.market.book.thermal_terms import Block
 from poolmarket.market.network.lines import Line
 from poolmarket.studies.sizing import study
 
@@ -149,7 +150,7 @@ def test_moga_does_not_take_on_what_exact_sizing_learns(monkeypatch):
         ({"tax": {"rate": 0.1}}, "tax; remove that"),
         ({"flywheel": [{"name": "F1"}, {"name": "F2"}]}, "flywheel of 'F1', 'F2'; remove that"),
         ({"market": LateMarket(closes_hours=3)}, "market.closes_hours; remove that"),
-        ({"reserve": [{"name": "a", "mw": 1}]}, "reserve as a list of tables; give one table"),
+        ({"reserve": [{"name": "a", "mw": 1}]}, "[[reserve]] of 'a'; state one [reserve]"),
         (
             {"line": [BuriedLine(name="L", from_bus="system", to_bus="b", reactance=1, depth_m=2)]},
             "depth_m of 'L'; remove that",

@@ -9,7 +9,7 @@ from poolmarket.market.base.quantities import ROUNDING, Floats, tidy
 from poolmarket.market.book.offers import ThermalOffer, offer_curve
 from poolmarket.market.book.order_book import THERMAL, OrderBook, column
 from poolmarket.market.book.schedule import Dispatch
-from poolmarket.market.book.terms import start_costs, stop_costs
+from poolmarket.market.book.thermal_terms import start_costs, stop_costs
 from poolmarket.market.model.sparse import ABSENT, Index, Terms, values_at
 from poolmarket.market.resources.resource import Build, Part, Resource, Stated
 from poolmarket.market.resources.thermal.blocks import add_output

@@ -7,7 +7,7 @@ import numpy as np
 from poolmarket.market.base.axes import numbered
 from poolmarket.market.base.quantities import Floats, stacked
 from poolmarket.market.book.order_book import OrderBook, varying
-from poolmarket.market.book.terms import start_costs
+from poolmarket.market.book.thermal_terms import start_costs
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, earlier, everywhere
 from poolmarket.market.resources.thermal.fleet import Fleet
 

@@ -11,7 +11,7 @@ from random_fleets import random_fleet_case
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.base.axes import numbered
-from poolmarket.market.book.terms import start_costs
+from poolmarket.market.book.thermal_terms import start_costs
 from poolmarket.market.clearing import methods
 from poolmarket.market.clearing.methods import restriction
 from poolmarket.market.clearing.search import clearing_day, search

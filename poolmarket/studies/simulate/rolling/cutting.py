@@ -13,7 +13,7 @@ from poolmarket.market.base.by_product import ByProduct
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import NonNegative, Record
 from poolmarket.market.book.order_book import OrderBook
-from poolmarket.market.book.terms import Block
+from poolmarket.market.book.thermal_terms import Block
 
 Part = TypeVar("Part")
 
