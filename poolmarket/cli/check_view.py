@@ -49,7 +49,7 @@ def understand(case: Case) -> dict[str, Any]:
             **_security(book),
         },
         "demand_mw": book.load_mw.sum(axis=0).tolist(),
-        "reserve_mw": book.reserve_mw.tolist(),
+        "reserve_mw": book.products.least_held_mw(book.products.upward).tolist(),
         **_products(book),
         "thermal_offers": {unit.name: _offer(unit) for unit in book.thermal},
         "offered_mw": dict(

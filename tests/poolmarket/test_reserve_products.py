@@ -197,3 +197,7 @@ def test_a_cascade_counts_once_against_the_other_owners_capacity():
     # B's 100 MW would just meet 70 MW of load and 30 MW of standby, which includes `fast`.
     day = CASE.set_all({"load.town.mw": [70, 60]})
     assert pm.market_power(day).rsi["A"].tolist() == [1, 1]
+
+
+def test_check_counts_a_cascade_once(cli, file):
+    assert cli("check", file, "--json").json["reserve_mw"] == [30, 40]
