@@ -39,9 +39,10 @@ def find_alternatives(
     least = offer_cost(book, best.schedule) if book.market.objective == "cost" else best.value
     scale = max(abs(least), 1.0)
     limit = least + (tolerance + 1e-9) * scale
-    day.model.add_rows(
+    cost_row = day.model.add_rows(
         "alternative.cost", (numbered(1),), ALL, [(cost, np.arange(cost.size))], upper=limit
     )
+    day.network.count_overloads_in(cost_row)
     found = Alternatives(count, tolerance, (), "enough")
     scopes = (day.model.scope(f"exclusion {n}") for n in itertools.count(1))
     latest = best
@@ -56,8 +57,7 @@ def find_alternatives(
             return replace(found, ending="interrupted")
         if other is None:
             return replace(found, ending="all")
-        if other.value <= limit + 1e-9 * scale:  # redispatch for line limits can cost more
-            found = replace(found, schedules=(*found.schedules, other.schedule))
+        found = replace(found, schedules=(*found.schedules, other.schedule))
         if other.status in ("interrupted", "time-limit"):
             return replace(found, ending=other.status)
         latest = other

@@ -62,6 +62,8 @@ def _explain(book: OrderBook, options: Options) -> str:
     lines = ["the closest schedule found misses this:", *(f"  {text}" for text in findings)]
     if unserved and (book.firm_mw > 0).any():
         lines.append(hints.to_shed(book))
+    if _NETWORK in missed:
+        lines.append(hints.TO_OVERLOAD)
     if "reserve.requirement" in short:
         lines.append(
             hints.to_lack_reserve(book, int(missed["reserve.requirement"].sum(axis=1).argmax()))

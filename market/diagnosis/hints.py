@@ -3,6 +3,7 @@
 from poolmarket.market.book.order_book import OrderBook
 
 TO_ABSORB = "To absorb a surplus, add a load with a price, such as 0."
+TO_OVERLOAD = "To let a limit be passed at a price, give it an overload_price."
 
 
 def to_shed(book: OrderBook) -> str:

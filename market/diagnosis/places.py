@@ -25,6 +25,8 @@ def overloaded(book: OrderBook, limits: Limits, over_mw: Floats) -> Iterator[str
         limit_mw = (limits.upper_mw if forward else limits.lower_mw)[at]
         flow_mw = limit_mw + over_mw[at]
         if monitor >= len(book.lines):
+            if up_to and not forward:
+                up_to = "as little as "
             yield (
                 f"{periods_text(periods)}: interface {book.ratings.monitors[monitor].name} would "
                 f"have to carry {up_to}{number(flow_mw, 3)} MW, but its "

@@ -178,14 +178,16 @@ class Ratings:
         return Limits.joined(list(self.screen(flows_mw, margin_mw)))
 
     def through_the_day(self, limits: Limits, flows_mw: Floats) -> Limits:
-        """The same monitors after the same outages, in every period."""
+        """The same monitors after the same outages, in every period where that is a limit."""
         pairs = limits[np.unique(self.keys(limits) // self.periods, return_index=True)[1]]
         lower_mw, upper_mw = self.lower_mw[pairs.monitor], self.upper_mw[pairs.monitor]
         if self.outages is not None:
             after = pairs.outage != INTACT
             upper_mw[after] = self.outages.emergency_mw[pairs.monitor[after]]
             lower_mw[after] = -upper_mw[after]
-        pair, period = np.nonzero(np.isfinite(lower_mw) | np.isfinite(upper_mw))
+        untouched = (pairs.outage != INTACT) & (pairs.factor == 0)
+        repeated = untouched[:, None] & (upper_mw == self.upper_mw[pairs.monitor])
+        pair, period = np.nonzero((np.isfinite(lower_mw) | np.isfinite(upper_mw)) & ~repeated)
         flow_mw = self.weights_of(pairs) @ flows_mw
         return Limits(
             pairs.monitor[pair],

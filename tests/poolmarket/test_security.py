@@ -11,6 +11,13 @@ from small import unit
 
 import poolmarket as pm
 from poolmarket.cases.formats import mps
+from poolmarket.cases.order_book import order_book
+from poolmarket.market.clearing import alternatives
+from poolmarket.market.clearing.methods import solve_plainly
+from poolmarket.market.clearing.search import clearing_day, search
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.protocol import Options
+from poolmarket.market.network.ratings import INTACT
 from poolmarket.studies.sizing.refusals import EXACT
 
 
@@ -244,3 +251,40 @@ def test_the_validator_checks_a_row_on_flows(monkeypatch):
     )
     result = pm.run(CORRIDOR, extend=lambda model: model.flow["east", 1].setub(30))
     assert [violation.rule for violation in result._outcome.violations] == ["extend"]
+
+
+def test_an_interface_that_stays_below_its_minimum_is_named_with_a_way_out():
+    with pytest.raises(pm.InfeasibleError, match=r"(?s)as little as 100 MW.*overload_price"):
+        pm.run(CORRIDOR.add(interface=BORDER | {"min_mw": 500, "max_mw": None}))
+
+
+def test_alternatives_count_their_overloads(monkeypatch):
+    # Each schedule pays 1,000 for overloads, which would pay for any number of units on.
+    units = [unit(f"G{n}", 200, 10, bus="north", min_mw=1, start_cost=100 + n) for n in range(4)]
+    day = pm.Case(
+        name="one line",
+        market={"gap": 0},
+        load=[{"name": "town", "bus": "south", "mw": [160]}],
+        thermal=units,
+        line=[line("east", overload_price=20)],
+    )
+    searches = []
+    monkeypatch.setattr(alternatives, "search", lambda *a: searches.append(a) or search(*a))
+    result = pm.run(day, alternatives=5, alternatives_tolerance=1.5 / 2700)
+    assert result.offer_cost == 1600 + 100 + 50 * 20
+    assert result.to_dict()["alternatives"]["found"] == 1
+    assert len(searches) == 2
+
+
+def test_an_outage_that_changes_nothing_is_not_charged_again():
+    # The spur's flow is the same after any outage. In period 2 its limit is too.
+    spur = line("spur", from_bus="south", to_bus="end", emergency_mw=[100, 110], overload_price=5)
+    day = CORRIDOR.add(line=spur).set_all({"load.town.bus": "end", "load.town.mw": [105, 115]})
+    model = clearing_day(order_book(day))
+    found = search(model, Highs(), Options(), solve_plainly)
+    assert found.value == pytest.approx(220 * 10 + (2 * 5 + 5) * 5)
+    book = model.book
+    flows_mw = found.schedule.flows_mw(book)
+    passed = book.ratings.reached(flows_mw, -1)
+    whole_day = book.ratings.through_the_day(passed, flows_mw)
+    assert whole_day.period[whole_day.outage != INTACT].tolist() == [0, 0]
