@@ -78,6 +78,11 @@ _THERMAL = (
             "must_run",
             "reserve_price",
             "reserve_max_mw",
+            # These bear only on the stages after the day-ahead market.
+            "balancing_up_mw",
+            "balancing_down_mw",
+            "balancing_up_cost",
+            "balancing_down_cost",
         ),
         lists=("max_mw", "start_cost"),
     ),

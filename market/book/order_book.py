@@ -20,6 +20,7 @@ from poolmarket.market.base.quantities import (
 )
 from poolmarket.market.book.extension import Extension
 from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
+from poolmarket.market.book.plan import Plan
 from poolmarket.market.book.products import Products
 from poolmarket.market.book.reserve_products import SPINNING as SPINNING
 from poolmarket.market.book.reserve_products import Zone
@@ -70,6 +71,7 @@ class OrderBook:
     periods_before: int = 0  # of a simulation, from whose first period shift windows are counted
     zones: tuple[Zone, ...] = ()
     providers: Mapping[str, frozenset[str]] = field(default_factory=dict)  # of products that say
+    plan: Plan | None = None  # the stage before
 
     @property
     def hours(self) -> float:

@@ -164,6 +164,31 @@ class ThermalTerms(Participant):
     it, all unloaded capacity is offered.
     """
 
+    balancing_up_mw: NonNegative | None = None
+    """How far redispatch or real time may raise its output above the stage before, in MW. Without
+    it there is no limit.
+    """
+
+    balancing_down_mw: NonNegative | None = None
+    """How far redispatch or real time may lower its output below the stage before, in MW. Without
+    it there is no limit.
+    """
+
+    balancing_up_cost: NonNegative = 0.0
+    """What each MWh above the stage before costs, on top of its energy. It is a true cost, and is
+    offered with no markup.
+    """
+
+    balancing_down_cost: NonNegative = 0.0
+    """What each MWh below the stage before costs. It is a true cost, and is offered with no markup.
+    """
+
+    @property
+    def has_balancing_terms(self) -> bool:
+        """Whether a move from the stage before has a limit or a cost."""
+        limited = self.balancing_up_mw is not None or self.balancing_down_mw is not None
+        return limited or self.balancing_up_cost > 0 or self.balancing_down_cost > 0
+
     def reserve_limit_mw(self, product: str) -> float:
         """The most that it offers of one product, which may be infinite."""
         return float(of_product(self.reserve_max_mw, product, np.inf))

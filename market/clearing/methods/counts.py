@@ -35,11 +35,13 @@ def identical_groups(day: DayModel) -> list[list[int]]:
     countable[day.output.unit[day.output.falls]] = False
     for family in RAMP_FAMILIES:
         countable &= (rows[family] == ABSENT).all(axis=1)
+    if book.plan is not None:  # each moves from an output of its own
+        countable &= (rows["thermal.balancing"] == ABSENT).all(axis=1)
     groups = defaultdict(list)
     for g in np.flatnonzero(countable).tolist():
         unit = book.thermal[g]
         terms = tuple(value for key, value in unit if key not in _IDENTITY)
-        terms += (book.products.eligible[:, g].tobytes(),)
+        terms += (book.products.eligible[:, g].tobytes(), fleet.may_run[g].tobytes())
         groups[terms, book.grid.node[unit.bus], fleet.must_run[g].tobytes()].append(g)
     return [group for group in groups.values() if len(group) > 1]
 

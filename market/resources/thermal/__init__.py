@@ -12,6 +12,7 @@ from poolmarket.market.book.schedule import Dispatch
 from poolmarket.market.book.thermal_terms import start_costs, stop_costs
 from poolmarket.market.model.sparse import ABSENT, Index, Terms, values_at
 from poolmarket.market.resources.resource import Build, Part, Resource, Stated
+from poolmarket.market.resources.thermal.balancing import add_balancing, balancing_costs
 from poolmarket.market.resources.thermal.blocks import add_output
 from poolmarket.market.resources.thermal.capacity import add_capacity
 from poolmarket.market.resources.thermal.commitment import add_commitment, add_given_commitment
@@ -53,6 +54,7 @@ class ThermalPart(Part):
         add_capacity(self.model, self.fleet, self.commitment, self.output.above, self.up)
         add_ramps(self.model, self.fleet, self.commitment, self.output.above, self.up, self.down)
         self.mw = [(self.fleet.min_mw, self.commitment.on), (1, self.output.above)]
+        add_balancing(self.model, self.book, self.mw)
 
     def cover(self) -> Terms:
         """The capacity that is committed."""
@@ -114,7 +116,7 @@ class ThermalResource(Resource):
             + stop_costs(unit, on)
             for unit, on, mw in units
         ]
-        return np.array(costs).reshape(dispatch.mw.shape)
+        return np.array(costs).reshape(dispatch.mw.shape) + balancing_costs(book, dispatch.mw)
 
     def capacity_mw(self, book: OrderBook) -> Floats:
         return np.where(book.available, book.table(book.thermal, "max_mw"), 0.0)

@@ -82,6 +82,11 @@ def fleet_of(book: OrderBook) -> Fleet:
     linked |= holds_offline & (down_hours > 0)
     idles = [u.min_mw == 0 and not ever(u.no_load_cost) and u.name not in watched for u in units]
     costless = ~linked & np.array(idles, dtype=bool).reshape(-1, 1)
+    may_run = available & ~held_off
+    must_run = obliged | (available & too_high)
+    if book.plan is not None:
+        may_run &= book.plan.on_most | costless | must_run
+        must_run |= book.plan.on_least & may_run & ~costless
     return Fleet(
         axes=book.axes(THERMAL),
         min_mw=min_mw,
@@ -95,8 +100,8 @@ def fleet_of(book: OrderBook) -> Fleet:
         up_periods=up_periods,
         down_periods=np.maximum(periods(down_hours), 1),
         shortest_run=np.where(available.all(axis=1, keepdims=True), up_periods, 1),
-        may_run=available & ~held_off,
-        must_run=obliged | (available & too_high),
+        may_run=may_run,
+        must_run=must_run,
         obliged=obliged,
         too_high=too_high,
         linked=linked,
