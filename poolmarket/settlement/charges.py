@@ -5,6 +5,7 @@ sides disagree on stays in the pool, and is the ledger's residual.
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from poolmarket.market.base.errors import PoolmarketError
@@ -26,11 +27,11 @@ from poolmarket.settlement.ledger import (
     load,
     producer,
 )
-from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
+from poolmarket.settlement.priced_day import DAY_AHEAD, REAL_TIME, REDISPATCH, PricedDay
 
 Payments: TypeAlias = Iterator[tuple[Party, Party, float]]  # payer, payee, amount
 
-STAGES = (DAY_AHEAD,)
+STAGES = (DAY_AHEAD, REDISPATCH, REAL_TIME)
 _OTHER_KEYS = ("kind", "owner", "mwh", "cost", "profit", "lost_opportunity", "residual", "total")
 
 
@@ -41,8 +42,8 @@ class Charge(NamedTuple):
 
 
 def shared_by_loads(day: PricedDay, bill: float) -> Payments:
-    """Each load pays a share of the bill into the pool, by the MWh that it is served."""
-    for bid, share in zip(day.book.loads, day.paid.load_share, strict=True):
+    """Each load pays a share of the bill into the pool, by the MWh that it is finally served."""
+    for bid, share in zip(day.book.loads, day.final.paid.load_share, strict=True):
         yield load(bid.name), POOL, share * bill
 
 
@@ -112,17 +113,20 @@ IMBALANCE = Account(
 
 def imbalance(day: PricedDay) -> Payments:
     """The operator pays for a surplus and charges for a shortfall, and keeps the difference."""
-    bill = operators_bill(day.available, day.book, day.quantities, day.prices.energy, day.covers)
+    ran = day.final
+    if ran.stage == REAL_TIME:  # which settles the errors at its own prices
+        return
+    bill = operators_bill(ran.available, ran.book, ran.quantities, ran.day_ahead_prices, ran.covers)
     yield OPERATOR, POOL, bill
     for offer in day.book.producers:
         amount = expected_imbalance(
             day.assets[offer.name],
-            day.quantities[offer.name],
+            ran.quantities[offer.name],
             day.price_at(offer.bus),
             day.case.imbalance,
             day.book.hours,
         )
-        if cover := day.covers.get(offer.name):
+        if cover := ran.covers.get(offer.name):
             amount += cover.imbalance
         yield POOL, producer(offer.name), amount
 
@@ -192,6 +196,7 @@ def carbon(day: PricedDay) -> Payments:
     """Each emitter pays by its own costs. The public is owed the price of each period's tonnes."""
     if not day.case.carbon.price:
         return
+    day = day.final
     price = per_period(day.case.carbon.price, day.book.periods)
     for offer in day.book.producers:
         asset, own = day.assets[offer.name], day.quantities[offer.name]
@@ -237,10 +242,11 @@ def transfers_of(day: PricedDay) -> list[Transfer]:
                 f"the charge {charge.account.name} is for the stage {charge.stage!r}; "
                 f"choose from {', '.join(STAGES)}"
             )
-    earlier = transfers_of(day.before) if day.before else []
-    return earlier + [
-        Transfer(charge.account.name, day.stage, payer, payee, float(amount))
+    stages = [replace(earlier, ended_in=day) for earlier in day.stages[:-1]]
+    return [
+        Transfer(charge.account.name, stage.stage, payer, payee, float(amount))
+        for stage in [*stages, day]
         for charge in CHARGES
-        if charge.stage == day.stage
-        for payer, payee, amount in charge.rule(day)
+        if charge.stage == stage.stage
+        for payer, payee, amount in charge.rule(stage)
     ]

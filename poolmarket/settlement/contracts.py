@@ -18,7 +18,9 @@ def contract_payments(day: PricedDay) -> Iterator[tuple[str, float]]:
             if contract.mw is not None:
                 mw = per_period(contract.mw, book.periods)
             else:
-                mw = asset.output(day.quantities[name]).delivered_mw
+                ran = day.final
+                delivered_mw = ran.assets[name].output(ran.quantities[name]).delivered_mw
+                mw = delivered_mw.reshape(book.periods, -1).mean(axis=1)
                 if day.prices.as_bid:
                     price = per_period(offers[name].price, book.periods)
             yield name, book.hours * float(mw @ contract.per_mwh(price))

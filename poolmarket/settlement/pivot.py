@@ -8,11 +8,11 @@ from poolmarket.cases.case import KINDS
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats
 from poolmarket.settlement.charges import CARBON, accounts
+from poolmarket.settlement.endings import Ending
 from poolmarket.settlement.ledger import (
     Account,
     Party,
     Role,
-    Transfer,
     balances,
     left_in_pool,
     load,
@@ -28,12 +28,12 @@ Balances = Mapping[Account, Mapping[Party, float]]
 _COST_PARTS = ("running", "starts", "storage")  # always listed; any other, where an asset has it
 
 
-def statement_of(day: PricedDay, transfers: Sequence[Transfer], lost: Floats | None) -> Statement:
+def statement_of(day: PricedDay, ending: Ending, lost: Floats | None) -> Statement:
     """`lost` is each producer's lost opportunity, if that was asked for."""
-    by_name = balances(transfers)
+    by_name = balances(ending.transfers)
     net = {account: by_name.get(account.name, {}) for account in accounts()}
     _require_known_parties(day, net)
-    costs = [_true_costs(day, offer.name) for offer in day.book.producers]
+    costs = ending.costs
     producers = _producers(day, net, costs, lost)
     profits = defaultdict(list)
     for row in producers.values():
@@ -43,25 +43,25 @@ def statement_of(day: PricedDay, transfers: Sequence[Transfer], lost: Floats | N
     benefit = _benefit(producers)
     return Statement(
         producers=producers,
-        loads=_loads(day, net),
+        loads=_loads(day, net, ending.load_mwh),
         true_cost=money(fsum(row.cost for row in producers.values())),
         costs={key: money(fsum(own.get(key, 0.0) for own in costs)) for key in parts},
         benefit=benefit,
         profit_by_owner={owner: money(fsum(profits[owner])) for owner in sorted(profits)},
         totals={account: _total(account, net[account]) for account in listed},
         residual=round(fsum(map(left_in_pool, net.values())), 4) + 0.0,
-        welfare=_welfare(day, net, benefit["total"]),
+        welfare=_welfare(ending.load_value, net, benefit["total"]),
     )
 
 
-def _welfare(day: PricedDay, net: Balances, profit: float) -> Welfare:
+def _welfare(load_value: float, net: Balances, profit: float) -> Welfare:
     """By role, so that any charge falls in the rows of those who pay it and get it."""
 
     def received(role: Role) -> float:
         return fsum(own[party] for own in net.values() for party in own if party.role == role)
 
     rows = {
-        "consumers": money(day.load_value + received(Role.LOAD)),
+        "consumers": money(load_value + received(Role.LOAD)),
         "producers": profit,
         "network": money(received(Role.NETWORK)),
         "public": money(received(Role.PUBLIC)),
@@ -80,13 +80,6 @@ def _require_known_parties(day: PricedDay, net: Balances) -> None:
                 raise PoolmarketError(
                     f"the charge {account.name} names {party.name!r}, which is no {party.role}"
                 )
-
-
-def _true_costs(day: PricedDay, name: str) -> dict[str, float]:
-    costs = day.assets[name].true_costs(day.quantities[name], day.book.hours)
-    if cover := day.covers.get(name):
-        costs["storage"] += cover.cost
-    return costs
 
 
 def _touches(parties: Mapping[Party, float], role: Role) -> bool:
@@ -115,7 +108,7 @@ def _producers(
     return rows
 
 
-def _loads(day: PricedDay, net: Balances) -> dict[str, LoadRow]:
+def _loads(day: PricedDay, net: Balances, load_mwh: Floats) -> dict[str, LoadRow]:
     columns = [a for a in net if a.payments_key or _touches(net[a], Role.LOAD)]
     return {
         bid.name: LoadRow(
@@ -123,7 +116,7 @@ def _loads(day: PricedDay, net: Balances) -> dict[str, LoadRow]:
             mwh=money(mwh),
             paid={account: money(-net[account].get(load(bid.name), 0.0)) for account in columns},
         )
-        for bid, mwh in zip(day.book.loads, day.paid.load_mwh, strict=True)
+        for bid, mwh in zip(day.book.loads, load_mwh, strict=True)
     }
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.cases.case import Case
 from poolmarket.cases.outages import with_outages
@@ -16,10 +18,14 @@ from poolmarket.settlement.carried_water import net_of_carried_water
 from poolmarket.settlement.imbalance import Cover, covers
 
 DAY_AHEAD = "day-ahead"
+REDISPATCH = "redispatch"
+REAL_TIME = "real time"
 
 
 @dataclass(frozen=True)
 class PricedDay:
+    """One stage. Every stage has the same participants, in the same order."""
+
     case: Case
     book: OrderBook
     schedule: Schedule
@@ -27,6 +33,46 @@ class PricedDay:
     stage: str = DAY_AHEAD
     before: "PricedDay | None" = None  # the stage before
     looked_ahead: bool = False  # so that water may be left for tomorrow
+    probability: float = 1.0  # that the day ends in this stage
+    ended_in: "PricedDay | None" = None  # the last stage, if that is a later one
+
+    @property
+    def stages(self) -> list["PricedDay"]:
+        """From the day-ahead market to this one."""
+        return [*self.before.stages, self] if self.before else [self]
+
+    @property
+    def day_ahead(self) -> "PricedDay":
+        return self.stages[0]
+
+    @property
+    def final(self) -> "PricedDay":
+        """What finally ran."""
+        return self.ended_in or self
+
+    def at_own_step(self, values: Floats) -> Floats:
+        """An earlier stage's series, with each period repeated over its intervals."""
+        return np.repeat(values, self.book.periods // values.shape[-1], axis=-1)
+
+    @cached_property
+    def day_ahead_prices(self) -> Floats:
+        """The day-ahead energy price at each participant's node: node x period of this stage."""
+        if not self.before:
+            return self.prices.energy
+        prices = np.zeros(self.prices.energy.shape)
+        for bus in {participant.bus for participant in self.book.participants}:
+            prices[self.book.grid.node[bus]] = self.at_own_step(self.day_ahead.price_at(bus))
+        return prices
+
+    def balancing_cost(self, name: str) -> float:
+        """What a producer's moves from stage to stage truly cost it, up to this one."""
+        if not self.before:
+            return 0.0
+        asset = self.assets[name]
+        more_mw = self.quantities[name]["mw"] - self.at_own_step(self.before.quantities[name]["mw"])
+        up = getattr(asset, "balancing_up_cost", 0.0) * np.maximum(more_mw, 0).sum()
+        down = getattr(asset, "balancing_down_cost", 0.0) * np.maximum(-more_mw, 0).sum()
+        return self.book.hours * float(up + down) + self.before.balancing_cost(name)
 
     @cached_property
     def paid(self) -> Payments:
@@ -52,12 +98,22 @@ class PricedDay:
 
     @cached_property
     def covers(self) -> dict[str, Cover]:
-        """What bidding jointly with wind adds, by storage plant."""
-        return covers(self.available, self.book, self.quantities, self.prices.energy)
+        """What a joint bid adds, by storage plant. In real time the operator moves the store."""
+        if self.stage == REAL_TIME:
+            return {}
+        return covers(self.available, self.book, self.quantities, self.day_ahead_prices)
 
     @cached_property
     def load_value(self) -> float:
         """What the priced load served is worth, less shifting, and less shed load at the cap."""
+        shed_mwh = self.book.hours * float(self.unserved_mw.sum())
+        return self.day_ahead._awarded_value() - self.book.market.price_cap * shed_mwh
+
+    @property
+    def unserved_mw(self) -> Floats:
+        return self.schedule.unserved_mw(self.book)
+
+    def _awarded_value(self) -> float:
         served = 0.0
         for load in self.case.load:
             own = self.quantities[load.name]
@@ -65,8 +121,7 @@ class PricedDay:
                 served += float(per_period(load.price, self.book.periods) @ own["mw"])
             if load.shift and "shifted_mw" in own:
                 served += load.shift.cost_per_mwh * own["shifted_mw"].clip(max=0).sum()
-        shed = self.book.market.price_cap * self.schedule.unserved_mw(self.book).sum()
-        return self.book.hours * float(served - shed)
+        return self.book.hours * float(served)
 
     def price_at(self, bus: str) -> Floats:
         """The energy price in each period."""

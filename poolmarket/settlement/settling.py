@@ -1,5 +1,7 @@
 """Validate and settle a schedule at a rule's prices."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from poolmarket.market.base.errors import number
@@ -16,16 +18,24 @@ from poolmarket.market.validator import validate
 from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement import notes
 from poolmarket.settlement.binding import binding_limits, overload_prices
-from poolmarket.settlement.charges import transfers_of
+from poolmarket.settlement.endings import Ending, ending_of, expectation
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import HullProof, Outcome
 from poolmarket.settlement.pivot import statement_of
 from poolmarket.settlement.priced_day import PricedDay
-from poolmarket.settlement.statistics import statistics_of
+from poolmarket.settlement.statement import Statement
 
 
-def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: bool) -> Outcome:
-    """`cleared` is the solver's claim about the schedule; None if it made none for these offers."""
+def outcome_of(
+    day: PricedDay,
+    cleared: Cleared | None,
+    with_lost_opportunity: bool,
+    last_stages: Sequence[PricedDay] = (),
+) -> Outcome:
+    """`cleared` is the solver's claim about the schedule; None if it made none for these offers.
+
+    `last_stages` has the last stage of each way that the day ends, if any follows this one.
+    """
     book = day.book
     schedule = day.schedule
     prices = day.prices
@@ -50,16 +60,15 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
             bound = money(sign * min(cleared.bound, sign * objective))
             gap = round(relative_gap(money(objective), bound), 10)
     parts = price_parts(book, schedule, prices)
-    transfers = transfers_of(day)
-    statement = statement_of(day, transfers, lost)
+    endings = [ending_of(last) for last in last_stages or [day]]
+    expected = expectation(endings)
+    transfers = expected.transfers
+    statement = statement_of(day, expected, lost)
+    statements = [statement_of(day, each, None) for each in endings] if endings[1:] else [statement]
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
     gap_notes = notes.on_gap(book, cleared.status, gap) if cleared else ()
     unproven = 0.0 if bound is None or status != "optimal" else abs(objective - bound)
     energy_prices = book.grid.by_bus(prices.energy)
-    covering = {
-        name: day.quantities[name] | {"mw": cover.generated_mw}
-        for name, cover in day.covers.items()
-    }
     overloaded = {limit.period - 1 for limit in overloads if limit.shadow_price}
     return Outcome(
         case=day.case.name,
@@ -78,21 +87,20 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
             name: {quantity: values.tolist() for quantity, values in own.items()}
             for name, own in day.quantities.items()
         },
-        flows=_flows_by_name(book, flows),
+        flows=flows_by_name(book, flows),
         binding=binding,
         unserved_mw=schedule.unserved_mw(book).tolist(),
         reserve_short_mw=schedule.reserve_short_mw(book).sum(axis=0).tolist(),
         reserves=_reserves(day),
         transfers=tuple(transfer for transfer in rounded if transfer.amount),
         statement=statement,
-        statistics=statistics_of(day.case, day.quantities | covering, energy_prices),
+        statistics=expected.statistics,
         price_setters=price_setters(book, schedule, prices.energy, overloaded),
         violations=tuple(violations),
         notes=(
             *gap_notes,
             *(cleared.notes if cleared else ()),
-            *(() if violations else notes.on_funding(transfers)),
-            *notes.on_welfare(statement, day.load_value, transfers, bool(violations)),
+            *_ledger_notes(endings, statements, bool(violations)),
             *notes.on_contracts(day, unproven, statement.true_cost),
             *notes.on_shortage(book, schedule),
             *notes.on_overloads(book, overloads, overloads_cost),
@@ -104,7 +112,20 @@ def outcome_of(day: PricedDay, cleared: Cleared | None, with_lost_opportunity: b
     )
 
 
-def _flows_by_name(book: OrderBook, flows_mw: Floats) -> dict[str, list[float]]:
+def _ledger_notes(
+    endings: Sequence[Ending], statements: Sequence[Statement], violated: bool
+) -> list[str]:
+    """Of the first outcome that does not balance: in the expectation, two faults could cancel."""
+    for number_from_1, (ending, statement) in enumerate(zip(endings, statements, strict=True), 1):
+        found = [] if violated else list(notes.on_funding(ending.transfers))
+        found += notes.on_welfare(statement, ending.load_value, ending.transfers, violated)
+        if found:
+            place = f"in outcome {number_from_1}, " if len(endings) > 1 else ""
+            return [place + note for note in found]
+    return []
+
+
+def flows_by_name(book: OrderBook, flows_mw: Floats) -> dict[str, list[float]]:
     """Of the lines and links, and then of the interfaces."""
     if book.interfaces:
         sums_mw = book.ratings.weights[len(book.lines) :] @ flows_mw

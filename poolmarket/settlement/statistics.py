@@ -36,7 +36,7 @@ class Production:
     mwh: float
     capture_price: float | None  # None with no output
     curtailed_mwh: float
-    starts: int
+    starts: float  # whole, unless it is an expectation
     co2_t: float
 
     @classmethod
@@ -48,8 +48,17 @@ class Production:
             mwh=money(mwh),
             capture_price=_mean_price(value, mwh),
             curtailed_mwh=money(fsum(part.curtailed_mwh for part in parts)),
-            starts=sum(part.starts for part in parts),
+            starts=_whole_if_so(fsum(part.starts for part in parts)),
             co2_t=money(fsum(part.co2_t for part in parts)),
+        )
+
+    def times(self, weight: float) -> "Production":
+        return replace(
+            self,
+            mwh=weight * self.mwh,
+            curtailed_mwh=weight * self.curtailed_mwh,
+            starts=weight * self.starts,
+            co2_t=weight * self.co2_t,
         )
 
     def figures(self, hours: float) -> dict[str, Any]:
@@ -108,6 +117,17 @@ class Statistics:
             both = replace(Production.total(days), capacity_mw=row.production.capacity_mw)
             producers[name] = replace(row, production=both)
         return Statistics(money(self.hours + other.hours), producers)
+
+    @classmethod
+    def expected(cls, outcomes: Sequence["Statistics"], weights: Sequence[float]) -> "Statistics":
+        """Over the ways that one day may end."""
+        producers = {}
+        for name, row in outcomes[0].producers.items():
+            own = (outcome.producers[name].production for outcome in outcomes)
+            parts = [each.times(weight) for each, weight in zip(own, weights, strict=True)]
+            mean = replace(Production.total(parts), capacity_mw=row.production.capacity_mw)
+            producers[name] = replace(row, production=mean)
+        return cls(outcomes[0].hours, producers)
 
     def rated_as(self, case: Case) -> "Statistics":
         """With the capacities of a whole case, of which one day may show only a part."""
@@ -177,6 +197,11 @@ def notes_on_old_result(case: Case) -> list[str]:
         f"the statistics of {some_of(names)} are as scheduled, since what was run to cover the "
         "wind was not saved; run the case again to count it"
     ]
+
+
+def _whole_if_so(count: float) -> float:
+    count = money(count)
+    return int(count) if count.is_integer() else count
 
 
 def _mean_price(value: float, mwh: float) -> float | None:

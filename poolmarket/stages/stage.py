@@ -39,6 +39,13 @@ def book_for(case: Case, options: RunOptions) -> OrderBook:
 
 
 @dataclass(frozen=True)
+class LaterStages:
+    """What follows the day-ahead market. It depends on the schedule, and not on its prices."""
+
+    redispatch: "Stage | None" = None
+
+
+@dataclass(frozen=True)
 class Stage:
     """A book and its schedule. `Stage.clear` finds the schedule; one may also be given."""
 
@@ -46,12 +53,12 @@ class Stage:
     schedule: Schedule
     options: RunOptions
     name: str = DAY_AHEAD  # which charges apply
-    before: "Stage | None" = None  # the stage before: settled with this one, and seen by charges
     cleared: Cleared | None = None  # what the solver claims of the schedule
     trial: Trial | None = None
     alternatives: Alternatives | None = None
     prices: Prices | None = None  # the rule's, once they are worked out
     looked_ahead: bool = False  # the schedule is the beginning of a longer one
+    later: LaterStages | None = None  # once they have been run
 
     @classmethod
     def clear(
@@ -60,7 +67,6 @@ class Stage:
         options: RunOptions,
         *,
         name: str = DAY_AHEAD,
-        before: "Stage | None" = None,
     ) -> Self:
         solver = find_solver(options.solver)
         search = options.for_solver(book.market)
@@ -74,7 +80,7 @@ class Stage:
             count = options.alternatives
             tolerance = options.alternatives_tolerance
             alternatives = find_alternatives(book, cleared, count, tolerance, solver, search)
-        return cls(book, cleared.schedule, options, name, before, cleared, trial, alternatives)
+        return cls(book, cleared.schedule, options, name, cleared, trial, alternatives)
 
     @property
     def interrupted(self) -> bool:
@@ -101,14 +107,24 @@ class Stage:
     def priced(self) -> Self:
         return replace(self, prices=self._prices())
 
+    def with_later_stages(self, case: Case) -> Self:
+        """Run the stages that the case has after this one, unless that is done."""
+        if self.later is not None:
+            return self
+        return replace(self, later=LaterStages())
+
+    def without_later_stages(self) -> Self:
+        """To be settled as if the day ended here."""
+        return replace(self, later=LaterStages())
+
     def settle(self, case: Case) -> Outcome:
-        """Validate the schedule, and work out the money. The case has the true costs."""
-        stage = self.priced()
+        """Run any later stages, validate, and work out the money. The case has the true costs."""
+        stage = self.priced().with_later_stages(case)
         day = stage._priced_day(case)
         lost_opportunity = self.options.lost_opportunity and not day.prices.interrupted
         limits = self.options.for_solver(self.book.market)
         with phase(LOST_OPPORTUNITY if lost_opportunity else "settlement", limits):
-            outcome = outcome_of(day, self.cleared, lost_opportunity)
+            outcome = outcome_of(day, self.cleared, lost_opportunity, stage._last_stages(day))
         if self.alternatives:
             outcome = with_ranges(outcome, *stage._settle_others(case, self.alternatives))
         return self.trial.added_to(outcome) if self.trial else outcome
@@ -128,12 +144,19 @@ class Stage:
             return self.prices
         return rule_prices(self.book, self.schedule, self.options.for_solver(self.book.market))
 
-    def _priced_day(self, case: Case) -> PricedDay:
-        before = self.before._priced_day(case) if self.before else None
+    def _priced_day(self, case: Case, before: PricedDay | None = None) -> PricedDay:
         prices = as_paid(self.book, self.schedule, self._prices())
         return PricedDay(
             case, self.book, self.schedule, prices, self.name, before, self.looked_ahead
         )
+
+    def _last_stages(self, day: PricedDay) -> list[PricedDay]:
+        """The last stage of each way that the day ends."""
+        assert self.later is not None
+        plan = day
+        if self.later.redispatch:
+            plan = self.later.redispatch._priced_day(day.case, before=day)
+        return [plan]
 
     def _settle_others(self, case: Case, found: Alternatives) -> tuple[list[Outcome], Alternatives]:
         """As many as can be priced in time."""
@@ -147,5 +170,9 @@ class Stage:
 
     def _settle_other(self, case: Case, schedule: Schedule) -> Outcome:
         prices = self.prices if self.book.market.pricing in OF_THE_OFFERS else None
-        other = replace(self, schedule=schedule, prices=prices)
-        return outcome_of(other._priced_day(case), cleared=None, with_lost_opportunity=False)
+        other = replace(self, schedule=schedule, prices=prices, later=None)
+        other = other.with_later_stages(case)
+        day = other._priced_day(case)
+        return outcome_of(
+            day, None, with_lost_opportunity=False, last_stages=other._last_stages(day)
+        )

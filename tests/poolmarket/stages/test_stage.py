@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 from small import case, unit
 
 from poolmarket.settlement import charges
 from poolmarket.settlement.ledger import POOL, producer
 from poolmarket.stages.options import RunOptions
-from poolmarket.stages.stage import Stage, book_for
+from poolmarket.stages.stage import LaterStages, Stage, book_for
 
 
 def test_a_later_stage_adds_its_own_charges_to_those_before(monkeypatch):
@@ -22,8 +24,8 @@ def test_a_later_stage_adds_its_own_charges_to_those_before(monkeypatch):
     options, units = RunOptions(), (unit("A", 100, 10), unit("B", 100, 30))
     planned, real = case([80], *units), case([120], *units)
     first = Stage.clear(book_for(planned, options), options)
-    second = Stage.clear(book_for(real, options), options, name="later", before=first)
-    outcome = second.settle(real)
+    second = Stage.clear(book_for(real, options), options, name="later")
+    outcome = replace(first, later=LaterStages(redispatch=second)).settle(planned)
     paid = {(t.stage, t.payee.name): t.amount for t in outcome.transfers if t.payer == POOL}
     assert paid == {("day-ahead", "A"): 80 * 10, ("later", "A"): 20 * 30, ("later", "B"): 20 * 30}
     assert outcome.statement.profit == {"A": 800 + 600 - 100 * 10, "B": 0}
