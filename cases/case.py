@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import PrivateAttr, ValidationError, model_validator
 
+from poolmarket.agents.assets.actuals import Actuals
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.fuels import Carbon, Fuel
 from poolmarket.agents.assets.hydro import Hydro
@@ -20,6 +21,7 @@ from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.contracts import Contract
 from poolmarket.cases.changes import apply_changes
 from poolmarket.cases.changes.steps import Changes, Step, With, Without, drafted, steps_of
+from poolmarket.cases.consistency.actuals import require_intervals, with_actual_step
 from poolmarket.cases.consistency.alignment import Dating
 from poolmarket.cases.consistency.contracts import require_contracts
 from poolmarket.cases.consistency.fuels import commodities_of, require_fuels, supplied
@@ -38,6 +40,7 @@ from poolmarket.cases.sizing import SizingPlan
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.input_messages import explain
 from poolmarket.market.base.record import Count, Record, Text
+from poolmarket.market.book.real_time import RealTime
 from poolmarket.market.book.reserve_products import Reserves, Zone
 from poolmarket.market.book.settings import Imbalance, Market
 from poolmarket.market.network.lines import Line, Link
@@ -86,6 +89,11 @@ class Case(Record):
 
     imbalance: Imbalance = Imbalance()
     """How output above or below a renewable plant's sale is settled."""
+
+    real_time: RealTime | None = None
+    """The real-time market, in which the day is played as it turns out. Without it, errors are
+    settled by `[imbalance]`.
+    """
 
     carbon: Carbon = Carbon()
     """The price of emitting CO₂."""
@@ -167,6 +175,7 @@ class Case(Record):
         self._require_usable_names()
         self._require_one_length()
         self._fit_timestamps()
+        require_intervals(self)
         if self.outage:
             require_outages(self)
         if self.contract:
@@ -187,8 +196,10 @@ class Case(Record):
         day = Horizon(self.periods, self.market.period_minutes / 60, "".join(self.timestamps[:1]))
         require_fuels(self.fuel, self.thermal)
         commodities = commodities_of(self.fuel, self.carbon, self.periods)
+        lengths = {length for _, length in self._lengths()}
         for kind in KINDS:
-            assets = (placed(kind, asset, day) for asset in getattr(self, kind))
+            assets = (with_actual_step(self, kind, asset, lengths) for asset in getattr(self, kind))
+            assets = (placed(kind, asset, day) for asset in assets)
             self._complete_with(**{kind: tuple(supplied(asset, commodities) for asset in assets)})
         return self
 
@@ -261,9 +272,23 @@ class Case(Record):
         return stated
 
     def _lengths(self) -> Iterator[tuple[str, int]]:
+        """An `actual_mw` may have a finer step, so it counts only where no other list does."""
+        found = False
+        for place, length in self._lengths_by_period():
+            found = True
+            yield place, length
+        if found or self.market.periods:
+            return
+        for kind, asset in self.participants():
+            if isinstance(asset, Actuals) and isinstance(asset.actual_mw, tuple):
+                steps = max(asset.actual_steps(self.market.period_minutes), 1)
+                yield f"{kind} {asset.name!r}: actual_mw", max(len(asset.actual_mw) // steps, 1)
+
+    def _lengths_by_period(self) -> Iterator[tuple[str, int]]:
         for kind, asset in self.participants():
             for key, values in asset.lists():
-                yield f"{kind} {asset.name!r}: {key}", len(values)
+                if key != "actual_mw":
+                    yield f"{kind} {asset.name!r}: {key}", len(values)
         for fuel in self.fuel:
             for key, values in fuel.lists():
                 yield f"fuel {fuel.name!r}: {key}", len(values)
@@ -389,7 +414,8 @@ def case_from(
 
     Files named in a change are found from the working folder. `periods` is the day's length,
     should the change have taken the last list away. `overrides` are changes that its source will
-    not list: those of a flag such as `--pricing`, or a study's own.
+    not list: those of a flag such as `--pricing`, or a study's own. An empty table among them is
+    added only if the case lacks it.
     """
     steps, overrides = steps_of(changes), overrides or {}
     resolver = Resolver(Path())
@@ -399,7 +425,10 @@ def case_from(
         require_shallow(data)
         before = data
         draft = drafted(data, steps, Case)
-        data = resolver.resolve(apply_changes(draft.data, overrides, Case), Case)
+        tables = [key for key, value in overrides.items() if isinstance(value, dict) and not value]
+        keys = {key: value for key, value in overrides.items() if key not in tables}
+        data = {key: {} for key in tables} | apply_changes(draft.data, keys, Case)
+        data = resolver.resolve(data, Case)
         market = to_plain(data.get("market", {}))
         if isinstance(market, dict) and "periods" not in market and not first_list_length(data):
             periods = periods or first_list_length(resolver.resolve(before, Case))

@@ -120,6 +120,9 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
     notes += fuel_notes(case.fuel, case.carbon, (asset for _, asset in case.participants()))
     if costless := sorted(unit.name for unit in case.thermal if not _prices_energy(unit)):
         notes.append(f"energy costs nothing, with neither blocks nor cost.b: {some_of(costless)}")
+    metered = (a.name for _, a in case.participants() if getattr(a, "actual_mw", None) is not None)
+    if case.real_time is None and (unused := sorted(metered)):
+        notes.append(f"actual_mw is not used without --real-time: {some_of(unused)}")
     return [*notes, *weather_notes((asset for _, asset in case.participants()), book.periods)]
 
 

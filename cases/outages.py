@@ -75,9 +75,7 @@ class Outage(Record):
     """The capacity that is left, in MW. Where outages overlap, the lowest holds."""
 
     forced: StrictBool = False
-    """Whether it is known only in real time. `true` is an error, since the day-ahead market is the
-    only stage.
-    """
+    """Whether it is known only in real time. It needs `[real_time]`."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -120,10 +118,11 @@ def require_outages(case: Case) -> None:
                 f"{place}: {kind} takes no outage; name a thermal unit, a renewable plant or an "
                 "interconnector"
             )
-        if outage.forced:
+        if outage.forced and case.real_time is None:
             raise ValueError(
                 f"{place}: forced = true needs a real-time stage, and the case has none; "
-                "set forced = false, so that the day-ahead market knows of it"
+                "add [real_time] or --real-time, or set forced = false, so that the day-ahead "
+                "market knows of it"
             )
         if isinstance(outage.start, int):
             # market.periods may have cut a year's series short.

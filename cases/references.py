@@ -14,7 +14,7 @@ from poolmarket.cases.consistency.alignment import Dating, Timed, shared_timesta
 from poolmarket.cases.consistency.spellings import merge_spellings
 from poolmarket.cases.files.input_size import require_shallow
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
-from poolmarket.cases.tables.fitting import fit
+from poolmarket.cases.tables.fitting import fit, fit_finely
 from poolmarket.cases.tables.frames import Frame, in_rows, speaking_of_rows
 from poolmarket.cases.tables.fuel_units import FuelUnits
 from poolmarket.cases.tables.options import RecordOptions, SeriesOptions
@@ -46,6 +46,8 @@ class Resolver:
         self._place: list[str] = []  # the path to the key being read, which names a pandas object
         self._with_pandas = False
         self._fuel_units = FuelUnits()
+        self._real_time = False  # so an actual_mw that is finer than the market is kept so
+        self._actual_minutes: float | None = None  # of the one that was just read, if it is finer
 
     @property
     def files(self) -> list[Path]:
@@ -84,6 +86,7 @@ class Resolver:
     def resolve(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         """Read the tables and the series, and give a case the timestamps of its series."""
         self._market = {} if data.get("market") is None else to_plain(data["market"])
+        self._real_time = data.get("real_time") is not None
         loads_first = {key: data[key] for key in sorted(data, key=lambda key: key != "load")}
         data = data | self.expand(loads_first, schema)
         if self._timed and ("timestamps" in schema.model_fields or "timestamps" in data):
@@ -97,12 +100,12 @@ class Resolver:
 
     def _record(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         known = getattr(schema, "model_fields", ())
-        data = {
-            key: self._value(key, value, schema)
-            if key in known and (isinstance(value, dict | list) or self._has_pandas(value))
-            else value
-            for key, value in data.items()
-        }
+        data = dict(data)
+        for key, value in list(data.items()):
+            if key in known and (isinstance(value, dict | list) or self._has_pandas(value)):
+                data[key] = self._value(key, value, schema)
+            if self._actual_minutes:
+                data["actual_minutes"], self._actual_minutes = self._actual_minutes, None
         if self._past:
             shared_timestamps(self._past, None, self._notes, Dating())[1].require_agreement(None)
             self._past.clear()
@@ -215,7 +218,10 @@ class Resolver:
         period = self._period()
         with self._opened(reference) as (file, name):
             series = self._read(key, file, options, period)
-            fitted = fit(series, options, key, period)
+            if key == "actual_mw" and self._real_time and period:
+                fitted, self._actual_minutes = fit_finely(series, options, key, period)
+            else:
+                fitted = fit(series, options, key, period)
         self._note(file, name, fitted.notes)
         if fitted.starts:
             label = name if isinstance(file, Frame) else f"{name} ({series.name})"

@@ -120,7 +120,7 @@ _RENEWABLES_AND_IMPORTS = (
     Keys(RenewableTerms, single=_IDENTITY, lists=("min_mw", "price")),
     Keys(
         Renewable,
-        single=("turbines", "area_m2", "efficiency"),
+        single=("turbines", "area_m2", "efficiency", "actual_minutes"),
         lists=("max_mw", "forecast_mw", "speed_m_per_s", "irradiance_w_per_m2", "actual_mw"),
         unchecked=("strategy", "curve", "scenarios", "errors"),
     ),
@@ -187,7 +187,7 @@ _STORAGE = (
 
 _LOADS = (
     Keys(LoadTerms, single=(*_IDENTITY, "price"), lists=("mw",)),
-    Keys(Load, unchecked=("strategy",)),
+    Keys(Load, unchecked=("strategy", "actual_mw", "actual_minutes")),
 )
 
 # A strategy and the weather are unchecked, since a method sees only the offers that they make.
@@ -222,6 +222,9 @@ STORAGE_MODES = (
 
 # Outages reach a method in the offers, as capacity.
 OUTAGES = (Keys(Case, unchecked=("outage",)),)
+
+# Real time is played after a method has found the day-ahead schedule.
+REAL_TIME = (Keys(Case, unchecked=("real_time",)),)
 
 # Contracts reach a method in the offers, as prices, and are settled after it.
 CONTRACTS = (Keys(Case, unchecked=("contract",)),)

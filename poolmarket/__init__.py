@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     )
     from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
     from poolmarket.market.book.reserve_products import DemandStep, ReserveProduct, Zone
+    from poolmarket.market.book.real_time import RealTime
     from poolmarket.market.book.settings import Imbalance, Market, Reserve
     from poolmarket.market.network.lines import Line, Link
     from poolmarket.market.network.security import Interface, Security
@@ -68,6 +69,7 @@ __all__ = [
     "Fuel",
     "Hydro",
     "Imbalance",
+    "RealTime",
     "InfeasibleError",
     "Interconnector",
     "Interface",
@@ -136,6 +138,7 @@ _HOMES = {
     "market.book.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
     "market.pricing.own_rule": ("ClearedDay",),
     "market.book.reserve_products": ("DemandStep", "ReserveProduct", "Zone"),
+    "market.book.real_time": ("RealTime",),
     "market.book.settings": ("Imbalance", "Market", "Reserve"),
     "output.paper.frames": ("to_latex", "to_markdown"),
     "studies.compare.result": ("Comparison",),

@@ -93,16 +93,22 @@ class CaseFlags:
     day: Day = None
     full: Full = False
     ignore_unsupported: IgnoreUnsupported = False
+    real_time: Annotated[
+        bool, switch("--real-time", "Play the day as it turns out, in a real-time market.", MARKET)
+    ] = False
 
     def open(self, *, days: int = 1, **market: Any) -> "Case":
         """The case with its `--set` changes, then the flags that stand for `[market]` keys."""
         from poolmarket.cases.changes import read_assignment
         from poolmarket.cases.reading import read_case
 
+        overrides = {f"market.{key}": value for key, value in market.items() if value is not None}
+        if self.real_time:
+            overrides["real_time"] = {}
         case = read_case(
             self.case,
             [read_assignment(text) for text in self.changes or ()],
-            {f"market.{key}": value for key, value in market.items() if value is not None},
+            overrides,
             day=self.day,
             days=days,
             full=self.full,

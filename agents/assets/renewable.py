@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple, Self
 import numpy as np
 from pydantic import PlainValidator, PrivateAttr, model_validator
 
+from poolmarket.agents.assets.actuals import Actuals
 from poolmarket.agents.assets.asset import Output, OwnDay, Producer
 from poolmarket.agents.assets.fuels import as_series
 from poolmarket.agents.physics.plant import BRIGHTEST_W_PER_M2, WeatherPlant
@@ -32,7 +33,7 @@ class Horizon(NamedTuple):
     solar: bool = False
 
 
-class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
+class Renewable(Actuals, WeatherPlant, Producer, RenewableTerms, ReserveTerms):
     """With no scenarios, forecast or weather, all of `max_mw` is there for sure."""
 
     offer_type = RenewableOffer
@@ -76,8 +77,8 @@ class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
     """
 
     actual_mw: Capacity | None = None
-    """The output that was really available, in MW. Only `simulate` uses it, and no bid may look at
-    it.
+    """The output that was really available, in MW, by period or by real-time interval. Real time
+    and `simulate` use it, and no bid may look at it.
     """
 
     variable_cost: Number = 0.0
@@ -95,18 +96,14 @@ class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
             needed = self.weather_key or "forecast_mw"
             fix = "add it" if self.errors else "add it, or scenarios"
             raise ValueError(f"{needed} is missing; {fix}")
-        possible = per_period(self.max_mw, periods)
         if "max_mw" not in self.model_fields_set:
-            implied_mw = self._implied_max_mw()
-            self._complete_with(max_mw=round(implied_mw, 9))
-            possible = np.full(periods, max(implied_mw, self._brightest_mw))
+            self._complete_with(max_mw=round(self._implied_max_mw(), 9))
         highest = self.stated_mw(periods).max(axis=0)
         most = per_period(self.max_mw, periods)
         outcome = f"the output at {source}" if source in WEATHER_KEYS else source
         for low, below, high, above in [
             (outcome, highest, "max_mw", most),
             ("min_mw", per_period(self.min_mw, periods), outcome, highest),
-            ("actual_mw", per_period(self.actual_mw or 0.0, periods), "max_mw", possible),
         ]:
             exceeded = below > above + ROUNDING
             if exceeded.any():
@@ -115,7 +112,29 @@ class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
                     f"in period {t + 1}, {low} ({number(below[t])}) is above {high} "
                     f"({number(above[t])}); lower {low} or raise {high}"
                 )
+        # The case checks any other list, once it knows its step.
+        if not isinstance(self.actual_mw, tuple) or not isinstance(self.max_mw, tuple):
+            self.require_actual_within_max(steps=1)
         return self
+
+    def require_actual_within_max(self, steps: int) -> None:
+        """`actual_mw` has `steps` values in each period."""
+        if self.actual_mw is None:
+            return
+        actual_mw, possible_mw = np.atleast_1d(self.actual_mw), np.repeat(self.max_mw, steps)
+        if "max_mw" not in self.model_fields_set:
+            possible_mw = np.maximum(possible_mw, self._brightest_mw)
+        if isinstance(self.actual_mw, tuple) and isinstance(self.max_mw, tuple):
+            actual_mw, possible_mw = actual_mw[: len(possible_mw)], possible_mw[: len(actual_mw)]
+        elif not isinstance(self.max_mw, tuple):
+            possible_mw = possible_mw[:1]
+        actual_mw, possible_mw = np.broadcast_arrays(actual_mw, possible_mw)
+        if (exceeded := actual_mw > possible_mw + ROUNDING).any():
+            t = exceeded.argmax()
+            raise ValueError(
+                f"in period {t // steps + 1}, actual_mw ({number(actual_mw[t])}) is above max_mw "
+                f"({number(possible_mw[t])}); lower actual_mw or raise max_mw"
+            )
 
     def _implied_max_mw(self) -> float:
         """The plant's rating, or its output in the stated weather if that is more."""
@@ -139,7 +158,7 @@ class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
 
     @property
     def _own_periods(self) -> int:
-        return min((len(values) for _, values in self.lists()), default=1)
+        return min((len(values) for key, values in self.lists() if key != "actual_mw"), default=1)
 
     def _scenarios(self) -> tuple[Scenario, ...]:
         if self.scenarios:
@@ -189,7 +208,7 @@ class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
         """The same plant on a day that is sure to give this output."""
         most = np.maximum(per_period(self.max_mw, len(mw)), mw)
         least = np.minimum(per_period(self.min_mw, len(mw)), mw)
-        gone = dict.fromkeys([*WeatherPlant.model_fields, "errors", "actual_mw"])
+        gone = dict.fromkeys([*WeatherPlant.model_fields, "errors", *Actuals.model_fields])
         return self.replace(**gone, forecast_mw=mw, min_mw=least, max_mw=most)
 
     def capped(self, cap_mw: Floats) -> Self:
@@ -210,7 +229,9 @@ class Renewable(WeatherPlant, Producer, RenewableTerms, ReserveTerms):
             "max_mw": within(self.max_mw),
         }
         if self.actual_mw is not None:
-            keys["actual_mw"] = within(self.actual_mw)
+            steps = self.actual_steps(60 * self._horizon.hours) if self._horizon else 1
+            actual_mw = per_period(self.actual_mw, periods * steps)
+            keys["actual_mw"] = tuple(np.minimum(actual_mw, np.repeat(cap_mw, steps)).tolist())
         # Not validated again: made scenarios may all fall below min_mw, which stated ones may not.
         return self.model_copy(update=keys)
 

@@ -75,8 +75,6 @@ def weather_notes(assets: Iterable[Asset], periods: int) -> Iterator[str]:
 
 
 def _surprises(plant: Renewable, periods: int) -> Iterator[str]:
-    if plant.actual_mw is not None:
-        yield "actual_mw is not used, since only simulate settles against it"
     if not (plant.weather_key or plant.errors):
         return
     uncapped = plant.uncapped_mw(periods)

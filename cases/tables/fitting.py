@@ -56,6 +56,22 @@ def fit(series: Series, options: SeriesOptions, key: str, period: timedelta | No
     return Fitted(values[: options.periods], starts[: options.periods], notes)
 
 
+def fit_finely(
+    series: Series, options: SeriesOptions, key: str, period: timedelta
+) -> tuple[Fitted, float | None]:
+    """As `fit`, but rows that are shorter than a period are kept, and their minutes given too.
+
+    The starts are still those of the periods.
+    """
+    by_period = fit(series, options, key, period)
+    step = series.times.step
+    if step is None or step >= period:
+        return by_period, None
+    rows = len(by_period.values) * (period // step)
+    fine = fit(series, options.model_copy(update={"periods": rows}), key, step)
+    return Fitted(fine.values, by_period.starts, fine.notes), step.total_seconds() / 60
+
+
 def _factor(series: Series, options: SeriesOptions, key: str, notes: list[str]) -> float:
     units = stated_units(series, options)
     wanted = key_unit(key)[1]

@@ -9,6 +9,7 @@ from poolmarket.cases.support import Keys, Support
 from poolmarket.cases.supported_keys import (
     BASIC,
     CONTRACTS,
+    REAL_TIME,
     HYDRO_WATER,
     OUTAGES,
     RAMPS,
@@ -23,6 +24,7 @@ _GENERATIONS = {"ga": 400, "tlbo": 200}  # TLBO scores its class twice a generat
 _SUPPORTED = (
     *OUTAGES,
     *CONTRACTS,
+    *REAL_TIME,
     *BASIC,
     *RAMPS,
     *HYDRO_WATER,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
+from poolmarket.agents.assets.actuals import Actuals
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.agents.strategies.protocol import Pooled
@@ -18,10 +19,10 @@ from poolmarket.market.book.thermal_terms import Block
 Part = TypeVar("Part")
 
 
-def cut(value: Part, start: int, end: int, periods: int) -> Part:
+def cut(value: Part, start: int, end: int, periods: int, period_minutes: float = 60.0) -> Part:
     """Every series within a value, whatever its key. Past its `periods`, a series begins again."""
     if isinstance(value, tuple):
-        parts = tuple(cut(part, start, end, periods) for part in value)
+        parts = tuple(cut(part, start, end, periods, period_minutes) for part in value)
         unchanged = all(new is old for new, old in zip(parts, value, strict=True))
         return value if unchanged else cast(Part, parts)
     if isinstance(value, ByProduct):
@@ -35,7 +36,10 @@ def cut(value: Part, start: int, end: int, periods: int) -> Part:
     series = dict(value.lists())
     changes: dict[str, Any] = {}
     for key, old in value.stated().items():
-        if key in series:
+        if key in series and isinstance(value, Actuals) and key == "actual_mw":
+            steps = value.actual_steps(period_minutes)
+            changes[key] = _stretch(old, start * steps, end * steps, periods * steps)
+        elif key in series:
             changes[key] = _stretch(old, start, end, periods)
         elif (new := cut(old, start, end, periods)) is not old:
             changes[key] = new
@@ -51,7 +55,8 @@ def cut_case(case: Case, start: int, end: int) -> Case:
     stated = case.stated()
     stamps = stated.pop("timestamps", ())
     stated.pop("outage", None)
-    keys = {key: cut(value, start, end, case.periods) for key, value in stated.items()}
+    minutes = case.market.period_minutes
+    keys = {key: cut(value, start, end, case.periods, minutes) for key, value in stated.items()}
     if outages := tuple(cut_outages(case, start, end)):
         keys["outage"] = outages
     if stamps and end <= case.periods:

@@ -7,28 +7,27 @@ import numpy as np
 from poolmarket.agents.assets.asset import Asset
 from poolmarket.agents.assets.renewable import Renewable
 from poolmarket.cases.case import Case
-from poolmarket.market.base.quantities import per_period
 from poolmarket.studies.simulate.rolling.cutting import with_assets
 
 
 def as_known_when_bidding(asset: Asset) -> Asset:
     """Without the wind that really blew."""
     known = isinstance(asset, Renewable) and asset.actual_mw is not None
-    return asset.replace(actual_mw=None) if known else asset
+    return asset.replace(actual_mw=None, actual_minutes=None) if known else asset
 
 
 def as_it_turned_out(case: Case, seed: int, day: int) -> Case:
     """Each farm with one sure outcome, so that its expected imbalance is the real one."""
-    return with_assets(case, lambda asset: _certain(asset, case.periods, seed, day))
+    return with_assets(case, lambda asset: _certain(asset, case, seed, day))
 
 
-def _certain(asset: Asset, periods: int, seed: int, day: int) -> Asset:
+def _certain(asset: Asset, case: Case, seed: int, day: int) -> Asset:
     if not isinstance(asset, Renewable):
         return asset
     if asset.actual_mw is None:
-        mw = asset.outcomes_mw(periods)[_drawn(asset, seed, day)]
+        mw = asset.outcomes_mw(case.periods)[_drawn(asset, seed, day)]
     else:
-        mw = per_period(asset.actual_mw, periods)
+        mw = asset.actual_in(case.periods, case.market.period_minutes)
     return asset.certain(mw)
 
 
