@@ -32,8 +32,8 @@ if TYPE_CHECKING:
         TimeLimitError,
     )
     from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
-    from poolmarket.market.book.reserve_products import DemandStep, ReserveProduct, Zone
     from poolmarket.market.book.real_time import RealTime
+    from poolmarket.market.book.reserve_products import DemandStep, ReserveProduct, Zone
     from poolmarket.market.book.settings import Imbalance, Market, Reserve
     from poolmarket.market.network.lines import Line, Link
     from poolmarket.market.network.security import Interface, Security
@@ -69,7 +69,6 @@ __all__ = [
     "Fuel",
     "Hydro",
     "Imbalance",
-    "RealTime",
     "InfeasibleError",
     "Interconnector",
     "Interface",
@@ -82,6 +81,7 @@ __all__ = [
     "MarketPower",
     "Outage",
     "PoolmarketError",
+    "RealTime",
     "Renewable",
     "RenewableOffer",
     "Reserve",

@@ -9,10 +9,10 @@ from poolmarket.cases.support import Keys, Support
 from poolmarket.cases.supported_keys import (
     BASIC,
     CONTRACTS,
-    REAL_TIME,
     HYDRO_WATER,
     OUTAGES,
     RAMPS,
+    REAL_TIME,
     STORAGE_MODES,
 )
 from poolmarket.market.base.errors import CaseError, suggest

@@ -36,8 +36,8 @@ def cut(value: Part, start: int, end: int, periods: int, period_minutes: float =
     series = dict(value.lists())
     changes: dict[str, Any] = {}
     for key, old in value.stated().items():
-        if key in series and isinstance(value, Actuals) and key == "actual_mw":
-            steps = value.actual_steps(period_minutes)
+        if key in series and key == "actual_mw":
+            steps = cast(Actuals, value).actual_steps(period_minutes)
             changes[key] = _stretch(old, start * steps, end * steps, periods * steps)
         elif key in series:
             changes[key] = _stretch(old, start, end, periods)
