@@ -4,14 +4,17 @@ A rule says what goes into the pool and what comes out of it. Whatever the two
 sides disagree on stays in the pool, and is the ledger's residual.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
+
+import numpy as np
 
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import Floats, per_period
 from poolmarket.market.money.costs import energy_offer_costs, reserve_offer_costs
 from poolmarket.market.money.payments import made_whole
+from poolmarket.settlement import deviations
 from poolmarket.settlement.carried_water import carried_water_value
 from poolmarket.settlement.contracts import contract_payments
 from poolmarket.settlement.imbalance import expected_imbalance, operators_bill
@@ -131,6 +134,46 @@ def imbalance(day: PricedDay) -> Payments:
         yield POOL, producer(offer.name), amount
 
 
+REAL_TIME_TRADE = Account("real_time", "real time", "load pays in real time", total_of=Role.LOAD)
+
+
+def real_time_trade(day: PricedDay) -> Payments:
+    """Each departure from the plan, in energy and in reserve, at the real-time price."""
+    played = day.as_played
+    for bid, amount in zip(day.book.loads, deviations.loads_energy(played), strict=True):
+        yield load(bid.name), POOL, amount
+    yield from shared_by_loads(day, deviations.reserve_bill(played))
+    sold = deviations.producers_energy(played) + deviations.producers_reserve(played)
+    yield from paid_to_producers(day, sold)
+
+
+REAL_TIME_RENT = Account(
+    "real_time_rent",
+    heading="real-time rent",
+    ledger_line="real-time congestion rent",
+    total_of=Role.NETWORK,
+    funded_by=REAL_TIME_TRADE.name,
+)
+
+
+def real_time_rent(day: PricedDay) -> Payments:
+    yield POOL, NETWORK, deviations.rent(day.as_played)
+
+
+SPILL = Account(
+    "spill",
+    heading="spill",
+    ledger_line="operator pays for spill",
+    total_of=Role.POOL,
+    funded_by=REAL_TIME_TRADE.name,
+)
+
+
+def spill(day: PricedDay) -> Payments:
+    """The operator buys what is spilled, and sells what a bus goes short of beyond its load."""
+    yield OPERATOR, POOL, deviations.spill_value(day.as_played)
+
+
 MAKE_WHOLE = Account(
     "make_whole",
     heading="make-whole",
@@ -158,6 +201,35 @@ def _uplift_bill(day: PricedDay) -> float:
         earned += carried_water_value(book, schedule, day.prices)
     uncovered = (offered - earned)[made_whole(book)]
     return float(uncovered[uncovered > 0].sum())
+
+
+def make_whole_again(day: PricedDay) -> Payments:
+    """After real time: the loss on what finally ran, in place of the day-ahead figure."""
+    first, played = day.day_ahead, day.as_played
+    again = deviations.made_whole_again(day)
+    uncovered = deviations.offered_costs(day)
+    uncovered -= _received(day, lambda charge: charge.stage == REDISPATCH)
+    if first.looked_ahead:
+        uncovered -= carried_water_value(first.book, first.schedule, first.prices)
+    # The loads' side counts revenue from MW and prices, and the producers' from their accounts.
+    earned = first.paid.energy_revenue + first.paid.reserve_revenue
+    earned += deviations.producers_energy(played) + deviations.producers_reserve(played)
+    bill = np.maximum(uncovered - earned, 0)[again].sum() - first.paid.make_whole[again].sum()
+    yield from shared_by_loads(day, bill)
+    paid = _received(day, lambda charge: charge.rule in (energy, reserve, real_time_trade))
+    more = np.maximum(uncovered - paid, 0) - first.paid.make_whole
+    yield from paid_to_producers(day, np.where(again, more, 0.0))
+
+
+def _received(day: PricedDay, counts: Callable[[Charge], bool]) -> Floats:
+    """What each producer gets from some of the charges, up to this stage."""
+    amounts = {producer(offer.name): 0.0 for offer in day.book.producers}
+    for transfer in _transfers(day, filter(counts, CHARGES)):
+        if transfer.payee in amounts:
+            amounts[transfer.payee] += transfer.amount
+        if transfer.payer in amounts:
+            amounts[transfer.payer] -= transfer.amount
+    return np.array(list(amounts.values()))
 
 
 CONTRACTS = Account(
@@ -214,7 +286,11 @@ CHARGES = (
     Charge(RESERVE, reserve),
     Charge(CONGESTION_RENT, congestion_rent),
     Charge(IMBALANCE, imbalance),
+    Charge(REAL_TIME_TRADE, real_time_trade, REAL_TIME),
+    Charge(REAL_TIME_RENT, real_time_rent, REAL_TIME),
+    Charge(SPILL, spill, REAL_TIME),
     Charge(MAKE_WHOLE, make_whole),
+    Charge(MAKE_WHOLE, make_whole_again, REAL_TIME),
     Charge(CONTRACTS, contracts),
     Charge(CARBON, carbon),
 )
@@ -242,11 +318,16 @@ def transfers_of(day: PricedDay) -> list[Transfer]:
                 f"the charge {charge.account.name} is for the stage {charge.stage!r}; "
                 f"choose from {', '.join(STAGES)}"
             )
+    return _transfers(day, CHARGES)
+
+
+def _transfers(day: PricedDay, charges: Iterable[Charge]) -> list[Transfer]:
+    charges = list(charges)
     stages = [replace(earlier, ended_in=day) for earlier in day.stages[:-1]]
     return [
         Transfer(charge.account.name, stage.stage, payer, payee, float(amount))
         for stage in [*stages, day]
-        for charge in CHARGES
+        for charge in charges
         if charge.stage == stage.stage
         for payer, payee, amount in charge.rule(stage)
     ]

@@ -40,7 +40,7 @@ def ending_of(last: PricedDay) -> Ending:
         load_mwh=last.paid.load_mwh,
         load_value=last.load_value,
         statistics=statistics.rated_as(last.day_ahead.case) if last.before else statistics,
-        probability=last.probability,
+        probability=last.played.probability if last.played else 1.0,
     )
 
 

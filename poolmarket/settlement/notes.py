@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from poolmarket.cases.consistency.contracts import holdings
-from poolmarket.market.base.errors import number, periods_text, some_of
+from poolmarket.market.base.errors import counted, number, periods_text, some_of
 from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.order_book import OrderBook, column
 from poolmarket.market.book.schedule import Schedule
@@ -13,10 +13,12 @@ from poolmarket.market.network.grid import BASE_MVA
 from poolmarket.settlement.binding import Binding
 from poolmarket.settlement.charges import accounts
 from poolmarket.settlement.ledger import Transfer, balances, left_in_pool
+from poolmarket.settlement.played import Played
 from poolmarket.settlement.priced_day import PricedDay
 from poolmarket.settlement.statement import Statement
 
 SOLVER_NOISE = 1e-6  # relative: how far a MILP's value can be from that of its exact schedule
+_MOST_OUTCOME_NOTES = 5
 CAUSES = {"time-limit": "time ran out", "interrupted": "the search was interrupted"}
 
 
@@ -95,6 +97,21 @@ def on_shortage(book: OrderBook, schedule: Schedule) -> Iterator[str]:
         if short.any():
             most = number(short.max())
             yield f"{book.reserve_text(product)} is up to {most} MW short, in {periods_text(short)}"
+
+
+def on_real_time(played: Sequence[Played]) -> Iterator[str]:
+    """What holds in every outcome, and then the first few notes that hold in only some."""
+    places: dict[str, list[int]] = {}
+    for place, outcome in enumerate(played, 1):
+        for note in dict.fromkeys(outcome.notes):
+            places.setdefault(note, []).append(place)
+    yield from (note for note, own in places.items() if len(own) == len(played))
+    partly = {note: own for note, own in places.items() if len(own) < len(played)}
+    for note, own in list(partly.items())[:_MOST_OUTCOME_NOTES]:
+        yield f"{note} ({'outcomes' if len(own) > 1 else 'outcome'} {some_of(own)})"
+    if left := list(partly.values())[_MOST_OUTCOME_NOTES:]:
+        others = sorted({place for own in left for place in own})
+        yield f"real time has {counted(len(left), 'more note')}, on outcomes {some_of(others)}"
 
 
 def on_overloads(book: OrderBook, overloads: Sequence[Binding], cost: float) -> Iterator[str]:

@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeVar
 
 from poolmarket.market.pricing.setters.setter import Setter, Setters
-from poolmarket.market.resources.resource import award_key
 from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement.binding import Binding
-from poolmarket.settlement.ledger import Transfer
+from poolmarket.settlement.by_period import ByPeriod as ByPeriod
+from poolmarket.settlement.by_period import copied, flat, nested
+from poolmarket.settlement.ledger import Transfer, money
+from poolmarket.settlement.real_time import RealTimeResult
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics
 
-ByPeriod: TypeAlias = Mapping[str, list[float]]  # a value for each period, under each name
 End = TypeVar("End", float, list[float])
 
 
@@ -150,6 +151,7 @@ class Outcome:
     binding: tuple[Binding, ...] | None = None  # None in a result that was saved without them
     # By [[reserve]] product: its requirement_mw, awarded_mw and short_mw.
     reserves: Mapping[str, ByPeriod] = field(default_factory=dict)
+    real_time: RealTimeResult | None = None
 
     @property
     def periods(self) -> int:
@@ -162,6 +164,12 @@ class Outcome:
     @property
     def shortages(self) -> dict[str, list[float]]:
         return {"unserved_mw": self.unserved_mw, "reserve_short_mw": self.reserve_short_mw}
+
+    def unserved_mwh(self, hours: float) -> float:
+        """The load that is finally shed. `hours` is the length of a period."""
+        if self.real_time:
+            return self.real_time.unserved_mwh
+        return money(hours * sum(self.unserved_mw))
 
     def amounts(self) -> dict[str, Mapping[str, float]]:
         """The statement's. With alternatives each has its ranges, so older ones lack welfare."""
@@ -184,16 +192,16 @@ class Outcome:
             "objective": self.objective,
             "bound": self.bound,
             "gap": self.gap,
-            "prices": {product: _copied(rows) for product, rows in self.prices.items()},
-            "price_parts": {part: _copied(rows) for part, rows in self.price_parts.items()},
+            "prices": {product: copied(rows) for product, rows in self.prices.items()},
+            "price_parts": {part: copied(rows) for part, rows in self.price_parts.items()},
         }
         if self.convex_hull:
             data["convex_hull"] = asdict(self.convex_hull)
         data |= {
-            "schedule": {name: _nested(own) for name, own in self.schedule.items()},
-            "flows": _copied(self.flows),
+            "schedule": {name: nested(own) for name, own in self.schedule.items()},
+            "flows": copied(self.flows),
             "binding": None if self.binding is None else [b.to_json() for b in self.binding],
-            **_copied(self.shortages),
+            **copied(self.shortages),
             **self.statement.to_json(),
             **self.statistics.to_json(),
             "price_setters": _setters_json(self.price_setters),
@@ -201,7 +209,9 @@ class Outcome:
             "notes": list(self.notes),
         }
         if self.reserves:
-            data["reserves"] = {name: _copied(own) for name, own in self.reserves.items()}
+            data["reserves"] = {name: copied(own) for name, own in self.reserves.items()}
+        if self.real_time:
+            data["real_time"] = self.real_time.to_json()
         if self.alternatives:
             data["alternatives"] = self.alternatives.to_json()
         if self.heuristic:
@@ -216,6 +226,7 @@ class Outcome:
     def from_saved(cls, data: Mapping[str, Any]) -> "Outcome":
         """Read what `to_saved` wrote. An older format must be migrated first."""
         hull, ranges, search = map(data.get, ("convex_hull", "alternatives", "heuristic"))
+        real_time = data.get("real_time")
         return cls(
             case=data["case"],
             status=data["status"],
@@ -228,7 +239,7 @@ class Outcome:
             energy_prices=data["prices"]["energy"],
             reserve_prices=data["prices"]["reserve"],
             price_parts=data["price_parts"],
-            schedule={name: _flat(own) for name, own in data["schedule"].items()},
+            schedule={name: flat(own) for name, own in data["schedule"].items()},
             reserves=data.get("reserves", {}),
             flows=data["flows"],
             binding=_binding(data.get("binding")),
@@ -243,28 +254,8 @@ class Outcome:
             convex_hull=HullProof(**hull) if hull else None,
             alternatives=Ranges.from_json(ranges) if ranges else None,
             heuristic=HeuristicSearch.from_json(search) if search else None,
+            real_time=RealTimeResult.from_json(real_time) if real_time else None,
         )
-
-
-def _nested(own: ByPeriod) -> dict[str, Any]:
-    """One participant's schedule, with each `reserves.PRODUCT` in a table of its own."""
-    data: dict[str, Any] = {}
-    for key, values in own.items():
-        table, dot, product = key.partition(".")
-        if dot and table == "reserves":
-            data.setdefault(table, {})[product] = list(values)
-        else:
-            data[key] = list(values)
-    return data
-
-
-def _flat(own: Mapping[str, Any]) -> dict[str, list[float]]:
-    awards = {award_key(product): mw for product, mw in own.get("reserves", {}).items()}
-    return {key: values for key, values in own.items() if key != "reserves"} | awards
-
-
-def _copied(rows: ByPeriod) -> dict[str, list[float]]:
-    return {name: list(row) for name, row in rows.items()}
 
 
 def _binding(data: list[dict[str, Any]] | None) -> tuple[Binding, ...] | None:

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from poolmarket.agents.assets.asset import Asset
+from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.cases.case import Case
 from poolmarket.cases.outages import with_outages
-from poolmarket.market.base.quantities import Floats, per_period
+from poolmarket.market.base.quantities import Floats, per_period, tidy
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.money.payments import Payments, pay
@@ -16,6 +17,7 @@ from poolmarket.market.pricing.protocol import Prices
 from poolmarket.market.resources import quantities
 from poolmarket.settlement.carried_water import net_of_carried_water
 from poolmarket.settlement.imbalance import Cover, covers
+from poolmarket.settlement.played import Played
 
 DAY_AHEAD = "day-ahead"
 REDISPATCH = "redispatch"
@@ -33,8 +35,19 @@ class PricedDay:
     stage: str = DAY_AHEAD
     before: "PricedDay | None" = None  # the stage before
     looked_ahead: bool = False  # so that water may be left for tomorrow
-    probability: float = 1.0  # that the day ends in this stage
+    played: Played | None = None  # in real time
     ended_in: "PricedDay | None" = None  # the last stage, if that is a later one
+
+    def followed_by(self, played: Played) -> "PricedDay":
+        """One outcome of real time, with this stage as its plan."""
+        return PricedDay(
+            played.case, played.book, played.schedule, played.prices, REAL_TIME, self, played=played
+        )
+
+    @property
+    def as_played(self) -> Played:
+        assert self.played is not None, "only real time is played"
+        return self.played
 
     @property
     def stages(self) -> list["PricedDay"]:
@@ -66,12 +79,12 @@ class PricedDay:
 
     def balancing_cost(self, name: str) -> float:
         """What a producer's moves from stage to stage truly cost it, up to this one."""
-        if not self.before:
-            return 0.0
         asset = self.assets[name]
+        if not (self.before and isinstance(asset, Thermal)):
+            return 0.0
         more_mw = self.quantities[name]["mw"] - self.at_own_step(self.before.quantities[name]["mw"])
-        up = getattr(asset, "balancing_up_cost", 0.0) * np.maximum(more_mw, 0).sum()
-        down = getattr(asset, "balancing_down_cost", 0.0) * np.maximum(-more_mw, 0).sum()
+        up = asset.balancing_up_cost * np.maximum(more_mw, 0).sum()
+        down = asset.balancing_down_cost * np.maximum(-more_mw, 0).sum()
         return self.book.hours * float(up + down) + self.before.balancing_cost(name)
 
     @cached_property
@@ -111,7 +124,9 @@ class PricedDay:
 
     @property
     def unserved_mw(self) -> Floats:
-        return self.schedule.unserved_mw(self.book)
+        """Load shed and, in real time, what buses go short of beyond their load."""
+        shed_mw = self.schedule.unserved_mw(self.book)
+        return tidy(shed_mw + self.played.short_mw.sum(axis=0)) if self.played else shed_mw
 
     def _awarded_value(self) -> float:
         served = 0.0

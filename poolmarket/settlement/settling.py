@@ -1,12 +1,12 @@
 """Validate and settle a schedule at a rule's prices."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from poolmarket.market.base.errors import number
-from poolmarket.market.base.quantities import Floats, tidy
-from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.base.quantities import tidy
 from poolmarket.market.clearing.search import Cleared
 from poolmarket.market.model.solvers.protocol import relative_gap
 from poolmarket.market.money.costs import offer_cost
@@ -18,11 +18,14 @@ from poolmarket.market.validator import validate
 from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement import notes
 from poolmarket.settlement.binding import binding_limits, overload_prices
+from poolmarket.settlement.by_period import flows_by_name, schedule_by_name
 from poolmarket.settlement.endings import Ending, ending_of, expectation
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import HullProof, Outcome
 from poolmarket.settlement.pivot import statement_of
+from poolmarket.settlement.played import Played
 from poolmarket.settlement.priced_day import PricedDay
+from poolmarket.settlement.real_time import RealTimeResult
 from poolmarket.settlement.statement import Statement
 
 
@@ -65,6 +68,9 @@ def outcome_of(
     transfers = expected.transfers
     statement = statement_of(day, expected, lost)
     statements = [statement_of(day, each, None) for each in endings] if endings[1:] else [statement]
+    played = [last.played for last in last_stages if last.played]
+    real_time = RealTimeResult.of(last_stages, statements) if played else None
+    violations += _real_time_violations(played)
     rounded = (transfer._replace(amount=money(transfer.amount)) for transfer in transfers)
     gap_notes = notes.on_gap(book, cleared.status, gap) if cleared else ()
     unproven = 0.0 if bound is None or status != "optimal" else abs(objective - bound)
@@ -83,10 +89,7 @@ def outcome_of(
         reserve_prices=dict(zip(book.reserves, prices.reserve.tolist(), strict=True)),
         price_parts={part: book.grid.by_bus(values) for part, values in parts.items()},
         convex_hull=_hull_proof(prices.proof) if prices.proof else None,
-        schedule={
-            name: {quantity: values.tolist() for quantity, values in own.items()}
-            for name, own in day.quantities.items()
-        },
+        schedule=schedule_by_name(day.quantities),
         flows=flows_by_name(book, flows),
         binding=binding,
         unserved_mw=schedule.unserved_mw(book).tolist(),
@@ -108,30 +111,31 @@ def outcome_of(
             *notes.on_angles(book, flows),
             *notes.on_lost_opportunity(book, lost),
             *prices.notes,
+            *notes.on_real_time(played),
         ),
+        real_time=real_time,
     )
+
+
+def _real_time_violations(played: Sequence[Played]) -> list[Violation]:
+    found = []
+    for place, outcome in enumerate(played, 1):
+        stage = f"in outcome {place} of real time" if len(played) > 1 else "in real time"
+        found += [replace(v, message=f"{v.message} ({stage})") for v in outcome.violations]
+    return found
 
 
 def _ledger_notes(
     endings: Sequence[Ending], statements: Sequence[Statement], violated: bool
 ) -> list[str]:
     """Of the first outcome that does not balance: in the expectation, two faults could cancel."""
-    for number_from_1, (ending, statement) in enumerate(zip(endings, statements, strict=True), 1):
+    for place, (ending, statement) in enumerate(zip(endings, statements, strict=True), 1):
         found = [] if violated else list(notes.on_funding(ending.transfers))
         found += notes.on_welfare(statement, ending.load_value, ending.transfers, violated)
         if found:
-            place = f"in outcome {number_from_1}, " if len(endings) > 1 else ""
-            return [place + note for note in found]
+            where = f"in outcome {place}, " if len(endings) > 1 else ""
+            return [where + note for note in found]
     return []
-
-
-def flows_by_name(book: OrderBook, flows_mw: Floats) -> dict[str, list[float]]:
-    """Of the lines and links, and then of the interfaces."""
-    if book.interfaces:
-        sums_mw = book.ratings.weights[len(book.lines) :] @ flows_mw
-        flows_mw = np.vstack([flows_mw, tidy(sums_mw)])
-    names = [each.name for each in book.grid.branches] + [each.name for each in book.interfaces]
-    return dict(zip(names, flows_mw.tolist(), strict=True))
 
 
 def _reserves(day: PricedDay) -> dict[str, dict[str, list[float]]]:

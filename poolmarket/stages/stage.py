@@ -17,6 +17,7 @@ from poolmarket.market.model.solvers.phase import OutOfTime, phase
 from poolmarket.market.pricing import OF_THE_OFFERS, as_paid, rule_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.played import Played
 from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
 from poolmarket.settlement.ranges import with_ranges
 from poolmarket.settlement.settling import outcome_of
@@ -43,6 +44,7 @@ class LaterStages:
     """What follows the day-ahead market. It depends on the schedule, and not on its prices."""
 
     redispatch: "Stage | None" = None
+    played: tuple[Played, ...] = ()  # the outcomes of real time
 
 
 @dataclass(frozen=True)
@@ -156,7 +158,7 @@ class Stage:
         plan = day
         if self.later.redispatch:
             plan = self.later.redispatch._priced_day(day.case, before=day)
-        return [plan]
+        return [plan.followed_by(played) for played in self.later.played] or [plan]
 
     def _settle_others(self, case: Case, found: Alternatives) -> tuple[list[Outcome], Alternatives]:
         """As many as can be priced in time."""

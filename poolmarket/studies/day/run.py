@@ -74,6 +74,7 @@ def _under_each(stage: Stage, cases: Sequence[Case]) -> Iterator[tuple[Case, Out
         return
     for case in cases:
         try:
+            stage = stage.with_later_stages(case)  # once, since no rule changes them
             outcome = _settled(stage.under_rule_of(case).priced(), case)
         except KeyboardInterrupt:
             if case is not cases[0]:
@@ -102,6 +103,9 @@ def _after_interrupt(stage: Stage, case: Case) -> tuple[Case, Outcome]:
     notes = []
     if stage.options.lost_opportunity:
         notes.append("interrupted, so lost opportunity is left out")
+    if case.real_time and stage.later is None:
+        notes.append("interrupted, so the day is settled as if it ended with the day-ahead market")
+        stage = stage.without_later_stages()
     if case.market.pricing in OF_THE_OFFERS:
         notes.append(f"interrupted, so prices are marginal and not {case.market.pricing_name}")
         case = overridden(case, {"market.pricing": "marginal"})
