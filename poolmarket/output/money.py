@@ -4,7 +4,16 @@ from collections.abc import Iterable, Mapping
 from math import fsum
 from typing import Any, NamedTuple
 
-from poolmarket.settlement.charges import CARBON, CONGESTION_RENT, CONTRACTS, ENERGY
+from poolmarket.settlement.charges import (
+    CARBON,
+    CONGESTION_RENT,
+    CONTRACTS,
+    ENERGY,
+    IMBALANCE,
+    REAL_TIME_RENT,
+    REAL_TIME_TRADE,
+    SPILL,
+)
 from poolmarket.settlement.ledger import Account
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
@@ -71,8 +80,10 @@ class LedgerLine(NamedTuple):
 
 
 def accounts_in_use(statement: Statement) -> list[Account]:
-    """The lines of the ledger, without carbon and contracts where they move no money."""
-    unused = {CARBON, CONTRACTS}
+    """The lines of the ledger, without those that few cases use where they move no money."""
+    unused = {CARBON, CONTRACTS, REAL_TIME_RENT, SPILL}
+    if REAL_TIME_TRADE in statement.totals:
+        unused.add(IMBALANCE)
     if any(row.revenue.get(CONTRACTS) for row in statement.producers.values()):
         unused.remove(CONTRACTS)  # even if the holders' payments cancel
     return [a for a, total in statement.totals.items() if total or a not in unused]

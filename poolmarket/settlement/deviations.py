@@ -61,14 +61,17 @@ def spill_value(played: Played) -> float:
     return played.book.hours * float(np.sum(net_mw * played.prices.energy))
 
 
+def with_forced_outage(day: PricedDay) -> set[str]:
+    return {outage.plant for outage in day.day_ahead.case.outage if outage.forced}
+
+
 def made_whole_again(day: PricedDay) -> Flags:
     """Whose make-whole follows what finally ran. The others keep their day-ahead figure."""
     book = day.day_ahead.book
     again = np.zeros(len(book.producers), dtype=bool)
     again[book.places(THERMAL)] = again[book.places(STORAGE)] = True
-    failed = day.day_ahead.case.outage
-    names = {outage.plant for outage in failed if outage.forced}
-    sound = np.array([offer.name not in names for offer in book.producers], dtype=bool)
+    failed = with_forced_outage(day)
+    sound = np.array([offer.name not in failed for offer in book.producers], dtype=bool)
     return again & sound & made_whole(book)
 
 

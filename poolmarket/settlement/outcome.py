@@ -165,6 +165,15 @@ class Outcome:
     def shortages(self) -> dict[str, list[float]]:
         return {"unserved_mw": self.unserved_mw, "reserve_short_mw": self.reserve_short_mw}
 
+    @property
+    def has_later_stages(self) -> bool:
+        return self.real_time is not None
+
+    @property
+    def final_offer_cost(self) -> float:
+        """Of what finally ran."""
+        return self.real_time.offer_cost if self.real_time else self.offer_cost
+
     def unserved_mwh(self, hours: float) -> float:
         """The load that is finally shed. `hours` is the length of a period."""
         if self.real_time:

@@ -102,6 +102,7 @@ class RealTimeResult:
     period_minutes: float
     planned_mw: ByPeriod  # by participant and market period: the stage before
     planned_unserved_mw: list[float]
+    lost_mw: ByPeriod  # by thermal unit and interval: planned output that its forced outage takes
     outcomes: tuple[RealTimeOutcome, ...]
 
     @classmethod
@@ -112,6 +113,7 @@ class RealTimeResult:
             period_minutes=days[0].book.market.period_minutes,
             planned_mw={name: own["mw"].tolist() for name, own in plan.quantities.items()},
             planned_unserved_mw=plan.unserved_mw.tolist(),
+            lost_mw=_lost_to_outages(days[0]),
             outcomes=tuple(map(RealTimeOutcome.of, days, statements)),
         )
 
@@ -153,6 +155,7 @@ class RealTimeResult:
             "period_minutes": self.period_minutes,
             "planned_mw": copied(self.planned_mw),
             "planned_unserved_mw": list(self.planned_unserved_mw),
+            "lost_mw": copied(self.lost_mw),
             "outcomes": [each.to_json() for each in self.outcomes],
         }
 
@@ -162,5 +165,15 @@ class RealTimeResult:
             period_minutes=data["period_minutes"],
             planned_mw=data["planned_mw"],
             planned_unserved_mw=data["planned_unserved_mw"],
+            lost_mw=data["lost_mw"],
             outcomes=tuple(map(RealTimeOutcome.from_json, data["outcomes"])),
         )
+
+
+def _lost_to_outages(day: PricedDay) -> dict[str, list[float]]:
+    book = day.book
+    failed = deviations.with_forced_outage(day)
+    left_mw = book.table(book.thermal, "max_mw") * book.available
+    lost_mw = tidy(np.maximum(day.as_played.planned.thermal_mw - left_mw, 0))
+    units = zip(book.thermal, lost_mw.tolist(), strict=True)
+    return {unit.name: mw for unit, mw in units if unit.name in failed}

@@ -5,7 +5,14 @@ from dataclasses import dataclass, replace
 from math import fsum
 from typing import Any, TypeVar
 
-from poolmarket.settlement.charges import CARBON, CONTRACTS, ENERGY, MAKE_WHOLE, accounts
+from poolmarket.settlement.charges import (
+    CARBON,
+    CONTRACTS,
+    ENERGY,
+    MAKE_WHOLE,
+    REAL_TIME_TRADE,
+    accounts,
+)
 from poolmarket.settlement.ledger import Account, Role, money
 from poolmarket.settlement.welfare import Welfare
 
@@ -84,9 +91,10 @@ class Statement:
 
     @property
     def mean_price(self) -> float | None:
-        """What load pays for a MWh of energy; None if none is served."""
+        """What load pays for a MWh of energy, in real time too; None if none is served."""
         served_mwh = fsum(row.mwh for row in self.loads.values())
-        return self.totals[ENERGY] / served_mwh if served_mwh > 0 else None
+        paid = self.totals[ENERGY] + self.totals.get(REAL_TIME_TRADE, 0.0)
+        return paid / served_mwh if served_mwh > 0 else None
 
     @property
     def revenue_accounts(self) -> list[Account]:

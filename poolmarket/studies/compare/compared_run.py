@@ -97,13 +97,24 @@ class ComparedRun:
     @cached_property
     def quantities(self) -> dict[str, float]:
         """What welfare does not price, or not in full, under the keys of the JSON."""
-        unserved_mw = fsum(mw for day in self.outcomes() for mw in day.unserved_mw)
         return {
             "co2_t": self.totals.statistics.co2_t,
-            "unserved_mwh": money(self.hours * unserved_mw),
+            "unserved_mwh": money(fsum(day.unserved_mwh(self.hours) for day in self.outcomes())),
             "curtailed_mwh": self.totals.statistics.curtailed_mwh,
             "overload_mwh": money(fsum(use.overload_mwh for use in self.limit_uses)),
         }
+
+    @cached_property
+    def has_later_stages(self) -> bool:
+        """Whether anything ran after the day-ahead market."""
+        return next(iter(self.outcomes())).has_later_stages
+
+    @cached_property
+    def final_offer_cost(self) -> float:
+        """Of what finally ran."""
+        if not self.has_later_stages:
+            return self.totals.offer_cost
+        return money(fsum(day.final_offer_cost for day in self.outcomes()))
 
     @cached_property
     def limit_uses(self) -> list[binding.LimitUse]:
@@ -128,9 +139,15 @@ class ComparedRun:
 
     @cached_property
     def firm_load_mwh(self) -> Floats:
-        """By period, as stated, whether served or shed."""
-        periods = self.case.periods
-        firm = [per_period(load.mw, periods) for load in self.case.load if load.price is None]
+        """By period, whether served or shed: as stated or, in real time, as it came."""
+        case, periods = self.case, self.case.periods
+        firm = [
+            load.actual_in(periods, case.market.period_minutes)
+            if case.real_time and load.actual_mw is not None
+            else per_period(load.mw, periods)
+            for load in case.load
+            if load.price is None
+        ]
         return self.hours * np.sum([np.zeros(periods), *firm], axis=0)
 
     def shares_clearing(self, other: "ComparedRun") -> bool:

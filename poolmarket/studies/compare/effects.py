@@ -71,6 +71,8 @@ def effect_of(after: ComparedRun, before: ComparedRun, against: str) -> Effect:
         notes.append(_without_bounds(after, before, change))
     elif not _is_firm(change, least, most):
         notes.append(_not_firm(after, before, change, least, most))
+    if not same_clearing:
+        notes += _on_later_stages(after, before)
     return Effect(
         against=against,
         welfare=welfare,
@@ -123,6 +125,19 @@ def _on_valuation(after: ComparedRun, before: ComparedRun, comparable: bool) -> 
         yield (
             "shed load is valued at price_cap, which differs between the runs, so the total "
             "moves even where the same load is shed"
+        )
+
+
+def _on_later_stages(after: ComparedRun, before: ComparedRun) -> Iterator[str]:
+    if bool(after.case.real_time) != bool(before.case.real_time):
+        yield (
+            "only one of the runs has real time; the other leaves out what covering the errors "
+            "costs, so the change is one of method, and no gain or loss of the system"
+        )
+    elif after.case.real_time:
+        yield (
+            "real time has no bound: it is played interval by interval from the schedule that was "
+            "found, and an equally cheap schedule may fare better or worse"
         )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
 from poolmarket.settlement.charges import CONTRACTS
-from poolmarket.studies.compare import fuel_and_carbon, network, reserves
+from poolmarket.studies.compare import fuel_and_carbon, later_stages, network, reserves
 from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
@@ -31,6 +31,7 @@ def story_of(runs: SideBySide, label: str) -> Story:
     after, before = runs.runs[label], runs.runs[effect.against]
     is_firm = not _within_gaps(runs, label)
     loss = -effect.welfare["total"] if effect.comparable else None
+    staged = after.has_later_stages or before.has_later_stages
     answer = [
         _system(runs, label),
         _sides(runs, label),
@@ -40,9 +41,10 @@ def story_of(runs: SideBySide, label: str) -> Story:
     reasons = [
         fuel_and_carbon.fuel_switch(after, before, is_firm=is_firm),
         _costs(runs, label),
+        *later_stages.reasons(after, before),
         network.limits(after, before),
         _mean_price(runs, label),
-        _prices(runs.price_moves(label), after.case.timestamps),
+        _prices(runs.price_moves(label), after.case.timestamps, staged),
         reserves.products(after, before),
         _output(runs.output_moves(label)),
         _contracts(runs, label),
@@ -125,14 +127,16 @@ def closing_lines(runs: SideBySide) -> list[str]:
     if not days or any(day.outcome.heuristic for day in days):
         return ["Transfers were not checked across near-optimal schedules, and may move far more."]
     if runs.all_firm:
-        return ["The change in cost is firm. Transfers were not checked: add --alternatives 5."]
+        cost = "day-ahead cost" if runs.has_later_stages else "cost"
+        return [f"The change in {cost} is firm. Transfers were not checked: add --alternatives 5."]
     return ["Transfers were not checked across near-optimal schedules: add --alternatives 5."]
 
 
 def _system(runs: SideBySide, label: str) -> str:
     effect = runs.effects[label]
     total = effect.welfare["total"]
-    if not effect.comparable:
+    played = {bool(runs.runs[run].case.real_time) for run in (label, effect.against)}
+    if not effect.comparable or len(played) > 1:
         return "Whether the system gains cannot be told."
     if effect.same_clearing:
         return "The schedule is the same, so the system neither gains nor loses."
@@ -244,11 +248,13 @@ def _mean_price(runs: SideBySide, label: str) -> str | None:
     return f"The mean price that load pays for energy goes from {cents(old)} to {cents(new)}."
 
 
-def _prices(moves: Sequence[PriceMove] | None, timestamps: Sequence[str]) -> str | None:
+def _prices(
+    moves: Sequence[PriceMove] | None, timestamps: Sequence[str], staged: bool
+) -> str | None:
     if moves is None:
         return None
     if not moves:
-        return "No energy price moves."
+        return f"No {'day-ahead' if staged else 'energy'} price moves."
     first, *others = moves[:_MOST_NAMED]
     place = f"period {first.period}"
     if first.period <= len(timestamps):
@@ -256,7 +262,8 @@ def _prices(moves: Sequence[PriceMove] | None, timestamps: Sequence[str]) -> str
     if first.bus:
         place += f" at bus {first.bus}"
     text = (
-        f"The price moves most in {place}, from {_priced(first.before, first.set_before)} to "
+        f"The {'day-ahead price' if staged else 'price'} moves most in {place}, "
+        f"from {_priced(first.before, first.set_before)} to "
         f"{_priced(first.after, first.set_after)}"
     )
     if others:

@@ -90,7 +90,13 @@ def _firmness(runs: SideBySide) -> Table:
     rows: list[list[Cell]] = [
         [row.heading, *map(signed, row.changes.values())] for row in answer.quantity_rows(runs)
     ]
-    rows.append(["offer cost", *(signed(effect.cost_change) for effect in effects)])
+    cost = "offer cost"
+    if runs.has_later_stages:
+        cost = "day-ahead offer cost"
+        final = {label: run.final_offer_cost for label, run in runs.runs.items()}
+        changes = (final[label] - final[other] for label, other in runs.against.items())
+        rows.append(["offer cost of what finally ran", *map(signed, changes)])
+    rows.append([cost, *(signed(effect.cost_change) for effect in effects)])
     if any(effect.least is not None for effect in effects):
         rows.append(["at the optimum, at least", *(signed(effect.least) for effect in effects)])
         rows.append(["at the optimum, at most", *(signed(effect.most) for effect in effects)])
@@ -141,7 +147,8 @@ def _by_kind_and_account(runs: SideBySide) -> list[list[Cell]]:
     )
     for account in accounts:
         if account.total_of not in (Role.LOAD, Role.PRODUCER):  # theirs is in their profit
-            rows.append(_changes(runs, account.heading, "ledger", account.in_ledger))
+            sign = -1 if account.total_of == Role.POOL else 1  # someone pays that in
+            rows.append(_changes(runs, account.heading, "ledger", account.in_ledger, sign))
     return rows
 
 

@@ -112,6 +112,11 @@ def output_moves(after: ComparedRun, before: ComparedRun) -> list[OutputMove]:
 def _hours_on(run: ComparedRun) -> defaultdict[str, float]:
     found: defaultdict[str, float] = defaultdict(float)
     for day in run.outcomes():
-        for name, on in day.quantity("on").items():
-            found[name] += run.hours * sum(on)
+        if real := day.real_time:
+            for outcome in real.outcomes:
+                for name, on in outcome.quantity("on").items():
+                    found[name] += outcome.probability * real.hours * sum(on)
+        else:
+            for name, on in day.quantity("on").items():
+                found[name] += run.hours * sum(on)
     return found

@@ -77,6 +77,10 @@ class SideBySide:
         return all(effect.firm for effect in self.effects.values())
 
     @property
+    def has_later_stages(self) -> bool:
+        return any(run.has_later_stages for run in self.runs.values())
+
+    @property
     def with_alternatives(self) -> bool:
         return bool(self.days) and all(run.alternatives for run in self.outcomes.values())
 

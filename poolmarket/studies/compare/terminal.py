@@ -97,6 +97,8 @@ def _costs(runs: SideBySide) -> None:
         "true cost": [cents(run.statement.true_cost) for run in each],
         "mean energy price": [cents(run.statement.mean_price) for run in each],
     }
+    if runs.has_later_stages:
+        rows["offer cost of what ran"] = [cents(run.final_offer_cost) for run in each]
     if any(day.case.market.objective != "cost" for day in runs.days.values()):
         rows["objective"] = [cents(run.objective) for run in outcomes]
     searches = [run.heuristic for run in outcomes if run.heuristic]
@@ -190,7 +192,8 @@ def _gains(runs: SideBySide) -> None:
     for row in answer.quantity_rows(runs):
         rows.append([row.heading, *map(signed_cents, row.changes.values())])
     if runs.with_alternatives or not runs.all_firm:  # or the last line says so
-        rows.append(["cost change firm?", *map(answer.firm_text, runs.effects.values())])
+        cost = "day-ahead cost" if runs.has_later_stages else "cost change"
+        rows.append([f"{cost} firm?", *map(answer.firm_text, runs.effects.values())])
     layout.either_way(answer.title(runs), ["", *runs.against], rows)
     if exception := answer.title_exception(runs):
         layout.say(exception)

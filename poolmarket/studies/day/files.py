@@ -6,7 +6,7 @@ from typing import Any
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
-from poolmarket.output import binding, production, reserves, tables
+from poolmarket.output import binding, production, real_time, reserves, tables
 from poolmarket.output.saving.result_folder import MAIN, sealed
 from poolmarket.output.saving.saved_case import saved_case
 from poolmarket.settlement.outcome import Outcome
@@ -26,6 +26,7 @@ RUN_FILES = (
     "ledger.csv",
     "welfare.csv",
     *production.FILES,
+    *real_time.FILES,
     MAIN,
 )
 _STATE = (
@@ -66,6 +67,7 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
     hours = case.market.period_minutes / 60
     produced = production.file_rows(outcome.statistics, [outcome.energy_prices], hours)
     files |= {name: csv_text(rows) for name, rows in produced.items()}
+    files |= {name: csv_text(rows) for name, rows in real_time.file_rows(outcome).items()}
     if outcome.reserves:
         files[reserves.FILE] = by_period(reserves.columns(outcome))
     if outcome.price_setters:

@@ -15,6 +15,7 @@ from poolmarket.studies.day.sections import (
     limits,
     offer_stack,
     prices,
+    real_time,
     reserve,
     settlement,
     statistics,
@@ -29,6 +30,7 @@ SECTIONS: tuple[Callable[[DayView], Section | None], ...] = (
     benefit.section,
     welfare.section,
     convergence.section,
+    real_time.section,
     prices.section,
     dispatch.section,
     statistics.section,
@@ -78,6 +80,8 @@ def facts(day: DayView) -> dict[str, Cell]:
         "offer cost": outcome.offer_cost,
         "true cost": outcome.statement.true_cost,
     }
+    if outcome.real_time:
+        found["offer cost after real time"] = outcome.real_time.offer_cost
     if day.case.market.objective != "cost":
         found["objective: producer benefit"] = outcome.objective
     if outcome.convex_hull:

@@ -10,11 +10,14 @@ from poolmarket.studies.day.sections import (
     dispatch,
     offer_stack,
     prices,
+    real_time,
     reserve,
     storage,
     wind,
 )
 from poolmarket.studies.day.view import DayView
+
+_NO_REAL_TIME = "The case has no real time"
 
 
 class ResultPlots:
@@ -62,6 +65,18 @@ class ResultPlots:
     def congestion(self) -> Figure:
         """Flow as a share of the limit, on the most congested lines and links."""
         return style.or_blank(congestion.figure(self._day), "The case has no lines with limits")
+
+    def real_time(self) -> Figure:
+        """Real-time prices, and their range over the outcomes, against the day-ahead ones."""
+        return style.or_blank(real_time.prices(self._day), _NO_REAL_TIME)
+
+    def cover(self, outcome: int | None = None) -> Figure:
+        """Who covered each error in one outcome of real time; by default, the dearest."""
+        return style.or_blank(real_time.cover(self._day, outcome), _NO_REAL_TIME)
+
+    def profit_spread(self) -> Figure:
+        """How far each owner's profit is from its expectation, in its worst and best outcome."""
+        return style.or_blank(real_time.profit_spread(self._day), "No profit varies by outcome")
 
     def convergence(self) -> Figure:
         """A heuristic's best objective by generation, against the optimum."""

@@ -26,6 +26,7 @@ from poolmarket.settlement.statistics import notes_on_old_result, statistics_of
 from poolmarket.studies.day.files import result_files
 from poolmarket.studies.day.page import day_page, summary_page
 from poolmarket.studies.day.plots import ResultPlots
+from poolmarket.studies.day.real_time_tables import RealTimeTables
 from poolmarket.studies.day.sheets import result_sheets
 from poolmarket.studies.day.view import DayView, scripted
 
@@ -127,6 +128,11 @@ class Result(Settled):
         """Under ga or tlbo: its settings, `convergence`, the `optimum` and the `distance`."""
         search = self._outcome.heuristic
         return search.to_json() if search else None
+
+    @property
+    def real_time(self) -> RealTimeTables | None:
+        """With `[real_time]`: the prices, schedule and profit of each outcome."""
+        return RealTimeTables(self._outcome) if self._outcome.real_time else None
 
     @property
     def ranges(self) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from poolmarket.output import binding, production, reserves, tables
+from poolmarket.output import binding, production, real_time, reserves, tables
 from poolmarket.output.money import benefit_table, ledger_lines
 from poolmarket.output.page.parts import Page
 from poolmarket.output.sheets import summary_sheet
@@ -93,10 +93,20 @@ def detail_sheets(day: DayView) -> Iterator[Sheet]:
         by_period("Shortages", shortages),
         Sheet("Price setters", production.setter_rows(outcome.price_setters)),
         Sheet("Price duration", production.price_duration_rows([outcome.energy_prices], hours)),
+        *_real_time_sheets(day),
         Sheet("Ranges", [tables.RANGE_KEYS, *tables.ranges(outcome)], 2),
         Sheet("Settings", [("setting", "value"), *settings.items()], number_format="General"),
     ]
     return (sheet for sheet in sheets if len(sheet.rows) > 1)
+
+
+def _real_time_sheets(day: DayView) -> Iterator[Sheet]:
+    for file_name, rows in real_time.file_rows(day.outcome).items():
+        header, *body = rows
+        if "probability" in header:
+            body = [[place, Share(probability), *rest] for place, probability, *rest in body]
+        name = file_name.removesuffix(".csv").replace("_", " ").capitalize()
+        yield Sheet(name, [header, *body], keys=3 if "interval" in header else 1)
 
 
 def _statistics_sheets(statistics: Statistics) -> Iterator[Sheet]:

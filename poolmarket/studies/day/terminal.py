@@ -16,7 +16,7 @@ from poolmarket.output.wording import (
 )
 from poolmarket.settlement.outcome import HeuristicSearch, Outcome
 from poolmarket.settlement.statement import Statement
-from poolmarket.studies.day import terminal_network, terminal_ranges
+from poolmarket.studies.day import terminal_network, terminal_ranges, terminal_real_time
 from poolmarket.studies.day.result import Result
 from poolmarket.studies.day.sections import convergence
 
@@ -38,6 +38,8 @@ def show(result: Result) -> None:
     _water(outcome)
     if outcome.flows or result.case.islands:
         terminal_network.show(outcome, result.case)
+    if outcome.real_time:
+        terminal_real_time.show(outcome, outcome.real_time)
     production.show_by_technology(outcome.statistics)
     _producers(statement, producers)
     if statement.profit_by_owner.keys() != statement.producers.keys():
@@ -68,6 +70,8 @@ def _heading(result: Result) -> None:
     layout.say(
         f"{state}; offer cost {cents(result.offer_cost)}, true cost {cents(result.true_cost)}"
     )
+    if outcome.real_time:
+        terminal_real_time.headline(outcome.real_time)
     if market.objective != "cost":
         layout.say(f"objective: producer benefit {cents(result.objective)}")
     if hull := outcome.convex_hull:
@@ -94,7 +98,8 @@ def _prices(outcome: Outcome, kinds: dict[str, list[str]]) -> None:
     columns |= {kind: _total_mw(outcome, names) for kind, names in kinds.items()}
     if any(outcome.unserved_mw):
         columns["unserved"] = [*map(megawatts, outcome.unserved_mw)]
-    layout.by_period("Prices, and MW by kind", columns, outcome.timestamps)
+    title = "Day-ahead prices" if outcome.real_time else "Prices"
+    layout.by_period(f"{title}, and MW by kind", columns, outcome.timestamps)
 
 
 def _schedule(outcome: Outcome, producers: list[str]) -> None:
@@ -105,7 +110,8 @@ def _schedule(outcome: Outcome, producers: list[str]) -> None:
         day = outcome.schedule[name]
         cells = zip(day["mw"], day.get("on", day["mw"]), strict=True)
         columns[name] = [megawatts(mw) if mw or running else ABSENT for mw, running in cells]
-    layout.by_period("Schedule, MW", columns, outcome.timestamps)
+    title = "Day-ahead schedule" if outcome.real_time else "Schedule"
+    layout.by_period(f"{title}, MW", columns, outcome.timestamps)
 
 
 def _water(outcome: Outcome) -> None:

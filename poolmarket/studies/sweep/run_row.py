@@ -85,13 +85,15 @@ def _figures(outcome: Outcome, hours: float) -> dict[str, float | None]:
         "gap": outcome.gap,
         **statement.ledger_table(),
         "mean_price": None if statement.mean_price is None else money(statement.mean_price),
-        "unserved_mwh": _mwh(outcome.unserved_mw, hours),
+        "unserved_mwh": outcome.unserved_mwh(hours),
         "co2_t": outcome.statistics.co2_t,
     }
     for kind, amount in statement.benefit.items():
         figures[f"benefit_{kind}"] = amount
     for who, amount in statement.welfare.rows().items():
         figures[f"welfare_{who}"] = amount
+    if real := outcome.real_time:
+        figures |= {"real_time_offer_cost": real.offer_cost, "spilled_mwh": real.spilled_mwh}
     if lost := statement.lost_opportunity:
         figures["lost_opportunity"] = money(fsum(lost.values()))
     if ranges := outcome.alternatives:
@@ -119,6 +121,14 @@ def _producers(outcome: Outcome, hours: float) -> ProducerRows:
             "offered_mwh": _mwh(schedule.get("offered_mw"), hours),
             **cells,
         }
+        if real := outcome.real_time:
+            ran_mw = real.expected([each.schedule[name]["mw"] for each in real.outcomes])
+            profits = [each.profit[name] for each in real.outcomes]
+            rows[name] |= {
+                "real_time_mwh": _mwh(ran_mw.tolist(), real.hours),
+                "profit_lowest": min(profits),
+                "profit_highest": max(profits),
+            }
     return rows
 
 

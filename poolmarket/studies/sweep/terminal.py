@@ -24,17 +24,20 @@ def show(sweep: Sweep) -> None:
 
 
 def _runs(table: SweepTable) -> None:
+    headings = dict(_HEADINGS)
+    if "real_time_offer_cost" in table.figure_columns:
+        headings["real_time_offer_cost"] = "offer cost after real time"
     rows = [
         [
             str(number),
             *map(value_text, run.varied.values()),
             run.status,
-            *(cents(run.figures[column]) for column in _HEADINGS),
+            *(cents(run.figures[column]) for column in headings),
         ]
         for number, run in enumerate(table.runs[: layout.MOST_ROWS], 1)
     ]
     title = f"{table.case}: {counted(len(table.runs), 'run')}"
-    layout.table(title, ["run", *table.varied, "status", *_HEADINGS.values()], rows)
+    layout.table(title, ["run", *table.varied, "status", *headings.values()], rows)
     if more := len(table.runs) - len(rows):
         layout.say(f"... and {more:,} more; --out DIR saves them all in runs.csv.")
 

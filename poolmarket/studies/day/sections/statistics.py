@@ -56,7 +56,9 @@ def _reading(day: DayView) -> str:
         made[name].production.mwh - day.hours * sum(day.outcome.schedule[name]["mw"])
         for name in day.quantity("offered_mw")
     )
-    if any(round(mwh, 1) for mwh in differences):
+    if day.outcome.real_time:
+        text += " Output is what finally ran, and the capture price is at day-ahead prices."
+    elif any(round(mwh, 1) for mwh in differences):
         verb = "delivered" if day.quantity("actual_mw") else "are expected to deliver"
         text += f" Renewables count what they {verb}, which differs from their schedule."
     return text

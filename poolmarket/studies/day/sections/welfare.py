@@ -60,6 +60,6 @@ def _consumers(day: DayView) -> str:
     text = "the value of priced load, less all bills" if priced else "minus all that they pay"
     if any(load.shift and load.shift.cost_per_mwh for load in day.case.load):
         text += ", less the cost of shifting"
-    if any(day.outcome.unserved_mw):
+    if day.outcome.unserved_mwh(day.hours):
         text += ", less shed load at the price cap"
     return text

@@ -1,0 +1,111 @@
+"""`result.real_time`: what happened after the day-ahead market, as pandas tables."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from poolmarket.output import real_time, tables
+from poolmarket.settlement.outcome import Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class RealTimeTables:
+    """Outcomes and intervals count from 1. `prices.loc[2]` has the second outcome's prices."""
+
+    def __init__(self, day: Outcome) -> None:
+        assert day.real_time is not None
+        self._day = day
+        self._real = day.real_time
+
+    @property
+    def offer_cost(self) -> float:
+        """What finally ran costs as offered, with shed load and spill: the expectation."""
+        return self._real.offer_cost
+
+    @property
+    def unserved_mwh(self) -> float:
+        """The load that is expected to be shed."""
+        return self._real.unserved_mwh
+
+    @property
+    def spilled_mwh(self) -> float:
+        """The surplus that is expected to be spilled."""
+        return self._real.spilled_mwh
+
+    @property
+    def outcomes(self) -> pd.DataFrame:
+        """Outcome x probability, offer cost, true cost, total welfare, and MWh shed and spilled."""
+        rows = [list(row) for row in real_time.outcome_rows(self._real)]
+        return tables.from_rows(rows).set_index("outcome")
+
+    @property
+    def profit(self) -> pd.DataFrame:
+        """The whole day's profit: outcome x producer."""
+        import pandas as pd
+
+        rows = [dict(outcome.profit) for outcome in self._real.outcomes]
+        return pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="outcome"))
+
+    @property
+    def cover(self) -> pd.DataFrame:
+        """Who covers the errors: expected MWh more when supply is short, long, or as planned."""
+        import pandas as pd
+
+        mwh = real_time.cover_mwh(self._day)
+        who = pd.Index(list(mwh), name="who")
+        return pd.DataFrame(list(mwh.values()), who, list(real_time.COVER_KEYS), dtype=float)
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """Energy prices: (outcome, interval) x bus."""
+        return self._by_interval(lambda outcome: outcome.energy_prices)
+
+    @property
+    def reserve_prices(self) -> pd.DataFrame:
+        """(Outcome, interval) x product; 0 for a product that is released."""
+        return self._by_interval(lambda outcome: outcome.reserve_prices)
+
+    @property
+    def schedule(self) -> pd.DataFrame:
+        """MW: (outcome, interval) x participant."""
+        return self._by_interval(lambda outcome: outcome.quantity("mw"))
+
+    @property
+    def on(self) -> pd.DataFrame:
+        """1 or 0: (outcome, interval) x thermal unit."""
+        return self._by_interval(lambda outcome: outcome.quantity("on"))
+
+    @property
+    def stored_mwh(self) -> pd.DataFrame:
+        """At each interval's end: (outcome, interval) x storage plant."""
+        return self._by_interval(lambda outcome: outcome.quantity("stored_mwh"))
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """MW: (outcome, interval) x line, link or interface."""
+        return self._by_interval(lambda outcome: outcome.flows)
+
+    @property
+    def unserved_mw(self) -> pd.Series[float]:
+        """Load shed, by outcome and interval."""
+        return self._by_interval(lambda each: {"unserved_mw": each.unserved_mw})["unserved_mw"]
+
+    @property
+    def spilled_mw(self) -> pd.Series[float]:
+        """Surplus spilled, by outcome and interval."""
+        return self._by_interval(lambda each: {"spilled_mw": each.spilled_mw})["spilled_mw"]
+
+    def _by_interval(self, columns: real_time.Columns) -> pd.DataFrame:
+        import pandas as pd
+
+        intervals = pd.RangeIndex(1, self._real.intervals + 1, name="interval")
+        parts = {
+            place: pd.DataFrame(dict(columns(outcome)), index=intervals)
+            for place, outcome in enumerate(self._real.outcomes, 1)
+        }
+        return pd.concat(parts, names=["outcome"])
+
+    def __repr__(self) -> str:
+        return f"<Real time: {real_time.summary(self._real)}; offer cost {self.offer_cost:,.2f}>"
