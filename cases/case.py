@@ -37,12 +37,14 @@ from poolmarket.cases.outages import Outage, require_outages
 from poolmarket.cases.plain import first_list_length, holds_pandas, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.sizing import SizingPlan
+from poolmarket.cases.zonal import require_borders
 from poolmarket.market.base.errors import CaseError, naming
 from poolmarket.market.base.input_messages import explain
 from poolmarket.market.base.record import Count, Record, Text
 from poolmarket.market.book.real_time import RealTime
 from poolmarket.market.book.reserve_products import Reserves, Zone
-from poolmarket.market.book.settings import Imbalance, Market
+from poolmarket.market.book.settings import Imbalance, Market, Redispatch
+from poolmarket.market.network.borders import Border
 from poolmarket.market.network.lines import Line, Link
 from poolmarket.market.network.security import Interface, Security
 
@@ -138,7 +140,13 @@ class Case(Record):
     """The lines against whose loss the schedule must be safe, and the price of an overload."""
 
     zone: tuple[Zone, ...] = ()
-    """The groups of buses in which reserve products must be held."""
+    """The groups of buses in which reserve products must be held, and a zonal market's zones."""
+
+    border: tuple[Border, ...] = ()
+    """What a zonal market may trade between zones. By default it follows from the lines."""
+
+    redispatch: Redispatch = Redispatch()
+    """How a zonal or single-price schedule is made to fit the network, and how that is paid."""
 
     outage: tuple[Outage, ...] = ()
     """The times at which plants are out, or derated."""
@@ -184,6 +192,7 @@ class Case(Record):
         if self.sizing:
             self.sizing.require_participants(asset for _, asset in self.participants())
         require_connected(list(self.participants()), self.line, self.link, self.islands)
+        require_borders(self)
         require_security(self.security, self.line, self.link)
         require_interfaces(
             self.interface,
@@ -219,7 +228,7 @@ class Case(Record):
         return case
 
     def _require_usable_names(self) -> None:
-        links = {link.name for link in self.link}
+        links = {link.name for link in self.link} | {border.name for border in self.border}
         products = {each.name for each in self.reserve} if isinstance(self.reserve, tuple) else ()
         names = Counter(asset.name for _, asset in self.participants())
         for kind, asset in self.participants():
@@ -304,7 +313,7 @@ class Case(Record):
         elif self.reserve:
             for key, values in self.reserve.lists():
                 yield f"reserve.{key}", len(values)
-        for kind in ("line", "link", "interface"):
+        for kind in ("line", "link", "interface", "border"):
             for limited in getattr(self, kind):
                 for key, values in limited.lists():
                     yield f"{kind} {limited.name!r}: {key}", len(values)

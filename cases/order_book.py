@@ -21,6 +21,7 @@ from poolmarket.cases.outages import outage_notes, with_outages
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.tables.frames import Frame
+from poolmarket.cases.zonal import day_ahead_network, zonal_notes
 from poolmarket.market.base.errors import counted, log_notes, naming, some_of
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import Record
@@ -58,11 +59,7 @@ def order_book(case: Case, *, only_checking: bool = False) -> OrderBook:
         case.periods,
         offers,
         reserve_products(case),
-        lines=tuple(sorted(case.line, key=lambda line: line.name)),
-        links=tuple(sorted(case.link, key=lambda link: link.name)),
-        islands=case.islands,
-        interfaces=tuple(sorted(case.interface, key=lambda interface: interface.name)),
-        security=case.security,
+        **day_ahead_network(case),
         zones=case.zone,
         providers=providers_of(case),
         midnights=midnights_of(case) if case.timestamps else None,
@@ -99,11 +96,14 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
     notes += contract_notes(case)
     if case.sizing:
         notes.append("[sizing] is used only by size; here the plants have the sizes they state")
-    if len(book.grid.buses) > book.grid.size:
+    notes += zonal_notes(case)
+    if len(book.grid.buses) > book.grid.size and not book.grid.zonal:
         notes.append(
             f"the case has no lines, so its buses are one node: {some_of(book.grid.buses)}"
         )
-    notes += suspect_buses(book.participants, book.grid.branches)
+    notes += suspect_buses(
+        book.participants, sorted((*case.line, *case.link), key=lambda b: b.name)
+    )
     if left_out := book.ratings.left_out:
         notes.append(
             f"security.outages leaves out {counted(len(left_out), 'line')} whose loss would split "

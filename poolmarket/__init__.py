@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from poolmarket.market.book.offers import LoadBid, RenewableOffer, StorageOffer, ThermalOffer
     from poolmarket.market.book.real_time import RealTime
     from poolmarket.market.book.reserve_products import DemandStep, ReserveProduct, Zone
-    from poolmarket.market.book.settings import Imbalance, Market, Reserve
+    from poolmarket.market.book.settings import Imbalance, Market, Redispatch, Reserve
+    from poolmarket.market.network.borders import Border
     from poolmarket.market.network.lines import Line, Link
     from poolmarket.market.network.security import Interface, Security
     from poolmarket.market.pricing.own_rule import ClearedDay
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "BestResponse",
+    "Border",
     "Carbon",
     "Case",
     "CaseError",
@@ -82,6 +84,7 @@ __all__ = [
     "Outage",
     "PoolmarketError",
     "RealTime",
+    "Redispatch",
     "Renewable",
     "RenewableOffer",
     "Reserve",
@@ -133,13 +136,14 @@ _HOMES = {
     "cases.reading": ("bundled_cases", "load"),
     "studies.day.run": ("run", "settle"),
     "market.base.errors": ("CaseError", "InfeasibleError", "PoolmarketError", "TimeLimitError"),
+    "market.network.borders": ("Border",),
     "market.network.lines": ("Line", "Link"),
     "market.network.security": ("Interface", "Security"),
     "market.book.offers": ("LoadBid", "RenewableOffer", "StorageOffer", "ThermalOffer"),
     "market.pricing.own_rule": ("ClearedDay",),
     "market.book.reserve_products": ("DemandStep", "ReserveProduct", "Zone"),
     "market.book.real_time": ("RealTime",),
-    "market.book.settings": ("Imbalance", "Market", "Reserve"),
+    "market.book.settings": ("Imbalance", "Market", "Redispatch", "Reserve"),
     "output.paper.frames": ("to_latex", "to_markdown"),
     "studies.compare.result": ("Comparison",),
     "studies.loading": ("load_result",),

@@ -44,7 +44,7 @@ def places(kind: str, items: Sequence[Any], part: Part, notes: list[str]) -> lis
     # A table's spellings of one owner are merged.
     members = members or [at for at, own in enumerate(groups) if unspaced(own[0]) == unspaced(word)]
     if not members:
-        if kind in ("fuel", "contract", "reserve", "zone", "line", "link", "interface"):
+        if kind in ("fuel", "contract", "reserve", "zone", "border", "line", "link", "interface"):
             raise CaseError(f"no {kind} is named {word!r}; {suggest(word, names)}")
         known = [*names, *(label for own in groups for label in own)]
         raise CaseError(f"no participant of that kind is named {word!r}; {suggest(word, known)}")

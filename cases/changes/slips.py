@@ -23,7 +23,9 @@ def require_start(data: Mapping[str, Any], path: list[Part], schema: Any) -> Non
     if _knows(data, first.word, rest[0].word):
         return
     # A contract's holder is often typed for its name, and the list of names is then more help.
-    for kind in () if first.word in ("contract", "reserve", "zone") else schema.model_fields:
+    for kind in (
+        () if first.word in ("contract", "reserve", "zone", "border") else schema.model_fields
+    ):
         if _is_named(record_type(schema, kind)) and _knows(data, kind, rest[0].word):
             raise CaseError(
                 f"{rest[0].word} is under {kind}; did you mean {key_of([Part(kind), *rest])}?"

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from poolmarket.cases.consistency.contracts import producer_labels, selected
+from poolmarket.cases.zonal import buses_of
 from poolmarket.market.base.by_product import BY_PRODUCT, ByProduct
 from poolmarket.market.base.errors import suggest
 from poolmarket.market.book.reserve_products import ReserveProduct, by_name
@@ -61,14 +62,9 @@ def _require_unique(kind: str, names: Iterable[str]) -> None:
             raise ValueError(f"{kind} {name!r}: the name is used twice; rename one")
 
 
-def _buses(case: Case) -> set[str]:
-    ends = {bus for branch in (*case.line, *case.link) for bus in (branch.from_bus, branch.to_bus)}
-    return ends | {asset.bus for _, asset in case.participants()}
-
-
 def _require_zones(case: Case) -> None:
     _require_unique("zone", (zone.name for zone in case.zone))
-    known = _buses(case)
+    known = buses_of(case)
     zone_of: dict[str, str] = {}
     for zone in case.zone:
         for bus in zone.buses:
@@ -129,5 +125,5 @@ def _require_cascade(case: Case, product: ReserveProduct) -> None:
 
 def _reach(case: Case, product: ReserveProduct) -> set[str]:
     if product.zones is None:
-        return _buses(case)
+        return buses_of(case)
     return {bus for zone in case.zone if zone.name in product.zones for bus in zone.buses}

@@ -71,6 +71,7 @@ class OrderBook:
     periods_before: int = 0  # of a simulation, from whose first period shift windows are counted
     zones: tuple[Zone, ...] = ()
     providers: Mapping[str, frozenset[str]] = field(default_factory=dict)  # of products that say
+    zone_of: Mapping[str, str] | None = None  # by bus, where each zone is one node
     plan: Plan | None = None  # the stage before
 
     @property
@@ -134,6 +135,7 @@ class OrderBook:
             self.lines,
             self.links,
             bool(self.islands),
+            self.zone_of,
         )
 
     @cached_property
@@ -146,7 +148,7 @@ class OrderBook:
 
     @cached_property
     def node_axis(self) -> Axis:
-        return Axis(self.grid.buses if self.grid.networked else ["system"])
+        return Axis(self.grid.node_names)
 
     def axes(self, kind: str) -> Axes:
         """Participant x period, for the families that these participants own."""
@@ -173,6 +175,22 @@ class OrderBook:
     @cached_property
     def link_limit_mw(self) -> Floats:
         return self._optional(self.links, "limit_mw", np.inf)
+
+    @cached_property
+    def link_back_mw(self) -> Floats:
+        """The most that each link may carry against its direction."""
+        if all(link.back_key == "limit_mw" for link in self.links):
+            return self.link_limit_mw
+        return np.vstack(
+            [
+                np.broadcast_to(self._optional([link], link.back_key, np.inf), (1, self.periods))
+                for link in self.links
+            ]
+        )
+
+    def link_limit_towards(self, link_mw: Floats) -> Floats:
+        """Each link's limit in the direction of its flow."""
+        return np.where(link_mw < 0, self.link_back_mw, self.link_limit_mw)
 
     @cached_property
     def available(self) -> Flags:

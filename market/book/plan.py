@@ -12,3 +12,6 @@ class Plan:
     thermal_mw: Floats  # from which the balancing limits and costs are measured
     on_least: Flags  # where a unit must be on, unless it is out
     on_most: Flags  # where it may be on
+
+    def first_periods(self, periods: int) -> "Plan":
+        return Plan(*(values[:, :periods] for values in vars(self).values()))

@@ -81,6 +81,17 @@ class Market(Record):
     `"average-incremental"` or `"pay-as-bid"`. In Python it may be a function of your own.
     """
 
+    network: Literal["nodal", "zonal", "single"] = "nodal"
+    """What the day-ahead market sees of the network: every line (`"nodal"`), each `[[zone]]` as one
+    node with borders between them (`"zonal"`), or one node with no limits (`"single"`). The last
+    two are followed by redispatch on the full network.
+    """
+
+    border_share: NonNegative = 0.7
+    """In a zonal market with no `[[border]]`, each border's limit as a share of the limits of the
+    lines and links that cross it.
+    """
+
     make_whole: Literal["day", "none"] = "day"
     """Whether a producer whose income over the day falls short of its offered cost is paid the
     difference (uplift).
@@ -119,6 +130,20 @@ class Market(Record):
     def in_full(self) -> dict[str, Any]:
         """Every key with its value or default, as plain data."""
         return dict(self) | {"pricing": self.pricing_name}
+
+
+class Redispatch(Record):
+    """The `[redispatch]` table, which a nodal market ignores."""
+
+    settlement: Literal["cost", "price"] = "cost"
+    """What a producer gets for being moved: the change in its offered cost (`"cost"`), or the
+    change in its energy and reserve at the new marginal prices, if that is more (`"price"`).
+    """
+
+    commitment: Literal["free", "add", "keep"] = "free"
+    """Whether thermal units may start and stop (`"free"`), only start (`"add"`), or neither
+    (`"keep"`). A unit with no minimum and no fixed cost is always at hand.
+    """
 
 
 class Reserve(Record):

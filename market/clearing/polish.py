@@ -19,11 +19,15 @@ from poolmarket.market.products.reserve import prefer_least_surplus
 
 def polish_cost(day: DayModel, x: Floats) -> Schedule | None:
     """None if the commitment has no dispatch within every limit."""
-    dispatch = build_day(day.book, day.schedule(x))
+    return cheapest_dispatch(build_day(day.book, day.schedule(x)))
+
+
+def cheapest_dispatch(dispatch: DayModel) -> Schedule | None:
+    """Of a day that is built for a given schedule."""
     # An offer at the cap is taken before load is shed at the same cost.
     dispatch.model.scale_costs(dispatch.loads.shed, 1 + 1e-7)
     dispatch.loads.shift_least()
-    prefer_least_surplus(dispatch.model, day.book, dispatch.requirement)
+    prefer_least_surplus(dispatch.model, dispatch.book, dispatch.requirement)
     best = dispatch.solve_lp()
     return None if best is None else dispatch.schedule(best)
 

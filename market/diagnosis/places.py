@@ -50,16 +50,18 @@ def unbalanced(
     """How far an island is from its balance, and what there holds it back."""
     grid = book.grid
     here = {bus for bus in grid.buses if nodes[grid.node[bus]]}
-    place = "" if nodes.all() else f" at {some_of(sorted(here), 3)}"
+    names = some_of((grid.node_names[node] for node in np.flatnonzero(nodes)), 3)
+    place = "" if nodes.all() else f" {'in zone' if grid.zonal else 'at'} {names}"
     firm_here = book.firm & nodes[grid.nodes_of(book.loads)]
     demand_mw = (book.load_mw + schedule.shifted_mw)[firm_here, t].sum()
     side = "short of" if short_mw > 0 else "above"
     claim = (
         f"supply{place} is {number(abs(short_mw), 5)} MW {side} demand {number(demand_mw, 5)} MW"
     )
-    limits_mw = np.broadcast_to(book.link_limit_mw, schedule.link_mw.shape)[:, t]
+    limits_mw = book.link_limit_towards(schedule.link_mw)[:, t]
     reasons = [
-        f"link {link.name} is at its limit_mw of {number(limit_mw)}"
+        f"{link.noun} {link.name} is at its {link.back_key if mw < 0 else 'limit_mw'} of "
+        f"{number(limit_mw)}"
         for link, mw, limit_mw in zip(book.links, schedule.link_mw[:, t], limits_mw, strict=True)
         if (link.from_bus in here) != (link.to_bus in here) and abs(mw) > limit_mw - 1e-4
     ]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from poolmarket.market.base.quantities import ROUNDING, Floats
-from poolmarket.market.book.order_book import OrderBook
+from poolmarket.market.book.order_book import LOAD, OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.resources import PRODUCERS, RESOURCES
+from poolmarket.market.resources.load import LoadResource
 
 
 def energy_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
@@ -16,6 +17,11 @@ def energy_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
 def reserve_offer_costs(book: OrderBook, schedule: Schedule) -> Floats:
     """Each reserve offer times its award, over the day: product x producer."""
     return book.hours * np.sum(book.reserve_price * schedule.awards_mw, axis=2)
+
+
+def loads_cost(book: OrderBook, schedule: Schedule) -> float:
+    """The cost of shifting, less the value of the priced load served."""
+    return float(LoadResource().offered_cost(book, schedule.kinds[LOAD]).sum())
 
 
 def reserve_shortage_cost(book: OrderBook, schedule: Schedule) -> float:

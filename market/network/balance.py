@@ -54,7 +54,7 @@ class Balance:
             "network.link",
             (Axis([each.name for each in book.links]), book.period_axis),
             ALL,
-            lower=-book.link_limit_mw,
+            lower=-book.link_back_mw,
             upper=book.link_limit_mw,
         )
         for nodes, sign in zip(grid.ends(book.links), (-1, 1), strict=True):

@@ -1,7 +1,7 @@
 """Nodes, islands and DC power flow."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -17,19 +17,40 @@ BASE_MVA = 100.0
 
 
 class Grid:
-    """Each bus is a node, in the order of their names. Without a network, all are one node."""
+    """Each bus is a node, in the order of their names. Without a network, all are one node.
+
+    With `zone_of`, which gives each bus its zone, each zone is a node.
+    """
 
     def __init__(
-        self, buses: Iterable[str], lines: Sequence[Line], links: Sequence[Link], apart: bool
+        self,
+        buses: Iterable[str],
+        lines: Sequence[Line],
+        links: Sequence[Link],
+        apart: bool,
+        zone_of: Mapping[str, str] | None = None,
     ) -> None:
         self.lines = lines
         self.links = links
         self.branches: tuple[Branch, ...] = (*lines, *links)
         ends = (bus for branch in self.branches for bus in (branch.from_bus, branch.to_bus))
-        self.buses = sorted({*buses, *ends})
-        self.networked = apart or bool(self.branches)
-        self.node = {bus: i if self.networked else 0 for i, bus in enumerate(self.buses)}
-        self.size = len(self.buses) if self.networked else 1
+        self.buses = sorted({*buses, *ends, *(zone_of or ())})
+        self.zonal = zone_of is not None
+        if zone_of is None:
+            self.networked = apart or bool(self.branches)
+            zone_of = {bus: bus if self.networked else "system" for bus in self.buses}
+        else:
+            self.networked = len(set(zone_of.values())) > 1
+        self.node_names = sorted(set(zone_of.values())) or ["system"]
+        place = {name: at for at, name in enumerate(self.node_names)}
+        self.node = {bus: place[zone_of[bus]] for bus in self.buses}
+        self.size = len(self.node_names)
+
+    @property
+    def node_buses(self) -> list[str]:
+        """One bus of each node."""
+        bus_at = {node: bus for bus, node in self.node.items()}
+        return [bus_at[node] for node in range(self.size)]
 
     def nodes_of(self, participants: Sequence[Participant]) -> Ints:
         return np.array([self.node[participant.bus] for participant in participants], dtype=int)
@@ -87,7 +108,7 @@ class Grid:
     def island_names(self) -> list[str]:
         """Of several islands, each goes by its first bus."""
         firsts = self.first_nodes
-        return [self.buses[node] for node in firsts] if len(firsts) > 1 else ["system"]
+        return [self.node_names[node] for node in firsts] if len(firsts) > 1 else ["system"]
 
     def by_island(self, values: Floats) -> Floats:
         """Sum node x period into island x period."""

@@ -1,6 +1,6 @@
 """The network's parts, as a case states them."""
 
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import model_validator
 
@@ -67,3 +67,10 @@ class Line(Branch):
 
 class Link(Branch):
     """A lossless DC link, whose flow the operator chooses."""
+
+    noun: ClassVar[str] = "link"
+
+    @property
+    def back_key(self) -> str:
+        """The key that limits a negative flow."""
+        return "limit_mw"

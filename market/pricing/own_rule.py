@@ -125,9 +125,12 @@ def _by_node(energy: Any, book: OrderBook) -> Floats:
     rows = np.array([_series(energy[bus] if by_bus else energy, book) for bus in book.grid.buses])
     if by_bus and len(list(energy)) != len(book.grid.buses):
         raise ValueError
-    if not book.grid.networked and (rows != rows[0]).any():
+    nodes = list(book.grid.node.values())
+    by_node = np.zeros((book.grid.size, book.periods))
+    by_node[nodes] = rows
+    if (by_node[nodes] != rows).any():  # the buses of one node have one price
         raise ValueError
-    return rows[: book.grid.size]
+    return by_node
 
 
 def _series(values: Any, book: OrderBook) -> Floats:

@@ -42,10 +42,11 @@ class LimitCheck:
         for at, t in np.argwhere((over_mw > TOLERANCE) & ~soft[:, None]).tolist():
             message = _carries(abs(self._line_mw[at, t]), "limit_mw", self._limit_mw[at, t])
             yield Violation("limit_mw", book.lines[at].name, t + 1, message)
-        limit_mw = self._by_period(book.links, "limit_mw", np.inf)
-        for at, t in np.argwhere(np.abs(self._link_mw) > limit_mw + TOLERANCE).tolist():
-            message = _carries(abs(self._link_mw[at, t]), "limit_mw", limit_mw[at, t])
-            yield Violation("limit_mw", book.links[at].name, t + 1, message)
+        for link, mw in zip(book.links, self._link_mw, strict=True):
+            for key, sign in [("limit_mw", 1), (link.back_key, -1)]:
+                [limit_mw] = self._by_period([link], key, np.inf)
+                for t in np.flatnonzero(sign * mw > limit_mw + TOLERANCE).tolist():
+                    yield Violation(key, link.name, t + 1, _carries(abs(mw[t]), key, limit_mw[t]))
 
     def interfaces(self) -> Iterator[Violation]:
         book = self._book

@@ -20,6 +20,9 @@ def violations(
     buses = list(dict.fromkeys([*ends, *(participant.bus for participant in book.participants)]))
     networked = bool(branches or book.islands)
     node = {bus: i if networked else 0 for i, bus in enumerate(buses)}
+    if book.zone_of:
+        zones = sorted(set(book.zone_of.values()))
+        node = {bus: zones.index(zone) for bus, zone in book.zone_of.items()}
     supply_mw, load_mw = np.zeros((2, max(node.values()) + 1, book.periods))
     for producer, mw in zip(book.producers, schedule.producer_mw, strict=True):
         supply_mw[node[producer.bus]] += mw
@@ -36,6 +39,8 @@ def violations(
     for each in range(island.max() + 1):
         names = some_of(sorted(bus for bus in buses if island[node[bus]] == each), 3)
         place = f" at {names}" if island.any() else ""
+        if place and book.zone_of:
+            place = f" in zone {zones[each]}"
         supply = supply_mw[island == each].sum(axis=0)
         demand = load_mw[island == each].sum(axis=0)
         for t in np.flatnonzero(np.abs(supply - demand) > TOLERANCE).tolist():

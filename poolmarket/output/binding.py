@@ -6,6 +6,7 @@ from math import fsum
 from typing import Any, NamedTuple
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.zonal import is_redispatched
 from poolmarket.output.wording import natural
 from poolmarket.settlement.binding import Binding, from_flows, overload_prices
 from poolmarket.settlement.outcome import Outcome
@@ -40,13 +41,23 @@ def through_days(case: Case, days: Iterable[Outcome]) -> Iterator[Binding]:
         done += day.periods
 
 
+def on_network(case: Case, days: Iterable[Outcome]) -> Iterator[Binding]:
+    """Those of the lines themselves: in redispatch, if there is one."""
+    return through_days(case, (day.on_network for day in days))
+
+
+def title(case: Case) -> str:
+    return "Limits that bind in redispatch" if is_redispatched(case) else "Limits that bind"
+
+
 def rows(case: Case, outcome: Outcome) -> list[Sequence[Any]]:
     return [KEYS, *of_day(case, outcome)]
 
 
 def is_shown(case: Case) -> bool:
     """Without these, the table of lines and links says it all."""
-    return bool(case.security.outages or case.interface or overload_prices(case))
+    secured = case.security.outages or case.interface or overload_prices(case)
+    return bool(secured) or is_redispatched(case)
 
 
 def limit_uses(case: Case, limits: Iterable[Binding]) -> list[LimitUse]:

@@ -12,6 +12,7 @@ from poolmarket.settlement.charges import (
     IMBALANCE,
     REAL_TIME_RENT,
     REAL_TIME_TRADE,
+    REDISPATCH_PAY,
     SPILL,
 )
 from poolmarket.settlement.ledger import Account
@@ -81,11 +82,12 @@ class LedgerLine(NamedTuple):
 
 def accounts_in_use(statement: Statement) -> list[Account]:
     """The lines of the ledger, without those that few cases use where they move no money."""
-    unused = {CARBON, CONTRACTS, REAL_TIME_RENT, SPILL}
+    unused = {CARBON, CONTRACTS, REDISPATCH_PAY, REAL_TIME_RENT, SPILL}
     if REAL_TIME_TRADE in statement.totals:
         unused.add(IMBALANCE)
-    if any(row.revenue.get(CONTRACTS) for row in statement.producers.values()):
-        unused.remove(CONTRACTS)  # even if the holders' payments cancel
+    for account in (CONTRACTS, REDISPATCH_PAY):
+        if any(row.revenue.get(account) for row in statement.producers.values()):
+            unused.remove(account)  # even if the producers' payments cancel
     return [a for a, total in statement.totals.items() if total or a not in unused]
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.time_index import time_index
-from poolmarket.output import binding, production, reserves, tables
+from poolmarket.output import binding, production, redispatch, reserves, tables
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics
@@ -132,6 +132,11 @@ class Settled(ABC):
     def schedule(self) -> pd.DataFrame:
         """MW: period x participant. Storage is generation less pumping; load is as served."""
         return self._quantity("mw")
+
+    @property
+    def redispatch_mw(self) -> pd.DataFrame:
+        """What redispatch adds to `schedule`: period x producer. A nodal market has no columns."""
+        return self._over_periods(redispatch.change_mw)
 
     @property
     def on(self) -> pd.DataFrame:

@@ -67,7 +67,7 @@ def _of_lines_and_interfaces(
 
 
 def _of_links(book: OrderBook, flows_mw: Floats, shadow: ShadowPrices | None) -> Iterator[Binding]:
-    limit_mw = np.broadcast_to(book.link_limit_mw, flows_mw.shape)
+    limit_mw = book.link_limit_towards(flows_mw)
     for at, t in np.argwhere(np.abs(flows_mw) >= limit_mw - _FULL_WITHIN_MW).tolist():
         price = round(float(shadow.links[at, t]), 6) if shadow else None
         limit = _intact(book.links[at].name, t, flows_mw[at, t], limit_mw[at, t])

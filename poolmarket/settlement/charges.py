@@ -31,6 +31,7 @@ from poolmarket.settlement.ledger import (
     producer,
 )
 from poolmarket.settlement.priced_day import DAY_AHEAD, REAL_TIME, REDISPATCH, PricedDay
+from poolmarket.settlement.redispatch_pay import loads_pay, net_bill, producers_pay
 
 Payments: TypeAlias = Iterator[tuple[Party, Party, float]]  # payer, payee, amount
 
@@ -102,6 +103,26 @@ CONGESTION_RENT = Account(
 def congestion_rent(day: PricedDay) -> Payments:
     """From flows and price differences. It must equal what energy leaves in the pool."""
     yield POOL, NETWORK, day.paid.congestion_rent
+
+
+REDISPATCH_PAY = Account(
+    "redispatch",
+    heading="redispatch",
+    ledger_line="load pays for redispatch",
+    total_of=Role.LOAD,
+    settlement_key="redispatch",
+    payments_key="redispatch",
+    ledger_key="redispatch",
+)
+
+
+def redispatch(day: PricedDay) -> Payments:
+    """Loads share what the producers get, less what is paid for load that is restored or shed."""
+    for_producers, by_loads = producers_pay(day), loads_pay(day)
+    for bid, amount in zip(day.book.loads, by_loads, strict=True):
+        yield load(bid.name), POOL, amount
+    yield from shared_by_loads(day, net_bill(day) - by_loads.sum())
+    yield from paid_to_producers(day, for_producers)
 
 
 IMBALANCE = Account(
@@ -284,6 +305,7 @@ def carbon(day: PricedDay) -> Payments:
 CHARGES = (
     Charge(ENERGY, energy),
     Charge(RESERVE, reserve),
+    Charge(REDISPATCH_PAY, redispatch, REDISPATCH),
     Charge(CONGESTION_RENT, congestion_rent),
     Charge(IMBALANCE, imbalance),
     Charge(REAL_TIME_TRADE, real_time_trade, REAL_TIME),

@@ -1,7 +1,7 @@
 """What came of one day, as records. JSON is only how they are printed and saved."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from poolmarket.market.pricing.setters.setter import Setter, Setters
@@ -11,6 +11,7 @@ from poolmarket.settlement.by_period import ByPeriod as ByPeriod
 from poolmarket.settlement.by_period import copied, flat, nested
 from poolmarket.settlement.ledger import Transfer, money
 from poolmarket.settlement.real_time import RealTimeResult
+from poolmarket.settlement.redispatched import Redispatched
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics
 
@@ -148,6 +149,7 @@ class Outcome:
     convex_hull: HullProof | None = None
     alternatives: Ranges | None = None
     heuristic: HeuristicSearch | None = None
+    redispatch: Redispatched | None = None
     binding: tuple[Binding, ...] | None = None  # None in a result that was saved without them
     # By [[reserve]] product: its requirement_mw, awarded_mw and short_mw.
     reserves: Mapping[str, ByPeriod] = field(default_factory=dict)
@@ -178,7 +180,7 @@ class Outcome:
         """The load that is finally shed. `hours` is the length of a period."""
         if self.real_time:
             return self.real_time.unserved_mwh
-        return money(hours * sum(self.unserved_mw))
+        return money(hours * sum(self.on_network.unserved_mw))
 
     def amounts(self) -> dict[str, Mapping[str, float]]:
         """The statement's. With alternatives each has its ranges, so older ones lack welfare."""
@@ -186,6 +188,21 @@ class Outcome:
         if self.alternatives and "welfare" not in self.alternatives.amounts:
             del amounts["welfare"]
         return amounts
+
+    @property
+    def on_network(self) -> "Outcome":
+        """With the redispatch's schedule, prices and flows in place of the day-ahead market's."""
+        if self.redispatch is None:
+            return self
+        own = {key: value for key, value in vars(self.redispatch).items() if key != "moved_mwh"}
+        return replace(self, **own, price_parts={}, price_setters=None, redispatch=None)
+
+    @property
+    def gap_money(self) -> float | None:
+        """From the objective to its bound, in the redispatch if there is one."""
+        if after := self.redispatch:
+            return None if after.bound is None else abs(after.offer_cost - after.bound)
+        return None if self.bound is None else abs(self.objective - self.bound)
 
     def quantity(self, key: str) -> dict[str, list[float]]:
         """One quantity of the schedule, for everyone who has it."""
@@ -223,6 +240,8 @@ class Outcome:
             data["real_time"] = self.real_time.to_json()
         if self.alternatives:
             data["alternatives"] = self.alternatives.to_json()
+        if self.redispatch:
+            data["redispatch"] = self.redispatch.to_json()
         if self.heuristic:
             data["heuristic"] = self.heuristic.to_json()
         return data
@@ -260,6 +279,7 @@ class Outcome:
             price_setters=_setters(data.get("price_setters")),
             violations=tuple(Violation(**keys) for keys in data["violations"]),
             notes=tuple(data["notes"]),
+            redispatch=Redispatched.from_json(data["redispatch"]) if "redispatch" in data else None,
             convex_hull=HullProof(**hull) if hull else None,
             alternatives=Ranges.from_json(ranges) if ranges else None,
             heuristic=HeuristicSearch.from_json(search) if search else None,

@@ -58,7 +58,7 @@ def outcome_of(
     gap = None
     if cleared:
         status = "interrupted" if prices.interrupted else cleared.status
-        violations += _value_violations(sign * objective, cleared, exact=sign > 0)
+        violations += value_violations(sign * objective, cleared, exact=sign > 0)
         if np.isfinite(cleared.bound):
             bound = money(sign * min(cleared.bound, sign * objective))
             gap = round(relative_gap(money(objective), bound), 10)
@@ -160,7 +160,7 @@ def _hull_proof(proof: Proof) -> HullProof:
     return HullProof(money(proof.value), money(proof.bound), gap)
 
 
-def _value_violations(value: float, cleared: Cleared, exact: bool) -> list[Violation]:
+def value_violations(value: float, cleared: Cleared, exact: bool) -> list[Violation]:
     """The recomputed objective must lie between the solver's bound and its reported value.
 
     The producers' benefit is not `exact`: it can beat its bound where an offer sets the price with

@@ -11,6 +11,7 @@ from poolmarket.settlement.charges import (
     ENERGY,
     MAKE_WHOLE,
     REAL_TIME_TRADE,
+    REDISPATCH_PAY,
     accounts,
 )
 from poolmarket.settlement.ledger import Account, Role, money
@@ -175,6 +176,7 @@ class Statement:
             lost = left.pop("lost_opportunity", None)
             carbon_cost = left.pop("carbon_cost", 0.0)
             left.setdefault(CONTRACTS.in_settlement, 0.0)
+            left.setdefault(REDISPATCH_PAY.in_settlement, 0.0)
             revenue = {in_settlement[key]: amount for key, amount in left.items()}
             producers[name] = ProducerRow(kind, owner, revenue, cost, profit, lost, carbon_cost)
         loads = {}
@@ -184,10 +186,12 @@ class Statement:
             mwh = left.pop("mwh")
             del left["total"]
             left.setdefault(CONTRACTS.in_payments, 0.0)
+            left.setdefault(REDISPATCH_PAY.in_payments, 0.0)
             loads[name] = LoadRow(owner, mwh, {in_payments[key]: v for key, v in left.items()})
         lines = dict(data["ledger"])
         residual = lines.pop("residual")
         lines.setdefault(CONTRACTS.in_ledger, 0.0)
+        lines.setdefault(REDISPATCH_PAY.in_ledger, 0.0)
         lines.setdefault(CARBON.in_ledger, 0.0)
         return cls(
             producers=producers,

@@ -5,6 +5,7 @@ from typing import Self
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
+from poolmarket.cases.zonal import is_redispatched
 from poolmarket.heuristics.trial import Trial, run_trial
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.book.order_book import OrderBook
@@ -18,8 +19,9 @@ from poolmarket.market.pricing import OF_THE_OFFERS, as_paid, rule_prices
 from poolmarket.market.pricing.protocol import Prices
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.played import Played
-from poolmarket.settlement.priced_day import DAY_AHEAD, PricedDay
+from poolmarket.settlement.priced_day import DAY_AHEAD, REDISPATCH, PricedDay
 from poolmarket.settlement.ranges import with_ranges
+from poolmarket.settlement.redispatch_outcome import with_redispatch
 from poolmarket.settlement.settling import outcome_of
 from poolmarket.stages.options import RunOptions
 
@@ -113,7 +115,16 @@ class Stage:
         """Run the stages that the case has after this one, unless that is done."""
         if self.later is not None:
             return self
-        return replace(self, later=LaterStages())
+        return replace(self, later=LaterStages(self.redispatched(case)))
+
+    def redispatched(self, case: Case) -> "Stage | None":
+        """The redispatch that follows this schedule, priced; None if the case has none."""
+        if not is_redispatched(case):
+            return None
+        from poolmarket.stages.redispatch import redispatch
+
+        book, cleared = redispatch(case, self.book, self.schedule, self.options)
+        return Stage(book, cleared.schedule, self.options, REDISPATCH, cleared).priced()
 
     def without_later_stages(self) -> Self:
         """To be settled as if the day ended here."""
@@ -127,6 +138,8 @@ class Stage:
         limits = self.options.for_solver(self.book.market)
         with phase(LOST_OPPORTUNITY if lost_opportunity else "settlement", limits):
             outcome = outcome_of(day, self.cleared, lost_opportunity, stage._last_stages(day))
+            if stage.later and (after := stage.later.redispatch):
+                outcome = with_redispatch(outcome, after._priced_day(case, day), after.cleared)
         if self.alternatives:
             outcome = with_ranges(outcome, *stage._settle_others(case, self.alternatives))
         return self.trial.added_to(outcome) if self.trial else outcome

@@ -25,6 +25,7 @@ def test_tables_have_the_promised_shape():
         "owner": "gas",
         "energy_revenue": 40 * 40 + 80 * 90,
         "reserve_revenue": 0,
+        "redispatch": 0,
         "imbalance": 0,
         "make_whole": 0,
         "contracts": 0,

@@ -14,11 +14,11 @@ _MOST_LISTED = 10
 def show(case: Case, days: Iterable[Outcome]) -> None:
     if not binding.is_shown(case):
         return
-    uses = binding.limit_uses(case, binding.through_days(case, days))
+    uses = binding.limit_uses(case, binding.on_network(case, days))
     if not uses:
         layout.say("No limit of the network is reached.")
         return
-    title = "Limits that bind"
+    title = binding.title(case)
     if len(uses) > _MOST_LISTED:
         title += f": the first {_MOST_LISTED} of {len(uses):,}, by cost"
     uses = uses[:_MOST_LISTED]

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.zonal import is_redispatched
 from poolmarket.market.base.quantities import Floats, per_period
 from poolmarket.output import binding
 from poolmarket.output.money import LedgerLine, ledger_lines
+from poolmarket.output.redispatch import Moves, moves_of
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
@@ -69,6 +71,8 @@ class ComparedRun:
         """The largest of its days'."""
         totals = self.totals
         gaps = [day.gap for day in totals.days] if isinstance(totals, Summary) else [totals.gap]
+        if is_redispatched(self.case):
+            gaps += [day.on_network.gap for day in self.outcomes()]
         return None if None in gaps else max(gap or 0.0 for gap in gaps)
 
     @property
@@ -120,11 +124,35 @@ class ComparedRun:
     def limit_uses(self) -> list[binding.LimitUse]:
         if not (self.case.line or self.case.link):
             return []
-        return binding.limit_uses(self.case, binding.through_days(self.case, self.outcomes()))
+        return binding.limit_uses(self.case, binding.on_network(self.case, self.outcomes()))
+
+    @cached_property
+    def redispatch(self) -> Moves | None:
+        if not is_redispatched(self.case):
+            return None
+        return moves_of(self.case, self.outcomes(), self.statement)
+
+    @property
+    def follows_day_ahead(self) -> bool:
+        """Whether the least cost of its redispatch depends on the day-ahead schedule."""
+        case = self.case
+        return (
+            case.redispatch.commitment != "free"
+            or any(unit.has_balancing_terms for unit in case.thermal)
+            or any(load.price is not None or load.shift for load in case.load)
+        )
+
+    @property
+    def offer_cost(self) -> float:
+        """On the full network: a zonal market's own cost says nothing beside a nodal one's."""
+        return money(self.redispatch.offer_cost) if self.redispatch else self.totals.offer_cost
 
     @property
     def cost_bound(self) -> float | None:
         """No schedule has a lower offer cost. Days cleared in turn prove nothing of the whole."""
+        if self.day and (redispatch := self.day.outcome.redispatch):
+            unproven = self.follows_day_ahead and self.day.outcome.gap != 0
+            return None if unproven else redispatch.bound
         if self.day is None or self.case.market.objective != "cost":
             return None
         return self.day.outcome.bound
@@ -135,7 +163,7 @@ class ComparedRun:
         totals = self.totals
         if isinstance(totals, Summary):
             return totals.gap_money
-        return None if totals.bound is None else abs(totals.objective - totals.bound)
+        return totals.gap_money
 
     @cached_property
     def firm_load_mwh(self) -> Floats:
@@ -162,4 +190,4 @@ class ComparedRun:
     def _as_cleared(self) -> dict[str, Any]:
         market = self.case.market.in_full()
         kept = {key: value for key, value in market.items() if key not in _SETTLEMENT_KEYS}
-        return self.case.to_dict() | {"market": kept}
+        return self.case.to_dict() | {"market": kept, "redispatch": self.case.redispatch.commitment}

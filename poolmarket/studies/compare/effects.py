@@ -61,7 +61,7 @@ class Effect:
 
 
 def effect_of(after: ComparedRun, before: ComparedRun, against: str) -> Effect:
-    change = money(after.totals.offer_cost - before.totals.offer_cost)
+    change = money(after.offer_cost - before.offer_cost)
     same_clearing = after.shares_clearing(before)
     least, most = (0.0, 0.0) if same_clearing else _proven_range(after, before)
     welfare = _changes(after.statement.welfare.rows(), before.statement.welfare.rows())
@@ -94,8 +94,8 @@ def _proven_range(after: ComparedRun, before: ComparedRun) -> tuple[float | None
     """Each optimum lies between its run's bound and its run's cost."""
     if after.cost_bound is None or before.cost_bound is None:
         return None, None
-    least = after.cost_bound - before.totals.offer_cost
-    most = after.totals.offer_cost - before.cost_bound
+    least = after.cost_bound - before.offer_cost
+    most = after.offer_cost - before.cost_bound
     return money(least), money(most)
 
 
@@ -154,7 +154,7 @@ def _without_bounds(after: ComparedRun, before: ComparedRun, change: float) -> s
 def _not_firm(
     after: ComparedRun, before: ComparedRun, change: float, least: float, most: float
 ) -> str:
-    costs = abs(after.totals.offer_cost) + abs(before.totals.offer_cost)
+    costs = abs(after.offer_cost) + abs(before.offer_cost)
     # If the range holds zero, the best guess at the effect's size is the one that was found.
     sign_proven = least > 0 or most < 0
     size = min(abs(least), abs(most)) if sign_proven else abs(change)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
 from poolmarket.settlement.charges import CONTRACTS
-from poolmarket.studies.compare import fuel_and_carbon, later_stages, network, reserves
+from poolmarket.studies.compare import fuel_and_carbon, later_stages, network, redispatch, reserves
 from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
@@ -41,6 +41,8 @@ def story_of(runs: SideBySide, label: str) -> Story:
     reasons = [
         fuel_and_carbon.fuel_switch(after, before, is_firm=is_firm),
         _costs(runs, label),
+        redispatch.moves(after, before),
+        redispatch.on_costs(after, before),
         *later_stages.reasons(after, before),
         network.limits(after, before),
         _mean_price(runs, label),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.zonal import day_ahead_links, zone_by_bus
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.studies.compare.compared_run import ComparedRun
 
@@ -82,8 +83,14 @@ def _reached_from(bus: str, case: Case, prices: Mapping[str, float]) -> set[str]
     """A full link, whose ends differ in price, passes no price on. A full line in a loop does."""
     import networkx
 
-    free = [k for k in case.link if abs(prices[k.from_bus] - prices[k.to_bus]) < _HALF_CENT]
-    graph = networkx.Graph([(each.from_bus, each.to_bus) for each in (*case.line, *free)])
+    free = [
+        k for k in day_ahead_links(case) if abs(prices[k.from_bus] - prices[k.to_bus]) < _HALF_CENT
+    ]
+    graph = networkx.Graph([(each.from_bus, each.to_bus) for each in free])
+    if case.market.network == "nodal":
+        graph.add_edges_from((line.from_bus, line.to_bus) for line in case.line)
+    else:
+        graph.add_edges_from((own, ("zone", zone)) for own, zone in zone_by_bus(case).items())
     graph.add_node(bus)
     return set(networkx.node_connected_component(graph, bus))
 
@@ -117,6 +124,6 @@ def _hours_on(run: ComparedRun) -> defaultdict[str, float]:
                 for name, on in outcome.quantity("on").items():
                     found[name] += outcome.probability * real.hours * sum(on)
         else:
-            for name, on in day.quantity("on").items():
+            for name, on in day.on_network.quantity("on").items():
                 found[name] += run.hours * sum(on)
     return found

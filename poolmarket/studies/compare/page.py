@@ -118,7 +118,7 @@ def _facts(run: ComparedRun) -> dict[str, Cell]:
     return {
         "status": run.totals.status,
         "largest gap": percent(run.gap),
-        "offer cost": run.totals.offer_cost,
+        "offer cost": run.offer_cost,
         "true cost": run.statement.true_cost,
     }
 

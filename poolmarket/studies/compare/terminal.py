@@ -93,7 +93,7 @@ def _costs(runs: SideBySide) -> None:
     rows = {
         "status": [run.totals.status for run in each],
         "gap" if outcomes else "largest gap": [percent(run.gap) for run in each],
-        "offer cost": [cents(run.totals.offer_cost) for run in each],
+        "offer cost": [cents(run.offer_cost) for run in each],
         "true cost": [cents(run.statement.true_cost) for run in each],
         "mean energy price": [cents(run.statement.mean_price) for run in each],
     }

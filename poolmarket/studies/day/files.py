@@ -6,7 +6,8 @@ from typing import Any
 from poolmarket.cases.case import COLUMN_SUFFIXES, Case
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
-from poolmarket.output import binding, production, real_time, reserves, tables
+from poolmarket.cases.zonal import day_ahead_links
+from poolmarket.output import binding, production, real_time, redispatch, reserves, tables
 from poolmarket.output.saving.result_folder import MAIN, sealed
 from poolmarket.output.saving.saved_case import saved_case
 from poolmarket.settlement.outcome import Outcome
@@ -21,6 +22,7 @@ RUN_FILES = (
     "flows.csv",
     binding.FILE,
     reserves.FILE,
+    *redispatch.FILES,
     "owners.csv",
     "benefit.csv",
     "ledger.csv",
@@ -48,7 +50,7 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
         return {f"{n}.{key}": row for key in keys for n, row in outcome.quantity(key).items()}
 
     statement = outcome.statement
-    links = {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
+    links = {f"{link.name}.flow_mw": outcome.flows[link.name] for link in day_ahead_links(case)}
     schedule = outcome.quantity("mw") | suffixed(COLUMN_SUFFIXES) | reserves.award_columns(outcome)
     files = {
         "case.toml": case_text(case),
@@ -67,6 +69,7 @@ def result_files(case: Case, outcome: Outcome, settings: Mapping[str, Any]) -> d
     hours = case.market.period_minutes / 60
     produced = production.file_rows(outcome.statistics, [outcome.energy_prices], hours)
     files |= {name: csv_text(rows) for name, rows in produced.items()}
+    files |= {name: by_period(own) for name, own in redispatch.file_columns(case, outcome).items()}
     files |= {name: csv_text(rows) for name, rows in real_time.file_rows(outcome).items()}
     if outcome.reserves:
         files[reserves.FILE] = by_period(reserves.columns(outcome))

@@ -16,6 +16,7 @@ from poolmarket.studies.day.sections import (
     offer_stack,
     prices,
     real_time,
+    redispatch,
     reserve,
     settlement,
     statistics,
@@ -39,6 +40,7 @@ SECTIONS: tuple[Callable[[DayView], Section | None], ...] = (
     storage.section,
     wind.section,
     offer_stack.section,
+    redispatch.section,
     limits.section,
     congestion.section,
     settlement.section,
@@ -80,6 +82,8 @@ def facts(day: DayView) -> dict[str, Cell]:
         "offer cost": outcome.offer_cost,
         "true cost": outcome.statement.true_cost,
     }
+    if outcome.redispatch:
+        found["offer cost after redispatch"] = outcome.redispatch.offer_cost
     if outcome.real_time:
         found["offer cost after real time"] = outcome.real_time.offer_cost
     if day.case.market.objective != "cost":

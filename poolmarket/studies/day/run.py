@@ -10,6 +10,7 @@ from poolmarket.cases.case import Case, overridden
 from poolmarket.cases.formats.mps import write_model_file
 from poolmarket.cases.formats.schedule_file import frame_columns, read_columns, schedule_from
 from poolmarket.cases.order_book import input_notes
+from poolmarket.cases.zonal import is_redispatched
 from poolmarket.market.base.errors import counted, log_notes, naming
 from poolmarket.market.clearing import require_clearable
 from poolmarket.market.model.solvers.phase import OutOfTime, phase
@@ -103,7 +104,7 @@ def _after_interrupt(stage: Stage, case: Case) -> tuple[Case, Outcome]:
     notes = []
     if stage.options.lost_opportunity:
         notes.append("interrupted, so lost opportunity is left out")
-    if case.real_time and stage.later is None:
+    if (case.real_time or is_redispatched(case)) and stage.later is None:
         notes.append("interrupted, so the day is settled as if it ended with the day-ahead market")
         stage = stage.without_later_stages()
     if case.market.pricing in OF_THE_OFFERS:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from poolmarket.output import binding, production, real_time, reserves, tables
+from poolmarket.output import binding, production, real_time, redispatch, reserves, tables
 from poolmarket.output.money import benefit_table, ledger_lines
 from poolmarket.output.page.parts import Page
 from poolmarket.output.sheets import summary_sheet
@@ -25,6 +25,7 @@ _QUANTITIES = {
     "spilled_mw": "Spilled MW",
     "offered_mw": "Offered MW",
 }
+_REDISPATCH = ("Redispatch schedule", "Redispatch prices", "Redispatch flows MW")
 _VIOLATION_KEYS = ("rule", "participant", "period", "message")
 
 
@@ -90,6 +91,8 @@ def detail_sheets(day: DayView) -> Iterator[Sheet]:
         by_period("Reserve awards MW", reserves.award_columns(outcome)),
         by_period("Flows MW", outcome.flows),
         Sheet("Binding limits", binding.rows(case, outcome), 3),
+        by_period("Redispatch change MW", redispatch.change_mw(outcome)),
+        *map(by_period, _REDISPATCH, redispatch.file_columns(case, outcome).values()),
         by_period("Shortages", shortages),
         Sheet("Price setters", production.setter_rows(outcome.price_setters)),
         Sheet("Price duration", production.price_duration_rows([outcome.energy_prices], hours)),

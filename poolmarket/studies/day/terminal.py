@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from poolmarket.market.validator import Violation
 from poolmarket.output.money import MoneyTable, benefit_table, ledger_lines, producer_table
-from poolmarket.output.terminal import layout, production, reserves, welfare
+from poolmarket.output.terminal import layout, limits, production, redispatch, reserves, welfare
 from poolmarket.output.wording import (
     ABSENT,
     cents,
@@ -38,6 +38,8 @@ def show(result: Result) -> None:
     _water(outcome)
     if outcome.flows or result.case.islands:
         terminal_network.show(outcome, result.case)
+    redispatch.show(result.case, [outcome], statement)
+    limits.show(result.case, [outcome])
     if outcome.real_time:
         terminal_real_time.show(outcome, outcome.real_time)
     production.show_by_technology(outcome.statistics)
@@ -70,6 +72,10 @@ def _heading(result: Result) -> None:
     layout.say(
         f"{state}; offer cost {cents(result.offer_cost)}, true cost {cents(result.true_cost)}"
     )
+    if after := outcome.redispatch:
+        layout.say(
+            f"after redispatch: gap {percent(after.gap)}; offer cost {cents(after.offer_cost)}"
+        )
     if outcome.real_time:
         terminal_real_time.headline(outcome.real_time)
     if market.objective != "cost":

@@ -3,7 +3,7 @@
 from statistics import fmean
 
 from poolmarket.cases.case import Case
-from poolmarket.output.terminal import layout, limits
+from poolmarket.output.terminal import layout
 from poolmarket.output.wording import ABSENT, cents, megawatts, natural
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.studies.day.sections.congestion import branch_uses, varying_limits
@@ -30,7 +30,6 @@ def show(outcome: Outcome, case: Case) -> None:
     _buses(outcome)
     if outcome.flows:
         _branches(outcome, case)
-        limits.show(case, [outcome])
 
 
 def _buses(outcome: Outcome) -> None:
@@ -48,6 +47,8 @@ def _buses(outcome: Outcome) -> None:
 
 def _branches(outcome: Outcome, case: Case) -> None:
     title = "Lines and links, with none lost" if case.security.outages else "Lines and links"
+    if case.market.network == "zonal":
+        title = "Borders"
     found = branch_uses(DayView(case, outcome, {}))
     if len(found) > layout.MOST_ROWS:
         title += f": the 10 most congested of {len(found):,}"

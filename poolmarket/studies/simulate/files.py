@@ -11,8 +11,9 @@ from poolmarket.cases.files.temporary import remove_abandoned
 from poolmarket.cases.files.write_errors import writing
 from poolmarket.cases.tables import csv_text
 from poolmarket.cases.writing import case_text
+from poolmarket.cases.zonal import day_ahead_links, is_redispatched
 from poolmarket.market.base.errors import CaseError
-from poolmarket.output import binding, production, reserves, tables
+from poolmarket.output import binding, production, redispatch, reserves, tables
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.saved_case import saved_changes
 from poolmarket.output.workbook import is_workbook
@@ -34,7 +35,7 @@ _TABLES = (
     "welfare.csv",
     *production.FILES,
 )
-_FILES = (*_TABLES, reserves.FILE, CASE, result_folder.MAIN)
+_FILES = (*_TABLES, reserves.FILE, *redispatch.FILES, CASE, result_folder.MAIN)
 
 
 def require_folder(folder: Path, inputs: Iterable[Path]) -> None:
@@ -100,7 +101,8 @@ def for_another_folder(
 
 def _if_used(case: Case) -> list[str]:
     """The tables by period that only some cases have."""
-    return [reserves.FILE] if reserves.is_shown(case) else []
+    names = [reserves.FILE] if reserves.is_shown(case) else []
+    return [*names, *redispatch.FILES] if is_redispatched(case) else names
 
 
 def _copy_days(days: Days, folder: Path) -> None:
@@ -161,8 +163,10 @@ def _columns(day: SimulatedDay, case: Case, periods: range) -> dict[str, Mapping
                 schedule[f"{name}.{key}"] = row
             elif key != "mw":
                 state[f"{name}.{key}"] = row
-    schedule |= {f"{link.name}.flow_mw": outcome.flows[link.name] for link in case.link}
+    schedule |= {f"{link.name}.flow_mw": outcome.flows[link.name] for link in day_ahead_links(case)}
     prices = tables.price_columns(outcome, with_parts=False)
     columns = [schedule, when | prices, state | outcome.shortages, outcome.flows]
     files = dict(zip(_BY_PERIOD, columns, strict=True))
-    return files | {name: when | reserves.columns(outcome) for name in _if_used(case)}
+    if reserves.is_shown(case):
+        files[reserves.FILE] = when | reserves.columns(outcome)
+    return files | redispatch.file_columns(case, outcome)

@@ -4,6 +4,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from math import fsum
 from typing import Any
 
 from poolmarket.cases.case import Case
@@ -28,11 +29,17 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
     reserves: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(_series))
     unserved_mw: list[float] = []
     limits: list[Binding] = []
+    moved: dict[str, Any] = defaultdict(_series)
+    redispatch_costs = []
     shows_limits = binding.is_shown(case)
     for day in days:
         last = day.outcome
         if shows_limits:
-            limits += binding.of_day(case, last, len(unserved_mw))
+            limits += binding.of_day(case, last.on_network, len(unserved_mw))
+        if last.redispatch:
+            redispatch_costs.append(last.redispatch.offer_cost)
+            for name, row in last.on_network.quantity("mw").items():
+                moved[name].extend(row)
         unserved_mw += last.unserved_mw
         for bus, row in last.energy_prices.items():
             prices[bus].extend(row)
@@ -43,6 +50,12 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
         for key in _DRAWN:
             for name, row in last.quantity(key).items():
                 schedule[name][key].extend(row)
+    redispatch = last.redispatch and replace(
+        last.redispatch,
+        offer_cost=fsum(redispatch_costs),
+        schedule={name: {"mw": row} for name, row in moved.items()},
+        binding=tuple(limits),
+    )
     outcome = replace(
         last,
         status=summary.status,
@@ -60,5 +73,6 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
         statement=summary.statement,
         statistics=summary.statistics,
         notes=summary.notes,
+        redispatch=redispatch,
     )
     return DayView(case, outcome, {})

@@ -13,7 +13,15 @@ from poolmarket.output.page import style
 from poolmarket.output.page.parts import Cell, Choice, Figure, Page, Section, Table
 from poolmarket.output.wording import natural, percent
 from poolmarket.settlement.charges import ENERGY, RESERVE
-from poolmarket.studies.day.sections import dispatch, limits, prices, reserve, statistics, welfare
+from poolmarket.studies.day.sections import (
+    dispatch,
+    limits,
+    prices,
+    redispatch,
+    reserve,
+    statistics,
+    welfare,
+)
 from poolmarket.studies.day.view import DayView
 from poolmarket.studies.simulate.summary import Summary
 
@@ -121,6 +129,7 @@ def simulation_page(summary: Summary, horizon: DayView) -> Page:
         Section("Profit", [Choice("By", views)]),
         Section("Prices", [plots.prices(), plots.price_duration()]),
         reserve.products_section(horizon, with_periods=False),
+        redispatch.section(horizon),
         limits.section(horizon),
         Section("Dispatch", [plots.dispatch()]),
         Section("Days", [plots.cost(), _days(summary)]),

@@ -14,9 +14,9 @@ import numpy as np
 
 from poolmarket.cases.case import Case, Source
 from poolmarket.cases.reading import load
+from poolmarket.cases.zonal import day_ahead_grid
 from poolmarket.market.base.errors import CaseError, counted
 from poolmarket.market.money.payments import lmp_parts
-from poolmarket.market.network.grid import Grid
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving.migrations import FORMAT, OLD_IMBALANCE, migrated_simulation
@@ -186,12 +186,11 @@ class Simulation(Settled):
     def price_parts(self) -> pd.DataFrame:
         """Period x (part, bus). The parts, "energy" and "congestion", sum to the price."""
         case = self.case
-        buses = (asset.bus for _, asset in case.participants())
-        grid = Grid(buses, case.line, case.link, bool(case.islands))
+        grid = day_ahead_grid(case)
         loads = sorted(case.load, key=lambda load: load.name)
 
         def parts(day: Outcome) -> Mapping[Any, Any]:
-            lmp = np.array([day.energy_prices[bus] for bus in grid.buses[: grid.size]])
+            lmp = np.array([day.energy_prices[bus] for bus in grid.node_buses])
             load_mw = np.array([day.schedule[load.name]["mw"] for load in loads])
             by_node = lmp_parts(grid, loads, load_mw, lmp)
             return tables.by_part_and_bus({part: grid.by_bus(by_node[part]) for part in by_node})

@@ -69,7 +69,7 @@ class DayRow(NamedTuple):
     def from_json(cls, data: Mapping[str, Any]) -> "DayRow":
         own = {key: data[key] for key in cls._fields if key != "ledger"}
         ledger = {key: data[key] for key in data if key not in own}
-        for account in ("contracts", "carbon"):  # older results have neither
+        for account in ("contracts", "carbon", "redispatch"):  # older results lack these
             ledger.setdefault(account, 0.0)
         return cls(**own, ledger=ledger)
 
@@ -204,7 +204,7 @@ def _row(day: SimulatedDay, hours: float) -> DayRow:
         offer_cost=outcome.offer_cost,
         true_cost=statement.true_cost,
         mean_price=money(ratio(np.array(statement.totals[ENERGY]), np.array(served_mwh))),
-        unserved_mwh=money(hours * fsum(outcome.unserved_mw)),
+        unserved_mwh=money(hours * fsum(outcome.on_network.unserved_mw)),
         ledger=statement.ledger_table(),
     )
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from poolmarket.output.terminal import layout, limits, production, reserves, welfare
+from poolmarket.output.terminal import layout, limits, production, redispatch, reserves, welfare
 from poolmarket.output.wording import cents, natural, percent
 from poolmarket.settlement.charges import MAKE_WHOLE
 from poolmarket.studies.simulate.page import RISK_HEADINGS, heading
@@ -22,6 +22,7 @@ def show(simulation: Simulation) -> None:
     layout.say(f"{summary.status}; {costs}")
     _days(summary)
     reserves.show(simulation.case, simulation._outcomes())
+    redispatch.show(simulation.case, simulation._outcomes(), statement)
     limits.show(simulation.case, simulation._outcomes())
     production.show_by_technology(summary.statistics)
     producers, owners = summary.risks("producer"), summary.risks("owner")

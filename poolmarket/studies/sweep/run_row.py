@@ -88,6 +88,8 @@ def _figures(outcome: Outcome, hours: float) -> dict[str, float | None]:
         "unserved_mwh": outcome.unserved_mwh(hours),
         "co2_t": outcome.statistics.co2_t,
     }
+    if after := outcome.redispatch:
+        figures |= {"redispatch_offer_cost": after.offer_cost, "moved_mwh": after.moved_mwh}
     for kind, amount in statement.benefit.items():
         figures[f"benefit_{kind}"] = amount
     for who, amount in statement.welfare.rows().items():

@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from poolmarket.cases.case import Case
+from poolmarket.cases.zonal import day_ahead_branches
 from poolmarket.market.base.errors import counted, some_of
 from poolmarket.market.base.quantities import Flags, Floats, per_period, ratio
+from poolmarket.market.network.borders import BorderLink
+from poolmarket.market.network.lines import Branch
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section, Table
 from poolmarket.output.wording import cents, natural
@@ -20,6 +23,10 @@ _FULL_WITHIN_MW = 1e-4
 _READING = (
     'A flow below 0 runs from the "to" bus to the "from" bus. Rent is flow times the price '
     "difference between the two ends, so a line that is never full can have rent too, even below 0."
+)
+_READING_BORDERS = (
+    'A flow below 0 runs from the "to" zone to the "from" zone. Rent is flow times the price '
+    "difference between the two zones."
 )
 _SCALE = (
     (0.0, "#FFFFFF"),
@@ -47,9 +54,23 @@ class BranchUse(NamedTuple):
 
 
 def _limits_mw(day: DayView) -> dict[str, Floats]:
-    """Of each line or link that has a limit, by period."""
-    limited = (each for each in (*day.case.line, *day.case.link) if each.limit_mw is not None)
-    return {each.name: per_period(each.limit_mw or 0.0, day.case.periods) for each in limited}
+    """Of each line or link that has a limit, by period, in the direction of its flow."""
+    limits = {}
+    for branch in day_ahead_branches(day.case):
+        if branch.limit_mw is not None:
+            limits[branch.name] = per_period(branch.limit_mw, day.case.periods)
+        if isinstance(branch, BorderLink) and branch.back_mw is not None:
+            back = np.less(day.outcome.flows[branch.name], 0)
+            back_mw = per_period(branch.back_mw, day.case.periods)
+            limits[branch.name] = np.where(back, back_mw, limits[branch.name])
+    return limits
+
+
+def _ends(branch: Branch) -> tuple[str, str]:
+    """Its buses, or a border's zones."""
+    if isinstance(branch, BorderLink):
+        return branch.from_zone, branch.to_zone
+    return branch.from_bus, branch.to_bus
 
 
 def _full(day: DayView, name: str, limit_mw: Floats) -> Flags:
@@ -61,7 +82,7 @@ def branch_uses(day: DayView) -> list[BranchUse]:
     price_at = day.outcome.energy_prices
     limits = _limits_mw(day)
     found = []
-    for branch in sorted((*day.case.line, *day.case.link), key=lambda b: natural(b.name)):
+    for branch in sorted(day_ahead_branches(day.case), key=lambda b: natural(b.name)):
         flows = day.outcome.flows[branch.name]
         limit = limits.get(branch.name)
         spread = np.subtract(price_at[branch.to_bus], price_at[branch.from_bus])
@@ -69,8 +90,8 @@ def branch_uses(day: DayView) -> list[BranchUse]:
         found.append(
             BranchUse(
                 name=branch.name,
-                from_bus=branch.from_bus,
-                to_bus=branch.to_bus,
+                from_bus=_ends(branch)[0],
+                to_bus=_ends(branch)[1],
                 limit_mw=None if limit is None else float(limit[np.abs(flows).argmax()]),
                 largest_mw=max(flows, key=abs),
                 periods_full=full,
@@ -119,21 +140,23 @@ def section(day: DayView) -> Section | None:
     if branches:
         full = sum(use.periods_full > 0 for use in branches)
         header = ["name", "from", "to", "limit, MW", "largest flow, MW", "periods full", "rent"]
-        count = counted(len(branches), "line or link", "lines and links")
-        intact = ", with no line lost" if day.case.security.outages else ""
+        zonal = day.case.market.network == "zonal"
+        one, many = ("border", "borders") if zonal else ("line or link", "lines and links")
+        count = counted(len(branches), one, many)
+        intact = ", with no line lost" if day.case.security.outages and not zonal else ""
         more = len(branches) > _MOST_LISTED
-        caption = f"The {_MOST_LISTED} most congested" if more else "Lines and links"
+        caption = f"The {_MOST_LISTED} most congested" if more else many.capitalize()
         parts += [
             f"Full in at least one period{intact}: {full:,} of {count}. "
             f"The congestion rent is {cents(day.outcome.statement.totals[CONGESTION_RENT])}.",
             _idle_limits(day, branches),
             figure(day),
             Table(header, branches[:_MOST_LISTED], caption, 3),
-            _READING,
+            _READING_BORDERS if zonal else _READING,
             varying_limits(day.case),
         ]
         if more:
-            parts.append(Table(header, branches, "All lines and links", 3, folded=True))
+            parts.append(Table(header, branches, f"All {many}", 3, folded=True))
     if not day.one_price:
         if day.case.periods > 1:
             parts.append(prices.by_bus(day))
@@ -142,7 +165,7 @@ def section(day: DayView) -> Section | None:
 
 
 def varying_limits(case: Case) -> str | None:
-    if any(isinstance(branch.limit_mw, tuple) for branch in (*case.line, *case.link)):
+    if any(isinstance(branch.limit_mw, tuple) for branch in day_ahead_branches(case)):
         return "A limit that varies is shown for the period of the largest flow."
     return None
 
@@ -151,11 +174,13 @@ def _idle_limits(day: DayView, branches: list[BranchUse]) -> str | None:
     """A line or link can be at its limit without setting any prices apart."""
     price_at = day.outcome.energy_prices
     limits = _limits_mw(day)
+    ends = {each.name: (each.from_bus, each.to_bus) for each in day_ahead_branches(day.case)}
     found = []
     for use in branches:
         if use.periods_full:
             full = _full(day, use.name, limits[use.name]) & (limits[use.name] > 0)
-            level = np.subtract(price_at[use.to_bus], price_at[use.from_bus]).round(2) == 0
+            first, second = ends[use.name]
+            level = np.subtract(price_at[second], price_at[first]).round(2) == 0
             if periods := int((full & level).sum()):
                 found.append(f"{use.name} in {counted(periods, 'period')}")
     if not found:

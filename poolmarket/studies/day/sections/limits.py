@@ -19,8 +19,8 @@ _WORTH = (
 def section(day: DayView) -> Section | None:
     if not binding.is_shown(day.case):
         return None
-    title = "Limits that bind"
-    uses = binding.limit_uses(day.case, day.outcome.binding or ())
+    title = binding.title(day.case)
+    uses = binding.limit_uses(day.case, day.outcome.on_network.binding or ())
     if not uses:
         return Section(title, ["No limit of the network is reached."])
     columns = binding.headings(uses)
@@ -46,6 +46,7 @@ def section(day: DayView) -> Section | None:
     if more:
         caption = "All the limits that bind"
         if len(uses) > len(rows):
-            caption = f"The first {len(rows)}; {binding.FILE} has them all"
+            whole = "result.json" if day.outcome.redispatch else binding.FILE
+            caption = f"The first {len(rows)}; {whole} has them all"
         parts.append(Table(header, rows, caption, names, folded=True))
     return Section(title, parts)

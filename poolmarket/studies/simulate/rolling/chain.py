@@ -81,7 +81,7 @@ class Chain:
             finished.keep(key, day_files.to_saved(settled))
         else:
             self.reused += 1
-        self._finish(day.day, settled.outcome.schedule, store.file_of(self.folder, key))
+        self._finish(day.day, settled.outcome.on_network.schedule, store.file_of(self.folder, key))
 
     def keep_first(self, days: int) -> None:
         """Forget the later days. No more can be added then."""
@@ -155,5 +155,5 @@ class Chain:
 
 
 def _shortage_mw(settled: SettledWindow) -> float:
-    outcome = settled.outcome
+    outcome = settled.outcome.on_network
     return round(sum(outcome.unserved_mw) + sum(outcome.reserve_short_mw), 6)

@@ -79,6 +79,7 @@ def cut_book(book: OrderBook, periods: int) -> OrderBook:
         lines=first(book.lines),
         links=first(book.links),
         interfaces=first(book.interfaces),
+        plan=book.plan and book.plan.first_periods(periods),
     )
 
 

@@ -20,8 +20,9 @@ from poolmarket.output.saving.fingerprint import Fingerprints
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import on_gap
 from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.redispatched import Redispatched
 from poolmarket.stages.options import RunOptions
-from poolmarket.stages.stage import Stage
+from poolmarket.stages.stage import LaterStages, Stage
 from poolmarket.studies.simulate.rolling.cutting import cut_book
 
 Keys: TypeAlias = dict[str, Any]  # to change in an asset or its offer
@@ -33,7 +34,7 @@ class Clearings:
     def __init__(self) -> None:
         self._found: list[tuple[OrderBook, Stage | InfeasibleError]] = []
 
-    def of(self, book: OrderBook, options: RunOptions) -> Stage:
+    def of(self, book: OrderBook, case: Case, options: RunOptions) -> Stage:
         """A strategy may bid by the rule, and then its book is cleared again."""
         for other, found in self._found:
             if replace(other, market=other.market.replace(pricing=book.market.pricing)) == book:
@@ -42,6 +43,8 @@ class Clearings:
                 return replace(found, book=book, options=options)
         try:
             stage = Stage.clear(book, options).finished()
+            if after := stage.redispatched(case):
+                stage = replace(stage, later=LaterStages(after))
         except InfeasibleError as error:
             self._found.append((book, error))
             raise
@@ -71,7 +74,7 @@ class OneDay:
 
     def settled(self, options: RunOptions, clearings: Clearings) -> SettledWindow:
         """The day, with the status and gap of its window. Ctrl-C gives nothing."""
-        window = clearings.of(self.book, options).priced()
+        window = clearings.of(self.book, self.window, options).priced()
         whole = window.without_lost_opportunity().settle_or_fail(self.window)
         outcome = _first_periods(window, self.day.periods).settle(self.day)
         schedule = dict(outcome.schedule)
@@ -83,21 +86,38 @@ class OneDay:
             outcome,
             status=whole.status,
             gap=whole.gap,
+            redispatch=_with_gap_of(outcome.redispatch, whole.redispatch),
             price_parts={},  # twice the size of the prices, and worked out again when asked for
             schedule=schedule,
             notes=(
                 *self.notes,
                 *on_gap(self.book, whole.status, whole.gap),
                 *(window.cleared.notes if window.cleared else ()),
+                *_on_redispatch(window, whole),
                 *outcome.notes,
             ),
         )
-        gap_money = None if whole.bound is None else money(abs(whole.objective - whole.bound))
+        gap_money = None if whole.gap_money is None else money(whole.gap_money)
         return SettledWindow(outcome, gap_money)
+
+
+def _with_gap_of(day: Redispatched | None, whole: Redispatched | None) -> Redispatched | None:
+    return replace(day, gap=whole.gap) if day and whole else None
+
+
+def _on_redispatch(window: Stage, whole: Outcome) -> list[str]:
+    """The notes on its search, which was over the whole window."""
+    after = window.later and window.later.redispatch
+    if not (after and after.cleared and whole.redispatch):
+        return []
+    notes = [*on_gap(after.book, after.cleared.status, whole.redispatch.gap), *after.cleared.notes]
+    return [f"in redispatch, {note}" for note in notes]
 
 
 def _first_periods(window: Stage, periods: int) -> Stage:
     """The day that a window begins with. The solver's bound is the window's, and not the day's."""
+    if window.later and (after := window.later.redispatch):
+        window = replace(window, later=LaterStages(_first_periods(after, periods)))
     if periods == window.book.periods:
         return replace(window, cleared=None)
     schedule = window.schedule.first_periods(periods)

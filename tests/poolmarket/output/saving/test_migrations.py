@@ -13,10 +13,10 @@ def test_format_1_keeps_every_figure():
     wrapping = ("format", "versions", "files", "digest", "settings", "case_data")
     figures = {key: value for key, value in saved.items() if key not in wrapping}
     figures["payments"]["town"]["total"] = 21_100
-    figures["payments"]["town"]["contracts"] = 0
-    figures["ledger"] |= {"contracts": 0, "carbon": 0}
+    figures["payments"]["town"] |= {"contracts": 0, "redispatch": 0}
+    figures["ledger"] |= {"contracts": 0, "carbon": 0, "redispatch": 0}
     for row in figures["settlement"].values():
-        row |= {"contracts": 0, "carbon_cost": 0}
+        row |= {"contracts": 0, "carbon_cost": 0, "redispatch": 0}
     opened = pm.load_result(SAVED / "format-1").to_dict()
     assert {key: opened[key] for key in figures} == figures
 
