@@ -12,6 +12,10 @@ class Plan:
     thermal_mw: Floats  # from which the balancing limits and costs are measured
     on_least: Flags  # where a unit must be on, unless it is out
     on_most: Flags  # where it may be on
+    # The rest is for a window of real time.
+    linked: Flags | bool = False  # unit x 1: its starts and stops matter beyond this book
+    tripped: Flags | bool = False  # a forced outage begins, which overrides its ramp and stop limit
+    resumed: Flags | bool = False  # a start that one has delayed, which owes no minimum up time
 
     def first_periods(self, periods: int) -> "Plan":
         return Plan(*(values[:, :periods] for values in vars(self).values()))

@@ -4,7 +4,7 @@ from itertools import accumulate
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from poolmarket.market.base.quantities import (
     HOUR_ROUNDING,
@@ -191,6 +191,8 @@ class StorageTerms(ReserveTerms):
     called.
     """
 
+    _leakage_steps: int = PrivateAttr(default=1)
+
     @model_validator(mode="after")
     def _consistent_limits(self) -> Self:
         self._require_order("generate_min_mw", "generate_max_mw")
@@ -268,13 +270,23 @@ class StorageTerms(ReserveTerms):
 
     def stored_mwh(self, mw: Floats, hours: float) -> Floats:
         """The level at each period's end."""
-        kept = (1 - self.leakage_per_hour) ** hours
+        steps = self._leakage_steps
+        kept = (1 - self.leakage_per_hour) ** (hours * steps)
+        drawn_mwh = np.cumsum((hours * self.drawn_mw(mw)).reshape(-1, steps), axis=1)
         levels = accumulate(
-            (hours * self.drawn_mw(mw)).tolist(),
+            drawn_mwh[:, -1].tolist(),
             lambda level, drawn: kept * level - drawn,
             initial=self.initial_mwh,
         )
-        return np.array(list(levels)[1:])
+        began_mwh = np.array(list(levels)[:-1])[:, None]
+        kept_by_then = kept + (1 - kept) * np.arange(steps - 1, -1, -1) / steps
+        return np.asarray(kept_by_then * began_mwh - drawn_mwh).ravel()
+
+    def leaking_in(self, steps: int) -> Self:
+        """The same plant in real time, where a period's leakage is spread over so many intervals."""
+        copy = self.model_copy()
+        copy._leakage_steps = steps
+        return copy
 
     def water(self, mw: Floats, hours: float) -> dict[str, Floats]:
         """The levels and flows to report, as far as the plant's keys say what they are."""

@@ -135,6 +135,10 @@ class Model:
     def row_count(self) -> int:
         return self._matrix.rows.count
 
+    @property
+    def column_count(self) -> int:
+        return self._matrix.columns.count
+
     def owners(self) -> tuple[Ints, Ints]:
         """For each row, and for each column: its participant's place in the book, or MARKET."""
         return self._matrix.rows.owners(), self._matrix.columns.owners()

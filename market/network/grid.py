@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -51,6 +52,13 @@ class Grid:
         """One bus of each node."""
         bus_at = {node: bus for bus, node in self.node.items()}
         return [bus_at[node] for node in range(self.size)]
+
+    def with_limits(self, lines: Sequence[Line], links: Sequence[Link]) -> "Grid":
+        """The same branches with other limits. What has been worked out of the grid is kept."""
+        self.line_mw(np.zeros((self.size, 1)))
+        other = copy(self)
+        other.lines, other.links, other.branches = lines, links, (*lines, *links)
+        return other
 
     def nodes_of(self, participants: Sequence[Participant]) -> Ints:
         return np.array([self.node[participant.bus] for participant in participants], dtype=int)

@@ -54,6 +54,15 @@ class Phase:
         )
         return options.telling(lambda at: Progress(used + at.seconds, np.inf, -np.inf, self.task))
 
+    @contextmanager
+    def unreported(self) -> Iterator[None]:
+        """The same clock with no progress, for work that is handed to other threads."""
+        token = _current.set(replace(self, progress=None))
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
     def out_of_time(self) -> OutOfTime:
         after = "" if self.seconds is None else f" after {number(self.seconds, 1)} s"
         error = OutOfTime(

@@ -81,6 +81,7 @@ def add_output(
         "thermal.output", fleet.axes, fleet.may_run & several, [(-1, above)], equals=0
     )
     model.add_terms(rows[unit], [(1, filled)])
+    stop_limited = np.broadcast_to(fleet.stop_limited, fleet.may_run.shape)[unit]
     add_limit(
         model,
         "thermal.block",
@@ -90,7 +91,7 @@ def add_output(
         Commitment(*(index[unit] for index in commitment)),
         width,
         width - np.clip(fleet.start_mw[unit] - begin, 0, width),
-        width - np.clip(fleet.stop_mw[unit] - begin, 0, width),
+        (width - np.clip(fleet.stop_mw[unit] - begin, 0, width)) * stop_limited,
         fleet.shortest_run[unit],
     )
     output = Output(

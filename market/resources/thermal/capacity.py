@@ -67,7 +67,7 @@ def add_capacity(
         commitment,
         fleet.span_mw,
         after_start(0),
-        before_stop(0),
+        before_stop(0) * fleet.stop_limited,
         run,
     )
     # A row may hold only starts and stops that minimum up time keeps from happening together.

@@ -96,7 +96,9 @@ def _add_minimum_times(model: Model, book: OrderBook, fleet: Fleet, commitment: 
 
     up = model.add_rows("thermal.min_up", fleet.axes, cells, [(-1, commitment.on)], upper=0)
     lags = range(reach.max(initial=0))
-    model.add_terms(up, ((lag < reach, earlier(commitment.start, lag)) for lag in lags))
+    owing = np.where(fleet.resumed, ABSENT, commitment.start)
+    starts = (earlier(owing, lag) if lag else commitment.start for lag in lags)
+    model.add_terms(up, ((lag < reach, start) for lag, start in zip(lags, starts, strict=True)))
 
     down = model.add_rows("thermal.min_down", fleet.axes, cells, [(1, commitment.on)], upper=1)
     lags = range(fleet.down_periods.max(initial=0))

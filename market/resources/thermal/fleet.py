@@ -34,11 +34,20 @@ class Fleet:
     linked: Flags  # a start or a stop has a cost or a consequence
     costless: Flags  # being on costs nothing and binds nothing
     free: Flags  # nor could it hold reserve while off, so being on is no decision
+    tripped: Flags | bool = False  # see Plan
+    resumed: Flags | bool = False
 
     @property
     def undecided(self) -> Flags:
         """Where being on or off is a decision."""
         return self.may_run & ~self.must_run & ~self.free
+
+    @property
+    def stop_limited(self) -> Flags | bool:
+        """Where a stop in the next period would be within the shut-down limit."""
+        if self.tripped is False:
+            return True
+        return np.asarray(~np.roll(self.tripped & ~self.may_run, -1, axis=1))
 
     def switches(self, on: Flags) -> tuple[Flags, Flags]:
         """The starts and the stops of a commitment. A stop is in the first period off."""
@@ -80,6 +89,14 @@ def fleet_of(book: OrderBook) -> Fleet:
     linked = np.array([_links_periods(unit, hours) for unit in units], dtype=bool).reshape(-1, 1)
     holds_offline = np.reshape(book.products.starts_in_time.any(axis=0), (-1, 1))
     linked |= holds_offline & (down_hours > 0)
+    tripped: Flags | bool = False
+    resumed: Flags | bool = False
+    undisturbed = available
+    if book.plan is not None:
+        linked |= book.plan.linked
+        if np.any(book.plan.tripped | book.plan.resumed):
+            tripped, resumed = book.plan.tripped, book.plan.resumed
+            undisturbed = available & ~np.asarray(tripped | resumed)
     idles = [u.min_mw == 0 and not ever(u.no_load_cost) and u.name not in watched for u in units]
     costless = ~linked & np.array(idles, dtype=bool).reshape(-1, 1)
     may_run = available & ~held_off
@@ -99,7 +116,7 @@ def fleet_of(book: OrderBook) -> Fleet:
         initially_on=initially_on,
         up_periods=up_periods,
         down_periods=np.maximum(periods(down_hours), 1),
-        shortest_run=np.where(available.all(axis=1, keepdims=True), up_periods, 1),
+        shortest_run=np.where(undisturbed.all(axis=1, keepdims=True), up_periods, 1),
         may_run=may_run,
         must_run=must_run,
         obliged=obliged,
@@ -107,6 +124,8 @@ def fleet_of(book: OrderBook) -> Fleet:
         linked=linked,
         costless=costless,
         free=costless & ~holds_offline,
+        tripped=tripped,
+        resumed=resumed,
     )
 
 

@@ -50,7 +50,7 @@ def add_ramps(
     model.add_rows(
         "thermal.ramp_down",
         fleet.axes,
-        linked & (down < span_before),
+        linked & (down < span_before) & np.logical_not(fleet.tripped),
         [
             (1, earlier(above)),
             (-1, above),
@@ -84,6 +84,12 @@ def _add_first_ramps(
         soft=True,
     )
     terms: Terms = [(1, above), (-1, downward), (-lowest, on)]
+    tripped = np.broadcast_to(fleet.tripped, fleet.may_run.shape)[:, :1]
     model.add_rows(
-        "thermal.first_ramp_down", axes, running & (lowest > 0), terms, lower=0, soft=True
+        "thermal.first_ramp_down",
+        axes,
+        running & (lowest > 0) & ~tripped,
+        terms,
+        lower=0,
+        soft=True,
     )

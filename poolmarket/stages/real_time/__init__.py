@@ -1,0 +1,109 @@
+"""The real-time stage: the plan is played through each way that the day may turn out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from poolmarket.cases.case import Case
+from poolmarket.cases.outcomes import Weather, outcomes_of
+from poolmarket.market.base.errors import some_of
+from poolmarket.market.book.firming import without_shifts
+from poolmarket.market.book.order_book import LOAD, OrderBook
+from poolmarket.market.book.series import refined_schedule
+from poolmarket.market.model.solvers import find_solver
+from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.money.costs import offer_cost, reserve_offer_costs
+from poolmarket.market.real_time.model import short_price, spill_price
+from poolmarket.market.real_time.rolling import Orders, Ran, Rolling
+from poolmarket.market.resources.load import LoadResource
+from poolmarket.market.resources.thermal.balancing import balancing_costs
+from poolmarket.market.resources.thermal.fleet import fleet_of
+from poolmarket.market.validator.real_time import violations, with_spill_as_load
+from poolmarket.settlement.played import Played
+from poolmarket.stages.options import RunOptions
+from poolmarket.stages.real_time.side_by_side import side_by_side
+from poolmarket.stages.real_time.turning_out import Turnout
+
+if TYPE_CHECKING:
+    from poolmarket.stages.stage import Stage
+
+
+def play(
+    case: Case, plan: Stage, options: RunOptions, day_ahead: Stage | None = None
+) -> tuple[Played, ...]:
+    """Each outcome of the case, in order. If the plan is a redispatch, give `day_ahead` too."""
+    rules = case.real_time
+    assert rules is not None
+    outcomes = outcomes_of(case)
+    turnout = Turnout(case, plan.book, plan.schedule)
+    planned = refined_schedule(without_shifts(plan.book, plan.schedule), turnout.steps)
+    orders = Orders(rules, turnout.steps, planned, fleet_of(plan.book).costless[:, 0])
+    earlier_cost = _earlier_cost(plan, day_ahead or plan)
+    solver = find_solver(options.solver)
+    limits = options.for_solver(plan.book.market)
+    # Windows are too small for a solver to use threads, and Pyomo's back ends cannot share them.
+    threads = limits.threads if isinstance(solver, Highs) else 1
+    each_solve = replace(limits, threads=1, time_limit=None, progress=None)
+
+    def played(weather: Weather, after_interval: Callable[[], None]) -> Played:
+        ran = Rolling(turnout.outlook(weather), orders, solver, each_solve).play(after_interval)
+        book, schedule = with_spill_as_load(ran.book, ran.schedule, ran.spilled_mw - ran.short_mw)
+        faults = violations(
+            turnout.offered, book, planned, schedule, ran.gave_way_mw, rules.notice_minutes
+        )
+        last_resorts = spill_price(book) * ran.spilled_mw + short_price(book) * ran.short_mw
+        return Played(
+            probability=weather.probability,
+            case=turnout.case(ran.book),
+            book=ran.book,
+            schedule=ran.schedule,
+            planned=planned,
+            prices=ran.prices,
+            spilled_mw=ran.spilled_mw,
+            short_mw=ran.short_mw,
+            offer_cost=earlier_cost
+            + offer_cost(book, schedule)
+            + book.hours * float(last_resorts.sum()),
+            violations=tuple(faults),
+            notes=(*_standing_notes(case, plan.book, turnout.offered), *_notes(ran)),
+        )
+
+    return tuple(side_by_side(played, outcomes, turnout.offered.periods, limits, threads))
+
+
+def _earlier_cost(plan: Stage, day_ahead: Stage) -> float:
+    """What stays counted: the loads' awards, the plan's balancing, and the released reserve."""
+    book, schedule = plan.book, plan.schedule
+    loads = LoadResource().offered_cost(day_ahead.book, day_ahead.schedule.kinds[LOAD]).sum()
+    products = book.products
+    released = np.array([not product.real_time for product in products.records])
+    short_mw = products.short_by_step_mw(schedule.reserve_short_mw(book))
+    shortage = book.hours * (products.step_price[:, :, None] * short_mw)[released].sum()
+    reserve = reserve_offer_costs(book, schedule)[released].sum() + shortage
+    return float(loads + balancing_costs(book, schedule.thermal_mw).sum() + reserve)
+
+
+def _standing_notes(case: Case, plan: OrderBook, offered: OrderBook) -> Iterator[str]:
+    assert case.real_time
+    movable = [plant.name for plant in offered.storage if plant.fixed_mw is None]
+    if offered.storage and not case.real_time.lookahead_hours:
+        names = some_of(movable or [plant.name for plant in offered.storage])
+        yield (
+            f"real time has no look-ahead, so storage follows the plan and cannot cover any error "
+            f"({names}); set real_time.lookahead_hours"
+        )
+    if plan.extension:
+        yield "the rows of extend do not hold in real time"
+
+
+def _notes(ran: Ran) -> Iterator[str]:
+    if ran.gave_way_mw.any():
+        units = zip(ran.book.thermal, ran.gave_way_mw, strict=True)
+        names = some_of(unit.name for unit, mw in units if mw.any())
+        yield f"in real time, balancing limits give way to the other limits of {names}"
+    if ran.prices.notes:
+        yield "some real-time prices are cut off at price_floor or price_cap"
