@@ -283,7 +283,7 @@ class StorageTerms(ReserveTerms):
         return np.asarray(kept_by_then * began_mwh - drawn_mwh).ravel()
 
     def leaking_in(self, steps: int) -> Self:
-        """The same plant in real time, where a period's leakage is spread over so many intervals."""
+        """The same plant, with each period's leakage spread evenly over so many intervals."""
         copy = self.model_copy()
         copy._leakage_steps = steps
         return copy

@@ -59,7 +59,7 @@ class Windows:
         self._free = free[:, None]
         self._steps = steps
         self.products = [p for p, product in enumerate(book.products.records) if product.real_time]
-        holds_offline = book.products.starts_in_time[self.products].any(axis=0)
+        holds_offline = np.any(book.products.starts_in_time[self.products], axis=0)
         units = zip(book.thermal, quick, holds_offline, strict=True)
         self._units = [_Cutter(_for_windows(*unit), ("max_mw",)) for unit in units]
         self._renewables = [_Cutter(plant, ("mw", "min_mw")) for plant in book.renewables]
@@ -95,7 +95,7 @@ class Windows:
             tripped=course.tripped[:, window],
             resumed=course.resumed[:, window],
         )
-        keys = self._keys | {
+        keys: dict[str, Any] = self._keys | {
             "periods": window.stop - window.start,
             "offers": offers,
             "reserves": reserves or {SPINNING: Reserve(mw=0)},

@@ -5,6 +5,7 @@ from typing import Self
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
+from poolmarket.cases.outcomes import outcomes_of
 from poolmarket.cases.zonal import is_redispatched
 from poolmarket.heuristics.trial import Trial, run_trial
 from poolmarket.market.base.errors import PoolmarketError
@@ -28,8 +29,13 @@ from poolmarket.stages.options import RunOptions
 LOST_OPPORTUNITY = "lost opportunity"  # the name of its phase
 
 
-def book_for(case: Case, options: RunOptions) -> OrderBook:
-    """The case's offers and a user's own rows, provided that these options can clear them."""
+def book_for(case: Case, options: RunOptions, *, drawn: bool = False) -> OrderBook:
+    """The case's offers and a user's own rows, provided that these options can clear them.
+
+    `drawn` says that real time will play one drawn outcome, and not every one.
+    """
+    if case.real_time and not drawn:
+        outcomes_of(case)  # too many are refused before any solve
     if heuristic := options.heuristic():
         heuristic.require_case(case)
     book = order_book(case)
@@ -115,7 +121,13 @@ class Stage:
         """Run the stages that the case has after this one, unless that is done."""
         if self.later is not None:
             return self
-        return replace(self, later=LaterStages(self.redispatched(case)))
+        redispatch = self.redispatched(case)
+        if case.real_time is None:
+            return replace(self, later=LaterStages(redispatch))
+        from poolmarket.stages.real_time import play
+
+        played = play(case, redispatch or self, self.options, day_ahead=self)
+        return replace(self, later=LaterStages(redispatch, played))
 
     def redispatched(self, case: Case) -> "Stage | None":
         """The redispatch that follows this schedule, priced; None if the case has none."""

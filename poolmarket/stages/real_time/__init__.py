@@ -10,13 +10,14 @@ import numpy as np
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.outcomes import Weather, outcomes_of
-from poolmarket.market.base.errors import some_of
+from poolmarket.market.base.errors import number, periods_text, some_of
+from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.firming import without_shifts
 from poolmarket.market.book.order_book import LOAD, OrderBook
 from poolmarket.market.book.series import refined_schedule
 from poolmarket.market.model.solvers import find_solver
 from poolmarket.market.model.solvers.highs import Highs
-from poolmarket.market.money.costs import offer_cost, reserve_offer_costs
+from poolmarket.market.money.costs import offer_cost, overload_cost, reserve_offer_costs
 from poolmarket.market.real_time.model import short_price, spill_price
 from poolmarket.market.real_time.rolling import Orders, Ran, Rolling
 from poolmarket.market.resources.load import LoadResource
@@ -56,6 +57,7 @@ def play(
             turnout.offered, book, planned, schedule, ran.gave_way_mw, rules.notice_minutes
         )
         last_resorts = spill_price(book) * ran.spilled_mw + short_price(book) * ran.short_mw
+        notes = _notes(ran, overload_cost(book, schedule))
         return Played(
             probability=weather.probability,
             case=turnout.case(ran.book),
@@ -69,7 +71,7 @@ def play(
             + offer_cost(book, schedule)
             + book.hours * float(last_resorts.sum()),
             violations=tuple(faults),
-            notes=(*_standing_notes(case, plan.book, turnout.offered), *_notes(ran)),
+            notes=(*_standing_notes(case, plan.book, turnout.offered), *notes),
         )
 
     return tuple(side_by_side(played, outcomes, turnout.offered.periods, limits, threads))
@@ -100,10 +102,28 @@ def _standing_notes(case: Case, plan: OrderBook, offered: OrderBook) -> Iterator
         yield "the rows of extend do not hold in real time"
 
 
-def _notes(ran: Ran) -> Iterator[str]:
+def _notes(ran: Ran, overloads: float) -> Iterator[str]:
+    book = ran.book
+    for mw, what in [
+        (ran.schedule.unserved_mw(book), "of load is shed"),
+        (ran.short_mw.sum(axis=0), "is missing beyond any load, at twice price_cap"),
+        (ran.spilled_mw.sum(axis=0), "of surplus is spilled"),
+    ]:
+        if mw.any():
+            yield f"in real time, {number(book.hours * mw.sum())} MWh {what}, in {_when(mw)}"
+    for product, mw in enumerate(ran.schedule.reserve_short_mw(book)):
+        if mw.any():
+            what = f"{book.reserve_text(product)} is up to {number(mw.max())} MW short"
+            yield f"in real time, {what}, in {_when(mw)}"
+    if overloads > 0:
+        yield f"in real time, soft limits are passed; overloads add {overloads:,.2f} to its cost"
     if ran.gave_way_mw.any():
         units = zip(ran.book.thermal, ran.gave_way_mw, strict=True)
         names = some_of(unit.name for unit, mw in units if mw.any())
         yield f"in real time, balancing limits give way to the other limits of {names}"
     if ran.prices.notes:
         yield "some real-time prices are cut off at price_floor or price_cap"
+
+
+def _when(mw: Floats) -> str:
+    return periods_text(mw).replace("period", "interval")

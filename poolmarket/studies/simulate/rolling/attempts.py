@@ -92,7 +92,7 @@ class Attempts:
             day = as_it_turned_out(alone, self.seed, window.day)
         case = with_assets(held_down(case, ceilings), as_known_when_bidding)
         book = replace(
-            book_for(case, self.options),
+            book_for(case, self.options, drawn=True),
             midnights=window.midnights,
             rolling=True,
             periods_before=window.start,
