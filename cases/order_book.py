@@ -1,5 +1,6 @@
 """From a case to what the operator sees."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,7 +22,7 @@ from poolmarket.cases.outages import outage_notes, with_outages
 from poolmarket.cases.plain import holds_pandas, pandas_in, to_plain
 from poolmarket.cases.references import Resolver
 from poolmarket.cases.tables.frames import Frame
-from poolmarket.cases.zonal import day_ahead_network, zonal_notes
+from poolmarket.cases.zonal import day_ahead_network, full_network, is_redispatched, zonal_notes
 from poolmarket.market.base.errors import counted, log_notes, naming, some_of
 from poolmarket.market.base.quantities import per_period
 from poolmarket.market.base.record import Record
@@ -104,7 +105,8 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
     notes += suspect_buses(
         book.participants, sorted((*case.line, *case.link), key=lambda b: b.name)
     )
-    if left_out := book.ratings.left_out:
+    whole = replace(book, **full_network(case)) if is_redispatched(case) else book
+    if left_out := whole.ratings.left_out:
         notes.append(
             f"security.outages leaves out {counted(len(left_out), 'line')} whose loss would split "
             f"the network: {some_of(left_out)}"

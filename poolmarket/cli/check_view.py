@@ -1,12 +1,14 @@
 """What `check` understood of a case."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from poolmarket.cases.case import KINDS, Case
 from poolmarket.cases.model_size import too_large
 from poolmarket.cases.order_book import input_notes, order_book
 from poolmarket.cases.plain import to_plain
+from poolmarket.cases.zonal import full_network
 from poolmarket.market.base.errors import counted, log_notes, naming
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import OrderBook
@@ -41,13 +43,7 @@ def understand(case: Case) -> dict[str, Any]:
             kind: {"count": len(assets), "peak_mw": sum(size_mw[asset.name] for asset in assets)}
             for kind, assets in members.items()
         },
-        "network": {
-            "buses": len(book.grid.buses),
-            "lines": len(book.lines),
-            "links": len(book.links),
-            "islands": int(book.grid.island.max()) + 1,
-            **_security(book),
-        },
+        "network": _network(case, book),
         "demand_mw": book.load_mw.sum(axis=0).tolist(),
         "reserve_mw": book.products.least_held_mw(book.products.upward).tolist(),
         **_products(book),
@@ -73,6 +69,23 @@ def _products(book: OrderBook) -> dict[str, Any]:
         for p, product in enumerate(products.records)
     }
     return {"reserves": listed}
+
+
+def _network(case: Case, book: OrderBook) -> dict[str, int]:
+    """The full network, and what a zonal market makes of it."""
+    zonal = {}
+    if case.market.network == "zonal":
+        zonal = {"zones": book.grid.size, "borders": len(book.links)}
+    if case.market.network != "nodal":
+        book = replace(book, **full_network(case))
+    return {
+        "buses": len(book.grid.buses),
+        "lines": len(book.lines),
+        "links": len(book.links),
+        "islands": int(book.grid.island.max()) + 1,
+        **_security(book),
+        **zonal,
+    }
 
 
 def _security(book: OrderBook) -> dict[str, int]:
@@ -104,7 +117,9 @@ def show(data: dict[str, Any]) -> None:
     hours = market["period_minutes"] / 60
     length = day_length(data["periods"], market["period_minutes"])
     layout.say(f"{data['case']} is valid: {length}", "bold")
-    rules = ("objective", "pricing", "make_whole", "shortage", "gap")
+    rules: tuple[str, ...] = ("objective", "pricing", "make_whole", "shortage", "gap")
+    if market["network"] != "nodal":
+        rules += ("network",)
     layout.say("; ".join(f"{key} {market[key]}" for key in rules))
     demand_mwh = megawatts(sum(data["demand_mw"]) * hours)
     layout.say(f"demand {_span(data['demand_mw'], megawatts)} MW, {demand_mwh} MWh in all")
@@ -115,7 +130,7 @@ def show(data: dict[str, Any]) -> None:
             f"reserve {name}: {_span(own['requirement_mw'], megawatts)} MW {own['direction']}, "
             f"from {counted(own['providers'], 'provider')}"
         )
-    if data["network"]["lines"] or data["network"]["links"]:
+    if any(data["network"].get(part) for part in ("lines", "links", "borders")):
         counts = data["network"].items()
         layout.say("; ".join(f"{part.replace('_', ' ')} {count:,}" for part, count in counts))
     rows = [

@@ -174,7 +174,7 @@ class Outcome:
     @property
     def final_offer_cost(self) -> float:
         """Of what finally ran."""
-        return self.real_time.offer_cost if self.real_time else self.offer_cost
+        return self.real_time.offer_cost if self.real_time else self.on_network.offer_cost
 
     def unserved_mwh(self, hours: float) -> float:
         """The load that is finally shed. `hours` is the length of a period."""

@@ -54,7 +54,7 @@ def redispatch(
     try:
         cleared = clear(again, solver, search)
     except InfeasibleError as error:
-        raise InfeasibleError(f"redispatch has {str(error).rstrip('.')}{_remedies(case)}") from None
+        raise InfeasibleError(f"redispatch has {error}{_remedies(case)}") from None
     except TimeLimitError as error:
         error.args = (f"in redispatch, {error}",)
         raise
@@ -71,8 +71,7 @@ def _remedies(case: Case) -> str:
     limits = (mw for unit in case.thermal for mw in (unit.balancing_up_mw, unit.balancing_down_mw))
     if any(mw is not None for mw in limits):
         found.append("raise balancing_up_mw or balancing_down_mw")
-    if any(load.price is not None or load.shift for load in case.load) and (
-        case.market.shortage == "error"
-    ):
-        found.append('set market.shortage to "price", since loads are now firm at their awards')
-    return f". It may help to {', or '.join(found)}" if found else ""
+    text = f"\nTo give redispatch more room, {', or '.join(found)}." if found else ""
+    if any(load.price is not None or load.shift for load in case.load):
+        text += "\nIn redispatch, priced and shiftable loads are firm at their day-ahead awards."
+    return text

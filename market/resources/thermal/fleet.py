@@ -28,6 +28,7 @@ class Fleet:
     down_periods: Ints
     shortest_run: Ints  # up_periods, unless an outage can cut a run short
     may_run: Flags
+    startable: Flags  # may run but for a plan that keeps it off, so it may hold reserve while off
     must_run: Flags
     obliged: Flags  # by must_run, or by minimum up time from before the day
     too_high: Flags  # above its shut-down limit before the day, so it cannot stop in period 1
@@ -118,6 +119,7 @@ def fleet_of(book: OrderBook) -> Fleet:
         down_periods=np.maximum(periods(down_hours), 1),
         shortest_run=np.where(undisturbed.all(axis=1, keepdims=True), up_periods, 1),
         may_run=may_run,
+        startable=available & ~held_off,
         must_run=must_run,
         obliged=obliged,
         too_high=too_high,

@@ -83,7 +83,7 @@ def add_offline(
         return np.full((len(able), *fleet.may_run.shape), ABSENT)
     busy = []
     if given_on is None:
-        cells = fleet.may_run & ~fleet.must_run
+        cells = fleet.startable & ~fleet.must_run
         rest = _rest_periods(book)
         busy = [(np.ones(rest.shape, dtype=bool), commitment.on)]
         busy += [(lag < rest, earlier(commitment.stop, lag)) for lag in range(rest.max())]

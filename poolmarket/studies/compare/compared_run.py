@@ -110,14 +110,14 @@ class ComparedRun:
 
     @cached_property
     def has_later_stages(self) -> bool:
-        """Whether anything ran after the day-ahead market."""
+        """Whether anything ran after the plan, whose cost is `offer_cost`."""
         return next(iter(self.outcomes())).has_later_stages
 
     @cached_property
     def final_offer_cost(self) -> float:
         """Of what finally ran."""
         if not self.has_later_stages:
-            return self.totals.offer_cost
+            return self.offer_cost
         return money(fsum(day.final_offer_cost for day in self.outcomes()))
 
     @cached_property

@@ -92,7 +92,7 @@ def _firmness(runs: SideBySide) -> Table:
     ]
     cost = "offer cost"
     if runs.has_later_stages:
-        cost = "day-ahead offer cost"
+        cost = f"{runs.plan_name} offer cost"
         final = {label: run.final_offer_cost for label, run in runs.runs.items()}
         changes = (final[label] - final[other] for label, other in runs.against.items())
         rows.append(["offer cost of what finally ran", *map(signed, changes)])

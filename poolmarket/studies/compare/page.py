@@ -115,11 +115,13 @@ def _costs(runs: SideBySide) -> Table:
 def _facts(run: ComparedRun) -> dict[str, Cell]:
     if run.day:
         return facts(run.day)
+    after = {"offer cost after redispatch": run.offer_cost} if run.redispatch else {}
     return {
         "status": run.totals.status,
         "largest gap": percent(run.gap),
-        "offer cost": run.offer_cost,
+        "offer cost": run.totals.offer_cost,
         "true cost": run.statement.true_cost,
+        **after,
     }
 
 

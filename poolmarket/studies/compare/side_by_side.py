@@ -81,6 +81,15 @@ class SideBySide:
         return any(run.has_later_stages for run in self.runs.values())
 
     @property
+    def has_redispatch(self) -> bool:
+        return any(run.redispatch for run in self.runs.values())
+
+    @property
+    def plan_name(self) -> str:
+        """What to call the cost on which an effect's firmness rests, where real time follows."""
+        return "planned" if self.has_redispatch else "day-ahead"
+
+    @property
     def with_alternatives(self) -> bool:
         return bool(self.days) and all(run.alternatives for run in self.outcomes.values())
 

@@ -90,10 +90,11 @@ def _by_name(
 def _costs(runs: SideBySide) -> None:
     each = list(runs.runs.values())
     outcomes = list(runs.outcomes.values())
+    cost = "offer cost after redispatch" if runs.has_redispatch else "offer cost"
     rows = {
         "status": [run.totals.status for run in each],
         "gap" if outcomes else "largest gap": [percent(run.gap) for run in each],
-        "offer cost": [cents(run.offer_cost) for run in each],
+        cost: [cents(run.offer_cost) for run in each],
         "true cost": [cents(run.statement.true_cost) for run in each],
         "mean energy price": [cents(run.statement.mean_price) for run in each],
     }
@@ -192,7 +193,7 @@ def _gains(runs: SideBySide) -> None:
     for row in answer.quantity_rows(runs):
         rows.append([row.heading, *map(signed_cents, row.changes.values())])
     if runs.with_alternatives or not runs.all_firm:  # or the last line says so
-        cost = "day-ahead cost" if runs.has_later_stages else "cost change"
+        cost = f"{runs.plan_name} cost" if runs.has_later_stages else "cost change"
         rows.append([f"{cost} firm?", *map(answer.firm_text, runs.effects.values())])
     layout.either_way(answer.title(runs), ["", *runs.against], rows)
     if exception := answer.title_exception(runs):

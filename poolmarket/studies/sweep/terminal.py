@@ -25,6 +25,9 @@ def show(sweep: Sweep) -> None:
 
 def _runs(table: SweepTable) -> None:
     headings = dict(_HEADINGS)
+    if "redispatch_offer_cost" in table.figure_columns:
+        headings["offer_cost"] = "day-ahead cost"
+        headings |= {"redispatch_offer_cost": "after redispatch", "redispatch": "paid for it"}
     if "real_time_offer_cost" in table.figure_columns:
         headings["real_time_offer_cost"] = "offer cost after real time"
     rows = [
