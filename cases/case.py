@@ -180,6 +180,8 @@ class Case(Record):
     def _consistent(self) -> Self:
         if not self.load:
             raise ValueError("load is missing; add a [[load]] with its name and mw")
+        if self.market.clearing == "stochastic" and self.real_time is None:
+            self._complete_with(real_time=RealTime())
         self._require_usable_names()
         self._require_one_length()
         self._fit_timestamps()

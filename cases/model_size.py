@@ -39,6 +39,10 @@ def _variables_a_period(case: Case) -> dict[str, int]:
     }
 
 
+def variables_of(case: Case) -> int:
+    return sum(_variables_a_period(case).values()) * case.periods
+
+
 def too_large(case: Case) -> str | None:
     """Why the case cannot be solved as one model, if it cannot."""
     parts = _variables_a_period(case)

@@ -86,7 +86,9 @@ class Resolver:
     def resolve(self, data: dict[str, Any], schema: Any) -> dict[str, Any]:
         """Read the tables and the series, and give a case the timestamps of its series."""
         self._market = {} if data.get("market") is None else to_plain(data["market"])
-        self._real_time = data.get("real_time") is not None
+        self._real_time = data.get("real_time") is not None or (
+            isinstance(self._market, dict) and self._market.get("clearing") == "stochastic"
+        )
         loads_first = {key: data[key] for key in sorted(data, key=lambda key: key != "load")}
         data = data | self.expand(loads_first, schema)
         if self._timed and ("timestamps" in schema.model_fields or "timestamps" in data):

@@ -92,6 +92,11 @@ class Market(Record):
     lines and links that cross it.
     """
 
+    clearing: Literal["deterministic", "stochastic"] = "deterministic"
+    """`"stochastic"` chooses the day-ahead schedule with the least expected cost in real time, over
+    the renewables' scenarios. It needs a nodal market, and implies `[real_time]`.
+    """
+
     make_whole: Literal["day", "none"] = "day"
     """Whether a producer whose income over the day falls short of its offered cost is paid the
     difference (uplift).
@@ -120,6 +125,12 @@ class Market(Record):
                 f"price_floor {self.price_floor:g} is above price_cap {self.price_cap:g}; "
                 "lower the floor or raise the cap"
             )
+        for key, needed in [("network", "nodal"), ("objective", "cost")]:
+            if self.clearing == "stochastic" and getattr(self, key) != needed:
+                raise ValueError(
+                    f'clearing "stochastic" does not work with {key} "{getattr(self, key)}"; set '
+                    f'{key} to "{needed}", or clearing to "deterministic"'
+                )
         return self
 
     @property

@@ -28,6 +28,17 @@ class HullProof:
 
 
 @dataclass(frozen=True)
+class StochasticCosts:
+    """Expected offer costs over the scenarios, with real time knowing its whole day."""
+
+    expected_cost: float  # of this schedule
+    bound: float | None
+    gap: float | None
+    deterministic_cost: float  # of the ordinary schedule
+    perfect_cost: float | None  # of the day-ahead market, if it knew the outcome
+
+
+@dataclass(frozen=True)
 class Span(Generic[End]):
     min: End
     max: End
@@ -150,6 +161,7 @@ class Outcome:
     alternatives: Ranges | None = None
     heuristic: HeuristicSearch | None = None
     redispatch: Redispatched | None = None
+    stochastic: StochasticCosts | None = None
     binding: tuple[Binding, ...] | None = None  # None in a result that was saved without them
     # By [[reserve]] product: its requirement_mw, awarded_mw and short_mw.
     reserves: Mapping[str, ByPeriod] = field(default_factory=dict)
@@ -240,6 +252,8 @@ class Outcome:
             data["real_time"] = self.real_time.to_json()
         if self.alternatives:
             data["alternatives"] = self.alternatives.to_json()
+        if self.stochastic:
+            data["stochastic"] = asdict(self.stochastic)
         if self.redispatch:
             data["redispatch"] = self.redispatch.to_json()
         if self.heuristic:
@@ -279,6 +293,7 @@ class Outcome:
             price_setters=_setters(data.get("price_setters")),
             violations=tuple(Violation(**keys) for keys in data["violations"]),
             notes=tuple(data["notes"]),
+            stochastic=StochasticCosts(**data["stochastic"]) if "stochastic" in data else None,
             redispatch=Redispatched.from_json(data["redispatch"]) if "redispatch" in data else None,
             convex_hull=HullProof(**hull) if hull else None,
             alternatives=Ranges.from_json(ranges) if ranges else None,

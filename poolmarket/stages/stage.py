@@ -1,14 +1,14 @@
 """One stage of a market day: a book is cleared, priced and settled."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import order_book
 from poolmarket.cases.outcomes import outcomes_of
 from poolmarket.cases.zonal import is_redispatched
 from poolmarket.heuristics.trial import Trial, run_trial
-from poolmarket.market.base.errors import PoolmarketError
+from poolmarket.market.base.errors import CaseError, PoolmarketError
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing import clear, require_clearable
@@ -26,6 +26,9 @@ from poolmarket.settlement.redispatch_outcome import with_redispatch
 from poolmarket.settlement.settling import outcome_of
 from poolmarket.stages.options import RunOptions
 
+if TYPE_CHECKING:
+    from poolmarket.stages.stochastic import Stochastic
+
 LOST_OPPORTUNITY = "lost opportunity"  # the name of its phase
 
 
@@ -38,6 +41,10 @@ def book_for(case: Case, options: RunOptions, *, drawn: bool = False) -> OrderBo
         outcomes_of(case)  # too many are refused before any solve
     if heuristic := options.heuristic():
         heuristic.require_case(case)
+    if case.market.clearing == "stochastic":
+        from poolmarket.stages.stochastic import require_able
+
+        require_able(case, options)
     book = order_book(case)
     if options.extend is not None:
         from poolmarket.market.formulation.pyomo_extension import read_extension
@@ -69,6 +76,7 @@ class Stage:
     prices: Prices | None = None  # the rule's, once they are worked out
     looked_ahead: bool = False  # the schedule is the beginning of a longer one
     later: LaterStages | None = None  # once they have been run
+    stochastic: "Stochastic | None" = None
 
     @classmethod
     def clear(
@@ -77,9 +85,21 @@ class Stage:
         options: RunOptions,
         *,
         name: str = DAY_AHEAD,
+        case: Case | None = None,
     ) -> Self:
+        """Stochastic clearing needs the `case` that made the book, for its scenarios."""
         solver = find_solver(options.solver)
         search = options.for_solver(book.market)
+        if book.market.clearing == "stochastic":
+            from poolmarket.stages.stochastic import clear_stochastically
+
+            if case is None:
+                raise CaseError(
+                    'this study cannot honour market.clearing "stochastic"; set it to '
+                    '"deterministic", or use run, compare or sweep'
+                )
+            cleared, stochastic = clear_stochastically(case, book, solver, search)
+            return cls(book, cleared.schedule, options, name, cleared, stochastic=stochastic)
         trial = alternatives = None
         if heuristic := options.heuristic():
             trial = run_trial(book, heuristic, solver, search)
@@ -149,7 +169,10 @@ class Stage:
         lost_opportunity = self.options.lost_opportunity and not day.prices.interrupted
         limits = self.options.for_solver(self.book.market)
         with phase(LOST_OPPORTUNITY if lost_opportunity else "settlement", limits):
-            outcome = outcome_of(day, self.cleared, lost_opportunity, stage._last_stages(day))
+            claim = None if self.stochastic else self.cleared
+            outcome = outcome_of(day, claim, lost_opportunity, stage._last_stages(day))
+            if self.stochastic:
+                outcome = self.stochastic.added_to(outcome, day.prices.interrupted)
             if stage.later and (after := stage.later.redispatch):
                 outcome = with_redispatch(outcome, after._priced_day(case, day), after.cleared)
         if self.alternatives:

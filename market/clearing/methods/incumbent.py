@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -31,6 +31,22 @@ class Stop(Exception):
         self.status = status
 
 
+class Limited(Protocol):
+    """One network, or several, whose limits join the problem as they are found to matter."""
+
+    @property
+    def has_limits(self) -> bool: ...
+
+    @property
+    def size(self) -> int: ...
+
+    def is_broken_by(self, x: Floats) -> bool: ...
+
+    def watch_overloads(self, x: Floats, nearly: float = 1.0) -> bool: ...
+
+    def watch_nearest(self, x: Floats, nearly: float) -> bool: ...
+
+
 class Incumbent:
     """`x` keeps every limit of the network, while `problem` has only those found to matter.
 
@@ -41,6 +57,7 @@ class Incumbent:
         self, day: DayModel, problem: Problem, solver: Solver, options: Options, bound: float
     ) -> None:
         self.day = day
+        self.network: Limited = day.network
         self.problem = problem
         self.solver = solver
         self.options = options
@@ -70,7 +87,7 @@ class Incumbent:
         """Solve in the time that is left. Only a `whole` problem's bound holds for the day."""
         self.check_in()
         used = time.monotonic() - self._began
-        network = self.day.network
+        network = self.network
         best, seen = self.value, np.inf
 
         def in_context(at: Progress) -> Progress:
@@ -107,7 +124,7 @@ class Incumbent:
 
     def _within_limits(self, x: Floats) -> Floats | None:
         """The same commitment dispatched within the network's limits; None if it cannot be."""
-        if not self.day.network.has_limits:
+        if not self.network.has_limits:
             return x
         with phase("dispatch", self.options):
             lp = Resolving()
@@ -119,18 +136,21 @@ class Incumbent:
 
     def add_broken_limits(self, x: Floats, nearly: float = 1.0) -> bool:
         """Add the worst limits of the network that x breaks, and say whether there were any."""
-        if not self.day.network.watch_overloads(x, nearly):
+        if not self.network.watch_overloads(x, nearly):
             return False
-        self._take_up_limits()
+        self.take_up_limits()
         return True
 
     def add_near_limits(self, x: Floats) -> None:
         """Before a second search of the whole day, add the limits that might force a third."""
-        if self.day.network.watch_nearest(x, _NEARLY_FULL):
-            self._take_up_limits()
+        if self.network.watch_nearest(x, _NEARLY_FULL):
+            self.take_up_limits()
 
-    def _take_up_limits(self) -> None:
-        self.problem = self.day.model.problem()
+    def current_problem(self) -> Problem:
+        return self.day.model.problem()
+
+    def take_up_limits(self) -> None:
+        self.problem = self.current_problem()
         self._owners = None
         if self.x is not None:
             self.x = padded(self.x, self.problem.cost.size)
@@ -139,7 +159,7 @@ class Incumbent:
         """For steps that run outside the solver: report progress, and mind the time limit."""
         seconds = time.monotonic() - self._began
         if self.options.progress:
-            limits = self.day.network.size
+            limits = self.network.size
             self.options.progress(Progress(seconds, self.value, self.bound, limits=limits))
         if self.options.time_limit is not None and seconds > self.options.time_limit:
             raise Stop("time-limit")

@@ -61,7 +61,7 @@ def run_under_rules(
             require_clearable(replace(book, market=other.market))
         if options.write_model is not None:
             write_model_file(book, options.write_model, cases[0].source.files)
-        stage = Stage.clear(book, options)
+        stage = Stage.clear(book, options, case=cases[0])
         notes = input_notes(cases[0], book)
         for settled_case, outcome in _under_each(stage, cases):
             outcome = replace(outcome, notes=(*notes, *outcome.notes))

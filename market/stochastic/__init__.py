@@ -1,0 +1,1 @@
+"""Stochastic clearing: the day-ahead schedule with the least expected cost in real time."""
