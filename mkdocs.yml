@@ -39,6 +39,7 @@ nav:
       - guides/reserves.md
       - guides/network.md
       - guides/security.md
+      - guides/zonal.md
       - guides/weather.md
       - guides/strategies.md
       - guides/sweep.md

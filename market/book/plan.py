@@ -1,6 +1,6 @@
 """The stage before, as the book of a later stage needs it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from poolmarket.market.base.quantities import Flags, Floats
 
@@ -18,4 +18,7 @@ class Plan:
     resumed: Flags | bool = False  # a start that one has delayed, which owes no minimum up time
 
     def first_periods(self, periods: int) -> "Plan":
-        return Plan(*(values[:, :periods] for values in vars(self).values()))
+        cut = {
+            key: own[:, :periods] for key, own in vars(self).items() if not isinstance(own, bool)
+        }
+        return replace(self, **cut)

@@ -17,6 +17,7 @@ def test_the_json_keys_are_those_listed():
     everything |= pm.run("three-unit", method="ga", generations=1).to_dict()
     listed = pm.load("three-unit").replace(reserve=[{"name": "fast", "mw": 0}])
     everything |= pm.run(listed).to_dict()
+    everything |= pm.run(pm.load("three-bus").set("market.network", "single")).to_dict()
     of_a_run = section("docs/reference/commands.md", "JSON").split("`compare` adds")[0]
     assert first_column(of_a_run) == everything.keys()
 
@@ -29,6 +30,8 @@ def test_the_formulation_lists_exactly_the_rows():
     built |= {"reserve.offline", "reserve.offline_limit", "thermal.floor", "renewable.floor"}
     built |= {"storage.footroom", "storage.room"}
     built |= {"storage.reserve_limit", "renewable.reserve_limit"}
+    built |= {"thermal.balancing", "moves.cost", "moves.thermal", "moves.renewable"}
+    built |= {"moves.storage"}
     for seed in range(60):
         day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
         aim_at_benefit(day)

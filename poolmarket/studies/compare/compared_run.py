@@ -133,14 +133,17 @@ class ComparedRun:
         return moves_of(self.case, self.outcomes(), self.statement)
 
     @property
-    def follows_day_ahead(self) -> bool:
-        """Whether the least cost of its redispatch depends on the day-ahead schedule."""
+    def ties_to_day_ahead(self) -> list[str]:
+        """In words, what makes the least cost of redispatch depend on the day-ahead schedule."""
         case = self.case
-        return (
-            case.redispatch.commitment != "free"
-            or any(unit.has_balancing_terms for unit in case.thermal)
-            or any(load.price is not None or load.shift for load in case.load)
-        )
+        ties = []
+        if case.redispatch.commitment != "free":
+            ties.append("the day-ahead commitment")
+        if any(unit.has_balancing_terms for unit in case.thermal):
+            ties.append("balancing costs and limits")
+        if any(load.price is not None or load.shift for load in case.load):
+            ties.append("the awards of priced or shiftable loads")
+        return ties
 
     @property
     def offer_cost(self) -> float:
@@ -151,7 +154,7 @@ class ComparedRun:
     def cost_bound(self) -> float | None:
         """No schedule has a lower offer cost. Days cleared in turn prove nothing of the whole."""
         if self.day and (redispatch := self.day.outcome.redispatch):
-            unproven = self.follows_day_ahead and self.day.outcome.gap != 0
+            unproven = self.ties_to_day_ahead and self.day.outcome.gap != 0
             return None if unproven else redispatch.bound
         if self.day is None or self.case.market.objective != "cost":
             return None

@@ -68,9 +68,12 @@ def on_costs(after: ComparedRun, before: ComparedRun) -> str | None:
     if not redispatched:
         return None
     text = "Offer costs are compared after redispatch, since the day-ahead markets differ."
-    if not any(run.follows_day_ahead for run in redispatched):
-        text += (
-            " Redispatch is free to reach the nodal optimum, so the choice of market moves money "
-            "and leaves the offer cost alone, but for the gaps."
+    if ties := dict.fromkeys(tie for run in redispatched for tie in run.ties_to_day_ahead):
+        return (
+            f"{text} The choice of market moves money, and changes the cost only through what "
+            f"redispatch cannot undo: {'; '.join(ties)}."
         )
-    return text
+    return (
+        f"{text} Redispatch is free to reach the nodal optimum, so the choice of market moves "
+        "money and leaves that cost alone, but for the gaps."
+    )

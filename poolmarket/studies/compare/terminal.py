@@ -90,7 +90,7 @@ def _by_name(
 def _costs(runs: SideBySide) -> None:
     each = list(runs.runs.values())
     outcomes = list(runs.outcomes.values())
-    cost = "offer cost after redispatch" if runs.has_redispatch else "offer cost"
+    cost = "redispatched offer cost" if runs.has_redispatch else "offer cost"
     rows = {
         "status": [run.totals.status for run in each],
         "gap" if outcomes else "largest gap": [percent(run.gap) for run in each],

@@ -27,7 +27,8 @@ def _runs(table: SweepTable) -> None:
     headings = dict(_HEADINGS)
     if "redispatch_offer_cost" in table.figure_columns:
         headings["offer_cost"] = "day-ahead cost"
-        headings |= {"redispatch_offer_cost": "after redispatch", "redispatch": "paid for it"}
+        headings["redispatch_offer_cost"] = "after redispatch"
+        del headings["load_payment"]  # for energy alone, which would mislead here
     if "real_time_offer_cost" in table.figure_columns:
         headings["real_time_offer_cost"] = "offer cost after real time"
     rows = [
