@@ -30,8 +30,8 @@ def outcomes_of(case: Case, *, with_actuals: bool = True) -> tuple[Weather, ...]
     for plant in sorted(renewables_of(case), key=lambda plant: plant.name):
         if with_actuals and plant.actual_mw is not None:
             continue
-        if len(odds := plant.probabilities) > 1:
-            sharing[tuple(f"{probability:.9f}" for probability in odds)].append(plant)
+        if len(weather := weather_of(plant)) > 1:
+            sharing[weather].append(plant)
     groups = list(sharing.values())
     odds_of = [group[0].probabilities.tolist() for group in groups]
     count = prod(map(len, odds_of))
@@ -49,6 +49,11 @@ def outcomes_of(case: Case, *, with_actuals: bool = True) -> tuple[Weather, ...]
         )
         for chosen in product(*(range(len(odds)) for odds in odds_of))
     )
+
+
+def weather_of(plant: Renewable) -> tuple[str, ...]:
+    """Its probabilities, which are the same for all the plants that share its weather."""
+    return tuple(f"{probability:.9f}" for probability in plant.probabilities)
 
 
 def renewables_of(case: Case) -> list[Renewable]:

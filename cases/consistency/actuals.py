@@ -20,6 +20,8 @@ def intervals_a_period(case: Case) -> int:
 
 
 def require_intervals(case: Case) -> None:
+    if case.real_time is None:
+        return
     intervals = case.periods * intervals_a_period(case)
     if intervals > MOST_PERIODS:
         raise ValueError(
@@ -45,7 +47,7 @@ def with_actual_step(case: Case, kind: str, asset: Any, lengths: set[int]) -> An
 
 
 def _steps(case: Case, asset: Actuals, count: int, lengths: set[int]) -> int:
-    periods = case.periods
+    periods = case.market.periods or min(lengths)
     cut_short = case.market.periods is not None
     if "actual_minutes" in asset.stated():
         steps = steps_in(case.market, asset.actual_minutes, "actual_minutes")

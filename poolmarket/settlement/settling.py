@@ -27,6 +27,7 @@ from poolmarket.settlement.played import Played
 from poolmarket.settlement.priced_day import PricedDay
 from poolmarket.settlement.real_time import RealTimeResult
 from poolmarket.settlement.statement import Statement
+from poolmarket.settlement.uncovered import on_uncovered
 
 
 def outcome_of(
@@ -112,6 +113,7 @@ def outcome_of(
             *notes.on_lost_opportunity(book, lost),
             *prices.notes,
             *notes.on_real_time(played),
+            *(() if day.case.real_time else on_uncovered((last_stages or [day])[0])),
         ),
         real_time=real_time,
     )

@@ -45,7 +45,7 @@ def source_folder(path: Path) -> Path | None:
 
 
 def convert(folder: Folder, findings: Findings, full: bool) -> dict[str, Any]:
-    """`full` adds fuels and heat rates, every reserve product, zones and emergency ratings."""
+    """`full` adds fuels and heat rates, every reserve product, zones, ratings and actuals."""
     return _Reader(folder, findings, full).case()
 
 
@@ -114,6 +114,22 @@ class _Reader:
             )
         return series
 
+    def _real_time(self, name: str, parameter: str, *other_names: str) -> Floats | None:
+        """Under `full`, what really happened, at its file's own step."""
+        pointer = self.pointers.get(("REAL_TIME", name, parameter))
+        if not self.full or pointer is None:
+            return None
+        if not self.folder.find(pointer).exists():
+            what = "with no REAL_TIME file, a series turns out as forecast"
+            self.findings.approximate(
+                what, f"load of area {name}" if parameter == "MW Load" else name
+            )
+            return None
+        return self.folder.at_own_step(pointer, *other_names)
+
+    def _actuals(self, mw: Floats) -> dict[str, Any]:
+        return {"actual_mw": tidy(mw), "actual_minutes": 1440 * self.folder.days / len(mw)}
+
     def _bus(self, row: Row, column: str) -> str:
         if (bus := row.text(column)) not in self.buses:
             raise CaseError(f"{row.place}: {column} {bus} is not in bus.csv; add it there")
@@ -131,10 +147,12 @@ class _Reader:
         loads = []
         for area, shares in areas.items():
             per_mw = self._required(area, "MW Load") / sum(shares.values())
-            loads += [
-                {"name": f"load-{bus}", "bus": bus, "mw": tidy(mw * per_mw)}
-                for bus, mw in shares.items()
-            ]
+            actual_mw = self._real_time(area, "MW Load")
+            for name, mw in shares.items():
+                load = {"name": f"load-{name}", "bus": name, "mw": tidy(mw * per_mw)}
+                if actual_mw is not None:
+                    load |= self._actuals(actual_mw * mw / sum(shares.values()))
+                loads.append(load)
         return loads
 
     def _requirement_mw(self, product: Row) -> Floats | float:
@@ -220,7 +238,11 @@ class _Reader:
             stores = [r.text("Storage") for r in self.reservoirs if r.text("GEN UID") == name]
             inflow_mw = self._required(next(iter(stores), name), "Natural_Inflow", name)
             self.findings.approximate("CSP is solar capped at its rating, with no store", name)
-            return {"max_mw": rating_mw, "forecast_mw": np.minimum(inflow_mw, rating_mw)}
+            plant = {"max_mw": rating_mw, "forecast_mw": np.minimum(inflow_mw, rating_mw)}
+            actual_mw = self._real_time(next(iter(stores), name), "Natural_Inflow", name)
+            if actual_mw is not None:
+                plant |= self._actuals(np.minimum(actual_mw, rating_mw))
+            return plant
         keys: dict[str, Any] = {"forecast_mw": self._required(name, "PMax MW")}
         if (min_mw := self._series(name, "PMin MW")) is not None:
             keys["min_mw"] = min_mw
@@ -229,12 +251,15 @@ class _Reader:
         elif least_mw := row.number("PMin MW"):
             keys["min_mw"] = least_mw
         pointer = self.pointers.get(("REAL_TIME", name, "PMax MW"))
-        if kind == "WIND" and self.folder.days > 1:
+        if kind == "WIND" and self.folder.days > 1 and not self.full:
             if pointer and self.folder.find(pointer).exists():
                 keys["actual_mw"] = tidy(self.folder.series(pointer))
             else:
                 self.findings.approximate("wind with no REAL_TIME file blows as forecast", name)
         keys["max_mw"] = max(rating_mw, *map(np.max, keys.values()))
+        if (actual_mw := self._real_time(name, "PMax MW")) is not None:
+            keys |= self._actuals(actual_mw)
+            keys["max_mw"] = max(keys["max_mw"], np.max(keys["actual_mw"]))
         if price := row.number("VOM", 0):
             keys["price"] = price
         return keys

@@ -86,9 +86,13 @@ class Folder:
 
     def series(self, pointer: Row, *names: str) -> Floats:
         """Hourly MW, from the column of the pointer's object or of one of its other names."""
+        return self.at_own_step(pointer, *names).reshape(self.days * 24, -1).mean(axis=1)
+
+    def at_own_step(self, pointer: Row, *names: str) -> Floats:
+        """The same, with a value for each of the file's periods."""
         path = self.find(pointer)
         if path not in self._series:
-            self._series[path] = self._hourly(path)
+            self._series[path] = self._columns(path)
         columns = self._series[path]
         wanted = pointer.text("Object")
         for name in (wanted, *names, _ONLY):
@@ -96,7 +100,7 @@ class Folder:
                 return columns[name]
         raise CaseError(f"{path.name}: no column is named {wanted!r}; {suggest(wanted, columns)}")
 
-    def _hourly(self, path: Path) -> dict[str, Floats]:
+    def _columns(self, path: Path) -> dict[str, Floats]:
         lines = self._lines(path)
         _, header = next(lines)
         if len(header) > 3 and header == [*_CLOCK[:3], *map(str, range(1, len(header) - 2))]:
@@ -125,8 +129,8 @@ class Folder:
                 if (today, period) not in rows:
                     raise CaseError(f"{path.name}: period {period} of {today} is missing; add it")
                 values.append(_numbers(path, header[4:], *rows[today, period]))
-        hourly = np.reshape(values, (self.days * 24, steps // 24, len(header) - 4)).mean(axis=1)
-        return dict(zip(header[4:], hourly.T, strict=True))
+        table = np.reshape(values, (self.days * steps, len(header) - 4))
+        return dict(zip(header[4:], table.T, strict=True))
 
     def _dates(self, first: date, last: date, path: Path) -> list[date]:
         covered = f"from {first} to {last}"

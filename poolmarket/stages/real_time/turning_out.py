@@ -66,7 +66,9 @@ class Turnout:
         self._rules = case.real_time
         self.steps = case.real_time.intervals_a_period(case.market)
         self.offered = refined_book(real_time_book(case, book, schedule), self.steps)
-        self._case = case = with_outages(case)
+        # Stated, since a case otherwise looks through its series each time that it is asked.
+        market = case.market.model_copy(update={"periods": book.periods})
+        self._case = case = with_outages(case.model_copy(update={"market": market}))
         self._fine = _refined_case(case, self.steps)
         self._trips = tuple(self._forced_outages())
         self._plants = {plant.name: plant for plant in renewables_of(case)}

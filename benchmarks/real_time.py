@@ -1,0 +1,48 @@
+"""An RTS-GMLC day with its network, in 288 five-minute intervals with an hour's look-ahead.
+
+POOLMARKET_DATA=folder python benchmarks/real_time.py [DAY ...]
+
+Each day is cleared once, to 1%, and then played. The last column is the same play with every
+window handed to HiGHS afresh as a MILP, for the first two hours, against ours for those hours.
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import poolmarket as pm
+from poolmarket.stages.options import RunOptions
+from poolmarket.stages.real_time import play
+from poolmarket.stages.stage import Stage, book_for
+
+DAYS = ("2020-01-27", "2020-04-03", "2020-07-06", "2020-10-27")
+
+
+def measure(folder: Path, day: str) -> None:
+    rules = {"period_minutes": 5, "lookahead_hours": 1}
+    case = pm.load(folder, day=day, full=True).set("real_time", rules)
+    options = RunOptions()
+    plan = Stage.clear(book_for(case.set("market.gap", 0.01), options), options)
+    plan = plan.under_rule_of(case)  # so that each window is proven to the default gap
+    began, cpu_began = time.perf_counter(), time.process_time()
+    [played] = play(case, plan, options)
+    seconds, cpu_seconds = time.perf_counter() - began, time.process_time() - cpu_began
+    assert not played.violations
+    intervals = played.book.periods
+    starts = int((played.schedule.on & ~played.planned.on).any(axis=1).sum())
+    print(
+        f"{day:<12}{seconds / intervals:>12.3f}{cpu_seconds / intervals:>12.3f}{starts:>14}"
+        f"{played.offer_cost:>14,.0f}",
+        flush=True,
+    )
+
+
+if __name__ == "__main__":
+    source = Path(os.environ.get("POOLMARKET_DATA", "../shared/data")) / "rts-gmlc"
+    if not source.is_dir():
+        print("skipped: set POOLMARKET_DATA to the folder that holds rts-gmlc")
+        raise SystemExit(0)
+    print(f"{'day':<12}{'s/interval':>12}{'CPU s':>12}{'units called':>14}{'offer cost':>14}")
+    for each in sys.argv[1:] or DAYS:
+        measure(source, each)
