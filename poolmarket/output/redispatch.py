@@ -55,6 +55,13 @@ class Moves:
             f"and load {'pays' if self.bill >= 0 else 'gets back'} {cents(abs(self.bill))}."
         )
 
+    @property
+    def on_reserve(self) -> str | None:
+        """Why a producer whose output stays may have an amount."""
+        if all(round(move.raised_mwh + move.lowered_mwh, 2) for move in self.producers):
+            return None
+        return "Where output stays as it was, the amount is for a change in reserve or commitment."
+
 
 def change_mw(day: Outcome) -> dict[str, list[float]]:
     """Each producer's output after redispatch, less its day-ahead output. Empty without one."""

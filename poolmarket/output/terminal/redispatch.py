@@ -26,3 +26,5 @@ def show(case: Case, days: Iterable[Outcome], statement: Statement) -> None:
     if rows:
         layout.table(title, list(redispatch.HEADER), rows)
     layout.say(moves.sentence(case))
+    if moves.on_reserve:
+        layout.say(moves.on_reserve)

@@ -54,5 +54,5 @@ def section(day: DayView) -> Section | None:
         parts += [figure(day), Table(redispatch.HEADER, moves.producers[:_MOST_LISTED], caption)]
         if more:
             parts.append(Table(redispatch.HEADER, moves.producers, "All those moved", folded=True))
-        parts += [_PAY[day.case.redispatch.settlement], _READING]
+        parts += [_PAY[day.case.redispatch.settlement], moves.on_reserve, _READING]
     return Section("Redispatch", parts)
