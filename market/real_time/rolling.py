@@ -76,7 +76,7 @@ class Rolling:
         self._windows = Windows(outlook, quick, free, orders.steps)
         self._must_run = book.table(book.thermal, "must_run") > 0
         self._free = free
-        self._warm: WarmStart | None = None
+        self._warm = WarmStart()
         self._kept: list[Schedule] = []
         self._searches = 0
         self._energy, self._spilled_mw, self._short_mw = np.zeros((3, book.grid.size, book.periods))
@@ -105,8 +105,7 @@ class Rolling:
         curves = {g: own[last] for g, own in units.curves.items() if last in own}
         giving_way = add_giving_way(day, curves)
         lp = Resolving()
-        if self._warm:
-            lp.basis = self._warm.prepare(day)
+        lp.basis = self._warm.prepare(day)
         return Clearing(window, giving_way, lp, self._solver, self._options)
 
     def _keep(self, now: int, clearing: Clearing, x: Floats) -> None:
@@ -130,7 +129,7 @@ class Rolling:
         ends_period = (now + 1) % self._orders.steps == 0
         self._stores.advance(schedule.storage_mw[:, 0], level_mwh, ends_period)
         self._water.advance(now, schedule.renewable_mw[:, 0])
-        self._warm = WarmStart(day, clearing.lp.basis, day.network.flows_mw(x))
+        self._warm.learn(day, clearing.lp.basis)
 
     def _ran(self) -> Ran:
         course = self._units.course
