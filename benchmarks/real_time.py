@@ -2,16 +2,19 @@
 
 POOLMARKET_DATA=folder python benchmarks/real_time.py [DAY ...]
 
-Each day is cleared once, to 1%, and then played. The last column is the same play with every
-window handed to HiGHS afresh as a MILP, for the first two hours, against ours for those hours.
+Each day is cleared once, to 1%, and then played, priced and validated. The last column is the time
+of the same play with nothing carried from one window to the next, as a multiple of that.
 """
 
 import os
 import sys
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import poolmarket as pm
+from poolmarket.market.real_time.warm_start import WarmStart
+from poolmarket.settlement.played import Played
 from poolmarket.stages.options import RunOptions
 from poolmarket.stages.real_time import play
 from poolmarket.stages.stage import Stage, book_for
@@ -25,15 +28,21 @@ def measure(folder: Path, day: str) -> None:
     options = RunOptions()
     plan = Stage.clear(book_for(case.set("market.gap", 0.01), options), options)
     plan = plan.under_rule_of(case)  # so that each window is proven to the default gap
-    began, cpu_began = time.perf_counter(), time.process_time()
-    [played] = play(case, plan, options)
-    seconds, cpu_seconds = time.perf_counter() - began, time.process_time() - cpu_began
-    assert not played.violations
+
+    def timed() -> tuple[float, float, Played]:
+        began, cpu_began = time.perf_counter(), time.process_time()
+        [played] = play(case, plan, options)
+        assert not played.violations
+        return time.perf_counter() - began, time.process_time() - cpu_began, played
+
+    seconds, cpu_seconds, played = timed()
+    with patch.object(WarmStart, "learn"):
+        _, afresh_seconds, _ = timed()
     intervals = played.book.periods
-    starts = int((played.schedule.on & ~played.planned.on).any(axis=1).sum())
+    called = int((played.schedule.on & ~played.planned.on).any(axis=1).sum())
     print(
-        f"{day:<12}{seconds / intervals:>12.3f}{cpu_seconds / intervals:>12.3f}{starts:>14}"
-        f"{played.offer_cost:>14,.0f}",
+        f"{day:<12}{seconds / intervals:>12.3f}{cpu_seconds / intervals:>8.3f}{called:>14}"
+        f"{afresh_seconds / cpu_seconds:>8.1f}",
         flush=True,
     )
 
@@ -43,6 +52,6 @@ if __name__ == "__main__":
     if not source.is_dir():
         print("skipped: set POOLMARKET_DATA to the folder that holds rts-gmlc")
         raise SystemExit(0)
-    print(f"{'day':<12}{'s/interval':>12}{'CPU s':>12}{'units called':>14}{'offer cost':>14}")
+    print(f"{'day':<12}{'s/interval':>12}{'CPU':>8}{'units called':>14}{'afresh':>8}")
     for each in sys.argv[1:] or DAYS:
         measure(source, each)

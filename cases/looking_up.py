@@ -101,7 +101,16 @@ def series(case: Case, key: str) -> pd.Series[float]:
     index: pd.Index[Any] = pd.RangeIndex(1, case.periods + 1, name="period")
     if case.timestamps:
         index = time_index(case, None, None)
-    return pd.Series(values[: case.periods], index=index, name=key)
+    steps = 1
+    if path[-1].word == "actual_mw":
+        steps = _found(case, "", path[:-1]).actual_steps(case.market.period_minutes)
+    if steps > 1 and case.timestamps:
+        minutes = list(range(steps)) * case.periods
+        offsets = pd.to_timedelta(minutes, unit="min") * (case.market.period_minutes / steps)
+        index = pd.DatetimeIndex(index.repeat(steps)) + offsets
+    elif steps > 1:
+        index = pd.RangeIndex(1, case.periods * steps + 1, name="interval")
+    return pd.Series(values[: len(index)], index=index, name=key)
 
 
 def _found(holder: Any, key: str, path: list[Part]) -> Any:

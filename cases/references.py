@@ -46,8 +46,9 @@ class Resolver:
         self._place: list[str] = []  # the path to the key being read, which names a pandas object
         self._with_pandas = False
         self._fuel_units = FuelUnits()
-        self._real_time = False  # so an actual_mw that is finer than the market is kept so
-        self._actual_minutes: float | None = None  # of the one that was just read, if it is finer
+        self._real_time = False
+        self._keeps_step = False  # an actual_mw that is finer than the market is not averaged
+        self._actual_minutes: float | None = None  # of the one just read, if its times say
 
     @property
     def files(self) -> list[Path]:
@@ -105,9 +106,12 @@ class Resolver:
         data = dict(data)
         for key, value in list(data.items()):
             if key in known and (isinstance(value, dict | list) or self._has_pandas(value)):
+                self._keeps_step = self._real_time or "actual_minutes" in data
                 data[key] = self._value(key, value, schema)
-            if self._actual_minutes:
-                data["actual_minutes"], self._actual_minutes = self._actual_minutes, None
+            if minutes := self._actual_minutes:
+                self._actual_minutes = None
+                if "actual_minutes" in data or timedelta(minutes=minutes) != self._period():
+                    data["actual_minutes"] = minutes
         if self._past:
             shared_timestamps(self._past, None, self._notes, Dating())[1].require_agreement(None)
             self._past.clear()
@@ -220,7 +224,7 @@ class Resolver:
         period = self._period()
         with self._opened(reference) as (file, name):
             series = self._read(key, file, options, period)
-            if key == "actual_mw" and self._real_time and period:
+            if key == "actual_mw" and self._keeps_step and period:
                 fitted, self._actual_minutes = fit_finely(series, options, key, period)
             else:
                 fitted = fit(series, options, key, period)

@@ -59,14 +59,16 @@ def fit(series: Series, options: SeriesOptions, key: str, period: timedelta | No
 def fit_finely(
     series: Series, options: SeriesOptions, key: str, period: timedelta
 ) -> tuple[Fitted, float | None]:
-    """As `fit`, but rows that are shorter than a period are kept, and their minutes given too.
+    """As `fit`, but rows that are shorter than a period are kept.
 
-    The starts are still those of the periods.
+    Also gives the minutes of each value, if the rows have times. The starts are the periods'.
     """
     by_period = fit(series, options, key, period)
     step = series.times.step
-    if step is None or step >= period:
+    if step is None:
         return by_period, None
+    if step >= period:
+        return by_period, period.total_seconds() / 60
     rows = len(by_period.values) * (period // step)
     fine = fit(series, options.model_copy(update={"periods": rows}), key, step)
     return Fitted(fine.values, by_period.starts, fine.notes), step.total_seconds() / 60

@@ -74,6 +74,8 @@ class _Book:
         if not value or not all(isinstance(part, float) for part in value):
             return [self.without_series(v, f"{label}.{n}", file) for n, v in enumerate(value, 1)]
         sheet = "history" if label.rpartition(".")[2].startswith("past_") else "series"
+        if label.endswith(".actual_mw") and len(value) > len(self.timestamps) > 0:
+            sheet = "actuals"  # at a finer step, so the other series keep their timestamps
         self.series.setdefault(sheet, {})[label] = value
         return file | {"sheet": sheet, "column": label}
 

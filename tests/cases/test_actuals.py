@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import poolmarket as pm
+from poolmarket.output.case_workbook import write_new_workbook
 from poolmarket.studies.simulate.rolling.cutting import cut_case
 
 HALF_HOURS = {"period_minutes": 30}
@@ -33,17 +34,21 @@ def test_a_dated_series_keeps_its_step_for_a_later_change_of_interval():
     assert served(case.set("real_time.period_minutes", 30)) == [15, 35, 55, 75]
 
 
-@pytest.mark.parametrize("name", ["day.toml", "day.xlsx"])
 @pytest.mark.parametrize("rules", [{}, HALF_HOURS])
-def test_a_case_with_real_time_is_saved_whole(tmp_path, name, rules):
-    case = day({"actual_mw": [1, 2, 3, 4], "actual_minutes": 30}, real_time=rules)
-    if name.endswith("toml"):
-        case.save(tmp_path / name)
-    else:
-        from poolmarket.output.case_workbook import save_case_workbook
+def test_a_case_with_real_time_is_saved_whole(tmp_path, rules):
+    town = {"actual_mw": [1, 2, 3, 4], "actual_minutes": 30}
+    case = day(town, real_time=rules, timestamps=["2025-03-01T00:00", "2025-03-01T01:00"])
+    case.save(tmp_path / "saved.toml")
+    assert pm.load(tmp_path / "saved.toml") == case
+    path, notes = write_new_workbook(str(tmp_path / "day"), str(tmp_path / "saved.toml"))
+    assert (pm.load(path), notes) == (case, [])
 
-        save_case_workbook(case, tmp_path / name)
-    assert served(pm.load(tmp_path / name)) == ([1, 2, 3, 4] if rules else [1.5, 3.5])
+
+@pytest.mark.parametrize("timestamps", [[], ["2025-03-01T00:00", "2025-03-01T01:00"]])
+def test_a_finer_series_is_looked_up_whole_and_taken_back(timestamps):
+    case = day({"actual_mw": [1, 2, 3, 4], "actual_minutes": 30}, timestamps=timestamps)
+    found = case.series("load.town.actual_mw")
+    assert case.set("load.town.actual_mw", 2 * found).load[0].actual_mw == (2, 4, 6, 8)
 
 
 def test_a_stretch_of_a_case_takes_its_own_actuals():
@@ -59,7 +64,11 @@ TRIP = {"plant": "coal", "start": 1, "end": 1, "forced": True}
 @pytest.mark.parametrize(
     ("town", "tables", "message"),
     [
-        ({"actual_mw": [1, 2, 3, 4]}, {}, "'town': actual_mw has 4 values.*real_time.period_minutes"),
+        (
+            {"actual_mw": [1, 2, 3, 4]},
+            {},
+            "'town': actual_mw has 4 values.*real_time.period_minutes",
+        ),
         ({"actual_mw": [1] * 8}, {"real_time": HALF_HOURS}, "give 2, one a period, or 4"),
         ({"actual_mw": [1] * 5, "actual_minutes": 25}, {}, "actual_minutes .25. does not divide"),
         ({"actual_mw": 5, "price": 90}, {}, "remove price or actual_mw"),

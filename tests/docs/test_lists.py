@@ -32,6 +32,8 @@ def test_the_formulation_lists_exactly_the_rows():
     built |= {"storage.reserve_limit", "renewable.reserve_limit"}
     built |= {"thermal.balancing", "moves.cost", "moves.thermal", "moves.renewable"}
     built |= {"moves.storage"}
+    built |= {"thermal.rejoin", "thermal.to_come", "thermal.gives_way", "renewable.budget_left"}
+    built |= {"real_time.missed"}
     for seed in range(60):
         day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
         aim_at_benefit(day)

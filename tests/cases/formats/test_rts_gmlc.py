@@ -107,6 +107,12 @@ def test_several_days_carry_the_real_wind_from_any_of_the_three_folders(tmp_path
     assert "no REAL_TIME file" in str(pm.load(top, day="2020-02-28", days=2).source.notes)
 
 
+def test_full_keeps_one_days_real_wind_at_its_own_step(tmp_path):
+    [farm] = pm.load(write(tmp_path), day="2020-02-28", full=True).wind
+    assert farm.actual_mw == tuple(period / 2 for period in range(1, 49))
+    assert farm.actual_minutes == 30
+
+
 def test_the_commands_take_a_day(tmp_path, cli):
     folder = write(tmp_path)
     assert survives_conversion(cli, folder, "--day", "2020-02-28")
