@@ -199,10 +199,17 @@ def with_outages(case: Case, *, forced: bool = False, kinds: tuple[str, ...] = K
 
 
 def cut_outages(case: Case, start: int, end: int) -> Iterator[Outage]:
-    """Those of a stretch of periods, counted from its first. They repeat as a series does."""
+    """Those of a stretch of periods, counted from its first. They repeat as a series does.
+
+    A forced outage keeps its times while the stretch has any, as real time has a finer step.
+    """
     chosen = np.arange(start, end) % case.periods
     for outage in case.outage:
         out = periods_out(case, outage)[chosen]
+        if outage.forced and isinstance(outage.start, str) and end <= case.periods:
+            if out.any():
+                yield outage
+            continue
         edges = np.flatnonzero(np.diff(out, prepend=False, append=False))
         for first, after in edges.reshape(-1, 2).tolist():
             yield outage.replace(start=first + 1, end=after)

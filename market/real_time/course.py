@@ -51,6 +51,7 @@ class Duty(NamedTuple):
     on: Flags
     max_mw: Floats  # before any forced outage
     quick: bool
+    cap_before_mw: float = np.inf  # of a forced outage that began before the day
 
 
 def course_of(duty: Duty, cap_mw: Floats, ran: Flags) -> Course:
@@ -59,7 +60,8 @@ def course_of(duty: Duty, cap_mw: Floats, ran: Flags) -> Course:
     max_mw = np.minimum(duty.max_mw, cap_mw)
     available = _can_run(unit, max_mw)
     forced_out = _can_run(unit, duty.max_mw) & ~available
-    tripped = (cap_mw < duty.max_mw - ROUNDING) & (cap_mw < np.append(np.inf, cap_mw[:-1]))
+    deeper = cap_mw < np.append(duty.cap_before_mw, cap_mw[:-1])
+    tripped = (cap_mw < duty.max_mw - ROUNDING) & deeper
     must_run = duty.on & available
     if forced_out.any():
         must_run = _after_outages(duty, must_run, forced_out, ran)

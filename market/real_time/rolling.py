@@ -1,7 +1,7 @@
 """Play one outcome: clear each interval with its look-ahead, keep the interval, and move on."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,7 @@ class Orders:
     steps: int  # intervals in a market period
     planned: Schedule  # by interval
     uncommitted: Flags  # by thermal unit: it needs no commitment in the day-ahead market
+    caps_before_mw: Mapping[str, float] = field(default_factory=dict)  # of outages under way
 
 
 @dataclass(frozen=True)
@@ -186,4 +187,8 @@ def _duties(book: OrderBook, orders: Orders) -> tuple[list[Duty], Flags]:
     on = np.where((orders.uncommitted & ~free)[:, None], fleet.may_run, orders.planned.on)
     quick = column(book.thermal, "start_minutes")[:, 0] <= orders.rules.notice_minutes
     units = zip(book.thermal, on, book.table(book.thermal, "max_mw"), quick | free, strict=True)
-    return [Duty(unit, book.hours, own, mw, bool(fast)) for unit, own, mw, fast in units], free
+    duties = [
+        Duty(unit, book.hours, own, mw, bool(fast), orders.caps_before_mw.get(unit.name, np.inf))
+        for unit, own, mw, fast in units
+    ]
+    return duties, free

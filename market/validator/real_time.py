@@ -1,6 +1,6 @@
 """Real time's intervals as one horizon: every rule of a day, but for those that give way."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -38,10 +38,12 @@ def violations(
     schedule: Schedule,
     gave_way_mw: Floats,
     notice_minutes: float,
+    day_starts: Collection[int] = (0,),
 ) -> list[Violation]:
     """`offered` is the day before any forced outage, and `book` as it turned out.
 
     `gave_way_mw` is by how much each unit is reported to have passed its balancing limits.
+    `day_starts` has the first interval of each day, from 0.
     """
     units = {
         unit.name: _Unit(unit, before, book, planned.on[g], schedule.on[g], schedule.thermal_mw[g])
@@ -50,7 +52,7 @@ def violations(
     found = [
         each
         for each in validate(book, schedule)
-        if each.participant not in units or not units[each.participant].excuses(each)
+        if each.participant not in units or not units[each.participant].excuses(each, day_starts)
     ]
     for g, unit in enumerate(units.values()):
         found += unit.commitment_faults(notice_minutes)
@@ -83,33 +85,39 @@ class _Unit:
         deeper = t == 0 or not self.cut[t - 1] or self.max_mw[t] < self.max_mw[t - 1]
         return bool(self.cut[t] and deeper)
 
+    def _forced_off_at(self, t: int) -> bool:
+        """Whether it has had a forced outage since it last ran."""
+        ran = np.flatnonzero(self.on[:t])
+        return bool((self.cut & self.out)[int(ran[-1]) + 1 if ran.size else 0 : t + 1].any())
+
     def _waits_at(self, t: int) -> bool:
         """Whether a forced outage keeps it off, or its minimum down time after one."""
         ran = np.flatnonzero(self.on[:t])
         since = int(ran[-1]) + 1 if ran.size else 0
         off_hours = (t - since) * self.hours + (0 if ran.size else self.unit.initial_off_hours)
-        forced = (self.cut & self.out)[since : t + 1].any()
+        forced = self._forced_off_at(t)
         return bool(forced and (self.out[t] or off_hours < self.unit.min_down_hours - 1e-9))
 
-    def excuses(self, violation: Violation) -> bool:
+    def excuses(self, violation: Violation, day_starts: Collection[int]) -> bool:
         t = (violation.period or 1) - 1
         if violation.rule == "ramp_down_mw_per_hour":
-            return self._trips_at(t) or (t == 0 and self._had_to_drop())
+            return self._trips_at(t) or (t in day_starts and self._had_to_drop(t))
         if violation.rule == "stop_max_mw":
             # Reserve that was held before the day has been released.
             released = t == 0 and (self.unit.initial_mw or 0) <= (self.unit.stop_max_mw or 0)
             return released or (self._trips_at(t) and bool(self.out[t]))
         if violation.rule == "must_run":
-            return self._waits_at(t)
+            # A later day's market counts the down time after an outage in whole periods.
+            return self._waits_at(t) or (not self.planned_on[t] and self._forced_off_at(t))
         if violation.rule == "min_up_hours":
             off = np.flatnonzero(~self.on[:t])
             return bool(off.size and self.planned_on[off[-1]] and self._waits_at(int(off[-1])))
         return False
 
-    def _had_to_drop(self) -> bool:
-        """Whether it falls from the first interval at its full ramp, until it meets a limit."""
+    def _had_to_drop(self, first: int) -> bool:
+        """Whether it falls from a day's first interval at its full ramp, until it meets a limit."""
         ramp_mw = (self.unit.ramp_down_mw_per_hour or 0.0) * self.hours
-        for t, mw in enumerate(self.mw.tolist()):
+        for t, mw in enumerate(self.mw[first:].tolist(), first):
             if mw >= self.max_mw[t] - TOLERANCE:
                 return True
             if t + 1 == len(self.mw) or not self.on[t + 1]:

@@ -120,7 +120,7 @@ def price_columns(outcome: RealTimeOutcome) -> dict[str, list[float]]:
     return energy | {f"reserve.{name}": row for name, row in outcome.reserve_prices.items()}
 
 
-def _state_columns(outcome: RealTimeOutcome) -> dict[str, list[float]]:
+def state_columns(outcome: RealTimeOutcome) -> dict[str, list[float]]:
     """All of the schedule but its MW."""
     columns = {"unserved_mw": outcome.unserved_mw, "spilled_mw": outcome.spilled_mw}
     for name, own in outcome.schedule.items():
@@ -157,7 +157,7 @@ def file_rows(day: Outcome) -> dict[str, Rows]:
         [("who", *COVER_KEYS), *((who, *mwh) for who, mwh in cover_mwh(day).items())],
         by_interval(real, price_columns),
         by_interval(real, lambda outcome: outcome.quantity("mw")),
-        by_interval(real, _state_columns),
+        by_interval(real, state_columns),
         by_interval(real, lambda outcome: outcome.flows) if real.outcomes[0].flows else [],
     ]
     return {name: rows for name, rows in zip(FILES, tables, strict=True) if rows}

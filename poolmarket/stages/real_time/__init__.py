@@ -27,22 +27,31 @@ from poolmarket.market.validator.real_time import violations, with_spill_as_load
 from poolmarket.settlement.played import Played
 from poolmarket.stages.options import RunOptions
 from poolmarket.stages.real_time.side_by_side import side_by_side
-from poolmarket.stages.real_time.turning_out import Turnout
+from poolmarket.stages.real_time.turning_out import Midnights, Turnout
 
 if TYPE_CHECKING:
     from poolmarket.stages.stage import Stage
 
 
 def play(
-    case: Case, plan: Stage, options: RunOptions, day_ahead: Stage | None = None
+    case: Case,
+    plan: Stage,
+    options: RunOptions,
+    day_ahead: Stage | None = None,
+    midnights: Midnights | None = None,
 ) -> tuple[Played, ...]:
     """Each outcome of the case, in order. If the plan is a redispatch, give `day_ahead` too."""
     rules = case.real_time
     assert rules is not None
     outcomes = outcomes_of(case)
     turnout = Turnout(case, plan.book, plan.schedule)
+    midnights = midnights or Midnights()
+    if midnights.last_mw:
+        turnout.limit_last_interval(midnights.last_mw)
     planned = refined_schedule(without_shifts(plan.book, plan.schedule), turnout.steps)
-    orders = Orders(rules, turnout.steps, planned, fleet_of(plan.book).costless[:, 0])
+    orders = Orders(
+        rules, turnout.steps, planned, fleet_of(plan.book).costless[:, 0], midnights.caps_before_mw
+    )
     earlier_cost = _earlier_cost(plan, day_ahead or plan)
     solver = find_solver(options.solver)
     limits = options.for_solver(plan.book.market)

@@ -1,6 +1,7 @@
 """From a case and its plan to each outcome's day, at real time's step."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -58,6 +59,14 @@ def real_time_book(case: Case, book: OrderBook, schedule: Schedule) -> OrderBook
     )
 
 
+@dataclass(frozen=True)
+class Midnights:
+    """What a day in a simulation knows of the days on either side. Both are by thermal unit."""
+
+    caps_before_mw: Mapping[str, float] = field(default_factory=dict)  # of outages under way
+    last_mw: Mapping[str, float] = field(default_factory=dict)  # the most in the last interval
+
+
 class Turnout:
     """What all the outcomes of a day share."""
 
@@ -69,7 +78,7 @@ class Turnout:
         # Stated, since a case otherwise looks through its series each time that it is asked.
         market = case.market.model_copy(update={"periods": book.periods})
         self._case = case = with_outages(case.model_copy(update={"market": market}))
-        self._fine = _refined_case(case, self.steps)
+        self._fine = refined_case(case, self.steps)
         self._trips = tuple(self._forced_outages())
         self._plants = {plant.name: plant for plant in renewables_of(case)}
         self._scenarios_mw = {
@@ -83,6 +92,17 @@ class Turnout:
                 self._forecast_mw[r] = plant.probabilities @ self._scenarios_mw[offer.name]
                 self._ceiling_mw[r] = self._held(per_period(plant.max_mw, case.periods))
         self._load_mw = self._loads_mw()
+
+    def limit_last_interval(self, last_mw: Mapping[str, float]) -> None:
+        """So that these units can meet a derating or an outage after midnight."""
+        book = self.offered
+        units = list(book.thermal)
+        for g, unit in enumerate(units):
+            if unit.name in last_mw:
+                max_mw = per_period(unit.max_mw, book.periods).tolist()
+                max_mw[-1] = min(max_mw[-1], last_mw[unit.name])
+                units[g] = unit.model_copy(update={"max_mw": tuple(max_mw)})
+        self.offered = book.with_offers(THERMAL, units)
 
     def _held(self, mw: Floats) -> Floats:
         return np.repeat(mw, self.steps, axis=-1)
@@ -164,7 +184,7 @@ class Turnout:
         return fine.model_copy(update=assets)
 
 
-def _refined_case(case: Case, steps: int) -> Case:
+def refined_case(case: Case, steps: int) -> Case:
     """Every series by interval, and no outages. It is for working with, not for saving."""
     periods = case.periods * steps
     minutes = case.market.period_minutes / steps

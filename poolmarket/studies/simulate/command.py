@@ -1,6 +1,7 @@
 """`poolmarket simulate`."""
 
 import math
+import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -29,6 +30,9 @@ def simulate(
         str,
         option("--water", "RULE", "Reservoir levels: line (default), or plan for the dear days."),
     ] = "line",
+    validate: Annotated[
+        bool, flags.switch("--validate", "Check real time's intervals as one horizon.")
+    ] = False,
     pricing: flags.Pricing = None,
 ) -> None:
     """Clear day after day, and settle against the real wind."""
@@ -42,6 +46,11 @@ def simulate(
     if case.day:
         days = days or 1
     opened = opened_for_days(case, days, lookahead_hours, market)
+    if validate and opened.real_time is None:
+        raise CaseError(
+            "--validate checks real time, and the case has none; add --real-time, or check the "
+            "day-ahead schedule with settle DIR/case.toml DIR/schedule.csv"
+        )
     require_report_path(output.report, opened.source.files)
     try:
         with progress.shown() as show:
@@ -63,6 +72,15 @@ def simulate(
     if simulation.status == "interrupted":
         hint = "The same command resumes." if output.out else "With --out DIR, it could resume."
         delivery.exit_interrupted(hint)
+    if simulation.real_time is None:
+        return
+    faults = simulation.violations
+    if validate:
+        faults += simulation.real_time.validate()
+        found = f"{len(faults):,}" if faults else "none"
+        stream = sys.stderr if output.as_json else sys.stdout
+        print(f"Violations in real time, as one horizon: {found}", file=stream)
+    delivery.require_no_violations(faults)
 
 
 def opened_for_days(

@@ -23,7 +23,14 @@ NAME = re.compile(r"\d+-[0-9a-f]+\.json\.gz")
 
 
 def to_saved(day: SimulatedDay) -> store.Work:
-    own = {"format": FORMAT, "day": day.number, "date": day.date, "gap_money": day.gap_money}
+    own: store.Work = {
+        "format": FORMAT,
+        "day": day.number,
+        "date": day.date,
+        "gap_money": day.gap_money,
+    }
+    if day.net_spill_mw:
+        own["net_spill_mw"] = day.net_spill_mw
     return own | day.outcome.to_saved()
 
 
@@ -38,7 +45,8 @@ def from_saved(
         if saved_as < FORMAT and case_data:
             data = data | {"case_data": case_data()}
         outcome = Outcome.from_saved(migrated_run(data, saved_as))
-        return SimulatedDay(data["day"], data["date"], outcome, data.get("gap_money"))
+        spill_mw = data.get("net_spill_mw", {})
+        return SimulatedDay(data["day"], data["date"], outcome, data.get("gap_money"), spill_mw)
     except (CaseError, LookupError, ValueError, TypeError, AttributeError):
         return None
 

@@ -17,7 +17,7 @@ from poolmarket.output import binding, production, redispatch, reserves, tables
 from poolmarket.output.saving import result_folder
 from poolmarket.output.saving.saved_case import saved_changes
 from poolmarket.output.workbook import is_workbook
-from poolmarket.studies.simulate import day_files
+from poolmarket.studies.simulate import day_files, real_time
 from poolmarket.studies.simulate.day_files import Days
 from poolmarket.studies.simulate.summary import RISK_KEYS, SimulatedDay, Summary
 
@@ -35,7 +35,7 @@ _TABLES = (
     "welfare.csv",
     *production.FILES,
 )
-_FILES = (*_TABLES, reserves.FILE, *redispatch.FILES, CASE, result_folder.MAIN)
+_FILES = (*_TABLES, reserves.FILE, *redispatch.FILES, *real_time.FILES, CASE, result_folder.MAIN)
 
 
 def require_folder(folder: Path, inputs: Iterable[Path]) -> None:
@@ -60,7 +60,7 @@ def save(
     content = saved(summary, settings, days, changes)
     names = (*_TABLES, *_if_used(case), CASE)
     with result_folder.replacing_result(folder, (*names, result_folder.MAIN), inputs) as drafts:
-        for name, text in chain(_by_period(days, case), _summaries(summary, days, case)):
+        for name, text in chain(_long_tables(summary, days, case), _summaries(summary, days, case)):
             drafts.append(folder / name, text)
         digests = {name: drafts.digest(folder / name) for name in names}
         drafts.append(folder / result_folder.MAIN, result_folder.main_text(digests, content))
@@ -89,7 +89,7 @@ def for_another_folder(
 ) -> dict[str, str | Path]:
     """Every file by its relative path. The long ones are on disk, the tables in `scratch`."""
     with writing(scratch):
-        for name, text in _by_period(days, case):
+        for name, text in _long_tables(summary, days, case):
             with (scratch / name).open("ab") as file:
                 file.write(text.encode())
     names = (*_BY_PERIOD, *_if_used(case), binding.FILE)
@@ -102,6 +102,7 @@ def for_another_folder(
 def _if_used(case: Case) -> list[str]:
     """The tables by period that only some cases have."""
     names = [reserves.FILE] if reserves.is_shown(case) else []
+    names += real_time.file_names(case)
     return [*names, *redispatch.FILES] if is_redispatched(case) else names
 
 
@@ -133,6 +134,12 @@ def _summaries(summary: Summary, days: Days, case: Case) -> Iterator[tuple[str, 
     hours = case.market.period_minutes / 60
     for name, table in production.file_rows(summary.statistics, prices, hours).items():
         yield name, csv_text(table)
+
+
+def _long_tables(summary: Summary, days: Days, case: Case) -> Iterator[tuple[str, str]]:
+    yield from _by_period(days, case)
+    if summary.real_time:
+        yield from real_time.file_texts(summary.real_time, days, case)
 
 
 def _by_period(days: Days, case: Case) -> Iterator[tuple[str, str]]:

@@ -8,8 +8,9 @@ from math import fsum
 from typing import Any
 
 from poolmarket.cases.case import Case
-from poolmarket.output import binding
+from poolmarket.output import binding, real_time
 from poolmarket.settlement.binding import Binding
+from poolmarket.settlement.real_time import RealTimeResult
 from poolmarket.studies.day.view import DayView
 from poolmarket.studies.simulate.summary import SimulatedDay, Summary
 
@@ -31,6 +32,7 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
     limits: list[Binding] = []
     moved: dict[str, Any] = defaultdict(_series)
     redispatch_costs = []
+    played: dict[str, Any] = defaultdict(_series)
     shows_limits = binding.is_shown(case)
     for day in days:
         last = day.outcome
@@ -40,6 +42,11 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
             redispatch_costs.append(last.redispatch.offer_cost)
             for name, row in last.on_network.quantity("mw").items():
                 moved[name].extend(row)
+        if real := last.real_time:
+            played["price"].extend(real_time.mean_prices(real)[0])
+            played["unserved_mw"].extend(real.outcomes[0].unserved_mw)
+            played["spilled_mw"].extend(real.outcomes[0].spilled_mw)
+            played["planned_unserved_mw"].extend(real.planned_unserved_mw)
         unserved_mw += last.unserved_mw
         for bus, row in last.energy_prices.items():
             prices[bus].extend(row)
@@ -74,5 +81,22 @@ def as_one_day(summary: Summary, days: Iterable[SimulatedDay], case: Case) -> Da
         statistics=summary.statistics,
         notes=summary.notes,
         redispatch=redispatch,
+        real_time=last.real_time and _joined(last.real_time, played, summary),
     )
     return DayView(case, outcome, {})
+
+
+def _joined(last: RealTimeResult, played: dict[str, Any], summary: Summary) -> RealTimeResult:
+    """With the mean price of the buses, load shed and spill, but no schedule."""
+    assert summary.real_time
+    outcome = replace(
+        last.outcomes[0],
+        offer_cost=summary.real_time.offer_cost,
+        energy_prices={"mean": played["price"]},
+        reserve_prices={},
+        schedule={},
+        flows={name: [] for name in last.outcomes[0].flows},
+        unserved_mw=played["unserved_mw"],
+        spilled_mw=played["spilled_mw"],
+    )
+    return RealTimeResult(last.period_minutes, {}, played["planned_unserved_mw"], {}, (outcome,))

@@ -11,12 +11,14 @@ from poolmarket.market.base.errors import CaseError, counted, suggest
 from poolmarket.output.money import accounts_in_use
 from poolmarket.output.page import style
 from poolmarket.output.page.parts import Cell, Choice, Figure, Page, Section, Table
+from poolmarket.output.real_time import COVER_HEADINGS
 from poolmarket.output.wording import natural, percent
 from poolmarket.settlement.charges import ENERGY, RESERVE
 from poolmarket.studies.day.sections import (
     dispatch,
     limits,
     prices,
+    real_time,
     redispatch,
     reserve,
     statistics,
@@ -35,6 +37,7 @@ RISK_HEADINGS = {
     "worst": "worst day",
     "cvar": "CVaR 5%",
 }
+_PLAYED = {"spilled_mwh": "spilled, MWh", "real_time_price": "real-time price"}
 
 
 def require_group(summary: Summary, by: str) -> None:
@@ -96,6 +99,10 @@ class Plots:
         """Output by technology against demand."""
         return dispatch.figure(self._horizon())
 
+    def real_time(self) -> Figure:
+        """Day-ahead against real-time prices."""
+        return style.or_blank(real_time.prices(self._horizon()), "The case has no real time")
+
     def _largest(self, by: str) -> tuple[dict[str, list[float]], str]:
         require_group(self._summary, by)
         profits = dict(self._summary.daily_profit[by])
@@ -130,11 +137,26 @@ def simulation_page(summary: Summary, horizon: DayView) -> Page:
         Section("Prices", [plots.prices(), plots.price_duration()]),
         reserve.products_section(horizon, with_periods=False),
         redispatch.section(horizon),
+        _real_time(summary, horizon),
         limits.section(horizon),
         Section("Dispatch", [plots.dispatch()]),
         Section("Days", [plots.cost(), _days(summary)]),
     ]
     return replace(summary_page(summary), sections=sections)
+
+
+def _real_time(summary: Summary, horizon: DayView) -> Section | None:
+    totals = summary.real_time
+    if totals is None:
+        return None
+    text = (
+        f"Each day is played once, {totals.sentence()}. The prices and schedules of the other "
+        "sections are the day-ahead market's."
+    )
+    rows: list[list[Cell]] = [[who, *mwh] for who, mwh in totals.cover.items()]
+    caption = "Who covered the errors, in MWh more than planned"
+    cover = Table(["who", *COVER_HEADINGS], rows, caption) if rows else None
+    return Section("Real time", [text, real_time.prices(horizon), cover])
 
 
 def summary_page(summary: Summary) -> Page:
@@ -150,6 +172,8 @@ def summary_page(summary: Summary) -> Page:
         facts["gaps of all days, in money"] = summary.gap_money
     if summary.unserved_mwh:
         facts["load shed, MWh"] = summary.unserved_mwh
+    if summary.real_time and summary.real_time.spilled_mwh:
+        facts["spilled, MWh"] = summary.real_time.spilled_mwh
     return Page(
         summary.case,
         [Section("Profit", [_risk(summary, "kind")])],
@@ -174,6 +198,7 @@ def _risk(summary: Summary, by: str) -> Table:
 def _days(summary: Summary) -> Table:
     """Energy shows as its mean price, and reserve is left to days.csv."""
     accounts = [a for a in accounts_in_use(summary.statement) if a not in (ENERGY, RESERVE)]
+    played = _PLAYED if summary.real_time else {}
     rows = [
         [
             row.date or row.day,
@@ -183,8 +208,11 @@ def _days(summary: Summary) -> Table:
             row.mean_price,
             *(row.ledger[account.in_ledger] for account in accounts),
             row.unserved_mwh,
+            *(row.real_time[key] for key in played),
         ]
         for row in summary.days
     ]
     amounts = ["true cost", "mean price", *(account.heading for account in accounts), "shed, MWh"]
-    return Table(["day", "status", "gap", *amounts], rows, "Each day", text_columns=2)
+    return Table(
+        ["day", "status", "gap", *amounts, *played.values()], rows, "Each day", text_columns=2
+    )

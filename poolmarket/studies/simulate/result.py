@@ -17,6 +17,7 @@ from poolmarket.cases.reading import load
 from poolmarket.cases.zonal import day_ahead_grid
 from poolmarket.market.base.errors import CaseError, counted
 from poolmarket.market.money.payments import lmp_parts
+from poolmarket.market.validator.violation import Violation
 from poolmarket.output import tables
 from poolmarket.output.page.writing import write_page
 from poolmarket.output.saving.migrations import FORMAT, OLD_IMBALANCE, migrated_simulation
@@ -31,6 +32,7 @@ from poolmarket.studies.simulate import day_files, files
 from poolmarket.studies.simulate.day_files import Days, Scratch
 from poolmarket.studies.simulate.horizon import as_one_day
 from poolmarket.studies.simulate.page import Plots, require_group, simulation_page, summary_page
+from poolmarket.studies.simulate.real_time import SimulatedRealTime
 from poolmarket.studies.simulate.summary import RISK_KEYS, TAIL, Summary
 
 if TYPE_CHECKING:
@@ -178,6 +180,12 @@ class Simulation(Settled):
         return self._quantity("actual_mw")
 
     @property
+    def real_time(self) -> SimulatedRealTime | None:
+        """With `[real_time]`: its totals, and its prices and schedule through all the days."""
+        totals = self._summary.real_time
+        return SimulatedRealTime(totals, self._days, lambda: self.case) if totals else None
+
+    @property
     def gap_money(self) -> float | None:
         """The windows' distances from objective to bound, added up. None if one has no bound."""
         return self._summary.gap_money
@@ -216,7 +224,8 @@ class Simulation(Settled):
         before = 0
         for day in self._days:
             for violation in day.outcome.violations:
-                period = violation.period and before + violation.period
+                steps = _steps_of(violation, day.outcome)
+                period = violation.period and steps * before + violation.period
                 found.append({"day": day.number} | asdict(violation) | {"period": period})
             before += day.outcome.periods
         return found
@@ -251,6 +260,13 @@ class Simulation(Settled):
             f"<Simulation {self._summary.case!r}: {counted(days, 'day')}, {self.status}, "
             f"true cost {self.true_cost:,.2f}>"
         )
+
+
+def _steps_of(violation: Violation, day: Outcome) -> int:
+    """One of real time counts intervals, of which a period has so many."""
+    if day.real_time and violation.message.endswith("(in real time)"):
+        return day.real_time.intervals // day.periods
+    return 1
 
 
 def _with_statistics(summary: Summary, days: Days, case: Case) -> Summary:

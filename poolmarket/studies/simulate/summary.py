@@ -17,6 +17,7 @@ from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
 from poolmarket.settlement.statistics import Statistics
+from poolmarket.studies.simulate.real_time_totals import DAY_KEYS, RealTimeTotals, day_figures
 
 RISK_KEYS = (
     "total",
@@ -39,6 +40,7 @@ class SimulatedDay(NamedTuple):
     date: str | None
     outcome: Outcome
     gap_money: float | None = None  # from its window's objective to the bound
+    net_spill_mw: Mapping[str, list[float]] = {}  # by bus and interval, where real time has any
 
 
 class Asked(NamedTuple):
@@ -59,19 +61,22 @@ class DayRow(NamedTuple):
     mean_price: float
     unserved_mwh: float
     ledger: Mapping[str, float]  # under the keys of the JSON
+    real_time: Mapping[str, float] = {}  # under DAY_KEYS, if the case has real time
 
     def to_json(self) -> dict[str, Any]:
         cells = self._asdict()
         ledger = cells.pop("ledger")
-        return {**cells, **ledger}
+        real_time = cells.pop("real_time")
+        return {**cells, **real_time, **ledger}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "DayRow":
-        own = {key: data[key] for key in cls._fields if key != "ledger"}
-        ledger = {key: data[key] for key in data if key not in own}
+        own = {key: data[key] for key in cls._fields if key not in ("ledger", "real_time")}
+        real_time = {key: data[key] for key in DAY_KEYS if key in data}
+        ledger = {key: data[key] for key in data if key not in own | real_time}
         for account in ("contracts", "carbon", "redispatch"):  # older results lack these
             ledger.setdefault(account, 0.0)
-        return cls(**own, ledger=ledger)
+        return cls(**own, ledger=ledger, real_time=real_time)
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,7 @@ class Summary:
     daily_profit: Mapping[str, Mapping[str, list[float]]]  # by producer, owner and kind
     notes: tuple[str, ...]
     gap_money: float | None  # the days' gaps together; None if a day has no bound
+    real_time: RealTimeTotals | None = None
 
     @property
     def unserved_mwh(self) -> float:
@@ -108,6 +114,7 @@ class Summary:
             "unserved_mwh": self.unserved_mwh,
             **self.statement.to_json(),
             **self.statistics.to_json(),
+            **({"real_time": self.real_time.to_json()} if self.real_time else {}),
             "days": [row.to_json() for row in self.days],
             "daily_profit": {
                 by: {name: list(profits) for name, profits in rows.items()}
@@ -132,6 +139,7 @@ class Summary:
             daily_profit=dict(data["daily_profit"]),
             notes=tuple(data["notes"]),
             gap_money=data["gap_money"] if "gap_money" in data else _gap_money_from_shares(data),
+            real_time=RealTimeTotals(**data["real_time"]) if "real_time" in data else None,
         )
 
 
@@ -155,13 +163,17 @@ def summarise(
     remarks = _Remarks()
     total: Statement | None = None
     statistics: Statistics | None = None
+    real_time: RealTimeTotals | None = None
     profit: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for day in days:
         statement = day.outcome.statement
-        rows.append(_row(day, case.market.period_minutes / 60))
+        rows.append(_row(day, case))
         total = statement if total is None else total.plus(statement)
         made = day.outcome.statistics
         statistics = made if statistics is None else statistics.plus(made)
+        if day.outcome.real_time:
+            played = RealTimeTotals.of(day.outcome)
+            real_time = played if real_time is None else real_time.plus(played)
         remarks.add(day)
         gaps.append(day.gap_money)
         groups = {
@@ -189,12 +201,16 @@ def summarise(
         daily_profit={by: dict(own) for by, own in profit.items()},
         notes=(*notes, *remarks.notes(len(rows))),
         gap_money=None if None in gaps else money(fsum(gap or 0.0 for gap in gaps)),
+        real_time=real_time,
     )
 
 
-def _row(day: SimulatedDay, hours: float) -> DayRow:
+def _row(day: SimulatedDay, case: Case) -> DayRow:
     outcome, statement = day.outcome, day.outcome.statement
     served_mwh = fsum(load.mwh for load in statement.loads.values())
+    if outcome.real_time:  # the day-ahead bill is for the MWh that were bought then
+        bought_mw = (fsum(outcome.schedule[name]["mw"]) for name in statement.loads)
+        served_mwh = case.market.period_minutes / 60 * fsum(bought_mw)
     return DayRow(
         day=day.number,
         date=day.date,
@@ -204,8 +220,9 @@ def _row(day: SimulatedDay, hours: float) -> DayRow:
         offer_cost=outcome.offer_cost,
         true_cost=statement.true_cost,
         mean_price=money(ratio(np.array(statement.totals[ENERGY]), np.array(served_mwh))),
-        unserved_mwh=money(hours * fsum(outcome.on_network.unserved_mw)),
+        unserved_mwh=outcome.unserved_mwh(case.market.period_minutes / 60),
         ledger=statement.ledger_table(),
+        real_time=day_figures(outcome, {load.name: load.bus for load in case.load}),
     )
 
 

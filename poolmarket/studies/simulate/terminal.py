@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from poolmarket.output.real_time import COVER_HEADINGS
 from poolmarket.output.terminal import layout, limits, production, redispatch, reserves, welfare
-from poolmarket.output.wording import cents, natural, percent
+from poolmarket.output.wording import cents, megawatts, natural, percent
 from poolmarket.settlement.charges import MAKE_WHOLE
 from poolmarket.studies.simulate.page import RISK_HEADINGS, heading
 from poolmarket.studies.simulate.result import Simulation
@@ -20,7 +21,10 @@ def show(simulation: Simulation) -> None:
     layout.say_changes(simulation._changes)
     costs = f"offer cost {cents(summary.offer_cost)}, true cost {cents(statement.true_cost)}"
     layout.say(f"{summary.status}; {costs}")
+    if summary.real_time:
+        layout.say(f"real time: {summary.real_time.sentence()}")
     _days(summary)
+    _real_time(summary)
     reserves.show(simulation.case, simulation._outcomes())
     redispatch.show(simulation.case, simulation._outcomes(), statement)
     limits.show(simulation.case, simulation._outcomes())
@@ -52,6 +56,27 @@ def _days(summary: Summary) -> None:
     layout.table("Days", header, rows[:_MOST_DAYS])
     if len(rows) > _MOST_DAYS:
         layout.say(f"... and {len(rows) - _MOST_DAYS:,} more; --out DIR saves them all.")
+
+
+def _real_time(summary: Summary) -> None:
+    if summary.real_time is None:
+        return
+    days = summary.days[:_MOST_DAYS]
+    columns = {
+        "day": [row.date or str(row.day) for row in days],
+        "day-ahead price": [cents(row.mean_price) for row in days],
+        "real-time price": [cents(row.real_time["real_time_price"]) for row in days],
+    }
+    if summary.real_time.unserved_mwh:
+        columns["shed, MWh"] = [megawatts(row.unserved_mwh) for row in days]
+    if summary.real_time.spilled_mwh:
+        columns["spilled, MWh"] = [megawatts(row.real_time["spilled_mwh"]) for row in days]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    layout.table("Real time, with prices weighted by load", list(columns), rows)
+    if cover := summary.real_time.cover:
+        rows = [[who, *map(megawatts, mwh)] for who, mwh in cover.items()]
+        title = "Who covered the errors: MWh more (+) or less (-) than planned"
+        layout.table(title, ["who", *COVER_HEADINGS], rows[: layout.MOST_ROWS])
 
 
 def _largest(by: str, risks: dict[str, dict[str, Any]]) -> None:

@@ -14,10 +14,16 @@ from poolmarket.stages.stage import book_for
 from poolmarket.studies.simulate.rolling.calendar import Window
 from poolmarket.studies.simulate.rolling.cutting import cut_case, with_assets, with_keys
 from poolmarket.studies.simulate.rolling.deratings import held_down
+from poolmarket.studies.simulate.rolling.playing import (
+    Handover,
+    handover_notes,
+    with_down_times_served,
+)
 from poolmarket.studies.simulate.rolling.weather import (
     as_it_turned_out,
     as_known_when_bidding,
     is_drawn,
+    with_drawn_actuals,
 )
 from poolmarket.studies.simulate.rolling.window import Keys, OneDay
 from poolmarket.studies.simulate.water.reachable import nearest_levels
@@ -44,6 +50,7 @@ class Attempts:
     seed: int  # of the weather
     targets: Targets
     options: RunOptions
+    handover: Handover | None  # with real time
 
     def in_order(self, ceilings: list[dict[str, float]]) -> Iterator[OneDay]:
         """Under each set of ceilings: the window at its targets, then at the nearest it can reach.
@@ -87,9 +94,15 @@ class Attempts:
         case = with_keys(cut_case(self.case, window.start, window.end), self.state, ends)
         drawn = [asset.name for _, asset in case.participants() if is_drawn(asset)]
         day = real = as_it_turned_out(case, self.seed, window.day)
-        if window.midnight < window.end:  # on its own, so that no look-ahead changes its weather
+        if window.midnight < window.end or self.handover:
+            # On its own, so that no look-ahead changes its weather.
             alone = with_keys(cut_case(self.case, window.start, window.midnight), self.state, ends)
-            day = as_it_turned_out(alone, self.seed, window.day)
+            turned_out = with_drawn_actuals if self.handover else as_it_turned_out
+            day = turned_out(alone, self.seed, window.day)
+        if self.handover:
+            notes = [*notes, *handover_notes(day, self.handover)]
+            if window.day > 1:
+                case = with_down_times_served(case)
         case = with_assets(held_down(case, ceilings), as_known_when_bidding)
         book = replace(
             book_for(case, self.options, drawn=True),
@@ -106,4 +119,4 @@ class Attempts:
             notes.append(
                 f"for a derating or outage ahead, the window's last period limits {some_of(held)}"
             )
-        return OneDay(book, real, day, tuple(notes))
+        return OneDay(book, real, day, tuple(notes), self.handover)

@@ -1,11 +1,10 @@
 """Day after day, each beginning where the one before ended."""
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -15,12 +14,14 @@ from poolmarket.market.base.errors import InfeasibleError, number, some_of
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.market.validator.violation import TOLERANCE
 from poolmarket.output.saving import store
+from poolmarket.settlement.outcome import Outcome
 from poolmarket.stages.options import RunOptions
 from poolmarket.studies.simulate import day_files
 from poolmarket.studies.simulate.rolling.attempts import Attempts
 from poolmarket.studies.simulate.rolling.calendar import Window
 from poolmarket.studies.simulate.rolling.cutting import cut_case, with_keys, with_steady_offers
-from poolmarket.studies.simulate.rolling.deratings import ceilings_mw
+from poolmarket.studies.simulate.rolling.deratings import ceilings_mw, midnight_ceilings
+from poolmarket.studies.simulate.rolling.playing import Handover, forced_caps_mw
 from poolmarket.studies.simulate.rolling.window import (
     Clearings,
     Keys,
@@ -65,7 +66,15 @@ class Chain:
             for needed in (False, True)
         ]
         options = self._timed(f"day {window.day} of {len(self.windows)}, ")
-        attempts = Attempts(self._steady, window, self._state, self.seed, self._targets, options)
+        handover = None
+        if self.case.real_time:
+            handover = Handover(
+                forced_caps_mw(self._steady, window.start - 1),
+                midnight_ceilings(self._steady, window, horizon, self._state),
+            )
+        attempts = Attempts(
+            self._steady, window, self._state, self.seed, self._targets, options, handover
+        )
         days = attempts.in_order(ceilings)
         day = next(days)
         key = f"{window.day:04}-{day.fingerprint(settings | {'ceilings': ceilings})}"
@@ -77,11 +86,13 @@ class Chain:
                 best = min(best, freed, key=_shortage_mw)
             timestamps = best.outcome.timestamps if window.date else ()
             outcome = replace(best.outcome, timestamps=timestamps)
-            settled = SimulatedDay(window.day, window.date, outcome, best.gap_money)
+            settled = SimulatedDay(
+                window.day, window.date, outcome, best.gap_money, best.net_spill_mw
+            )
             finished.keep(key, day_files.to_saved(settled))
         else:
             self.reused += 1
-        self._finish(day.day, settled.outcome.on_network.schedule, store.file_of(self.folder, key))
+        self._finish(day.day, settled.outcome, store.file_of(self.folder, key))
 
     def keep_first(self, days: int) -> None:
         """Forget the later days. No more can be added then."""
@@ -113,11 +124,23 @@ class Chain:
         hint = ""
         if window.day > 1:
             hint += "; a longer look-ahead may let the day before prepare for it"
+        if window.day > 1 and self.case.real_time and self.case.market.shortage == "error":
+            hint += (
+                "; the day begins where real time left the plants, and with "
+                'market.shortage = "price" it could shed load'
+            )
         if "final_mwh" in reason and window.end < self.case.periods:
             hint += "; final_mwh is this window's, and no other level was found to help"
         raise InfeasibleError(f"{reason} (periods count from the day's start{hint})")
 
-    def _finish(self, day: Case, schedule: Mapping[str, Any], path: Path) -> None:
+    def _finish(self, day: Case, outcome: Outcome, path: Path) -> None:
+        """Carry on from what finally ran."""
+        schedule = outcome.on_network.schedule
+        if real := outcome.real_time:
+            from poolmarket.stages.real_time.turning_out import refined_case
+
+            day = refined_case(day, real.intervals // day.periods)
+            schedule = real.outcomes[0].schedule
         hours = day.market.period_minutes / 60
         ends = {}
         for _, asset in day.participants():

@@ -2,21 +2,52 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from poolmarket.agents.assets.thermal import Thermal
 from poolmarket.cases.case import Case
+from poolmarket.cases.consistency.actuals import intervals_a_period
 from poolmarket.market.base.quantities import ROUNDING, in_period, per_period, whole_periods
 from poolmarket.studies.simulate.rolling.calendar import Window
-from poolmarket.studies.simulate.rolling.window import Keys
+
+
+class MidnightCeiling(NamedTuple):
+    """The most that a unit may carry at the end of a day."""
+
+    planned_mw: float  # in the last period, unless the plan is to shut it down
+    ramping_mw: float  # the same, in real time's last interval
+    stopping_mw: float  # in that interval, if it shuts down where it may
+
+
+def midnight_ceilings(
+    case: Case, window: Window, horizon: int, state: Mapping[str, Mapping[str, Any]]
+) -> dict[str, MidnightCeiling]:
+    """For real time, which sees nothing after midnight and whose last interval is shorter."""
+    day = window._replace(end=window.midnight)
+    steps = intervals_a_period(case)
+    planned = ceilings_mw(case, day, horizon, state, needed_today=False)
+    ramping = ceilings_mw(case, day, horizon, state, needed_today=False, steps=steps)
+    stopping = ceilings_mw(case, day, horizon, state, needed_today=True, steps=steps)
+    return {
+        name: MidnightCeiling(planned.get(name, math.inf), mw, stopping.get(name, math.inf))
+        for name, mw in ramping.items()
+    }
 
 
 def ceilings_mw(
-    case: Case, window: Window, horizon: int, state: Mapping[str, Keys], *, needed_today: bool
+    case: Case,
+    window: Window,
+    horizon: int,
+    state: Mapping[str, Mapping[str, Any]],
+    *,
+    needed_today: bool,
+    steps: int = 1,
 ) -> dict[str, float]:
     """The most that units may carry in the window's last period, where that limits the day.
 
     `horizon` is where the simulation ends. A unit that is free to stop meets its derating by
     shutting down if that loses less output than ramping does, or if it is `needed_today`.
+    With `steps`, the limit is for the last of so many intervals of that period.
     """
     hours = case.market.period_minutes / 60
     found = {}
@@ -36,7 +67,7 @@ def ceilings_mw(
             free = _is_free_to_stop(unit, on_hours, (window.end - window.start) * hours, hours)
             stops = [free and _stop_loses_less(unit, mw, ramp_mw, hours) for mw in later_mw]
         stops = [stop and not _is_due(unit, t, case) for stop, t in zip(stops, later, strict=True)]
-        ceiling_mw = _ceiling_mw(unit, later_mw, ramp_mw, stops)
+        ceiling_mw = _ceiling_mw(unit, later_mw, ramp_mw, stops, steps)
         at_midnight_mw = ceiling_mw
         if window.end > window.midnight:
             at_midnight_mw += ramp_mw * (window.end - window.midnight)
@@ -67,7 +98,9 @@ def _stop_loses_less(unit: Thermal, derated_mw: float, ramp_mw: float, hours: fl
     return derated_mw * max(whole_periods(unit.min_down_hours, hours), 1) < by_ramping
 
 
-def _ceiling_mw(unit: Thermal, later_mw: list[float], ramp_mw: float, stops: list[bool]) -> float:
+def _ceiling_mw(
+    unit: Thermal, later_mw: list[float], ramp_mw: float, stops: list[bool], steps: int
+) -> float:
     """The highest output from which the unit can keep within these capacities, one a period."""
     stop_mw = math.inf if unit.stop_max_mw is None else unit.stop_max_mw
     ceiling_mw = math.inf
@@ -75,7 +108,9 @@ def _ceiling_mw(unit: Thermal, later_mw: list[float], ramp_mw: float, stops: lis
         if max_mw <= 0 or max_mw < unit.min_mw - ROUNDING:
             ceiling_mw = stop_mw
         else:
-            ceiling_mw = min(ceiling_mw, max_mw) + ramp_mw
+            # It must be within the capacity from the period's first interval.
+            rest_mw = ramp_mw * (steps - 1) / steps if steps > 1 else 0.0
+            ceiling_mw = min(ceiling_mw + rest_mw, max_mw) + ramp_mw / steps
         if may_stop:
             ceiling_mw = max(ceiling_mw, stop_mw)
     return ceiling_mw

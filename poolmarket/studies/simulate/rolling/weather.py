@@ -21,6 +21,18 @@ def as_it_turned_out(case: Case, seed: int, day: int) -> Case:
     return with_assets(case, lambda asset: _certain(asset, case, seed, day))
 
 
+def with_drawn_actuals(case: Case, seed: int, day: int) -> Case:
+    """For real time, which sees each forecast too: the scenario that is drawn is the actual_mw."""
+
+    def drawn(asset: Asset) -> Asset:
+        if not (isinstance(asset, Renewable) and is_drawn(asset)):
+            return asset
+        mw = asset.outcomes_mw(case.periods)[_drawn(asset, seed, day)]
+        return asset.replace(actual_mw=mw.tolist(), actual_minutes=case.market.period_minutes)
+
+    return with_assets(case, drawn)
+
+
 def _certain(asset: Asset, case: Case, seed: int, day: int) -> Asset:
     if not isinstance(asset, Renewable):
         return asset

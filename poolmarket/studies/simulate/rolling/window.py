@@ -20,10 +20,12 @@ from poolmarket.output.saving.fingerprint import Fingerprints
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.notes import on_gap
 from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.played import Played
 from poolmarket.settlement.redispatched import Redispatched
 from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import LaterStages, Stage
 from poolmarket.studies.simulate.rolling.cutting import cut_book
+from poolmarket.studies.simulate.rolling.playing import Handover, net_spill_mw, played_day
 
 Keys: TypeAlias = dict[str, Any]  # to change in an asset or its offer
 
@@ -33,6 +35,7 @@ class Clearings:
 
     def __init__(self) -> None:
         self._found: list[tuple[OrderBook, Stage | InfeasibleError]] = []
+        self._played: list[tuple[Schedule, Played]] = []
 
     def of(self, book: OrderBook, case: Case, options: RunOptions) -> Stage:
         """A strategy may bid by the rule, and then its book is cleared again."""
@@ -43,18 +46,27 @@ class Clearings:
                 return replace(found, book=book, options=options)
         try:
             stage = Stage.clear(book, options).finished()
-            if after := stage.redispatched(case):
-                stage = replace(stage, later=LaterStages(after))
+            stage = replace(stage, later=LaterStages(stage.redispatched(case)))
         except InfeasibleError as error:
             self._found.append((book, error))
             raise
         self._found.append((book, stage))
         return stage
 
+    def played(self, window: Stage, kept: Stage, day: Case, handover: Handover) -> Played:
+        """Real time hangs on no day-ahead price, so rules that share a clearing share it too."""
+        for schedule, played in self._played:
+            if schedule is window.schedule:
+                return played
+        played = played_day(kept, day, handover)
+        self._played.append((window.schedule, played))
+        return played
+
 
 class SettledWindow(NamedTuple):
     outcome: Outcome  # of its day
     gap_money: float | None  # from the whole window's objective to its bound
+    net_spill_mw: dict[str, list[float]]  # in real time, by bus
 
 
 @dataclass(frozen=True)
@@ -63,6 +75,7 @@ class OneDay:
     window: Case  # the same periods, with one outcome of the weather
     day: Case  # the window's own day, with the weather that came
     notes: tuple[str, ...]
+    handover: Handover | None = None  # with real time
 
     def fingerprint(self, settings: Mapping[str, Any]) -> str:
         """Of all that decides the outcome. The offers stand for a strategy's code."""
@@ -70,17 +83,25 @@ class OneDay:
         parts = [cases, to_plain(self.book.participants), self.book.midnights, *self.notes]
         if self.book.shifts.shiftable.any():
             parts.append(self.book.shifts.window.tolist())
+        if self.handover:
+            parts.append(repr(self.handover))
         return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
 
     def settled(self, options: RunOptions, clearings: Clearings) -> SettledWindow:
         """The day, with the status and gap of its window. Ctrl-C gives nothing."""
         window = clearings.of(self.book, self.window, options).priced()
         whole = window.without_lost_opportunity().settle_or_fail(self.window)
-        outcome = _first_periods(window, self.day.periods).settle(self.day)
+        kept = _first_periods(window, self.day.periods)
+        spill_mw = {}
+        if self.handover and kept.later:
+            played = clearings.played(window, kept, self.day, self.handover)
+            kept = replace(kept, later=replace(kept.later, played=(played,)))
+            spill_mw = net_spill_mw(played)
+        outcome = kept.settle(self.day)
         schedule = dict(outcome.schedule)
         for _, farm in with_outages(self.day).participants():
             if isinstance(farm, Renewable):
-                [actual_mw] = farm.outcomes_mw(self.day.periods).tolist()
+                actual_mw = _actual_mw(farm, self.day)
                 schedule[farm.name] = {**schedule[farm.name], "actual_mw": actual_mw}
         outcome = replace(
             outcome,
@@ -98,7 +119,14 @@ class OneDay:
             ),
         )
         gap_money = None if whole.gap_money is None else money(whole.gap_money)
-        return SettledWindow(outcome, gap_money)
+        return SettledWindow(outcome, gap_money, spill_mw)
+
+
+def _actual_mw(farm: Renewable, day: Case) -> list[float]:
+    """By period."""
+    if farm.actual_mw is None:
+        return list(farm.outcomes_mw(day.periods)[0].tolist())
+    return list(farm.actual_in(day.periods, day.market.period_minutes).tolist())
 
 
 def _with_gap_of(day: Redispatched | None, whole: Redispatched | None) -> Redispatched | None:
