@@ -96,7 +96,7 @@ class Stage:
             if case is None:
                 raise CaseError(
                     'this study cannot honour market.clearing "stochastic"; set it to '
-                    '"deterministic", or use run, compare or sweep'
+                    '"deterministic", or use run, compare, sweep or simulate'
                 )
             cleared, stochastic = clear_stochastically(case, book, solver, search)
             return cls(book, cleared.schedule, options, name, cleared, stochastic=stochastic)

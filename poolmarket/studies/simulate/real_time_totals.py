@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
+from poolmarket.cases.case import Case
 from poolmarket.output import real_time
 from poolmarket.output.wording import cents, megawatts, natural
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.real_time import RealTimeOutcome
 
-DAY_KEYS = ("real_time_offer_cost", "real_time_price", "spilled_mwh")
+_PLAYED = ("real_time_offer_cost", "real_time_price", "spilled_mwh")
+_STOCHASTIC = ("expected_cost", "deterministic_cost", "perfect_cost")  # of the day's window
+DAY_KEYS = (*_PLAYED, *_STOCHASTIC)
 
 
 @dataclass(frozen=True)
@@ -54,13 +58,17 @@ class RealTimeTotals:
         )
 
 
-def day_figures(day: Outcome, buses: Mapping[str, str]) -> dict[str, float]:
-    """Real time's columns in the table of days. `buses` has each load's bus."""
+def day_figures(day: Outcome, case: Case) -> dict[str, Any]:
+    """Real time's columns in the table of days."""
     if day.real_time is None:
         return {}
     real = day.real_time
+    buses = {load.name: load.bus for load in case.load}
     figures = real.offer_cost, _mean_price(real.outcomes[0], buses), real.spilled_mwh
-    return dict(zip(DAY_KEYS, figures, strict=True))
+    found: dict[str, Any] = dict(zip(_PLAYED, figures, strict=True))
+    if case.market.clearing == "stochastic":
+        found |= {key: day.stochastic and getattr(day.stochastic, key) for key in _STOCHASTIC}
+    return found
 
 
 def _mean_price(played: RealTimeOutcome, buses: Mapping[str, str]) -> float:

@@ -222,7 +222,7 @@ def _row(day: SimulatedDay, case: Case) -> DayRow:
         mean_price=money(ratio(np.array(statement.totals[ENERGY]), np.array(served_mwh))),
         unserved_mwh=outcome.unserved_mwh(case.market.period_minutes / 60),
         ledger=statement.ledger_table(),
-        real_time=day_figures(outcome, {load.name: load.bus for load in case.load}),
+        real_time=day_figures(outcome, case),
     )
 
 

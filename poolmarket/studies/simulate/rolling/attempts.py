@@ -119,4 +119,4 @@ class Attempts:
             notes.append(
                 f"for a derating or outage ahead, the window's last period limits {some_of(held)}"
             )
-        return OneDay(book, real, day, tuple(notes), self.handover)
+        return OneDay(book, case, real, day, tuple(notes), self.handover)

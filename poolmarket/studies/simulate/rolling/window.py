@@ -45,7 +45,7 @@ class Clearings:
                     raise found
                 return replace(found, book=book, options=options)
         try:
-            stage = Stage.clear(book, options).finished()
+            stage = Stage.clear(book, options, case=case).finished()
             stage = replace(stage, later=LaterStages(stage.redispatched(case)))
         except InfeasibleError as error:
             self._found.append((book, error))
@@ -72,6 +72,7 @@ class SettledWindow(NamedTuple):
 @dataclass(frozen=True)
 class OneDay:
     book: OrderBook  # the offers for the day and its look-ahead
+    known: Case  # from which they were made, with all its scenarios
     window: Case  # the same periods, with one outcome of the weather
     day: Case  # the window's own day, with the weather that came
     notes: tuple[str, ...]
@@ -83,13 +84,15 @@ class OneDay:
         parts = [cases, to_plain(self.book.participants), self.book.midnights, *self.notes]
         if self.book.shifts.shiftable.any():
             parts.append(self.book.shifts.window.tolist())
+        if self.book.market.clearing == "stochastic":
+            parts.append(self.known.to_dict() | {"name": ""})
         if self.handover:
             parts.append(repr(self.handover))
         return Fingerprints().of(without_code(parts), self.book.market.pricing, settings)
 
     def settled(self, options: RunOptions, clearings: Clearings) -> SettledWindow:
         """The day, with the status and gap of its window. Ctrl-C gives nothing."""
-        window = clearings.of(self.book, self.window, options).priced()
+        window = clearings.of(self.book, self.known, options).priced()
         whole = window.without_lost_opportunity().settle_or_fail(self.window)
         kept = _first_periods(window, self.day.periods)
         spill_mw = {}
@@ -107,6 +110,7 @@ class OneDay:
             outcome,
             status=whole.status,
             gap=whole.gap,
+            stochastic=whole.stochastic,
             redispatch=_with_gap_of(outcome.redispatch, whole.redispatch),
             price_parts={},  # twice the size of the prices, and worked out again when asked for
             schedule=schedule,
@@ -147,13 +151,14 @@ def _first_periods(window: Stage, periods: int) -> Stage:
     if window.later and (after := window.later.redispatch):
         window = replace(window, later=LaterStages(_first_periods(after, periods)))
     if periods == window.book.periods:
-        return replace(window, cleared=None)
+        return replace(window, cleared=None, stochastic=None)
     schedule = window.schedule.first_periods(periods)
     return replace(
         window,
         book=_ending_as(cut_book(window.book, periods), schedule),
         schedule=schedule,
         cleared=None,
+        stochastic=None,
         prices=_cut_prices(window.prices, periods),
         looked_ahead=True,
     )

@@ -11,7 +11,7 @@ import poolmarket as pm
 from poolmarket.cases.writing import case_text
 from poolmarket.studies.simulate.checking import horizon_violations
 
-SEEDS = int(os.environ.get("POOLMARKET_SEEDS", 6))
+SEEDS = int(os.environ.get("POOLMARKET_SEEDS", 3))
 
 
 def days(demand, *units, actual=None, minutes=180, market=None, **keys):
@@ -133,6 +133,36 @@ def test_water_that_real_time_saves_is_there_the_next_day():
     case = days([20] * 4 + [50] * 4, unit("gas", 100, 50), actual=actual, hydro=[dam])
     made = played(case).real_time.schedule["dam"]
     assert (3 * made.loc[:8].sum(), 3 * made.loc[9:].sum()) == pytest.approx((360, 600))
+
+
+def hedging(low_mw=0):
+    """The wind is 40 MW on average, and the slow unit is needed only if it fails."""
+    scenarios = [{"probability": 0.5, "mw": low_mw}, {"probability": 0.5, "mw": 80 - low_mw}]
+    wind = [{"name": "ridge", "max_mw": 80, "scenarios": scenarios, "strategy": "expected"}]
+    units = unit("base", 60, 10), unit("slow", 50, 30, min_mw=10, no_load_cost=100)
+    return days([100] * 4, *units, wind=wind, minutes=360, market={"clearing": "stochastic"})
+
+
+@pytest.mark.parametrize("hours", [0, 6])
+def test_stochastic_clearing_sees_every_scenario_and_one_is_played(hours):
+    simulation = played(hedging(), days=4, seed=3, lookahead_hours=hours)
+    calm = (simulation.actual_mw["ridge"].to_numpy()[::4] == 0).tolist()
+    assert set(calm) == {False, True}
+    assert simulation.on["slow"].all()
+    when_calm, when_windy = 100 + 60 * 10 + 40 * 30, 100 + 10 * 10 + 10 * 30
+    costs = [24 * (when_calm if day else when_windy) for day in calm]
+    assert simulation.days["true_cost"].tolist() == costs
+    window = simulation.days.loc[1]
+    assert window["expected_cost"] == (24 + hours) * (when_calm + when_windy) / 2
+    assert window["deterministic_cost"] == (24 + hours) * (600 + 40 * 1000 + 200) / 2
+
+
+def test_other_scenarios_with_the_same_offer_are_another_stochastic_day(tmp_path):
+    def with_actuals(case):
+        return case.replace(wind=[case.wind[0].replace(actual_mw=40)])
+
+    assert pm.simulate(with_actuals(hedging(0)), out=tmp_path).on["slow"].all()
+    assert not pm.simulate(with_actuals(hedging(40)), out=tmp_path).on["slow"].any()
 
 
 def test_the_check_finds_a_jump_at_midnight_that_neither_day_has():

@@ -32,9 +32,9 @@ def cleared(monkeypatch):
     books = []
     clear = Stage.clear
 
-    def counted(book, options):
+    def counted(book, options, **keys):
         books.append(book)
-        return clear(book, options)
+        return clear(book, options, **keys)
 
     monkeypatch.setattr(Stage, "clear", counted)
     return books
@@ -110,8 +110,8 @@ def test_its_files_go_into_another_folder_and_are_replaced_there(tmp_path):
 def test_the_gap_in_money_is_that_of_the_windows_together(monkeypatch, short_by, expected):
     clear = Stage.clear
 
-    def with_a_weaker_bound(book, options):
-        stage = clear(book, options)
+    def with_a_weaker_bound(book, options, **keys):
+        stage = clear(book, options, **keys)
         return replace(stage, cleared=replace(stage.cleared, bound=stage.cleared.value - short_by))
 
     monkeypatch.setattr(Stage, "clear", with_a_weaker_bound)
