@@ -3,12 +3,26 @@
 import argparse
 import sys
 import tempfile
+from pathlib import Path
 
 from measuring import measure
+
+TINY = """
+market = { period_minutes = 360 }
+real_time = { period_minutes = 120 }
+load = [{ name = "town", mw = [60, 90, 120, 80] }]
+thermal = [{ name = "gas", max_mw = 150, cost = { b = 50 }, ramp_up_mw_per_hour = 20 }]
+
+[[wind]]
+name = "ridge"
+max_mw = 40
+scenarios = [{ probability = 0.5, mw = 10 }, { probability = 0.5, mw = 30 }]
+"""
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--case", default="ten-unit-pool", help="one day, which repeats, or a year")
 parser.add_argument("--days", type=int, nargs=2, default=[30, 365])
+parser.add_argument("--real-time", action="store_true", help="play a tiny case in place of --case")
 asked = parser.parse_args()
 
 print("| Days | Seconds a day | Peak MB | Against the first | Resuming, seconds a day |")
@@ -16,8 +30,12 @@ print("|---|---|---|---|---|")
 first = None
 for days in asked.days:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "poolmarket", "simulate", asked.case, "--days", str(days)]
-        command += ["--lookahead-hours", "6", "--gap", "0.01", "--out", folder, "--json"]
+        case, out = asked.case, str(Path(folder, "days"))
+        if asked.real_time:
+            case = Path(folder, "tiny.toml")
+            case.write_text(TINY)
+        command = [sys.executable, "-m", "poolmarket", "simulate", str(case), "--days", str(days)]
+        command += ["--lookahead-hours", "6", "--gap", "0.01", "--out", out, "--json"]
         fresh, resumed = measure(command, 3600), measure(command, 3600)
     if fresh.answer is None or fresh.answer != resumed.answer:
         raise SystemExit("the run timed out, or gave another answer when it was resumed")
