@@ -41,6 +41,7 @@ nav:
       - guides/security.md
       - guides/zonal.md
       - guides/weather.md
+      - guides/stochastic.md
       - guides/strategies.md
       - guides/sweep.md
       - guides/simulate.md

@@ -156,7 +156,8 @@ class ComparedRun:
         if self.day and (redispatch := self.day.outcome.redispatch):
             unproven = self.ties_to_day_ahead and self.day.outcome.gap != 0
             return None if unproven else redispatch.bound
-        if self.day is None or self.case.market.objective != "cost":
+        # A stochastic clearing's bound is on the expected cost.
+        if self.day is None or self.case.market.objective != "cost" or self.day.outcome.stochastic:
             return None
         return self.day.outcome.bound
 

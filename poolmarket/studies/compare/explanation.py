@@ -6,7 +6,14 @@ from typing import NamedTuple
 from poolmarket.market.base.errors import number
 from poolmarket.output.wording import cents, in_words
 from poolmarket.settlement.charges import CONTRACTS
-from poolmarket.studies.compare import fuel_and_carbon, later_stages, network, redispatch, reserves
+from poolmarket.studies.compare import (
+    fuel_and_carbon,
+    later_stages,
+    network,
+    redispatch,
+    reserves,
+    stochastic,
+)
 from poolmarket.studies.compare.effects import FIRM_SHARE
 from poolmarket.studies.compare.movers import OutputMove, PriceMove
 from poolmarket.studies.compare.side_by_side import SideBySide
@@ -39,6 +46,7 @@ def story_of(runs: SideBySide, label: str) -> Story:
         fuel_and_carbon.emissions(after, before, loss, is_firm=is_firm),
     ]
     reasons = [
+        *stochastic.reasons(after, before),
         fuel_and_carbon.fuel_switch(after, before, is_firm=is_firm),
         _costs(runs, label),
         redispatch.moves(after, before),
@@ -126,7 +134,7 @@ def closing_lines(runs: SideBySide) -> list[str]:
     if not runs.effects or runs.with_alternatives:
         return []
     days = runs.days.values()
-    if not days or any(day.outcome.heuristic for day in days):
+    if not days or any(day.outcome.heuristic or day.outcome.stochastic for day in days):
         return ["Transfers were not checked across near-optimal schedules, and may move far more."]
     if runs.all_firm:
         cost = f"{runs.plan_name} cost" if runs.has_later_stages else "cost"

@@ -100,6 +100,10 @@ def _costs(runs: SideBySide) -> None:
     }
     if runs.has_later_stages:
         rows["offer cost of what ran"] = [cents(run.final_offer_cost) for run in each]
+    if any(run.stochastic for run in outcomes):
+        rows["expected cost, as cleared"] = [
+            cents(run.stochastic.expected_cost) if run.stochastic else "-" for run in outcomes
+        ]
     if any(day.case.market.objective != "cost" for day in runs.days.values()):
         rows["objective"] = [cents(run.objective) for run in outcomes]
     searches = [run.heuristic for run in outcomes if run.heuristic]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from poolmarket.market.base.errors import counted
+from poolmarket.output import stochastic
 from poolmarket.output.page.parts import Cell, Page, Section
 from poolmarket.output.wording import day_length, percent, to_the_minute
 from poolmarket.studies.day.sections import (
@@ -86,6 +87,8 @@ def facts(day: DayView) -> dict[str, Cell]:
         found["offer cost after redispatch"] = outcome.redispatch.offer_cost
     if outcome.real_time:
         found["offer cost after real time"] = outcome.real_time.offer_cost
+    if outcome.stochastic:
+        found |= stochastic.figures(outcome.stochastic)
     if day.case.market.objective != "cost":
         found["objective: producer benefit"] = outcome.objective
     if outcome.convex_hull:

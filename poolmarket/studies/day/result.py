@@ -124,6 +124,12 @@ class Result(Settled):
         return asdict(hull) if hull else None
 
     @property
+    def stochastic(self) -> dict[str, float | None] | None:
+        """Under that clearing: `expected_cost`, `deterministic_cost`, `perfect_cost` and the gap."""
+        costs = self._outcome.stochastic
+        return asdict(costs) if costs else None
+
+    @property
     def heuristic(self) -> dict[str, Any] | None:
         """Under ga or tlbo: its settings, `convergence`, the `optimum` and the `distance`."""
         search = self._outcome.heuristic

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from poolmarket.market.validator import Violation
+from poolmarket.output import stochastic
 from poolmarket.output.money import MoneyTable, benefit_table, ledger_lines, producer_table
 from poolmarket.output.terminal import layout, limits, production, redispatch, reserves, welfare
 from poolmarket.output.wording import (
@@ -76,6 +77,8 @@ def _heading(result: Result) -> None:
         layout.say(
             f"after redispatch: gap {percent(after.gap)}; offer cost {cents(after.offer_cost)}"
         )
+    if costs := outcome.stochastic:
+        layout.say(stochastic.headline(costs))
     if outcome.real_time:
         terminal_real_time.headline(outcome.real_time)
     if market.objective != "cost":

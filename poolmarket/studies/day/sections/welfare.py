@@ -48,8 +48,9 @@ def _costs(day: DayView) -> str | None:
     if outcome.bound is not None and day.case.market.objective == "cost":
         room = outcome.objective - outcome.bound
         if round(room, 2) > 0:
+            how = "in expectation" if outcome.stochastic else "as offered"
             said.append(
-                f"Within the gap, another schedule may cost up to {cents(room)} less as offered, "
+                f"Within the gap, another schedule may cost up to {cents(room)} less {how}, "
                 "so a smaller change between two runs may be the solver's doing."
             )
     return " ".join(said) or None
