@@ -7,6 +7,7 @@ import numpy as np
 
 from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.book.order_book import THERMAL
 from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.model.solvers.lp import fixed, relaxed, solve_reduced
 from poolmarket.market.model.solvers.phase import current_phase
@@ -49,7 +50,12 @@ def _held_at(stages: TwoStage, problem: Problem, schedule: Schedule, give_mw: fl
     lower, upper = problem.lower.copy(), problem.upper.copy()
     on = day.decisions(schedule, lower.size)[day.commitment.on]
     lower[day.commitment.on] = upper[day.commitment.on] = on
+    offline_mw = schedule.kinds[THERMAL].awards_mw * (on < 0.5)
+    awards_mw = schedule.awards_mw.copy()
+    awards_mw[:, day.book.places(THERMAL)] -= offline_mw
     for family, mw in [
+        (day.awards, awards_mw),
+        (day.thermal.offline, offline_mw),
         (day.output.above, schedule.thermal_mw - day.fleet.min_mw),
         (day.renewables.output, schedule.renewable_mw),
         (day.storage.generate.mw, schedule.storage_mw),

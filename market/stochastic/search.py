@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def hedge(
     options: Options,
 ) -> Hedged:
     """Raises OutOfTime or KeyboardInterrupt only before the ordinary schedule's cost is known."""
-    each_outcome = replace(options, gap=options.gap / 2)
+    each_outcome = replace(options, gap=options.gap / 5)
     with phase("ordinary schedule's expected cost", options):
         shed_mwh = book.hours * float(np.maximum(ordinary.shed_mw(book), 0).sum())
         stages = TwoStage(book, scenarios, notice_minutes, shed_mwh)
@@ -103,6 +104,8 @@ def _search(incumbent: _Joint, each_outcome: Options) -> Status:
     try:
         if isinstance(incumbent.solver, Highs) and (relaxation := relax_whole_day(incumbent)):
             _search_around(incumbent, relaxation, each_outcome)
+            if gap := incumbent.options.gap:  # part of which is left for making the outcomes whole
+                _search_day_ahead(incumbent, incumbent.problem, each_outcome, True, gap=0.8 * gap)
         solve_plainly(incumbent)
     except Stop as stop:
         return stop.status
@@ -114,31 +117,46 @@ def _search(incumbent: _Joint, each_outcome: Options) -> Status:
 
 
 def _search_around(incumbent: _Joint, relaxation: Relaxation, each_outcome: Options) -> None:
-    """Search the day-ahead commitments that the relaxation leaves in doubt, with real time relaxed.
-
-    Each outcome is then made whole on its own.
-    """
-    stages = incumbent.stages
-    share = values_at(relaxation.x, stages.day.commitment.on)
+    """Search only the commitments in which the relaxation and the ordinary schedule differ."""
+    on = incumbent.day.commitment.on
     assert incumbent.x is not None
-    ordinary = values_at(incumbent.x, stages.day.commitment.on)
-    settled = np.abs(share - ordinary) < 1e-6
-    problem = with_commitment(incumbent, incumbent.problem, share > 0.5, settled)
-    problem = replace(problem, integer=problem.integer & (stages.column_stages() == DAY_AHEAD))
-    reduction = reduce(problem)
-    found = incumbent.solve(
-        reduction.problem,
-        start=incumbent.x[reduction.columns],
+    share = values_at(relaxation.x, on)
+    settled = np.abs(share - values_at(incumbent.x, on)) < 1e-6
+    part = with_commitment(incumbent, incumbent.problem, share > 0.5, settled)
+    _search_day_ahead(
+        incumbent,
+        part,
+        each_outcome,
         target=incumbent.target - (incumbent.target - incumbent.bound) / 4,
         gap=max(incumbent.options.gap / 4, 1e-5),
         most_nodes=_MOST_NODES,
     )
+
+
+def _search_day_ahead(
+    incumbent: _Joint, problem: Problem, each_outcome: Options, whole: bool = False, **limits: Any
+) -> None:
+    """Solve with real time's own decisions relaxed, and then make each outcome whole on its own.
+
+    If the problem is the `whole` one, that relaxation gives a bound.
+    """
+    stages = incumbent.stages
+    assert incumbent.x is not None
+    integer = problem.integer & (stages.column_stages() == DAY_AHEAD)
+    reduction = reduce(replace(problem, integer=integer))
+    start = incumbent.x[reduction.columns]
+    found = incumbent.solve(reduction.problem, whole=whole, start=start, **limits)
+    incumbent.record(bound=found.bound if whole else -np.inf)
     x = None
-    if found.x is not None and found.status == "optimal":
+    if found.x is not None and found.status != "interrupted":
         x = reduction.restore(found.x)
-        x = np.where(problem.integer, np.round(x), x)
-        x = with_recourse(stages, x, incumbent.solver, each_outcome)
-        incumbent.take_up_limits()
+        if problem.value(x) < incumbent.value:
+            with phase("dispatch", incumbent.options):  # even if the search has used all its time
+                x = np.where(integer, np.round(x), x)
+                x = with_recourse(stages, x, incumbent.solver, each_outcome)
+            incumbent.take_up_limits()
+        else:
+            x = None
     incumbent.record(found.status, x)
 
 

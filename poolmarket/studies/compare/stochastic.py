@@ -31,8 +31,9 @@ def _saving(run: ComparedRun) -> str | None:
     text = f"Stochastic clearing finds no better schedule than the ordinary one, over {over}"
     if round(ordinary - expected, 2):
         text = (
-            f"Stochastic clearing lowers the expected offer cost by {in_words(ordinary - expected)}, "
-            f"from {in_words(ordinary)} to {in_words(expected)}, over {over}"
+            "Stochastic clearing lowers the expected offer cost by "
+            f"{in_words(ordinary - expected)}, from {in_words(ordinary)} to "
+            f"{in_words(expected)}, over {over}"
         )
     bounds = [day.bound for day in days if day.bound is not None]
     if len(bounds) == len(days) and round(room := expected - fsum(bounds), 2):

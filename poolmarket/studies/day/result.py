@@ -125,7 +125,7 @@ class Result(Settled):
 
     @property
     def stochastic(self) -> dict[str, float | None] | None:
-        """Under that clearing: `expected_cost`, `deterministic_cost`, `perfect_cost` and the gap."""
+        """Under that clearing: `expected_cost`, `deterministic_cost`, `perfect_cost`, `gap`."""
         costs = self._outcome.stochastic
         return asdict(costs) if costs else None
 
