@@ -35,6 +35,7 @@ nav:
       - guides/report.md
       - guides/alternatives.md
       - guides/outages.md
+      - guides/real-time.md
       - guides/contracts.md
       - guides/reserves.md
       - guides/network.md
