@@ -27,7 +27,7 @@ case = pm.Case(
             "max_mw": 300,
             "forecast_mw": [160, 170, 150, 130, 140, 150, 150, 160],
             "strategy": "expected",
-            "errors": {"spread": 0, "count": 20},
+            "errors": {"spread": 0, "count": 200, "keep": 8},
         }
     ],
     storage=[
@@ -40,13 +40,20 @@ case = pm.Case(
         }
     ],
 )
-SPREAD = "wind.farm.errors.spread"
-runs = pm.sweep(case, {"without": ["none", "storage"], SPREAD: [0, 0.05, 0.1, 0.15, 0.2]}).runs
-runs = runs.rename(columns={SPREAD: "error"}).set_index(["without", "error"])
-
+errors = {"wind.farm.errors.spread": [0, 0.05, 0.1, 0.15, 0.2]}
 sides = {"welfare_total": "system", "benefit_wind": "wind", "benefit_storage": "storage"}
-gains = runs[list(sides)].rename(columns=sides)
-table = gains.loc["none"] - gains.loc["storage"]
+
+
+def gains(case):
+    runs = pm.sweep(case, errors).runs.set_index(list(errors)).rename_axis("error")
+    return runs[list(sides)].rename(columns=sides)
+
+
+# With no storage and no ramps, nothing links the intervals, so a look-ahead would change nothing.
+without = gains(case.without("storage").set("real_time.lookahead_hours", 0))
+table = gains(case) - without
+foreseen = gains(case.set("real_time.foresight", "perfect")) - without
+table["system, with foresight"] = foreseen["system"]
 print(table.to_string(float_format="{:,.0f}".format))
 labels = {
     "error": "standard deviation of the wind's error, as a share of its capacity",

@@ -84,6 +84,9 @@ class Clearing:
         if tie_breaks:
             last = np.append(self.day.loads.shed, self.window.spilled)
             cost[last[last != ABSENT]] += _TIE_BREAK
+            # Or a store might be emptied beside curtailed wind, counting on a free refill.
+            level = self.day.storage.stored_mwh[:, 0]
+            cost[level[level != ABSENT]] -= _TIE_BREAK
         return replace(self._built, cost=cost, row_upper=row_upper)
 
     def _cheapest(self) -> Floats | None:

@@ -46,21 +46,26 @@ def summary(real: RealTimeResult) -> str:
     return f"{outcomes}, in intervals of {real.period_minutes:g} minutes"
 
 
+def _moves_mw(day: Outcome, real: RealTimeResult, outcome: RealTimeOutcome) -> dict[str, Floats]:
+    """Each producer's change from the plan, less what the weather or an outage forces."""
+    moves = {}
+    for name in day.statement.producers:
+        own = outcome.schedule[name]
+        mw = own["mw"] - real.by_interval(real.planned_mw[name]) + real.lost_mw.get(name, 0.0)
+        if "offered_mw" in own:
+            mw -= own["offered_mw"] - real.by_interval(day.schedule[name]["offered_mw"])
+        moves[name] = mw
+    return moves
+
+
 def covers(day: Outcome) -> Iterator[Cover]:
     """In each outcome. A renewable plant's move is the change in what is curtailed."""
     real = day.real_time
     assert real is not None
-    planned = {name: real.by_interval(mw) for name, mw in real.planned_mw.items()}
-    offered = {name: real.by_interval(mw) for name, mw in day.quantity("offered_mw").items()}
-    for name, lost_mw in real.lost_mw.items():
-        planned[name] = planned[name] - lost_mw
     for outcome in real.outcomes:
         moves: dict[str, Floats] = defaultdict(lambda: np.zeros(real.intervals))
-        for name, row in day.statistics.producers.items():
-            own = outcome.schedule[name]
-            moves[row.technology] += own["mw"] - planned[name]
-            if name in offered:
-                moves[row.technology] -= own["offered_mw"] - offered[name]
+        for name, mw in _moves_mw(day, real, outcome).items():
+            moves[day.statistics.producers[name].technology] += mw
         moves[SHED] += outcome.unserved_mw - real.by_interval(real.planned_unserved_mw)
         moves[SPILL] -= outcome.spilled_mw
         moved = {who: mw for who, mw in moves.items() if np.abs(mw).max() > _NO_ERROR_MW}
@@ -80,6 +85,19 @@ def cover_mwh(day: Outcome) -> dict[str, list[float]]:
             found[who] += outcome.probability * real.hours * (when @ mw)
     ranked = sorted(found, key=lambda who: (-money(np.abs(found[who]).sum()), natural(who)))
     return {who: [*map(money, found[who])] for who in ranked}
+
+
+def swapped_mwh(day: Outcome) -> float:
+    """The output that is expected to move from some producers to others, beyond any error."""
+    real = day.real_time
+    if real is None:
+        return 0.0
+    mwh = []
+    for outcome in real.outcomes:
+        moves = np.array([np.zeros(real.intervals), *_moves_mw(day, real, outcome).values()])
+        raised, lowered = np.maximum(moves, 0).sum(axis=0), np.maximum(-moves, 0).sum(axis=0)
+        mwh.append(real.hours * np.minimum(raised, lowered).sum())
+    return money(real.expected(mwh))
 
 
 def spreads(real: RealTimeResult, groups: Mapping[str, Sequence[str]]) -> dict[str, Spread]:

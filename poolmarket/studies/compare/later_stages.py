@@ -21,6 +21,7 @@ def reasons(after: ComparedRun, before: ComparedRun) -> Iterator[str | None]:
         yield _cost_by_stage(after, before)
     if after.case.real_time and before.case.real_time:
         yield _cover(after, before)
+        yield _swaps(after, before)
         yield _price(after, before)
     if after.case.real_time or before.case.real_time:
         yield _ledger(after, before, REAL_TIME_TRADE, REAL_TIME_RENT, SPILL, MAKE_WHOLE)
@@ -43,16 +44,16 @@ def _cover(after: ComparedRun, before: ComparedRun) -> str | None:
     """Who moves differently when supply is short, and when it is long."""
     new, old = _cover_mwh(after), _cover_mwh(before)
     sentences = []
-    for side, sign, opening in [(0, 1, "Shortfalls are covered"), (1, -1, "Surpluses are taken")]:
+    for side, sign, opening in [(0, 1, "covers shortfalls"), (1, -1, "gives way to surpluses")]:
         pairs = {who: (sign * old[who][side], sign * new[who][side]) for who in {**old, **new}}
         moved = [who for who, (was, now) in pairs.items() if megawatts(was) != megawatts(now)]
         moved.sort(key=lambda who: -round(abs(pairs[who][1] - pairs[who][0]), 3))
         parts = [
-            f"{who} {megawatts(pairs[who][0])} to {megawatts(pairs[who][1])}"
+            f"{who} from {megawatts(pairs[who][0])} to {megawatts(pairs[who][1])}"
             for who in moved[:_MOST_NAMED]
         ]
         if parts:
-            sentences.append(f"{opening} differently, in MWh: {', '.join(parts)}.")
+            sentences.append(f"Who {opening} changes, in MWh: {', '.join(parts)}.")
     return " ".join(sentences) or None
 
 
@@ -62,6 +63,28 @@ def _cover_mwh(run: ComparedRun) -> defaultdict[str, Floats]:
         for who, mwh in real_time.cover_mwh(day).items():
             found[who] += mwh
     return found
+
+
+def _swaps(after: ComparedRun, before: ComparedRun) -> str | None:
+    """So that not all of real time's cost is put down to the errors."""
+    new, old = (fsum(map(real_time.swapped_mwh, run.outcomes())) for run in (after, before))
+    if megawatts(new) == megawatts(old):
+        return None
+    text = (
+        "Beyond covering the errors, real time moves output from some producers to others: "
+        f"{megawatts(old)} MWh before, and {megawatts(new)} now."
+    )
+    if _releases_reserve(after) or _releases_reserve(before):
+        text += " It releases reserve, and so can cost less than the plan even with no error."
+    return text
+
+
+def _releases_reserve(run: ComparedRun) -> bool:
+    day = next(iter(run.outcomes()))
+    if isinstance(products := run.case.reserve, tuple):
+        released = (product.name for product in products if not product.real_time)
+        return any(any(day.reserves[name]["awarded_mw"]) for name in released)
+    return any(map(any, day.quantity("reserve_mw").values()))
 
 
 def _price(after: ComparedRun, before: ComparedRun) -> str | None:

@@ -99,9 +99,20 @@ def test_a_comparison_explains_an_effect_that_only_real_time_has():
     assert runs.gains.loc["total", "none"] == -0.75 * 5 * (50 - 22)
     text = runs.explanation
     assert "changes by +105: 0.00 in the day-ahead market, and +105 after it" in text
-    assert "gas 0 to 3.8, storage 3.8 to 0" in text or "storage 3.8 to 0, gas 0 to 3.8" in text
+    assert "gas from 0 to 3.8" in text
+    assert "storage from 3.8 to 0" in text
+    assert "to others: 3.8 MWh before, and 0 now" in text  # coal refills the store
+    assert "releases reserve" not in text
     assert "Real time has no bound" in text
     assert "The change in day-ahead cost is firm" in text
+
+
+def test_a_saving_from_released_reserve_is_not_put_down_to_errors():
+    """Coal alone can hold reserve, so gas runs for 20 MW until that is released."""
+    day = case([75], unit("coal", 75, 20), unit("gas", 100, 50, reserve_max_mw=0), real_time={})
+    text = pm.compare({"none": day, "held": day.replace(reserve={"mw": 20})}).explanation
+    assert "changes by 0.00: +600 in the day-ahead market, and -600 after it" in text
+    assert "0 MWh before, and 20 now. It releases reserve" in text
 
 
 def test_a_run_with_real_time_is_no_gain_or_loss_against_one_without():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small import case, unit
+from small import case, store, unit
 
 import poolmarket as pm
 from poolmarket.settlement import deviations
@@ -100,6 +100,16 @@ def test_a_priced_load_keeps_the_value_of_its_award():
     result = balanced(pm.run(windy(load=[mill])))
     assert result.real_time.schedule["mill"].tolist() == [4, 4]  # though the calm's price is 50
     assert result.welfare["total"] == 4 * 30 - (0.25 * 44 * 20 + 0.75 * (75 * 20 + 9 * 50))
+
+
+def test_a_store_takes_in_a_surplus_now_and_does_not_count_on_one_later():
+    """Seeing wind to spare in both hours, it could as cheaply be empty after the first."""
+    farm = {"name": "farm", "max_mw": 200, "forecast_mw": [90, 90], "actual_mw": [200, 50]}
+    rules = {"lookahead_hours": 1}
+    day = case([100, 100], GAS, wind=[farm], storage=[store()], real_time=rules)
+    result = balanced(pm.run(day))
+    assert result.real_time.schedule["lake"].tolist() == [-20, 20]
+    assert result.true_cost == (100 - 50 - 20) * 50
 
 
 def test_energy_from_nowhere_shows_in_the_residual_although_the_outcomes_cancel():
