@@ -46,7 +46,7 @@ sides = {"welfare_total": "system", "benefit_wind": "wind", "benefit_storage": "
 
 def gains(case):
     runs = pm.sweep(case, errors).runs.set_index(list(errors)).rename_axis("error")
-    return runs[list(sides)].rename(columns=sides)
+    return runs.reindex(columns=list(sides), fill_value=0).rename(columns=sides)
 
 
 # With no storage and no ramps, nothing links the intervals, so a look-ahead would change nothing.

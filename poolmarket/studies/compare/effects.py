@@ -136,8 +136,8 @@ def _on_later_stages(after: ComparedRun, before: ComparedRun) -> Iterator[str]:
         )
     elif after.case.real_time:
         yield (
-            "real time has no bound: it is played interval by interval from the schedule that was "
-            "found, and an equally cheap schedule may fare better or worse"
+            "real time has no bound: it is played interval by interval, and an equally cheap "
+            "choice in the plan or in any interval may end better or worse"
         )
 
 
