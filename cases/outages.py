@@ -187,26 +187,29 @@ def with_outages(case: Case, *, forced: bool = False, kinds: tuple[str, ...] = K
         elif (out := periods_out(case, outage)).any():
             cap_mw = np.where(out, outage.max_mw, np.inf)
             caps_mw[outage.plant] = np.minimum(caps_mw.get(outage.plant, np.inf), cap_mw)
+
+    def capped(plant: Any) -> Any:
+        if plant.name not in caps_mw:
+            return plant
+        if isinstance(plant, Renewable):  # whose actual_mw may have a finer step
+            return plant.capped(caps_mw[plant.name], case.market.period_minutes)
+        return plant.capped(caps_mw[plant.name])
+
     plants = {
-        kind: tuple(
-            plant.capped(caps_mw[plant.name]) if plant.name in caps_mw else plant
-            for plant in getattr(case, kind)
-        )
-        for kind in kinds
-        if getattr(case, kind)
+        kind: tuple(map(capped, getattr(case, kind))) for kind in kinds if getattr(case, kind)
     }
     return case.model_copy(update=plants | {"outage": tuple(left)})
 
 
-def cut_outages(case: Case, start: int, end: int) -> Iterator[Outage]:
+def cut_outages(case: Case, start: int, end: int, *, timed: bool = True) -> Iterator[Outage]:
     """Those of a stretch of periods, counted from its first. They repeat as a series does.
 
-    A forced outage keeps its times while the stretch has any, as real time has a finer step.
+    If `timed`, a forced outage keeps its times while the stretch has any, for real time's step.
     """
     chosen = np.arange(start, end) % case.periods
     for outage in case.outage:
         out = periods_out(case, outage)[chosen]
-        if outage.forced and isinstance(outage.start, str) and end <= case.periods:
+        if timed and outage.forced and isinstance(outage.start, str) and end <= case.periods:
             if out.any():
                 yield outage
             continue

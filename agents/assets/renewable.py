@@ -211,7 +211,7 @@ class Renewable(Actuals, WeatherPlant, Producer, RenewableTerms, ReserveTerms):
         gone = dict.fromkeys([*WeatherPlant.model_fields, "errors", *Actuals.model_fields])
         return self.replace(**gone, forecast_mw=mw, min_mw=least, max_mw=most)
 
-    def capped(self, cap_mw: Floats) -> Self:
+    def capped(self, cap_mw: Floats, period_minutes: float) -> Self:
         """The same plant in the same weather, with at most this output in each period."""
         periods = len(cap_mw)
 
@@ -229,7 +229,7 @@ class Renewable(Actuals, WeatherPlant, Producer, RenewableTerms, ReserveTerms):
             "max_mw": within(self.max_mw),
         }
         if self.actual_mw is not None:
-            steps = self.actual_steps(60 * self._horizon.hours) if self._horizon else 1
+            steps = self.actual_steps(period_minutes)
             actual_mw = per_period(self.actual_mw, periods * steps)
             keys["actual_mw"] = tuple(np.minimum(actual_mw, np.repeat(cap_mw, steps)).tolist())
         # Not validated again: made scenarios may all fall below min_mw, which stated ones may not.

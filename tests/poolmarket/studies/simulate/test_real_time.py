@@ -109,6 +109,24 @@ def test_a_forced_outage_keeps_its_times_within_a_period():
     assert simulation.real_time.schedule["base"].tolist() == [80] * 7 + [0, 0] + [80] * 7
 
 
+def test_a_day_that_repeats_is_out_for_whole_periods_each_time():
+    stamps = [f"2025-03-01T{hour:02}:00" for hour in (0, 6, 12, 18)]
+    outage = forced("base", "2025-03-01T09:00", "2025-03-01T12:00")
+    units = unit("base", 100, 10), unit("dear", 100, 90)
+    simulation = played(days([80] * 4, *units, timestamps=stamps, outage=[outage]), days=2)
+    assert simulation.real_time.schedule["base"].tolist() == [80, 80, 0, 0, 80, 80, 80, 80] * 2
+    assert "the day repeats, so a forced outage lasts whole periods" in simulation.notes
+
+
+def test_finer_actuals_are_averaged_and_capped_by_outages():
+    wind = {"name": "W", "max_mw": 40, "forecast_mw": 20, "actual_minutes": 90}
+    wind["actual_mw"] = [10, 30, 4, 8] * 8
+    outages = [forced("W", 4, 5, max_mw=3), {"plant": "W", "start": 7, "end": 7, "max_mw": 8}]
+    case = days([80] * 8, unit("gas", 100, 50), wind=[wind], outage=outages)
+    made = played(case, lookahead_hours=6).real_time.schedule["W"]
+    assert made.tolist() == [20, 6] * 3 + [3] * 4 + [20, 6, 8, 6, 20, 6]
+
+
 def test_a_forced_derating_overrides_the_ramp_only_as_it_begins():
     base = unit("base", 100, 10, ramp_down_mw_per_hour=5, initial_hours=1, initial_mw=80)
     outage = [forced("base", 4, 6, max_mw=60)]
