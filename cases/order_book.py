@@ -125,7 +125,8 @@ def input_notes(case: Case, book: OrderBook) -> list[str]:
     metered = (a.name for _, a in case.participants() if getattr(a, "actual_mw", None) is not None)
     if case.real_time is None and (unused := sorted(metered)):
         notes.append(f"actual_mw is not used without --real-time: {some_of(unused)}")
-    return [*notes, *weather_notes((asset for _, asset in case.participants()), book.periods)]
+    assets = (asset for _, asset in case.participants())
+    return [*notes, *weather_notes(assets, book.periods, real_time=case.real_time is not None)]
 
 
 def _prices_energy(unit: Thermal) -> bool:

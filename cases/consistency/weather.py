@@ -62,14 +62,14 @@ def require_joint_buses(assets: Iterable[Asset]) -> None:
                 )
 
 
-def weather_notes(assets: Iterable[Asset], periods: int) -> Iterator[str]:
+def weather_notes(assets: Iterable[Asset], periods: int, *, real_time: bool) -> Iterator[str]:
     everyone = list(assets)
     names = defaultdict(list)
     for plant in (asset for asset in everyone if isinstance(asset, Renewable)):
         for note in _surprises(plant, periods):
             names[note].append(plant.name)
     for portfolio in joint_portfolios(everyone):
-        for note in _assumptions(portfolio, periods):
+        for note in (_how_settled(real_time), *_assumptions(portfolio, periods)):
             names[note].append(portfolio[0].company)
     return (f"{note}: {some_of(sorted(who))}" for note, who in names.items())
 
@@ -92,11 +92,19 @@ def _surprises(plant: Renewable, periods: int) -> Iterator[str]:
             yield f"the scenarios' mean energy is over {_DRIFT:.0%} {side} the forecast's"
 
 
-def _assumptions(portfolio: list[Any], periods: int) -> Iterator[str]:
-    yield (
+def _how_settled(real_time: bool) -> str:
+    if real_time:
+        return (
+            "in real time the operator moves a joint bid's storage like any other, and each plant "
+            "is settled at the real-time price"
+        )
+    return (
         "a joint bid is settled as if its storage knew the whole day's wind, and ran again for "
         "the most profit at the cleared prices; the storage's imbalance holds the saving"
     )
+
+
+def _assumptions(portfolio: list[Any], periods: int) -> Iterator[str]:
     strategy = portfolio[0].strategy
     if strategy.price_forecast is None:
         yield "with no price_forecast, a joint bid plans no trade between cheap and dear hours"

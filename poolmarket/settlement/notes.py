@@ -44,15 +44,18 @@ def on_contracts(day: PricedDay, unproven: float, true_cost: float) -> Iterator[
     if day.prices.as_bid:
         held = (names for contract, names in holdings(day.case) if contract.on_output)
         if off := [name for names in held for name in names if _deviates(day, name)]:
+            price = "the real-time price" if day.case.real_time else "the average paid"
             yield (
                 "under pay-as-bid, a contract is settled against the holder's offer but imbalance "
-                f"at the average paid, so the difference is in the profit of {some_of(off)}"
+                f"at {price}, so the difference is in the profit of {some_of(off)}"
             )
 
 
 def _deviates(day: PricedDay, name: str) -> bool:
-    own = day.quantities[name]
-    return bool(np.abs(day.assets[name].output(own).delivered_mw - own["mw"]).max() > ROUNDING)
+    own, plant = day.quantities[name], day.assets[name]
+    if day.case.real_time and getattr(plant, "actual_mw", None) is not None:
+        return True
+    return bool(np.abs(plant.output(own).delivered_mw - own["mw"]).max() > ROUNDING)
 
 
 def on_funding(transfers: Sequence[Transfer]) -> Iterator[str]:

@@ -180,7 +180,7 @@ class Outcome:
         return {"unserved_mw": self.unserved_mw, "reserve_short_mw": self.reserve_short_mw}
 
     @property
-    def has_later_stages(self) -> bool:
+    def has_real_time(self) -> bool:
         return self.real_time is not None
 
     @property

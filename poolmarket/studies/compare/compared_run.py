@@ -109,14 +109,14 @@ class ComparedRun:
         }
 
     @cached_property
-    def has_later_stages(self) -> bool:
+    def has_real_time(self) -> bool:
         """Whether anything ran after the plan, whose cost is `offer_cost`."""
-        return next(iter(self.outcomes())).has_later_stages
+        return next(iter(self.outcomes())).has_real_time
 
     @cached_property
     def final_offer_cost(self) -> float:
         """Of what finally ran."""
-        if not self.has_later_stages:
+        if not self.has_real_time:
             return self.offer_cost
         return money(fsum(day.final_offer_cost for day in self.outcomes()))
 

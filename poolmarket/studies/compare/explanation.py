@@ -38,7 +38,7 @@ def story_of(runs: SideBySide, label: str) -> Story:
     after, before = runs.runs[label], runs.runs[effect.against]
     is_firm = not _within_gaps(runs, label)
     loss = -effect.welfare["total"] if effect.comparable else None
-    staged = any(run.has_later_stages or run.redispatch for run in (after, before))
+    staged = any(run.has_real_time or run.redispatch for run in (after, before))
     answer = [
         _system(runs, label),
         _sides(runs, label),
@@ -137,7 +137,7 @@ def closing_lines(runs: SideBySide) -> list[str]:
     if not days or any(day.outcome.heuristic or day.outcome.stochastic for day in days):
         return ["Transfers were not checked across near-optimal schedules, and may move far more."]
     if runs.all_firm:
-        cost = f"{runs.plan_name} cost" if runs.has_later_stages else "cost"
+        cost = f"{runs.plan_name} cost" if runs.has_real_time else "cost"
         return [f"The change in {cost} is firm. Transfers were not checked: add --alternatives 5."]
     return ["Transfers were not checked across near-optimal schedules: add --alternatives 5."]
 

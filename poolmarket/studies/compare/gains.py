@@ -91,7 +91,7 @@ def _firmness(runs: SideBySide) -> Table:
         [row.heading, *map(signed, row.changes.values())] for row in answer.quantity_rows(runs)
     ]
     cost = "offer cost"
-    if runs.has_later_stages:
+    if runs.has_real_time:
         cost = f"{runs.plan_name} offer cost"
         final = {label: run.final_offer_cost for label, run in runs.runs.items()}
         changes = (final[label] - final[other] for label, other in runs.against.items())

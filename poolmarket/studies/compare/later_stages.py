@@ -17,7 +17,7 @@ _MOST_NAMED = 3
 
 
 def reasons(after: ComparedRun, before: ComparedRun) -> Iterator[str | None]:
-    if after.has_later_stages or before.has_later_stages:
+    if after.has_real_time or before.has_real_time:
         yield _cost_by_stage(after, before)
     if after.case.real_time and before.case.real_time:
         yield _cover(after, before)

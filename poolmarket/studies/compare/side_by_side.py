@@ -77,8 +77,8 @@ class SideBySide:
         return all(effect.firm for effect in self.effects.values())
 
     @property
-    def has_later_stages(self) -> bool:
-        return any(run.has_later_stages for run in self.runs.values())
+    def has_real_time(self) -> bool:
+        return any(run.has_real_time for run in self.runs.values())
 
     @property
     def has_redispatch(self) -> bool:

@@ -98,7 +98,7 @@ def _costs(runs: SideBySide) -> None:
         "true cost": [cents(run.statement.true_cost) for run in each],
         "mean energy price": [cents(run.statement.mean_price) for run in each],
     }
-    if runs.has_later_stages:
+    if runs.has_real_time:
         rows["offer cost of what ran"] = [cents(run.final_offer_cost) for run in each]
     if any(run.stochastic for run in outcomes):
         rows["expected cost, as cleared"] = [
@@ -197,7 +197,7 @@ def _gains(runs: SideBySide) -> None:
     for row in answer.quantity_rows(runs):
         rows.append([row.heading, *map(signed_cents, row.changes.values())])
     if runs.with_alternatives or not runs.all_firm:  # or the last line says so
-        cost = f"{runs.plan_name} cost" if runs.has_later_stages else "cost change"
+        cost = f"{runs.plan_name} cost" if runs.has_real_time else "cost change"
         rows.append([f"{cost} firm?", *map(answer.firm_text, runs.effects.values())])
     layout.either_way(answer.title(runs), ["", *runs.against], rows)
     if exception := answer.title_exception(runs):

@@ -112,6 +112,21 @@ def test_a_store_takes_in_a_surplus_now_and_does_not_count_on_one_later():
     assert result.true_cost == (100 - 50 - 20) * 50
 
 
+def test_a_joint_bids_store_is_moved_by_the_operator_and_settled_alone():
+    """The farm is 10 MW short in the dear hour, and 10 MW long in the cheap one."""
+    joint = {"owner": "both", "strategy": "joint"}
+    farm = {"name": "farm", "max_mw": 60, "forecast_mw": [20, 20], "actual_mw": [10, 30]} | joint
+    plants = {"wind": [farm], "storage": [store(pump_max_mw=10, cost_per_mwh=1, **joint)]}
+    rules = {"lookahead_hours": 1, "foresight": "perfect"}
+    result = balanced(pm.run(case([100, 80], unit("coal", 75, 20), GAS, real_time=rules, **plants)))
+    assert result.schedule["lake"].tolist() == [0, 0]
+    assert result.real_time.schedule["lake"].tolist() == [10, -10]
+    money = result.settlement[["imbalance", "real_time", "cost"]]
+    assert money.loc["lake"].tolist() == [0, 10 * (50 - 20), 20]
+    assert money.loc["farm"].tolist() == [0, -10 * (50 - 20), 0]
+    assert "imbalance" not in str(result.notes)
+
+
 def test_energy_from_nowhere_shows_in_the_residual_although_the_outcomes_cancel():
     day, options = windy(), RunOptions()
     stage = Stage.clear(book_for(day, options), options).with_later_stages(day)
