@@ -2,8 +2,8 @@
 
 POOLMARKET_DATA=folder python benchmarks/real_time.py [DAY ...]
 
-Each day is cleared once, to 1%, and then played, priced and validated. The last column is the time
-of the same play with nothing carried from one window to the next, as a multiple of that.
+Each day is cleared once, to 1%, and then played, priced and validated. The last column is for the
+first three hours alone: how many times longer they take if no window hands anything to the next.
 """
 
 import os
@@ -22,27 +22,33 @@ from poolmarket.stages.stage import Stage, book_for
 DAYS = ("2020-01-27", "2020-04-03", "2020-07-06", "2020-10-27")
 
 
+def planned(case: pm.Case) -> Stage:
+    plan = Stage.clear(book_for(case.set("market.gap", 0.01), RunOptions()), RunOptions())
+    return plan.under_rule_of(case)  # so that each window is proven to the default gap
+
+
+def timed(case: pm.Case, plan: Stage) -> tuple[float, float, Played]:
+    """Seconds by the clock and of CPU, and the outcome."""
+    began, cpu_began = time.perf_counter(), time.process_time()
+    [played] = play(case, plan, RunOptions())
+    assert not played.violations
+    return time.perf_counter() - began, time.process_time() - cpu_began, played
+
+
 def measure(folder: Path, day: str) -> None:
     rules = {"period_minutes": 5, "lookahead_hours": 1}
     case = pm.load(folder, day=day, full=True).set("real_time", rules)
-    options = RunOptions()
-    plan = Stage.clear(book_for(case.set("market.gap", 0.01), options), options)
-    plan = plan.under_rule_of(case)  # so that each window is proven to the default gap
-
-    def timed() -> tuple[float, float, Played]:
-        began, cpu_began = time.perf_counter(), time.process_time()
-        [played] = play(case, plan, options)
-        assert not played.violations
-        return time.perf_counter() - began, time.process_time() - cpu_began, played
-
-    seconds, cpu_seconds, played = timed()
+    seconds, cpu_seconds, played = timed(case, planned(case))
+    night = case.set("market.periods", 3)
+    plan = planned(night)
+    _, warm_seconds, _ = timed(night, plan)
     with patch.object(WarmStart, "learn"):
-        _, afresh_seconds, _ = timed()
+        _, afresh_seconds, _ = timed(night, plan)
     intervals = played.book.periods
     called = int((played.schedule.on & ~played.planned.on).any(axis=1).sum())
     print(
         f"{day:<12}{seconds / intervals:>12.3f}{cpu_seconds / intervals:>8.3f}{called:>14}"
-        f"{afresh_seconds / cpu_seconds:>8.1f}",
+        f"{afresh_seconds / warm_seconds:>8.1f}",
         flush=True,
     )
 

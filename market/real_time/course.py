@@ -64,7 +64,7 @@ def course_of(duty: Duty, cap_mw: Floats, ran: Flags) -> Course:
     tripped = (cap_mw < duty.max_mw - ROUNDING) & deeper
     must_run = duty.on & available
     if forced_out.any():
-        must_run = _after_outages(duty, must_run, forced_out, ran)
+        must_run = _after_outages(duty, must_run, available, forced_out, ran)
     starts = must_run & ~np.append(unit.initially_on, must_run[:-1])
     resumed = starts & np.append(False, duty.on[:-1])
 
@@ -82,14 +82,21 @@ def _can_run(unit: ThermalOffer, max_mw: Floats) -> Flags:
     return (max_mw > 0) & (max_mw >= unit.min_mw - ROUNDING)
 
 
-def _after_outages(duty: Duty, wanted: Flags, forced_out: Flags, ran: Flags) -> Flags:
+def _after_outages(
+    duty: Duty, wanted: Flags, available: Flags, forced_out: Flags, ran: Flags
+) -> Flags:
     """After a forced outage, a unit returns as soon as its minimum down time allows."""
     on = np.append(ran, wanted[len(ran) :])
+    now = len(ran)
+    if duty.quick and (ran[-1] if now else duty.unit.initially_on):
+        # It may not be able to stop before an outage that has only just come into sight.
+        ends = int(np.argmin(available[now:])) + now
+        on[now:ends] |= forced_out[ends]
     off_hours = duty.unit.initial_off_hours
     waiting = False
     for t in range(len(on)):
         waiting = waiting or bool(forced_out[t])
-        if t >= len(ran) and waiting and off_hours < duty.unit.min_down_hours - HOUR_ROUNDING:
+        if t >= now and waiting and off_hours < duty.unit.min_down_hours - HOUR_ROUNDING:
             on[t] = False
         if on[t]:
             off_hours, waiting = 0.0, False

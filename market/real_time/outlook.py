@@ -32,11 +32,15 @@ class Outlook:
     trips: tuple[Trip, ...]
     perfect: bool
 
-    def caps_mw(self, kind: str, now: int | None = None) -> Floats:
-        """What the forced outages leave: those that are known in this interval, or else all."""
+    def known_until(self, window: slice) -> int:
+        """The last interval in which a forced outage can begin and be seen from this window."""
+        return int(window.stop - 1 if self.perfect else window.start)
+
+    def caps_mw(self, kind: str, until: float = np.inf) -> Floats:
+        """What is left by the forced outages that begin in this interval or before."""
         caps_mw = np.full((len(self.offered.offers[kind]), self.offered.periods), np.inf)
         for trip in self.trips:
-            if trip.kind == kind and (now is None or self.perfect or trip.first <= now):
+            if trip.kind == kind and trip.first <= until:
                 during = caps_mw[trip.plant, trip.first : trip.end]
                 np.minimum(during, trip.max_mw, out=during)
         return caps_mw
@@ -48,7 +52,7 @@ class Outlook:
             ahead_mw = _persisting(self.forecast_mw[:, window], mw[:, :1])
             mw = np.hstack([mw[:, :1], np.clip(ahead_mw, 0, self.ceiling_mw[:, window])[:, 1:]])
         if any(trip.kind == RENEWABLE for trip in self.trips):
-            mw = np.minimum(mw, self.caps_mw(RENEWABLE, window.start)[:, window])
+            mw = np.minimum(mw, self.caps_mw(RENEWABLE, self.known_until(window))[:, window])
         return mw
 
     def loads_seen_mw(self, window: slice) -> Floats:

@@ -88,8 +88,9 @@ class Rolling:
         book = self._book
         ahead = whole_periods(self._orders.rules.lookahead_hours, book.hours)
         for now in range(book.periods):
-            self._units.learn_of_outages(now)
-            clearing = self._clearing(slice(now, min(now + 1 + ahead, book.periods)))
+            span = slice(now, min(now + 1 + ahead, book.periods))
+            self._units.look_at(span)
+            clearing = self._clearing(span)
             self._keep(now, clearing, clearing.solve())
             after_interval()
         return self._ran()

@@ -30,11 +30,26 @@ class Units:
         self.excused = np.zeros(len(duties), dtype=bool)  # from its minimum up time, in this run
         self._courses: dict[int, Course] = {}
         self.curves: dict[int, dict[int, Curve]] = {}  # by unit, then by interval
-        self._plot(list(range(len(duties))), 0)
-        self._drop_if_too_high(book)
+        self._known_until = -1
+
+    def look_at(self, window: slice) -> None:
+        """Work out a unit's course again when its forced outage comes into sight, or begins."""
+        now, until = window.start, self._outlook.known_until(window)
+        news = {
+            trip.plant
+            for trip in self._outlook.trips
+            if trip.kind == THERMAL
+            and (self._known_until < trip.first <= until or trip.first == now)
+        }
+        self._known_until = until
+        if now == 0:
+            self._plot(list(range(len(self._duties))), now)
+            self._drop_if_too_high(self._outlook.offered)
+        elif news:
+            self._plot(sorted(news), now)
 
     def _plot(self, units: list[int], now: int) -> None:
-        caps_mw = self._outlook.caps_mw(THERMAL, now)
+        caps_mw = self._outlook.caps_mw(THERMAL, self._known_until)
         for g in units:
             duty = self._duties[g]
             self._courses[g] = course_of(duty, caps_mw[g], self.ran[g, :now])
@@ -46,12 +61,6 @@ class Units:
         ramp_mw = column(book.thermal, "ramp_down_mw_per_hour")[:, 0] * book.hours
         highest_mw = self.course.top_mw[:, 0] + ramp_mw
         self.mw = np.where(self.course.must_run[:, 0], np.minimum(self.mw, highest_mw), self.mw)
-
-    def learn_of_outages(self, now: int) -> None:
-        if now and not self._outlook.perfect:
-            trips = self._outlook.trips
-            if hit := {trip.plant for trip in trips if trip.kind == THERMAL and trip.first == now}:
-                self._plot(sorted(hit), now)
 
     def advance(self, now: int, schedule: Schedule) -> None:
         """By the first interval of a window's schedule."""

@@ -127,7 +127,7 @@ class Turnout:
         return load_mw
 
     def _forced_outages(self) -> list[Trip]:
-        """One that is given by its times holds in the intervals that it overlaps."""
+        """Like any outage, each holds for the whole of every period that it overlaps."""
         places = {
             offer.name: (kind, at)
             for kind in (THERMAL, RENEWABLE)
@@ -135,10 +135,7 @@ class Turnout:
         }
         trips = []
         for outage in self._case.outage:
-            if isinstance(outage.start, int):
-                out = np.repeat(periods_out(self._case, outage), self.steps)
-            else:
-                out = periods_out(self._fine, outage)
+            out = np.repeat(periods_out(self._case, outage), self.steps)
             edges = np.flatnonzero(np.diff(out, prepend=False, append=False))
             for first, end in edges.reshape(-1, 2).tolist():
                 trips.append(Trip(*places[outage.plant], first, end, outage.max_mw))

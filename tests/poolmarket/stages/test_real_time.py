@@ -99,17 +99,27 @@ def test_a_run_that_an_outage_shortens_owes_no_minimum_up_time(start_minutes, ru
     assert mw(ran(case), "coal") == [80, 0, 80, 0]
 
 
-def test_an_outage_by_the_clock_holds_in_the_intervals_that_it_overlaps():
+def test_perfect_foresight_sees_no_outage_beyond_its_look_ahead():
+    """Had it known that a trip would spare it the descent, coal would have stayed at 100 MW."""
+    falling = {"min_mw": 20, "ramp_down_mw_per_hour": 30, "stop_max_mw": 40}
+    outage = {"plant": "coal", "start": 2, "end": 2, "forced": True}
+    units = [COAL | falling, OIL]
+    case = day([100, 100, 10], rules={"foresight": "perfect"}, thermal=units, outage=[outage])
+    assert mw(ran(case), "coal") == [70, 0, 0]
+    assert mw(ran(case.set("real_time.lookahead_hours", 1)), "coal") == [100, 0, 0]
+
+
+def test_an_outage_by_the_clock_holds_in_the_periods_that_it_overlaps():
     times = {"start": "2025-03-01T00:20:00", "end": "2025-03-01T00:45:00"}
     case = day(
-        [50],
-        rules={"period_minutes": 15},
-        timestamps=["2025-03-01T00:00:00"],
+        [50, 50],
+        rules={"period_minutes": 30},
+        timestamps=["2025-03-01T00:00:00", "2025-03-01T01:00:00"],
         thermal=[OIL],
         interconnector=[{"name": "tie", "min_mw": 30, "max_mw": 50, "tariff": 10}],
         outage=[{"plant": "tie", "forced": True, "max_mw": 5, **times}],
     )
-    assert mw(ran(case), "tie") == [50, 5, 5, 50]
+    assert mw(ran(case), "tie") == [5, 5, 50, 50]
 
 
 @pytest.mark.parametrize("lookahead_hours", [0, 0.5])
