@@ -18,7 +18,7 @@ def test_the_json_keys_are_those_listed():
     listed = pm.load("three-unit").replace(reserve=[{"name": "fast", "mw": 0}])
     everything |= pm.run(listed).to_dict()
     everything |= pm.run(pm.load("three-bus").set("market.network", "single")).to_dict()
-    everything |= pm.run(listed.replace(real_time={})).to_dict()
+    everything |= pm.run(listed.set("market.clearing", "stochastic")).to_dict()
     of_a_run = section("docs/reference/commands.md", "JSON").split("`compare` adds")[0]
     assert first_column(of_a_run) == everything.keys()
 
