@@ -302,7 +302,7 @@ class ThermalOffer:
         self.model, self.data = model, data
         self.low = data.get("min_mw", 0)
         self.high = model.series(data["max_mw"])
-        self.top = max(self.high)
+        self.top = data.get("top_mw", max(self.high))  # a forced outage leaves the offer as it was
         self.available = [mw > 0 and mw > self.low - ROUNDING for mw in self.high]
         self.big = self.top + data.get("initial_mw", 0)
         self.initial_hours = data.get("initial_hours", -math.inf)
@@ -482,10 +482,13 @@ class Thermal(ThermalOffer):
                 model.require(fill[k - 1] >= fill[k - 1].ub * used[k])
             model.costs.append(model.h * block.price * fill[k])
 
+    def min_up_hours(self, start):
+        return self.data.get("min_up_hours", 0)
+
     def add_minimum_times(self, t):
         model = self.model
         change = self.on[t] - self.was_on(t)
-        up = model.whole_periods(self.data.get("min_up_hours", 0))
+        up = model.whole_periods(self.min_up_hours(t))
         down = model.whole_periods(self.data.get("min_down_hours", 0))
         for later in self.until_outage(t, up):
             model.require(self.on[later] >= change)
@@ -502,8 +505,12 @@ class Thermal(ThermalOffer):
             rise = self.mw[t] + self.reserve[t] - before
             model.require(rise <= data["ramp_up_mw_per_hour"] * model.h + unless_off)
         if "ramp_down_mw_per_hour" in data:
-            fall = before - self.mw[t] + self.spinning("down", t)
+            fall = before - self.mw[t] + self.spinning("down", t) - self.excused_fall_mw(t)
             model.require(fall <= data["ramp_down_mw_per_hour"] * model.h + unless_off)
+
+    def excused_fall_mw(self, t):
+        """How far the ramp and the stop limit give way on the way into this period."""
+        return 0
 
     def add_start_and_stop_limits(self, t):
         model, data = self.model, self.data
@@ -511,7 +518,8 @@ class Thermal(ThermalOffer):
         if "start_max_mw" in data:
             model.require(held <= data["start_max_mw"] + self.big * self.was_on(t))
         if "stop_max_mw" in data and t + 1 in model.periods:
-            model.require(held <= data["stop_max_mw"] + self.big * self.on[t + 1])
+            most = data["stop_max_mw"] + self.excused_fall_mw(t + 1)
+            model.require(held <= most + self.big * self.on[t + 1])
 
     def add_start_cost(self, t):
         """One row for each exact length of the stop, so that later steps may also be cheaper."""
@@ -598,7 +606,7 @@ class Farm:
             )
             model.require(level == before + model.h * (inflow - self.mw[t]) - spilled)
             model.require(data.get("reserve_hours", 1) * self.reserve[t] <= level + spilled - least)
-            before = level
+            before = self.last_level = level
         model.require(level >= data.get("final_mwh", data.get("initial_mwh", 0)))
 
     def outcomes(self, t):
@@ -657,8 +665,7 @@ class Store:
             inflow = pumped * data.get("pump_efficiency", 1)
             outflow = generated / data.get("generate_efficiency", 1)
             level = model.variable(data.get("energy_min_mwh", 0), data["energy_max_mwh"])
-            leaked = before * (1 - (1 - data.get("leakage_per_hour", 0)) ** model.h)
-            gained = model.h * (inflow - outflow) - leaked
+            gained = model.h * (inflow - outflow) - self.leaked_mwh(t, before)
             model.require(level == before + gained)
             called = (
                 data.get("reserve_hours", 1) * self.reserve[t] / data.get("generate_efficiency", 1)
@@ -673,11 +680,14 @@ class Store:
             model.supply(data, t, generated - pumped)
             model.costs.append(model.h * data["generate_cost_per_mwh"] * generated)
             model.costs.append(model.h * data["pump_cost_per_mwh"] * pumped)
-            before = level
+            before = self.last_level = level
         if "final_min_mwh" in data:
             model.require(level >= data["final_min_mwh"])
         else:
             model.require(level == data.get("final_mwh", data["initial_mwh"]))
+
+    def leaked_mwh(self, t, level_before):
+        return level_before * (1 - (1 - self.data.get("leakage_per_hour", 0)) ** self.model.h)
 
     def add_swing(self, reserve, dropped, started, name_of_dropped):
         """Reserve is one mode dropped, and the other's spare machines after any changeover."""

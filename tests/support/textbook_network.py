@@ -72,7 +72,8 @@ def limits(case, t):
     normal = {each["name"]: at(each.get("limit_mw", math.inf), t) for each in branches(case)}
     found = [both_ways(line, None, normal[line["name"]]) for line in case.get("line", [])]
     for link in case.get("link", []):
-        found.append(Limit(link["name"], None, -normal[link["name"]], normal[link["name"]], None))
+        back = at(link.get("back_mw", normal[link["name"]]), t)  # of a border between zones
+        found.append(Limit(link["name"], None, -back, normal[link["name"]], None))
     for each in case.get("interface", []):
         low, high = at(each.get("min_mw", -math.inf), t), at(each.get("max_mw", math.inf), t)
         found.append(Limit(each["name"], None, low, high, each.get("overload_price", default)))
