@@ -43,11 +43,15 @@ def clearing_day(book: OrderBook) -> DayModel:
 
 
 def search(
-    day: DayModel, solver: Solver, options: Options, method: Method | None = None
+    day: DayModel,
+    solver: Solver,
+    options: Options,
+    method: Method | None = None,
+    start: Schedule | None = None,
 ) -> Cleared | None:
     """The best schedule, or None if there is none.
 
-    Without a `method`, the day's structure picks one.
+    Without a `method`, the day's structure picks one. `start` is a like day's schedule.
     """
     searching = options
     if day.book.market.objective != "cost":
@@ -55,7 +59,7 @@ def search(
             lambda at: replace(at, objective=-at.objective, bound=-at.bound)
         )
     with phase("schedule", options):  # for the work between solves, such as adding limits
-        found = solve_day(day, solver, searching, -np.inf, method)
+        found = solve_day(day, solver, searching, -np.inf, method, start)
     if found.status == "infeasible":
         return None
     if found.x is not None:

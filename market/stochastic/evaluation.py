@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 
 from poolmarket.market.base.errors import PoolmarketError
-from poolmarket.market.base.quantities import ROUNDING, Floats
+from poolmarket.market.base.quantities import ROUNDING, Floats, Ints
 from poolmarket.market.book.order_book import THERMAL
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.lp import fixed, relaxed, solve_reduced
 from poolmarket.market.model.solvers.phase import current_phase
-from poolmarket.market.model.solvers.protocol import Options, Problem, Solver
+from poolmarket.market.model.solvers.protocol import Options, Problem, Solver, relative_gap
 from poolmarket.market.model.solvers.reduction import reduce
 from poolmarket.market.model.sparse import ABSENT, padded
 from poolmarket.market.stochastic.two_stage import DAY_AHEAD, TwoStage
@@ -86,7 +87,9 @@ def with_recourse(stages: TwoStage, x: Floats, solver: Solver, options: Options)
             columns = np.flatnonzero(column_stages == place)
             part = rest.part(np.flatnonzero(row_stages == place), columns)
             part = replace(part, cost=part.cost / (stages.probabilities[place] or 1.0))
-            found = solve_whole(part, solver, options)
+            found = _by_rounding(stages.outcomes[place], part, columns, x.size, options.gap)
+            if found is None:
+                found = solve_whole(part, solver, options)
             if found is None:
                 return None
             x[columns] = found
@@ -96,6 +99,22 @@ def with_recourse(stages: TwoStage, x: Floats, solver: Solver, options: Options)
             if stages.outcomes[place].network.watch_overloads(x, _NEARLY_FULL)
         ]
     return x
+
+
+def _by_rounding(
+    outcome: DayModel, part: Problem, columns: Ints, size: int, gap: float
+) -> Floats | None:
+    """Most outcomes need no search: all that their relaxation uses can be on, within the gap."""
+    loose = solve_reduced(relaxed(part))
+    if loose is None:
+        return None
+    x = np.zeros(size)
+    x[columns] = np.where(part.integer, np.ceil(loose - 1e-6), loose)
+    whole = outcome.decisions(outcome.schedule(x), size)[columns]
+    found = solve_reduced(fixed(part, part.integer, np.clip(whole, part.lower, part.upper)))
+    if found is None or relative_gap(part.value(found), part.value(loose)) > max(gap, 1e-12):
+        return None
+    return found
 
 
 def solve_whole(problem: Problem, solver: Solver, options: Options) -> Floats | None:

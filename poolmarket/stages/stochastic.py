@@ -12,6 +12,7 @@ from poolmarket.cases.outages import with_outages
 from poolmarket.cases.outcomes import Weather, outcomes_of, renewables_of
 from poolmarket.market.base.errors import CaseError, TimeLimitError, counted
 from poolmarket.market.book.order_book import RENEWABLE, OrderBook
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing import clear
 from poolmarket.market.clearing.search import Cleared, clearing_day, search
 from poolmarket.market.model.solvers.phase import LEAST_SECONDS, OutOfTime
@@ -91,7 +92,7 @@ def clear_stochastically(
 
     shedding = replace(book, market=book.market.model_copy(update={"shortage": "price"}))
     hedged, perfect_cost = _with_perfect_cost(
-        hedged, _knowing(case, shedding, weathers), solver, options
+        hedged, ordinary.schedule, _knowing(case, shedding, weathers), solver, options
     )
     notes = hedged.notes
     if len(weathers) == 1:
@@ -121,7 +122,11 @@ def _knowing(case: Case, book: OrderBook, weathers: Sequence[Weather]) -> list[S
 
 
 def _with_perfect_cost(
-    hedged: Hedged, scenarios: Sequence[Scenario], solver: Solver, options: Options
+    hedged: Hedged,
+    ordinary: Schedule,
+    scenarios: Sequence[Scenario],
+    solver: Solver,
+    options: Options,
 ) -> tuple[Hedged, float | None]:
     """The day is cleared once for each outcome, all within one further time limit."""
     interrupted = replace(
@@ -136,11 +141,15 @@ def _with_perfect_cost(
     began = monotonic()
     expected = 0.0
     note = None
+    start = ordinary
     try:
         for place, (probability, book) in enumerate(scenarios, 1):
             task = f"perfect forecast, {place} of {len(scenarios)}"
             found = search(
-                clearing_day(book), solver, options.after(monotonic() - began).doing(task)
+                clearing_day(book),
+                solver,
+                options.after(monotonic() - began).doing(task),
+                start=start,
             )
             if found is None:
                 note = f"outcome {place} has no day-ahead schedule"
@@ -149,6 +158,7 @@ def _with_perfect_cost(
                 return interrupted, None
             if found.status == "time-limit":
                 raise OutOfTime
+            start = found.schedule
             expected += probability * offer_cost(book, found.schedule)
     except TimeLimitError:
         note = "time ran out"

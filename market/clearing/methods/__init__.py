@@ -5,11 +5,16 @@ A short cut that does not reach the gap hands its schedule and its bound to the 
 
 from collections.abc import Callable
 
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.methods.core import solve_by_core
 from poolmarket.market.clearing.methods.counts import identical_groups, solve_by_counts
 from poolmarket.market.clearing.methods.from_prices import solve_from_prices
 from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
-from poolmarket.market.clearing.methods.restriction import relax_whole_day, try_rounding
+from poolmarket.market.clearing.methods.restriction import (
+    relax_whole_day,
+    try_decisions,
+    try_rounding,
+)
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.phase import OutOfTime
@@ -53,7 +58,12 @@ def choose(day: DayModel, solver: Solver, gap: float) -> Method:
 
 
 def solve_day(
-    day: DayModel, solver: Solver, options: Options, bound: float, method: Method | None = None
+    day: DayModel,
+    solver: Solver,
+    options: Options,
+    bound: float,
+    method: Method | None = None,
+    start: Schedule | None = None,
 ) -> Solution:
     """Solve the day within every limit. `bound` is a lower bound known already."""
     incumbent = Incumbent(day, day.model.problem(), solver, options, bound)
@@ -62,6 +72,8 @@ def solve_day(
     try:
         if unexplored and method in (solve_plainly, solve_by_counts):
             try_rounding(incumbent, relax_whole_day(incumbent))
+        if start is not None:
+            try_decisions(incumbent, start)
         method(incumbent)
         solve_plainly(incumbent)
     except Stop as stop:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from poolmarket.market.base.quantities import Flags, Floats
+from poolmarket.market.book.schedule import Schedule
 from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.lp import fixed, relaxed
@@ -68,9 +69,15 @@ def try_rounding(incumbent: Incumbent, relaxation: Relaxation | None) -> None:
     if np.abs(share - np.round(share)).max(initial=0) > 1e-6:
         return
     x = np.where(problem.integer, np.ceil(relaxation.x - 1e-6), relaxation.x)
-    whole = day.decisions(day.schedule(x), problem.cost.size)
+    try_decisions(incumbent, day.schedule(x), relaxation.basis)
+
+
+def try_decisions(incumbent: Incumbent, schedule: Schedule, basis: Basis | None = None) -> None:
+    """The best dispatch of a schedule's whole decisions, if they have one on this day."""
+    problem = incumbent.problem
+    whole = incumbent.day.decisions(schedule, problem.cost.size)
     whole = np.clip(whole, problem.lower, problem.upper)
-    if found := relax(incumbent, fixed(problem, problem.integer, whole), relaxation.basis):
+    if found := relax(incumbent, fixed(problem, problem.integer, whole), basis):
         incumbent.record(x=found.x)
 
 
