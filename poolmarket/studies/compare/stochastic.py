@@ -39,7 +39,9 @@ def _saving(run: ComparedRun) -> str | None:
     if len(bounds) == len(days) and round(room := expected - fsum(bounds), 2):
         text += f"; within its gap, up to {in_words(room)} more may be saved"
     text += "."
-    if round(run.final_offer_cost - expected, 2):
+    if not run.day:
+        text += " Each day is settled on the one outcome that came, which may cost more or less."
+    elif round(run.final_offer_cost - expected, 2):
         text += (
             " It assumes that real time knows its whole day, so what ran under this case's rules "
             "costs another amount."
