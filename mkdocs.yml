@@ -36,13 +36,13 @@ nav:
       - guides/alternatives.md
       - guides/outages.md
       - guides/real-time.md
+      - guides/stochastic.md
       - guides/contracts.md
       - guides/reserves.md
       - guides/network.md
       - guides/security.md
       - guides/zonal.md
       - guides/weather.md
-      - guides/stochastic.md
       - guides/strategies.md
       - guides/sweep.md
       - guides/simulate.md

@@ -95,13 +95,19 @@ def clear_stochastically(
         hedged, ordinary.schedule, _knowing(case, shedding, weathers), solver, options
     )
     notes = hedged.notes
+    costs = _costs(hedged, perfect_cost)
+    if hedged.schedule is ordinary.schedule and hedged.status == "optimal" and costs.gap:
+        notes += (
+            "the ordinary schedule is kept, since its expected cost is within the gap of the "
+            "least; a smaller gap may find a better one",
+        )
     if len(weathers) == 1:
         notes += (
             "no plant has several scenarios, so stochastic clearing has one outcome to prepare "
             "for; give a renewable scenarios or errors",
         )
     cleared = Cleared(hedged.schedule, hedged.status, hedged.expected_cost, hedged.bound, notes)
-    return cleared, Stochastic(_costs(hedged, perfect_cost), cleared, book)
+    return cleared, Stochastic(costs, cleared, book)
 
 
 def _knowing(case: Case, book: OrderBook, weathers: Sequence[Weather]) -> list[Scenario]:

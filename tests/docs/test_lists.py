@@ -35,6 +35,8 @@ def test_the_formulation_lists_exactly_the_rows():
     built |= {"moves.storage"}
     built |= {"thermal.rejoin", "thermal.to_come", "thermal.gives_way", "renewable.budget_left"}
     built |= {"real_time.missed"}
+    built |= {f"stochastic.{name}" for name in ("shed", "on", "start", "stop", "stored", "water")}
+    built |= {"stochastic.award", "stochastic.spill", "stochastic.full"}
     for seed in range(60):
         day = build_day(order_book(pm.Case(**random_case(seed, "producer-benefit"))))
         aim_at_benefit(day)

@@ -125,6 +125,13 @@ def test_it_sheds_no_more_day_ahead_than_the_ordinary_schedule():
     assert (data["unserved_mw"], data["objective"]) == ([0], 1720)
 
 
+def test_a_note_says_when_the_gap_lets_the_ordinary_schedule_stand():
+    data = run(insured({"gap": 0.9}))
+    assert (data["offer_cost"], data["objective"]) == (1000, 6880)
+    assert data["bound"] <= 1720
+    assert any("the ordinary schedule is kept" in note for note in data["notes"])
+
+
 def test_there_is_no_perfect_cost_if_an_outcome_has_no_schedule():
     wind = farm([60], [0], reserve_max_mw=20)
     data = run(insured(thermal=[COAL | {"reserve_max_mw": 0}], wind=[wind], reserve={"mw": 5}))
