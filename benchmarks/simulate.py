@@ -8,6 +8,7 @@ from pathlib import Path
 from measuring import measure
 
 TINY = """
+name = "tiny"
 market = { period_minutes = 360 }
 real_time = { period_minutes = 120 }
 load = [{ name = "town", mw = [60, 90, 120, 80] }]
