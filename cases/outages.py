@@ -201,18 +201,11 @@ def with_outages(case: Case, *, forced: bool = False, kinds: tuple[str, ...] = K
     return case.model_copy(update=plants | {"outage": tuple(left)})
 
 
-def cut_outages(case: Case, start: int, end: int, *, timed: bool = True) -> Iterator[Outage]:
-    """Those of a stretch of periods, counted from its first. They repeat as a series does.
-
-    If `timed`, a forced outage keeps its times while the stretch has any, for real time's step.
-    """
+def cut_outages(case: Case, start: int, end: int) -> Iterator[Outage]:
+    """Those of a stretch of periods, counted from its first. They repeat as a series does."""
     chosen = np.arange(start, end) % case.periods
     for outage in case.outage:
         out = periods_out(case, outage)[chosen]
-        if timed and outage.forced and isinstance(outage.start, str) and end <= case.periods:
-            if out.any():
-                yield outage
-            continue
         edges = np.flatnonzero(np.diff(out, prepend=False, append=False))
         for first, after in edges.reshape(-1, 2).tolist():
             yield outage.replace(start=first + 1, end=after)

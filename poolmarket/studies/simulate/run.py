@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Unpack
 
-from poolmarket.cases.outages import cut_outages, outage_notes
+from poolmarket.cases.outages import outage_notes
 from poolmarket.market.base.errors import (
     CaseError,
     PoolmarketError,
@@ -122,12 +122,6 @@ def _simulated(
     with naming(case.label):
         plan = calendar(case, None if days is None else int(days), float(lookahead_hours))
         ends = [window.end for window in calendar(case, None, float(lookahead_hours)).windows]
-    notes = list(plan.notes)
-    dated = any(outage.forced and isinstance(outage.start, str) for outage in case.outage)
-    if dated and plan.windows[-1].midnight > case.periods:
-        notes += [*outage_notes(case), "the day repeats, so a forced outage lasts whole periods"]
-        outages = tuple(cut_outages(case, 0, case.periods, timed=False))
-        cases = [each.replace(outage=outages) for each in cases]
     asked = Asked(len(plan.windows), float(lookahead_hours), int(seed), water)
     scratch = None
     if out is None:
@@ -143,7 +137,7 @@ def _simulated(
         simulations = []
         for chain in chains:
             chain.keep_first(done)
-            simulation = _simulation_of(chain, asked, notes, ending, scratch)
+            simulation = _simulation_of(chain, asked, plan.notes, ending, scratch)
             if chain.reused and out is not None:
                 log_notes([f"{chain.reused:,} of these days were already in {out}"])
             if not quiet:

@@ -68,15 +68,8 @@ def played_day(day_ahead: Stage, day: Case, handover: Handover) -> Played:
         if ceiling := handover.ceilings.get(unit.name):
             means_to_stop = mw > ceiling.planned_mw + ROUNDING
             last_mw[unit.name] = ceiling.stopping_mw if means_to_stop else ceiling.ramping_mw
-    # An outage that ended within the last period has let the unit rise again.
-    initial_mw = {unit.name: unit.initial_mw or 0.0 for unit in plan.book.thermal}
-    caps_mw = {
-        name: mw
-        for name, mw in handover.caps_before_mw.items()
-        if initial_mw.get(name, 0.0) <= mw + ROUNDING
-    }
-
-    [played] = play(day, plan, day_ahead.options, day_ahead, Midnights(caps_mw, last_mw))
+    midnights = Midnights(handover.caps_before_mw, last_mw)
+    [played] = play(day, plan, day_ahead.options, day_ahead, midnights)
     return played
 
 

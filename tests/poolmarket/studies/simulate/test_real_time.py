@@ -101,12 +101,12 @@ def test_a_forced_outage_and_its_down_time_cross_midnight(must_run):
     assert any("goes on past midnight" in note for note in simulation.notes)
 
 
-def test_a_forced_outage_keeps_its_times_within_a_period():
+def test_a_forced_outage_by_the_clock_is_cut_at_midnight():
     stamps = pd.date_range("2025-03-01", periods=8, freq="6h").strftime("%Y-%m-%dT%H:%M").tolist()
     outage = forced("base", "2025-03-01T21:00", "2025-03-02T03:00")
     units = unit("base", 100, 10), unit("dear", 100, 90)
     simulation = played(days([80] * 8, *units, timestamps=stamps, outage=[outage]))
-    assert simulation.real_time.schedule["base"].tolist() == [80] * 7 + [0, 0] + [80] * 7
+    assert simulation.real_time.schedule["base"].tolist() == [80] * 6 + [0] * 4 + [80] * 6
 
 
 def test_a_day_that_repeats_is_out_for_whole_periods_each_time():
@@ -115,7 +115,6 @@ def test_a_day_that_repeats_is_out_for_whole_periods_each_time():
     units = unit("base", 100, 10), unit("dear", 100, 90)
     simulation = played(days([80] * 4, *units, timestamps=stamps, outage=[outage]), days=2)
     assert simulation.real_time.schedule["base"].tolist() == [80, 80, 0, 0, 80, 80, 80, 80] * 2
-    assert "the day repeats, so a forced outage lasts whole periods" in simulation.notes
 
 
 def test_finer_actuals_are_averaged_and_capped_by_outages():
