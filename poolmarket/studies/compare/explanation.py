@@ -255,7 +255,8 @@ def _mean_price(runs: SideBySide, label: str) -> str | None:
         return None
     if after.days == 1 and not after.case.line and not after.case.link:
         return None
-    return f"The mean price that load pays for energy goes from {cents(old)} to {cents(new)}."
+    net = ", net of what real time charges and refunds," if runs.has_real_time else ""
+    return f"The mean price that load pays for energy{net} goes from {cents(old)} to {cents(new)}."
 
 
 def _prices(

@@ -91,12 +91,14 @@ def _costs(runs: SideBySide) -> None:
     each = list(runs.runs.values())
     outcomes = list(runs.outcomes.values())
     cost = "redispatched offer cost" if runs.has_redispatch else "offer cost"
+    # Real time refunds shed load at the cap, so what load pays may be far from any price.
+    price = "load pays a MWh, net" if runs.has_real_time else "mean energy price"
     rows = {
         "status": [run.totals.status for run in each],
         "gap" if outcomes else "largest gap": [percent(run.gap) for run in each],
         cost: [cents(run.offer_cost) for run in each],
         "true cost": [cents(run.statement.true_cost) for run in each],
-        "mean energy price": [cents(run.statement.mean_price) for run in each],
+        price: [cents(run.statement.mean_price) for run in each],
     }
     if runs.has_real_time:
         rows["offer cost of what ran"] = [cents(run.final_offer_cost) for run in each]

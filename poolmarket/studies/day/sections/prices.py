@@ -11,6 +11,7 @@ from poolmarket.market.pricing.setters.setter import setters_text
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section
 from poolmarket.output.wording import cents, natural
+from poolmarket.settlement.charges import REAL_TIME_TRADE
 from poolmarket.settlement.statement import Statement
 from poolmarket.studies.day.view import DayView
 
@@ -116,7 +117,8 @@ def _load_pays(statement: Statement) -> str:
     energy = cents(statement.mean_price)
     whole = cents(statement.load_bill / sum(row.mwh for row in statement.loads.values()))
     more = "" if whole == energy else f", and {whole} with all other charges"
-    return f" On average, load pays {energy} per MWh for energy{more}."
+    net = " after real time's charges and refunds" if statement.totals.get(REAL_TIME_TRADE) else ""
+    return f" On average, load pays {energy} per MWh for energy{net}{more}."
 
 
 def _bus_means(day: DayView) -> dict[str, float]:

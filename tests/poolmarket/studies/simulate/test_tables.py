@@ -7,7 +7,7 @@ from small import unit
 import poolmarket as pm
 
 # Figures of one search, which a simulation has for each day or not at all.
-OF_ONE_SEARCH = {"objective", "bound", "gap", "convex_hull", "heuristic"}
+OF_ONE_SEARCH = {"objective", "bound", "gap", "convex_hull", "heuristic", "stochastic"}
 BY_DAY = {"benefit", "profit_by_owner", "transfers"}
 
 
