@@ -593,6 +593,7 @@ class Farm:
             model.require(self.mw[t] + self.reserve[t] <= self.offered(t))
         if "energy_budget_mwh" in data:
             model.require(model.h * sum(self.mw) <= data["energy_budget_mwh"])
+        self.lake = []  # each period's level, and the MWh spilled
         if "inflow_mw" in data:
             self.add_lake()
 
@@ -606,6 +607,7 @@ class Farm:
             )
             model.require(level == before + model.h * (inflow - self.mw[t]) - spilled)
             model.require(data.get("reserve_hours", 1) * self.reserve[t] <= level + spilled - least)
+            self.lake.append((level, spilled))
             before = self.last_level = level
         model.require(level >= data.get("final_mwh", data.get("initial_mwh", 0)))
 

@@ -3,7 +3,7 @@
 from textbook import Farm, Model, Problem, Store, Thermal, optimum, producers
 from textbook_fleet import RENEWABLE_KINDS, at
 from textbook_network import add_network
-from textbook_real_time import add_last_resorts, bought_again, is_quick, levels_of, outcomes
+from textbook_real_time import add_last_resorts, bought_again, is_quick, outcomes
 from textbook_reserve import add_requirements
 from textbook_stages import (
     add_balancing,
@@ -28,6 +28,11 @@ class Stochastic(Model):
     def __init__(self, case):
         super().__init__(as_foreseen(case))
         self.plants = {x.data["name"]: x for x in self.units + self.farms + self.stores}
+        for level, spilled in (each for farm in self.farms for each in farm.lake):
+            # A plan spills only from a full lake, or it could lower what real time must leave.
+            full = self.integer()
+            self.require(spilled <= spilled.ub * full)
+            self.require(level >= level.ub * full)
         self.expected_cost = self.still_counted() + sum(
             probability * Recourse(self, scenario_of).offer_cost()
             for probability, scenario_of in outcomes(case, sees_actuals=False)
@@ -72,10 +77,6 @@ class Stochastic(Model):
                     self.require(self.served[load["name"], t] == schedule[load["name"]]["mw"][t])
                 if "shift" in load:
                     self.require(self.awarded_mw(load, t) >= schedule[load["name"]]["mw"][t])
-        for farm in self.farms:
-            if "inflow_mw" in farm.data:
-                levels = levels_of(farm.data, schedule[farm.data["name"]]["mw"], self.h)
-                self.require(farm.last_level == levels[-1])
         return self.minimise(self.expected_cost)
 
 
