@@ -282,7 +282,8 @@ class PlayedUnit(Thermal):
         self.planned = day.plan[name]
         foreseen = model.series(data["max_mw"])
         high = [min(mw, day.left_mw(name, t, model.known_until)) for t, mw in enumerate(foreseen)]
-        self.trips = [t for t in day.forced_begins(name) if t <= model.known_until]
+        begun = [t for t in day.forced_begins(name) if t <= model.known_until]
+        self.trips = [t for t in begun if high[t] < foreseen[t]]
         data = data | {"max_mw": high, "top_mw": max(foreseen)}
         self.committed = self.commitments(ThermalOffer(model, data), foreseen)
         must_run = [
