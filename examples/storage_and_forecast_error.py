@@ -45,7 +45,7 @@ sides = {"welfare_total": "system", "benefit_wind": "wind", "benefit_storage": "
 
 
 def gains(case):
-    runs = pm.sweep(case, errors).runs.set_index(list(errors)).rename_axis("error")
+    runs = pm.sweep(case, errors, jobs=1).runs.set_index(list(errors)).rename_axis("error")
     return runs.reindex(columns=list(sides), fill_value=0).rename(columns=sides)
 
 
