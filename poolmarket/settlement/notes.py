@@ -159,7 +159,10 @@ def on_angles(book: OrderBook, flows_mw: Floats) -> Iterator[str]:
         )
 
 
-def on_lost_opportunity(book: OrderBook, lost: Floats | None) -> Iterator[str]:
+def on_lost_opportunity(book: OrderBook, lost: Floats | None, staged: bool) -> Iterator[str]:
+    """`staged` says that redispatch or real time followed the day-ahead market."""
+    if lost is not None and staged:
+        yield "lost opportunity is of the day-ahead market alone, at its schedule and prices"
     if lost is not None and (lost < -0.005).any():
         names = some_of(book.producers[i].name for i in np.flatnonzero(lost < -0.005))
         yield f"lost opportunity is negative where the schedule is beyond the limits of {names}"

@@ -110,7 +110,7 @@ def outcome_of(
             *notes.on_overloads(book, overloads, overloads_cost),
             *notes.on_user_rows(book),
             *notes.on_angles(book, flows),
-            *notes.on_lost_opportunity(book, lost),
+            *notes.on_lost_opportunity(book, lost, any(last is not day for last in last_stages)),
             *prices.notes,
             *notes.on_real_time(played),
             *(() if day.case.real_time else on_uncovered((last_stages or [day])[0])),

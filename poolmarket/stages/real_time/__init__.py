@@ -11,9 +11,9 @@ import numpy as np
 from poolmarket.cases.case import Case
 from poolmarket.cases.outcomes import Weather, outcomes_of
 from poolmarket.market.base.errors import number, periods_text, some_of
-from poolmarket.market.base.quantities import Floats
+from poolmarket.market.base.quantities import ROUNDING, Floats
 from poolmarket.market.book.firming import without_shifts
-from poolmarket.market.book.order_book import LOAD, OrderBook
+from poolmarket.market.book.order_book import LOAD, STORAGE, OrderBook
 from poolmarket.market.book.series import refined_schedule
 from poolmarket.market.model.solvers import find_solver
 from poolmarket.market.model.solvers.highs import Highs
@@ -21,6 +21,7 @@ from poolmarket.market.money.costs import offer_cost, overload_cost, reserve_off
 from poolmarket.market.real_time.model import short_price, spill_price
 from poolmarket.market.real_time.rolling import Orders, Ran, Rolling
 from poolmarket.market.resources.load import LoadResource
+from poolmarket.market.resources.storage import StorageResource
 from poolmarket.market.resources.thermal.balancing import balancing_costs
 from poolmarket.market.resources.thermal.fleet import fleet_of
 from poolmarket.market.validator.real_time import violations, with_spill_as_load
@@ -66,7 +67,9 @@ def play(
             turnout.offered, book, planned, schedule, ran.gave_way_mw, rules.notice_minutes
         )
         last_resorts = spill_price(book) * ran.spilled_mw + short_price(book) * ran.short_mw
-        notes = _notes(ran, overload_cost(book, schedule))
+        notes = list(_notes(ran, overload_cost(book, schedule)))
+        if rules.lookahead_hours:
+            notes += _on_idle_stores(ran)
         return Played(
             probability=weather.probability,
             case=turnout.case(ran.book),
@@ -132,6 +135,30 @@ def _notes(ran: Ran, overloads: float) -> Iterator[str]:
         yield f"in real time, balancing limits give way to the other limits of {names}"
     if ran.prices.notes:
         yield "some real-time prices are cut off at price_floor or price_cap"
+
+
+def _on_idle_stores(ran: Ran) -> Iterator[str]:
+    """Load shed beside a store that could have served it looks like a fault, so say why."""
+    book = ran.book
+    shed = ran.schedule.unserved_mw(book) > 0
+    if not shed.any():
+        return
+    stores_mw = ran.schedule.kinds[STORAGE].mw
+    spare_mw = StorageResource().capacity_mw(book) - stores_mw
+    names = []
+    for plant, mw, room_mw in zip(book.storage, stores_mw, spare_mw, strict=True):
+        spare_mwh = plant.stored_mwh(mw, book.hours) - plant.level_range_mwh[0]
+        # Below the cap, the network keeps the store from the load.
+        needed = ran.prices.energy[book.grid.node[plant.bus]] >= book.market.price_cap - ROUNDING
+        able = np.minimum(room_mw, spare_mwh) > ROUNDING
+        if plant.fixed_mw is None and (shed & needed & able).any():
+            names.append(plant.name)
+    if names:
+        yield (
+            f"in real time, load is shed while storage has energy and power to spare "
+            f"({some_of(names)}): a store must end each look-ahead at its planned level, so it "
+            "gives only what it can take back by then; hold more reserve, or look further ahead"
+        )
 
 
 def _when(mw: Floats) -> str:

@@ -42,7 +42,11 @@ def side_by_side(
         current_phase().check_in()
 
     options = options.telling(lambda at: replace(at, task=f"real time, {done:,} of {total:,}"))
-    way_out = "look less far ahead, or play longer intervals or fewer scenarios"
+    way_out = (
+        "give real time less to do: a shorter real_time.lookahead_hours, a longer "
+        "real_time.period_minutes or fewer scenarios. Without real time, the same limit gives the "
+        "day-ahead market alone"
+    )
     with phase("real-time dispatch", options, way_out):
         if threads == 1 or len(items) == 1:
             return [play(item, after_interval) for item in items]

@@ -102,6 +102,8 @@ def _costs(runs: SideBySide) -> None:
     }
     if runs.has_real_time:
         rows["offer cost of what ran"] = [cents(run.final_offer_cost) for run in each]
+    if any(shed_mwh := [run.quantities["unserved_mwh"] for run in each]):
+        rows["load shed, MWh"] = [*map(cents, shed_mwh)]
     if any(run.stochastic for run in outcomes):
         rows["expected cost, as cleared"] = [
             cents(run.stochastic.expected_cost) if run.stochastic else "-" for run in outcomes

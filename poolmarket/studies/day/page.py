@@ -87,6 +87,8 @@ def facts(day: DayView) -> dict[str, Cell]:
         found["offer cost after redispatch"] = outcome.redispatch.offer_cost
     if outcome.real_time:
         found["offer cost after real time"] = outcome.real_time.offer_cost
+        if outcome.real_time.unserved_mwh:
+            found["load shed in real time, MWh"] = outcome.real_time.unserved_mwh
     if outcome.stochastic:
         found |= stochastic.figures(outcome.stochastic)
     if day.case.market.objective != "cost":

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from poolmarket.market.base.errors import number
 from poolmarket.output import real_time
 from poolmarket.output.terminal import layout
 from poolmarket.output.wording import cents, megawatts
@@ -13,6 +14,20 @@ def headline(real: RealTimeResult) -> None:
     cost = f"offer cost of what ran {cents(real.offer_cost)}"
     expected = "; money is the expectation" if len(real.outcomes) > 1 else ""
     layout.say(f"real time: {real_time.summary(real)}; {cost}{expected}")
+    if real.unserved_mwh:
+        layout.say(_shed(real), "bold")
+
+
+def _shed(real: RealTimeResult) -> str:
+    text = f"load shed in real time: {number(real.unserved_mwh, 3)} MWh"
+    if len(real.outcomes) == 1:
+        return text
+    shedding = [each for each in real.outcomes if any(each.unserved_mw)]
+    worst_mwh = real.hours * max(sum(each.unserved_mw) for each in real.outcomes)
+    return (
+        f"{text} expected; it is shed in {len(shedding):,} of {len(real.outcomes):,} outcomes, "
+        f"and {number(worst_mwh, 3)} MWh in the worst"
+    )
 
 
 def show(day: Outcome, real: RealTimeResult) -> None:

@@ -11,12 +11,17 @@ from typing import NamedTuple
 
 from poolmarket.cases.case import Case
 from poolmarket.cases.order_book import input_notes
+from poolmarket.cases.zonal import is_redispatched
 from poolmarket.market.base.errors import log_notes, number
 from poolmarket.market.model.solvers.protocol import Progress
 from poolmarket.stages.options import CaseLike, RunOptions
 from poolmarket.studies.strategic.fair_ties import FairDay, clear_fairly
 
 _FIGURES = re.compile(r"periods? \d.*|\d[\d,.e+-]*")  # in a note
+_STAGED = (
+    "prices and shares are of the day-ahead market; profit, load payment and true cost include "
+    "the stages after it"
+)
 _PACE_SECONDS = 3.0  # it takes this long to know the pace
 _LONG_SECONDS = 60.0  # a longer wait earns a warning
 
@@ -69,6 +74,8 @@ class Clearings:
         self._count += 1
         self._unproven = max(self._unproven, day.unproven)
         self._input_notes |= dict.fromkeys(input_notes(case, day.book))
+        if case.real_time or is_redispatched(case):
+            self._input_notes[_STAGED] = None
         alike = {_FIGURES.sub("", note): note for note in day.notes}
         for kind, note in alike.items():
             self._examples.setdefault(kind, note)

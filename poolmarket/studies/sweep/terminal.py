@@ -30,7 +30,11 @@ def _runs(table: SweepTable) -> None:
         headings["redispatch_offer_cost"] = "after redispatch"
         del headings["load_payment"]  # for energy alone, which would mislead here
     if "real_time_offer_cost" in table.figure_columns:
-        headings["real_time_offer_cost"] = "offer cost after real time"
+        headings["offer_cost"] = "day-ahead cost"
+        headings["real_time_offer_cost"] = "after real time"
+        headings.pop("load_payment", None)  # of the day-ahead market alone
+    if any(run.figures.get("unserved_mwh") for run in table.runs):
+        headings["unserved_mwh"] = "load shed, MWh"
     rows = [
         [
             str(number),

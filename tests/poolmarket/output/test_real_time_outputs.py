@@ -124,3 +124,34 @@ def test_a_run_with_real_time_is_no_gain_or_loss_against_one_without():
 def test_runs_whose_actual_loads_differ_cannot_be_compared():
     more = WINDY.set("load.town.actual_mw", [110, 80])
     assert "firm load differs by 10 MWh" in str(pm.compare({"a": WINDY, "b": more}).notes)
+
+
+def test_shed_load_stands_in_the_first_table_of_each_command(cli):
+    """With 1 MW of gas, the calm leaves 100 - 75 - 1 - 20 = 4 MW unserved for an hour."""
+    WINDY.save("day.toml")
+    small = "thermal.gas.max_mw=1"
+    assert "shed" not in cli("run", "day.toml").out
+    words = " ".join(cli("run", "day.toml", "--set", small).out.split())
+    assert "real time: 3 MWh expected; it is shed in 1 of 2 outcomes, and 4 MWh in the" in words
+    words = " ".join(cli("compare", "day.toml", "--what-if", f"small: {small}").out.split())
+    assert "load shed, MWh 0.00 3.00" in words
+    swept = cli("sweep", "day.toml", "--vary", f"{small},100", "--jobs", 1).out
+    assert "shed, MWh" in swept
+    assert [row.split()[-1] for row in swept.strip().splitlines()[-2:]] == ["3.00", "0.00"]
+
+
+@pytest.mark.parametrize(("initial_mwh", "named"), [(50, True), (0, False)])
+def test_a_store_that_must_rejoin_the_plan_is_named_when_load_is_shed(initial_mwh, named):
+    """Coal is at its limit in both hours, so the store could never take back what it gave."""
+    lake = store(initial_mwh=initial_mwh, cost_per_mwh=1)
+    day = case([75, 75], UNITS[0], storage=[lake], real_time={"lookahead_hours": 1})
+    result = pm.run(day.set("load.town.actual_mw", [80, 75]))
+    assert result.real_time.unserved_mwh == 5
+    assert ("energy and power to spare (lake)" in str(result.notes)) == named
+
+
+def test_figures_of_the_day_ahead_market_alone_say_so():
+    assert "day-ahead market alone" in str(pm.run(WINDY, lost_opportunity=True).notes)
+    assert "day-ahead" not in str(pm.run(PLAIN, lost_opportunity=True).notes)
+    assert "are of the day-ahead market" in str(pm.market_power(WINDY).notes)
+    assert "day-ahead" not in str(pm.market_power(PLAIN).notes)
