@@ -4,12 +4,8 @@ from collections.abc import Iterable, Mapping
 from math import fsum
 from typing import Any, NamedTuple
 
-from poolmarket.settlement.charges import (
-    CARBON,
-    CONGESTION_RENT,
-    CONTRACTS,
-    ENERGY,
-    IMBALANCE,
+from poolmarket.settlement.charges import CARBON, CONGESTION_RENT, CONTRACTS, ENERGY, IMBALANCE
+from poolmarket.settlement.later_charges import (
     REAL_TIME_RENT,
     REAL_TIME_TRADE,
     REDISPATCH_PAY,

@@ -11,7 +11,7 @@ from poolmarket.cases.case import COLUMN_SUFFIXES, Case
 from poolmarket.market.base.quantities import tidy
 from poolmarket.output import reserves, tables
 from poolmarket.output.wording import cents, megawatts, natural
-from poolmarket.settlement.charges import REDISPATCH_PAY
+from poolmarket.settlement.later_charges import REDISPATCH_PAY
 from poolmarket.settlement.outcome import Outcome
 from poolmarket.settlement.statement import Statement
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 
 from poolmarket.market.base.errors import counted
-from poolmarket.settlement.outcome import Ranges
+from poolmarket.settlement.spans import Ranges
 
 ABSENT = "-"
 

@@ -1,12 +1,12 @@
-"""Every charge of the market. To add one, write its account and its rule, and list it in CHARGES.
+"""The charges of the market. To add one, write its account and its rule, and list it in CHARGES.
 
 A rule says what goes into the pool and what comes out of it. Whatever the two
 sides disagree on stays in the pool, and is the ledger's residual.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,22 +18,29 @@ from poolmarket.settlement import deviations
 from poolmarket.settlement.carried_water import carried_water_value
 from poolmarket.settlement.contracts import contract_payments
 from poolmarket.settlement.imbalance import expected_imbalance, operators_bill
+from poolmarket.settlement.later_charges import (
+    REAL_TIME_RENT,
+    REAL_TIME_TRADE,
+    REDISPATCH_PAY,
+    SPILL,
+    real_time_rent,
+    real_time_trade,
+    redispatch,
+    spill,
+)
 from poolmarket.settlement.ledger import (
     NETWORK,
     OPERATOR,
     POOL,
     PUBLIC,
     Account,
-    Party,
     Role,
     Transfer,
     load,
     producer,
 )
 from poolmarket.settlement.priced_day import DAY_AHEAD, REAL_TIME, REDISPATCH, PricedDay
-from poolmarket.settlement.redispatch_pay import loads_pay, net_bill, producers_pay
-
-Payments: TypeAlias = Iterator[tuple[Party, Party, float]]  # payer, payee, amount
+from poolmarket.settlement.sharing import Payments, paid_to_producers, shared_by_loads
 
 STAGES = (DAY_AHEAD, REDISPATCH, REAL_TIME)
 _OTHER_KEYS = ("kind", "owner", "mwh", "cost", "profit", "lost_opportunity", "residual", "total")
@@ -43,18 +50,6 @@ class Charge(NamedTuple):
     account: Account
     rule: Callable[[PricedDay], Payments]
     stage: str = DAY_AHEAD
-
-
-def shared_by_loads(day: PricedDay, bill: float) -> Payments:
-    """Each load pays a share of the bill into the pool, by the MWh that it is finally served."""
-    for bid, share in zip(day.book.loads, day.final.paid.load_share, strict=True):
-        yield load(bid.name), POOL, share * bill
-
-
-def paid_to_producers(day: PricedDay, amounts: Floats) -> Payments:
-    """The pool pays each producer its amount, in the order of the book."""
-    for offer, amount in zip(day.book.producers, amounts, strict=True):
-        yield POOL, producer(offer.name), amount
 
 
 ENERGY = Account(
@@ -105,26 +100,6 @@ def congestion_rent(day: PricedDay) -> Payments:
     yield POOL, NETWORK, day.paid.congestion_rent
 
 
-REDISPATCH_PAY = Account(
-    "redispatch",
-    heading="redispatch",
-    ledger_line="load pays for redispatch",
-    total_of=Role.LOAD,
-    settlement_key="redispatch",
-    payments_key="redispatch",
-    ledger_key="redispatch",
-)
-
-
-def redispatch(day: PricedDay) -> Payments:
-    """Loads share what the producers get, less what is paid for load that is restored or shed."""
-    for_producers, by_loads = producers_pay(day), loads_pay(day)
-    for bid, amount in zip(day.book.loads, by_loads, strict=True):
-        yield load(bid.name), POOL, amount
-    yield from shared_by_loads(day, net_bill(day) - by_loads.sum())
-    yield from paid_to_producers(day, for_producers)
-
-
 IMBALANCE = Account(
     "imbalance",
     heading="imbalance",
@@ -153,46 +128,6 @@ def imbalance(day: PricedDay) -> Payments:
         if cover := ran.covers.get(offer.name):
             amount += cover.imbalance
         yield POOL, producer(offer.name), amount
-
-
-REAL_TIME_TRADE = Account("real_time", "real time", "load pays in real time", total_of=Role.LOAD)
-
-
-def real_time_trade(day: PricedDay) -> Payments:
-    """Each departure from the plan, in energy and in reserve, at the real-time price."""
-    played = day.as_played
-    for bid, amount in zip(day.book.loads, deviations.loads_energy(played), strict=True):
-        yield load(bid.name), POOL, amount
-    yield from shared_by_loads(day, deviations.reserve_bill(played))
-    sold = deviations.producers_energy(played) + deviations.producers_reserve(played)
-    yield from paid_to_producers(day, sold)
-
-
-REAL_TIME_RENT = Account(
-    "real_time_rent",
-    heading="real-time rent",
-    ledger_line="real-time congestion rent",
-    total_of=Role.NETWORK,
-    funded_by=REAL_TIME_TRADE.name,
-)
-
-
-def real_time_rent(day: PricedDay) -> Payments:
-    yield POOL, NETWORK, deviations.rent(day.as_played)
-
-
-SPILL = Account(
-    "spill",
-    heading="spill",
-    ledger_line="operator pays for spill",
-    total_of=Role.POOL,
-    funded_by=REAL_TIME_TRADE.name,
-)
-
-
-def spill(day: PricedDay) -> Payments:
-    """The operator buys what is spilled, and sells what a bus goes short of beyond its load."""
-    yield OPERATOR, POOL, deviations.spill_value(day.as_played)
 
 
 MAKE_WHOLE = Account(

@@ -8,7 +8,8 @@ import numpy as np
 
 from poolmarket.market.clearing.alternatives import Alternatives
 from poolmarket.settlement.notes import CAUSES
-from poolmarket.settlement.outcome import Outcome, Ranges, Span
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.spans import Ranges, Span
 
 
 def with_ranges(best: Outcome, others: Sequence[Outcome], search: Alternatives) -> Outcome:

@@ -5,15 +5,8 @@ from dataclasses import dataclass, replace
 from math import fsum
 from typing import Any, TypeVar
 
-from poolmarket.settlement.charges import (
-    CARBON,
-    CONTRACTS,
-    ENERGY,
-    MAKE_WHOLE,
-    REAL_TIME_TRADE,
-    REDISPATCH_PAY,
-    accounts,
-)
+from poolmarket.settlement.charges import CARBON, CONTRACTS, ENERGY, MAKE_WHOLE, accounts
+from poolmarket.settlement.later_charges import REAL_TIME_TRADE, REDISPATCH_PAY
 from poolmarket.settlement.ledger import Account, Role, money
 from poolmarket.settlement.welfare import Welfare
 

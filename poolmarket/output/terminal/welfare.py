@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from poolmarket.output.terminal import layout
 from poolmarket.output.wording import cents
-from poolmarket.settlement.outcome import Ranges, Span
+from poolmarket.settlement.spans import Ranges, Span
 from poolmarket.settlement.welfare import Welfare
 
 _ALWAYS = ("consumers", "producers", "total")

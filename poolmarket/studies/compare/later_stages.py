@@ -9,7 +9,8 @@ import numpy as np
 from poolmarket.market.base.quantities import Floats
 from poolmarket.output import real_time
 from poolmarket.output.wording import cents, in_words, megawatts
-from poolmarket.settlement.charges import MAKE_WHOLE, REAL_TIME_RENT, REAL_TIME_TRADE, SPILL
+from poolmarket.settlement.charges import MAKE_WHOLE
+from poolmarket.settlement.later_charges import REAL_TIME_RENT, REAL_TIME_TRADE, SPILL
 from poolmarket.settlement.ledger import Account
 from poolmarket.studies.compare.compared_run import ComparedRun
 

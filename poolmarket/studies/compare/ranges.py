@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from poolmarket.settlement.outcome import Outcome, Span
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.spans import Span
 
 _HALF_CENT = 0.005
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from poolmarket.output.terminal import layout
 from poolmarket.output.wording import cents, natural, reserve_heading, search_summary
-from poolmarket.settlement.outcome import Outcome, Ranges, Span
+from poolmarket.settlement.outcome import Outcome
+from poolmarket.settlement.spans import Ranges, Span
 
 _MOST_PROFITS = 15
 

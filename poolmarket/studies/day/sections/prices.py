@@ -11,7 +11,7 @@ from poolmarket.market.pricing.setters.setter import setters_text
 from poolmarket.output.page import style, traces
 from poolmarket.output.page.parts import Cell, Figure, Part, Section
 from poolmarket.output.wording import cents, natural
-from poolmarket.settlement.charges import REAL_TIME_TRADE
+from poolmarket.settlement.later_charges import REAL_TIME_TRADE
 from poolmarket.settlement.statement import Statement
 from poolmarket.studies.day.view import DayView
 
