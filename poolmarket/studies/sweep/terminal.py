@@ -27,11 +27,11 @@ def _runs(table: SweepTable) -> None:
     headings = dict(_HEADINGS)
     if "redispatch_offer_cost" in table.figure_columns:
         headings["offer_cost"] = "day-ahead cost"
-        headings["redispatch_offer_cost"] = "after redispatch"
+        headings["redispatch_offer_cost"] = "cost after redispatch"
         del headings["load_payment"]  # for energy alone, which would mislead here
     if "real_time_offer_cost" in table.figure_columns:
         headings["offer_cost"] = "day-ahead cost"
-        headings["real_time_offer_cost"] = "after real time"
+        headings["real_time_offer_cost"] = "cost after real time"
         headings.pop("load_payment", None)  # of the day-ahead market alone
     if any(run.figures.get("unserved_mwh") for run in table.runs):
         headings["unserved_mwh"] = "load shed, MWh"
