@@ -21,7 +21,13 @@ _TIE_BREAK = 1e-5  # for a MW of output moved: far below any difference between 
 _SECOND = 0.1  # what a MW of reserve or of shed load counts, beside one of output
 _FEW_DECISIONS = 100  # whole ones, which are all searched again even within a gap
 _MOST_NODES = 50  # within a gap
-_UNFINISHED = "time ran out before the schedule that moves the fewest MWh was found"
+_MOST_WORK = 1e6  # changed decisions times columns; beyond it the search outlasts the clearing
+_TOO_LARGE = "too large"
+_NOTES = {
+    "time-limit": "time ran out before the schedule that moves the fewest MWh was found",
+    _TOO_LARGE: "another commitment of the same cost may move fewer MWh; at this size only a gap "
+    "of 0 searches for one",
+}
 
 
 def moved_mwh(book: OrderBook, before: Schedule, after: Schedule) -> float:
@@ -34,7 +40,8 @@ def with_fewest_moves(
 ) -> Cleared:
     """At a gap of 0 no equally cheap schedule moves less.
 
-    Within a gap, a large day only tries taking back the whole decisions that were changed.
+    Within a gap, a large day only tries taking back the whole decisions that were changed, and
+    not even that if they are many.
     """
     best = cleared.schedule
     try:
@@ -52,7 +59,7 @@ def with_fewest_moves(
     shared = share_equal_offers(book, best)
     if moved_mwh(book, before, shared) <= moved_mwh(book, before, best) + ROUNDING:
         best = shared
-    notes = (_UNFINISHED,) if status == "time-limit" else ()
+    notes = (_NOTES[status],) if status in _NOTES else ()
     return replace(cleared, schedule=best, notes=(*cleared.notes, *notes))
 
 
@@ -130,6 +137,8 @@ def _nearest_commitment(
             agreed[switches[switches != ABSENT]] = undecided[switches[switches != ABSENT]] = False
         model.narrow(np.flatnonzero(agreed), start[agreed], start[agreed])
         undecided &= ~agreed
+        if undecided.sum() * size > _MOST_WORK:
+            return _TOO_LARGE, None
         search = replace(search, gap=0.01, most_nodes=_MOST_NODES)
     if not undecided.any():
         return "optimal", None

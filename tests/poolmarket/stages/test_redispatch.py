@@ -8,6 +8,7 @@ import pytest
 
 import poolmarket as pm
 from poolmarket.market.book.settings import PRICING_RULES
+from poolmarket.market.clearing import fewest_moves
 from poolmarket.market.validator import plan
 from poolmarket.stages.options import RunOptions
 from poolmarket.stages.stage import Stage, book_for
@@ -111,6 +112,18 @@ def test_it_does_not_swap_equal_units(running, gap):
     schedule = pd.DataFrame(stated, index=pd.RangeIndex(1, 61, name="period"))
     change_mw = pm.settle(case, schedule).redispatch_mw
     assert change_mw.abs().sum().to_dict() == {"a": 0, "b": 0, "gas": 3000} | {running: 3000}
+
+
+def test_a_search_for_fewer_moves_that_is_too_large_is_left_out_and_said(monkeypatch):
+    """The line takes 100 of the city's 150 MW, so gas starts and runs for all 120 hours."""
+    thermal = [unit("a", "hill", 20), GAS | {"min_mw": 10, "start_cost": 100}]
+    case = two_buses(market={"gap": 0.001}, thermal=thermal, load=[CITY | {"mw": [150] * 120}])
+    schedule = pd.DataFrame({"a": 150, "gas": 0}, index=pd.RangeIndex(1, 121, name="period"))
+    assert "may move fewer MWh" not in " ".join(pm.settle(case, schedule).notes)
+    monkeypatch.setattr(fewest_moves, "_MOST_WORK", 1000)
+    found = pm.settle(case, schedule).to_dict()
+    assert found["redispatch"]["moved_mwh"] == 120 * (50 + 50)
+    assert "may move fewer MWh" in " ".join(found["notes"])
 
 
 @pytest.mark.parametrize(
