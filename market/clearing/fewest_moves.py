@@ -14,7 +14,7 @@ from poolmarket.market.clearing.sharing import share_equal_offers
 from poolmarket.market.formulation.day import DayModel, build_day
 from poolmarket.market.model.solvers.phase import OutOfTime, phase
 from poolmarket.market.model.solvers.protocol import Options, Solver
-from poolmarket.market.model.sparse import ABSENT, ALL, Index, Terms
+from poolmarket.market.model.sparse import ABSENT, ALL, Index, Terms, padded
 from poolmarket.market.money.costs import offer_cost
 
 _TIE_BREAK = 1e-5  # for a MW of output moved: far below any difference between two offers
@@ -151,7 +151,7 @@ def _nearest_commitment(
         problem = model.problem()
         cost = np.zeros(problem.cost.size)
         cost[moves] = book.hours
-        begin = np.pad(start, (0, cost.size - size))
+        begin = padded(start, cost.size)
         solution = solver.solve(replace(problem, cost=cost), replace(search, start=begin))
         if solution.x is None or solution.status != "optimal":
             return solution.status, None

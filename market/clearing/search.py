@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from poolmarket.market.base.errors import TimeLimitError
 from poolmarket.market.base.quantities import Floats
 from poolmarket.market.book.order_book import OrderBook
@@ -59,7 +57,7 @@ def search(
             lambda at: replace(at, objective=-at.objective, bound=-at.bound)
         )
     with phase("schedule", options):  # for the work between solves, such as adding limits
-        found = solve_day(day, solver, searching, -np.inf, method, start)
+        found = solve_day(day, solver, searching, method, start)
     if found.status == "infeasible":
         return None
     if found.x is not None:

@@ -86,14 +86,13 @@ class Network(Balance):
         self._rounds += 1
         if nearly < 1:
             day = self.ratings.through_the_day(chosen, flows_mw)
-            size_mw = np.minimum(np.abs(day.lower_mw), np.abs(day.upper_mw))
-            self.watch(day[day.excess_mw > (nearly - 1) * size_mw])
+            self.watch(day[day.excess_mw > (nearly - 1) * day.size_mw])
         return True
 
     def watch_nearest(self, x: Floats, nearly: float) -> bool:
         """Add the few limits a period that x comes nearest to, if it nearly fills them."""
-        size_mw = np.minimum(np.abs(self.limits.lower_mw), np.abs(self.limits.upper_mw))
-        near = self.ratings.screen(self.flows_mw(x), (1 - nearly) * float(np.median(size_mw)))
+        typical_mw = float(np.median(self.limits.size_mw))
+        near = self.ratings.screen(self.flows_mw(x), (1 - nearly) * typical_mw)
         return self.watch(worst_new(map(self._unwatched, near), 0))
 
     def is_broken_by(self, x: Floats) -> bool:

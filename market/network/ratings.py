@@ -46,6 +46,11 @@ class Limits:
         return Limits(*(column[chosen] for column in self._columns()))
 
     @property
+    def size_mw(self) -> Floats:
+        """The smaller of each limit's two sides."""
+        return np.minimum(np.abs(self.lower_mw), np.abs(self.upper_mw))
+
+    @property
     def excess_mw(self) -> Floats:
         """How far each flow is beyond its limit; negative where it has room."""
         return np.maximum(self.flow_mw - self.upper_mw, self.lower_mw - self.flow_mw)

@@ -9,6 +9,7 @@ from poolmarket.market.base.errors import PoolmarketError
 from poolmarket.market.base.quantities import ROUNDING, Floats, Ints
 from poolmarket.market.book.order_book import THERMAL
 from poolmarket.market.book.schedule import Schedule
+from poolmarket.market.clearing.methods.incumbent import NEARLY_FULL
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.lp import fixed, relaxed, solve_reduced
 from poolmarket.market.model.solvers.phase import current_phase
@@ -16,8 +17,6 @@ from poolmarket.market.model.solvers.protocol import Options, Problem, Solver, r
 from poolmarket.market.model.solvers.reduction import reduce
 from poolmarket.market.model.sparse import ABSENT, padded
 from poolmarket.market.stochastic.two_stage import DAY_AHEAD, TwoStage
-
-_NEARLY_FULL = 0.8
 
 
 def point_of(stages: TwoStage, schedule: Schedule, solver: Solver, options: Options) -> Floats:
@@ -96,7 +95,7 @@ def with_recourse(stages: TwoStage, x: Floats, solver: Solver, options: Options)
         waiting = [
             place
             for place in waiting
-            if stages.outcomes[place].network.watch_overloads(x, _NEARLY_FULL)
+            if stages.outcomes[place].network.watch_overloads(x, NEARLY_FULL)
         ]
     return x
 

@@ -51,7 +51,7 @@ class _Joint(Incumbent):
     """An incumbent of the two-stage problem."""
 
     def __init__(self, stages: TwoStage, solver: Solver, options: Options) -> None:
-        super().__init__(stages.day, stages.problem(), solver, options, -np.inf)
+        super().__init__(stages.day, stages.problem(), solver, options)
         self.stages = stages
         self.network = stages.networks
 

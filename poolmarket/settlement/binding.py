@@ -95,6 +95,15 @@ def from_flows(case: Case, flows: Mapping[str, Sequence[float]], before: int) ->
     return sorted(found, key=_order)
 
 
+def soft_overloads(
+    case: Case, binding: tuple[Binding, ...], hours: float
+) -> tuple[list[Binding], float]:
+    """The soft limits that are passed, and what that costs."""
+    soft = overload_prices(case)
+    passed = [limit for limit in binding if limit.overload_mw and limit.name in soft]
+    return passed, hours * sum(soft[limit.name] * limit.overload_mw for limit in passed)
+
+
 def overload_prices(case: Case) -> dict[str, float]:
     """Of each line and interface whose limits are soft."""
     default = case.security.overload_price

@@ -10,7 +10,7 @@ from poolmarket.market.model.solvers.protocol import relative_gap
 from poolmarket.market.money.costs import loads_cost, offer_cost
 from poolmarket.market.validator import plan, validate
 from poolmarket.settlement import notes
-from poolmarket.settlement.binding import binding_limits, overload_prices
+from poolmarket.settlement.binding import binding_limits, soft_overloads
 from poolmarket.settlement.by_period import flows_by_name, schedule_by_name
 from poolmarket.settlement.ledger import money
 from poolmarket.settlement.outcome import Outcome
@@ -24,9 +24,7 @@ def with_redispatch(outcome: Outcome, day: PricedDay, cleared: Cleared | None) -
     book, schedule, before = day.book, day.schedule, day.day_ahead
     flows = schedule.flows_mw(book)
     binding = binding_limits(book, flows, day.prices.shadow)
-    soft = overload_prices(day.case)
-    overloads = [limit for limit in binding if limit.overload_mw and limit.name in soft]
-    overloads_cost = book.hours * sum(soft[limit.name] * limit.overload_mw for limit in overloads)
+    overloads, overloads_cost = soft_overloads(day.case, binding, book.hours)
     violations = validate(book, schedule, overloads_cost)
     violations += plan.violations(book, before.schedule, schedule, day.case.redispatch.commitment)
     cost = offer_cost(book, schedule)

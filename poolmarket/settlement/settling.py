@@ -17,7 +17,7 @@ from poolmarket.market.response.lost_opportunity import lost_opportunity
 from poolmarket.market.validator import validate
 from poolmarket.market.validator.violation import Violation
 from poolmarket.settlement import notes
-from poolmarket.settlement.binding import binding_limits, overload_prices
+from poolmarket.settlement.binding import binding_limits, soft_overloads
 from poolmarket.settlement.by_period import flows_by_name, schedule_by_name
 from poolmarket.settlement.endings import Ending, ending_of, expectation
 from poolmarket.settlement.ledger import money
@@ -50,9 +50,7 @@ def outcome_of(
         sign, objective = -1, day.paid.producer_benefit
     flows = schedule.flows_mw(book)
     binding = binding_limits(book, flows, prices.shadow)
-    soft = overload_prices(day.case)
-    overloads = [limit for limit in binding if limit.overload_mw and limit.name in soft]
-    overloads_cost = book.hours * sum(soft[limit.name] * limit.overload_mw for limit in overloads)
+    overloads, overloads_cost = soft_overloads(day.case, binding, book.hours)
     violations = validate(book, schedule, overloads_cost)
     status = "given"
     bound = None

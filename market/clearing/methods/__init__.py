@@ -61,12 +61,11 @@ def solve_day(
     day: DayModel,
     solver: Solver,
     options: Options,
-    bound: float,
     method: Method | None = None,
     start: Schedule | None = None,
 ) -> Solution:
-    """Solve the day within every limit. `bound` is a lower bound known already."""
-    incumbent = Incumbent(day, day.model.problem(), solver, options, bound)
+    """Solve the day within every limit."""
+    incumbent = Incumbent(day, day.model.problem(), solver, options)
     method = method or choose(day, solver, options.gap)
     unexplored = day.network.has_limits and not day.network.size
     try:

@@ -21,7 +21,7 @@ from poolmarket.market.model.solvers.protocol import (
 )
 from poolmarket.market.model.sparse import padded
 
-_NEARLY_FULL = 0.8  # a further MILP costs far more than a few rows that turn out slack
+NEARLY_FULL = 0.8  # a further MILP costs far more than a few rows that turn out slack
 
 
 class Stop(Exception):
@@ -53,16 +53,14 @@ class Incumbent:
     A problem with fewer limits still gives a bound.
     """
 
-    def __init__(
-        self, day: DayModel, problem: Problem, solver: Solver, options: Options, bound: float
-    ) -> None:
+    def __init__(self, day: DayModel, problem: Problem, solver: Solver, options: Options) -> None:
         self.day = day
         self.network: Limited = day.network
         self.problem = problem
         self.solver = solver
         self.options = options
         self.x: Floats | None = None
-        self.value, self.bound = np.inf, bound
+        self.value, self.bound = np.inf, -np.inf
         self._owners: tuple[Ints, Ints] | None = None
         self._began = time.monotonic()
 
@@ -129,7 +127,7 @@ class Incumbent:
         with phase("dispatch", self.options):
             lp = Resolving()
             found: Floats | None = x
-            while found is not None and self.add_broken_limits(found, _NEARLY_FULL):
+            while found is not None and self.add_broken_limits(found, NEARLY_FULL):
                 whole = np.round(padded(x, self.problem.cost.size))
                 found = lp.solve_reduced(fixed(self.problem, self.problem.integer, whole))
         return found
@@ -143,7 +141,7 @@ class Incumbent:
 
     def add_near_limits(self, x: Floats) -> None:
         """Before a second search of the whole day, add the limits that might force a third."""
-        if self.network.watch_nearest(x, _NEARLY_FULL):
+        if self.network.watch_nearest(x, NEARLY_FULL):
             self.take_up_limits()
 
     def current_problem(self) -> Problem:

@@ -226,5 +226,5 @@ def test_units_that_a_row_of_the_market_tells_apart_are_not_counted():
     units = [small.unit(name, 100, b, min_mw=20) for name, b in [("A", 10), ("B", 10), ("C", 30)]]
     day = clearing_day(order_book(small.case([50], *units)))
     day.model.add_rows("rule", (numbered(1),), True, [(1, day.commitment.on[0])], upper=0)
-    found = methods.solve_day(day, Highs(), Options(), -np.inf, methods.solve_by_counts)
+    found = methods.solve_day(day, Highs(), Options(), methods.solve_by_counts)
     assert found.bound <= 50 * 10
