@@ -7,7 +7,7 @@ import numpy as np
 
 from poolmarket.market.base.errors import number, periods_text, some_of
 from poolmarket.market.base.quantities import ROUNDING, Floats
-from poolmarket.market.book.order_book import THERMAL, OrderBook
+from poolmarket.market.book.order_book import LOAD, THERMAL, OrderBook
 from poolmarket.market.diagnosis import hints
 from poolmarket.market.diagnosis.obstacles import against_reserve
 from poolmarket.market.diagnosis.places import overloaded, unbalanced
@@ -58,9 +58,8 @@ def _explain(book: OrderBook, options: Options) -> str:
     if len(findings) > 4:
         findings[4:] = [f"and {len(findings) - 4:,} more like these"]
     short = {family for family, amount in missed.items() if (amount > 0).any()}
-    unserved = _NETWORK in missed or "energy.balance" in short
     lines = ["the closest schedule found misses this:", *(f"  {text}" for text in findings)]
-    if unserved and (book.firm_mw > 0).any():
+    if _lacks_supply(missed) and hints.to_shed(book) and _shedding_helps(book, options):
         lines.append(hints.to_shed(book))
     if _NETWORK in missed:
         lines.append(hints.TO_OVERLOAD)
@@ -71,6 +70,21 @@ def _explain(book: OrderBook, options: Options) -> str:
     if (missed.get("energy.balance", np.zeros(0)) < 0).any():
         lines.append(hints.TO_ABSORB)
     return "\n".join(filter(None, lines))
+
+
+def _lacks_supply(missed: dict[str, Floats]) -> bool:
+    return _NETWORK in missed or bool((missed.get("energy.balance", np.zeros(0)) > 0).any())
+
+
+def _shedding_helps(book: OrderBook, options: Options) -> bool:
+    """It does not where, say, output that cannot be lowered is what overloads a line."""
+    shedding = replace(book, market=book.market.model_copy(update={"shortage": "price"}))
+    unshifted = (load.model_copy(update={"shift": None}) for load in book.loads)
+    try:
+        missed = _closest(shedding.with_offers(LOAD, unshifted), options)[2]
+    except OutOfTime:  # the cause is known already, and must not be lost for the sake of a hint
+        return False
+    return missed is not None and not _lacks_supply(missed)
 
 
 def _closest(

@@ -99,3 +99,25 @@ def test_reserve_that_fits_exactly_is_feasible():
     # 1.1 * 900 exceeds 990 in floating point.
     exact = case([900], unit("G", 990, 1, min_mw=1), reserve={"share_of_demand": 0.1})
     assert pm.run(exact).reserve_mw["G"].tolist() == [90]
+
+
+@pytest.mark.parametrize(
+    ("north", "loads", "helps"),
+    [
+        ({}, [], True),  # the town is behind the line
+        ({"min_mw": 80, "must_run": True}, [], False),  # 80 MW must cross, whatever is shed
+        ({"min_mw": 80, "must_run": True}, [{"name": "mill", "bus": "north", "mw": 30}], True),
+    ],
+)
+def test_shedding_is_suggested_only_where_it_gives_a_schedule(north, loads, helps):
+    line = {"name": "L", "from_bus": "north", "to_bus": "system", "reactance": 1, "limit_mw": 50}
+    blocked = case([100], unit("G", 200, 10, bus="north", **north), load=loads, line=[line])
+    with pytest.raises(pm.InfeasibleError, match="line L would have to carry 100 MW") as error:
+        pm.run(blocked)
+    assert ("To shed load" in str(error.value)) == helps
+    shedding = blocked.set("market.shortage", "price")
+    if helps:
+        assert pm.run(shedding).unserved_mw.tolist() == pytest.approx([50])
+    else:
+        with pytest.raises(pm.InfeasibleError):
+            pm.run(shedding)
