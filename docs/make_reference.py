@@ -15,6 +15,7 @@ import inspect
 import json
 import math
 import re
+import textwrap
 from collections.abc import Iterator
 from datetime import datetime
 from functools import cache, cached_property
@@ -38,6 +39,18 @@ PLAIN_TYPES = {
 }
 # A power curve either requires these keys or refuses them, so their defaults never apply.
 UNUSED_DEFAULTS = ("rated_mw", "power_coefficient")
+# The members of a record that a script has a use for. The rest serve the clearing and settlement.
+FOR_SCRIPTS = (
+    "company",
+    "hourly_cost",
+    "marked_up",
+    "offer",
+    "outcomes_mw",
+    "probabilities",
+    "replace",
+    "start_cost_after",
+    "stated",
+)
 
 
 def common_base(first: type, second: type) -> type:
@@ -206,12 +219,25 @@ def key_rows(record: type) -> list[str]:
     return rows
 
 
+def table_of(rows: list[str]) -> str:
+    return "\n".join(["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows])
+
+
 def key_table(record: type) -> str:
     """Its keys, less those that it shares with a record which has a table of its own."""
     parents = [base for base in record.__mro__[1:] if base in case_records().values()]
     shared = {row for parent in parents for row in key_rows(parent)}
-    rows = [row for row in key_rows(record) if row not in shared]
-    return "\n".join(["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows])
+    return table_of([row for row in key_rows(record) if row not in shared])
+
+
+def offer_keys(offer: type) -> str:
+    """It only names the keys that the case reference describes in the same words."""
+    in_a_case = {row for record in case_records().values() for row in key_rows(record)}
+    rows = dict(zip(offer.model_fields, key_rows(offer), strict=True))
+    same = ", ".join(f"`{key}`" for key, row in rows.items() if row in in_a_case)
+    text = textwrap.fill(f"These keys are as in the [case reference](case.md): {same}.", 100)
+    own = [row for row in rows.values() if row not in in_a_case]
+    return f"{text}\n\n{table_of(own)}" if own else text
 
 
 # The Python API
@@ -226,6 +252,14 @@ def members(cls: type) -> dict[str, object]:
         if is_code and not name.startswith(("_", "model_")):
             found[name] = getattr(cls, name)
     return found
+
+
+def listed_members(cls: type) -> dict[str, object]:
+    """Those that the manual shows."""
+    found = members(cls)
+    if is_record(cls) and cls is not pm.Case:
+        return {name: member for name, member in found.items() if name in FOR_SCRIPTS}
+    return {name: member for name, member in found.items() if name != "from_saved"}
 
 
 def docstring(thing) -> str:
@@ -267,11 +301,11 @@ def member_table(shown: dict[str, object]) -> str:
 
 def class_entry(name: str, cls: type) -> str:
     parts = [f"### `pm.{name}`", as_markdown(docstring(cls))]
-    shown = members(cls)
+    shown = listed_members(cls)
     if cls in case_records().values():
         parts.append("Its keys are in the [case reference](case.md).")
     elif is_record(cls):
-        parts.append(key_table(cls))
+        parts.append(offer_keys(cls))
     elif fields := own_descriptions(cls):
         rows = [f"| `{key}` | {as_markdown(text)} |" for key, text in fields.items()]
         parts.append("\n".join(["| Field | Description |", "|---|---|", *rows]))
@@ -299,7 +333,7 @@ def api_group(thing) -> str:
 def made_parts() -> dict[str, str]:
     """Every part that a page can ask for, by its label."""
     parts = {label: key_table(record) for label, record in case_records().items()}
-    parts["api.record"] = member_table(members(Record))
+    parts["api.record"] = member_table(listed_members(Record))
     groups: dict[str, list[str]] = {}
     for name in sorted(pm.__all__):
         thing = getattr(pm, name)
