@@ -126,7 +126,7 @@ def add_grid(
         ygap=1 if roomy else 0,
         hoverongaps=False,
         hovertemplate=f"%{{y}}<br>%{{x}}: %{{z}}% {meaning}<extra></extra>",
-        colorbar={"thickness": 10, "ticksuffix": "%", "outlinewidth": 0, "xpad": 4, "ypad": 0},
+        colorbar={"thickness": 10, "ticksuffix": "%", "outlinewidth": 0, "xpad": 4, "ypad": 12},
     )
     rows: dict[str, Any] = {
         "type": "category",
