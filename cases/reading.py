@@ -44,7 +44,7 @@ class _Read:
 
 def bundled_cases() -> dict[str, str]:
     """The names of the cases that come with poolmarket, each with a line about it."""
-    paths = sorted(_LIBRARY.glob("*.toml"))
+    paths = sorted(_LIBRARY.glob("*.toml"), key=lambda path: path.stem)
     return {path.stem: read_text(path).splitlines()[0].lstrip("# ") for path in paths}
 
 

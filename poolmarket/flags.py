@@ -36,21 +36,26 @@ _RULES = "highest-offer, marginal, relaxed, convex-hull, average-incremental or 
 Pricing = Annotated[str | None, option("--pricing", "RULE", _RULES, MARKET)]
 Rules = Annotated[
     list[str] | None,
-    option("--pricing", "A,B", "Settle each run under each of these pricing rules.", MARKET),
+    option("--pricing", "A,B", f"Settle each run under each rule given: {_RULES}", MARKET),
 ]
 Objective = Annotated[
-    str | None, option("--objective", "NAME", "cost or producer-benefit.", MARKET)
+    str | None,
+    option("--objective", "NAME", "What the clearing aims at: cost or producer-benefit.", MARKET),
 ]
 Day = Annotated[
-    str | None, option("--day", "DATE", "The day of an RTS-GMLC folder: 2020-07-05.", CASE)
+    str | None, option("--day", "DATE", "The (first) day of an RTS-GMLC folder: 2020-07-05.", CASE)
 ]
 Full = Annotated[
     bool,
-    switch("--full", "Read all that we can state of an RTS-GMLC folder: fuels, reserves.", CASE),
+    switch("--full", "Also read RTS-GMLC's fuels, CO2, reserves and real-time series.", CASE),
 ]
 IgnoreUnsupported = Annotated[
     bool,
-    switch("--ignore-unsupported", "Leave out what we cannot model of another tool's case.", CASE),
+    switch(
+        "--ignore-unsupported",
+        "Take another tool's case without what poolmarket cannot model.",
+        CASE,
+    ),
 ]
 Gap = Annotated[
     float | None,
@@ -58,13 +63,23 @@ Gap = Annotated[
 ]
 TimeLimit = Annotated[
     float | None,
-    option("--time-limit", "S", "Take the best schedule after this many seconds.", SEARCH),
+    option(
+        "--time-limit",
+        "S",
+        "End each search after S seconds, with the best schedule so far.",
+        SEARCH,
+    ),
 ]
 LostOpportunity = Annotated[
-    bool, switch("--lost-opportunity", "Also find each producer's best day at the prices.", MORE)
+    bool,
+    switch(
+        "--lost-opportunity",
+        "Also find the profit that each producer misses by following the schedule.",
+        MORE,
+    ),
 ]
 HeuristicSeed = Annotated[
-    int, option("--seed", "N", "Of a heuristic's random draws; default 0.", HEURISTICS)
+    int, option("--seed", "N", "Seeds a heuristic's random draws; default 0.", HEURISTICS)
 ]
 NoOptimum = Annotated[
     bool, switch("--no-optimum", "Skip the exact solve that measures a heuristic.", HEURISTICS)
@@ -79,7 +94,12 @@ class CaseFlags:
     ]
     without: Annotated[
         list[str] | None,
-        option("--without", "X", "Leave out a kind, name, owner or technology. Repeatable.", CASE),
+        option(
+            "--without",
+            "X[,Y]",
+            "Leave out these kinds, names, owners or technologies. Repeatable.",
+            CASE,
+        ),
     ] = None
     changes: Annotated[
         list[str] | None,
@@ -168,12 +188,16 @@ class RunFlags(DayFlags):
     ] = "exact"
     seed: HeuristicSeed = 0
     population: Annotated[
-        int | None, option("--population", "N", "Of a heuristic; default 60.", HEURISTICS)
+        int | None,
+        option("--population", "N", "Members of each generation; default 60.", HEURISTICS),
     ] = None
     generations: Annotated[
         int | None,
         option(
-            "--generations", "N", "Of a heuristic; default 400 for ga, 200 for tlbo.", HEURISTICS
+            "--generations",
+            "N",
+            "Generations to search; default 400 for ga, 200 for tlbo.",
+            HEURISTICS,
         ),
     ] = None
     no_optimum: NoOptimum = False
@@ -188,7 +212,12 @@ class RunFlags(DayFlags):
 class OutputFlags:
     out: Annotated[
         Path | None,
-        option("--out", "DIR", "Save the result and its tables here, or in FILE.xlsx.", OUTPUT),
+        option(
+            "--out",
+            "DIR",
+            "Save the result and its tables here, or as a workbook, FILE.xlsx.",
+            OUTPUT,
+        ),
     ] = None
     report: Annotated[
         Path | None,

@@ -75,7 +75,8 @@ class GroupedOptions(TyperCommand):
             heading = getattr(parameter, "rich_help_panel", None) or "Options"
             if parameter.param_type_name == "argument":
                 heading = "Arguments"
-            sections[heading].append(parameter.get_help_record(ctx))
+            if record := parameter.get_help_record(ctx):  # a hidden flag has none
+                sections[heading].append(record)
         _write(formatter, sections)
 
 

@@ -10,12 +10,17 @@ from typing import TYPE_CHECKING, Annotated
 import poolmarket
 from poolmarket import flags
 from poolmarket.flags import CaseFlags, OutputFlags, RunFlags, option, switch
-from poolmarket.market.base.errors import CaseError
-from poolmarket.studies.day.command import exit_as_called_for
+from poolmarket.market.base.errors import CaseError, log_notes
+from poolmarket.studies.day.command import exit_as_called_for, on_many_days
 from poolmarket.studies.simulate.command import opened_for_days, without_schedule
 
 if TYPE_CHECKING:
     from poolmarket.cases.case import Case
+
+_ALONE = (
+    'the base case is the only run; add --what-if "LABEL: KEY=VALUE", --without X or '
+    "--pricing A,B. --set changes the base case too"
+)
 
 
 @dataclass(frozen=True)
@@ -46,21 +51,39 @@ class SpanFlags:
         float, option("--lookahead-hours", "H", "With --days: clear each with H more hours.")
     ] = 0
     water: Annotated[
-        str, option("--water", "RULE", "With --days: reservoir levels by line (default) or plan.")
+        str,
+        option(
+            "--water",
+            "RULE",
+            "With --days: use reservoirs evenly (line, the default), or keep water for the dear "
+            "days (plan).",
+        ),
     ] = "line"
+
+
+@dataclass(frozen=True)
+class CompareFlags(RunFlags):
+    seed: Annotated[
+        int,
+        option(
+            "--seed",
+            "N",
+            "Seeds a heuristic or, with --days, picks the wind's scenarios; default 0.",
+        ),
+    ] = 0
 
 
 def compare(
     case: WhatIfFlags,
     span: SpanFlags,
-    options: RunFlags,
+    options: CompareFlags,
     output: OutputFlags,
     rules: flags.Rules = None,
     by_period: Annotated[
         bool, switch("--by-period", "Also print each period's prices.", flags.OUTPUT)
     ] = False,
 ) -> None:
-    """Set a case and its what-ifs side by side: who gains, who pays, and why."""
+    """Say who gains and who pays under each what-if, and why."""
     from poolmarket.output.terminal import delivery, progress
     from poolmarket.stages.options import listed_rules
     from poolmarket.studies.compare import terminal
@@ -79,6 +102,10 @@ def compare(
         _require_the_bases_rule(cases)
     inputs = [file for each in cases.values() for file in each.source.files]
     delivery.require_places(output, FILES, inputs)
+    if span.days is None:
+        log_notes(on_many_days(base, "add --days N"))
+    if len(cases) == len(listed) == 1:
+        log_notes([_ALONE])
     # Without the flag, lost opportunity is still given under several rules.
     keywords = options.keywords() | vars(span)
     keywords["lost_opportunity"] = options.lost_opportunity or None

@@ -35,21 +35,21 @@ def run(
 
     day = case.open(pricing=pricing, **options.market())
     delivery.require_places(output, RUN_FILES, day.source.files)
-    log_notes(_on_many_days(day))
+    log_notes(on_many_days(day, "use poolmarket simulate"))
     with progress.shown() as show:
         result = poolmarket.run(day, write_model=write_model, progress=show, **options.keywords())
     delivery.hand_over(result, output, terminal.show)
     exit_as_called_for([result], interrupted=result.status == "interrupted")
 
 
-def _on_many_days(case: "Case") -> Iterator[str]:
+def on_many_days(case: "Case", day_by_day: str) -> Iterator[str]:
     """Said before the solve, which may be long. Two days are a usual horizon, and pass."""
     from poolmarket.cases.local_days import midnights_of
 
     if len(ends := midnights_of(case)) > 2:
         yield (
             f"all {case.periods:,} periods are cleared as one problem; for the first day alone add "
-            f"--set market.periods={ends[0]}, and to clear day by day use poolmarket simulate"
+            f"--set market.periods={ends[0]}, and to clear day by day {day_by_day}"
         )
 
 
@@ -65,7 +65,10 @@ def settle(
     ] = None,
     pricing: flags.Pricing = None,
     objective: flags.Objective = None,
-    time_limit: flags.TimeLimit = None,
+    time_limit: Annotated[
+        float | None,
+        option("--time-limit", "S", "Seconds for each phase, such as pricing.", flags.SEARCH),
+    ] = None,
     lost_opportunity: flags.LostOpportunity = False,
 ) -> None:
     """Price a given schedule, and list what it violates."""

@@ -20,22 +20,26 @@ def simulate(
     options: DayFlags,
     output: ResumableOutputFlags,
     days: Annotated[
-        int | None, option("--days", "N", "Days to simulate; default, all the case's.")
+        int | None, option("--days", "N", "Days to simulate; by default all that the case has.")
     ] = None,
     lookahead_hours: Annotated[
         float, option("--lookahead-hours", "H", "Clear each day with H more hours; default 0.")
     ] = 0,
-    seed: Annotated[int, option("--seed", "S", "Picks the wind's scenarios; default 0.")] = 0,
+    seed: Annotated[int, option("--seed", "N", "Picks the wind's scenarios; default 0.")] = 0,
     water: Annotated[
         str,
-        option("--water", "RULE", "Reservoir levels: line (default), or plan for the dear days."),
+        option(
+            "--water",
+            "RULE",
+            "Use reservoirs evenly (line, the default), or keep water for the dear days (plan).",
+        ),
     ] = "line",
     validate: Annotated[
-        bool, flags.switch("--validate", "Check real time's intervals as one horizon.")
+        bool, flags.switch("--validate", "With real time: also check all the days as one schedule.")
     ] = False,
     pricing: flags.Pricing = None,
 ) -> None:
-    """Clear day after day, and settle against the real wind."""
+    """Clear, price and settle day after day."""
     from poolmarket.output.page.writing import require_report_path
     from poolmarket.output.terminal import delivery, progress
     from poolmarket.studies.simulate import terminal

@@ -3,12 +3,20 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
+from typer import Option
+
 import poolmarket
 from poolmarket import flags
 from poolmarket.flags import HEURISTICS, CaseFlags, OutputFlags, SearchFlags, option
 
 if TYPE_CHECKING:
     from poolmarket.studies.sizing.result import Sizing
+
+
+@dataclass(frozen=True)
+class SizedCaseFlags(CaseFlags):
+    # Sizing refuses real time by name, so the help does not offer it.
+    real_time: Annotated[bool, Option("--real-time", hidden=True)] = False
 
 
 @dataclass(frozen=True)
@@ -20,19 +28,23 @@ class FrontSearchFlags(SearchFlags):
 
 
 def size(
-    case: CaseFlags,
+    case: SizedCaseFlags,
     options: FrontSearchFlags,
     output: OutputFlags,
-    points: Annotated[int, option("--points", "N", "On the front; default 11.")] = 11,
+    points: Annotated[
+        int, option("--points", "N", "The most points on the front; default 11.")
+    ] = 11,
     method: Annotated[
         str, option("--method", "NAME", "exact (the default), or the heuristic moga.", HEURISTICS)
     ] = "exact",
     seed: flags.HeuristicSeed = 0,
     population: Annotated[
-        int | None, option("--population", "N", "Of moga; default 200.", HEURISTICS)
+        int | None,
+        option("--population", "N", "Members of each generation; default 200.", HEURISTICS),
     ] = None,
     generations: Annotated[
-        int | None, option("--generations", "N", "Of moga; default 1,000.", HEURISTICS)
+        int | None,
+        option("--generations", "N", "Generations to search; default 1,000.", HEURISTICS),
     ] = None,
     no_optimum: flags.NoOptimum = False,
 ) -> None:

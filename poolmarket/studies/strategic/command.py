@@ -38,7 +38,7 @@ class LearningFlags:
         "roth-erev"
     )
     days: Annotated[int, option("--days", "N", "Repeat the day N times; default 2000.")] = 2000
-    seed: Annotated[int, option("--seed", "S", "Of the random choices; default 0.")] = 0
+    seed: Annotated[int, option("--seed", "N", "Seeds the random choices; default 0.")] = 0
     repeats: Annotated[int, option("--repeats", "N", "Run N seeds, from --seed up.")] = 1
     recency: Annotated[
         float | None,

@@ -79,3 +79,20 @@ def test_the_help_names_every_pricing_rule(cli):
     assert tuple(RULES) == PRICING_RULES
     shown = re.sub(r"\s", "", cli("run", "--help").out)
     assert [rule for rule in RULES if rule not in shown] == []
+
+
+def test_size_neither_offers_real_time_nor_ignores_it(cli):
+    assert "--real-time" not in cli("size", "--help").out
+    refused = cli("size", "niamey-sizing-import", "--real-time")
+    assert refused.status == 2
+    assert "cannot honour real_time" in refused.err
+
+
+def test_no_command_has_its_summary_cut_short(cli):
+    assert "..." not in cli("--help").out.split("Options:")[1]
+
+
+def test_compare_says_when_it_has_nothing_to_compare(cli):
+    assert "the only run" in cli("compare", "three-unit", "--set", "thermal.oil.max_mw=99").err
+    assert "the only run" not in cli("compare", "three-unit", "--without", "gas").err
+    assert "the only run" not in cli("compare", "three-unit", "--pricing", "marginal,relaxed").err
