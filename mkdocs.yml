@@ -28,26 +28,30 @@ nav:
       - tutorials/first-day.md
       - tutorials/six-rules.md
   - Guides:
-      - guides/what-ifs.md
-      - guides/utility.md
-      - guides/python.md
-      - guides/extending.md
-      - guides/report.md
-      - guides/alternatives.md
-      - guides/outages.md
-      - guides/real-time.md
-      - guides/stochastic.md
-      - guides/contracts.md
-      - guides/reserves.md
-      - guides/network.md
-      - guides/security.md
-      - guides/zonal.md
-      - guides/weather.md
-      - guides/strategies.md
-      - guides/sweep.md
-      - guides/simulate.md
-      - guides/sizing.md
-      - guides/heuristics.md
+      - Ask a question:
+          - guides/what-ifs.md
+          - guides/alternatives.md
+          - guides/report.md
+          - guides/python.md
+          - guides/extending.md
+      - Describe a system:
+          - guides/utility.md
+          - guides/weather.md
+          - guides/outages.md
+          - guides/network.md
+          - guides/security.md
+      - Design a market:
+          - guides/reserves.md
+          - guides/zonal.md
+          - guides/real-time.md
+          - guides/stochastic.md
+          - guides/contracts.md
+      - Run a study:
+          - guides/sweep.md
+          - guides/simulate.md
+          - guides/strategies.md
+          - guides/sizing.md
+          - guides/heuristics.md
   - Reference:
       - reference/case.md
       - reference/changes.md
