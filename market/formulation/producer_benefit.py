@@ -4,12 +4,15 @@ Net output equals demand, so revenue is price times a constant. The price is cho
 one offer that sets it, which must then be in use.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from poolmarket.market.base.axes import Axes, Axis
 from poolmarket.market.base.quantities import Floats, tightened
 from poolmarket.market.book.order_book import LOAD, RENEWABLE, STORAGE, THERMAL, OrderBook
 from poolmarket.market.formulation.day import DayModel
+from poolmarket.market.model.solvers.protocol import Problem
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Terms
 from poolmarket.market.resources import useful_mw
 
@@ -24,6 +27,24 @@ def aim_at_benefit(day: DayModel) -> None:
     # A reserve offer is no cost to its maker; paid as bid, it is income.
     day.model.scale_costs(day.awards[day.book.paid_as_bid], -1)
     day.model.scale_costs(day.awards[~day.book.paid_as_bid], 0)
+
+
+def with_loose_setters(day: DayModel, problem: Problem) -> Problem:
+    """A relaxation, in which a unit need only be on to set a price by its first block or reserve.
+
+    The dearest such unit is then chosen without a binary. It seldom lacks 0.001 MW to spare.
+    """
+    model = day.model
+    first = (day.output.begin_mw == 0) & (day.fleet.min_mw[day.output.unit] > 0)
+    by_block = np.where(first, model.columns["price.set_by_block"], ABSENT)
+    units = day.book.places(THERMAL)
+    setters = np.append(by_block, model.columns["price.set_by_reserve"][:, units])
+    used = model.rows["price.reserve_used"][:, units]
+    integer = problem.integer.copy()
+    integer[setters[setters != ABSENT]] = False
+    rows = np.setdiff1d(np.arange(problem.row_lower.size), used)
+    kept = problem.part(rows, np.arange(problem.cost.size))
+    return replace(kept, integer=integer, offset=problem.offset)
 
 
 def _unowned(axes: Axes) -> Axes:

@@ -15,6 +15,7 @@ from poolmarket.market.clearing.methods.restriction import (
     try_decisions,
     try_rounding,
 )
+from poolmarket.market.clearing.methods.small import is_small, solve_small
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.phase import OutOfTime
@@ -44,8 +45,11 @@ def solve_plainly(incumbent: Incumbent) -> None:
 def choose(day: DayModel, solver: Solver, gap: float) -> Method:
     book = day.book
     fleet = day.fleet
-    if not isinstance(solver, Highs) or book.extension or book.market.objective != "cost":
+    if not isinstance(solver, Highs) or book.extension:
         return solve_plainly
+    whole = solve_small if is_small(day) else solve_plainly
+    if book.market.objective != "cost":
+        return whole
     open_periods = fleet.undecided.sum(axis=1)
     copies = [g for group in identical_groups(day) for g in group[1:]]
     distinct = open_periods.sum() - open_periods[copies].sum()
@@ -54,7 +58,7 @@ def choose(day: DayModel, solver: Solver, gap: float) -> Method:
     counted = open_periods[copies].any()
     if counted and (distinct <= _SOME or open_periods.sum() > _MANY or gap < _TIGHT):
         return solve_by_counts
-    return solve_by_core if distinct > _SOME else solve_plainly
+    return solve_by_core if distinct > _SOME else whole
 
 
 def solve_day(

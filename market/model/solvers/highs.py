@@ -27,6 +27,14 @@ _STOP_WAIT_SECONDS = 0.1
 _OVERTIME_SECONDS = 1.0
 _LONG_LP_COLUMNS = 160_000  # a smaller LP ends soon by itself, and asking slows every iteration
 _DENSE = 30  # entries in the mean row
+# For a small MILP. An older HiGHS ignores those that it does not know.
+_SMALL = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_find_analytic_centre": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 2,  # a quarter of the usual strong branching
+}
 
 _State = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
@@ -152,6 +160,8 @@ def loaded(problem: Problem, options: Options) -> Any:
         "mip_max_nodes": options.most_nodes or highspy.kHighsIInf,
         "presolve": "choose" if options.presolve else "off",
     }
+    if options.small:
+        settings |= _SMALL
     for name, value in settings.items():
         highs.setOptionValue(name, value)
     matrix = problem.matrix

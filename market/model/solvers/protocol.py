@@ -86,6 +86,7 @@ class Options:
     start: Floats | None = None
     target: float = -np.inf
     most_nodes: int | None = None
+    small: bool = False  # a MILP whose nodes cost less than the work that would spare them
     progress: Report | None = None
     basis: Basis | None = None  # for an LP to begin from; its own then comes with the solution
 

@@ -126,7 +126,8 @@ def test_the_structure_picks_the_method():
     def chosen(case):
         return methods.choose(build_day(order_book(case)), Highs(), 0.001)
 
-    assert chosen(kazarlis(1)) is methods.solve_plainly
+    assert chosen(pm.load("three-unit")) is methods.solve_plainly
+    assert chosen(kazarlis(1)) is methods.solve_small
     assert chosen(kazarlis(50)) is methods.solve_by_counts
     assert chosen(kazarlis(10, spread=1)) is methods.solve_by_core
     assert chosen(kazarlis(50, spread=1)) is methods.solve_from_prices
