@@ -4,6 +4,8 @@ The restated MILP has the same dispatches at the same costs, so its bound holds 
 producer benefit a relaxation of it goes first, and is usually enough.
 """
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +25,7 @@ from poolmarket.market.model.sparse import ABSENT, values_at
 _FEWEST = 48  # up to this, presolve leaves little to search
 _MOST = 1_500
 _MOST_COLUMNS = 20_000
+_ALIKE = 4  # units of one size; counting fewer costs more than it saves
 _WHOLE = 1e-6
 
 
@@ -65,7 +68,7 @@ def _search(incumbent: Incumbent, problem: Problem) -> Solution:
     switches = np.append(day.commitment.start, day.commitment.stop)
     integer[switches[switches != ABSENT]] = False  # they follow from a whole commitment
     restated = _with_a_machine_while_active(replace(problem, integer=integer), free)
-    totals = _storage_totals(day, restated)
+    totals = _sums([*_storage_totals(day, restated), *_size_totals(day)], problem.cost.size)
     start = None
     if incumbent.x is not None:
         start = np.append(incumbent.x, totals @ incumbent.x)
@@ -118,7 +121,7 @@ def _with_a_machine_while_active(problem: Problem, free: _Machines) -> Problem:
     return _with_rows(problem, rows, np.inf)
 
 
-def _storage_totals(day: DayModel, problem: Problem) -> csr_array:
+def _storage_totals(day: DayModel, problem: Problem) -> Ints:
     """The periods that a store pumps and generates, if it has only whole machines to do it with.
 
     A branch on one period just moves the pumping to a like one. A branch on the total does not.
@@ -130,7 +133,16 @@ def _storage_totals(day: DayModel, problem: Problem) -> csr_array:
         np.where(whole, mode.machines, mode.active)[stepped]
         for mode, whole in zip(modes, counted, strict=True)
     ]
-    return _sums(np.vstack(columns), problem.cost.size)
+    return np.vstack(columns)
+
+
+def _size_totals(day: DayModel) -> list[Ints]:
+    """How many units of one size are on in each period, since one can stand in for another."""
+    by_size = defaultdict(list)
+    for g in np.flatnonzero(day.fleet.undecided.any(axis=1)).tolist():
+        by_size[day.fleet.min_mw[g].max(), day.fleet.span_mw[g].max()].append(g)
+    alike = [units for units in by_size.values() if len(units) >= _ALIKE]
+    return [period for units in alike for period in day.commitment.on[units].T]
 
 
 def _with_totals(problem: Problem, totals: csr_array) -> Problem:
@@ -147,11 +159,12 @@ def _with_totals(problem: Problem, totals: csr_array) -> Problem:
     return _with_rows(wider, csr_array(hstack([totals, -csr_array(np.eye(count))])), 0.0)
 
 
-def _sums(columns: Ints, size: int) -> csr_array:
-    """A row for each row of `columns`, which adds them up."""
-    present = columns != ABSENT
-    entries = np.ones(present.sum()), (np.nonzero(present)[0], columns[present])
-    return csr_array(entries, shape=(len(columns), size))
+def _sums(groups: Iterable[Ints], size: int) -> csr_array:
+    """A row for each group of columns, which adds them up."""
+    present = [group[group != ABSENT] for group in groups]
+    columns = np.concatenate([np.zeros(0, dtype=int), *present])
+    ends = np.cumsum([0, *map(len, present)])
+    return csr_array((np.ones(columns.size), columns, ends), shape=(len(present), size))
 
 
 def _with_rows(problem: Problem, rows: csr_array, upper: float) -> Problem:

@@ -33,7 +33,7 @@ _SMALL = {
     "mip_heuristic_run_rins": False,
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 2,  # a quarter of the usual strong branching
+    "mip_pscost_minreliable": 1,  # strong branching once on each column, not 8 times
 }
 
 _State = highspy.HighsModelStatus

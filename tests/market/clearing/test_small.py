@@ -72,6 +72,27 @@ def test_a_loose_gap_rests_on_a_valid_bound(seed, maker):
         assert result.gap <= 0.05 + 1e-6
 
 
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_units_of_one_size_reach_the_plain_optimum(seed):
+    draw = random.Random(seed)
+    units = [
+        small.unit(
+            f"G{k}",
+            25,
+            draw.uniform(30, 32),
+            min_mw=10,
+            start_cost=draw.randint(0, 90),
+            min_up_hours=draw.randint(1, 3),
+        )
+        for k in range(5)
+    ]
+    case = small.case([draw.randint(25, 120) for _ in range(6)], *units, storage=[small.store()])
+    best = settled(case, methods.solve_plainly).objective
+    result = settled(case)
+    assert result.violations == ()
+    assert [result.objective, result.bound] == pytest.approx([best, best], abs=2e-3)
+
+
 @pytest.mark.parametrize(("min_mw", "moved_mw"), [(5, 11), (6, 10), (12, 0)])
 def test_a_store_keeps_out_of_the_holes_between_its_machines(min_mw, moved_mw):
     """11 MW takes two machines of 10 MW. One machine of 12 to 30 MW cannot give so little."""
