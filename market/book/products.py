@@ -147,19 +147,19 @@ class Products:
         met_offline = self.meets @ self.starts_in_time.any(axis=1)
         return np.asarray(self.upward & ~self._book.may_fall_short[:, 0] & ~met_offline)
 
-    def least_held_mw(self, among: Flags) -> Floats:
-        """A lower bound on the awards that these requirements take together, in each period.
-
-        Two requirements add up only if no award meets both.
-        """
-        needed_mw = self.requirement_mw * among[:, None]
-        total_mw = np.zeros(needed_mw.shape[1])
-        used = np.zeros(len(among), dtype=bool)
-        for q in np.argsort(-needed_mw.sum(axis=1), kind="stable"):
+    def apart(self, among: Flags) -> Flags:
+        """Those of these requirements that add up, as no award meets two. The large go first."""
+        chosen, used = np.zeros((2, len(among)), dtype=bool)
+        for q in np.argsort(-self.requirement_mw.sum(axis=1), kind="stable"):
             if among[q] and not (used & self.meets[q]).any():
+                chosen[q] = True
                 used |= self.meets[q]
-                total_mw += needed_mw[q]
-        return np.maximum(total_mw, needed_mw.max(axis=0))
+        return chosen
+
+    def least_held_mw(self, among: Flags) -> Floats:
+        """A lower bound on the awards that these requirements take together, in each period."""
+        total_mw = self.requirement_mw[self.apart(among)].sum(axis=0)
+        return np.maximum(total_mw, (self.requirement_mw * among[:, None]).max(axis=0))
 
     @cached_property
     def useful_mw(self) -> Floats:

@@ -33,6 +33,11 @@ class Build:
     scaled: bool = False  # each run of a given commitment may shrink
     useful_mw: Floats | None = None  # by period: no producer could be asked for more
 
+    @property
+    def for_search(self) -> bool:
+        """Rows may then be tighter than those whose relaxation sets prices."""
+        return self.useful_mw is not None
+
 
 class Part(ABC):
     """One kind's columns and rows in one model.

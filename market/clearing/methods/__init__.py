@@ -6,7 +6,6 @@ A short cut that does not reach the gap hands its schedule and its bound to the 
 from collections.abc import Callable
 
 from poolmarket.market.book.schedule import Schedule
-from poolmarket.market.clearing.methods.core import solve_by_core
 from poolmarket.market.clearing.methods.counts import identical_groups, solve_by_counts
 from poolmarket.market.clearing.methods.from_prices import solve_from_prices
 from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
@@ -16,6 +15,7 @@ from poolmarket.market.clearing.methods.restriction import (
     try_rounding,
 )
 from poolmarket.market.clearing.methods.small import is_small, solve_small
+from poolmarket.market.clearing.methods.tree import solve_by_tree
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.highs import Highs
 from poolmarket.market.model.solvers.phase import OutOfTime
@@ -25,7 +25,6 @@ Method = Callable[[Incumbent], None]
 # Sizes count the unit-periods whose commitment is undecided.
 _MANY = 8_000  # above this, the LP relaxation takes longer than guessing from prices
 _SOME = 1_500  # above this, the solver is slow to find its first schedule
-_TIGHT = 0.002  # between the two sizes, a smaller MIP gap needs the solver's cuts
 
 
 def solve_plainly(incumbent: Incumbent) -> None:
@@ -42,7 +41,7 @@ def solve_plainly(incumbent: Incumbent) -> None:
         incumbent.add_near_limits(found.x)
 
 
-def choose(day: DayModel, solver: Solver, gap: float) -> Method:
+def choose(day: DayModel, solver: Solver) -> Method:
     book = day.book
     fleet = day.fleet
     if not isinstance(solver, Highs) or book.extension:
@@ -56,9 +55,9 @@ def choose(day: DayModel, solver: Solver, gap: float) -> Method:
     if distinct > _MANY:
         return solve_from_prices
     counted = open_periods[copies].any()
-    if counted and (distinct <= _SOME or open_periods.sum() > _MANY or gap < _TIGHT):
+    if counted and (distinct <= _SOME or open_periods.sum() > _MANY):
         return solve_by_counts
-    return solve_by_core if distinct > _SOME else whole
+    return solve_by_tree if distinct > _SOME else whole
 
 
 def solve_day(
@@ -70,7 +69,7 @@ def solve_day(
 ) -> Solution:
     """Solve the day within every limit."""
     incumbent = Incumbent(day, day.model.problem(), solver, options)
-    method = method or choose(day, solver, options.gap)
+    method = method or choose(day, solver)
     unexplored = day.network.has_limits and not day.network.size
     try:
         if unexplored and method in (solve_plainly, solve_by_counts):

@@ -10,12 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from poolmarket.market.base.quantities import Flags, Floats
-from poolmarket.market.clearing.methods.core import search_around
+from poolmarket.market.clearing.methods.core import search_core
 from poolmarket.market.clearing.methods.guess import running_shares
 from poolmarket.market.clearing.methods.incumbent import Incumbent
 from poolmarket.market.clearing.methods.restriction import relax, with_commitment
+from poolmarket.market.clearing.methods.tree import solve_by_tree
+from poolmarket.market.clearing.methods.windows import search_windows
 from poolmarket.market.model.solvers.lp import relaxed, with_slack
-from poolmarket.market.model.solvers.protocol import Basis, Problem
+from poolmarket.market.model.solvers.protocol import Basis, Problem, relative_gap
 from poolmarket.market.model.solvers.repeated import Repeated
 from poolmarket.market.model.sparse import values_at
 from poolmarket.market.response.plants import Plant, split, with_integers
@@ -25,10 +27,17 @@ _BATCH = 50  # units checked between two looks at the clock
 _SLACK = 2.0  # times the highest guessed price; any price gives a valid bound
 _DEAREST_SLACK = 1e4  # times the first price of slack
 _FEW_WRONG = 0.1  # of the open decisions: after more changes, the last basis is of no help
-_SHARE_OF_GAP = 0.3  # of the MIP gap, which wrong guesses may take off the bound
+# The gaps that are aimed at in turn, whatever is asked, so that asking for more loses nothing.
+_AIMS = (1e-3, 1e-4)
+_SHARE_OF_GAP = 0.3  # which wrong guesses may take off the bound
 
 
 def solve_from_prices(incumbent: Incumbent) -> None:
+    _search_around_guesses(incumbent)
+    solve_by_tree(incumbent)
+
+
+def _search_around_guesses(incumbent: Incumbent) -> None:
     day = incumbent.day
     shares, peak_price = running_shares(day, incumbent.check_in)
     on = shares > 0.5
@@ -37,9 +46,10 @@ def solve_from_prices(incumbent: Incumbent) -> None:
     apart = with_integers(incumbent.problem, incumbent.owners[1])
     slack_price = _SLACK * peak_price * day.book.hours
     dearest = _DEAREST_SLACK * slack_price
-    found = basis = None
+    basis = None
     rounds = 0
-    while rounds < _MOST_ROUNDS:
+    aims = list(_AIMS)
+    while aims:
         problem = incumbent.problem
         market = np.flatnonzero(~np.isin(incumbent.owners[0], apart))
         # With slack, bad guesses raise the prices instead of leaving no solution.
@@ -63,15 +73,19 @@ def solve_from_prices(incumbent: Incumbent) -> None:
         if np.count_nonzero(wrong) < _FEW_WRONG * np.count_nonzero(~settled):
             basis = found.basis
         settled &= ~wrong
-        close = gain <= _SHARE_OF_GAP * max(incumbent.options.gap, 1e-4) * abs(found.value)
-        if found.value - problem.value(found.x) > 1e-5 * slack_price:  # some slack is in use
+        close = gain <= _SHARE_OF_GAP * aims[0] * abs(found.value)
+        short = found.value - problem.value(found.x) > 1e-5 * slack_price  # some slack is in use
+        if short:
             slack_price *= 10 if close else 2
-        elif close:
-            break
         if slack_price > dearest:  # the day probably has no schedule, which the plain solve proves
             return
-    if found:
-        search_around(incumbent, found)
+        if (close and not short) or rounds >= _MOST_ROUNDS:
+            aim = aims.pop(0)
+            search_core(incumbent, found, aim / 10)
+            search_windows(incumbent, found, aim / 10)
+            if relative_gap(incumbent.value, incumbent.bound) > aim:  # better guesses will not help
+                return
+            basis = None if incumbent.problem is not problem else basis
 
 
 def _after_growth(basis: Basis, before: Problem, after: Problem) -> Basis:

@@ -24,14 +24,14 @@ class Relaxation:
     x: Floats
     duals: Floats
     reduced_costs: Floats  # 0 for columns that were fixed
-    basis: Basis  # empty, unless limits of the network may call for another solve
+    basis: Basis
 
 
 def relax(incumbent: Incumbent, problem: Problem, basis: Basis | None = None) -> Relaxation | None:
     """The optimum without integrality; None if there is none. Added columns are left off x."""
     reduction = reduce(relaxed(problem))
     left = reduction.problem
-    start = reduction.reduce_basis(basis or Basis()) if incumbent.day.network.has_limits else None
+    start = reduction.reduce_basis(basis or Basis())
     found = incumbent.solve(left, solver=Highs(), basis=start)
     incumbent.record(found.status)
     if found.x is None or found.duals is None:
@@ -74,20 +74,24 @@ def try_rounding(incumbent: Incumbent, relaxation: Relaxation | None) -> None:
 
 def try_decisions(incumbent: Incumbent, schedule: Schedule, basis: Basis | None = None) -> None:
     """The best dispatch of a schedule's whole decisions, if they have one on this day."""
+    whole = incumbent.day.decisions(schedule, incumbent.problem.cost.size)
+    try_whole_values(incumbent, whole, basis)
+
+
+def try_whole_values(incumbent: Incumbent, x: Floats, basis: Basis | None = None) -> None:
     problem = incumbent.problem
-    whole = incumbent.day.decisions(schedule, problem.cost.size)
-    whole = np.clip(whole, problem.lower, problem.upper)
+    whole = np.clip(np.round(padded(x, problem.cost.size)), problem.lower, problem.upper)
     if found := relax(incumbent, fixed(problem, problem.integer, whole), basis):
         incumbent.record(x=found.x)
 
 
-def search_part(incumbent: Incumbent, part: Problem) -> None:
+def search_part(incumbent: Incumbent, part: Problem, gap: float) -> None:
     reduction = reduce(part)
     found = incumbent.solve(
         reduction.problem,
         start=None if incumbent.x is None else incumbent.x[reduction.columns],
         target=incumbent.target,
-        gap=max(incumbent.options.gap / 10, 1e-5),
+        gap=gap,
         most_nodes=_MOST_NODES,
     )
     incumbent.record(found.status, None if found.x is None else reduction.restore(found.x))

@@ -4,20 +4,19 @@ The restated MILP has the same dispatches at the same costs, so its bound holds 
 producer benefit a relaxation of it goes first, and is usually enough.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array, hstack
 
 from poolmarket.market.base.quantities import Flags, Floats, Ints
 from poolmarket.market.book.order_book import column
 from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
+from poolmarket.market.clearing.methods.sizes import counted_columns, size_classes, sums
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.formulation.producer_benefit import with_loose_setters
-from poolmarket.market.model.solvers.lp import fixed, with_columns
+from poolmarket.market.model.solvers.lp import fixed, with_columns, with_rows
 from poolmarket.market.model.solvers.protocol import Options, Problem, Solution
 from poolmarket.market.model.sparse import ABSENT, values_at
 
@@ -68,7 +67,8 @@ def _search(incumbent: Incumbent, problem: Problem) -> Solution:
     switches = np.append(day.commitment.start, day.commitment.stop)
     integer[switches[switches != ABSENT]] = False  # they follow from a whole commitment
     restated = _with_a_machine_while_active(replace(problem, integer=integer), free)
-    totals = _sums([*_storage_totals(day, restated), *_size_totals(day)], problem.cost.size)
+    by_size = counted_columns(day, size_classes(day, _ALIKE))
+    totals = sums([*_storage_totals(day, restated), *by_size], problem.cost.size)
     start = None
     if incumbent.x is not None:
         start = np.append(incumbent.x, totals @ incumbent.x)
@@ -117,8 +117,8 @@ def _free_machines(day: DayModel, problem: Problem) -> _Machines:
 def _with_a_machine_while_active(problem: Problem, free: _Machines) -> Problem:
     """machines >= active, which keeps the minimum load of one machine."""
     size = problem.cost.size
-    rows = _sums(free.machines[:, None], size) - _sums(free.active[:, None], size)
-    return _with_rows(problem, rows, np.inf)
+    rows = sums(free.machines[:, None], size) - sums(free.active[:, None], size)
+    return with_rows(problem, rows, 0.0, np.inf)
 
 
 def _storage_totals(day: DayModel, problem: Problem) -> Ints:
@@ -136,15 +136,6 @@ def _storage_totals(day: DayModel, problem: Problem) -> Ints:
     return np.vstack(columns)
 
 
-def _size_totals(day: DayModel) -> list[Ints]:
-    """How many units of one size are on in each period, since one can stand in for another."""
-    by_size = defaultdict(list)
-    for g in np.flatnonzero(day.fleet.undecided.any(axis=1)).tolist():
-        by_size[day.fleet.min_mw[g].max(), day.fleet.span_mw[g].max()].append(g)
-    alike = [units for units in by_size.values() if len(units) >= _ALIKE]
-    return [period for units in alike for period in day.commitment.on[units].T]
-
-
 def _with_totals(problem: Problem, totals: csr_array) -> Problem:
     """An integer column for each of these sums."""
     count = totals.shape[0]
@@ -156,23 +147,4 @@ def _with_totals(problem: Problem, totals: csr_array) -> Problem:
         upper=np.append(problem.upper, totals @ problem.upper),
         integer=np.append(problem.integer, np.ones(count, dtype=bool)),
     )
-    return _with_rows(wider, csr_array(hstack([totals, -csr_array(np.eye(count))])), 0.0)
-
-
-def _sums(groups: Iterable[Ints], size: int) -> csr_array:
-    """A row for each group of columns, which adds them up."""
-    present = [group[group != ABSENT] for group in groups]
-    columns = np.concatenate([np.zeros(0, dtype=int), *present])
-    ends = np.cumsum([0, *map(len, present)])
-    return csr_array((np.ones(columns.size), columns, ends), shape=(len(present), size))
-
-
-def _with_rows(problem: Problem, rows: csr_array, upper: float) -> Problem:
-    """0 <= rows @ x <= upper"""
-    count = rows.shape[0]
-    return replace(
-        problem,
-        matrix=csr_array(vstack([problem.matrix, rows], format="csr")),
-        row_lower=np.append(problem.row_lower, np.zeros(count)),
-        row_upper=np.append(problem.row_upper, np.full(count, upper)),
-    )
+    return with_rows(wider, csr_array(hstack([totals, -csr_array(np.eye(count))])), 0.0, 0.0)

@@ -12,7 +12,7 @@ from poolmarket.market.clearing.methods.restriction import (
     with_commitment,
     with_firm_dispatch,
 )
-from poolmarket.market.model.solvers.protocol import Problem, relative_gap
+from poolmarket.market.model.solvers.protocol import Problem
 from poolmarket.market.model.sparse import ABSENT, values_at
 
 _HOURS = 14
@@ -21,8 +21,7 @@ _MOST_UNITS = 80
 _MOST_WINDOWS = 8
 
 
-def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) -> None:
-    """Within a gap of `near`, give up at the first window that hardly helps."""
+def search_windows(incumbent: Incumbent, relaxation: Relaxation, gap: float) -> None:
     day = incumbent.day
     periods = incumbent.day.book.periods
     width = min(whole_periods(_HOURS, day.book.hours), periods)
@@ -48,12 +47,8 @@ def search_windows(incumbent: Incumbent, relaxation: Relaxation, near: float) ->
         part = with_firm_dispatch(
             incumbent, _held(incumbent, part, far), incumbent.x, relaxation, units
         )
-        before = incumbent.value
-        search_part(incumbent, part)
+        search_part(incumbent, part, gap)
         values[first] = incumbent.value
-        left = relative_gap(incumbent.value, incumbent.bound)
-        if left <= near and relative_gap(before, incumbent.value) < left / 20:
-            return
 
 
 def _most_in_doubt(incumbent: Incumbent, on: Flags, apart_mw: Floats, window: Flags) -> Flags:

@@ -35,6 +35,14 @@ _SMALL = {
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 1,  # strong branching once on each column, not 8 times
 }
+DEVEX = 1  # from a given basis, exact weights would cost a solve for every row before a step
+# A search of a few nodes never earns back what these spend at its root.
+_SHORT_SEARCH = {
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+}
 
 _State = highspy.HighsModelStatus
 _STATUS: dict[Any, Status] = {
@@ -44,45 +52,53 @@ _STATUS: dict[Any, Status] = {
     _State.kTimeLimit: "time-limit",
     _State.kInterrupt: "interrupted",
     _State.kInfeasible: "infeasible",
+    _State.kObjectiveBound: "infeasible",  # below the cutoff
     _State.kUnboundedOrInfeasible: "infeasible",  # every column with a cost is bounded
 }
+
+
+class SolverError(PoolmarketError):
+    """HiGHS ended with neither an answer nor a proof that there is none."""
 
 
 class Highs:
     @with_scaled_costs
     def solve(self, problem: Problem, options: Options) -> Solution:
-        """Solve on a second thread, so that this one can report progress and hear Ctrl-C."""
         if problem.cost.size == 0:
             return _without_columns(problem)
-        search = _Search(problem, options)
-        began = time.monotonic()
-        deadline = np.inf if options.time_limit is None else options.time_limit + _OVERTIME_SECONDS
-        try:
-            threading.Thread(target=search.run, name=SOLVER_THREAD).start()
-            while not search.finished.wait(_POLL_SECONDS):
-                seconds = time.monotonic() - began
-                if seconds > deadline:
-                    return search.abandon("time-limit")
-                if options.progress:
-                    options.progress(search.progress(seconds))
-        except KeyboardInterrupt:
-            return search.abandon("interrupted")
-        finally:
-            search.stopping = True
-        return search.solution()
+        return Search(loaded(problem, options), problem, options).watched()
 
 
-class _Search:
+class Search:
     """One run of HiGHS, and the best it has reported so far."""
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, highs: Any, problem: Problem, options: Options) -> None:
         self.finished = threading.Event()
         self.stopping = False
         self.best: Floats | None = None
         self.objective, self.bound = np.inf, -np.inf
         self.is_mip = bool(problem.integer.any())
-        self.wants_basis = options.basis is not None
-        self.highs = loaded(problem, options)
+        self.options = options
+        self.highs = highs
+
+    def watched(self) -> Solution:
+        """Solve on a second thread, so that this one can report progress and hear Ctrl-C."""
+        options = self.options
+        began = time.monotonic()
+        deadline = np.inf if options.time_limit is None else options.time_limit + _OVERTIME_SECONDS
+        try:
+            threading.Thread(target=self.run, name=SOLVER_THREAD).start()
+            while not self.finished.wait(_POLL_SECONDS):
+                seconds = time.monotonic() - began
+                if seconds > deadline:
+                    return self.abandon("time-limit")
+                if options.progress:
+                    options.progress(self.progress(seconds))
+        except KeyboardInterrupt:
+            return self.abandon("interrupted")
+        finally:
+            self.stopping = True
+        return self.solution()
 
     def run(self) -> None:
         if self.is_mip:
@@ -119,7 +135,7 @@ class _Search:
     def solution(self) -> Solution:
         state = self.highs.getModelStatus()
         if state not in _STATUS:
-            raise PoolmarketError(
+            raise SolverError(
                 f"HiGHS stopped with {self.highs.modelStatusToString(state)!r}; look for very "
                 "large or very small numbers in the case, or try another solver"
             )
@@ -131,7 +147,8 @@ class _Search:
         if status == "optimal" and not self.is_mip:
             value = info.objective_function_value
             x, duals = np.array(found.col_value), np.array(found.row_dual)
-            return Solution(status, x, value, duals, self._basis() if self.wants_basis else None)
+            basis = None if self.options.basis is None else self._basis()
+            return Solution(status, x, value, duals, basis)
         return Solution(status)
 
     def _basis(self) -> Basis:
@@ -157,11 +174,14 @@ def loaded(problem: Problem, options: Options) -> Any:
         # Halves the time of the bundled cases, and costs nothing on average at 73 units.
         "mip_heuristic_run_root_reduced_cost": False,
         "objective_target": options.target,
+        "objective_bound": options.cutoff,
         "mip_max_nodes": options.most_nodes or highspy.kHighsIInf,
         "presolve": "choose" if options.presolve else "off",
     }
     if options.small:
         settings |= _SMALL
+    if options.most_nodes:
+        settings |= _SHORT_SEARCH
     for name, value in settings.items():
         highs.setOptionValue(name, value)
     matrix = problem.matrix
@@ -188,23 +208,29 @@ def loaded(problem: Problem, options: Options) -> Any:
         start = highspy.HighsSolution()
         start.col_value = options.start.tolist()
         highs.setSolution(start)
-    if options.basis is not None and options.basis.columns.any() and matrix.nnz:
-        _begin_from(highs, options.basis.fitted(*matrix.shape), matrix.nnz / matrix.shape[0])
+    if options.basis is not None:
+        begin_from(highs, options.basis, problem)
     return highs
 
 
-def _begin_from(highs: Any, basis: Basis, entries_a_row: float) -> None:
+def begin_from(highs: Any, basis: Basis, problem: Problem) -> None:
     """HiGHS completes a basis that does not quite fit, and chooses the bounds of the rest."""
+    matrix = problem.matrix
+    if not (basis.columns.any() and matrix.nnz):
+        return
+    basis = basis.fitted(*matrix.shape)
     states = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic])
     start = highspy.HighsBasis()
     start.col_status = states[basis.columns.astype(int)].tolist()
     start.row_status = states[basis.rows.astype(int)].tolist()
     start.alien = True
     highs.setBasis(start)
-    if entries_a_row > _DENSE:  # of shift factors, the smallest of which mislead the scaling
+    if (
+        matrix.nnz > _DENSE * matrix.shape[0]
+    ):  # of shift factors, the smallest of which mislead the scaling
         highs.setOptionValue("simplex_scale_strategy", 0)
-    else:  # Devex, since exact weights would cost a solve for every row before the first step
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    else:
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
 
 
 def _without_columns(problem: Problem) -> Solution:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from poolmarket.market.base.quantities import Flags, Floats, Ints
 from poolmarket.market.model.solvers.highs import Highs
@@ -108,14 +108,26 @@ def with_slack(problem: Problem, rows: Ints, under: ArrayLike, over: ArrayLike) 
 
 
 def with_columns(
-    problem: Problem, matrix: csr_array, cost: ArrayLike, lower: float, upper: float
+    problem: Problem, matrix: csr_array, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike
 ) -> Problem:
     count = matrix.shape[1]
     return replace(
         problem,
         cost=np.append(problem.cost, np.broadcast_to(cost, count)),
-        lower=np.append(problem.lower, np.full(count, lower)),
-        upper=np.append(problem.upper, np.full(count, upper)),
+        lower=np.append(problem.lower, np.broadcast_to(lower, count)),
+        upper=np.append(problem.upper, np.broadcast_to(upper, count)),
         integer=np.append(problem.integer, np.zeros(count, dtype=bool)),
         matrix=csr_array(hstack([problem.matrix, matrix], format="csr")),
+    )
+
+
+def with_rows(problem: Problem, matrix: csr_array, lower: ArrayLike, upper: ArrayLike) -> Problem:
+    """Further rows. The problem may have gained columns since they were written."""
+    count = matrix.shape[0]
+    rows = csr_array((matrix.data, matrix.indices, matrix.indptr), (count, problem.cost.size))
+    return replace(
+        problem,
+        matrix=csr_array(vstack([problem.matrix, rows], format="csr")),
+        row_lower=np.append(problem.row_lower, np.broadcast_to(lower, count)),
+        row_upper=np.append(problem.row_upper, np.broadcast_to(upper, count)),
     )

@@ -66,6 +66,7 @@ class Basis:
 
     columns: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
     rows: Flags = field(default_factory=lambda: np.zeros(0, dtype=bool))
+    native: object = None  # the solver's own record, which is exact and quicker to set
 
     def fitted(self, rows: int, columns: int) -> "Basis":
         """For an LP that has lost or gained rows or columns at its end. New rows are slack."""
@@ -87,6 +88,7 @@ class Options:
     target: float = -np.inf
     most_nodes: int | None = None
     small: bool = False  # a MILP whose nodes cost less than the work that would spare them
+    cutoff: float = np.inf  # a problem with no cheaper solution may be called infeasible
     progress: Report | None = None
     basis: Basis | None = None  # for an LP to begin from; its own then comes with the solution
 

@@ -51,7 +51,9 @@ def reduce(problem: Problem) -> Reduction:
         places = np.flatnonzero(columns)[gone]
         columns[places] = False
         fixed[places] = problem.lower[gone]
-        problem, dead = _without_dead_rows(_rows_to_bounds(_without_columns(problem, gone)))
+        problem, dead = _without_dead_rows(
+            _forced(_rows_to_bounds(_without_columns(problem, gone)))
+        )
         rows[np.flatnonzero(rows)[dead]] = False
         if not (problem.lower == problem.upper).any():
             break
@@ -92,6 +94,21 @@ def _rows_to_bounds(problem: Problem) -> Problem:
         problem,
         lower=np.where(sound, lower, problem.lower),
         upper=np.where(sound, upper, problem.upper),
+    )
+
+
+def _forced(problem: Problem) -> Problem:
+    """Fix the columns of rows such as "these add up to at most 0", which leave them no room."""
+    matrix = problem.matrix
+    rising, falling = matrix.maximum(0), matrix.minimum(0)
+    at_most = rising @ problem.lower + falling @ problem.upper == problem.row_upper
+    at_least = rising @ problem.upper + falling @ problem.lower == problem.row_lower
+    down = (at_most @ rising - at_least @ falling) > 0
+    up = (at_least @ rising - at_most @ falling) > 0
+    return replace(
+        problem,
+        lower=np.where(up & ~down, problem.upper, problem.lower),
+        upper=np.where(down, problem.lower, problem.upper),
     )
 
 

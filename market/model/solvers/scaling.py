@@ -58,7 +58,11 @@ def with_scaled_costs(solve: _Solve[_Backend]) -> _Solve[_Backend]:
         found = solve(
             backend,
             replace(problem, cost=problem.cost / unit, offset=problem.offset / unit),
-            replace(options.telling(in_money), target=options.target / unit),
+            replace(
+                options.telling(in_money),
+                target=options.target / unit,
+                cutoff=options.cutoff / unit,
+            ),
         )
         duals = None if found.duals is None else found.duals * unit
         return replace(found, bound=found.bound * unit, duals=duals)

@@ -52,7 +52,9 @@ class ThermalPart(Part):
 
     def add_limits(self) -> None:
         add_capacity(self.model, self.fleet, self.commitment, self.output.above, self.up)
-        add_ramps(self.model, self.fleet, self.commitment, self.output.above, self.up, self.down)
+        above = self.output.above
+        tight = self.build.for_search
+        add_ramps(self.model, self.fleet, self.commitment, above, self.up, self.down, tight)
         self.mw = [(self.fleet.min_mw, self.commitment.on), (1, self.output.above)]
         add_balancing(self.model, self.book, self.mw)
 

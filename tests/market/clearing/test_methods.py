@@ -27,7 +27,7 @@ from poolmarket.stages.stage import Stage
 SEEDS = range(int(os.environ.get("POOLMARKET_SEEDS", 120)) // 5)
 TWIN_SEEDS = SEEDS[: len(SEEDS) // 2]
 RAMPS = ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour")
-SHORT_CUTS = [methods.solve_by_counts, methods.solve_by_core, methods.solve_from_prices]
+SHORT_CUTS = [methods.solve_by_counts, methods.solve_by_tree, methods.solve_from_prices]
 
 
 def with_twins(seed):
@@ -87,7 +87,7 @@ def alone(method):
 
 
 def chosen_short_cut(incumbent):
-    method = methods.choose(incumbent.day, incumbent.solver, incumbent.options.gap)
+    method = methods.choose(incumbent.day, incumbent.solver)
     assert method in SHORT_CUTS
     method(incumbent)
 
@@ -124,12 +124,12 @@ def kazarlis(copies, spread=0):
 
 def test_the_structure_picks_the_method():
     def chosen(case):
-        return methods.choose(build_day(order_book(case)), Highs(), 0.001)
+        return methods.choose(build_day(order_book(case)), Highs())
 
     assert chosen(pm.load("three-unit")) is methods.solve_plainly
     assert chosen(kazarlis(1)) is methods.solve_small
     assert chosen(kazarlis(50)) is methods.solve_by_counts
-    assert chosen(kazarlis(10, spread=1)) is methods.solve_by_core
+    assert chosen(kazarlis(10, spread=1)) is methods.solve_by_tree
     assert chosen(kazarlis(50, spread=1)) is methods.solve_from_prices
 
 
@@ -156,7 +156,7 @@ def busy_day():
     return pm.Case(**data).set("reserve.shortage_price", 500)
 
 
-@pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
+@pytest.mark.parametrize("method", [methods.solve_by_tree, methods.solve_from_prices])
 def test_a_short_cut_serves_every_kind_of_participant_by_itself(method):
     result = run_with(alone(method), busy_day(), 0.005)
     assert (result.status, result.violations) == ("optimal", ())
@@ -173,7 +173,7 @@ def test_a_short_cut_minds_the_time_limit(method):
     assert status == "time-limit"
 
 
-@pytest.mark.parametrize("method", [methods.solve_by_core, methods.solve_from_prices])
+@pytest.mark.parametrize("method", [methods.solve_by_tree, methods.solve_from_prices])
 def test_ctrl_c_in_a_short_cut_keeps_its_schedule(method):
     def interrupt(at):
         if np.isfinite(at.objective):
