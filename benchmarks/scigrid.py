@@ -1,6 +1,6 @@
 """PyPSA's example scigrid-de, in PyPSA and here from its folder and its netCDF file.
 
-python benchmarks/against_pypsa.py [LIMIT_SECONDS]
+python benchmarks/scigrid.py [LIMIT_SECONDS]
 
 Each run is a whole process, from reading the network to the optimum and its prices, in CPU seconds.
 """
