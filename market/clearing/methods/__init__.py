@@ -14,7 +14,7 @@ from poolmarket.market.clearing.methods.restriction import (
     try_decisions,
     try_rounding,
 )
-from poolmarket.market.clearing.methods.small import is_small, solve_small
+from poolmarket.market.clearing.methods.small import SEVERAL, is_small, solve_small
 from poolmarket.market.clearing.methods.tree import solve_by_tree
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.model.solvers.highs import Highs
@@ -47,9 +47,9 @@ def choose(day: DayModel, solver: Solver) -> Method:
     if not isinstance(solver, Highs) or book.extension:
         return solve_plainly
     whole = solve_small if is_small(day) else solve_plainly
-    if book.market.objective != "cost":
-        return whole
     open_periods = fleet.undecided.sum(axis=1)
+    if book.market.objective != "cost":
+        return whole if open_periods.sum() <= SEVERAL else solve_plainly
     copies = [g for group in identical_groups(day) for g in group[1:]]
     distinct = open_periods.sum() - open_periods[copies].sum()
     if distinct > _MANY:
@@ -57,7 +57,8 @@ def choose(day: DayModel, solver: Solver) -> Method:
     counted = open_periods[copies].any()
     if counted and (distinct <= _SOME or open_periods.sum() > _MANY):
         return solve_by_counts
-    return solve_by_tree if distinct > _SOME else whole
+    # The tree branches well on units, and the solver better on the modes of a store.
+    return solve_by_tree if distinct > (_SOME if book.storage else SEVERAL) else whole
 
 
 def solve_day(

@@ -61,6 +61,7 @@ class Branches:
 
     def __init__(self, day: DayModel, problem: Problem) -> None:
         self._taken = problem
+        self._places = np.arange(problem.row_lower.size)  # of the day's rows, in `problem`
         self._capacity = capacity_rows(day, problem)
         on = day.commitment.on
         size_mw = (day.fleet.min_mw + day.fleet.span_mw).max(axis=1)
@@ -108,13 +109,18 @@ class Branches:
         if new is old:
             return
         rows, columns = old.matrix.shape
-        empty = csr_array((self.problem.row_lower.size, new.cost.size - columns))
+        # An overload also enters an old row that limits the whole cost, as an alternative has.
+        terms = new.matrix[:rows, columns:].tocoo()
+        count = self.problem.row_lower.size
+        shape = count, new.cost.size - columns
+        terms = csr_array((terms.data, (self._places[terms.row], terms.col)), shape=shape)
         wider = with_columns(
-            self.problem, empty, new.cost[columns:], new.lower[columns:], new.upper[columns:]
+            self.problem, terms, new.cost[columns:], new.lower[columns:], new.upper[columns:]
         )
         self.problem = with_rows(
             wider, new.matrix[rows:], new.row_lower[rows:], new.row_upper[rows:]
         )
+        self._places = np.append(self._places, np.arange(count, self.problem.row_lower.size))
         self._taken = new
 
     def _bounded(self, bounds: Bounds) -> Problem:

@@ -12,7 +12,9 @@ from scipy.sparse import csr_array, hstack
 
 from poolmarket.market.base.quantities import Flags, Floats, Ints
 from poolmarket.market.book.order_book import column
+from poolmarket.market.clearing.methods.core import search_core
 from poolmarket.market.clearing.methods.incumbent import Incumbent, Stop
+from poolmarket.market.clearing.methods.restriction import relax_whole_day
 from poolmarket.market.clearing.methods.sizes import counted_columns, size_classes, sums
 from poolmarket.market.formulation.day import DayModel
 from poolmarket.market.formulation.producer_benefit import with_loose_setters
@@ -22,6 +24,7 @@ from poolmarket.market.model.sparse import ABSENT, values_at
 
 # Sizes count the unit-periods whose commitment is undecided.
 _FEWEST = 48  # up to this, presolve leaves little to search
+SEVERAL = 400  # above this, the search here is slow to find its first schedule
 _MOST = 1_500
 _MOST_COLUMNS = 20_000
 _ALIKE = 4  # units of one size; counting fewer costs more than it saves
@@ -52,6 +55,9 @@ def solve_small(incumbent: Incumbent) -> None:
         found = _search(incumbent, loose)
         x = None if found.x is None else _completed(incumbent, loose.integer, found.x)
         incumbent.record(found.status, x, found.bound)
+    elif incumbent.day.fleet.undecided.sum() > SEVERAL and (relaxed := relax_whole_day(incumbent)):
+        search_core(incumbent, relaxed)
+        problem = incumbent.problem
     found = _search(incumbent, problem)
     incumbent.record(found.status, found.x, found.bound)
     if incumbent.problem is problem:  # or else it has gained limits of the network

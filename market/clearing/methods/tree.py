@@ -1,7 +1,7 @@
 """Branch and cut on the day's relaxation, with a few chosen cuts and branches on counts of units.
 
-No step depends on the gap that is asked for, which only ends the search. So on one thread, a run
-to a tighter gap passes through every schedule and bound of a run to a wider one.
+The gap that is asked for chooses no step: it only stops one at a schedule that is good enough. So
+on one thread, a run to a tighter gap takes the steps of a run to a wider one, and goes on.
 """
 
 import heapq
@@ -44,6 +44,7 @@ class _Job:
     steps: Iterator[Outcome]
     problem: Problem  # the day's, when the job began
     lowest: float  # of the node that it has taken from the open ones; a dive takes none
+    nodes: int = 0  # counted when it ends, so that no review depends on the clock
     children: list[Node] = field(default_factory=list)
 
 
@@ -103,7 +104,9 @@ class _Tree:
                 return
             incumbent.check_in()
             if self.nodes >= review:
-                gap = incumbent.value - incumbent.bound
+                gap = (
+                    incumbent.value - incumbent.bound
+                )  # with no schedule yet, it counts as stalled
                 if gap >= _STALLED * reviewed_gap or self.nodes >= _MOST_NODES:
                     return
                 review, reviewed_gap = 2 * review, gap
@@ -120,8 +123,7 @@ class _Tree:
             self.vain_dives += 1
             return _Job(explorer, explorer.dive(node), self.incumbent.problem, np.inf)
         heapq.heappop(self.open)
-        self.nodes += 1
-        return _Job(explorer, explorer.split(node), self.incumbent.problem, node.value)
+        return _Job(explorer, explorer.split(node), self.incumbent.problem, node.value, nodes=1)
 
     def _go_on(self, job: _Job) -> None:
         self.jobs[self.pool.submit(next, job.steps, None)] = job
@@ -129,6 +131,7 @@ class _Tree:
     def _take(self, job: _Job, outcome: Outcome | None) -> None:
         if outcome is None:
             self.idle.append(job.explorer)
+            self.nodes += job.nodes
             for child in job.children:
                 self._push(child)
             return

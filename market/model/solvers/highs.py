@@ -33,6 +33,7 @@ _SMALL = {
     "mip_heuristic_run_rins": False,
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
+    "mip_pool_age_limit": 1,  # every node looks through the whole pool of cuts
     "mip_pscost_minreliable": 1,  # strong branching once on each column, not 8 times
 }
 DEVEX = 1  # from a given basis, exact weights would cost a solve for every row before a step

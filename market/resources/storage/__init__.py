@@ -22,7 +22,7 @@ class StoragePart(Part):
 
     def add_limits(self) -> None:
         given = self.build.given.kinds[STORAGE] if self.build.given else None
-        in_market = self.build.useful_mw is not None
+        in_market = self.build.for_search
         power = usable_power(self.book, in_market=in_market)
         if given is not None:  # which may break the reservoir's limits
             flow_mw = np.abs(given.mw).max(axis=1, keepdims=True)

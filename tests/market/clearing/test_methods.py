@@ -129,6 +129,7 @@ def test_the_structure_picks_the_method():
     assert chosen(pm.load("three-unit")) is methods.solve_plainly
     assert chosen(kazarlis(1)) is methods.solve_small
     assert chosen(kazarlis(50)) is methods.solve_by_counts
+    assert chosen(kazarlis(2, spread=1)) is methods.solve_by_tree
     assert chosen(kazarlis(10, spread=1)) is methods.solve_by_tree
     assert chosen(kazarlis(50, spread=1)) is methods.solve_from_prices
 

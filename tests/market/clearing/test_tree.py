@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 import poolmarket as pm
 from poolmarket.cases.order_book import order_book
 from poolmarket.market.clearing import methods
+from poolmarket.market.clearing.alternatives import find_alternatives
 from poolmarket.market.clearing.methods import tree
 from poolmarket.market.clearing.methods.cuts import rounded
 from poolmarket.market.clearing.methods.incumbent import Incumbent
@@ -171,6 +172,50 @@ def test_ctrl_c_among_the_nodes_keeps_the_schedule_and_a_valid_bound(only_branch
     assert (
         found.bound <= cleared(like_sized_day(), methods.solve_plainly).value <= found.value + 1e-6
     )
+
+
+def behind_a_line(**line):
+    """100 MW from whole units. A line of 60 MW lies behind B, which the relaxation does not use."""
+
+    def whole(name, mw, price, bus):
+        return small.unit(name, mw, price, min_mw=mw, bus=bus)
+
+    units = [whole("A", 120, 10, "city"), whole("B", 100, 11, "hill"), whole("C", 100, 16, "city")]
+    ends = {"name": "L", "from_bus": "hill", "to_bus": "city", "reactance": 0.1, "limit_mw": 60}
+    load = [{"name": "town", "bus": "city", "mw": [100]}]
+    return pm.Case(name="hill", load=load, thermal=units, line=[ends | line])
+
+
+@pytest.mark.parametrize(("line", "cost"), [({}, 1600), ({"overload_price": 10}, 1100 + 400)])
+def test_a_limit_that_only_a_branch_meets_joins_the_tree(only_branching, line, cost):
+    def deadline(at):
+        assert at.seconds < 60, "the tree keeps finding the schedule that breaks the limit"
+
+    found = cleared(behind_a_line(**line), tree_alone, progress=deadline)
+    assert (found.value, found.bound) == pytest.approx((cost, cost))
+
+
+def test_a_schedule_is_held_to_a_limit_that_another_thread_has_found_meanwhile():
+    day = clearing_day(order_book(behind_a_line()))
+    incumbent = Incumbent(day, day.model.problem(), Highs(), Options())
+    searching = tree._Tree(incumbent)
+    job = tree._Job(searching.idle.pop(), iter([]), incumbent.problem, np.inf)
+    by_b = Highs().solve(incumbent.problem, Options()).x
+    assert incumbent.add_broken_limits(by_b)
+    searching._take(job, tree.Outcome([], by_b))
+    searching.pool.shutdown()
+    assert incumbent.x is None
+
+
+def test_an_overload_counts_against_the_tolerance_of_an_alternative(monkeypatch, only_branching):
+    """B's 1,100 is within 30% of the best day, but not with the 400 of its overload."""
+    case = behind_a_line(overload_price=10).set(
+        "thermal.C.blocks", [{"up_to_mw": 100, "price": 10.5}]
+    )
+    monkeypatch.setattr(methods, "choose", lambda *_: methods.solve_by_tree)
+    book, best = order_book(case), cleared(case, methods.solve_plainly)
+    found = [find_alternatives(book, best, 1, share, Highs(), Options()) for share in (0.3, 0.5)]
+    assert [len(each.schedules) for each in found] == [0, 1]
 
 
 def two_sources(price=1.0):
