@@ -134,6 +134,6 @@ def test_a_fault_in_the_formulation_ends_a_run_with_status_1(cli, monkeypatch):
 
 def test_a_cost_the_formulation_forgets_is_caught(monkeypatch):
     monkeypatch.setattr(thermal, "add_start_costs", lambda *_: None)
-    steps = [{"off_hours": 0, "cost": 10}, {"off_hours": 5, "cost": 90}]
+    steps = [{"off_hours": 0, "cost": 10}, {"off_hours": 2, "cost": 90}]
     result = pm.run(case([10], unit("G", 10, 1, start_cost=steps, initial_hours=-1)))
     assert [violation["rule"] for violation in result.violations] == ["objective"]

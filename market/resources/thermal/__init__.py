@@ -19,7 +19,7 @@ from poolmarket.market.resources.thermal.commitment import add_commitment, add_g
 from poolmarket.market.resources.thermal.fleet import fleet_of
 from poolmarket.market.resources.thermal.ramps import add_ramps
 from poolmarket.market.resources.thermal.reserve import add_offline, add_spinning
-from poolmarket.market.resources.thermal.start_steps import add_start_costs
+from poolmarket.market.resources.thermal.start_steps import add_start_costs, coldest_costs
 
 
 class ThermalPart(Part):
@@ -33,8 +33,9 @@ class ThermalPart(Part):
             most_mw = np.maximum(build.useful_mw, 1)
             fleet = replace(fleet, span_mw=np.minimum(fleet.span_mw, most_mw))
         if given is None:
-            self.commitment = add_commitment(model, book, fleet)
-            add_start_costs(model, book, fleet, self.commitment)
+            coldest = coldest_costs(book, within_reach=build.for_search and book.plan is None)
+            self.commitment = add_commitment(model, book, fleet, coldest)
+            add_start_costs(model, book, fleet, self.commitment, coldest)
         else:
             fleet = fleet.committed(given.on, given.kinds[THERMAL].reserve_mw)
             self.commitment = add_given_commitment(model, book, fleet, build.scaled)

@@ -1,6 +1,6 @@
 """On, start and stop, and minimum up and down times."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from poolmarket.market.book.thermal_terms import start_costs
 from poolmarket.market.model.sparse import ABSENT, ALL, Index, Model, earlier, everywhere
 from poolmarket.market.resources.thermal.fleet import Fleet
 
+StartCost: TypeAlias = float | tuple[float, ...]  # one number, or one for each period
+
 
 class Commitment(NamedTuple):
     on: Index
@@ -18,10 +20,11 @@ class Commitment(NamedTuple):
     stop: Index  # 1 in the first period off
 
 
-def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
+def add_commitment(
+    model: Model, book: OrderBook, fleet: Fleet, coldest: list[StartCost]
+) -> Commitment:
     """thermal.switch:  on[t] - on[t-1] = start[t] - stop[t], where starts and stops matter"""
     cells = everywhere(*fleet.may_run.shape)
-    coldest = stacked([unit.start_cost[-1].cost for unit in book.thermal])
     on = model.add_variables(
         "thermal.on",
         fleet.axes,
@@ -33,7 +36,7 @@ def add_commitment(model: Model, book: OrderBook, fleet: Fleet) -> Commitment:
     )
     cells = cells & fleet.linked
     start = model.add_variables(
-        "thermal.start", fleet.axes, cells, upper=1, cost=coldest, integer=True
+        "thermal.start", fleet.axes, cells, upper=1, cost=stacked(coldest), integer=True
     )
     stop_cost = varying(book.thermal, "stop_cost")
     stop = model.add_variables(

@@ -7,12 +7,25 @@ from poolmarket.market.base.quantities import Flags, Floats, Ints, in_period, st
 from poolmarket.market.book.offers import ThermalOffer
 from poolmarket.market.book.order_book import OrderBook
 from poolmarket.market.model.sparse import ALL, Model
-from poolmarket.market.resources.thermal.commitment import Commitment
+from poolmarket.market.resources.thermal.commitment import Commitment, StartCost
 from poolmarket.market.resources.thermal.fleet import Fleet
 
 
-def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, commitment: Commitment) -> None:
-    """A start pays the last step; a pair (stop, later start) corrects that to its own step.
+def coldest_costs(book: OrderBook, *, within_reach: bool) -> list[StartCost]:
+    """Each unit's last step; or the last that this day can reach, which needs fewer pairs."""
+    costs = []
+    for unit in book.thermal:
+        longest_hours = unit.initial_off_hours + book.periods * book.hours
+        first, *later = unit.start_cost
+        steps = [step for step in later if not within_reach or step.off_hours <= longest_hours]
+        costs.append([first, *steps][-1].cost)
+    return costs
+
+
+def add_start_costs(
+    model: Model, book: OrderBook, fleet: Fleet, commitment: Commitment, coldest: list[StartCost]
+) -> None:
+    """A start pays the coldest step; a pair (stop, later start) corrects that to its own step.
 
     thermal.match_start:  pairs that end at t    <= start[t]
     thermal.match_stop:   pairs that begin at t  <= stop[t]
@@ -26,7 +39,10 @@ def add_start_costs(model: Model, book: OrderBook, fleet: Fleet, commitment: Com
     if not stepped:
         return
     exact = np.array([_falls(unit) for unit in book.thermal])
-    found = [_pairs(book, book.thermal[g], fleet.down_periods[g, 0], exact[g]) for g in stepped]
+    found = [
+        _pairs(book, book.thermal[g], fleet.down_periods[g, 0], coldest[g], exact[g])
+        for g in stepped
+    ]
     unit = np.repeat(stepped, [len(own[0]) for own in found])
     stop, start, correction = (np.concatenate(part) for part in zip(*found, strict=True))
     units, periods = fleet.axes
@@ -65,10 +81,9 @@ def _falls(unit: ThermalOffer) -> bool:
 
 
 def _pairs(
-    book: OrderBook, unit: ThermalOffer, down_periods: int, every: bool
+    book: OrderBook, unit: ThermalOffer, down_periods: int, coldest: StartCost, every: bool
 ) -> tuple[Ints, Ints, Floats]:
     """Each pair's stop period (-1: before the day), start period and correction."""
-    coldest = unit.start_cost[-1].cost
     lags = np.arange(down_periods, book.periods)
     if not every:
         differs = unit.start_cost_after(lags[:, None] * book.hours) != in_period(coldest)
