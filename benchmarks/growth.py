@@ -14,6 +14,7 @@ from measuring import measure
 
 import poolmarket as pm
 from poolmarket.market.model.solvers.highs import Highs
+from poolmarket.market.model.solvers.live import LiveLP
 from poolmarket.market.model.solvers.repeated import Repeated
 
 SIZES = [(100, 24), (1_000, 24), (10_000, 24), (500, 24), (500, 72), (500, 168)]
@@ -48,6 +49,7 @@ def one_size(units: int, periods: int) -> None:
         setattr(owner, name, wrapper)
 
     timed(Highs, "solve")
+    timed(LiveLP, "solve")
     timed(Repeated, "minimise")
     data, began = fleet(units, periods), time.perf_counter()
     result = pm.run(pm.Case(**data), gap=GAP)

@@ -331,7 +331,9 @@ class Case(Record):
     @property
     def periods(self) -> int:
         """The number of periods in the day."""
-        return self.market.periods or next(self._lengths())[1]
+        # A load's list is at hand, where a walk through every unit's keys takes long.
+        by_load = (len(load.mw) for load in self.load if isinstance(load.mw, tuple))
+        return self.market.periods or next(by_load, 0) or next(self._lengths())[1]
 
     @property
     def source(self) -> Source:

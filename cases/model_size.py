@@ -16,17 +16,18 @@ def _blocks(unit: Thermal) -> int:
     return unit.segments if unit.cost and unit.cost.c else 1
 
 
-def _start_pairs(unit: Thermal, case: Case) -> int:
+def _start_pairs(unit: Thermal, case: Case, periods: int) -> int:
     """For each start, the earlier stops that would give it a cost other than the coldest."""
     off_hours = unit.start_cost[-1].off_hours if len(unit.start_cost) > 1 else 0.0
     if unit.start_cooling:
         off_hours = max(off_hours, _COOLING_TIMES * unit.start_cooling.hours)
     lags = whole_periods(max(off_hours - unit.min_down_hours, 0), case.market.period_minutes / 60)
-    return min(lags, case.periods // 2)
+    return min(lags, periods // 2)
 
 
 def _variables_a_period(case: Case) -> dict[str, int]:
     """Roughly, by the advice that would cut them."""
+    periods = case.periods
     others = sum(1 for _ in case.participants()) - len(case.thermal)
     further_products = len(case.reserve) - 1 if isinstance(case.reserve, tuple) else 0
     return {
@@ -34,7 +35,7 @@ def _variables_a_period(case: Case) -> dict[str, int]:
         "use fewer reserve products": further_products * (len(case.thermal) + len(case.storage)),
         "lower the thermal units' segments or blocks": sum(map(_blocks, case.thermal)),
         "shorten start_cost's off_hours or start_cooling's hours": sum(
-            _start_pairs(unit, case) for unit in case.thermal
+            _start_pairs(unit, case, periods) for unit in case.thermal
         ),
     }
 
