@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from poolmarket.market.base.quantities import Floats
-from poolmarket.market.model.solvers.lp import fixed, solve_reduced
+from poolmarket.market.model.solvers.lp import fixed, solve_reduced, with_rows
 from poolmarket.market.model.solvers.protocol import Options, Problem, Solver
 from poolmarket.market.model.sparse import padded
 from poolmarket.market.stochastic.evaluation import solve_whole
@@ -50,10 +50,4 @@ def cheapest_offers(
 
 def _costing_at_most(problem: Problem, most: float, cost: Floats) -> Problem:
     """The problem with its own cost as a row, and another to minimise."""
-    return replace(
-        problem,
-        cost=cost,
-        matrix=csr_array(vstack([problem.matrix, csr_array(problem.cost[None])], format="csr")),
-        row_lower=np.append(problem.row_lower, -np.inf),
-        row_upper=np.append(problem.row_upper, most),
-    )
+    return replace(with_rows(problem, csr_array(problem.cost[None]), -np.inf, most), cost=cost)

@@ -226,9 +226,8 @@ def begin_from(highs: Any, basis: Basis, problem: Problem) -> None:
     start.row_status = states[basis.rows.astype(int)].tolist()
     start.alien = True
     highs.setBasis(start)
-    if (
-        matrix.nnz > _DENSE * matrix.shape[0]
-    ):  # of shift factors, the smallest of which mislead the scaling
+    # Dense rows are of shift factors, the smallest of which mislead the scaling.
+    if matrix.nnz > _DENSE * matrix.shape[0]:
         highs.setOptionValue("simplex_scale_strategy", 0)
     else:
         highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)

@@ -1,8 +1,10 @@
 """Remove fixed columns and dead rows in a few sparse passes, faster than a solver's presolve."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from poolmarket.market.base.quantities import Flags, Floats
 from poolmarket.market.model.solvers.protocol import Basis, Problem
@@ -41,6 +43,19 @@ class Reduction:
         return Basis(columns, rows)
 
 
+class _Signs(NamedTuple):
+    """A matrix's entries above zero, and those below."""
+
+    rising: csr_array
+    falling: csr_array
+
+    def reach(self, problem: Problem) -> tuple[Floats, Floats]:
+        """The least and the most that each row can be, within the columns' bounds."""
+        least = self.rising @ problem.lower + self.falling @ problem.upper
+        most = self.rising @ problem.upper + self.falling @ problem.lower
+        return least, most
+
+
 def reduce(problem: Problem) -> Reduction:
     """A smaller problem with the same solutions."""
     columns = np.ones(problem.cost.size, dtype=bool)
@@ -51,9 +66,9 @@ def reduce(problem: Problem) -> Reduction:
         places = np.flatnonzero(columns)[gone]
         columns[places] = False
         fixed[places] = problem.lower[gone]
-        problem, dead = _without_dead_rows(
-            _forced(_rows_to_bounds(_without_columns(problem, gone)))
-        )
+        problem = _rows_to_bounds(_without_columns(problem, gone))
+        signs = _Signs(problem.matrix.maximum(0), problem.matrix.minimum(0))
+        problem, dead = _without_dead_rows(_forced(problem, signs), signs)
         rows[np.flatnonzero(rows)[dead]] = False
         if not (problem.lower == problem.upper).any():
             break
@@ -97,12 +112,11 @@ def _rows_to_bounds(problem: Problem) -> Problem:
     )
 
 
-def _forced(problem: Problem) -> Problem:
+def _forced(problem: Problem, signs: _Signs) -> Problem:
     """Fix the columns of rows such as "these add up to at most 0", which leave them no room."""
-    matrix = problem.matrix
-    rising, falling = matrix.maximum(0), matrix.minimum(0)
-    at_most = rising @ problem.lower + falling @ problem.upper == problem.row_upper
-    at_least = rising @ problem.upper + falling @ problem.lower == problem.row_lower
+    rising, falling = signs
+    least, most = signs.reach(problem)
+    at_most, at_least = least == problem.row_upper, most == problem.row_lower
     down = (at_most @ rising - at_least @ falling) > 0
     up = (at_least @ rising - at_most @ falling) > 0
     return replace(
@@ -112,11 +126,9 @@ def _forced(problem: Problem) -> Problem:
     )
 
 
-def _without_dead_rows(problem: Problem) -> tuple[Problem, Flags]:
+def _without_dead_rows(problem: Problem, signs: _Signs) -> tuple[Problem, Flags]:
     """Drop the rows that the bounds alone already satisfy."""
-    rising, falling = problem.matrix.maximum(0), problem.matrix.minimum(0)
-    least = rising @ problem.lower + falling @ problem.upper
-    most = rising @ problem.upper + falling @ problem.lower
+    least, most = signs.reach(problem)
     dead = (least >= problem.row_lower - _TOLERANCE) & (most <= problem.row_upper + _TOLERANCE)
     return replace(
         problem,
